@@ -1,0 +1,458 @@
+/* sparsched: sparse actuator scheduling for x(k+1) = A x(k) + B u(k).
+ * SPDX-License-Identifier: GPL-3.0-or-later
+ *
+ * A system has n states and m actuators. Over a horizon of K steps, actuator j at step k moves the
+ * final state along the column r = A^(K-1-k) b_j. A schedule keeps at most `sparsity` columns per
+ * step; its Gramian is W = sum r r^T and its energy is Tr(W^-1). Steps and actuators count from 0,
+ * and step 0 is applied first.
+ *
+ * Rules that hold for every call:
+ *  - Input is copied. Each handle outlives whatever made it, and destroying NULL does nothing.
+ *  - A NULL `options` means the defaults. A NULL `ws` means a temporary workspace, whose message is
+ *    lost. Any other pointer may be NULL only where its call says so.
+ *  - On failure *out is NULL, nothing leaks, and ss_workspace_message() names the cause.
+ *  - A getter given NULL returns 0, NULL or NaN.
+ *  - Systems, schedules and (while nobody sets them) options may be shared between threads.
+ *    A workspace or a steering serves one thread at a time.
+ *  - Nothing is printed, no global state is kept, and the floating-point mode is restored.
+ */
+#ifndef SPARSCHED_H
+#define SPARSCHED_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#include <gsl/gsl_matrix.h>
+#include <gsl/gsl_spmatrix.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#if defined(__GNUC__)
+#define SS_API __attribute__((visibility("default")))
+#else
+#define SS_API
+#endif
+
+#define SS_VERSION_MAJOR 0
+#define SS_VERSION_MINOR 1
+#define SS_VERSION_PATCH 0
+
+/* Larger sizes are refused with SS_ERROR_TOO_LARGE. */
+#define SS_MAX_STATES 32768
+#define SS_MAX_ACTUATORS 1048576
+#define SS_MAX_HORIZON 1048576
+#define SS_MAX_COLUMNS 1073741824 /* horizon times actuators */
+#define SS_MAX_THREADS 64
+
+typedef struct ss_system ss_system;
+typedef struct ss_options ss_options;
+typedef struct ss_workspace ss_workspace;
+typedef struct ss_schedule ss_schedule;
+typedef struct ss_steering ss_steering;
+
+/** Later releases may append values: treat an unknown one as a failure. */
+typedef enum ss_status {
+    SS_OK = 0,
+    /* The call was wrong, or could not be given its memory. */
+    SS_ERROR_ARGUMENT = 1,    /**< NULL, a wrong shape or a value out of range */
+    SS_ERROR_NOT_FINITE = 2,  /**< an entry is NaN or infinite */
+    SS_ERROR_TOO_LARGE = 3,   /**< a size is past an SS_MAX_ limit */
+    SS_ERROR_NO_MEMORY = 4,   /**< the allocator failed, or the workspace's limit is too low */
+    SS_ERROR_UNSUPPORTED = 5, /**< a combination of features that has no meaning */
+    /* The call was right, and there is no schedule to give. */
+    SS_ERROR_NOT_CONTROLLABLE = 6,  /**< not even with every actuator on */
+    SS_ERROR_SPARSITY_TOO_LOW = 7,  /**< no horizon helps; more actuators per step do */
+    SS_ERROR_HORIZON_TOO_SHORT = 8, /**< more steps help */
+    SS_ERROR_BUDGET_TOO_TIGHT = 9,  /**< the budgets, the mask or the cap leave too little */
+    SS_ERROR_PRECISION = 10,        /**< overflow, or a rank that rounding cannot settle */
+    SS_ERROR_NONE_FOUND = 11,       /**< no fixed support was found; one may still exist */
+    SS_ERROR_RANK_DEFICIENT = 12,   /**< this schedule, drawn or given, is not controllable */
+    /* The call was stopped before it had any controllable schedule. */
+    SS_ERROR_CANCELLED = 13,
+    SS_ERROR_TIME_LIMIT = 14
+} ss_status;
+
+typedef enum ss_layout { SS_ROW_MAJOR = 0, SS_COL_MAJOR = 1 } ss_layout;
+
+/** What a scheduler minimises, always subject to controllability. */
+typedef enum ss_metric {
+    SS_METRIC_AVERAGE_ENERGY = 0, /**< Tr(W^-1) */
+    SS_METRIC_LOG_DET = 1,        /**< -log det W */
+    SS_METRIC_WORST_ENERGY = 2,   /**< 1 / (least eigenvalue of W) */
+    SS_METRIC_INVERSE_TRACE = 3   /**< 1 / Tr(W) */
+} ss_metric;
+
+/** One value for each ss_schedule_ scheduler below. */
+typedef enum ss_method {
+    SS_METHOD_OPTIMIZE = 0,
+    SS_METHOD_GREEDY = 1,
+    SS_METHOD_TIME_INVARIANT = 2,
+    SS_METHOD_RANDOM_WEIGHTED = 3,
+    SS_METHOD_RANDOM_UNWEIGHTED = 4,
+    SS_METHOD_DETERMINISTIC_WEIGHTED = 5,
+    SS_METHOD_DETERMINISTIC_UNWEIGHTED = 6
+} ss_method;
+
+/** The running library's version, as "major.minor.patch". @since 0.1 */
+SS_API const char *ss_version(void);
+
+/** A short static text for any status, known or not. @since 0.1 */
+SS_API const char *ss_status_string(ss_status status);
+
+/* ---- Workspaces ----------------------------------------------------------------------------- */
+
+/** Returns memory aligned as malloc's is, or NULL. Called only on the calling thread. */
+typedef void *(*ss_allocate_fn)(void *user, size_t bytes);
+/** Takes back one block; `bytes` is the size it was asked for with. */
+typedef void (*ss_release_fn)(void *user, void *memory, size_t bytes);
+
+/** A workspace on malloc and free. It keeps its scratch between calls. @since 0.1 */
+SS_API ss_status ss_workspace_create(ss_workspace **out);
+
+/** A workspace that takes itself, its scratch and every handle made through it from the hooks.
+ * They and `user` must last until the last such handle is destroyed. @since 0.1 */
+SS_API ss_status ss_workspace_create_with_allocator(ss_allocate_fn allocate, ss_release_fn release,
+                                                    void *user, ss_workspace **out);
+
+/** Caps the scratch that the workspace holds; 0, the default, is no cap. A scheduler whose
+ * ss_memory_needed() is above the cap is refused before it starts. Handles do not count, but no
+ * system or steering may by itself exceed the cap. @since 0.1 */
+SS_API ss_status ss_workspace_set_limit(ss_workspace *ws, size_t bytes);
+
+/** The most scratch in use at one time since the workspace was created or trimmed. @since 0.1 */
+SS_API size_t ss_workspace_peak(const ss_workspace *ws);
+
+/** Gives the kept scratch back to the allocator. @since 0.1 */
+SS_API void ss_workspace_trim(ss_workspace *ws);
+
+/** Why the last call with this workspace failed, or "". Valid until its next call. @since 0.1 */
+SS_API const char *ss_workspace_message(const ss_workspace *ws);
+
+/** @since 0.1 */
+SS_API void ss_workspace_destroy(ss_workspace *ws);
+
+/* ---- Systems -------------------------------------------------------------------------------- */
+
+/** A is n by n and B is n by m; views with a stride are fine. Every constructor notices when a
+ * matrix is mostly zeros and then stores it sparse. @since 0.1 */
+SS_API ss_status ss_system_create(const gsl_matrix *a, const gsl_matrix *b, ss_workspace *ws,
+                                  ss_system **out);
+/** @since 0.1 */
+SS_API ss_status ss_system_create_from_arrays(size_t n, size_t m, const double *a, const double *b,
+                                              ss_layout layout, ss_workspace *ws, ss_system **out);
+
+/** From GSL sparse matrices in COO, CSC or CSR form. @since 0.1 */
+SS_API ss_status ss_system_create_sparse(const gsl_spmatrix *a, const gsl_spmatrix *b,
+                                         ss_workspace *ws, ss_system **out);
+/** Row i holds entries starts[i] .. starts[i+1]-1, so each `starts` has n + 1 values, from 0.
+ * Columns may come in any order, and repeated entries add up. @since 0.1 */
+SS_API ss_status ss_system_create_from_csr(size_t n, size_t m, const size_t *a_starts,
+                                           const size_t *a_columns, const double *a_values,
+                                           const size_t *b_starts, const size_t *b_columns,
+                                           const double *b_values, ss_workspace *ws,
+                                           ss_system **out);
+
+/** Samples dx/dt = A x + B u every `period`, with a zero-order hold on u. @since 0.1 */
+SS_API ss_status ss_system_create_continuous(const gsl_matrix *a, const gsl_matrix *b,
+                                             double period, ss_workspace *ws, ss_system **out);
+/** @since 0.1 */
+SS_API ss_status ss_system_create_continuous_from_arrays(size_t n, size_t m, const double *a,
+                                                         const double *b, ss_layout layout,
+                                                         double period, ss_workspace *ws,
+                                                         ss_system **out);
+
+/** x(k+1) = A(k) x(k) + B(k) u(k) for k < steps. The horizon defaults to `steps`; a shorter one
+ * uses the first steps. @since 0.1 */
+SS_API ss_status ss_system_create_time_varying(size_t steps, const gsl_matrix *const *a,
+                                               const gsl_matrix *const *b, ss_workspace *ws,
+                                               ss_system **out);
+/** `a` and `b` each hold `steps` matrices, one after another. @since 0.1 */
+SS_API ss_status ss_system_create_time_varying_from_arrays(size_t steps, size_t n, size_t m,
+                                                           const double *a, const double *b,
+                                                           ss_layout layout, ss_workspace *ws,
+                                                           ss_system **out);
+
+/** Sensor scheduling for x(k+1) = A x(k), y(k) = C x(k), with C of m rows. Read "sensor" for
+ * "actuator" and "observable" for "controllable" throughout. Step k is the reading y(k), W is the
+ * observability Gramian, and a cost is the variance of a sensor's noise. @since 0.1 */
+SS_API ss_status ss_system_create_sensors(const gsl_matrix *a, const gsl_matrix *c,
+                                          ss_workspace *ws, ss_system **out);
+/** @since 0.1 */
+SS_API ss_status ss_system_create_sensors_from_arrays(size_t n, size_t m, const double *a,
+                                                      const double *c, ss_layout layout,
+                                                      ss_workspace *ws, ss_system **out);
+
+/** n. @since 0.1 */
+SS_API size_t ss_system_states(const ss_system *system);
+/** m. @since 0.1 */
+SS_API size_t ss_system_actuators(const ss_system *system);
+
+/** Copies out the discrete A and B (or C) of `step`, which only a time-varying system looks at.
+ * `a` has room for n*n values and `b` for n*m; either may be NULL. @since 0.1 */
+SS_API ss_status ss_system_matrices(const ss_system *system, size_t step, ss_layout layout,
+                                    ss_workspace *ws, double *a, double *b);
+
+/** @since 0.1 */
+SS_API void ss_system_destroy(ss_system *system);
+
+/* ---- Options -------------------------------------------------------------------------------- */
+
+/** Called often, on the calling thread, so keep it cheap; it must not use the call's workspace.
+ * `fraction` rises from 0 to 1. `objective` is that of the best schedule so far (infinity before
+ * the first). Return non-zero to stop the call. */
+typedef int (*ss_progress_fn)(void *user, double fraction, double objective, double lower_bound);
+
+/** Options live on malloc. A setter that fails leaves them as they were. @since 0.1 */
+SS_API ss_status ss_options_create(ss_options **out);
+
+/** Why the last setter failed, or "". @since 0.1 */
+SS_API const char *ss_options_message(const ss_options *options);
+
+/** K, at least 1. Unset, it is the length of the budgets, the mask, the start or a time-varying
+ * system, and otherwise n. @since 0.1 */
+SS_API ss_status ss_options_set_horizon(ss_options *options, size_t steps);
+
+/** Makes the greedy schedulers the paper's Algorithm 1: minimise Tr(W + eI)^-1 from e = `initial`
+ * (> 0), dividing e by `divisor` (> 1) until W has full rank, for at most 100 passes. Unset, they
+ * try a few values that suit the system and keep the best. @since 0.1 */
+SS_API ss_status ss_options_set_epsilon(ss_options *options, double initial, double divisor);
+
+/** Default SS_METRIC_AVERAGE_ENERGY. @since 0.1 */
+SS_API ss_status ss_options_set_metric(ss_options *options, ss_metric metric);
+
+/** Step k gets at most min(sparsity, budgets[k]) actuators. NULL clears. @since 0.1 */
+SS_API ss_status ss_options_set_budgets(ss_options *options, size_t steps, const size_t *budgets);
+
+/** Actuator j may act at step k only if available[k * actuators + j] is not 0. NULL clears.
+ * @since 0.1 */
+SS_API ss_status ss_options_set_mask(ss_options *options, size_t steps, size_t actuators,
+                                     const unsigned char *available);
+
+/** At most this many activations over the whole horizon; 0, the default, is no cap. With
+ * sparsity m this is the average-sparsity problem. @since 0.1 */
+SS_API ss_status ss_options_set_max_activations(ss_options *options, size_t activations);
+
+/** Energy becomes sum costs[j] * u_j^2, each cost positive. NULL clears. @since 0.1 */
+SS_API ss_status ss_options_set_costs(ss_options *options, size_t actuators, const double *costs);
+
+/** Multiplies the work of ss_schedule_optimize(), in (0, 1e6]; 30 is a high effort. The default
+ * is 1, or 0.1 when there is a start. Work is counted, not timed. @since 0.1 */
+SS_API ss_status ss_options_set_effort(ss_options *options, double effort);
+
+/** Seeds ss_schedule_optimize() and the random schedulers. Default 0. @since 0.1 */
+SS_API ss_status ss_options_set_seed(ss_options *options, uint64_t seed);
+
+/** ss_schedule_optimize() ends once ss_schedule_gap() is at most this. Default 0. @since 0.1 */
+SS_API ss_status ss_options_set_gap(ss_options *options, double gap);
+
+/** ss_schedule_optimize() starts from this schedule, less whatever the mask and the budgets now
+ * forbid; its weights are ignored. NULL clears. @since 0.1 */
+SS_API ss_status ss_options_set_start(ss_options *options, const ss_schedule *start);
+
+/** Non-zero makes ss_schedule_optimize() and ss_lower_bound() keep the same actuators at every
+ * step. @since 0.1 */
+SS_API ss_status ss_options_set_fixed_support(ss_options *options, int fixed);
+
+/** Threads that a call may use, the caller's included: 1 (the default) to SS_MAX_THREADS. They end
+ * with the call, and the result does not depend on their number. @since 0.1 */
+SS_API ss_status ss_options_set_threads(ss_options *options, size_t threads);
+
+/** Stops a call after this many seconds; infinity, the default, is no limit. @since 0.1 */
+SS_API ss_status ss_options_set_time_limit(ss_options *options, double seconds);
+
+/** NULL clears. @since 0.1 */
+SS_API ss_status ss_options_set_progress(ss_options *options, ss_progress_fn progress, void *user);
+
+/** @since 0.1 */
+SS_API void ss_options_destroy(ss_options *options);
+
+/* ---- Analysis ------------------------------------------------------------------------------- */
+/* The first four describe a fixed pair (A, B) and refuse a time-varying system. Each is O(n^3). */
+
+/** The dimension of the reachable subspace: n when the system is controllable. @since 0.1 */
+SS_API ss_status ss_reachable_dimension(const ss_system *system, ss_workspace *ws,
+                                        size_t *dimension);
+
+/** Writes *count orthonormal vectors of n values, one after another, that span the directions no
+ * input moves. `basis` has room for n*n values. @since 0.1 */
+SS_API ss_status ss_unreachable_basis(const ss_system *system, ss_workspace *ws, double *basis,
+                                      size_t *count);
+
+/** max(1, n - rank A): the least sparsity at which a controllable system has a schedule, given
+ * enough steps. @since 0.1 */
+SS_API ss_status ss_least_sparsity(const ss_system *system, ss_workspace *ws, size_t *sparsity);
+
+/** The paper's bounds on the shortest horizon, with t = min(sparsity, rank B) and q the degree of
+ * A's minimal polynomial: ceil(n / t) and min(q * ceil(rank B / t), n - t + 1). @since 0.1 */
+SS_API ss_status ss_horizon_bounds(const ss_system *system, size_t sparsity, ss_workspace *ws,
+                                   size_t *lower, size_t *upper);
+
+/** The shortest horizon that has a schedule. It ignores the options' horizon, and refuses budgets
+ * and masks, which fix one. @since 0.1 */
+SS_API ss_status ss_shortest_horizon(const ss_system *system, size_t sparsity,
+                                     const ss_options *options, ss_workspace *ws, size_t *horizon);
+
+/** The least sparsity that has a schedule under the options' horizon and budgets. @since 0.1 */
+SS_API ss_status ss_least_sparsity_for_horizon(const ss_system *system, const ss_options *options,
+                                               ss_workspace *ws, size_t *sparsity);
+
+/** Tr(W^-1) with every available actuator on at every step. @since 0.1 */
+SS_API ss_status ss_fully_actuated_energy(const ss_system *system, const ss_options *options,
+                                          ss_workspace *ws, double *energy);
+
+/** A value of the options' metric that no unweighted schedule is below: the bound of
+ * ss_schedule_optimize() without its search. It does not prove that a schedule exists.
+ * @since 0.1 */
+SS_API ss_status ss_lower_bound(const ss_system *system, size_t sparsity, const ss_options *options,
+                                ss_workspace *ws, double *bound);
+
+/** The paper's guarantee for one greedy pass at `epsilon`: *alpha = e / (e + largest eigenvalue of
+ * the full Gramian), *beta = min(alpha / 2, alpha / (1 + alpha)), and the pass ends with
+ * Tr(W + eI)^-1 below *bound = (1 - beta) n / e + beta * optimal_energy. Where the optimum is not
+ * known, pass the energy of any schedule. Each output may be NULL. @since 0.1 */
+SS_API ss_status ss_greedy_guarantee(const ss_system *system, const ss_options *options,
+                                     double epsilon, double optimal_energy, ss_workspace *ws,
+                                     double *alpha, double *beta, double *bound);
+
+/** Scratch that is enough for this job, whatever path it takes. @since 0.1 */
+SS_API ss_status ss_memory_needed(const ss_system *system, ss_method method, size_t sparsity,
+                                  const ss_options *options, ss_workspace *ws, size_t *bytes);
+
+/* ---- Schedulers ----------------------------------------------------------------------------- */
+/* SS_OK from a scheduler means a controllable schedule whose energy is right to 1e-6. A sparsity
+ * above m counts as m. A call that is cancelled or out of time returns SS_OK with the best schedule
+ * it has (see ss_schedule_stop_reason), and fails only if it has none. */
+
+/** The least objective that the effort finds, never above ss_schedule_greedy()'s (with a fixed
+ * support, ss_schedule_time_invariant()'s), and a lower bound on the optimum. @since 0.1 */
+SS_API ss_status ss_schedule_optimize(const ss_system *system, size_t sparsity,
+                                      const ss_options *options, ss_workspace *ws,
+                                      ss_schedule **out);
+
+/** The paper's greedy scheduler, repaired by matroid intersection where it ends short of full rank,
+ * so it finds a schedule whenever one exists. A pass is O(n K^2 m sparsity). @since 0.1 */
+SS_API ss_status ss_schedule_greedy(const ss_system *system, size_t sparsity,
+                                    const ss_options *options, ss_workspace *ws, ss_schedule **out);
+
+/** The paper's greedy with the same actuators at every step, each resting where it is masked or
+ * the budget is 0. Other budgets below the sparsity, and a cap, are refused. @since 0.1 */
+SS_API ss_status ss_schedule_time_invariant(const ss_system *system, size_t sparsity,
+                                            const ss_options *options, ss_workspace *ws,
+                                            ss_schedule **out);
+
+/* The paper's comparison schedulers: leverage-score sampling and two-sided barrier sparsification
+ * (which needs sparsity * K > n). They promise no controllability: SS_ERROR_RANK_DEFICIENT reports
+ * a miss. Squared weights sum to the number of slots, sparsity * K. */
+
+/** @since 0.1 */
+SS_API ss_status ss_schedule_random_weighted(const ss_system *system, size_t sparsity,
+                                             const ss_options *options, ss_workspace *ws,
+                                             ss_schedule **out);
+/** @since 0.1 */
+SS_API ss_status ss_schedule_random_unweighted(const ss_system *system, size_t sparsity,
+                                               const ss_options *options, ss_workspace *ws,
+                                               ss_schedule **out);
+/** @since 0.1 */
+SS_API ss_status ss_schedule_deterministic_weighted(const ss_system *system, size_t sparsity,
+                                                    const ss_options *options, ss_workspace *ws,
+                                                    ss_schedule **out);
+/** @since 0.1 */
+SS_API ss_status ss_schedule_deterministic_unweighted(const ss_system *system, size_t sparsity,
+                                                      const ss_options *options, ss_workspace *ws,
+                                                      ss_schedule **out);
+
+/** Runs the scheduler that `method` names. @since 0.1 */
+SS_API ss_status ss_schedule_by_method(const ss_system *system, ss_method method, size_t sparsity,
+                                       const ss_options *options, ss_workspace *ws,
+                                       ss_schedule **out);
+
+/* ---- Schedules ------------------------------------------------------------------------------ */
+
+/** Evaluates your own schedule. Step k has counts[k] distinct actuators, and `actuators` lists them
+ * step after step, in any order within a step. `weights` has a positive value for each, or is NULL
+ * for ones. The options give the costs and the metric; their horizon and budgets are ignored.
+ * A schedule that is not controllable is still SS_OK: its rank is below n and its energy is
+ * infinite. @since 0.1 */
+SS_API ss_status ss_schedule_create(const ss_system *system, size_t horizon, const size_t *counts,
+                                    const size_t *actuators, const double *weights,
+                                    const ss_options *options, ss_workspace *ws, ss_schedule **out);
+
+/** @since 0.1 */
+SS_API size_t ss_schedule_horizon(const ss_schedule *schedule);
+
+/** The step's actuators, ascending, owned by the schedule. Past the horizon: NULL and a count of 0.
+ * `count` may be NULL. @since 0.1 */
+SS_API const size_t *ss_schedule_step(const ss_schedule *schedule, size_t step, size_t *count);
+
+/** The weights of ss_schedule_step()'s actuators. A weight w multiplies the column, so the input
+ * u costs (u / w)^2. They are 1 unless the schedule is a weighted one. @since 0.1 */
+SS_API const double *ss_schedule_weights(const ss_schedule *schedule, size_t step, size_t *count);
+
+/** Tr(W^-1), with the weights and costs, whatever the metric. @since 0.1 */
+SS_API double ss_schedule_energy(const ss_schedule *schedule);
+
+/** An estimate, on the high side, of the energy's relative error. @since 0.1 */
+SS_API double ss_schedule_energy_error(const ss_schedule *schedule);
+
+/** The value of the metric that the schedule was made with; by default the energy. @since 0.1 */
+SS_API double ss_schedule_objective(const ss_schedule *schedule);
+
+/** No unweighted schedule has a lower objective. Except from ss_schedule_optimize(), it is that of
+ * the fully actuated system, or 0 (-infinity for SS_METRIC_LOG_DET) if that is beyond double
+ * precision. @since 0.1 */
+SS_API double ss_schedule_lower_bound(const ss_schedule *schedule);
+
+/** objective / lower bound - 1, so 0.012 reads "within 1.2% of the optimum". For
+ * SS_METRIC_LOG_DET the ratio is that of det(W)^(-1/n). @since 0.1 */
+SS_API double ss_schedule_gap(const ss_schedule *schedule);
+
+/** The rank of W, as far as rounding lets it be told. @since 0.1 */
+SS_API size_t ss_schedule_rank(const ss_schedule *schedule);
+
+/** 1 if the schedule is proved optimal, by a search of all choices or by the bound. @since 0.1 */
+SS_API int ss_schedule_is_optimal(const ss_schedule *schedule);
+
+/** 1 if matroid intersection had to complete the rank of the schedule or its start. @since 0.1 */
+SS_API int ss_schedule_was_repaired(const ss_schedule *schedule);
+
+/** SS_ERROR_CANCELLED or SS_ERROR_TIME_LIMIT if the call was cut short, or SS_OK. @since 0.1 */
+SS_API ss_status ss_schedule_stop_reason(const ss_schedule *schedule);
+
+/** Writes the n*n values of the symmetric W that the schedule has on `system`. @since 0.1 */
+SS_API ss_status ss_schedule_gramian(const ss_schedule *schedule, const ss_system *system,
+                                     ss_workspace *ws, double *gramian);
+
+/** @since 0.1 */
+SS_API void ss_schedule_destroy(ss_schedule *schedule);
+
+/* ---- Steering ------------------------------------------------------------------------------- */
+
+/** Factors a controllable schedule once, in O(n^2 * activations). @since 0.1 */
+SS_API ss_status ss_steering_create(const ss_system *system, const ss_schedule *schedule,
+                                    ss_workspace *ws, ss_steering **out);
+
+/** The least-energy inputs that follow the schedule from x0 to xf (n values each). u_j(k) goes to
+ * inputs[k * m + j], in the system's own units and 0 where the actuator rests. *energy is
+ * sum cost * (u / weight)^2, and *residual the distance from xf at which a simulation of these
+ * inputs ends; either may be NULL. It allocates nothing, even with a NULL `ws`, which only carries
+ * the message. Refuses a system of sensors. @since 0.1 */
+SS_API ss_status ss_steering_solve(ss_steering *steering, const double *x0, const double *xf,
+                                   ss_workspace *ws, double *inputs, double *energy,
+                                   double *residual);
+
+/** The dual of ss_steering_solve(), for a system of sensors only: the weighted least-squares x(0)
+ * from the readings y_j(k) = readings[k * m + j], of which only the scheduled ones are read.
+ * It allocates nothing. @since 0.1 */
+SS_API ss_status ss_steering_estimate(ss_steering *steering, const double *readings,
+                                      ss_workspace *ws, double *x0);
+
+/** @since 0.1 */
+SS_API void ss_steering_destroy(ss_steering *steering);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

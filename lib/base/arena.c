@@ -1,0 +1,123 @@
+/* The workspace allocator. Under AddressSanitizer it fences each array, as malloc would. */
+#include "base/arena.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#if defined(__has_feature)
+#if __has_feature(address_sanitizer)
+#define ARENA_FENCED
+#endif
+#endif
+#if defined(__SANITIZE_ADDRESS__) || defined(ARENA_FENCED)
+#include <sanitizer/asan_interface.h>
+enum { FENCE = 8 };
+#else
+#define ASAN_POISON_MEMORY_REGION(address, size) ((void)(address), (void)(size))
+#define ASAN_UNPOISON_MEMORY_REGION(address, size) ((void)(address), (void)(size))
+enum { FENCE = 0 };
+#endif
+
+struct arena_block {
+    arena_block *next;
+    size_t bytes;
+};
+
+/* Room for the header and for aligning what follows it. */
+enum { OVERHEAD = 2 * ARENA_ALIGNMENT };
+
+static void *system_allocate(void *context, size_t bytes) {
+    (void)context;
+    return malloc(bytes);
+}
+
+static void system_release(void *context, void *memory, size_t bytes) {
+    (void)context;
+    (void)bytes;
+    free(memory);
+}
+
+allocator arena_system_allocator(void) {
+    return (allocator){system_allocate, system_release, NULL};
+}
+
+static unsigned char *payload(arena_block *block) {
+    unsigned char *start = (unsigned char *)(block + 1);
+    return start + (ARENA_ALIGNMENT - (uintptr_t)start % ARENA_ALIGNMENT) % ARENA_ALIGNMENT;
+}
+
+static arena_block *block_create(arena *pool, size_t bytes) {
+    bool fits = bytes <= PTRDIFF_MAX - pool->held;
+    size_t total = fits ? pool->held + bytes : SIZE_MAX;
+    arena_block *block = NULL;
+    if (fits && (pool->limit == 0 || total <= pool->limit))
+        block = pool->hooks.allocate(pool->hooks.context, bytes);
+    if (!block) {
+        pool->refused = total;
+        return NULL;
+    }
+    pool->held = total;
+    *block = (arena_block){NULL, bytes};
+    ASAN_POISON_MEMORY_REGION(block + 1, bytes - sizeof *block);
+    return block;
+}
+
+static void block_destroy(arena *pool, arena_block *block) {
+    if (!block)
+        return;
+    pool->held -= block->bytes;
+    ASAN_UNPOISON_MEMORY_REGION(block, block->bytes);
+    pool->hooks.release(pool->hooks.context, block, block->bytes);
+}
+
+void arena_reserve(arena *pool, size_t bytes) {
+    if (bytes <= OVERHEAD || (pool->reserved && pool->reserved->bytes >= bytes))
+        return;
+    block_destroy(pool, pool->reserved);
+    pool->reserved = block_create(pool, bytes);
+}
+
+void *arena_take(arena *pool, size_t count, size_t size) {
+    if (size != 0 && count > PTRDIFF_MAX / size)
+        pool->refused = SIZE_MAX;
+    if (pool->refused)
+        return NULL;
+    size_t bytes = count * size;
+    size_t span = (bytes + FENCE + ARENA_ALIGNMENT - 1) / ARENA_ALIGNMENT * ARENA_ALIGNMENT;
+    unsigned char *memory = NULL;
+    if (pool->reserved && span <= pool->reserved->bytes - OVERHEAD - pool->top.offset) {
+        memory = payload(pool->reserved) + pool->top.offset;
+        pool->top.offset += span;
+    } else {
+        arena_block *block = block_create(pool, span + OVERHEAD);
+        if (!block)
+            return NULL;
+        block->next = pool->top.spill;
+        pool->top.spill = block;
+        memory = payload(block);
+    }
+    pool->top.used += span;
+    if (pool->top.used > pool->peak)
+        pool->peak = pool->top.used;
+    ASAN_UNPOISON_MEMORY_REGION(memory, bytes);
+    return memset(memory, 0, bytes);
+}
+
+void arena_release(arena *pool, arena_mark mark) {
+    while (pool->top.spill != mark.spill) {
+        arena_block *block = pool->top.spill;
+        pool->top.spill = block->next;
+        block_destroy(pool, block);
+    }
+    if (pool->reserved)
+        ASAN_POISON_MEMORY_REGION(payload(pool->reserved) + mark.offset,
+                                  pool->top.offset - mark.offset);
+    pool->top = mark;
+}
+
+void arena_clear(arena *pool) {
+    arena_release(pool, (arena_mark){0});
+    block_destroy(pool, pool->reserved);
+    pool->reserved = NULL;
+    pool->peak = pool->habit = 0;
+}

@@ -1,0 +1,53 @@
+/* The one allocator under every module: a stack of zeroed, aligned blocks on the user's hooks.
+ *
+ * A call reserves what it expects to need as one block, which is kept for the next call. Requests
+ * that do not fit spill into blocks of their own. Failure is sticky, so a function takes all its
+ * arrays and then checks once. */
+#ifndef SS_BASE_ARENA_H
+#define SS_BASE_ARENA_H
+
+#include <stdbool.h>
+
+#include "sparsched.h"
+
+enum { ARENA_ALIGNMENT = 64 }; /* a cache line, and the widest vector */
+
+typedef struct allocator {
+    ss_allocate_fn allocate;
+    ss_release_fn release;
+    void *context;
+} allocator;
+
+typedef struct arena_block arena_block;
+
+typedef struct arena_mark {
+    size_t offset; /* into the reserved block */
+    size_t used;
+    arena_block *spill;
+} arena_mark;
+
+typedef struct arena {
+    allocator hooks;
+    size_t limit; /* on `held`; 0 is none */
+    size_t held;  /* bytes out from the hooks */
+    size_t peak;  /* the highest top.used */
+    size_t habit; /* the last call's peak, for the next to reserve */
+    arena_block *reserved;
+    arena_mark top;
+    size_t refused; /* the total that a failed request would have led to; 0 while all is well */
+} arena;
+
+allocator arena_system_allocator(void);
+
+/* Makes the reserved block, with its header, at least this large. The arena must be empty. */
+void arena_reserve(arena *pool, size_t bytes);
+
+/* Zeroed memory, or NULL once the arena has failed. */
+void *arena_take(arena *pool, size_t count, size_t size);
+
+void arena_release(arena *pool, arena_mark mark);
+
+/* Gives everything back to the hooks. */
+void arena_clear(arena *pool);
+
+#endif

@@ -1,0 +1,61 @@
+/* Messages, the clock and the progress callback of one call. */
+#include "base/context.h"
+
+#include <math.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <time.h>
+
+void context_describe(char *message, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    (void)vsnprintf(message, CONTEXT_MESSAGE_SIZE, format, arguments);
+    va_end(arguments);
+}
+
+static double now(void) {
+    struct timespec time = {0};
+    clock_gettime(CLOCK_MONOTONIC, &time);
+    return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
+}
+
+static void poll_while_idle(void *ctx) {
+    (void)context_poll(ctx);
+}
+
+void context_watch(context *ctx, size_t threads, double seconds, ss_progress_fn progress,
+                   void *progress_context) {
+    ctx->crew.wanted = threads;
+    ctx->crew.idle = poll_while_idle;
+    ctx->crew.idle_data = ctx;
+    ctx->caller = pthread_self();
+    ctx->deadline = isfinite(seconds) ? now() + seconds : INFINITY;
+    ctx->progress = progress;
+    ctx->progress_context = progress_context;
+    ctx->objective = INFINITY;
+}
+
+static bool reporting(const context *ctx) {
+    return ctx->progress && pthread_equal(pthread_self(), ctx->caller);
+}
+
+ss_status context_poll(context *ctx) {
+    if (ctx->finishing)
+        return SS_OK;
+    if (ctx->stop == SS_OK && isfinite(ctx->deadline) && now() >= ctx->deadline)
+        ctx->stop = SS_ERROR_TIME_LIMIT;
+    if (ctx->stop == SS_OK && reporting(ctx)) {
+        fpmode_leave(ctx->host_mode);
+        int cancel =
+            ctx->progress(ctx->progress_context, ctx->fraction, ctx->objective, ctx->lower_bound);
+        ctx->host_mode = fpmode_enter();
+        if (cancel)
+            ctx->stop = SS_ERROR_CANCELLED;
+    }
+    return (ss_status)ctx->stop;
+}
+
+void context_advance(context *ctx, double fraction) {
+    if (reporting(ctx) && fraction > ctx->fraction)
+        ctx->fraction = fmin(fraction, 1);
+}

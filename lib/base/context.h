@@ -1,0 +1,90 @@
+/* What every module needs of the call it serves: scratch, kernels, threads, a place for the
+ * message, and whether to stop.
+ *
+ * A function releases its scratch to a mark when it succeeds. When it fails it just returns, and
+ * whoever handles the failure, in the end the API, releases to an earlier mark. */
+#ifndef SS_BASE_CONTEXT_H
+#define SS_BASE_CONTEXT_H
+
+#include "base/arena.h"
+#include "base/fpmode.h"
+#include "base/kernels.h"
+#include "base/team.h"
+
+enum { CONTEXT_MESSAGE_SIZE = 320 };
+
+typedef struct context {
+    team crew;
+    arena *pool;
+    const kernels *kernel;
+    char *message;
+    fpmode host_mode;
+    pthread_t caller;
+    ss_progress_fn progress;
+    void *progress_context;
+    double fraction, objective, lower_bound; /* what the callback is told */
+    double deadline;                         /* on the monotonic clock; infinity is none */
+    atomic_int stop;                         /* an ss_status: why the call must end, or SS_OK */
+    bool finishing;                          /* a stopped call is wrapping up, so polls pass */
+} context;
+
+#define TRY(call)                                                                                  \
+    do {                                                                                           \
+        ss_status tried = (call);                                                                  \
+        if (tried != SS_OK)                                                                        \
+            return tried;                                                                          \
+    } while (0)
+
+#define TAKE(ctx, type, count) ((type *)arena_take((ctx)->pool, (count), sizeof(type)))
+
+/* Whether every TAKE so far succeeded. */
+static inline ss_status context_memory(const context *ctx) {
+    return ctx->pool->refused ? SS_ERROR_NO_MEMORY : SS_OK;
+}
+
+static inline arena_mark context_mark(const context *ctx) {
+    return ctx->pool->top;
+}
+
+/* Returns `status`, so that a function can end with it. */
+static inline ss_status context_release(context *ctx, arena_mark mark, ss_status status) {
+    arena_release(ctx->pool, mark);
+    return status;
+}
+
+/* Rounds a row's length up to whole vectors. Kernels read and write the padding, which is zero. */
+static inline size_t context_pad(const context *ctx, size_t count) {
+    return (count + ctx->kernel->lanes - 1) & ~(ctx->kernel->lanes - 1);
+}
+
+static inline size_t size_min(size_t x, size_t y) {
+    return x < y ? x : y;
+}
+
+static inline size_t size_max(size_t x, size_t y) {
+    return x > y ? x : y;
+}
+
+static inline size_t size_divide_up(size_t x, size_t y) {
+    return (x + y - 1) / y;
+}
+
+void context_describe(char *message, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+/* Sets the message and evaluates to `status`. */
+#define FAIL(ctx, status, ...) (context_describe((ctx)->message, __VA_ARGS__), (ss_status)(status))
+
+void context_watch(context *ctx, size_t threads, double seconds, ss_progress_fn progress,
+                   void *progress_context);
+
+/* SS_OK, or why the call must stop. Any member of the team may ask. */
+ss_status context_poll(context *ctx);
+
+/* Raises the fraction that the callback is told. Only the calling thread's word counts. */
+void context_advance(context *ctx, double fraction);
+
+static inline bool context_stopped(ss_status status) {
+    return status == SS_ERROR_CANCELLED || status == SS_ERROR_TIME_LIMIT;
+}
+
+#endif

@@ -1,0 +1,168 @@
+/* Pivoted QR, Cholesky and singular values. */
+#include "base/decompose.h"
+
+#include <float.h>
+#include <math.h>
+#include <string.h>
+
+#include <gsl/gsl_cblas.h>
+
+#include "base/random.h"
+
+enum { MOST_JACOBI_SWEEPS = 30, MOST_LANCZOS_STEPS = 160, BISECTIONS = 54 };
+
+/* Rows closer to orthogonal than this are left alone; the caller allows for what remains. */
+static const double ORTHOGONAL = 2e-14;
+
+/* One step: zeroes column `pivot` below the first row of `rest`, and returns what heads it. */
+static double reflect(context *ctx, panel rest, size_t pivot, double *v, double *along) {
+    dense_get_column(rest, pivot, v);
+    double length = copysign(sqrt(dense_dot(v, v, rest.rows)), v[0]);
+    v[0] += length;
+    dense_scale(v, rest.rows, 1 / sqrt(v[0] * length));
+    dense_apply_transposed(ctx, rest, false, v, along);
+    ctx->kernel->subtract_outer(rest, v, along);
+    for (size_t r = 1; r < rest.rows; r++)
+        dense_row(rest, r)[pivot] = 0;
+    return -length;
+}
+
+ss_status decompose_qr(context *ctx, panel m, size_t columns, double tolerance,
+                       bool keep_reflectors, pivoted_qr *qr) {
+    size_t most = size_min(m.rows, columns);
+    *qr = (pivoted_qr){.order = TAKE(ctx, size_t, most), .row_swap = TAKE(ctx, size_t, most)};
+    qr->reflectors = dense_take(ctx, keep_reflectors ? most : 1, m.rows);
+    double *along = TAKE(ctx, double, m.width);
+    TRY(context_memory(ctx));
+    for (size_t i = 0; i < most; i++) {
+        if (m.rows * columns > 100000)
+            TRY(context_poll(ctx));
+        panel rest = dense_rows(m, i, m.rows - i);
+        ctx->kernel->column_dots(rest, rest, along);
+        size_t pivot = (size_t)cblas_idamax((int)columns, along, 1);
+        if (pivot >= columns || !(sqrt(along[pivot]) > tolerance))
+            break;
+        double *v = dense_row(qr->reflectors, keep_reflectors ? i : 0);
+        dense_get_column(rest, pivot, v);
+        size_t head = size_min((size_t)cblas_idamax((int)rest.rows, v, 1), rest.rows - 1);
+        if (head != 0)
+            cblas_dswap((int)columns, rest.data, 1, dense_row(rest, head), 1);
+        rest.data[pivot] = reflect(ctx, rest, pivot, v, along);
+        qr->order[i] = pivot;
+        qr->row_swap[i] = i + head;
+        qr->rank = i + 1;
+    }
+    qr->r = dense_rows(m, 0, qr->rank);
+    return SS_OK;
+}
+
+bool decompose_cholesky(context *ctx, panel m, double *scratch) {
+    for (size_t i = 0; i < m.rows; i++) {
+        double *row = dense_row(m, i);
+        size_t first = i & ~(ctx->kernel->lanes - 1);
+        ctx->kernel->combine(dense_rows(m, 0, i), false, first, m.width, m.data + i, m.ld, scratch);
+        double pivot = row[i] - scratch[i];
+        if (!(pivot > 0))
+            return false;
+        double scale = 1 / sqrt(pivot);
+        memset(row, 0, i * sizeof *row);
+        for (size_t j = i; j < m.rows; j++)
+            row[j] = (row[j] - scratch[j]) * scale;
+    }
+    return true;
+}
+
+/* Rotates rows i and j until they are orthogonal, and returns the cosine that they had. */
+static double jacobi_pair(panel m, size_t i, size_t j, double *squares) {
+    double lengths = sqrt(squares[i]) * sqrt(squares[j]);
+    double product = dense_dot(dense_row(m, i), dense_row(m, j), m.width);
+    if (!(lengths > 0))
+        return 0;
+    double cosine = fabs(product) / lengths;
+    if (cosine <= ORTHOGONAL)
+        return cosine;
+    double slope = (squares[i] - squares[j]) / (2 * product);
+    double tangent = copysign(1, slope) / (fabs(slope) + hypot(1, slope));
+    double c = 1 / sqrt(1 + tangent * tangent);
+    cblas_drot((int)m.width, dense_row(m, i), 1, dense_row(m, j), 1, c, c * tangent);
+    squares[i] = dense_dot(dense_row(m, i), dense_row(m, i), m.width);
+    squares[j] = dense_dot(dense_row(m, j), dense_row(m, j), m.width);
+    return cosine;
+}
+
+ss_status decompose_spectrum(context *ctx, panel m, double *squares, double *coupling) {
+    for (size_t i = 0; i < m.rows; i++)
+        squares[i] = dense_dot(dense_row(m, i), dense_row(m, i), m.width);
+    *coupling = 1;
+    for (size_t sweep = 0; sweep<MOST_JACOBI_SWEEPS && * coupling> ORTHOGONAL; sweep++) {
+        TRY(context_poll(ctx));
+        *coupling = 0;
+        for (size_t i = 0; i < m.rows; i++)
+            for (size_t j = i + 1; j < m.rows; j++)
+                *coupling = fmax(*coupling, jacobi_pair(m, i, j, squares));
+    }
+    return SS_OK;
+}
+
+size_t decompose_norm_rows(size_t rows) {
+    return size_min(rows, MOST_LANCZOS_STEPS) + 4;
+}
+
+/* The largest eigenvalue of a tridiagonal matrix, known to lie in [low, high], by Sturm bisection.
+ */
+static double tridiagonal_largest(const double *diagonal, const double *beside, size_t count,
+                                  double low, double high) {
+    for (size_t round = 0; round < BISECTIONS; round++) {
+        double middle = (low + high) / 2;
+        double pivot = middle - diagonal[0];
+        for (size_t i = 1; i < count && pivot > 0; i++)
+            pivot = middle - diagonal[i] - beside[i - 1] * (beside[i - 1] / pivot);
+        if (pivot > 0)
+            high = middle;
+        else
+            low = middle;
+    }
+    return high;
+}
+
+double decompose_norm(context *ctx, panel m, panel scratch) {
+    size_t most = scratch.rows - 4;
+    double diagonal[MOST_LANCZOS_STEPS];
+    double beside[MOST_LANCZOS_STEPS];
+    double overlaps[MOST_LANCZOS_STEPS];
+    double *image = dense_row(scratch, most + 1);
+    double *known = dense_row(scratch, most + 2);
+    double whole = dense_squares(m);
+    double largest = 0;
+    if (!(whole > 0 && whole < DBL_MAX))
+        return whole;
+    random_stream stream = {1};
+    dense_zero(scratch);
+    for (size_t i = 0; i < m.rows; i++)
+        scratch.data[i] = random_signed(&stream);
+    dense_scale(scratch.data, m.rows, 1 / sqrt(dense_dot(scratch.data, scratch.data, m.rows)));
+    for (size_t step = 0; step < most; step++) {
+        panel basis = dense_rows(scratch, 0, step + 1);
+        double *next = dense_row(scratch, step + 1);
+        dense_apply_transposed(ctx, m, false, dense_row(scratch, step), image);
+        dense_scale(image, m.width, 1 / whole);
+        dense_apply(ctx, m, false, image, next);
+        diagonal[step] = dense_dot(next, dense_row(scratch, step), m.rows);
+        for (int pass = 0; pass < 2; pass++) {
+            dense_apply(ctx, basis, false, next, overlaps);
+            dense_apply_transposed(ctx, basis, false, overlaps, known);
+            for (size_t i = 0; i < m.rows; i++)
+                next[i] -= known[i];
+        }
+        beside[step] = sqrt(dense_dot(next, next, m.rows));
+        bool spent = !(beside[step] > 8 * DBL_EPSILON) || step + 1 == most;
+        if (spent || step % 8 == 7) {
+            double before = largest;
+            largest = tridiagonal_largest(diagonal, beside, step + 1, before, 1);
+            if (spent || largest - before < 1e-13 * largest)
+                break;
+        }
+        dense_scale(next, m.rows, 1 / beside[step]);
+    }
+    return largest * whole;
+}

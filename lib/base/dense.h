@@ -1,0 +1,58 @@
+/* Panels from the workspace, and the kernels' dense products shared among the team when large. */
+#ifndef SS_BASE_DENSE_H
+#define SS_BASE_DENSE_H
+
+#include "base/context.h"
+
+/* Zeroed, with rows padded to whole vectors. */
+panel dense_take(context *ctx, size_t rows, size_t columns);
+
+static inline double *dense_row(panel m, size_t row) {
+    return m.data + row * m.ld;
+}
+
+static inline panel dense_rows(panel m, size_t first, size_t count) {
+    return (panel){dense_row(m, first), count, m.width, m.ld};
+}
+
+static inline panel dense_columns(panel m, size_t first, size_t width) {
+    return (panel){m.data + first, m.rows, width, m.ld};
+}
+
+static inline strided dense_plain(panel m, shape form) {
+    return (strided){m.data, m.ld, 1, form};
+}
+
+/* `form` is the shape of the transpose. */
+static inline strided dense_transposed(panel m, shape form) {
+    return (strided){m.data, 1, m.ld, form};
+}
+
+static inline void dense_swap(panel *x, panel *y) {
+    panel kept = *x;
+    *x = *y;
+    *y = kept;
+}
+
+void dense_zero(panel m);
+void dense_identity(panel m, double diagonal);
+void dense_copy(panel from, panel to);
+/* Fills the first from.rows columns of `to`. */
+void dense_transpose(panel from, panel to);
+void dense_get_column(panel m, size_t column, double *x);
+void dense_scale(double *x, size_t count, double factor);
+/* The largest magnitude; infinity if there is a NaN. */
+double dense_largest(const double *x, size_t count);
+double dense_dot(const double *x, const double *y, size_t count);
+/* The sum of all squared entries. */
+double dense_squares(panel m);
+
+/* c = a b. */
+void dense_multiply(context *ctx, strided a, panel b, panel c);
+/* y = m x. */
+void dense_apply(context *ctx, panel m, bool lower, const double *x, double *y);
+/* y = m^T x. */
+void dense_apply_transposed(context *ctx, panel m, bool lower, const double *x, double *y);
+void dense_rotate(context *ctx, panel m, bool lower, const rotation *turn, double *sum);
+
+#endif

@@ -1,0 +1,24 @@
+/* One form of the kernels. The build compiles this file once for each, with its LANES, FORM and
+ * instruction set. */
+#include "base/kernels_products.h"
+#include "base/kernels_updates.h"
+
+extern const kernels FORM;
+
+const kernels FORM = {
+    .name = FORM_NAME,
+    .lanes = LANES,
+    .multiply = multiply,
+    .dots = dots,
+    .combine = combine,
+    .pair = pair,
+    .column_dots = column_dots,
+    .subtract_outer = subtract_outer,
+    .rescore = rescore,
+    .plan_rotation = plan_rotation,
+    .rotate = rotate,
+    .absorb = absorb,
+    .sparse_multiply = sparse_multiply,
+    .sparse_pair = sparse_pair,
+    .wide_axpy = wide_axpy,
+};

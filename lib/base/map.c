@@ -1,0 +1,159 @@
+/* Storage and products of a fixed matrix. */
+#include "base/map.h"
+
+#include <string.h>
+
+#include <gsl/gsl_cblas.h>
+
+/* Measured: in a product with two vectors, a compressed entry costs about as much as this many
+ * dense multiply-adds, and a compressed row as much as three entries. */
+enum { SPARSE_ENTRY_COST = 6, SPARSE_ROW_COST = 3 * SPARSE_ENTRY_COST, COLUMN_PIECE = 32 };
+
+static void side_take(arena *pool, map_side *side, bool dense, size_t entries) {
+    if (dense) {
+        size_t width = size_divide_up(side->columns, KERNELS_MAX_LANES) * KERNELS_MAX_LANES;
+        side->dense =
+            (panel){arena_take(pool, side->rows, width * sizeof(double)), side->rows, width, width};
+        return;
+    }
+    side->sparse.starts = arena_take(pool, side->rows + 1, sizeof(size_t));
+    side->sparse.columns = arena_take(pool, entries, sizeof(uint32_t));
+    side->sparse.values = arena_take(pool, entries, sizeof(double));
+}
+
+static void side_fill(map_side *side, strided entries) {
+    size_t count = 0;
+    for (size_t i = 0; i < side->rows; i++) {
+        for (size_t j = 0; j < side->columns; j++) {
+            double value = entries.data[i * entries.row_stride + j * entries.column_stride];
+            if (side->dense.data) {
+                dense_row(side->dense, i)[j] = value;
+            } else if (value != 0) {
+                side->sparse.columns[count] = (uint32_t)j;
+                side->sparse.values[count++] = value;
+            }
+        }
+        if (!side->dense.data)
+            side->sparse.starts[i + 1] = count;
+    }
+}
+
+void map_build(arena *pool, strided entries, size_t rows, size_t columns, map *out) {
+    size_t nonzeros = 0;
+    for (size_t i = 0; i < rows; i++)
+        for (size_t j = 0; j < columns; j++)
+            nonzeros += entries.data[i * entries.row_stride + j * entries.column_stride] != 0;
+    bool dense = nonzeros > rows * columns / 4;
+    *out = (map){.side = {{.rows = rows, .columns = columns}, {.rows = columns, .columns = rows}},
+                 .entries = dense ? rows * columns : nonzeros};
+    side_take(pool, &out->side[MAP_FORWARD], dense, nonzeros);
+    side_take(pool, &out->side[MAP_TRANSPOSED], dense, nonzeros);
+    if (pool->refused)
+        return;
+    side_fill(&out->side[MAP_FORWARD], entries);
+    side_fill(&out->side[MAP_TRANSPOSED],
+              (strided){entries.data, entries.column_stride, entries.row_stride, SHAPE_FULL});
+}
+
+void map_clone(arena *pool, const map *from, map *out) {
+    *out = *from;
+    for (size_t s = 0; s < 2; s++) {
+        const map_side *old = &from->side[s];
+        map_side *copy = &out->side[s];
+        side_take(pool, copy, old->dense.data != NULL, from->entries);
+        if (pool->refused)
+            return;
+        if (old->dense.data) {
+            dense_copy(old->dense, copy->dense);
+            continue;
+        }
+        memcpy(copy->sparse.starts, old->sparse.starts, (old->rows + 1) * sizeof(size_t));
+        memcpy(copy->sparse.columns, old->sparse.columns, from->entries * sizeof(uint32_t));
+        memcpy(copy->sparse.values, old->sparse.values, from->entries * sizeof(double));
+    }
+}
+
+map_row map_get_row(const map *m, map_direction direction, size_t row) {
+    const map_side *side = &m->side[direction];
+    if (side->dense.data)
+        return (map_row){side->columns, NULL, dense_row(side->dense, row)};
+    size_t start = side->sparse.starts[row];
+    return (map_row){side->sparse.starts[row + 1] - start, side->sparse.columns + start,
+                     side->sparse.values + start};
+}
+
+void map_expand(const map *m, map_direction direction, double *out, size_t ld) {
+    for (size_t i = 0; i < m->side[direction].rows; i++) {
+        map_row row = map_get_row(m, direction, i);
+        for (size_t e = 0; e < row.count; e++)
+            out[i * ld + map_row_column(row, e)] = row.values[e];
+    }
+}
+
+double map_pair_cost(const map *m) {
+    if (m->side[MAP_FORWARD].dense.data)
+        return 2 * (double)m->entries;
+    return 2 * (SPARSE_ENTRY_COST * (double)m->entries +
+                SPARSE_ROW_COST * (double)m->side[MAP_FORWARD].columns);
+}
+
+void map_apply_rows(const kernels *kernel, const map *m, map_direction direction, size_t first,
+                    size_t last, panel x, panel y) {
+    const map_side *side = &m->side[direction];
+    if (!side->dense.data)
+        kernel->sparse_multiply(&side->sparse, first, last, x, y);
+    else if (first < last)
+        kernel->multiply(dense_plain(dense_rows(side->dense, first, last - first), SHAPE_FULL), x,
+                         dense_rows(y, first, last - first));
+}
+
+typedef struct application {
+    const kernels *kernel;
+    const map *m;
+    map_direction direction;
+    panel x, y;
+} application;
+
+static void apply_piece(void *data, size_t piece, size_t member) {
+    (void)member;
+    const application *job = data;
+    size_t first = piece * COLUMN_PIECE;
+    size_t width = size_min(COLUMN_PIECE, job->y.width - first);
+    map_apply_rows(job->kernel, job->m, job->direction, 0, job->y.rows,
+                   dense_columns(job->x, first, width), dense_columns(job->y, first, width));
+}
+
+void map_apply(context *ctx, const map *m, map_direction direction, panel x, panel y) {
+    const map_side *side = &m->side[direction];
+    if (side->dense.data) {
+        dense_multiply(ctx, dense_plain(side->dense, SHAPE_FULL), x, y);
+        return;
+    }
+    application job = {ctx->kernel, m, direction, x, y};
+    team_for(&ctx->crew, size_divide_up(y.width, COLUMN_PIECE),
+             (double)m->entries * (double)y.width, apply_piece, &job);
+}
+
+void map_apply_pair(const kernels *kernel, const map *m, map_direction direction, size_t first,
+                    size_t last, const double *xy, double *p, double *q) {
+    panel other = m->side[direction == MAP_FORWARD ? MAP_TRANSPOSED : MAP_FORWARD].dense;
+    if (!other.data) {
+        kernel->sparse_pair(&m->side[direction].sparse, first, last, xy, p, q);
+    } else if (first < last) {
+        size_t width = size_divide_up(last - first, kernel->lanes) * kernel->lanes;
+        kernel->pair(dense_columns(other, first, width), xy, p + first, q + first);
+    }
+}
+
+void map_accumulate(const map *m, const double *x, double *y) {
+    for (size_t i = 0; i < m->side[MAP_FORWARD].rows; i++) {
+        map_row row = map_get_row(m, MAP_FORWARD, i);
+        double sum = 0;
+        if (row.columns)
+            for (size_t e = 0; e < row.count; e++)
+                sum += row.values[e] * x[row.columns[e]];
+        else
+            sum = cblas_ddot((int)row.count, row.values, 1, x, 1);
+        y[i] += sum;
+    }
+}

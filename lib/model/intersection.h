@@ -1,0 +1,12 @@
+/* Matroid intersection: the most columns that are both linearly independent and within the budget.
+ * A controllable schedule exists exactly when that is n. */
+#ifndef SS_MODEL_INTERSECTION_H
+#define SS_MODEL_INTERSECTION_H
+
+#include "model/columns.h"
+
+/* Keeps what it can of `seed`, which may be NULL, and writes the columns to `basis`. */
+ss_status intersection_find(context *ctx, const column_source *source, const budget *rules,
+                            const selection *seed, selection *basis);
+
+#endif

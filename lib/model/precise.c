@@ -1,0 +1,175 @@
+/* Columns, completely pivoted Householder QR and the triangular inverse, all in double-double. The
+ * columns are stacked under the factor so far, a batch at a time, so memory stays O(n^2). */
+#include "model/precise.h"
+
+#include <gsl/gsl_cblas.h>
+
+#include "base/wide.h"
+
+enum { LEAST_BATCH = 64 };
+
+/* Sixteen double-double roundings. */
+static const double SHADOW_JITTER = 0x1p-100;
+
+typedef struct stack {
+    panel rows, along;
+    size_t count, n;
+    size_t *order;
+} stack;
+
+/* Moves the row with the largest entry to `first`, and returns that entry's column; n if none. */
+static size_t choose_pivot(stack *pile, size_t first) {
+    double largest = 0;
+    size_t best_row = first;
+    size_t pivot = pile->n;
+    for (size_t r = first; r < pile->count; r++) {
+        const double *row = dense_row(pile->rows, r);
+        size_t column = size_min((size_t)cblas_idamax((int)pile->n, row, 1), pile->n - 1);
+        if (fabs(row[column]) > largest) {
+            largest = fabs(row[column]);
+            best_row = r;
+            pivot = column;
+        }
+    }
+    if (best_row != first)
+        cblas_dswap((int)pile->rows.width, dense_row(pile->rows, first), 1,
+                    dense_row(pile->rows, best_row), 1);
+    return largest * largest > 0 ? pivot : pile->n;
+}
+
+static void reflect(context *ctx, stack *pile, size_t first, size_t pivot) {
+    wide squares = {0, 0};
+    for (size_t r = first; r < pile->count; r++) {
+        wide entry = wide_get(pile->rows, r, pivot);
+        squares = wide_add(squares, wide_multiply(entry, entry));
+    }
+    wide length = wide_sqrt(squares);
+    if (wide_get(pile->rows, first, pivot).high < 0)
+        length = wide_negate(length);
+    wide head = wide_add(wide_get(pile->rows, first, pivot), length);
+    wide scale = wide_negate(wide_reciprocal(wide_multiply(head, length)));
+    dense_zero(pile->along);
+    for (size_t r = first; r < pile->count; r++) {
+        wide v = r == first ? head : wide_get(pile->rows, r, pivot);
+        wide_add_row(ctx, wide_multiply(v, scale), pile->rows, r, pile->along, 0);
+    }
+    for (size_t r = first; r < pile->count; r++) {
+        wide v = r == first ? head : wide_get(pile->rows, r, pivot);
+        wide_add_row(ctx, v, pile->along, 0, pile->rows, r);
+        wide_set(pile->rows, r, pivot, r == first ? wide_negate(length) : (wide){0, 0});
+    }
+}
+
+static ss_status reduce(context *ctx, stack *pile) {
+    size_t rank = 0;
+    for (; rank < pile->n && rank < pile->count; rank++) {
+        TRY(context_poll(ctx));
+        size_t pivot = choose_pivot(pile, rank);
+        if (pivot == pile->n)
+            break;
+        reflect(ctx, pile, rank, pivot);
+        pile->order[rank] = pivot;
+    }
+    pile->count = rank;
+    return SS_OK;
+}
+
+static void apply(context *ctx, const map *m, map_direction direction, panel x, panel y) {
+    dense_zero(y);
+    for (size_t i = 0; i < y.rows; i++) {
+        map_row row = map_get_row(m, direction, i);
+        for (size_t e = 0; e < row.count; e++)
+            wide_add_row(ctx, (wide){row.values[e], 0}, x, map_row_column(row, e), y, i);
+    }
+}
+
+static void jitter(panel m, random_stream *stream) {
+    for (size_t i = 0; i < m.rows; i++)
+        for (size_t j = 0; j < m.width / 2; j++)
+            dense_row(m, i)[m.width / 2 + j] +=
+                dense_row(m, i)[j] * SHADOW_JITTER * random_signed(stream);
+}
+
+/* The twin of a walk: `carried` is the block, or the transposed transition matrix. */
+static void start_walk(const column_source *source, panel carried) {
+    if (source->system->steps) {
+        dense_identity(carried, 1);
+        return;
+    }
+    map_expand(source->system->b, MAP_FORWARD, carried.data, carried.ld);
+    for (size_t i = 0; i < source->n; i++)
+        for (size_t j = 0; j < source->m; j++)
+            wide_set(carried, i, j,
+                     wide_multiply(wide_get(carried, i, j), (wide){source->gain[j], 0}));
+}
+
+static ss_status stack_step(context *ctx, const column_source *source, const selection *set,
+                            size_t step, panel block, stack *pile) {
+    bool varying = source->system->steps != 0;
+    for (size_t j = 0, index = step * source->m; j < source->m; j++, index++) {
+        if (!set->on[index])
+            continue;
+        if (pile->count == pile->rows.rows)
+            TRY(reduce(ctx, pile));
+        wide weight = {selection_weight(set, index) * (varying ? source->gain[j] : 1), 0};
+        for (size_t i = 0; i < source->n; i++)
+            wide_set(
+                pile->rows, pile->count, i,
+                wide_multiply(weight, varying ? wide_get(block, j, i) : wide_get(block, i, j)));
+        pile->count++;
+    }
+    return SS_OK;
+}
+
+static ss_status stack_columns(context *ctx, const column_source *source, const selection *set,
+                               bool shadow, stack *pile) {
+    const plant *system = source->system;
+    bool varying = system->steps != 0;
+    arena_mark mark = context_mark(ctx);
+    panel carried = wide_take(ctx, source->n, varying ? source->n : source->m);
+    panel spare = wide_take(ctx, source->n, varying ? source->n : source->m);
+    panel transposed = wide_take(ctx, varying ? source->m : 0, source->n);
+    TRY(context_memory(ctx));
+    random_stream stream = {1};
+    start_walk(source, carried);
+    for (size_t step = source->horizon - 1, left = set->total; left > 0; step--) {
+        TRY(context_poll(ctx));
+        if (shadow)
+            jitter(carried, &stream);
+        if (varying)
+            apply(ctx, plant_b(system, step), MAP_TRANSPOSED, carried, transposed);
+        TRY(stack_step(ctx, source, set, step, varying ? transposed : carried, pile));
+        left -= set->used[step];
+        apply(ctx, plant_a(system, step), varying ? MAP_TRANSPOSED : MAP_FORWARD, carried, spare);
+        dense_swap(&carried, &spare);
+    }
+    return context_release(ctx, mark, reduce(ctx, pile));
+}
+
+ss_status precise_factors(context *ctx, const column_source *source, const selection *set,
+                          bool shadow, panel t, panel g, bool *regular) {
+    size_t n = source->n;
+    arena_mark mark = context_mark(ctx);
+    stack pile = {.rows = wide_take(ctx, n + size_max(n, LEAST_BATCH), n), .n = n};
+    pile.along = wide_take(ctx, 1, n);
+    pile.order = TAKE(ctx, size_t, n);
+    TRY(context_memory(ctx));
+    TRY(stack_columns(ctx, source, set, shadow, &pile));
+    *regular = pile.count == n;
+    panel inverse = dense_rows(pile.rows, n, n);
+    dense_zero(inverse);
+    for (size_t i = 0; *regular && i < n; i++) {
+        TRY(context_poll(ctx));
+        wide reciprocal = wide_reciprocal(wide_get(pile.rows, i, pile.order[i]));
+        wide_set(inverse, i, pile.order[i], reciprocal);
+        for (size_t k = 0; k < i; k++) {
+            wide weight = wide_multiply(wide_get(pile.rows, k, pile.order[i]), reciprocal);
+            wide_add_row(ctx, wide_negate(weight), inverse, k, inverse, i);
+        }
+        for (size_t j = 0; j < n; j++) {
+            dense_row(t, i)[j] = dense_row(pile.rows, i)[pile.order[j]];
+            dense_row(g, i)[j] = dense_row(inverse, i)[j];
+        }
+    }
+    return context_release(ctx, mark, SS_OK);
+}
