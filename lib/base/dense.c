@@ -6,7 +6,7 @@
 #include <string.h>
 
 /* Rows or columns in one piece of a shared product; whole tiles in every kernel form. */
-enum { PRODUCT_PIECE = 48, VECTOR_PIECE = 128 };
+enum { PRODUCT_PIECE = 48, VECTOR_PIECE = 256, BAND = 32 };
 
 panel dense_take(context *ctx, size_t rows, size_t columns) {
     size_t width = context_pad(ctx, columns);
@@ -78,7 +78,7 @@ typedef struct product {
     panel b, c;
     bool lower;
     const double *x;
-    double *y;
+    double *y, *other;
     const rotation *turn;
 } product;
 
@@ -101,49 +101,113 @@ void dense_multiply(context *ctx, strided a, panel b, panel c) {
              (double)c.rows * (double)c.width * (double)b.rows, multiply_piece, &job);
 }
 
-/* The longest rows of a triangle go first, so that the members end together. */
-static void apply_piece(void *data, size_t piece, size_t member) {
-    (void)member;
+/* Products with a vector read the matrix once, so moving it between the cores' caches would cost
+ * more than the work. Each piece of columns therefore always goes to the same member, dealt back
+ * and forth so that a triangle comes out even. */
+static void column_pieces(void *data, size_t members, size_t member) {
     const product *job = data;
-    size_t first = (size_divide_up(job->b.rows, VECTOR_PIECE) - 1 - piece) * VECTOR_PIECE;
-    job->kernel->dots(job->b, job->lower, first, size_min(first + VECTOR_PIECE, job->b.rows),
-                      job->x, job->y);
+    for (size_t piece = 0; piece * VECTOR_PIECE < job->b.width; piece++) {
+        size_t turn = piece % (2 * members);
+        size_t first = piece * VECTOR_PIECE;
+        size_t last = size_min(first + VECTOR_PIECE, job->b.width);
+        if (turn != member && turn != 2 * members - 1 - member)
+            continue;
+        if (job->turn) {
+            job->kernel->rotate(job->b, job->lower, first, last, job->turn, job->y);
+        } else if (job->other) {
+            job->kernel->pair(dense_columns(job->b, first, last - first), job->x, job->y + first,
+                              job->other + first);
+        } else if (!job->c.data) {
+            job->kernel->combine(job->b, job->lower, first, last, job->x, 1, job->y);
+        } else {
+            size_t top = job->lower ? first : 0;
+            panel part =
+                dense_columns(dense_rows(job->b, top, job->b.rows - top), first, last - first);
+            job->kernel->dots(part, job->lower, job->x + first, dense_row(job->c, piece) + top);
+        }
+    }
 }
 
-static void column_piece(void *data, size_t piece, size_t member) {
-    (void)member;
-    const product *job = data;
-    size_t first = piece * VECTOR_PIECE;
-    size_t last = size_min(first + VECTOR_PIECE, job->b.width);
-    if (job->turn)
-        job->kernel->rotate(job->b, job->lower, first, last, job->turn, job->y);
-    else
-        job->kernel->combine(job->b, job->lower, first, last, job->x, 1, job->y);
+static bool is_wide(panel m) {
+    return m.width > (size_t)2 * VECTOR_PIECE;
 }
 
-/* Each entry of a result is summed in the same order whether or not the work is cut up. */
-static bool shared(context *ctx, product *job, size_t length, team_task task) {
-    if (ctx->crew.wanted < 2 || ctx->crew.busy || length <= (size_t)2 * VECTOR_PIECE)
+static bool shared(context *ctx, product *job) {
+    if (!is_wide(job->b) || ctx->crew.wanted < 2 || ctx->crew.busy)
         return false;
-    team_for(&ctx->crew, size_divide_up(length, VECTOR_PIECE),
-             (double)job->b.rows * (double)job->b.width, task, job);
+    team_together(&ctx->crew, (double)job->b.rows * (double)job->b.width, column_pieces, job);
     return true;
 }
 
 void dense_apply(context *ctx, panel m, bool lower, const double *x, double *y) {
-    product job = {.kernel = ctx->kernel, .b = m, .lower = lower, .x = x, .y = y};
-    if (!shared(ctx, &job, m.rows, apply_piece))
-        ctx->kernel->dots(m, lower, 0, m.rows, x, y);
+    ctx->kernel->dots(m, lower, x, y);
+}
+
+panel dense_take_partials(context *ctx, size_t rows, size_t columns) {
+    return dense_take(ctx, size_divide_up(columns, VECTOR_PIECE), rows);
+}
+
+void dense_apply_shared(context *ctx, panel m, bool lower, const double *x, double *y,
+                        panel partials) {
+    if (!is_wide(m)) {
+        dense_apply(ctx, m, lower, x, y);
+        return;
+    }
+    product job = {.kernel = ctx->kernel, .b = m, .c = partials, .lower = lower, .x = x};
+    team_together(&ctx->crew, (double)m.rows * (double)m.width, column_pieces, &job);
+    memset(y, 0, m.rows * sizeof *y);
+    for (size_t piece = 0; piece * VECTOR_PIECE < m.width; piece++)
+        for (size_t i = lower ? piece * VECTOR_PIECE : 0; i < m.rows; i++)
+            y[i] += dense_row(partials, piece)[i];
 }
 
 void dense_apply_transposed(context *ctx, panel m, bool lower, const double *x, double *y) {
     product job = {.kernel = ctx->kernel, .b = m, .lower = lower, .x = x, .y = y};
-    if (!shared(ctx, &job, m.width, column_piece))
+    if (!shared(ctx, &job))
         ctx->kernel->combine(m, lower, 0, m.width, x, 1, y);
+}
+
+void dense_pair(context *ctx, panel m, const double *xy, double *p, double *q) {
+    product job = {.kernel = ctx->kernel, .b = m, .x = xy, .y = p, .other = q};
+    if (!shared(ctx, &job))
+        ctx->kernel->pair(m, xy, p, q);
 }
 
 void dense_rotate(context *ctx, panel m, bool lower, const rotation *turn, double *sum) {
     product job = {.kernel = ctx->kernel, .b = m, .lower = lower, .y = sum, .turn = turn};
-    if (!shared(ctx, &job, m.width, column_piece))
+    if (!shared(ctx, &job))
         ctx->kernel->rotate(m, lower, 0, m.width, turn, sum);
+}
+
+typedef struct band {
+    const kernels *kernel;
+    panel t, block;
+    size_t first; /* the first column past the band's own triangle */
+    reflector made[BAND];
+} band;
+
+static void reflect_pieces(void *data, size_t members, size_t member) {
+    const band *job = data;
+    for (size_t first = job->first; first < job->t.width; first += BAND) {
+        size_t width = size_min(BAND, job->t.width - first);
+        if (first / BAND % members == member)
+            job->kernel->reflect(dense_columns(job->t, first, width),
+                                 dense_columns(job->block, first, width), job->made);
+    }
+}
+
+void dense_absorb(context *ctx, panel t, panel block) {
+    if (t.rows <= (size_t)4 * BAND) {
+        ctx->kernel->absorb(t, block, NULL);
+        return;
+    }
+    band job = {.kernel = ctx->kernel, .block = block};
+    for (size_t top = 0; top < t.rows; top += BAND) {
+        job.t = dense_rows(t, top, size_min(BAND, t.rows - top));
+        job.first = size_min(top + BAND, t.width);
+        ctx->kernel->absorb(dense_columns(job.t, top, job.first - top),
+                            dense_columns(block, top, job.first - top), job.made);
+        team_together(&ctx->crew, 2 * (double)(BAND * block.rows) * (double)(t.width - job.first),
+                      reflect_pieces, &job);
+    }
 }

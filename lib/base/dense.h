@@ -51,8 +51,16 @@ double dense_squares(panel m);
 void dense_multiply(context *ctx, strided a, panel b, panel c);
 /* y = m x. */
 void dense_apply(context *ctx, panel m, bool lower, const double *x, double *y);
+/* The same, shared if m is wide. The sums are split the same way for any number of threads. */
+panel dense_take_partials(context *ctx, size_t rows, size_t columns);
+void dense_apply_shared(context *ctx, panel m, bool lower, const double *x, double *y,
+                        panel partials);
 /* y = m^T x. */
 void dense_apply_transposed(context *ctx, panel m, bool lower, const double *x, double *y);
+/* p and q = m^T times two interleaved vectors. */
+void dense_pair(context *ctx, panel m, const double *xy, double *p, double *q);
+/* The kernels' absorb, a band of rows at a time where t is large. */
+void dense_absorb(context *ctx, panel t, panel block);
 void dense_rotate(context *ctx, panel m, bool lower, const rotation *turn, double *sum);
 
 #endif

@@ -54,13 +54,19 @@ typedef struct rotation {
     double *along, *keep, *mix;
 } rotation;
 
+/* I - scale (head, v)(head, v)^T, on one row of a triangle stacked on a block. */
+typedef struct reflector {
+    double head, scale;
+    double v[KERNELS_ABSORB_ROWS];
+} reflector;
+
 typedef struct kernels {
     const char *name;
     size_t lanes;
     /* c = a b. */
     void (*multiply)(strided a, panel b, panel c);
-    /* y[i] = row_i . x, for rows first .. last-1. */
-    void (*dots)(panel m, bool lower, size_t first, size_t last, const double *x, double *y);
+    /* y[i] = row_i . x. */
+    void (*dots)(panel m, bool lower, const double *x, double *y);
     /* y = sum x[i * stride] row_i, for columns first .. last-1. */
     void (*combine)(panel m, bool lower, size_t first, size_t last, const double *x, size_t stride,
                     double *y);
@@ -77,13 +83,15 @@ typedef struct kernels {
     void (*rotate)(panel m, bool lower, size_t first, size_t last, const rotation *turn,
                    double *sum);
     /* Householder: t^T t += block^T block, for an upper triangular t. It destroys the block, of at
-     * most KERNELS_ABSORB_ROWS rows. */
-    void (*absorb)(panel t, panel block);
-    /* Rows first .. last-1 of c = a b. */
-    void (*sparse_multiply)(const compressed *a, size_t first, size_t last, panel b, panel c);
+     * most KERNELS_ABSORB_ROWS rows. If `made` is not NULL, it gets a reflector for each row of t.
+     */
+    void (*absorb)(panel t, panel block, reflector *made);
+    /* Applies those reflectors to further columns of the same rows. */
+    void (*reflect)(panel t, panel block, const reflector *made);
+    /* c = a b. */
+    void (*sparse_multiply)(const compressed *a, panel b, panel c);
     /* p[i] and q[i] = row i of a, times the two interleaved vectors xy. */
-    void (*sparse_pair)(const compressed *a, size_t first, size_t last, const double *xy, double *p,
-                        double *q);
+    void (*sparse_pair)(const compressed *a, size_t rows, const double *xy, double *p, double *q);
     /* y += (high + low) x in double-double. x and y are `width` high words, then the low words. */
     void (*wide_axpy)(size_t width, double high, double low, const double *x, double *y);
 } kernels;

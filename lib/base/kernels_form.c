@@ -18,6 +18,7 @@ const kernels FORM = {
     .plan_rotation = plan_rotation,
     .rotate = rotate,
     .absorb = absorb,
+    .reflect = reflect,
     .sparse_multiply = sparse_multiply,
     .sparse_pair = sparse_pair,
     .wide_axpy = wide_axpy,

@@ -4,7 +4,7 @@
 
 #include "base/kernels_vector.h"
 
-enum { TILE_ROWS = 4, TILE_VECTORS = 3, TILE_DEPTH = 256 };
+enum { TILE_ROWS = 4, TILE_VECTORS = 3, TILE_DEPTH = 256, LINE_BYTES = 64 };
 
 /* Four rows by `vectors` vectors of c, summed over k in from .. to-1. Rows past the end repeat the
  * last one. */
@@ -69,11 +69,11 @@ INLINE void dots_rows(panel m, size_t row, size_t end, const double *x, double *
         y[row + i] = total(sum[i]);
 }
 
-static void dots(panel m, bool lower, size_t first, size_t last, const double *x, double *y) {
-    size_t row = first;
-    for (; row + 4 <= last; row += 4)
+static void dots(panel m, bool lower, const double *x, double *y) {
+    size_t row = 0;
+    for (; row + 4 <= m.rows; row += 4)
         dots_rows(m, row, row_end(lower, row + 4, m.width), x, y, 4);
-    for (; row < last; row++)
+    for (; row < m.rows; row++)
         dots_rows(m, row, row_end(lower, row + 1, m.width), x, y, 1);
 }
 
@@ -103,7 +103,8 @@ static void combine(panel m, bool lower, size_t first, size_t last, const double
                      x + row * stride, stride, y, 1);
 }
 
-/* Rows are read in memory order, a few at a time, which is what the prefetcher follows best. */
+/* Rows are read in memory order, a few at a time, with those two turns ahead fetched early. That
+ * address may be past the end, so it is not formed as a pointer. */
 INLINE void pair_rows(panel m, size_t row, const double *xy, double *p, double *q, bool add,
                       size_t rows) {
     vec x[4];
@@ -113,7 +114,14 @@ INLINE void pair_rows(panel m, size_t row, const double *xy, double *p, double *
         y[i] = splat(xy[2 * (row + i) + 1]);
     }
     const double *data = m.data + row * m.ld;
+    uintptr_t ahead = (uintptr_t)data + 2 * rows * m.ld * sizeof(double);
+    size_t lines = rows * sizeof(vec) / LINE_BYTES;
     for (size_t j = 0; j < m.width; j += LANES) {
+        for (size_t line = 0; line < lines; line++) {
+            size_t offset = ((j / LANES * lines + line) % rows * m.ld + j) * sizeof(double);
+            __builtin_prefetch(
+                (const void *)(ahead + offset)); /* NOLINT(performance-no-int-to-ptr) */
+        }
         vec along_x = x[0] * load(data + j);
         vec along_y = y[0] * load(data + j);
         for (size_t i = 1; i < rows; i++) {
@@ -169,9 +177,8 @@ static void subtract_outer(panel m, const double *x, const double *y) {
     }
 }
 
-INLINE void sparse_strip(const compressed *a, size_t first, size_t last, panel b, panel c,
-                         size_t column, size_t vectors) {
-    for (size_t row = first; row < last; row++) {
+INLINE void sparse_strip(const compressed *a, panel b, panel c, size_t column, size_t vectors) {
+    for (size_t row = 0; row < c.rows; row++) {
         vec sum[8] = {0};
         for (size_t e = a->starts[row]; e < a->starts[row + 1]; e++) {
             const double *from = b.data + a->columns[e] * b.ld + column;
@@ -183,23 +190,22 @@ INLINE void sparse_strip(const compressed *a, size_t first, size_t last, panel b
     }
 }
 
-static void sparse_multiply(const compressed *a, size_t first, size_t last, panel b, panel c) {
+static void sparse_multiply(const compressed *a, panel b, panel c) {
     size_t column = 0;
     for (; column + (size_t)8 * LANES <= c.width; column += (size_t)8 * LANES)
-        sparse_strip(a, first, last, b, c, column, 8);
+        sparse_strip(a, b, c, column, 8);
     for (; column + (size_t)4 * LANES <= c.width; column += (size_t)4 * LANES)
-        sparse_strip(a, first, last, b, c, column, 4);
+        sparse_strip(a, b, c, column, 4);
     for (; column < c.width; column += LANES)
-        sparse_strip(a, first, last, b, c, column, 1);
+        sparse_strip(a, b, c, column, 1);
 }
 
-static void sparse_pair(const compressed *a, size_t first, size_t last, const double *xy, double *p,
-                        double *q) {
+static void sparse_pair(const compressed *a, size_t rows, const double *xy, double *p, double *q) {
     typedef double two __attribute__((vector_size(16), aligned(8), may_alias));
     const two *x = (const two *)xy;
     const uint32_t *columns = a->columns;
     const double *values = a->values;
-    for (size_t row = first; row < last; row++) {
+    for (size_t row = 0; row < rows; row++) {
         two even = {0};
         two odd = {0};
         size_t e = a->starts[row];

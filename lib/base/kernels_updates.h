@@ -98,9 +98,10 @@ static void rotate(panel m, bool lower, size_t first, size_t last, const rotatio
         rotate_rows(m, row, first, row_end(lower, row + 1, last), turn, sum, 1);
 }
 
-/* Applies I - (head, v)(head, v)^T * scale to a strip of the row `top` stacked on the block. */
-INLINE void reflect_strip(double *top, panel block, size_t column, const double *v, double head,
-                          double scale, size_t vectors) {
+INLINE void reflect_strip(double *top, panel block, size_t column, const reflector *by,
+                          size_t vectors) {
+    const double *v = by->v;
+    double head = by->head;
     vec even[4];
     vec odd[4] = {0};
     double *data = block.data + column;
@@ -116,7 +117,7 @@ INLINE void reflect_strip(double *top, panel block, size_t column, const double 
     for (size_t u = 0; u < vectors; u++) {
         if (r < block.rows)
             even[u] = fused(splat(v[r]), load(data + r * block.ld + u * LANES), even[u]);
-        even[u] = (even[u] + odd[u]) * -scale;
+        even[u] = (even[u] + odd[u]) * -by->scale;
         double *entry = top + column + u * LANES;
         store(entry, fused(splat(head), even[u], load(entry)));
     }
@@ -129,9 +130,12 @@ INLINE void reflect_strip(double *top, panel block, size_t column, const double 
     }
 }
 
-static void absorb(panel t, panel block) {
-    double v[KERNELS_ABSORB_ROWS] = {0};
+static void absorb(panel t, panel block, reflector *made) {
+    reflector own = {0};
     for (size_t i = 0; i < t.rows; i++) {
+        reflector *by = made ? made + i : &own;
+        double *v = by->v;
+        by->head = by->scale = 0;
         double *top = t.data + i * t.ld;
         double parts[4] = {0};
         size_t r = 0;
@@ -149,21 +153,32 @@ static void absorb(panel t, panel block) {
         if (!(below > 0))
             continue;
         double length = copysign(sqrt(top[i] * top[i] + below), top[i]);
-        double head = top[i] + length;
-        double scale = 1 / (head * length);
+        by->head = top[i] + length;
+        by->scale = 1 / (by->head * length);
         size_t start = (i + 1) / LANES * LANES;
         size_t column = start;
         for (; column + (size_t)4 * LANES <= t.width; column += (size_t)4 * LANES)
-            reflect_strip(top, block, column, v, head, scale, 4);
+            reflect_strip(top, block, column, by, 4);
         for (; column + (size_t)2 * LANES <= t.width; column += (size_t)2 * LANES)
-            reflect_strip(top, block, column, v, head, scale, 2);
+            reflect_strip(top, block, column, by, 2);
         if (column < t.width)
-            reflect_strip(top, block, column, v, head, scale, 1);
+            reflect_strip(top, block, column, by, 1);
         /* The first vector also covered finished columns, which hold only rounding errors. */
         for (size_t j = start; j < i; j++)
             top[j] = 0;
         top[i] = -length;
     }
+}
+
+/* A strip takes all the reflectors while it is in the nearest cache. */
+static void reflect(panel t, panel block, const reflector *made) {
+    size_t column = 0;
+    for (; column + (size_t)4 * LANES <= t.width; column += (size_t)4 * LANES)
+        for (size_t i = 0; i < t.rows; i++)
+            reflect_strip(t.data + i * t.ld, block, column, made + i, 4);
+    for (; column < t.width; column += LANES)
+        for (size_t i = 0; i < t.rows; i++)
+            reflect_strip(t.data + i * t.ld, block, column, made + i, 1);
 }
 
 /* Error-free product and sums; the compiler vectorises the loop where there is an FMA. */

@@ -97,16 +97,6 @@ double map_pair_cost(const map *m) {
                 SPARSE_ROW_COST * (double)m->side[MAP_FORWARD].columns);
 }
 
-void map_apply_rows(const kernels *kernel, const map *m, map_direction direction, size_t first,
-                    size_t last, panel x, panel y) {
-    const map_side *side = &m->side[direction];
-    if (!side->dense.data)
-        kernel->sparse_multiply(&side->sparse, first, last, x, y);
-    else if (first < last)
-        kernel->multiply(dense_plain(dense_rows(side->dense, first, last - first), SHAPE_FULL), x,
-                         dense_rows(y, first, last - first));
-}
-
 typedef struct application {
     const kernels *kernel;
     const map *m;
@@ -119,8 +109,9 @@ static void apply_piece(void *data, size_t piece, size_t member) {
     const application *job = data;
     size_t first = piece * COLUMN_PIECE;
     size_t width = size_min(COLUMN_PIECE, job->y.width - first);
-    map_apply_rows(job->kernel, job->m, job->direction, 0, job->y.rows,
-                   dense_columns(job->x, first, width), dense_columns(job->y, first, width));
+    job->kernel->sparse_multiply(&job->m->side[job->direction].sparse,
+                                 dense_columns(job->x, first, width),
+                                 dense_columns(job->y, first, width));
 }
 
 void map_apply(context *ctx, const map *m, map_direction direction, panel x, panel y) {
@@ -134,15 +125,15 @@ void map_apply(context *ctx, const map *m, map_direction direction, panel x, pan
              (double)m->entries * (double)y.width, apply_piece, &job);
 }
 
-void map_apply_pair(const kernels *kernel, const map *m, map_direction direction, size_t first,
-                    size_t last, const double *xy, double *p, double *q) {
+void map_apply_pair(const kernels *kernel, const map *m, map_direction direction, const double *xy,
+                    double *p, double *q) {
+    const map_side *side = &m->side[direction];
     panel other = m->side[direction == MAP_FORWARD ? MAP_TRANSPOSED : MAP_FORWARD].dense;
-    if (!other.data) {
-        kernel->sparse_pair(&m->side[direction].sparse, first, last, xy, p, q);
-    } else if (first < last) {
-        size_t width = size_divide_up(last - first, kernel->lanes) * kernel->lanes;
-        kernel->pair(dense_columns(other, first, width), xy, p + first, q + first);
-    }
+    other.width = size_divide_up(side->rows, kernel->lanes) * kernel->lanes;
+    if (other.data)
+        kernel->pair(other, xy, p, q);
+    else
+        kernel->sparse_pair(&side->sparse, side->rows, xy, p, q);
 }
 
 void map_accumulate(const map *m, const double *x, double *y) {

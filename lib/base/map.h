@@ -43,14 +43,9 @@ double map_pair_cost(const map *m);
 /* y = m x, for panels. */
 void map_apply(context *ctx, const map *m, map_direction direction, panel x, panel y);
 
-/* Rows first .. last-1 of y = m x. */
-void map_apply_rows(const kernels *kernel, const map *m, map_direction direction, size_t first,
-                    size_t last, panel x, panel y);
-
-/* Entries first .. last-1 of p and q = m times two interleaved vectors. `first` is a multiple of
- * KERNELS_MAX_LANES, and p and q are padded. */
-void map_apply_pair(const kernels *kernel, const map *m, map_direction direction, size_t first,
-                    size_t last, const double *xy, double *p, double *q);
+/* p and q, which are padded, = m times two interleaved vectors. */
+void map_apply_pair(const kernels *kernel, const map *m, map_direction direction, const double *xy,
+                    double *p, double *q);
 
 /* y += m x, for vectors. */
 void map_accumulate(const map *m, const double *x, double *y);

@@ -16,8 +16,7 @@ enum {
 };
 
 /* Less work than this is done sooner than it can be handed over. */
-static const double WORTH_SHARING = 5e4;
-static const double WORTH_A_BARRIER = 3e4;
+static const double WORTH_SHARING = 1.5e5;
 
 static void relax(unsigned spins) {
     if (spins >= SPINS_BEFORE_YIELD) {
@@ -109,7 +108,6 @@ static void run(team *crew, size_t pieces, team_task task, void *data) {
     crew->data = data;
     crew->pieces = pieces;
     crew->next = 0;
-    crew->arrivals = 0;
     crew->working = crew->size - 1;
     announce(crew);
     take_part(crew, 0);
@@ -135,18 +133,10 @@ void team_for(team *crew, size_t pieces, double work, team_task task, void *data
 }
 
 void team_together(team *crew, double work, team_task task, void *data) {
-    if (work >= WORTH_A_BARRIER && available(crew))
+    if (work >= WORTH_SHARING && available(crew))
         run(crew, 0, task, data);
     else
         task(data, 1, 0);
-}
-
-void team_barrier(team *crew, size_t members) {
-    if (members == 1)
-        return;
-    size_t goal = (crew->arrivals++ / members + 1) * members;
-    for (unsigned spins = 0; crew->arrivals < goal; spins += spins < SPINS_BEFORE_YIELD)
-        relax(spins);
 }
 
 void team_dismiss(team *crew) {

@@ -28,18 +28,15 @@ typedef struct team {
     _Alignas(64) atomic_size_t round;
     _Alignas(64) atomic_size_t next;
     _Alignas(64) atomic_size_t working;
-    _Alignas(64) atomic_size_t arrivals;
 } team;
 
 /* Runs the task on each piece and waits for all. `work` counts the multiply-adds of all pieces;
  * when it is small, or the team is busy, they run in order on this thread, as member 0. */
 void team_for(team *crew, size_t pieces, double work, team_task task, void *data);
 
-/* Runs task(data, members, member) once on every member, all at the same time, so that they may
- * meet at team_barrier(). `work` counts the multiply-adds between two barriers. */
+/* Runs task(data, members, member) once on every member, for work that should stay with its member
+ * from one round to the next. The task must give the same result for any number of members. */
 void team_together(team *crew, double work, team_task task, void *data);
-
-void team_barrier(team *crew, size_t members);
 
 void team_dismiss(team *crew);
 

@@ -12,6 +12,9 @@
 /* The relative noise, a few roundings, that each product is taken to put on a state. */
 #define COLUMNS_JITTER 0x1p-50
 
+/* Using a power of A with larger entries could cancel more than stepping through it does. */
+#define COLUMNS_TAME_POWER 64.0
+
 typedef struct column_source {
     const plant *system;
     size_t n, m, horizon;

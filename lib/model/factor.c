@@ -8,16 +8,13 @@
 /* Many columns are factored in this many parts, which threads can share, and then merged. */
 enum { PARTS = 4, COLUMNS_PER_STATE_FOR_PARTS = 32 };
 
-/* Squaring a power of A with larger entries could cancel more than stepping through it does. */
-static const double TAME_POWER = 64;
-
 absorber factor_absorber(context *ctx, panel t) {
     return (absorber){.t = t, .pending = dense_take(ctx, KERNELS_ABSORB_ROWS, t.rows)};
 }
 
 void factor_flush(context *ctx, absorber *into) {
     if (into->count > 0)
-        ctx->kernel->absorb(into->t, dense_rows(into->pending, 0, into->count));
+        dense_absorb(ctx, into->t, dense_rows(into->pending, 0, into->count));
     into->count = 0;
 }
 
@@ -107,7 +104,7 @@ static ss_status build_by_doubling(context *ctx, const column_source *source, co
         top *= 2;
     for (size_t bit = top; bit > 0; bit /= 2) {
         TRY(context_poll(ctx));
-        if (!(dense_largest(power.data, n * power.ld) <= TAME_POWER))
+        if (!(dense_largest(power.data, n * power.ld) <= COLUMNS_TAME_POWER))
             return SS_OK;
         if (bit < top) {
             dense_multiply(ctx, dense_plain(t, SHAPE_UPPER), power, spare);

@@ -1,54 +1,69 @@
-/* The scoring pass's products with two vectors, and single columns. */
+/* The scoring pass's products with two vectors, and single columns.
+ *
+ * A long sweep through a sparse A is cut into segments, and leaps from one to the next by a dense
+ * power of A. That skips segments with no live step, shortens the making of a column, and gives
+ * threads work that needs no word between them. */
 #include "model/project.h"
 
+#include <math.h>
 #include <string.h>
 
-enum { PIECES_PER_MEMBER = 4 };
+/* A leap reads n^2 entries from beyond the nearest caches, at about this cost each. */
+static const double LEAP_COST = 3;
+
+enum { LEAST_SEGMENTS = 4 };
+
+/* Balances the leaps to a column against the steps after them. */
+static size_t segment_length(const column_source *source) {
+    double leap = LEAP_COST * (double)source->n * (double)source->n;
+    double horizon = (double)source->horizon;
+    double step = map_pair_cost(source->system->a);
+    if (source->system->steps || source->n < 256 || horizon * step < LEAST_SEGMENTS * leap ||
+        step > leap / LEAST_SEGMENTS)
+        return source->horizon;
+    size_t segments = size_max(LEAST_SEGMENTS, 2 * (size_t)sqrt(horizon * step / leap / 4));
+    return size_divide_up(source->horizon, segments);
+}
+
+static ss_status make_leap(context *ctx, projector *tool) {
+    size_t n = tool->source->n;
+    tool->leap = dense_take(ctx, n, n);
+    tool->partials = dense_take_partials(ctx, n, n);
+    arena_mark mark = context_mark(ctx);
+    panel power = tool->leap;
+    panel spare = dense_take(ctx, n, n);
+    TRY(context_memory(ctx));
+    if (tool->segment % 2)
+        dense_swap(&power, &spare);
+    dense_identity(power, 1);
+    for (size_t i = 0; i < tool->segment; i++) {
+        TRY(context_poll(ctx));
+        map_apply(ctx, tool->source->system->a, MAP_FORWARD, power, spare);
+        dense_swap(&power, &spare);
+    }
+    if (!(dense_largest(power.data, n * power.ld) <= COLUMNS_TAME_POWER))
+        tool->segment = tool->source->horizon;
+    return context_release(ctx, mark, SS_OK);
+}
 
 ss_status project_create(context *ctx, const column_source *source, projector *out) {
-    *out = (projector){.source = source};
-    if (source->sweep)
-        out->states = dense_take(ctx, source->horizon, 2 * source->n);
+    *out = (projector){.source = source, .segment = source->horizon};
     /* The spare values keep members off one another's cache lines. */
-    out->buffers = dense_take(ctx, 2 * ctx->crew.wanted + 2,
-                              size_max(source->n, source->m) + (size_t)2 * KERNELS_MAX_LANES);
-    return context_memory(ctx);
-}
-
-/* Carries two vectors from one step's row of `states` to another's, in either direction. */
-typedef struct carriage {
-    context *ctx;
-    const projector *tool;
-    size_t from, to;
-} carriage;
-
-static void carry(void *data, size_t members, size_t member) {
-    const carriage *job = data;
-    const plant *system = job->tool->source->system;
-    size_t share = size_divide_up(system->n, members * KERNELS_MAX_LANES) * KERNELS_MAX_LANES;
-    size_t first = size_min(member * share, system->n);
-    size_t last = size_min(first + share, system->n);
-    double *p = dense_row(job->tool->buffers, job->tool->buffers.rows - 2);
-    double *q = dense_row(job->tool->buffers, job->tool->buffers.rows - 1);
-    bool forward = job->to > job->from;
-    for (size_t step = job->from; step != job->to;) {
-        size_t next = forward ? step + 1 : step - 1;
-        map_apply_pair(job->ctx->kernel, plant_a(system, forward ? next : step),
-                       forward ? MAP_FORWARD : MAP_TRANSPOSED, first, last,
-                       dense_row(job->tool->states, step), p, q);
-        double *out = dense_row(job->tool->states, next);
-        for (size_t i = first; i < last; i++) {
-            out[2 * i] = p[i];
-            out[2 * i + 1] = q[i];
-        }
-        team_barrier(&job->ctx->crew, members);
-        step = next;
+    out->buffers = dense_take(ctx, 4 * ctx->crew.wanted,
+                              size_max(2 * source->n, source->m) + (size_t)2 * KERNELS_MAX_LANES);
+    if (source->sweep) {
+        out->segment = segment_length(source);
+        out->anchors =
+            dense_take(ctx, size_divide_up(source->horizon, out->segment), 2 * source->n);
     }
+    return out->segment < source->horizon ? make_leap(ctx, out) : context_memory(ctx);
 }
 
-static void carry_between(context *ctx, const projector *tool, size_t from, size_t to) {
-    carriage job = {ctx, tool, from, to};
-    team_together(&ctx->crew, map_pair_cost(plant_a(tool->source->system, from)), carry, &job);
+static void interleave(const double *p, const double *q, size_t count, double *xy) {
+    for (size_t i = 0; i < count; i++) {
+        xy[2 * i] = p[i];
+        xy[2 * i + 1] = q[i];
+    }
 }
 
 typedef struct projection {
@@ -56,28 +71,53 @@ typedef struct projection {
     const projector *tool;
     const double *xy;
     const size_t *steps;
-    size_t count, pieces;
+    size_t count;
     project_sink sink;
     void *data;
 } projection;
 
-static void project_piece(void *data, size_t piece, size_t member) {
+/* Here and in the sweep, a step always goes to the same member, in whose cache its data then stays.
+ */
+static void read_stored(void *data, size_t members, size_t member) {
     const projection *job = data;
-    const column_source *source = job->tool->source;
-    double *p = dense_row(job->tool->buffers, 2 * member);
-    double *q = dense_row(job->tool->buffers, 2 * member + 1);
-    for (size_t i = job->count * piece / job->pieces; i < job->count * (piece + 1) / job->pieces;
-         i++) {
+    double *p = dense_row(job->tool->buffers, 4 * member);
+    double *q = dense_row(job->tool->buffers, 4 * member + 1);
+    for (size_t i = 0; i < job->count; i++) {
         size_t step = job->steps[job->tool->backwards ? job->count - 1 - i : i];
-        if (source->sweep) {
-            map_apply_pair(job->kernel, plant_b(source->system, step), MAP_TRANSPOSED, 0, source->m,
-                           dense_row(job->tool->states, step), p, q);
-            for (size_t j = 0; j < source->width; j++) {
-                p[j] *= source->gain[j];
-                q[j] *= source->gain[j];
-            }
-        } else {
-            job->kernel->pair(columns_block(source, step), job->xy, p, q);
+        if (members > 1 && step % members != member)
+            continue;
+        job->kernel->pair(columns_block(job->tool->source, step), job->xy, p, q);
+        job->sink(job->data, step, p, q);
+    }
+}
+
+static void sweep(void *data, size_t members, size_t member) {
+    const projection *job = data;
+    const projector *tool = job->tool;
+    const column_source *source = tool->source;
+    double *p = dense_row(tool->buffers, 4 * member);
+    double *q = dense_row(tool->buffers, 4 * member + 1);
+    double *state = dense_row(tool->buffers, 4 * member + 2);
+    size_t segment = SIZE_MAX;
+    size_t at = 0;
+    for (size_t i = job->count; i-- > 0;) {
+        size_t step = job->steps[i];
+        size_t wanted = (source->horizon - 1 - step) / tool->segment;
+        if (wanted % members != member)
+            continue;
+        if (wanted != segment) {
+            segment = wanted;
+            at = source->horizon - 1 - segment * tool->segment;
+            memcpy(state, dense_row(tool->anchors, segment), 2 * source->n * sizeof *state);
+        }
+        for (; at > step; at--) {
+            map_apply_pair(job->kernel, plant_a(source->system, at), MAP_TRANSPOSED, state, p, q);
+            interleave(p, q, source->n, state);
+        }
+        map_apply_pair(job->kernel, plant_b(source->system, step), MAP_TRANSPOSED, state, p, q);
+        for (size_t j = 0; j < source->width; j++) {
+            p[j] = j < source->m ? p[j] * source->gain[j] : 0;
+            q[j] = j < source->m ? q[j] * source->gain[j] : 0;
         }
         job->sink(job->data, step, p, q);
     }
@@ -86,20 +126,26 @@ static void project_piece(void *data, size_t piece, size_t member) {
 void project_pair(context *ctx, projector *tool, const double *xy, const size_t *steps,
                   size_t count, project_sink sink, void *data) {
     const column_source *source = tool->source;
+    projection job = {ctx->kernel, tool, xy, steps, count, sink, data};
     if (count == 0)
         return;
-    double work = 2 * (double)source->n * (double)source->m;
-    if (source->sweep) {
-        memcpy(dense_row(tool->states, source->horizon - 1), xy, 2 * source->n * sizeof(double));
-        carry_between(ctx, tool, source->horizon - 1, steps[0]);
-        work = map_pair_cost(source->system->b);
+    if (!source->sweep) {
+        /* Passes alternate in direction, so that each starts on what the last left in the cache. */
+        tool->backwards = !tool->backwards;
+        team_together(&ctx->crew, 2 * (double)(source->n * source->m) * (double)count, read_stored,
+                      &job);
+        return;
     }
-    /* Passes alternate in direction, so that each starts on what the last left in the cache. */
-    tool->backwards = !tool->backwards;
-    size_t pieces =
-        ctx->crew.wanted > 1 ? size_min(count, PIECES_PER_MEMBER * ctx->crew.wanted) : 1;
-    projection job = {ctx->kernel, tool, xy, steps, count, pieces, sink, data};
-    team_for(&ctx->crew, pieces, work * (double)count, project_piece, &job);
+    size_t last = (source->horizon - 1 - steps[0]) / tool->segment;
+    double *p = dense_row(tool->buffers, 0);
+    double *q = dense_row(tool->buffers, 1);
+    memcpy(tool->anchors.data, xy, 2 * source->n * sizeof *xy);
+    for (size_t segment = 0; segment < last; segment++) {
+        dense_pair(ctx, tool->leap, dense_row(tool->anchors, segment), p, q);
+        interleave(p, q, source->n, dense_row(tool->anchors, segment + 1));
+    }
+    team_together(&ctx->crew, last > 0 ? map_pair_cost(source->system->a) * (double)count : 0,
+                  sweep, &job);
 }
 
 void project_column(context *ctx, projector *tool, size_t index, double *column) {
@@ -110,12 +156,23 @@ void project_column(context *ctx, projector *tool, size_t index, double *column)
         dense_get_column(columns_block(source, step), actuator, column);
         return;
     }
-    double *start = dense_row(tool->states, step);
-    memset(start, 0, 2 * source->n * sizeof(double));
-    map_row input = map_get_row(plant_b(source->system, step), MAP_TRANSPOSED, actuator);
-    for (size_t e = 0; e < input.count; e++)
-        start[2 * map_row_column(input, e)] = input.values[e] * source->gain[actuator];
-    carry_between(ctx, tool, step, source->horizon - 1);
+    size_t age = source->horizon - 1 - step;
+    double *p = dense_row(tool->buffers, 0);
+    double *q = dense_row(tool->buffers, 1);
+    double *state = dense_row(tool->buffers, 2);
+    double *padded = dense_row(tool->buffers, 3);
+    memset(state, 0, 2 * source->n * sizeof *state);
+    map_row entries = map_get_row(plant_b(source->system, step), MAP_TRANSPOSED, actuator);
+    for (size_t e = 0; e < entries.count; e++)
+        state[2 * map_row_column(entries, e)] = entries.values[e] * source->gain[actuator];
+    for (size_t i = 1; i <= age % tool->segment; i++) {
+        map_apply_pair(ctx->kernel, plant_a(source->system, step + i), MAP_FORWARD, state, p, q);
+        interleave(p, q, source->n, state);
+    }
     for (size_t i = 0; i < source->n; i++)
-        column[i] = dense_row(tool->states, source->horizon - 1)[2 * i];
+        column[i] = state[2 * i];
+    for (size_t leaps = age / tool->segment; leaps > 0; leaps--) {
+        memcpy(padded, column, source->n * sizeof *column);
+        dense_apply_shared(ctx, tool->leap, false, padded, column, tool->partials);
+    }
 }

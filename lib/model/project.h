@@ -8,9 +8,12 @@
 
 typedef struct projector {
     const column_source *source;
-    panel states;  /* for the sweep: the two vectors at each step, interleaved */
-    panel buffers; /* two rows for each member of the team, and two for the sweep */
-    bool backwards;
+    panel buffers;  /* four rows for each member of the team */
+    bool backwards; /* the direction of the last pass over stored columns */
+    size_t segment; /* steps in each segment of the sweep */
+    panel leap;     /* A^segment, if there is more than one segment */
+    panel anchors;  /* the two vectors, interleaved, where each segment starts */
+    panel partials;
 } projector;
 
 /* Given each actuator's two products at one step. Different steps may arrive at the same time. */

@@ -5,7 +5,8 @@
 
 #include "model/project.h"
 
-enum { TILE = 32 };
+/* Tiles are summed in a fixed number of parts, which threads can share. */
+enum { TILE = 32, PARTS = 4 };
 
 typedef struct squaring {
     context *ctx;
@@ -14,8 +15,8 @@ typedef struct squaring {
     const size_t *steps;
     size_t count;
     panel first, second;
-    panel image, second_image; /* one block of each for every member */
-    panel tile, spare, products, *sum;
+    panel image, second_image; /* a share of each for every member */
+    panel right, sums;         /* of the sweep */
 } squaring;
 
 static strided second_transposed(lens view) {
@@ -57,65 +58,76 @@ static ss_status square_stored(context *ctx, squaring *job) {
     return context_poll(ctx);
 }
 
-static void sweep_tile(void *data, size_t members, size_t member) {
-    const squaring *job = data;
+/* Adds |tile^T r|^2 to each column's sum. */
+static void sweep_tile(const squaring *job, panel tile, panel spare, panel products, panel sums) {
     const column_source *source = job->source;
-    const kernels *kernel = job->ctx->kernel;
-    panel tile = job->tile;
-    panel spare = job->spare;
-    size_t first = source->m * member / members;
-    size_t last = source->m * (member + 1) / members;
     for (size_t step = source->horizon - 1, left = job->count;; step--) {
         if (job->steps[left - 1] == step) {
-            map_apply_rows(kernel, plant_b(source->system, step), MAP_TRANSPOSED, first, last, tile,
-                           job->products);
-            for (size_t j = first; j < last; j++) {
-                double *row = dense_row(job->products, j);
+            map_apply(job->ctx, plant_b(source->system, step), MAP_TRANSPOSED, tile, products);
+            for (size_t j = 0; j < source->m; j++) {
+                double *row = dense_row(products, j);
                 dense_scale(row, TILE, source->gain[j]);
-                dense_row(*job->sum, step)[j] += dense_dot(row, row, TILE);
+                dense_row(sums, step)[j] += dense_dot(row, row, TILE);
             }
             if (--left == 0)
                 return;
         }
-        map_apply_rows(kernel, plant_a(source->system, step), MAP_TRANSPOSED,
-                       source->n * member / members, source->n * (member + 1) / members, tile,
-                       spare);
-        team_barrier(&job->ctx->crew, members);
+        map_apply(job->ctx, plant_a(source->system, step), MAP_TRANSPOSED, tile, spare);
         dense_swap(&tile, &spare);
     }
 }
 
-/* sum = |(factor^T right)^T r|^2, where a `right` without data is the identity. */
-static ss_status sweep_all_tiles(context *ctx, squaring *job, panel right, panel *sum) {
-    size_t n = job->source->n;
-    size_t width = right.data ? right.width : n;
-    job->sum = sum;
-    for (size_t i = 0; i < job->count; i++)
-        dense_zero(dense_rows(*sum, job->steps[i], 1));
-    for (size_t first = 0; first < width; first += TILE) {
-        TRY(context_poll(ctx));
-        panel part = job->view.factor.data ? job->spare : job->tile;
+/* One part's share of |(factor^T right)^T r|^2, where a `right` without data is the identity. */
+static void sweep_part(void *data, size_t part, size_t member) {
+    const squaring *job = data;
+    const column_source *source = job->source;
+    size_t n = source->n;
+    size_t width = job->right.data ? job->right.width : n;
+    panel own = dense_rows(job->image, member * (2 * n + source->m), 2 * n + source->m);
+    panel tile = dense_rows(own, 0, n);
+    panel spare = dense_rows(own, n, n);
+    panel sums = dense_rows(job->sums, part * source->horizon, source->horizon);
+    dense_zero(sums);
+    for (size_t first = part * TILE; first < width; first += (size_t)PARTS * TILE) {
+        if (context_poll(job->ctx) != SS_OK)
+            return;
+        panel start = job->view.factor.data ? spare : tile;
         size_t count = size_min(TILE, width - first);
-        dense_zero(part);
-        if (right.data)
-            dense_copy(dense_columns(right, first, count), part);
-        for (size_t i = 0; !right.data && i < count; i++)
-            dense_row(part, first + i)[i] = 1;
+        dense_zero(start);
+        if (job->right.data)
+            dense_copy(dense_columns(job->right, first, count), start);
+        for (size_t i = 0; !job->right.data && i < count; i++)
+            dense_row(start, first + i)[i] = 1;
         if (job->view.factor.data)
-            ctx->kernel->multiply(dense_transposed(job->view.factor, SHAPE_UPPER), part, job->tile);
-        team_together(&ctx->crew, (double)job->source->system->a->entries * TILE, sweep_tile, job);
+            job->ctx->kernel->multiply(dense_transposed(job->view.factor, SHAPE_UPPER), start,
+                                       tile);
+        sweep_tile(job, tile, spare, dense_rows(own, 2 * n, source->m), sums);
     }
-    return SS_OK;
+}
+
+static ss_status sweep_into(context *ctx, squaring *job, panel right, panel out) {
+    const column_source *source = job->source;
+    job->right = right;
+    team_for(&ctx->crew, PARTS,
+             (double)source->system->a->entries * (double)(source->n * job->count), sweep_part,
+             job);
+    for (size_t i = 0; i < job->count; i++) {
+        double *row = dense_row(out, job->steps[i]);
+        memset(row, 0, out.width * sizeof *row);
+        for (size_t part = 0; part < PARTS; part++)
+            for (size_t j = 0; j < source->m; j++)
+                row[j] += dense_row(job->sums, part * source->horizon + job->steps[i])[j];
+    }
+    return context_poll(ctx);
 }
 
 static ss_status square_swept(context *ctx, squaring *job) {
-    job->tile = dense_take(ctx, job->source->n, TILE);
-    job->spare = dense_take(ctx, job->source->n, TILE);
-    job->products = dense_take(ctx, job->source->m, TILE);
+    const column_source *source = job->source;
+    job->image = dense_take(ctx, ctx->crew.wanted * (2 * source->n + source->m), TILE);
+    job->sums = dense_take(ctx, PARTS * source->horizon, source->m);
     TRY(context_memory(ctx));
-    TRY(sweep_all_tiles(ctx, job, (panel){0}, &job->first));
-    return job->view.second.data ? sweep_all_tiles(ctx, job, job->view.second, &job->second)
-                                 : SS_OK;
+    TRY(sweep_into(ctx, job, (panel){0}, job->first));
+    return job->view.second.data ? sweep_into(ctx, job, job->view.second, job->second) : SS_OK;
 }
 
 ss_status project_squares(context *ctx, const column_source *source, lens view, const size_t *steps,

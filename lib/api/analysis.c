@@ -1,0 +1,116 @@
+/* The entry points that ask what a system can do: its reach, sparsities and horizons. */
+#include "api/request.h"
+#include "model/feasibility.h"
+#include "model/noise.h"
+#include "model/staircase.h"
+
+static ss_status fixed_pair(context *ctx, const ss_system *system, const char *what) {
+    REQUIRE(ctx, system);
+    if (system->model.steps)
+        return FAIL(ctx, SS_ERROR_UNSUPPORTED,
+                    "%s has no meaning for a time-varying system; ask for the shortest horizon, or "
+                    "the least sparsity for a horizon",
+                    what);
+    return call_reserve(ctx, 0);
+}
+
+static ss_status reach(context *ctx, const ss_system *system, size_t *dimension) {
+    REQUIRE(ctx, dimension);
+    TRY(fixed_pair(ctx, system, "the reachable subspace"));
+    return staircase_reach(ctx, &system->model, dimension, NULL);
+}
+
+ss_status ss_reachable_dimension(const ss_system *system, ss_workspace *ws, size_t *dimension) {
+    call frame;
+    return call_end(&frame, reach(call_begin(&frame, ws, NULL), system, dimension));
+}
+
+static ss_status unreachable(context *ctx, const ss_system *system, double *basis, size_t *count) {
+    size_t dimension = 0;
+    REQUIRE(ctx, basis);
+    REQUIRE(ctx, count);
+    TRY(fixed_pair(ctx, system, "the reachable subspace"));
+    TRY(staircase_reach(ctx, &system->model, &dimension, basis));
+    *count = system->model.n - dimension;
+    return SS_OK;
+}
+
+ss_status ss_unreachable_basis(const ss_system *system, ss_workspace *ws, double *basis,
+                               size_t *count) {
+    call frame;
+    return call_end(&frame, unreachable(call_begin(&frame, ws, NULL), system, basis, count));
+}
+
+static ss_status least(context *ctx, const ss_system *system, size_t *sparsity) {
+    REQUIRE(ctx, sparsity);
+    TRY(fixed_pair(ctx, system, "the least sparsity at any horizon"));
+    return feasibility_least_sparsity(ctx, &system->model, sparsity);
+}
+
+ss_status ss_least_sparsity(const ss_system *system, ss_workspace *ws, size_t *sparsity) {
+    call frame;
+    return call_end(&frame, least(call_begin(&frame, ws, NULL), system, sparsity));
+}
+
+static ss_status bounds(context *ctx, const ss_system *system, size_t sparsity, size_t *lower,
+                        size_t *upper) {
+    size_t rank = 0;
+    size_t degree = 0;
+    REQUIRE(ctx, lower);
+    REQUIRE(ctx, upper);
+    if (sparsity == 0)
+        return FAIL(ctx, SS_ERROR_ARGUMENT, "the sparsity is 0, and must be at least 1");
+    TRY(fixed_pair(ctx, system, "the paper's bound on the horizon"));
+    const plant *model = &system->model;
+    TRY(feasibility_require(ctx, model, sparsity));
+    TRY(noise_matrix_rank(ctx, model->b, &rank));
+    TRY(staircase_degree(ctx, model, &degree));
+    size_t useful = size_max(1, size_min(sparsity, rank));
+    *lower = size_divide_up(model->n, useful);
+    *upper =
+        size_max(*lower, size_min(degree * size_divide_up(rank, useful), model->n - useful + 1));
+    return SS_OK;
+}
+
+ss_status ss_horizon_bounds(const ss_system *system, size_t sparsity, ss_workspace *ws,
+                            size_t *lower, size_t *upper) {
+    call frame;
+    return call_end(&frame, bounds(call_begin(&frame, ws, NULL), system, sparsity, lower, upper));
+}
+
+static ss_status shortest(context *ctx, const ss_system *system, size_t sparsity,
+                          const ss_options *options, size_t *horizon) {
+    request asked;
+    REQUIRE(ctx, horizon);
+    if (options && (options->budgets || options->mask))
+        return FAIL(
+            ctx, SS_ERROR_UNSUPPORTED,
+            "budgets and masks fix the horizon, so the shortest one has no meaning with them");
+    ss_options one_step = {.horizon = 1, .cap = options ? options->cap : 0};
+    TRY(request_make(ctx, system, sparsity, &one_step, &asked));
+    TRY(call_reserve(ctx, 0));
+    return feasibility_shortest_horizon(ctx, &system->model, &asked, horizon);
+}
+
+ss_status ss_shortest_horizon(const ss_system *system, size_t sparsity, const ss_options *options,
+                              ss_workspace *ws, size_t *horizon) {
+    call frame;
+    context *ctx = call_begin(&frame, ws, options);
+    return call_end(&frame, shortest(ctx, system, sparsity, options, horizon));
+}
+
+static ss_status least_for_horizon(context *ctx, const ss_system *system, const ss_options *options,
+                                   size_t *sparsity) {
+    request asked;
+    REQUIRE(ctx, sparsity);
+    TRY(request_make(ctx, system, 1, options, &asked));
+    TRY(call_reserve(ctx, 0));
+    return feasibility_least_for_horizon(ctx, &system->model, &asked, sparsity);
+}
+
+ss_status ss_least_sparsity_for_horizon(const ss_system *system, const ss_options *options,
+                                        ss_workspace *ws, size_t *sparsity) {
+    call frame;
+    context *ctx = call_begin(&frame, ws, options);
+    return call_end(&frame, least_for_horizon(ctx, system, options, sparsity));
+}

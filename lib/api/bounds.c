@@ -1,0 +1,114 @@
+/* The entry points that bound the energy: full actuation, the lower bound and the paper's
+ * guarantee. */
+#include <math.h>
+
+#include "api/request.h"
+#include "api/result.h"
+#include "model/factor.h"
+#include "model/feasibility.h"
+#include "model/noise.h"
+#include "schedulers/optimize.h"
+
+/* The columns, and the budget of full actuation. */
+static ss_status everything(context *ctx, const ss_system *system, const ss_options *options,
+                            request *asked, column_source *source, budget *rules) {
+    TRY(request_make(ctx, system, SIZE_MAX, options, asked));
+    TRY(call_reserve(ctx, 0));
+    asked->cap = 0;
+    TRY(budget_create(ctx, &system->model, asked, rules));
+    return columns_create(ctx, &system->model, asked->horizon, asked->costs, true, source);
+}
+
+static ss_status full_energy(context *ctx, const ss_system *system, const ss_options *options,
+                             double *energy) {
+    request asked;
+    column_source source;
+    budget rules;
+    measure full;
+    REQUIRE(ctx, energy);
+    TRY(everything(ctx, system, options, &asked, &source, &rules));
+    TRY(measure_selection(ctx, &source, &rules.allowed, SS_METRIC_AVERAGE_ENERGY, &full));
+    if (!full.sound)
+        return feasibility_explain(ctx, &system->model, &asked);
+    TRY(result_check_range(ctx, &source, full.energy));
+    *energy = measure_unscaled(&source, full.energy);
+    return SS_OK;
+}
+
+ss_status ss_fully_actuated_energy(const ss_system *system, const ss_options *options,
+                                   ss_workspace *ws, double *energy) {
+    call frame;
+    return call_end(&frame, full_energy(call_begin(&frame, ws, options), system, options, energy));
+}
+
+static ss_status lower_bound(context *ctx, const ss_system *system, size_t sparsity,
+                             const ss_options *options, double *bound) {
+    job work;
+    REQUIRE(ctx, bound);
+    TRY(request_job(ctx, system, SS_METHOD_OPTIMIZE, sparsity, options, &work));
+    if (!work.full.sound || work.rules.slots < work.source.n)
+        return feasibility_explain(ctx, &system->model, &work.asked);
+    /* A stopped call still has a bound, if a weaker one. */
+    ss_status status = optimize_bound(&work);
+    if (status != SS_OK && !context_stopped(status))
+        return status;
+    if (work.asked.metric != SS_METRIC_LOG_DET)
+        TRY(result_check_range(ctx, &work.source, work.bound));
+    *bound = measure_objective(&work.source, work.asked.metric, work.bound);
+    return SS_OK;
+}
+
+ss_status ss_lower_bound(const ss_system *system, size_t sparsity, const ss_options *options,
+                         ss_workspace *ws, double *bound) {
+    call frame;
+    context *ctx = call_begin(&frame, ws, options);
+    return call_end(&frame, lower_bound(ctx, system, sparsity, options, bound));
+}
+
+static ss_status largest_eigenvalue(context *ctx, const ss_system *system,
+                                    const ss_options *options, double *largest) {
+    request asked;
+    column_source source;
+    budget rules;
+    TRY(everything(ctx, system, options, &asked, &source, &rules));
+    panel t = dense_take(ctx, source.n, source.n);
+    panel scratch = dense_take(ctx, decompose_norm_rows(source.n), source.n);
+    TRY(context_memory(ctx));
+    TRY(noise_of_states(ctx, &source, &rules.allowed, scratch.data)); /* refuses an overflow */
+    TRY(factor_build(ctx, &source, &rules.allowed, t));
+    *largest = ldexp(decompose_norm(ctx, t, scratch), 2 * source.exponent);
+    return SS_OK;
+}
+
+static ss_status guarantee(context *ctx, const ss_system *system, const ss_options *options,
+                           double epsilon, double optimal_energy, double *const outputs[3]) {
+    double largest = 0;
+    if (!(epsilon > 0 && isfinite(epsilon) && optimal_energy >= 0 && isfinite(optimal_energy)))
+        return FAIL(
+            ctx, SS_ERROR_ARGUMENT,
+            "epsilon must be positive and the optimal energy not negative, both finite, not "
+            "%g and %g",
+            epsilon, optimal_energy);
+    if (options && options->metric != SS_METRIC_AVERAGE_ENERGY)
+        return FAIL(ctx, SS_ERROR_UNSUPPORTED,
+                    "the paper's guarantee is for the average energy, and has no meaning for "
+                    "another metric");
+    TRY(largest_eigenvalue(ctx, system, options, &largest));
+    double alpha = epsilon / (epsilon + largest);
+    double beta = fmin(alpha / 2, alpha / (1 + alpha));
+    double values[] = {alpha, beta,
+                       (1 - beta) * (double)system->model.n / epsilon + beta * optimal_energy};
+    for (size_t i = 0; i < 3; i++)
+        if (outputs[i])
+            *outputs[i] = values[i];
+    return SS_OK;
+}
+
+ss_status ss_greedy_guarantee(const ss_system *system, const ss_options *options, double epsilon,
+                              double optimal_energy, ss_workspace *ws, double *alpha, double *beta,
+                              double *bound) {
+    call frame;
+    context *ctx = call_begin(&frame, ws, options);
+    return call_end(&frame, guarantee(ctx, system, options, epsilon, optimal_energy,
+                                      (double *[]){alpha, beta, bound}));
+}

@@ -1,0 +1,91 @@
+/* Enters and leaves the library. */
+#include "api/call.h"
+
+#include <math.h>
+
+context *call_begin(call *frame, ss_workspace *ws, const ss_options *options) {
+    if (!ws) {
+        ws = &frame->temporary;
+        *ws =
+            (ss_workspace){.pool.hooks = arena_system_allocator(), .kernel = kernels_supported(0)};
+    }
+    frame->ws = ws;
+    frame->ctx = (context){.pool = &ws->pool, .kernel = ws->kernel, .message = ws->message};
+    frame->ctx.host_mode = fpmode_enter();
+    ws->message[0] = '\0';
+    if (options)
+        context_watch(&frame->ctx, options->threads, options->time_limit, options->progress,
+                      options->progress_context);
+    else
+        context_watch(&frame->ctx, 1, INFINITY, NULL, NULL);
+    return &frame->ctx;
+}
+
+ss_status call_no_memory(context *ctx, size_t bytes) {
+    if (bytes == SIZE_MAX)
+        return FAIL(ctx, SS_ERROR_NO_MEMORY,
+                    "out of memory: the job needs more than can be addressed; make it smaller");
+    if (ctx->pool->limit != 0 && bytes > ctx->pool->limit)
+        return FAIL(ctx, SS_ERROR_NO_MEMORY,
+                    "the job needs %zu bytes, and the workspace's limit is %zu; raise the limit or "
+                    "make the job smaller",
+                    bytes, ctx->pool->limit);
+    return FAIL(ctx, SS_ERROR_NO_MEMORY, "out of memory: the allocator could not supply %zu bytes",
+                bytes);
+}
+
+ss_status call_end(call *frame, ss_status status) {
+    context *ctx = &frame->ctx;
+    ss_workspace *ws = frame->ws;
+    team_dismiss(&ctx->crew);
+    if (status == SS_OK)
+        ws->message[0] = '\0';
+    else if (ws->pool.refused)
+        status = call_no_memory(ctx, ws->pool.refused);
+    else if (context_stopped(status))
+        context_describe(ws->message, "%s before there was a result",
+                         status == SS_ERROR_CANCELLED ? "the progress callback cancelled the call"
+                                                      : "the time limit ran out");
+    arena_release(&ws->pool, (arena_mark){0});
+    if (ws->pool.peak > 0)
+        ws->pool.habit = status == SS_OK ? ws->pool.peak : 0;
+    ws->peak = size_max(ws->peak, ws->pool.peak);
+    ws->pool.peak = 0;
+    ws->pool.refused = 0;
+    if (ws == &frame->temporary)
+        arena_clear(&ws->pool);
+    fpmode_leave(ctx->host_mode);
+    return status;
+}
+
+ss_status call_reserve(context *ctx, size_t bytes) {
+    arena *pool = ctx->pool;
+    /* A kept block that is too small would count against the limit while the call spills past it.
+     */
+    if (bytes == 0 && pool->limit != 0) {
+        arena_clear(pool);
+        return SS_OK;
+    }
+    arena_reserve(pool, bytes != 0 ? bytes : pool->habit + 2 * (size_t)ARENA_ALIGNMENT);
+    return context_memory(ctx);
+}
+
+arena call_home(const context *ctx) {
+    return (arena){.hooks = ctx->pool->hooks, .limit = ctx->pool->limit};
+}
+
+ss_status call_settle_home(context *ctx, arena *home, ss_status status) {
+    if (home->refused)
+        status = call_no_memory(ctx, home->refused);
+    if (status != SS_OK)
+        arena_clear(home);
+    return status;
+}
+
+ss_status call_check_finite(context *ctx, const char *name, const double *values, size_t count) {
+    for (size_t i = 0; i < count; i++)
+        if (!isfinite(values[i]))
+            return FAIL(ctx, SS_ERROR_NOT_FINITE, "%s[%zu] is %s", name, i,
+                        isnan(values[i]) ? "NaN" : "infinite");
+    return SS_OK;
+}

@@ -1,0 +1,37 @@
+/* The frame around every entry point that computes: the workspace, the floating-point mode, the
+ * threads and the message. */
+#ifndef SS_API_CALL_H
+#define SS_API_CALL_H
+
+#include "api/handles.h"
+
+typedef struct call {
+    context ctx;
+    ss_workspace temporary;
+    ss_workspace *ws;
+} call;
+
+/* Neither allocates. `options` may be NULL. */
+context *call_begin(call *frame, ss_workspace *ws, const ss_options *options);
+ss_status call_end(call *frame, ss_status status);
+
+/* Takes the scratch in one block: `bytes`, or with 0 as much as the last call used. */
+ss_status call_reserve(context *ctx, size_t bytes);
+
+/* An empty arena for a handle, on the call's hooks and limit. */
+arena call_home(const context *ctx);
+
+/* The status after building in a handle's arena, which is cleared if that is a failure. */
+ss_status call_settle_home(context *ctx, arena *home, ss_status status);
+
+ss_status call_no_memory(context *ctx, size_t bytes);
+
+#define REQUIRE(ctx, pointer)                                                                      \
+    do {                                                                                           \
+        if (!(pointer))                                                                            \
+            return FAIL(ctx, SS_ERROR_ARGUMENT, "%s is NULL", #pointer);                           \
+    } while (0)
+
+ss_status call_check_finite(context *ctx, const char *name, const double *values, size_t count);
+
+#endif

@@ -1,0 +1,59 @@
+/* What the opaque handles hold. */
+#ifndef SS_API_HANDLES_H
+#define SS_API_HANDLES_H
+
+#include "model/steering.h"
+#include "schedulers/job.h"
+
+struct ss_workspace {
+    arena pool;
+    const kernels *kernel;
+    size_t peak; /* over all calls */
+    char message[CONTEXT_MESSAGE_SIZE];
+};
+
+/* A system and a steering each live in an arena of their own, which they also hold. */
+struct ss_system {
+    arena home;
+    plant model;
+};
+
+struct ss_steering {
+    arena home;
+    steerer tool;
+};
+
+/* One block. Steps are in the user's order. */
+struct ss_schedule {
+    allocator hooks;
+    size_t bytes;
+    size_t n, m, horizon;
+    size_t *starts; /* of each step in the next two, and their end */
+    size_t *actuators;
+    double *weights;
+    double *costs; /* NULL means 1 */
+    size_t rank;
+    double energy, error, objective, lower_bound, gap;
+    bool optimal, repaired;
+    ss_status stop_reason;
+};
+
+struct ss_options {
+    size_t horizon; /* 0 is unset */
+    ss_metric metric;
+    tuning tune; /* an effort of 0 is unset */
+    size_t cap, threads;
+    size_t *budgets, budget_steps;
+    unsigned char *mask;
+    size_t mask_steps, mask_actuators;
+    double *costs;
+    size_t cost_actuators;
+    unsigned char *start; /* a mask of the start's columns */
+    size_t start_steps, start_actuators;
+    double time_limit;
+    ss_progress_fn progress;
+    void *progress_context;
+    char message[CONTEXT_MESSAGE_SIZE];
+};
+
+#endif

@@ -1,0 +1,97 @@
+/* Packs and unpacks schedule handles. */
+#include "api/result.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "api/request.h"
+
+ss_status result_check_range(context *ctx, const column_source *source, double value) {
+    if (isnormal(measure_unscaled(source, value)))
+        return SS_OK;
+    return FAIL(
+        ctx, SS_ERROR_PRECISION,
+        "the energy, about 1e%.0f, is outside the range of a double; rescale B or the costs",
+        log10(value) - 2 * source->exponent * log10(2.0));
+}
+
+static void describe(const job *work, ss_schedule *schedule) {
+    const column_source *source = &work->source;
+    ss_metric metric = work->asked.metric;
+    /* The two are computed apart, so where they are equal rounding could put either above. */
+    double bound = work->best.weight ? work->bound : fmin(work->bound, work->score.value);
+    schedule->rank = work->score.rank;
+    schedule->energy = measure_unscaled(source, work->score.energy);
+    schedule->error = work->score.error;
+    schedule->objective = measure_objective(source, metric, work->score.value);
+    schedule->lower_bound = measure_objective(source, metric, bound);
+    schedule->gap = bound > 0 ? work->score.value / bound - 1 : INFINITY;
+    schedule->optimal = work->optimal;
+    schedule->repaired = work->repaired;
+    schedule->stop_reason = (ss_status)work->ctx->stop;
+}
+
+ss_status result_pack(const job *work, ss_schedule **out) {
+    context *ctx = work->ctx;
+    const selection *set = &work->best;
+    if (work->score.sound)
+        TRY(result_check_range(ctx, &work->source, work->score.energy));
+    if (work->score.sound && work->asked.metric != SS_METRIC_LOG_DET)
+        TRY(result_check_range(ctx, &work->source, work->score.value));
+    size_t reals = set->total + (work->asked.costs ? set->m : 0);
+    size_t bytes = sizeof(ss_schedule) + reals * sizeof(double) +
+                   (set->horizon + 1 + set->total) * sizeof(size_t);
+    ss_schedule *schedule = ctx->pool->hooks.allocate(ctx->pool->hooks.context, bytes);
+    if (!schedule)
+        return call_no_memory(ctx, bytes);
+    *schedule = (ss_schedule){.hooks = ctx->pool->hooks,
+                              .bytes = bytes,
+                              .n = work->source.n,
+                              .m = set->m,
+                              .horizon = set->horizon,
+                              .weights = (double *)(schedule + 1)};
+    schedule->starts = (size_t *)(schedule->weights + reals);
+    schedule->actuators = schedule->starts + set->horizon + 1;
+    if (work->asked.costs)
+        schedule->costs =
+            memcpy(schedule->weights + set->total, work->asked.costs, set->m * sizeof(double));
+    size_t count = 0;
+    for (size_t time = 0; time < set->horizon; time++) {
+        size_t first = plant_order(work->source.system->sensors, set->horizon, time) * set->m;
+        schedule->starts[time] = count;
+        for (size_t j = 0; j < set->m; j++) {
+            if (set->on[first + j]) {
+                schedule->actuators[count] = j;
+                schedule->weights[count++] = selection_weight(set, first + j);
+            }
+        }
+    }
+    schedule->starts[set->horizon] = count;
+    describe(work, schedule);
+    *out = schedule;
+    return SS_OK;
+}
+
+ss_status result_unpack(context *ctx, const ss_system *system, const ss_schedule *schedule,
+                        column_source *source, selection *set) {
+    REQUIRE(ctx, system);
+    REQUIRE(ctx, schedule);
+    const plant *model = &system->model;
+    if (schedule->n != model->n || schedule->m != model->m)
+        return FAIL(ctx, SS_ERROR_ARGUMENT,
+                    "the schedule is for %zu states and %zu %ss, and the system has %zu and %zu",
+                    schedule->n, schedule->m, plant_device(model), model->n, model->m);
+    TRY(request_check_horizon(ctx, model, schedule->horizon));
+    TRY(call_reserve(ctx, 0));
+    *set = selection_take(ctx, schedule->horizon, model->m);
+    set->weight = TAKE(ctx, double, selection_columns(set));
+    TRY(columns_create(ctx, model, schedule->horizon, schedule->costs, false, source));
+    for (size_t time = 0; time < schedule->horizon; time++) {
+        size_t first = plant_order(model->sensors, schedule->horizon, time) * model->m;
+        for (size_t e = schedule->starts[time]; e < schedule->starts[time + 1]; e++) {
+            selection_add(set, first + schedule->actuators[e]);
+            set->weight[first + schedule->actuators[e]] = schedule->weights[e];
+        }
+    }
+    return SS_OK;
+}

@@ -1,0 +1,17 @@
+/* Between a schedule handle, in the user's units and order of steps, and a selection. */
+#ifndef SS_API_RESULT_H
+#define SS_API_RESULT_H
+
+#include "api/call.h"
+
+/* The handle of a job's best schedule. */
+ss_status result_pack(const job *work, ss_schedule **out);
+
+/* The columns and the weighted selection that a schedule has on a system of its size. */
+ss_status result_unpack(context *ctx, const ss_system *system, const ss_schedule *schedule,
+                        column_source *source, selection *set);
+
+/* Refuses an energy that the user's units push out of the range of doubles. */
+ss_status result_check_range(context *ctx, const column_source *source, double value);
+
+#endif

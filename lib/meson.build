@@ -1,0 +1,161 @@
+private_include = include_directories('.')
+
+# The BLAS is linked in statically and hidden, so a host's link order cannot change who serves it.
+blas = []
+blas_name = get_option('blas')
+if blas_name == 'atlas'
+  blas = [
+    cc.find_library('cblas', static: true, required: false),
+    cc.find_library('atlas', static: true, required: false),
+  ]
+  if not (blas[0].found() and blas[1].found())
+    message('ATLAS\'s libcblas.a and libatlas.a were not found: falling back to OpenBLAS')
+    blas_name = 'openblas'
+  endif
+endif
+blas_link_args = ['-l:libcblas.a', '-l:libatlas.a']
+if blas_name == 'openblas'
+  # The threaded build starts its threads when it is loaded, which a host has not asked for.
+  fs = import('fs')
+  archive = run_command(
+    cc.cmd_array(), '-print-file-name=openblas-serial/libopenblas.a', check: true,
+  ).stdout().strip()
+  if not fs.is_absolute(archive)
+    archive = run_command(
+      cc.cmd_array(), '-print-file-name=libopenblas.a', check: true,
+    ).stdout().strip()
+    assert(fs.is_absolute(archive), 'libopenblas.a was not found (Debian: libopenblas-serial-dev)')
+    warning('no serial OpenBLAS was found, and a threaded one starts threads in the host')
+  endif
+  blas_link_args = [archive]
+  blas = [declare_dependency(link_args: blas_link_args)]
+endif
+summary('BLAS', blas_name)
+
+library_args = strict + ['-fno-math-errno', '-fno-semantic-interposition']
+gsl_headers = gsl.partial_dependency(compile_args: true, includes: true)
+
+kernel_source = files('base/kernels_form.c')
+kernel_forms = {'portable': ['-DLANES=2']}
+if host_machine.cpu_family() == 'x86_64'
+  kernel_forms += {
+    'avx2': ['-DLANES=4', '-mavx2', '-mfma'],
+    'avx512': ['-DLANES=8', '-mavx512f', '-mavx2', '-mfma'],
+  }
+endif
+kernel_objects = []
+foreach name, flags : kernel_forms
+  kernel_objects += static_library(
+    'kernels-' + name,
+    kernel_source,
+    c_args: library_args + flags + ['-DFORM=kernels_' + name, '-DFORM_NAME="' + name + '"'],
+    include_directories: private_include,
+    gnu_symbol_visibility: 'hidden',
+    pic: true,
+  ).extract_all_objects(recursive: false)
+endforeach
+
+# Tests link this copy, whose internal symbols they can see.
+internal = static_library(
+  'sparsched-internal',
+  files(
+    'api/analysis.c',
+    'api/bounds.c',
+    'api/call.c',
+    'api/input.c',
+    'api/options.c',
+    'api/request.c',
+    'api/result.c',
+    'api/schedule.c',
+    'api/schedulers.c',
+    'api/status.c',
+    'api/steering_handle.c',
+    'api/system.c',
+    'api/workspace.c',
+    'base/arena.c',
+    'base/context.c',
+    'base/decompose.c',
+    'base/dense.c',
+    'base/fpmode.c',
+    'base/kernels.c',
+    'base/map.c',
+    'base/team.c',
+    'model/budget.c',
+    'model/columns.c',
+    'model/factor.c',
+    'model/feasibility.c',
+    'model/hold.c',
+    'model/intersection.c',
+    'model/measure.c',
+    'model/noise.c',
+    'model/plant.c',
+    'model/precise.c',
+    'model/project.c',
+    'model/reach.c',
+    'model/span.c',
+    'model/squares.c',
+    'model/staircase.c',
+    'model/steering.c',
+    'schedulers/anneal.c',
+    'schedulers/barrier.c',
+    'schedulers/comparison.c',
+    'schedulers/exchange.c',
+    'schedulers/exhaustive.c',
+    'schedulers/footprint.c',
+    'schedulers/greedy.c',
+    'schedulers/job.c',
+    'schedulers/ladder.c',
+    'schedulers/optimize.c',
+    'schedulers/relax.c',
+    'schedulers/sampling.c',
+    'schedulers/scores.c',
+    'schedulers/spectral.c',
+    'schedulers/support.c',
+    'schedulers/support_greedy.c',
+    'schedulers/support_search.c',
+  ),
+  objects: kernel_objects,
+  c_args: library_args,
+  include_directories: [public_include, private_include],
+  dependencies: [gsl_headers, threads],
+  gnu_symbol_visibility: 'hidden',
+  pic: true,
+)
+internal_dep = declare_dependency(
+  link_with: internal,
+  include_directories: [public_include, private_include],
+  dependencies: [blas, gsl, libm, threads],
+)
+
+version_script = files('sparsched.map')
+libsparsched = shared_library(
+  'sparsched',
+  link_whole: internal,
+  dependencies: [blas, gsl, libm, threads],
+  link_args: '-Wl,--version-script=' + meson.current_source_dir() / 'sparsched.map',
+  link_depends: version_script,
+  version: meson.project_version(),
+  soversion: 0,
+  install: true,
+)
+
+custom_target(
+  'libsparsched.a',
+  input: internal,
+  output: 'libsparsched.a',
+  command: [
+    find_program('seal-archive'), '@OUTPUT@', find_program('objcopy'), find_program('ar'),
+    cc.cmd_array(), '-r', '-nostdlib',
+    '-Wl,--whole-archive', '@INPUT@', '-Wl,--no-whole-archive', blas_link_args,
+  ],
+  build_by_default: get_option('b_sanitize') == 'none',
+  install: get_option('b_sanitize') == 'none',
+  install_dir: get_option('libdir'),
+)
+
+sparsched_dep = declare_dependency(
+  link_with: libsparsched,
+  include_directories: public_include,
+  dependencies: gsl,
+)
+meson.override_dependency('sparsched', sparsched_dep)

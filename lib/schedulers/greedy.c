@@ -1,0 +1,115 @@
+/* The paper's Algorithm 1, and its repair. */
+#include "schedulers/greedy.h"
+
+#include <math.h>
+
+#include "model/feasibility.h"
+#include "model/intersection.h"
+#include "schedulers/ladder.h"
+#include "schedulers/scores.h"
+
+/* Filling a basis of this energy needs no regularising; this epsilon leaves no trace. */
+static const double FILLING_SHARE = 1e-6;
+
+static ss_status pick_all(job *work, scores *table, size_t first, size_t last, selection *set) {
+    const budget *rules = &work->rules;
+    if (set->total == rules->slots)
+        return SS_OK;
+    TRY(scores_open(table, rules, set, first, last));
+    while (table->live_count > 0 && set->total < rules->slots) {
+        size_t index = 0;
+        TRY(job_progress(work, (double)set->total / (double)rules->slots));
+        TRY(scores_choose(table, &index));
+        selection_add(set, index);
+        scores_pick(table, index, !budget_has_room(rules, set, index / set->m));
+    }
+    return SS_OK;
+}
+
+static ss_status fill(job *work, double epsilon, size_t first_step, selection *set) {
+    scores table;
+    TRY(scores_create(work->ctx, &work->source, &table));
+    scores_reset(&table, ladder_clamp(epsilon),
+                 work->asked.metric == SS_METRIC_LOG_DET ? KEY_VOLUME : KEY_CROWDED);
+    for (size_t index = selection_columns(set); index-- > 0;) {
+        if (set->on[index]) {
+            TRY(context_poll(work->ctx));
+            scores_absorb(&table, index);
+        }
+    }
+    for (size_t step = first_step; step < set->horizon; step++)
+        TRY(pick_all(work, &table, step, step + 1, set));
+    return pick_all(work, &table, 0, set->horizon, set);
+}
+
+ss_status greedy_fill(job *work, double epsilon, size_t first_step, selection *set) {
+    arena_mark mark = context_mark(work->ctx);
+    return context_release(work->ctx, mark, fill(work, epsilon, first_step, set));
+}
+
+static ss_status plain_pass(void *work, double epsilon, selection *set) {
+    return greedy_fill(work, epsilon, set->horizon, set);
+}
+
+/* Tr W is the sum of the columns' squared lengths, so its greedy takes the longest. */
+static ss_status fill_longest(job *work, selection *set) {
+    context *ctx = work->ctx;
+    arena_mark mark = context_mark(ctx);
+    double *lengths = TAKE(ctx, double, selection_columns(set));
+    TRY(context_memory(ctx));
+    TRY(project_all(ctx, &work->source, &work->rules.allowed, (lens){0}, lengths, NULL));
+    return context_release(ctx, mark, budget_fill(ctx, &work->rules, lengths, set));
+}
+
+static ss_status repair_from(job *work, const selection *seed, selection *set, measure *found) {
+    TRY(intersection_find(work->ctx, &work->source, &work->rules, seed, set));
+    *found = measure_unsound(set->total);
+    if (set->total < work->source.n)
+        return SS_OK;
+    TRY(job_offer(work, set, true, found));
+    if (set->total == work->rules.slots)
+        return SS_OK;
+    if (work->asked.metric == SS_METRIC_INVERSE_TRACE)
+        TRY(fill_longest(work, set));
+    else
+        TRY(greedy_fill(work, FILLING_SHARE / (found->sound ? found->energy : work->full.energy),
+                        set->horizon, set));
+    return job_offer(work, set, true, found);
+}
+
+ss_status greedy_repair(job *work, selection *set, measure *found) {
+    arena_mark mark = context_mark(work->ctx);
+    selection seed = selection_take_like(work->ctx, set);
+    TRY(context_memory(work->ctx));
+    selection_copy(set, &seed);
+    TRY(repair_from(work, &seed, set, found));
+    /* At the edge of precision the seed can be what is in the way. */
+    if (!work->score.sound && seed.total > 0)
+        TRY(repair_from(work, NULL, set, found));
+    return context_release(work->ctx, mark, SS_OK);
+}
+
+ss_status greedy_schedule(job *work) {
+    context *ctx = work->ctx;
+    arena_mark mark = context_mark(ctx);
+    selection set = selection_take_like(ctx, &work->best);
+    measure found;
+    TRY(context_memory(ctx));
+    if (work->rules.slots < work->source.n)
+        return feasibility_explain(ctx, work->source.system, &work->asked);
+    if (work->rules.slots == work->rules.allowed.total) {
+        TRY(job_offer(work, &work->rules.allowed, false, NULL));
+    } else if (work->asked.metric == SS_METRIC_INVERSE_TRACE) {
+        TRY(fill_longest(work, &set));
+        TRY(job_offer(work, &set, false, &found));
+        if (!found.sound)
+            TRY(greedy_repair(work, &set, &found));
+    }
+    bool by_passes = work->asked.metric != SS_METRIC_INVERSE_TRACE || !work->score.sound;
+    if (by_passes && work->full.sound && !work->optimal)
+        TRY(ladder_climb(work, plain_pass, work, &set));
+    if (!work->score.sound)
+        TRY(greedy_repair(work, &set, &found));
+    context_release(ctx, mark, SS_OK);
+    return work->score.sound ? SS_OK : feasibility_explain(ctx, work->source.system, &work->asked);
+}

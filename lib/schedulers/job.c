@@ -1,0 +1,78 @@
+/* Sets a job up and keeps its best schedule and bound. */
+#include "schedulers/job.h"
+
+#include <math.h>
+
+/* A bound this close to the value leaves no room for a better schedule but rounding's. */
+static const double CLOSED_GAP = 1e-9;
+
+ss_status job_create(context *ctx, const plant *system, const request *asked, const tuning *tune,
+                     job *out) {
+    *out = (job){.ctx = ctx, .asked = *asked, .tune = *tune, .score = measure_unsound(0)};
+    out->stage_share = 1;
+    ctx->lower_bound = asked->metric == SS_METRIC_LOG_DET ? -INFINITY : 0;
+    TRY(context_poll(ctx));
+    TRY(budget_create(ctx, system, asked, &out->rules));
+    out->best = selection_take_like(ctx, &out->rules.allowed);
+    TRY(columns_create(ctx, system, asked->horizon, asked->costs, true, &out->source));
+    TRY(measure_selection(ctx, &out->source, &out->rules.allowed, asked->metric, &out->full));
+    if (out->full.sound)
+        job_raise_bound(out, out->full.value);
+    return SS_OK;
+}
+
+static void note_gap(job *work) {
+    work->optimal |= work->score.value <= work->bound * (1 + CLOSED_GAP);
+}
+
+ss_status job_offer(job *work, const selection *set, bool repaired, measure *found) {
+    measure score = work->score;
+    if (!score.sound || !selection_equal(set, &work->best))
+        TRY(measure_selection(work->ctx, &work->source, set, work->asked.metric, &score));
+    if (found)
+        *found = score;
+    if (score.sound && score.value < work->score.value * (1 - JOB_TIE)) {
+        selection_copy(set, &work->best);
+        work->best.weight = set->weight;
+        work->score = score;
+        work->repaired = repaired;
+        work->ctx->objective = measure_objective(&work->source, work->asked.metric, score.value);
+        note_gap(work);
+    }
+    return SS_OK;
+}
+
+ss_status job_salvage(job *work, const selection *set, ss_status status) {
+    if (!context_stopped(status) || set->total < work->source.n)
+        return status;
+    work->ctx->finishing = true;
+    ss_status offered = job_offer(work, set, false, NULL);
+    work->ctx->finishing = false;
+    return offered == SS_OK ? status : offered;
+}
+
+void job_raise_bound(job *work, double bound) {
+    if (!(bound > work->bound && isfinite(bound)))
+        return;
+    work->bound = bound;
+    work->ctx->lower_bound = measure_objective(&work->source, work->asked.metric, bound);
+    note_gap(work);
+}
+
+bool job_is_done(const job *work) {
+    return work->optimal || work->score.value <= work->bound * (1 + work->tune.gap);
+}
+
+void job_stage(job *work, double start, double end) {
+    work->stage_start = start;
+    work->stage_share = end - start;
+}
+
+ss_status job_progress(const job *work, double fraction) {
+    context_advance(work->ctx, work->stage_start + work->stage_share * fraction);
+    return context_poll(work->ctx);
+}
+
+double job_scaled_epsilon(const job *work, double epsilon) {
+    return ldexp(epsilon, -2 * work->source.exponent);
+}

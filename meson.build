@@ -1,0 +1,43 @@
+project(
+  'sparsched',
+  'c',
+  version: '0.1.0',
+  license: 'GPL-3.0-or-later',
+  meson_version: '>=1.0.0',
+  default_options: ['buildtype=release', 'c_std=c11', 'warning_level=3'],
+)
+
+cc = meson.get_compiler('c')
+
+# Error-free sums and products need every rounding to happen as written.
+add_project_arguments('-D_POSIX_C_SOURCE=200809L', '-ffp-contract=off', language: 'c')
+
+strict = cc.get_supported_arguments(
+  '-Wconversion',
+  '-Wshadow',
+  '-Wcast-qual',
+  '-Wstrict-prototypes',
+  '-Wmissing-prototypes',
+  '-Wformat=2',
+  '-Wundef',
+  '-Wvla',
+)
+
+gsl = dependency('gsl', version: '>=2.6')
+libm = cc.find_library('m', required: false)
+threads = dependency('threads')
+public_include = include_directories('include')
+
+subdir('lib')
+subdir('pkgconfig')
+install_headers('include/sparsched.h')
+
+# A subproject is the library alone, unless more is asked for.
+extras = {}
+foreach name : ['cli', 'tests', 'bench']
+  extras += {name: get_option(name).disable_auto_if(meson.is_subproject())}
+endforeach
+
+subdir('examples')
+subdir('test')
+subdir('bench')
