@@ -1,0 +1,189 @@
+/* Cuts delimited text. Each delimiter is tried on the first rows, and the one that leaves the most
+ * digits in cells that are numbers wins. */
+#include "grid.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+enum { SAMPLE_ROWS = 200, SAMPLE_CELLS = 100000 };
+
+typedef struct cutter {
+    const char *at;
+    size_t line;
+    grid *table;
+} cutter;
+
+static bool is_comment(const char *at) {
+    /* "#N/A" and "#DIV/0!" are a spreadsheet's errors, which must not pass for comments. */
+    size_t capitals = *at == '#' ? strspn(at + 1, "ABCDEFGHIJKLMNOPQRSTUVWXYZ/0") : 0;
+    if (capitals > 1 && (at[1 + capitals] == '!' || at[1 + capitals] == '?' || at[2] == '/'))
+        return false;
+    return *at == '#' || *at == '%' || *at == '!' || strncmp(at, "//", 2) == 0;
+}
+
+static bool ends_cell(const char *at, char delimiter) {
+    if (delimiter == ' ' ? text_is_space(*at) : *at == delimiter)
+        return true;
+    return *at == '\0' || *at == '\n';
+}
+
+static void skip_blanks(cutter *in) {
+    while (text_is_space(*in->at) && (*in->at != '\t' || in->table->delimiter != '\t'))
+        in->at++;
+}
+
+/* A quoted cell may hold delimiters and line ends. Quotes that do not close as one are just text.
+ */
+static bool read_quoted(cutter *in, const char **start, const char **end) {
+    char quote = *in->at;
+    cutter ahead = *in;
+    if (quote != '"' && quote != '\'')
+        return false;
+    for (ahead.at++; *ahead.at && (*ahead.at != quote || ahead.at[1] == quote); ahead.at++) {
+        if (*ahead.at == '\n' && (quote == '\'' || ahead.line > in->line + 8))
+            return false;
+        ahead.line += *ahead.at == '\n';
+        ahead.at += *ahead.at == quote;
+    }
+    if (!*ahead.at)
+        return false;
+    const char *close = ahead.at++;
+    if (in->table->delimiter != ' ')
+        skip_blanks(&ahead);
+    if (!ends_cell(ahead.at, in->table->delimiter))
+        return false;
+    *start = in->at + 1;
+    *end = close;
+    *in = ahead;
+    return true;
+}
+
+static cell read_cell(cutter *in) {
+    const char *start = in->at;
+    const char *end = NULL;
+    if (!read_quoted(in, &start, &end)) {
+        /* A comment may follow a number. */
+        while (!ends_cell(in->at, in->table->delimiter) &&
+               !(*in->at == '#' && in->at > start + 1 && in->at[-1] == ' ' &&
+                 (text_is_digit(*start) || strchr("+-.", *start))))
+            in->at++;
+        end = in->at;
+    }
+    while (start < end && text_is_space(*start))
+        start++;
+    while (end > start && text_is_space(end[-1]))
+        end--;
+    double value = 0;
+    size_t length = (size_t)(end - start);
+    return (cell){start, (uint32_t)length,
+                  text_number(start, length, '.', &value) != NUMBER_NONE ||
+                      text_number(start, length, ',', &value) != NUMBER_NONE};
+}
+
+static bool grow(void **items, size_t *capacity, size_t count, size_t size) {
+    if (count < *capacity)
+        return true;
+    void *grown = count <= MATRIX_MOST_ENTRIES ? realloc(*items, (2 * count + 64) * size) : NULL;
+    if (!grown)
+        return false;
+    *items = grown;
+    *capacity = 2 * count + 64;
+    return true;
+}
+
+static bool read_row(cutter *in) {
+    grid *table = in->table;
+    grid_row row = {in->line, table->cell_count, 0};
+    for (bool more = true; more;) {
+        skip_blanks(in);
+        size_t position = table->cell_count - row.first;
+        bool after_number = position > 0 && table->cells[table->cell_count - 1].numeric;
+        if ((position == 0 || (after_number && table->delimiter == ' ')) && is_comment(in->at))
+            break;
+        void *cells = table->cells;
+        if (!grow(&cells, &table->cell_capacity, table->cell_count, sizeof(cell)))
+            return false;
+        table->cells = cells;
+        table->cells[table->cell_count] = read_cell(in);
+        if (table->cells[table->cell_count++].length > 0)
+            row.count = position + 1;
+        more = *in->at != '\0' && *in->at != '\n' && *in->at != '#';
+        in->at += more;
+    }
+    in->at += strcspn(in->at, "\n");
+    in->at += *in->at == '\n';
+    in->line++;
+    table->cell_count = row.first + row.count;
+    void *rows = table->rows;
+    if (!grow(&rows, &table->row_capacity, table->row_count, sizeof row))
+        return false;
+    table->rows = rows;
+    table->rows[table->row_count] = row;
+    table->row_count += row.count > 0;
+    return true;
+}
+
+static bool cut(cutter *in, char delimiter, bool sample) {
+    grid *table = in->table;
+    table->delimiter = delimiter;
+    table->cell_count = table->row_count = 0;
+    while (*in->at &&
+           !(sample && (table->row_count >= SAMPLE_ROWS || table->cell_count >= SAMPLE_CELLS)))
+        if (!read_row(in))
+            return false;
+    return true;
+}
+
+/* Twice the digits in numbers, less a little for gaps between them, which tabs used to line columns
+ * up would leave. "1,5" alone on its line is two cells unless the comma is known to be decimal. */
+static double merit(const grid *table, decimal_mark decimal) {
+    double digits = 0;
+    bool gaps = false;
+    for (size_t r = 0; r < table->row_count; r++) {
+        const cell *cells = grid_cells(table, r);
+        bool alone = table->rows[r].count == 1 && decimal != DECIMAL_COMMA &&
+                     cells->text[cells->length] != ';' && cells->text[cells->length] != '"';
+        for (size_t c = 0; c < table->rows[r].count; c++) {
+            gaps |= c > 0 && cells[c].length == 0 && cells[c - 1].numeric;
+            if (!cells[c].numeric || (alone && memchr(cells[c].text, ',', cells[c].length)) ||
+                (table->rows[r].count == 1 && memchr(cells[c].text, ' ', cells[c].length)))
+                continue;
+            for (size_t i = 0; i < cells[c].length; i++)
+                digits += text_is_digit(cells[c].text[i]);
+        }
+    }
+    return 2 * digits - (gaps && table->delimiter == '\t');
+}
+
+bool grid_cut(const source *file, decimal_mark decimal, grid *out) {
+    *out = (grid){0};
+    cutter start = {file->bytes, 1, out};
+    char best = ',';
+    /* Excel's own way to name the delimiter. */
+    if (strncasecmp(start.at, "sep=", 4) == 0 && start.at[4] && start.at[5] == '\n') {
+        best = start.at[4];
+        start = (cutter){start.at + 6, 2, out};
+    } else {
+        double top = -2;
+        for (const char *delimiter = ";\t,| "; *delimiter; delimiter++) {
+            cutter trial = start;
+            if (*delimiter != ' ' && !strchr(start.at, *delimiter))
+                continue;
+            double score = cut(&trial, *delimiter, true) ? merit(out, decimal) : -1;
+            score -= *delimiter == ',' && decimal == DECIMAL_COMMA;
+            if (score > top) {
+                top = score;
+                best = *delimiter;
+            }
+        }
+    }
+    return cut(&start, best, false) ||
+           source_fail(file, start.line, "the table is too large: the limit is %d cells",
+                       MATRIX_MOST_ENTRIES);
+}
+
+void grid_free(grid *table) {
+    free(table->cells);
+    free(table->rows);
+}

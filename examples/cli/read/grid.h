@@ -1,0 +1,33 @@
+/* Delimited text cut into rows of cells, with the delimiter found from the text. */
+#ifndef CLI_READ_GRID_H
+#define CLI_READ_GRID_H
+
+#include "text.h"
+
+typedef struct cell {
+    const char *text; /* trimmed, and without its quotes */
+    uint32_t length;
+    bool numeric; /* it is spelled like a number of some kind, with either decimal mark */
+} cell;
+
+typedef struct grid_row {
+    size_t line, first, count; /* its cells, less any empty ones at the end */
+} grid_row;
+
+/* Blank rows and comments are left out. */
+typedef struct grid {
+    char delimiter; /* ' ' stands for any run of blanks */
+    cell *cells;
+    grid_row *rows;
+    size_t cell_count, row_count, cell_capacity, row_capacity;
+} grid;
+
+/* The file must have been decoded. The grid points into it, and needs freeing even on failure. */
+bool grid_cut(const source *file, decimal_mark decimal, grid *out);
+void grid_free(grid *table);
+
+static inline const cell *grid_cells(const grid *table, size_t row) {
+    return table->cells + table->rows[row].first;
+}
+
+#endif

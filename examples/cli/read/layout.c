@@ -1,0 +1,186 @@
+/* The rows of numbers are those of the commonest width. A row that is left out must look like
+ * words: one that looks like numbers with a slip in it is refused, never dropped. */
+#include "layout.h"
+
+#include <string.h>
+#include <strings.h>
+
+/* The run of numbers that ends the row. */
+static size_t width_of(const grid *table, size_t row) {
+    size_t count = table->rows[row].count;
+    size_t width = 0;
+    while (width < count && grid_cells(table, row)[count - 1 - width].numeric)
+        width++;
+    return width;
+}
+
+static size_t numbers_in(const grid *table, size_t row) {
+    size_t count = 0;
+    for (size_t c = 0; c < table->rows[row].count; c++)
+        count += grid_cells(table, row)[c].numeric;
+    return count;
+}
+
+/* Whether there is text before the row's last `columns` cells. */
+static bool is_labelled(const grid *table, size_t row, size_t columns) {
+    for (size_t c = 0; c + columns < table->rows[row].count; c++)
+        if (grid_cells(table, row)[c].length > 0)
+            return true;
+    return false;
+}
+
+/* By majority vote, over the rows that end in a number. Returns one such row. */
+static size_t typical_row(const grid *table) {
+    size_t leader = table->row_count;
+    size_t leader_width = 0;
+    for (size_t r = 0, votes = 0; r < table->row_count; r++) {
+        size_t width = width_of(table, r);
+        if (width == 0)
+            continue;
+        if (votes == 0 || (votes == 1 && width > leader_width)) {
+            leader = r;
+            leader_width = width;
+            votes = 1;
+        } else {
+            votes = width == leader_width ? votes + 1 : votes - 1;
+        }
+    }
+    /* Of rows as wide, the last: the first may be a header of numbers. */
+    for (size_t r = leader; r < table->row_count; r++)
+        leader = width_of(table, r) == leader_width ? r : leader;
+    return leader;
+}
+
+static bool names_an_index(cell heading) {
+    static const char *const words[] = {"",      "index", "id",   "row",  "no",        "no.",
+                                        "state", "step",  "node", "name", "Unnamed: 0"};
+    for (size_t i = 0; i < sizeof words / sizeof *words; i++)
+        if (heading.length == strlen(words[i]) &&
+            strncasecmp(heading.text, words[i], heading.length) == 0)
+            return true;
+    return false;
+}
+
+/* A slip in a number, such as "1.2.3" or "1O", starts as a number does. */
+static bool starts_as_number(cell c) {
+    size_t sign = c.length > 1 && strchr("+-.[($", c.text[0]);
+    return c.length > sign && (text_is_digit(c.text[sign]) || c.text[sign] == '#');
+}
+
+static bool fits(const grid *table, size_t row, size_t typical) {
+    size_t columns = width_of(table, typical);
+    return width_of(table, row) == columns &&
+           is_labelled(table, row, columns) == is_labelled(table, typical, columns) &&
+           (table->delimiter == ' ' || table->rows[row].count == table->rows[typical].count) &&
+           numbers_in(table, row) <= columns + (table->delimiter == ' ');
+}
+
+static bool is_words(const grid *table, size_t row, size_t typical) {
+    size_t columns = width_of(table, typical);
+    size_t numbers = numbers_in(table, row);
+    cell first = grid_cells(table, row)[0];
+    size_t filled = 0;
+    size_t slips = 0;
+    for (size_t c = 0; c < table->rows[row].count; c++) {
+        filled += grid_cells(table, row)[c].length > 0;
+        slips += starts_as_number(grid_cells(table, row)[c]);
+    }
+    if (table->rows[row].count == table->rows[typical].count)
+        return (row < typical && !first.numeric && names_an_index(first) &&
+                (first.length > 0 || grid_cells(table, typical)->length > 0)) ||
+               (2 * numbers < columns && slips < filled);
+    if (first.numeric || numbers == filled)
+        return false;
+    return !is_labelled(table, typical, columns) || 2 * numbers < columns;
+}
+
+static bool refuse_row(const source *file, const grid *table, size_t row, size_t typical) {
+    size_t columns = width_of(table, typical);
+    const cell *cells = grid_cells(table, row);
+    size_t labels = table->rows[typical].count - columns;
+    for (size_t c = labels; c < table->rows[row].count; c++)
+        if (!cells[c].numeric)
+            return text_refuse_number(file, table->rows[row].line, cells[c].text, cells[c].length,
+                                      NUMBER_NONE);
+    return source_fail(file, table->rows[row].line,
+                       "the rows are ragged: this one has %zu cells, and line %zu has %zu",
+                       table->rows[row].count, table->rows[typical].line,
+                       table->rows[typical].count);
+}
+
+/* Whether cells, `across` a row or down a column, count up by one from 0 or 1. */
+static bool counts_up(const grid *table, const layout *where, bool across) {
+    double start = 0;
+    for (size_t i = 0; i < (across ? where->columns : where->rows); i++) {
+        size_t row = where->first + (across ? 0 : i);
+        cell c = grid_cells(table, row)[table->rows[row].count - where->columns + (across ? i : 0)];
+        double value = 0;
+        if (memchr(c.text, '.', c.length) ||
+            text_number(c.text, c.length, '.', &value) != NUMBER_REAL)
+            return false;
+        start = i == 0 ? value : start;
+        if ((start != 0 && start != 1) || value != start + (double)i)
+            return false;
+    }
+    return true;
+}
+
+/* Numbers can be a header or row labels too, as data frames write them. */
+static bool peel_numbering(const source *file, const grid *table, expectation expect, layout *out) {
+    size_t wanted = expect.square ? out->columns : expect.rows;
+    if (wanted != 0 && out->rows == wanted + 1 && counts_up(table, out, true)) {
+        out->first++;
+        out->rows--;
+        out->has_header = true;
+    }
+    if (out->columns < 2 || is_labelled(table, out->first, out->columns))
+        return true;
+    size_t cells = table->rows[out->first].count;
+    size_t headings = out->first > 0 ? table->rows[out->first - 1].count : 0;
+    cell heading =
+        headings == cells ? grid_cells(table, out->first - 1)[cells - out->columns] : (cell){0};
+    bool counted = counts_up(table, out, false);
+    bool named = headings == cells && names_an_index(heading) && (counted || heading.length == 0);
+    if (named || (counted && (expect.square ? out->columns == out->rows + 1
+                                            : headings > 1 && headings + 1 == cells))) {
+        out->columns--;
+        out->has_header |= headings >= out->columns;
+    } else if (counted && out->has_header && out->rows > 3 && !expect.square) {
+        return source_fail(file, table->rows[out->first].line,
+                           "the first column counts the rows, and may be labels or data; head it "
+                           "\"index\" if it is labels, and write 1.0 if it is data");
+    }
+    return true;
+}
+
+bool layout_find(const source *file, const grid *table, expectation expect, layout *out) {
+    size_t typical = typical_row(table);
+    if (table->row_count == 0)
+        return source_fail(file, 0, "holds no numbers");
+    if (typical == table->row_count) {
+        grid_row last = table->rows[table->row_count - 1];
+        cell c = table->cells[last.first + last.count - 1];
+        return text_refuse_number(file, last.line, c.text, c.length, NUMBER_NONE);
+    }
+    *out = (layout){.columns = width_of(table, typical)};
+    size_t end = table->row_count;
+    while (!fits(table, out->first, typical) && is_words(table, out->first, typical))
+        out->first++;
+    while (!fits(table, end - 1, typical) && is_words(table, end - 1, typical))
+        end--;
+    for (size_t r = out->first; r < end; r++) {
+        if (!fits(table, r, typical))
+            return refuse_row(file, table, r, typical);
+        /* A label takes one cell; more is a slip, or a gap, in the first numbers. */
+        const cell *cells = grid_cells(table, r);
+        for (size_t c = 1; c + out->columns < table->rows[r].count; c++)
+            if (cells[c - 1].numeric || (table->delimiter != ' ' && cells[c - 1].length > 0 &&
+                                         (cells[c].length == 0 || starts_as_number(cells[c]))))
+                return text_refuse_number(file, table->rows[r].line, cells[c].text, cells[c].length,
+                                          NUMBER_NONE);
+    }
+    out->rows = end - out->first;
+    size_t headings = out->first > 0 ? table->rows[out->first - 1].count : 0;
+    out->has_header = headings == out->columns || headings == table->rows[out->first].count;
+    return peel_numbering(file, table, expect, out);
+}

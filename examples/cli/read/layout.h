@@ -1,0 +1,15 @@
+/* Where the numbers are in a grid, among titles, a header, row labels and footnotes. */
+#ifndef CLI_READ_LAYOUT_H
+#define CLI_READ_LAYOUT_H
+
+#include "grid.h"
+
+typedef struct layout {
+    size_t first, rows; /* the rows of numbers */
+    size_t columns;     /* the numbers are the last this many cells of each */
+    bool has_header;    /* in the row before the first */
+} layout;
+
+bool layout_find(const source *file, const grid *table, expectation expect, layout *out);
+
+#endif

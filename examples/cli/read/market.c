@@ -1,0 +1,186 @@
+/* Matrix Market files: array or coordinate; real, integer or pattern; general, symmetric or skew.
+ */
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+#include "text.h"
+
+enum { MOST_WORDS = 6 };
+
+typedef struct word {
+    const char *text;
+    size_t length;
+} word;
+
+typedef struct market {
+    const source *file;
+    const char *at;
+    size_t line;
+    word words[MOST_WORDS];
+    size_t count; /* of the words on the line, of which the first few are kept */
+    bool coordinate, pattern;
+    double mirror; /* 0, or the factor on the entry across the diagonal */
+} market;
+
+static const char *banner_of(const source *file) {
+    const char *at = file->bytes + strspn(file->bytes, " \t\n");
+    size_t marks = strspn(at, "%");
+    return marks > 0 && strncasecmp(at + marks, "MatrixMarket", 12) == 0 ? at : NULL;
+}
+
+bool market_matches(const source *file) {
+    return banner_of(file) != NULL;
+}
+
+/* Splits the next line that has anything on it but a comment. */
+static bool next_line(market *in, bool banner) {
+    for (in->count = 0; in->count == 0 && *in->at;) {
+        in->line++;
+        for (in->at += strspn(in->at, " \t"); *in->at && *in->at != '\n';) {
+            bool comment = *in->at == '%' && !(banner && in->count == 0);
+            size_t length = strcspn(in->at, comment ? "\n" : " \t\n");
+            if (!comment && in->count++ < MOST_WORDS)
+                in->words[in->count - 1] = (word){in->at, length};
+            in->at += length;
+            in->at += strspn(in->at, " \t");
+        }
+        in->at += *in->at == '\n';
+    }
+    return in->count > 0;
+}
+
+static bool is(word w, const char *name) {
+    return w.length == strlen(name) && strncasecmp(w.text, name, w.length) == 0;
+}
+
+static bool read_banner(market *in) {
+    const word *w = in->words;
+    if (!next_line(in, true) || in->count < 5 || !is(w[1], "matrix") ||
+        !(is(w[2], "array") || is(w[2], "coordinate")))
+        return source_fail(in->file, in->line,
+                           "the banner must be \"%%%%MatrixMarket matrix\", then array or "
+                           "coordinate, the field and the symmetry");
+    in->coordinate = is(w[2], "coordinate");
+    in->pattern = is(w[3], "pattern");
+    if (is(w[3], "complex"))
+        return source_fail(in->file, in->line, "the matrix is complex, and must be real");
+    if (!is(w[3], "real") && !is(w[3], "double") && !is(w[3], "integer") &&
+        !is(w[3], "unsigned-integer") && !(in->pattern && in->coordinate))
+        return source_fail(in->file, in->line,
+                           "the field must be real, integer or, with coordinates, pattern");
+    in->mirror = is(w[4], "symmetric") || is(w[4], "hermitian") ? 1 : is(w[4], "general") ? 0 : -1;
+    if (in->mirror < 0 && !is(w[4], "skew-symmetric"))
+        return source_fail(in->file, in->line,
+                           "the symmetry must be general, symmetric or skew-symmetric");
+    return true;
+}
+
+static bool read_real(const market *in, size_t index, double *value) {
+    word w = in->words[index];
+    number_kind kind =
+        memchr(w.text, ',', w.length) ? NUMBER_NONE : text_number(w.text, w.length, '.', value);
+    return kind == NUMBER_REAL || text_refuse_number(in->file, in->line, w.text, w.length, kind);
+}
+
+static bool read_count(const market *in, size_t index, size_t *count) {
+    double value = 0;
+    if (!read_real(in, index, &value))
+        return false;
+    if (value < 0 || value != floor(value) || value > 1e15)
+        return source_fail(in->file, in->line, "%g cannot be a size or an index", value);
+    *count = (size_t)value;
+    return true;
+}
+
+static bool next_entry(market *in, size_t done, size_t promised) {
+    size_t wanted = !in->coordinate ? 1 : in->pattern ? 2 : 3;
+    if (!next_line(in, false))
+        return source_fail(in->file, in->line, "the file ends after %zu of its %zu entries", done,
+                           promised);
+    return in->count == wanted ||
+           source_fail(in->file, in->line, "an entry has %zu fields here, and should have %zu",
+                       in->count, wanted);
+}
+
+static bool read_array(market *in, matrix *out) {
+    size_t n = out->rows;
+    size_t promised = in->mirror == 0 ? n * out->columns : n * (in->mirror > 0 ? n + 1 : n - 1) / 2;
+    for (size_t j = 0, done = 0; j < out->columns; j++) {
+        for (size_t i = in->mirror == 0 ? 0 : in->mirror > 0 ? j : j + 1; i < n; i++) {
+            double *entry = &out->values[i * out->columns + j];
+            if (!next_entry(in, done++, promised) || !read_real(in, 0, entry))
+                return false;
+            if (in->mirror != 0)
+                out->values[j * n + i] = in->mirror * *entry;
+        }
+    }
+    return true;
+}
+
+/* Repeated entries add up, as in other readers; a pattern's stay 1. `listed` marks a symmetric
+ * matrix's entries, since one given on both sides may mean either one value or their sum. */
+static bool read_coordinate(const market *in, matrix *out, unsigned char *listed) {
+    size_t i = 0;
+    size_t j = 0;
+    double value = 1;
+    if (!read_count(in, 0, &i) || !read_count(in, 1, &j) ||
+        (!in->pattern && !read_real(in, 2, &value)))
+        return false;
+    if (i == 0 || j == 0 || i > out->rows || j > out->columns)
+        return source_fail(in->file, in->line,
+                           "entry (%zu, %zu) is outside the %zu by %zu matrix, whose indices start "
+                           "at 1",
+                           i, j, out->rows, out->columns);
+    size_t here = (i - 1) * out->columns + j - 1;
+    size_t across = (j - 1) * out->columns + i - 1;
+    out->values[here] = in->pattern ? 1 : out->values[here] + value;
+    if (!isfinite(out->values[here]))
+        return source_fail(in->file, in->line, "the repeats of entry (%zu, %zu) overflow", i, j);
+    if (in->mirror < 0 && i == j && value != 0)
+        return source_fail(in->file, in->line, "a skew-symmetric matrix has no diagonal entries");
+    if (in->mirror == 0 || i == j)
+        return true;
+    if (listed[across] && !in->pattern)
+        return source_fail(in->file, in->line,
+                           "entry (%zu, %zu) is given on both sides of the diagonal, which is "
+                           "ambiguous; keep one triangle, or call the matrix general",
+                           i, j);
+    listed[here] = 1;
+    out->values[across] = in->mirror * out->values[here];
+    return true;
+}
+
+static bool read_coordinates(market *in, size_t promised, matrix *out) {
+    unsigned char *listed = calloc(in->mirror != 0 ? out->rows * out->columns : 1, 1);
+    if (!listed)
+        return source_fail(in->file, 0, "there is not enough memory to read it");
+    bool read = true;
+    for (size_t done = 0; read && done < promised; done++)
+        read = next_entry(in, done, promised) && read_coordinate(in, out, listed);
+    free(listed);
+    return read;
+}
+
+bool market_parse(source *file, matrix *out) {
+    market in = {.file = file, .at = file->bytes};
+    size_t rows = 0;
+    size_t columns = 0;
+    size_t promised = 0;
+    if (!read_banner(&in))
+        return false;
+    if (!next_line(&in, false) || in.count != (in.coordinate ? 3U : 2U))
+        return source_fail(file, in.line, "the size line must give the rows%s",
+                           in.coordinate ? ", the columns and the entries" : " and the columns");
+    if (!read_count(&in, 0, &rows) || !read_count(&in, 1, &columns) ||
+        (in.coordinate && !read_count(&in, 2, &promised)))
+        return false;
+    if (in.mirror != 0 && rows != columns)
+        return source_fail(file, in.line, "a symmetric matrix cannot be %zu by %zu", rows, columns);
+    if (!matrix_allocate(file, in.line, rows, columns, out) ||
+        !(in.coordinate ? read_coordinates(&in, promised, out) : read_array(&in, out)))
+        return false;
+    return !next_line(&in, false) ||
+           source_fail(file, in.line, "there are more entries than the size line gives");
+}

@@ -1,0 +1,140 @@
+/* CSV and whitespace text: settles the decimal mark, and reads the numbers and their labels. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "layout.h"
+
+enum { LONGEST_LABEL = 200 };
+
+typedef struct reading {
+    const source *file;
+    const grid *table;
+    layout where;
+} reading;
+
+static cell number_at(const reading *in, size_t row, size_t column) {
+    size_t r = in->where.first + row;
+    return grid_cells(in->table, r)[in->table->rows[r].count - in->where.columns + column];
+}
+
+static size_t line_of(const reading *in, size_t row) {
+    return in->table->rows[in->where.first + row].line;
+}
+
+/* A column of decimal commas reads as two columns of whole numbers. That is taken to be what it is,
+ * unless a "fraction" starts with a zero or the header has a single name. */
+static bool check_split_column(const reading *in) {
+    size_t suspect = in->where.rows;
+    if (in->table->delimiter != ',' || in->where.columns != 2)
+        return true;
+    for (size_t row = 0; row < in->where.rows; row++) {
+        cell whole = number_at(in, row, 0);
+        cell fraction = number_at(in, row, 1);
+        if (whole.text + whole.length + 1 != fraction.text || !text_is_digit(fraction.text[0]) ||
+            memchr(whole.text, '.', whole.length) || memchr(fraction.text, '.', fraction.length))
+            return true;
+        if (fraction.length > 1 && (fraction.text[0] == '0' || strncmp(whole.text, "-0,", 3) == 0))
+            suspect = row;
+    }
+    return suspect == in->where.rows ||
+           source_fail(in->file, line_of(in, suspect),
+                       "this is either two whole numbers or one with a decimal comma; say which "
+                       "with --decimal point or --decimal comma");
+}
+
+/* A cell that reads with only one mark shows which it is. Where none does, a point is decimal, and
+ * so is a comma between semicolons; "1,234" anywhere else could be either. */
+static bool find_mark(const reading *in, char *mark) {
+    size_t witness[2] = {0, 0}; /* a line that needs the point, and one that needs the comma */
+    size_t open[2] = {0, 0};    /* a line with a point, or a comma, that could go either way */
+    for (size_t row = 0; row < in->where.rows; row++) {
+        for (size_t column = 0; column < in->where.columns; column++) {
+            cell c = number_at(in, row, column);
+            double value = 0;
+            bool comma = memchr(c.text, ',', c.length) != NULL;
+            if (!comma && (witness[0] || !memchr(c.text, '.', c.length)))
+                continue;
+            bool as_point = text_number(c.text, c.length, '.', &value) != NUMBER_NONE;
+            bool as_comma = text_number(c.text, c.length, ',', &value) != NUMBER_NONE;
+            size_t *note = as_point != as_comma ? &witness[as_comma] : &open[comma];
+            *note = *note ? *note : line_of(in, row);
+        }
+    }
+    *mark = witness[1] || (open[1] && !witness[0] && in->table->delimiter == ';') ? ',' : '.';
+    if (witness[0] && witness[1])
+        return source_fail(
+            in->file, witness[0] > witness[1] ? witness[0] : witness[1],
+            "the decimal marks are mixed: line %zu has a point, and line %zu a comma", witness[0],
+            witness[1]);
+    size_t doubt = *mark == ',' ? open[0] : in->table->delimiter == ',' && witness[0] ? 0 : open[1];
+    return doubt == 0 ||
+           source_fail(in->file, doubt,
+                       "a %s here is ambiguous: it may be a decimal mark or group thousands; say "
+                       "which mark is decimal with --decimal point or --decimal comma",
+                       *mark == ',' ? "point" : "comma");
+}
+
+static char *label_of(const char *text, size_t length) {
+    char *label = strndup(text, length < LONGEST_LABEL ? length : LONGEST_LABEL);
+    if (!label)
+        return NULL;
+    char *to = label;
+    for (const char *from = label; *from; from++) {
+        *to++ = *from;
+        from += from[0] == '"' && from[1] == '"';
+    }
+    *to = '\0';
+    text_make_printable(label);
+    return label;
+}
+
+static bool read_labels(const reading *in, matrix *out) {
+    const grid *table = in->table;
+    bool labelled = table->rows[in->where.first].count > out->columns;
+    out->row_labels = labelled ? calloc(out->rows, sizeof(char *)) : NULL;
+    out->column_labels = in->where.has_header ? calloc(out->columns, sizeof(char *)) : NULL;
+    bool whole = (!labelled || out->row_labels) && (!in->where.has_header || out->column_labels);
+    for (size_t row = 0; whole && labelled && row < out->rows; row++) {
+        const cell *cells = grid_cells(table, in->where.first + row);
+        size_t count = table->rows[in->where.first + row].count - out->columns;
+        cell last = count > 0 ? cells[count - 1] : (cell){.text = cells->text};
+        const char *start = table->delimiter == ' ' ? cells->text : last.text;
+        out->row_labels[row] = label_of(start, (size_t)(last.text + last.length - start));
+        whole = out->row_labels[row] != NULL;
+    }
+    for (size_t column = 0; whole && in->where.has_header && column < out->columns; column++) {
+        size_t count = table->rows[in->where.first - 1].count;
+        cell c = grid_cells(table, in->where.first - 1)[count - out->columns + column];
+        out->column_labels[column] = label_of(c.text, c.length);
+        whole = out->column_labels[column] != NULL;
+    }
+    return whole || source_fail(in->file, 0, "there is not enough memory to read it");
+}
+
+static bool read_numbers(const reading *in, decimal_mark decimal, matrix *out) {
+    char mark = decimal == DECIMAL_COMMA ? ',' : '.';
+    if (decimal == DECIMAL_GUESS && !(check_split_column(in) && find_mark(in, &mark)))
+        return false;
+    if (!matrix_allocate(in->file, line_of(in, 0), in->where.rows, in->where.columns, out))
+        return false;
+    for (size_t row = 0; row < out->rows; row++) {
+        for (size_t column = 0; column < out->columns; column++) {
+            cell c = number_at(in, row, column);
+            number_kind kind =
+                text_number(c.text, c.length, mark, &out->values[row * out->columns + column]);
+            if (kind != NUMBER_REAL)
+                return text_refuse_number(in->file, line_of(in, row), c.text, c.length, kind);
+        }
+    }
+    return read_labels(in, out);
+}
+
+bool table_parse(source *file, expectation expect, matrix *out) {
+    grid table;
+    reading in = {.file = file, .table = &table};
+    bool read = grid_cut(file, expect.decimal, &table) &&
+                layout_find(file, &table, expect, &in.where) &&
+                read_numbers(&in, expect.decimal, out);
+    grid_free(&table);
+    return read;
+}

@@ -1,0 +1,144 @@
+/* Decodes text files, and keeps what is shown of them plain. */
+#include "text.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum { INVALID = 0xFFFD, BYTE_ORDER_MARK = 0xFEFF, END_OF_FILE = 0x1A };
+
+typedef struct decoder {
+    const unsigned char *at, *end;
+    size_t unit; /* bytes in a code unit */
+    bool big_endian;
+} decoder;
+
+/* The length of the valid UTF-8 character at `at`, or 0. */
+static size_t read_utf8(const unsigned char *at, size_t left, uint32_t *code) {
+    static const uint32_t least[] = {0, 0, 0x80, 0x800, 0x10000};
+    size_t length = *at < 0x80 ? 1 : *at < 0xC0 ? 0 : *at < 0xE0 ? 2 : *at < 0xF0 ? 3 : 4;
+    if (length == 0 || length > left || *at >= 0xF8)
+        return 0;
+    *code = length == 1 ? *at : *at & (0x7FU >> length);
+    for (size_t i = 1; i < length; i++) {
+        if ((at[i] & 0xC0) != 0x80)
+            return 0;
+        *code = *code << 6 | (at[i] & 0x3FU);
+    }
+    bool surrogate = *code >= 0xD800 && *code <= 0xDFFF;
+    return *code < least[length] || *code > 0x10FFFF || surrogate ? 0 : length;
+}
+
+static size_t write_utf8(uint32_t code, char *to) {
+    static const unsigned lead[] = {0, 0, 0xC0, 0xE0, 0xF0};
+    size_t length = code < 0x80 ? 1 : code < 0x800 ? 2 : code < 0x10000 ? 3 : 4;
+    for (size_t i = length - 1; i > 0; i--, code >>= 6)
+        to[i] = (char)(0x80 | (code & 0x3F));
+    to[0] = (char)(lead[length] | code);
+    return length;
+}
+
+static uint32_t read_unit(decoder *in) {
+    uint32_t unit = 0;
+    if ((size_t)(in->end - in->at) < in->unit) {
+        in->at = in->end;
+        return INVALID;
+    }
+    for (size_t i = 0; i < in->unit; i++)
+        unit = unit << 8 | in->at[in->big_endian ? i : in->unit - 1 - i];
+    in->at += in->unit;
+    return unit;
+}
+
+static uint32_t next_code(decoder *in) {
+    uint32_t code = 0;
+    if (in->unit == 1) {
+        size_t length = read_utf8(in->at, (size_t)(in->end - in->at), &code);
+        /* Windows-1252 is Latin-1 but for its punctuation, which only labels would hold. */
+        if (length == 0)
+            code = *in->at >= 0xA0 ? *in->at : INVALID;
+        in->at += length ? length : 1;
+        return code;
+    }
+    code = read_unit(in);
+    if (in->unit == 2 && code >= 0xD800 && code < 0xDC00) {
+        decoder ahead = *in;
+        uint32_t low = read_unit(&ahead);
+        if (low >= 0xDC00 && low <= 0xDFFF) {
+            *in = ahead;
+            return 0x10000 + ((code - 0xD800) << 10) + (low - 0xDC00);
+        }
+    }
+    return code > 0x10FFFF || (code >= 0xD800 && code <= 0xDFFF) ? INVALID : code;
+}
+
+/* By the byte-order mark or, without one, by where the zeros of the first character are. */
+static decoder detect(const source *file) {
+    const unsigned char *b = (const unsigned char *)file->bytes;
+    decoder in = {b, b + file->size, 1, false};
+    if (file->size >= 4 && b[2] == 0 && b[3] == 0 && b[0] != 0 && (b[1] == 0 || b[1] == 0xFE))
+        in.unit = 4;
+    else if (file->size >= 4 && b[0] == 0 && b[1] == 0)
+        in = (decoder){b, in.end, 4, true};
+    else if (file->size >= 2 && ((b[0] == 0xFF && b[1] == 0xFE) || b[1] == 0))
+        in.unit = 2;
+    else if (file->size >= 2 && ((b[0] == 0xFE && b[1] == 0xFF) || b[0] == 0))
+        in = (decoder){b, in.end, 2, true};
+    return in;
+}
+
+/* 0 drops the character. */
+static uint32_t simplify(uint32_t code) {
+    if (code == '\r' || code == '\f' || code == 0x85 || code == 0x2028 || code == 0x2029)
+        return '\n';
+    if (code == 0xA0 || code == 0x202F || code == 0x3000 || (code >= 0x2000 && code <= 0x200A))
+        return ' ';
+    if (code == 0x2212)
+        return '-';
+    return code == BYTE_ORDER_MARK || code == 0x200B || code == END_OF_FILE ? 0 : code;
+}
+
+bool text_decode(source *file) {
+    decoder in = detect(file);
+    char *text = malloc(3 * file->size + 1);
+    if (!text)
+        return source_fail(file, 0, "there is not enough memory to read it");
+    size_t size = 0;
+    size_t line = 1;
+    for (uint32_t before = 0; in.at < in.end;) {
+        uint32_t code = next_code(&in);
+        if (code == 0) {
+            free(text);
+            return source_fail(
+                file, line, "holds binary data, and is not Matrix Market, CSV, text, MAT or .npy");
+        }
+        uint32_t plain = code == '\n' && before == '\r' ? 0 : simplify(code);
+        if (plain != 0)
+            size += write_utf8(plain, text + size);
+        line += plain == '\n';
+        before = code;
+    }
+    text[size] = '\0';
+    free(file->bytes);
+    file->bytes = text;
+    file->size = size;
+    return true;
+}
+
+void text_make_printable(char *text) {
+    char *to = text;
+    for (size_t left = strlen(text); left > 0;) {
+        uint32_t code = 0;
+        size_t length = read_utf8((const unsigned char *)text, left, &code);
+        bool control = code < 0x20 || (code >= 0x7F && code < 0xA0) || (code | 1) == 0xFFFF;
+        bool direction = (code >= 0x2028 && code <= 0x202E) || (code >= 0x2066 && code <= 0x2069);
+        if (length == 0 || control || direction) {
+            *to++ = code == '\n' || code == '\t' ? ' ' : '?';
+        } else {
+            memmove(to, text, length);
+            to += length;
+        }
+        text += length ? length : 1;
+        left -= length ? length : 1;
+    }
+    *to = '\0';
+}
