@@ -1,0 +1,70 @@
+/* Runs the benchmarks that are named, or all of them. */
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "baseline.h"
+
+static const struct {
+    const char *name, *title;
+    void (*run)(void);
+} SECTIONS[] = {
+    {"dense", "One greedy pass at epsilon 1e-5, whole call, one thread", bench_dense},
+    {"small", "One greedy pass with a reused workspace", bench_small},
+    {"fixed", "Fixed support, against a Gramian inverted per candidate", bench_fixed},
+    {"sparse", "The paper's random network at a thousand nodes", bench_sparse},
+    {"huge", "The same network over a thousand steps", bench_huge},
+    {"threads", "Two threads against one", bench_threads},
+    {"growth", "One dense greedy pass as each size grows tenfold", bench_growth},
+    {"quality", "ss_schedule_optimize at default effort, one thread", bench_quality},
+    {"generated", "ss_schedule_optimize on generated systems, horizon 16", bench_generated},
+    {"replanning", "Replanning from the old schedule", bench_replanning},
+    {"high", "ss_schedule_optimize at effort 30, two threads", bench_high},
+};
+
+enum { COUNT = sizeof SECTIONS / sizeof *SECTIONS };
+
+static int usage(void) {
+    (void)fprintf(stderr, "usage: sparsched-bench [SECTION...]\n");
+    for (size_t i = 0; i < COUNT; i++)
+        (void)fprintf(stderr, "  %-11s %s\n", SECTIONS[i].name, SECTIONS[i].title);
+    return 2;
+}
+
+static size_t find(const char *name) {
+    size_t i = 0;
+    while (i < COUNT && strcmp(name, SECTIONS[i].name) != 0)
+        i++;
+    return i;
+}
+
+/* Each section gets a process of its own, so that its resident peak is its own. */
+static bool run_apart(const char *program, const char *section) {
+    int status = 1;
+    pid_t child = fork();
+    if (child == 0) {
+        execl("/proc/self/exe", program, section, (char *)NULL);
+        _exit(EXIT_FAILURE);
+    }
+    return child > 0 && waitpid(child, &status, 0) == child && status == 0;
+}
+
+int main(int argc, char **argv) {
+    for (int argument = 1; argument < argc; argument++)
+        if (find(argv[argument]) == COUNT)
+            return usage();
+    baseline_prepare(argv);
+    (void)setvbuf(stdout, NULL, _IOLBF, 0);
+    if (argc == 2) {
+        printf("\n== %s: %s\n", argv[1], SECTIONS[find(argv[1])].title);
+        SECTIONS[find(argv[1])].run();
+        return EXIT_SUCCESS;
+    }
+    printf("sparsched %s against OpenBLAS's %s kernel\n", ss_version(), baseline_kernel());
+    bool passed = true;
+    for (size_t i = 0; i < (argc == 1 ? COUNT : (size_t)argc - 1); i++)
+        passed &= run_apart(argv[0], argc == 1 ? SECTIONS[i].name : argv[i + 1]);
+    return passed ? EXIT_SUCCESS : EXIT_FAILURE;
+}

@@ -1,0 +1,28 @@
+if extras['bench'].disabled()
+  subdir_done()
+endif
+
+# The benchmarks link the shared library, as users do, and OpenBLAS for the baseline alone. GSL's own
+# CBLAS must not get ahead of it, so only GSL's headers are used.
+library_dep = declare_dependency(
+  link_with: libsparsched,
+  include_directories: public_include,
+  dependencies: [gsl_headers, samples_dep, libm],
+)
+
+openblas = dependency('openblas', required: extras['bench'])
+if openblas.found()
+  executable(
+    'sparsched-bench',
+    files('baseline.c', 'main.c', 'quality.c', 'scale.c', 'speed.c', 'timing.c'),
+    c_args: strict,
+    dependencies: [openblas.partial_dependency(link_args: true, links: true), library_dep],
+  )
+endif
+
+executable(
+  'sparsched-paper',
+  files('paper/figures.c', 'paper/trials.c'),
+  c_args: strict,
+  dependencies: [library_dep, threads],
+)
