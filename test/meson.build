@@ -10,3 +10,54 @@ samples_dep = declare_dependency(
   include_directories: [include_directories('support'), private_include],
   dependencies: readers_dep,
 )
+
+cmocka = dependency('cmocka', required: extras['tests'])
+mpfr = dependency('mpfr', required: extras['tests'])
+if not (cmocka.found() and mpfr.found())
+  subdir_done()
+endif
+
+check_dep = declare_dependency(
+  link_with: static_library(
+    'check',
+    files('support/check.c', 'support/exact.c', 'support/oracle.c'),
+    include_directories: public_include,
+    dependencies: [samples_dep, cmocka, mpfr, gsl_headers],
+  ),
+  dependencies: [samples_dep, internal_dep, cmocka, mpfr],
+)
+
+# The widest form's logic runs on any processor when the compiler splits its vectors.
+eight_lanes = static_library(
+  'kernels-eight-lanes',
+  kernel_source,
+  c_args: ['-DLANES=8', '-DFORM=kernels_eight_lanes', '-DFORM_NAME="eight lanes"', '-Wno-psabi'],
+  include_directories: private_include,
+)
+
+foreach name : [
+  'embedding',
+  'feasibility',
+  'greedy',
+  'internals',
+  'memory',
+  'numerics',
+  'optimize',
+  'paper',
+  'plants',
+  'threads',
+]
+  test(
+    name,
+    executable(
+      'test-' + name,
+      name + '.c',
+      c_args: ['-D_GNU_SOURCE', '-DPROJECT_VERSION="@0@"'.format(meson.project_version())],
+      link_with: eight_lanes,
+      dependencies: check_dep,
+    ),
+    env: {'CMOCKA_MESSAGE_OUTPUT': 'TAP'},
+    protocol: 'tap',
+    timeout: 600,
+  )
+endforeach

@@ -25,7 +25,7 @@ static const double LEAST_DESCENT = 3;
 static const double MOST_DESCENT = 40;
 
 /* The worst case's shift, as a share of the least eigenvalue, at the start and at the end. */
-static const double FIRST_CLOSENESS = 0.7;
+static const double FIRST_CLOSENESS = 0.2;
 static const double LAST_CLOSENESS = 0.98;
 
 typedef struct batch {
@@ -49,7 +49,7 @@ static void run_chain(const batch *all, chain *state, size_t run, double from, d
     double heat =
         fmin(fmax(sweeps / SWEEPS_PER_HEAT, LEAST_HEAT), MOST_HEAT) * (run % 2 ? POLISHING : 1);
     state->stream = (random_stream){all->seeds[run]};
-    state->closeness = FIRST_CLOSENESS;
+    state->closeness = all->sweeps > 0 ? FIRST_CLOSENESS : (FIRST_CLOSENESS + LAST_CLOSENESS) / 2;
     exchange_start(state, &all->runs->members[run]);
     for (size_t sweep = 0; sweep < all->sweeps; sweep++) {
         double done = (double)sweep / sweeps;
@@ -92,6 +92,12 @@ static ss_status run_batch(batch *all) {
     return status == SS_OK ? context_poll(ctx) : status;
 }
 
+/* The worst case lies in the few weakest directions, and the other metrics are spread over all. */
+static double directions(const job *work) {
+    double n = (double)work->source.n;
+    return work->asked.metric == SS_METRIC_WORST_ENERGY ? sqrt(n) : n;
+}
+
 ss_status anneal_improve(job *work, population *starts, double allowance) {
     context *ctx = work->ctx;
     double sweeps = allowance / exchange_sweep_work(work);
@@ -117,7 +123,7 @@ ss_status anneal_improve(job *work, population *starts, double allowance) {
         job_stage(work, start + share * (0.1 + 0.9 * (double)round / (double)rounds),
                   start + share * (0.1 + 0.9 * (double)(round + 1) / (double)rounds));
         double gap = work->bound > 0 ? log(work->score.value / work->bound) : 1;
-        all.unit = gap / (double)work->source.n;
+        all.unit = gap / directions(work);
         for (size_t run = 0; run < width; run++) {
             selection_copy(&work->best, &starts->members[run]);
             starts->repaired[run] = work->repaired;

@@ -1,0 +1,263 @@
+/* A schedule whenever one exists and the right reason when none does, against exact arithmetic. */
+#include <stdio.h>
+
+#include "check.h"
+
+enum { SYSTEMS = 6000 };
+
+static size_t exact_reach(sample s, size_t horizon) {
+    problem p = {s, horizon, .sparsity = s.m};
+    double *everything = must_allocate(horizon * s.m, sizeof(double));
+    for (size_t c = 0; c < horizon * s.m; c++)
+        everything[c] = 1;
+    size_t rank = oracle_exact_rank(&p, everything);
+    free(everything);
+    return rank;
+}
+
+static size_t exact_least_sparsity(sample s) {
+    size_t rank = exact_reach((sample){s.n, s.n, 0, s.a, s.a}, 1);
+    return rank < s.n ? s.n - rank : 1;
+}
+
+/* 0 if no horizon works. */
+static size_t exact_shortest(problem p) {
+    for (p.horizon = 1; p.horizon <= p.system.n; p.horizon++)
+        if (oracle_feasible(&p))
+            return p.horizon;
+    return 0;
+}
+
+static void assert_names(const answer *got, const char *words, size_t number) {
+    char text[80];
+    (void)snprintf(text, sizeof text, "%s %zu", words, number);
+    assert_says(got->message, text);
+}
+
+static void assert_analysis(const problem *p, size_t reach, size_t least, size_t shortest) {
+    ss_system *system = sample_system(p->system);
+    size_t found = 0;
+    size_t upper = 0;
+    assert_int_equal(ss_reachable_dimension(system, NULL, &found), SS_OK);
+    assert_int_equal(found, reach);
+    assert_int_equal(ss_least_sparsity(system, NULL, &found), SS_OK);
+    assert_int_equal(found, least);
+    assert_int_equal(ss_shortest_horizon(system, p->sparsity, NULL, NULL, &found) == SS_OK,
+                     shortest != 0);
+    if (shortest != 0) {
+        assert_int_equal(found, shortest);
+        assert_int_equal(ss_horizon_bounds(system, p->sparsity, NULL, &found, &upper), SS_OK);
+        assert_in_range(shortest, found, upper);
+    }
+    ss_system_destroy(system);
+}
+
+static ss_status judge(problem *p, random_stream *stream, size_t *repaired) {
+    size_t n = p->system.n;
+    size_t reach = exact_reach(p->system, n);
+    size_t least = exact_least_sparsity(p->system);
+    size_t nudge = random_below(stream, 8);
+    p->sparsity = nudge == 0 ? least + 1 : nudge == 1 && least > 1 ? least - 1 : least;
+    size_t shortest = reach == n ? exact_shortest(*p) : 0;
+    p->horizon = (shortest ? shortest : n) + random_below(stream, 4) / 3;
+    p->horizon -= p->horizon > 1 && random_below(stream, 4) == 0;
+    assert_analysis(p, reach, least, shortest);
+    answer got = check_run(p, SS_METHOD_GREEDY, NULL);
+    if (reach < n) {
+        assert_int_equal(got.status, SS_ERROR_NOT_CONTROLLABLE);
+        assert_names(&got, "reach", reach);
+    } else if (shortest == 0) {
+        assert_int_equal(got.status, SS_ERROR_SPARSITY_TOO_LOW);
+        assert_names(&got, "works is", least);
+    } else if (p->horizon < shortest) {
+        assert_int_equal(got.status, SS_ERROR_HORIZON_TOO_SHORT);
+        assert_names(&got, "works is", shortest);
+    } else {
+        assert_int_equal(got.status, SS_OK);
+        assert_int_equal(oracle_exact_rank(p, got.weights), n);
+        *repaired += (size_t)ss_schedule_was_repaired(got.schedule);
+    }
+    answer_free(&got);
+    return got.status;
+}
+
+TEST(verdicts_on_integer_systems_are_exact) {
+    random_stream stream = {11};
+    size_t verdicts[SS_ERROR_TIME_LIMIT + 1] = {0};
+    size_t singular = 0;
+    size_t repaired = 0;
+    for (size_t trial = 0; trial < SYSTEMS; trial++) {
+        size_t n = 2 + random_below(&stream, 5);
+        problem p = {.system = sample_integer(&stream, n, 2 + random_below(&stream, 3), 0)};
+        singular += exact_reach((sample){n, n, 0, p.system.a, p.system.a}, 1) < n;
+        verdicts[judge(&p, &stream, &repaired)]++;
+        sample_free(&p.system);
+    }
+    print_message(
+        "%d systems, %zu singular: %zu scheduled (%zu repaired), %zu not controllable, %zu "
+        "too sparse, %zu too short\n",
+        SYSTEMS, singular, verdicts[SS_OK], repaired, verdicts[SS_ERROR_NOT_CONTROLLABLE],
+        verdicts[SS_ERROR_SPARSITY_TOO_LOW], verdicts[SS_ERROR_HORIZON_TOO_SHORT]);
+    assert_true(singular > SYSTEMS / 2 && repaired > 100 &&
+                verdicts[SS_ERROR_SPARSITY_TOO_LOW] > 20);
+}
+
+TEST(units_do_not_change_the_verdict) {
+    random_stream stream = {12};
+    for (size_t trial = 0; trial < 1500; trial++) {
+        size_t n = 2 + random_below(&stream, 5);
+        problem p = {.system = sample_integer(&stream, n, 2 + random_below(&stream, 2), 0)};
+        p.sparsity = 1 + random_below(&stream, 2);
+        p.horizon = 1 + random_below(&stream, n + 1);
+        answer plain = check_run(&p, SS_METHOD_GREEDY, NULL);
+        sample_change_units(&stream, p.system, 6);
+        answer scaled = check_run(&p, SS_METHOD_GREEDY, NULL);
+        assert_int_equal(scaled.status, plain.status);
+        assert_string_equal(scaled.message, plain.message);
+        if (scaled.status == SS_OK)
+            assert_close(scaled.energy, oracle_precise_energy(&p, scaled.weights), 1e-6);
+        answer_free(&plain);
+        answer_free(&scaled);
+        sample_free(&p.system);
+    }
+}
+
+TEST(the_least_sparsity_for_a_horizon_is_exact) {
+    random_stream stream = {13};
+    for (size_t trial = 0; trial < 500; trial++) {
+        problem p = {sample_integer(&stream, 5, 4, 0), 1 + random_below(&stream, 4), .sparsity = 1};
+        while (p.sparsity <= 4 && !oracle_feasible(&p))
+            p.sparsity++;
+        ss_system *system = sample_system(p.system);
+        ss_options *options = check_options(&p);
+        size_t least = 5;
+        ss_status status = ss_least_sparsity_for_horizon(system, options, NULL, &least);
+        assert_int_equal(status == SS_OK ? least : 5, p.sparsity);
+        ss_options_destroy(options);
+        ss_system_destroy(system);
+        sample_free(&p.system);
+    }
+}
+
+TEST(the_system_that_hangs_the_papers_loop_is_repaired) {
+    problem p = {sample_of(2, 2, (double[]){0.5, 0, 0, 0}, (double[]){2, 0, 0, 1}), 2,
+                 .sparsity = 1};
+    answer runs[] = {check_run(&p, SS_METHOD_GREEDY, NULL),
+                     check_run_at(&p, SS_METHOD_GREEDY, 1e-3),
+                     check_run(&p, SS_METHOD_OPTIMIZE, NULL)};
+    for (size_t i = 0; i < COUNT(runs); i++) {
+        assert_true(answer_same_picks(&p, runs[i].weights, (double[]){1, 0, 0, 1}));
+        assert_close(runs[i].energy, 2, 1e-14);
+        assert_true(ss_schedule_was_repaired(runs[i].schedule));
+        answer_free(&runs[i]);
+    }
+    p.fixed_support = true;
+    answer fixed = check_run(&p, SS_METHOD_TIME_INVARIANT, NULL);
+    assert_int_equal(fixed.status, SS_ERROR_NONE_FOUND);
+    assert_says(fixed.message, "no proof");
+    answer_free(&fixed);
+    sample_free(&p.system);
+}
+
+/* Each vector must be a unit one, at right angles to the others and to every column. */
+static size_t assert_unreachable_basis(sample s) {
+    problem p = {s, s.n, .sparsity = s.m};
+    ss_system *system = sample_system(s);
+    long double *columns = oracle_columns(&p);
+    double *basis = must_allocate(s.n * s.n, sizeof *basis);
+    size_t count = 0;
+    assert_int_equal(ss_unreachable_basis(system, NULL, basis, &count), SS_OK);
+    for (size_t v = 0; v < count; v++) {
+        for (size_t other = 0; other < count + s.n * s.m; other++) {
+            long double product = 0;
+            long double size = 0;
+            for (size_t i = 0; i < s.n; i++) {
+                long double entry =
+                    other < count ? basis[other * s.n + i] : columns[(other - count) * s.n + i];
+                product += basis[v * s.n + i] * entry;
+                size += fabsl(entry);
+            }
+            assert_true(fabsl(product - (other == v)) <=
+                        1e-10L * size + 1e-14L); /* a column may be all rounding */
+        }
+    }
+    free(basis);
+    free(columns);
+    ss_system_destroy(system);
+    return count;
+}
+
+TEST(the_unreachable_basis_is_orthogonal_to_every_column) {
+    random_stream stream = {14};
+    for (size_t trial = 0; trial < 400; trial++) {
+        sample s = sample_integer(&stream, 6, 1 + trial % 2, 0);
+        size_t reach = exact_reach(s, s.n);
+        sample_change_units(&stream, s, (double)(trial % 3));
+        assert_int_equal(assert_unreachable_basis(s), s.n - reach);
+        sample_free(&s);
+    }
+}
+
+TEST(the_horizon_bounds_use_the_minimal_polynomial) {
+    sample s = sample_zeros(6, 6, 0);
+    for (size_t i = 0; i < 6; i++) {
+        s.a[i * 7] = i < 3 ? 1 : 2;
+        s.b[i * 7] = 1;
+    }
+    ss_system *system = sample_system(s);
+    size_t bounds[2];
+    assert_int_equal(ss_horizon_bounds(system, 2, NULL, bounds, bounds + 1), SS_OK);
+    assert_true(bounds[0] == 3 && bounds[1] == 5); /* min(2 * 3, 6 - 2 + 1) */
+    memset(s.a, 0, 36 * sizeof(double));
+    for (size_t i = 0; i < 6; i++)
+        s.a[i * 7] = 0.5;
+    ss_system_destroy(system);
+    system = sample_system(s);
+    assert_int_equal(ss_horizon_bounds(system, 2, NULL, bounds, bounds + 1), SS_OK);
+    assert_true(bounds[0] == 3 && bounds[1] == 3); /* min(1 * 3, 5) */
+    ss_system_destroy(system);
+    sample_free(&s);
+}
+
+TEST(the_reference_plants_get_their_verdicts_in_any_units) {
+    static const struct {
+        const char *model, *says;
+        size_t sparsity;
+        ss_status status;
+    } wanted[] = {{"b767", "reach 48 of its 55", 1, SS_ERROR_NOT_CONTROLLABLE},
+                  {"b767", "reach 48 of its 55", 2, SS_ERROR_NOT_CONTROLLABLE},
+                  {"dense20", "works is 2", 1, SS_ERROR_SPARSITY_TOO_LOW},
+                  {"dense20", "", 2, SS_OK},
+                  {"jet_engine", "", 1, SS_OK},
+                  {"jet_engine", "", 2, SS_OK},
+                  {"ammonia_reactor", "", 1, SS_OK},
+                  {"power_plant", "", 1, SS_OK}};
+    random_stream stream = {15};
+    for (size_t i = 0; i < 4 * COUNT(wanted); i++) {
+        problem p = {check_shared(wanted[i / 4].model), .sparsity = wanted[i / 4].sparsity};
+        p.horizon = p.system.n;
+        if (i % 4 > 0)
+            sample_change_units(&stream, p.system, 6);
+        answer got = check_run(&p, SS_METHOD_GREEDY, NULL);
+        assert_int_equal(got.status, wanted[i / 4].status);
+        if (i % 4 == 0)
+            assert_says(got.message, wanted[i / 4].says);
+        if (got.status == SS_OK)
+            assert_close(got.energy, oracle_precise_energy(&p, got.weights), 1e-6);
+        answer_free(&got);
+        sample_free(&p.system);
+    }
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(verdicts_on_integer_systems_are_exact),
+        cmocka_unit_test(units_do_not_change_the_verdict),
+        cmocka_unit_test(the_least_sparsity_for_a_horizon_is_exact),
+        cmocka_unit_test(the_system_that_hangs_the_papers_loop_is_repaired),
+        cmocka_unit_test(the_unreachable_basis_is_orthogonal_to_every_column),
+        cmocka_unit_test(the_horizon_bounds_use_the_minimal_polynomial),
+        cmocka_unit_test(the_reference_plants_get_their_verdicts_in_any_units),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

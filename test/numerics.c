@@ -1,0 +1,204 @@
+/* Hard inputs: each gets a right answer or a precise refusal. */
+#include "check.h"
+
+static const ss_method METHODS[] = {SS_METHOD_GREEDY, SS_METHOD_OPTIMIZE, SS_METHOD_TIME_INVARIANT};
+
+/* Runs every method, checks any energy in 700 bits, and returns the greedy's status. */
+static ss_status assert_honest(const problem *p) {
+    ss_options *options = check_options(p);
+    ss_status first = SS_OK;
+    double greedy = INFINITY;
+    ss_options_set_effort(options, 0.003);
+    for (size_t i = 0; i < COUNT(METHODS); i++) {
+        answer got = check_run(p, METHODS[i], options);
+        if (got.status == SS_OK) {
+            assert_close(got.energy, oracle_precise_energy(p, got.weights),
+                         ss_schedule_energy_error(got.schedule));
+            assert_true(ss_schedule_energy_error(got.schedule) <= 1e-6 && got.bound <= got.energy);
+        }
+        if (METHODS[i] == SS_METHOD_OPTIMIZE)
+            assert_true(got.status == first && !(got.energy > greedy));
+        first = i == 0 ? got.status : first;
+        greedy = got.energy;
+        answer_free(&got);
+    }
+    ss_options_destroy(options);
+    return first;
+}
+
+static ss_status honest(sample s, size_t horizon, size_t sparsity) {
+    ss_status status = assert_honest(&(problem){s, horizon, .sparsity = sparsity});
+    sample_free(&s);
+    return status;
+}
+
+TEST(scaling_b_scales_the_energy_and_nothing_else) {
+    random_stream stream = {21};
+    for (size_t trial = 0; trial < 24; trial++) {
+        /* A grid is full of exact ties. */
+        problem p = {trial % 2 ? sample_network(&stream, GRAPH_GRID, 9, 0)
+                               : sample_gaussian(&stream, 7, 5, 0, 1),
+                     7, .sparsity = 3};
+        ss_options *options = check_options(&p);
+        ss_options_set_effort(options, 0.003);
+        double scale = trial % 4 < 2 ? 1e100 : 1e-100;
+        answer plain = check_run(&p, METHODS[trial % 3], options);
+        for (size_t i = 0; i < p.system.n * p.system.m; i++)
+            p.system.b[i] *= scale;
+        answer scaled = check_run(&p, METHODS[trial % 3], options);
+        assert_int_equal(scaled.status, SS_OK);
+        assert_true(answer_same_picks(&p, plain.weights, scaled.weights));
+        assert_close(scaled.energy * scale * scale, plain.energy, 1e-9);
+        assert_close(scaled.bound * scale * scale, plain.bound, 1e-6);
+        answer_free(&plain);
+        answer_free(&scaled);
+        ss_options_destroy(options);
+        sample_free(&p.system);
+    }
+}
+
+TEST(an_energy_outside_the_range_of_doubles_is_refused) {
+    assert_int_equal(honest(sample_of(1, 1, (double[]){1}, (double[]){1e200}), 1, 1),
+                     SS_ERROR_PRECISION);
+    assert_int_equal(honest(sample_of(1, 1, (double[]){1}, (double[]){1e-200}), 1, 1),
+                     SS_ERROR_PRECISION);
+}
+
+TEST(unstable_plants_over_long_horizons) {
+    random_stream stream = {22};
+    size_t scheduled = 0;
+    for (size_t trial = 0; trial < 60; trial++) {
+        ss_status status =
+            honest(sample_gaussian(&stream, 5, 3, 0, 1.2 + 0.05 * (double)trial), 50, 1);
+        assert_true(status == SS_OK || status == SS_ERROR_PRECISION);
+        scheduled += status == SS_OK;
+    }
+    assert_true(scheduled >= 30);
+    problem p = {sample_of(2, 2, (double[]){10, 0, 0, 0.5}, (double[]){1, 0, 1, 1}), 100,
+                 .sparsity = 1};
+    assert_int_equal(assert_honest(&p), SS_OK);
+    p.horizon = 400;
+    answer got = check_run(&p, SS_METHOD_GREEDY, NULL);
+    assert_int_equal(got.status, SS_ERROR_PRECISION);
+    assert_says(got.message, "A^k overflows");
+    answer_free(&got);
+    sample_free(&p.system);
+}
+
+TEST(fast_decay_keeps_its_digits) {
+    random_stream stream = {23};
+    for (int decades = 1; decades <= 16; decades++) {
+        double radius = pow(10, -decades);
+        assert_int_equal(honest(sample_gaussian(&stream, 6, 2, 0, radius), 6, 1), SS_OK);
+        assert_int_equal(honest(sample_gaussian(&stream, 4, 3, 0, radius), 40, 2), SS_OK);
+    }
+    assert_int_equal(honest(sample_gaussian(&stream, 6, 1, 0, 1e-40), 6, 1), SS_ERROR_PRECISION);
+}
+
+TEST(nilpotent_and_zero_a) {
+    sample chain = sample_zeros(6, 2, 0);
+    for (size_t i = 1; i < 6; i++)
+        chain.a[i * 6 + i - 1] = 1;
+    chain.b[0] = chain.b[7] = 1;
+    assert_int_equal(honest(chain, 60, 1), SS_OK);
+    double identity[] = {1, 0, 0, 0, 1, 0, 0, 0, 1};
+    double zero[9] = {0};
+    assert_int_equal(honest(sample_of(3, 3, zero, identity), 3, 3), SS_OK);
+    assert_int_equal(honest(sample_of(3, 3, zero, identity), 3, 2), SS_ERROR_SPARSITY_TOO_LOW);
+    assert_int_equal(honest(sample_of(3, 3, identity, zero), 3, 2), SS_ERROR_NOT_CONTROLLABLE);
+}
+
+/* Reflects the states, so that structural zeros become rounding errors. */
+static void hide_structure(random_stream *stream, sample s) {
+    double v[8] = {0};
+    double length = 0;
+    for (size_t i = 0; i < s.n; i++)
+        length = hypot(length, v[i] = sample_normal(stream));
+    for (size_t line = 0; line < 2 * s.n + s.m; line++) {
+        double *x = line < s.n       ? s.a + line
+                    : line < 2 * s.n ? s.a + (line - s.n) * s.n
+                                     : s.b + line - 2 * s.n;
+        size_t stride = line < s.n ? s.n : line < 2 * s.n ? 1 : s.m;
+        double along = 0;
+        for (size_t i = 0; i < s.n; i++)
+            along += 2 * v[i] * x[i * stride] / (length * length);
+        for (size_t i = 0; i < s.n; i++)
+            x[i * stride] -= along * v[i];
+    }
+}
+
+TEST(rounding_errors_are_not_taken_for_rank) {
+    random_stream stream = {24};
+    for (size_t trial = 0; trial < 200; trial++) {
+        sample s = sample_gaussian(&stream, 6, 3, 0, 1);
+        bool unreachable = trial % 2;
+        for (size_t i = 4; i < 6; i++) {
+            memset(s.a + i * 6, 0, (unreachable ? 4 : 6) * sizeof(double));
+            memset(s.b + i * 3, 0, (unreachable ? 3 : 0) * sizeof(double));
+        }
+        hide_structure(&stream, s);
+        assert_int_equal(honest(s, 8, 1),
+                         unreachable ? SS_ERROR_NOT_CONTROLLABLE : SS_ERROR_SPARSITY_TOO_LOW);
+    }
+}
+
+TEST(odd_shapes) {
+    random_stream stream = {25};
+    assert_int_equal(honest(sample_of(1, 1, (double[]){0.5}, (double[]){2}), 1, 1), SS_OK);
+    assert_int_equal(honest(sample_gaussian(&stream, 1, 9, 0, 1), 10, 2), SS_OK);
+    assert_int_equal(honest(sample_gaussian(&stream, 7, 1, 0, 1), 7, 1), SS_OK);
+    assert_int_equal(honest(sample_gaussian(&stream, 7, 1, 0, 1), 6, 1),
+                     SS_ERROR_HORIZON_TOO_SHORT);
+    assert_int_equal(honest(sample_gaussian(&stream, 5, 3, 0, 1), 5, SIZE_MAX), SS_OK);
+    assert_int_equal(honest(sample_gaussian(&stream, 9, 6, 0, 1), 2, 5), SS_OK);
+    assert_int_equal(honest(sample_gaussian(&stream, 9, 4, 0, 0.9), 90, 2), SS_OK);
+    sample s = sample_gaussian(&stream, 5, 5, 0, 1);
+    for (size_t i = 0; i < 5; i++) {
+        s.b[i * 5] = 0;
+        s.b[i * 5 + 2] = s.b[i * 5 + 3] = s.b[i * 5 + 1];
+    }
+    assert_int_equal(honest(s, 3, 2), SS_OK);
+}
+
+TEST(mixed_units_and_slow_networks) {
+    random_stream stream = {26};
+    for (size_t trial = 0; trial < 20; trial++) {
+        sample s =
+            trial % 2 ? sample_spring_chain(&stream, 5) : sample_gaussian(&stream, 10, 4, 0, 0.8);
+        sample_change_units(&stream, s, 6);
+        assert_int_equal(honest(s, 10, 1 + trial % 3), SS_OK);
+    }
+    /* One input on a path of 30 nodes is controllable, and hopeless in double precision. */
+    sample path = sample_zeros(30, 1, 0);
+    for (size_t i = 0; i < 30; i++) {
+        path.a[i * 31] = 0.9 + 0.003 * (double)i;
+        path.b[i] = 1;
+    }
+    assert_int_equal(honest(path, 30, 1), SS_ERROR_PRECISION);
+}
+
+TEST(extreme_epsilons_end) {
+    random_stream stream = {27};
+    problem p = {sample_gaussian(&stream, 6, 4, 0, 1), 6, .sparsity = 2};
+    for (int exponent = -300; exponent <= 300; exponent += 30) {
+        answer got = check_run_at(&p, SS_METHOD_GREEDY, pow(10, exponent));
+        assert_close(got.energy, oracle_precise_energy(&p, got.weights), 1e-6);
+        answer_free(&got);
+    }
+    sample_free(&p.system);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(scaling_b_scales_the_energy_and_nothing_else),
+        cmocka_unit_test(an_energy_outside_the_range_of_doubles_is_refused),
+        cmocka_unit_test(unstable_plants_over_long_horizons),
+        cmocka_unit_test(fast_decay_keeps_its_digits),
+        cmocka_unit_test(nilpotent_and_zero_a),
+        cmocka_unit_test(rounding_errors_are_not_taken_for_rank),
+        cmocka_unit_test(odd_shapes),
+        cmocka_unit_test(mixed_units_and_slow_networks),
+        cmocka_unit_test(extreme_epsilons_end),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
