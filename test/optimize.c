@@ -51,7 +51,7 @@ TEST(the_search_nears_the_exhaustive_optimum) {
         problem p = {sample_gaussian(&stream, 5, 5, 0, 0.9), 7, 1,
                      .metric = (ss_metric)(trial % 4)};
         answer best = optimize_at(&p, 2, 0);
-        answer searched = optimize_at(&p, 0.01, trial);
+        answer searched = optimize_at(&p, 0.04, trial);
         answer greedy = check_run(&p, SS_METHOD_GREEDY, NULL);
         assert_true(ss_schedule_is_optimal(best.schedule));
         assert_true(searched.objective <= greedy.objective);

@@ -17,6 +17,9 @@ static const double LEAST_GAIN = 1e-8;
 /* 1 / Tr W would go on until W is singular, so its condition is kept below this. */
 static const double MOST_CONDITION = 1e14;
 
+/* How many steps apart, on average, a trade may reach. */
+enum { TRADE_STEPS = 4 };
+
 #define NONE SIZE_MAX
 
 ss_status exchange_create(const job *work, chain *out) {
@@ -44,7 +47,8 @@ ss_status exchange_create(const job *work, chain *out) {
         *by_actuator[i] = dense_take(ctx, 1, m).data;
     out->x_out = dense_take(ctx, 1, n).data;
     out->u_out = dense_take(ctx, 1, n).data;
-    out->column = dense_take(ctx, 1, n).data;
+    out->incoming = dense_take(ctx, 2, n);
+    out->four = dense_take(ctx, 3 * n, 4);
     out->turn = factor_rotation(ctx, n);
     return columns_walk(ctx, &work->source, false, &out->path);
 }
@@ -151,14 +155,19 @@ static void score_swaps(chain *state, size_t step, size_t leaving) {
     }
 }
 
-/* Slice sampling: draw a ceiling above the present value, then choose evenly among all that is
- * under it, staying put included. One logarithm serves the whole step. */
+/* Slice sampling: draw a ceiling above the present value, and take any move that is under it. */
+static double draw_ceiling(chain *state, double temperature) {
+    double power = state->work->asked.metric == SS_METRIC_LOG_DET ? (double)state->g.rows : 1;
+    return temperature > 0 ? exp(-temperature * power * log(random_unit(&state->stream)))
+                           : 1 - LEAST_GAIN;
+}
+
+/* Chooses evenly among the swaps under the ceiling and staying put, or at temperature 0 the best.
+ */
 static size_t choose(chain *state, size_t step, double temperature) {
     const job *work = state->work;
     size_t m = state->current.m;
-    double power = work->asked.metric == SS_METRIC_LOG_DET ? (double)state->g.rows : 1;
-    double ceiling = temperature > 0 ? exp(-temperature * power * log(random_unit(&state->stream)))
-                                     : 1 - LEAST_GAIN;
+    double ceiling = draw_ceiling(state, temperature);
     size_t choice = NONE;
     for (size_t j = 0, seen = 1, index = step * m; j < m; j++, index++) {
         if (!(state->outcome[j] < ceiling) || state->current.on[index] ||
@@ -189,21 +198,28 @@ static double update(chain *state, const double *column, double sign, bool goes_
     return pivot;
 }
 
-static void swap(chain *state, size_t leaving, size_t entering, bool goes_on) {
+/* The new columns, which are the rows of `incoming`, go in first, so W is never singular. */
+static void swap(chain *state, size_t count, const size_t *leaving, const size_t *entering,
+                 double outcome, bool goes_on) {
     ss_metric metric = state->work->asked.metric;
     size_t n = state->g.rows;
-    uint32_t slot = state->slot[leaving];
-    double *row = dense_row(state->chosen, slot);
-    double outcome = state->outcome[entering % state->current.m];
-    dense_get_column(state->block, entering % state->current.m, state->column);
-    double grown = update(state, state->column, 1, goes_on);
-    double shrunk = update(state, row, -1, goes_on);
-    memcpy(row, state->column, n * sizeof(double));
-    selection_remove(&state->current, leaving);
-    selection_add(&state->current, entering);
-    state->slot[entering] = slot;
-    state->index[slot] = entering;
-    state->drift += shrunk > 0 ? 1 / shrunk + sqrt(grown) : INFINITY;
+    double ratio = 1;
+    for (size_t i = 0; i < count; i++) {
+        double grown = update(state, dense_row(state->incoming, i), 1, goes_on);
+        state->drift += sqrt(grown);
+        ratio *= grown;
+    }
+    for (size_t i = 0; i < count; i++) {
+        uint32_t slot = state->slot[leaving[i]];
+        double shrunk = update(state, dense_row(state->chosen, slot), -1, goes_on);
+        state->drift += shrunk > 0 ? 1 / shrunk : INFINITY;
+        ratio *= shrunk;
+        dense_copy(dense_rows(state->incoming, i, 1), dense_rows(state->chosen, slot, 1));
+        selection_remove(&state->current, leaving[i]);
+        selection_add(&state->current, entering[i]);
+        state->slot[entering[i]] = slot;
+        state->index[slot] = entering[i];
+    }
     if (!(state->drift < MOST_DRIFT)) {
         exchange_rebuild(state);
         if (goes_on && !state->broken)
@@ -212,7 +228,7 @@ static void swap(chain *state, size_t leaving, size_t entering, bool goes_on) {
     }
     state->energy = dense_squares(state->g);
     if (metric == SS_METRIC_LOG_DET) {
-        state->value *= pow(grown * shrunk, -1 / (double)n);
+        state->value *= pow(ratio, -1 / (double)n);
     } else if (metric == SS_METRIC_INVERSE_TRACE) {
         state->value *= outcome;
         state->trace = 1 / state->value;
@@ -247,11 +263,81 @@ static size_t visit(chain *state, size_t step, double temperature) {
         score_swaps(state, step, state->leaving[i]);
         size_t entering = choose(state, step, temperature);
         if (entering != NONE) {
-            swap(state, state->leaving[i], entering, i + 1 < count);
+            dense_get_column(state->block, entering % m, state->incoming.data);
+            swap(state, 1, &state->leaving[i], &entering, state->outcome[entering % m],
+                 i + 1 < count);
             swaps++;
         }
     }
     return swaps;
+}
+
+/* The outcome of adding the first two columns of `four` and removing the others: four rank-one
+ * changes, followed on the columns' own products with M and M^2. */
+static double trade_outcome(chain *state) {
+    const kernels *kernel = state->work->ctx->kernel;
+    size_t n = state->g.rows;
+    panel x = dense_rows(state->four, n, n);
+    panel u = dense_rows(state->four, 2 * n, n);
+    double once[4][KERNELS_MAX_LANES];
+    double twice[4][KERNELS_MAX_LANES];
+    kernel->multiply(dense_plain(state->g, SHAPE_LOWER), dense_rows(state->four, 0, n), x);
+    kernel->multiply(dense_transposed(state->g, SHAPE_UPPER), x, u);
+    kernel->multiply(dense_transposed(x, SHAPE_FULL), x,
+                     (panel){once[0], 4, x.width, KERNELS_MAX_LANES});
+    kernel->multiply(dense_transposed(u, SHAPE_FULL), u,
+                     (panel){twice[0], 4, u.width, KERNELS_MAX_LANES});
+    double gain = 0;
+    double ratio = 1;
+    for (size_t i = 0; i < 4; i++) {
+        double pivot = once[i][i] + (i < 2 ? 1 : -1);
+        if (!((i < 2 ? pivot : -pivot) > LEAST_RATIO))
+            return INFINITY;
+        gain += twice[i][i] / pivot;
+        ratio *= pivot;
+        for (size_t j = i + 1; j < 4; j++) {
+            for (size_t k = j; k < 4; k++) {
+                double along_j = once[i][j] / pivot;
+                double along_k = once[i][k] / pivot;
+                twice[j][k] +=
+                    along_j * (along_k * twice[i][i] - twice[i][k]) - along_k * twice[i][j];
+                once[j][k] -= along_j * once[i][k];
+            }
+        }
+    }
+    return state->work->asked.metric == SS_METRIC_LOG_DET ? 1 / ratio : 1 - gain / state->energy;
+}
+
+/* Two nearby steps trade an actuator each. Where every column is needed for the rank, that is a
+ * small change which single swaps could reach only through a nearly singular W. */
+static size_t trade(chain *state, size_t slot, double temperature) {
+    const job *work = state->work;
+    size_t m = state->current.m;
+    size_t total = state->current.total;
+    size_t reach = TRADE_STEPS * size_divide_up(total, state->current.horizon);
+    size_t other = (slot + 1 + random_below(&state->stream, reach)) % total;
+    size_t leaving[] = {state->index[slot], state->index[other]};
+    size_t entering[] = {leaving[0] / m * m + leaving[1] % m, leaving[1] / m * m + leaving[0] % m};
+    for (size_t i = 0; i < 2; i++)
+        if (state->current.on[entering[i]] || !work->rules.allowed.on[entering[i]])
+            return 0;
+    for (size_t i = 0; i < 2; i++) {
+        double *column = dense_row(state->incoming, i);
+        dense_get_column(columns_block(&work->source, entering[i] / m), entering[i] % m, column);
+        for (size_t row = 0; row < state->g.rows; row++) {
+            dense_row(state->four, row)[i] = column[row];
+            dense_row(state->four, row)[2 + i] = dense_row(state->chosen, i ? other : slot)[row];
+        }
+    }
+    double outcome = trade_outcome(state);
+    if (!(outcome > 0 && outcome < draw_ceiling(state, temperature)))
+        return 0;
+    swap(state, 2, leaving, entering, outcome, false);
+    return 1;
+}
+
+static bool trades(const job *work) {
+    return work->source.stored.data && work->asked.metric != SS_METRIC_INVERSE_TRACE;
 }
 
 size_t exchange_sweep(chain *state, double temperature) {
@@ -261,6 +347,12 @@ size_t exchange_sweep(chain *state, double temperature) {
         if (slow && context_poll(state->work->ctx) != SS_OK)
             break;
         swaps += visit(state, step, temperature);
+    }
+    for (size_t slot = 0; trades(state->work) && slot < state->current.total && !state->broken;
+         slot++) {
+        if (slow && context_poll(state->work->ctx) != SS_OK)
+            break;
+        swaps += trade(state, slot, temperature);
     }
     if (state->work->asked.metric == SS_METRIC_WORST_ENERGY)
         exchange_rebuild(state);
@@ -272,6 +364,8 @@ double exchange_sweep_work(const job *work) {
     double m = (double)work->source.m + 4;
     double sweep = (double)work->source.horizon * (n * (n + 16) * m + 1500) +
                    (double)work->rules.slots * (n * (8 * m + n + 40) + 40 * m + 1500);
+    if (trades(work))
+        sweep += (double)work->rules.slots * (n * (5 * n + 100) + 2000);
     if (work->asked.metric == SS_METRIC_WORST_ENERGY)
         sweep += n * n * (3 * (double)work->rules.slots + 4 * n + 300) + 1e5;
     return sweep;

@@ -31,7 +31,9 @@ typedef struct chain {
     walk path;
     panel block, x, u; /* the visited step's columns, G times them and M times them */
     double *a, *b, *length, *cross, *cross_twice, *outcome;
-    double *x_out, *u_out, *column;
+    double *x_out, *u_out;
+    panel incoming; /* the columns about to be swapped in, as rows */
+    panel four;     /* a trade's columns, G times them and M times them */
     rotation turn;
     random_stream stream;
 } chain;

@@ -93,7 +93,7 @@ static double enumerating(const sizes *s) {
 
 static double annealing(const sizes *s) {
     double chain = s->slots * (s->row + 1) + s->table / 2 + 2 * s->selection + 4 * s->square +
-                   2 * s->block + s->absorber + 210 * s->row + 8 * s->m + plain_walk(s) + 512;
+                   2 * s->block + s->absorber + 240 * s->row + 8 * s->m + plain_walk(s) + 512;
     return fmin(s->threads, ANNEAL_MOST_STARTS) * chain + ANNEAL_MOST_STARTS * s->selection +
            measuring(s);
 }
