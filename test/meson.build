@@ -35,6 +35,9 @@ eight_lanes = static_library(
   include_directories: private_include,
 )
 
+test_args = ['-D_GNU_SOURCE', '-DPROJECT_VERSION="@0@"'.format(meson.project_version())]
+test_args += matio.found() ? ['-DHAVE_MATIO'] : []
+
 foreach name : [
   'embedding',
   'feasibility',
@@ -45,6 +48,7 @@ foreach name : [
   'optimize',
   'paper',
   'plants',
+  'readers',
   'threads',
 ]
   test(
@@ -52,7 +56,7 @@ foreach name : [
     executable(
       'test-' + name,
       name + '.c',
-      c_args: ['-D_GNU_SOURCE', '-DPROJECT_VERSION="@0@"'.format(meson.project_version())],
+      c_args: test_args,
       link_with: eight_lanes,
       dependencies: check_dep,
     ),
@@ -61,3 +65,16 @@ foreach name : [
     timeout: 600,
   )
 endforeach
+
+if not extras['cli'].disabled()
+  test(
+    'command',
+    find_program('python3'),
+    args: [files('command.py'), command],
+    protocol: 'tap',
+    timeout: 600,
+  )
+  foreach name, program : examples
+    test(name, program)
+  endforeach
+endif

@@ -94,7 +94,7 @@ static bool grow(void **items, size_t *capacity, size_t count, size_t size) {
 
 static bool read_row(cutter *in) {
     grid *table = in->table;
-    grid_row row = {in->line, table->cell_count, 0};
+    grid_row row = {in->line, table->cell_count, 0, 0};
     for (bool more = true; more;) {
         skip_blanks(in);
         size_t position = table->cell_count - row.first;
@@ -114,6 +114,7 @@ static bool read_row(cutter *in) {
     in->at += strcspn(in->at, "\n");
     in->at += *in->at == '\n';
     in->line++;
+    row.written = table->cell_count - row.first;
     table->cell_count = row.first + row.count;
     void *rows = table->rows;
     if (!grow(&rows, &table->row_capacity, table->row_count, sizeof row))

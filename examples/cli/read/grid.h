@@ -12,6 +12,7 @@ typedef struct cell {
 
 typedef struct grid_row {
     size_t line, first, count; /* its cells, less any empty ones at the end */
+    size_t written;            /* with those */
 } grid_row;
 
 /* Blank rows and comments are left out. */

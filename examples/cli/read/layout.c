@@ -51,20 +51,39 @@ static size_t typical_row(const grid *table) {
     return leader;
 }
 
-static bool names_an_index(cell heading) {
-    static const char *const words[] = {"",      "index", "id",   "row",  "no",        "no.",
-                                        "state", "step",  "node", "name", "Unnamed: 0"};
-    for (size_t i = 0; i < sizeof words / sizeof *words; i++)
-        if (heading.length == strlen(words[i]) &&
-            strncasecmp(heading.text, words[i], heading.length) == 0)
+static bool is_one_of(cell c, const char *const *words) {
+    for (; *words; words++)
+        if (c.length == strlen(*words) && strncasecmp(c.text, *words, c.length) == 0)
             return true;
     return false;
+}
+
+static bool names_an_index(cell heading) {
+    return is_one_of(heading, (const char *const[]){"", "index", "id", "row", "no", "no.", "state",
+                                                    "step", "node", "name", "Unnamed: 0", NULL});
 }
 
 /* A slip in a number, such as "1.2.3" or "1O", starts as a number does. */
 static bool starts_as_number(cell c) {
     size_t sign = c.length > 1 && strchr("+-.[($", c.text[0]);
     return c.length > sign && (text_is_digit(c.text[sign]) || c.text[sign] == '#');
+}
+
+/* Whether cells, `across` a row or down a column, count up by one from 0 or 1. */
+static bool counts_up(const grid *table, const layout *where, bool across) {
+    double start = 0;
+    for (size_t i = 0; i < (across ? where->columns : where->rows); i++) {
+        size_t row = where->first + (across ? 0 : i);
+        cell c = grid_cells(table, row)[table->rows[row].count - where->columns + (across ? i : 0)];
+        double value = 0;
+        if (memchr(c.text, '.', c.length) ||
+            text_number(c.text, c.length, '.', &value) != NUMBER_REAL)
+            return false;
+        start = i == 0 ? value : start;
+        if ((start != 0 && start != 1) || value != start + (double)i)
+            return false;
+    }
+    return true;
 }
 
 static bool fits(const grid *table, size_t row, size_t typical) {
@@ -85,19 +104,41 @@ static bool is_words(const grid *table, size_t row, size_t typical) {
         filled += grid_cells(table, row)[c].length > 0;
         slips += starts_as_number(grid_cells(table, row)[c]);
     }
+    /* Under an empty corner, numbers are headings only if they count the columns. */
+    bool headed = row < typical && names_an_index(first) &&
+                  (first.length > 0 ||
+                   (grid_cells(table, typical)->length > 0 &&
+                    counts_up(table, &(layout){row, 1, table->rows[row].count - 1, false}, true)));
     if (table->rows[row].count == table->rows[typical].count)
-        return (row < typical && !first.numeric && names_an_index(first) &&
-                (first.length > 0 || grid_cells(table, typical)->length > 0)) ||
-               (2 * numbers < columns && slips < filled);
+        return headed || (2 * numbers < columns && slips < filled);
     if (first.numeric || numbers == filled)
         return false;
     return !is_labelled(table, typical, columns) || 2 * numbers < columns;
+}
+
+/* A label takes one cell; more is a slip, or a gap, in the first numbers. */
+static bool check_label(const source *file, const grid *table, size_t row) {
+    const cell *cells = grid_cells(table, row);
+    for (size_t c = 1; c + width_of(table, row) < table->rows[row].count; c++)
+        if (!cells[c].numeric &&
+            (cells[c - 1].numeric || (table->delimiter != ' ' && cells[c - 1].length > 0 &&
+                                      (cells[c].length == 0 || starts_as_number(cells[c])))))
+            return text_refuse_number(file, table->rows[row].line, cells[c].text, cells[c].length,
+                                      NUMBER_NONE);
+    return true;
 }
 
 static bool refuse_row(const source *file, const grid *table, size_t row, size_t typical) {
     size_t columns = width_of(table, typical);
     const cell *cells = grid_cells(table, row);
     size_t labels = table->rows[typical].count - columns;
+    if (!check_label(file, table, typical) || !check_label(file, table, row))
+        return false;
+    if (table->rows[row].count == table->rows[typical].count && labels > 0 &&
+        cells[labels - 1].numeric)
+        return text_refuse_number(file, table->rows[typical].line,
+                                  grid_cells(table, typical)[labels - 1].text,
+                                  grid_cells(table, typical)[labels - 1].length, NUMBER_NONE);
     for (size_t c = labels; c < table->rows[row].count; c++)
         if (!cells[c].numeric)
             return text_refuse_number(file, table->rows[row].line, cells[c].text, cells[c].length,
@@ -106,23 +147,6 @@ static bool refuse_row(const source *file, const grid *table, size_t row, size_t
                        "the rows are ragged: this one has %zu cells, and line %zu has %zu",
                        table->rows[row].count, table->rows[typical].line,
                        table->rows[typical].count);
-}
-
-/* Whether cells, `across` a row or down a column, count up by one from 0 or 1. */
-static bool counts_up(const grid *table, const layout *where, bool across) {
-    double start = 0;
-    for (size_t i = 0; i < (across ? where->columns : where->rows); i++) {
-        size_t row = where->first + (across ? 0 : i);
-        cell c = grid_cells(table, row)[table->rows[row].count - where->columns + (across ? i : 0)];
-        double value = 0;
-        if (memchr(c.text, '.', c.length) ||
-            text_number(c.text, c.length, '.', &value) != NUMBER_REAL)
-            return false;
-        start = i == 0 ? value : start;
-        if ((start != 0 && start != 1) || value != start + (double)i)
-            return false;
-    }
-    return true;
 }
 
 /* Numbers can be a header or row labels too, as data frames write them. */
@@ -164,6 +188,9 @@ bool layout_find(const source *file, const grid *table, expectation expect, layo
     }
     *out = (layout){.columns = width_of(table, typical)};
     size_t end = table->row_count;
+    /* A title may hold numbers, if there is a row of words between it and the data. */
+    for (size_t r = 0; !fits(table, r, typical) && !grid_cells(table, r)->numeric; r++)
+        out->first = is_words(table, r, typical) ? r + 1 : out->first;
     while (!fits(table, out->first, typical) && is_words(table, out->first, typical))
         out->first++;
     while (!fits(table, end - 1, typical) && is_words(table, end - 1, typical))
@@ -171,16 +198,18 @@ bool layout_find(const source *file, const grid *table, expectation expect, layo
     for (size_t r = out->first; r < end; r++) {
         if (!fits(table, r, typical))
             return refuse_row(file, table, r, typical);
-        /* A label takes one cell; more is a slip, or a gap, in the first numbers. */
-        const cell *cells = grid_cells(table, r);
-        for (size_t c = 1; c + out->columns < table->rows[r].count; c++)
-            if (cells[c - 1].numeric || (table->delimiter != ' ' && cells[c - 1].length > 0 &&
-                                         (cells[c].length == 0 || starts_as_number(cells[c]))))
-                return text_refuse_number(file, table->rows[r].line, cells[c].text, cells[c].length,
-                                          NUMBER_NONE);
+        if (!check_label(file, table, r))
+            return false;
     }
-    out->rows = end - out->first;
+    bool totals = is_one_of(*grid_cells(table, end - 1),
+                            (const char *const[]){"total", "totals", "sum", NULL});
+    out->rows = end - out->first - (totals && end > out->first + 1);
     size_t headings = out->first > 0 ? table->rows[out->first - 1].count : 0;
     out->has_header = headings == out->columns || headings == table->rows[out->first].count;
+    if (headings > table->rows[out->first].count && headings == table->rows[out->first].written &&
+        table->delimiter != ' ')
+        return source_fail(
+            file, table->rows[out->first].line,
+            "the last column has a heading and no values; write 0 if that is what it means");
     return peel_numbering(file, table, expect, out);
 }

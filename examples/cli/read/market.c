@@ -7,7 +7,7 @@
 
 #include "text.h"
 
-enum { MOST_WORDS = 6 };
+enum { MOST_WORDS = 6, BANNER_REACH = 4096 };
 
 typedef struct word {
     const char *text;
@@ -24,10 +24,13 @@ typedef struct market {
     double mirror; /* 0, or the factor on the entry across the diagonal */
 } market;
 
+/* A banner that is near the top but not first still marks the file, which would otherwise be
+ * misread as a table. */
 static const char *banner_of(const source *file) {
-    const char *at = file->bytes + strspn(file->bytes, " \t\n");
-    size_t marks = strspn(at, "%");
-    return marks > 0 && strncasecmp(at + marks, "MatrixMarket", 12) == 0 ? at : NULL;
+    for (size_t i = 0; i < file->size && i < BANNER_REACH; i++)
+        if (strncasecmp(file->bytes + i, "%MatrixMarket", 13) == 0)
+            return file->bytes + i;
+    return NULL;
 }
 
 bool market_matches(const source *file) {
@@ -138,8 +141,6 @@ static bool read_coordinate(const market *in, matrix *out, unsigned char *listed
     out->values[here] = in->pattern ? 1 : out->values[here] + value;
     if (!isfinite(out->values[here]))
         return source_fail(in->file, in->line, "the repeats of entry (%zu, %zu) overflow", i, j);
-    if (in->mirror < 0 && i == j && value != 0)
-        return source_fail(in->file, in->line, "a skew-symmetric matrix has no diagonal entries");
     if (in->mirror == 0 || i == j)
         return true;
     if (listed[across] && !in->pattern)
@@ -164,10 +165,13 @@ static bool read_coordinates(market *in, size_t promised, matrix *out) {
 }
 
 bool market_parse(source *file, matrix *out) {
-    market in = {.file = file, .at = file->bytes};
+    market in = {.file = file};
     size_t rows = 0;
     size_t columns = 0;
     size_t promised = 0;
+    in.at = banner_of(file);
+    for (const char *at = file->bytes; at < in.at; at++)
+        in.line += *at == '\n';
     if (!read_banner(&in))
         return false;
     if (!next_line(&in, false) || in.count != (in.coordinate ? 3U : 2U))

@@ -145,8 +145,7 @@ static bool copy_dense(const matvar_t *variable, matrix *out) {
     return true;
 }
 
-/* The size is checked before the data is read. */
-static bool read_variable(const source *file, mat_t *mat, matvar_t *variable, matrix *out) {
+static bool check_kind(const source *file, const matvar_t *variable) {
     if (!is_numeric(variable))
         return source_fail(file, 0, "%s is not a numeric matrix", variable->name);
     if (variable->isComplex)
@@ -154,9 +153,16 @@ static bool read_variable(const source *file, mat_t *mat, matvar_t *variable, ma
     if (variable->rank != 2 || !variable->dims)
         return source_fail(file, 0, "%s has %d dimensions, and a matrix has two", variable->name,
                            variable->rank);
-    if (!matrix_allocate(file, 0, variable->dims[0], variable->dims[1], out))
+    return variable->dims[1] == 0 || variable->dims[0] <= MATRIX_MOST_ENTRIES / variable->dims[1] ||
+           source_fail(file, 0, "%s is %zu by %zu, which is too large: the limit is %d entries",
+                       variable->name, variable->dims[0], variable->dims[1], MATRIX_MOST_ENTRIES);
+}
+
+static bool copy_variable(const source *file, const matvar_t *variable, matrix *out) {
+    if (!check_kind(file, variable) ||
+        !matrix_allocate(file, 0, variable->dims[0], variable->dims[1], out))
         return false;
-    if (Mat_VarReadDataAll(mat, variable) != 0 || !variable->data ||
+    if (!variable->data ||
         !(variable->class_type == MAT_C_SPARSE ? copy_sparse : copy_dense)(variable, out))
         return source_fail(file, 0, "%s is damaged or cut short", variable->name);
     for (size_t i = 0; i < out->rows * out->columns; i++)
@@ -164,6 +170,19 @@ static bool read_variable(const source *file, mat_t *mat, matvar_t *variable, ma
             return source_fail(file, 0, "%s(%zu, %zu) is not a finite number", variable->name,
                                i / out->columns + 1, i % out->columns + 1);
     return true;
+}
+
+/* The header is checked before the data is read, and again after: a version 4 sparse matrix has its
+ * size in its data. */
+static bool read_variable(const source *file, mat_t *mat, const matvar_t *header, matrix *out) {
+    if (!check_kind(file, header))
+        return false;
+    matvar_t *variable = Mat_VarRead(mat, header->name);
+    bool read = variable && variable->name
+                    ? copy_variable(file, variable, out)
+                    : source_fail(file, 0, "%s is damaged or cut short", header->name);
+    Mat_VarFree(variable);
+    return read;
 }
 
 bool mat_read(const source *file, expectation expect, matrix *out) {

@@ -1,0 +1,122 @@
+/* --check: what the system can do. A finding that does not apply, or does not exist, is left out of
+ * the chart and is null in JSON. */
+#include <math.h>
+#include <stdlib.h>
+
+#include "write/write.h"
+
+typedef struct findings {
+    size_t reachable, least, sparsity, lower, upper, shortest, least_for_horizon; /* 0 is none */
+    bool analysed, controllable;
+    double full_energy;
+    double *unreachable;
+    size_t directions;
+    exit_code code; /* of the first refusal, which the session's failure explains */
+} findings;
+
+static bool note(session *run, findings *found, ss_status status) {
+    if (found->code == EXIT_DONE && status != SS_ERROR_UNSUPPORTED)
+        found->code = session_check(run, status);
+    return status == SS_OK;
+}
+
+static void analyse_pair(session *run, findings *found) {
+    found->unreachable = calloc(run->n * run->n, sizeof(double));
+    if (!found->unreachable) {
+        found->code = session_no_memory(run);
+        return;
+    }
+    found->analysed =
+        note(run, found,
+             ss_unreachable_basis(run->system, run->ws, found->unreachable, &found->directions));
+    found->reachable = run->n - found->directions;
+    if (found->analysed && found->directions == 0)
+        note(run, found, ss_least_sparsity(run->system, run->ws, &found->least));
+}
+
+static void analyse(session *run, findings *found) {
+    if (!run->asked.time_varying)
+        analyse_pair(run, found);
+    if (note(run, found,
+             ss_least_sparsity_for_horizon(run->system, run->options, run->ws,
+                                           &found->least_for_horizon)))
+        note(run, found,
+             ss_fully_actuated_energy(run->system, run->options, run->ws, &found->full_energy));
+    found->controllable = found->analysed ? found->directions == 0 : found->least_for_horizon != 0;
+    found->sparsity = run->asked.sparsity ? run->asked.sparsity
+                      : found->least      ? found->least
+                                          : found->least_for_horizon;
+    if (!found->controllable || found->sparsity == 0)
+        return;
+    note(run, found,
+         ss_horizon_bounds(run->system, found->sparsity, run->ws, &found->lower, &found->upper));
+    note(
+        run, found,
+        ss_shortest_horizon(run->system, found->sparsity, run->options, run->ws, &found->shortest));
+    if (found->code == EXIT_DONE && run->asked.sparsity != 0 &&
+        found->sparsity < found->least_for_horizon) {
+        found->code = EXIT_NO_SCHEDULE;
+        failure_set(&run->why,
+                    "sparsity %zu has no schedule over this horizon: the least that works is %zu",
+                    found->sparsity, found->least_for_horizon);
+    }
+}
+
+static void write_text(const session *run, const findings *found, FILE *out) {
+    emit(out, "%zu states, %zu %ss: %s%s\n", run->n, run->m, session_device(run),
+         found->controllable ? "" : "not ", run->asked.sensors ? "observable" : "controllable");
+    if (found->analysed)
+        emit(out, "reachable dimension         %zu\n", found->reachable);
+    if (found->least)
+        emit(out, "least sparsity              %zu\n", found->least);
+    if (found->least_for_horizon)
+        emit(out, "least for this horizon      %zu\n", found->least_for_horizon);
+    if (found->shortest)
+        emit(out, "shortest horizon            %zu at sparsity %zu\n", found->shortest,
+             found->sparsity);
+    if (found->upper)
+        emit(out, "the paper's bounds on it    %zu to %zu\n", found->lower, found->upper);
+    if (isfinite(found->full_energy))
+        emit(out, "fully actuated energy       %.6g\n", found->full_energy);
+    for (size_t v = 0; v < found->directions; v++) {
+        const double *direction = found->unreachable + v * run->n;
+        emit(out, "unreachable direction      ");
+        for (size_t i = 0; i < run->n; i++)
+            if (fabs(direction[i]) > 1e-6)
+                emit(out, " %+.3g x%zu", direction[i], i);
+        emit(out, "\n");
+    }
+}
+
+static void write_findings(const session *run, const findings *found, FILE *out) {
+    const struct {
+        const char *name;
+        size_t value;
+    } counts[] = {{"least_sparsity", found->least},
+                  {"least_sparsity_for_horizon", found->least_for_horizon},
+                  {"sparsity", found->sparsity},
+                  {"shortest_horizon", found->shortest},
+                  {"horizon_at_least", found->lower},
+                  {"horizon_at_most", found->upper}};
+    json_begin(out, "sparsched-check", run);
+    emit(out, "  \"controllable\": %s,\n", found->controllable ? "true" : "false");
+    json_field(out, "reachable_dimension", found->analysed ? (double)found->reachable : NAN);
+    for (size_t i = 0; i < sizeof counts / sizeof *counts; i++)
+        json_field(out, counts[i].name, counts[i].value ? (double)counts[i].value : NAN);
+    json_field(out, "fully_actuated_energy", found->full_energy);
+    emit(out, "  \"unreachable_directions\": [");
+    for (size_t v = 0; v < found->directions; v++) {
+        emit(out, "%s\n    ", v ? "," : "");
+        json_numbers(out, found->unreachable + v * run->n, run->n);
+    }
+    emit(out, "]\n}\n");
+}
+
+exit_code check_system(session *run, FILE *out) {
+    findings found = {.full_energy = NAN};
+    analyse(run, &found);
+    if (found.code == EXIT_DONE || found.code == EXIT_NO_SCHEDULE)
+        (run->asked.format == FORMAT_JSON ? write_findings : write_text)(run, &found, out);
+    free(found.unreachable);
+    return found.code;
+}

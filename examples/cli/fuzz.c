@@ -1,0 +1,63 @@
+/* The libFuzzer harness for the readers written here: Matrix Market, delimited text, .npy and saved
+ * schedules. The last byte chooses the reader and what it is told to expect. */
+#include <math.h>
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "read/saved.h"
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
+
+static void require(bool condition) {
+    if (!condition)
+        abort();
+}
+
+static void require_printable(const char *text) {
+    for (; *text; text++)
+        require((unsigned char)*text >= ' ' && *text != 0x7F);
+}
+
+static bool fuzz_matrix(source *file, unsigned choice) {
+    expectation expect = {.square = choice & 1U,
+                          .rows = choice & 2U ? 3 : 0,
+                          .decimal = (decimal_mark)(choice / 4 % 3)};
+    matrix m;
+    if (!matrix_parse(file, expect, &m))
+        return false;
+    require(m.rows > 0 && m.columns > 0);
+    for (size_t i = 0; i < m.rows * m.columns; i++)
+        require(isfinite(m.values[i]));
+    for (size_t i = 0; m.row_labels && i < m.rows; i++)
+        require_printable(m.row_labels[i]);
+    for (size_t j = 0; m.column_labels && j < m.columns; j++)
+        require_printable(m.column_labels[j]);
+    matrix_free(&m);
+    return true;
+}
+
+static bool fuzz_schedule(source *file) {
+    saved schedule;
+    bool read = saved_parse(file, 3, &schedule);
+    for (size_t i = 0; read && i < schedule.total; i++)
+        require(schedule.actuators[i] < 3);
+    saved_free(&schedule);
+    return read;
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
+    if (size == 0)
+        return 0;
+    failure why = {""};
+    source file = {"input", calloc(size, 1), size - 1, &why};
+    if (!file.bytes)
+        return 0;
+    memcpy(file.bytes, data, size - 1);
+    bool as_schedule = data[0] == '{' || data[size - 1] >= 224;
+    bool read = as_schedule ? fuzz_schedule(&file) : fuzz_matrix(&file, data[size - 1]);
+    require(read || strncmp(why.text, "input:", 6) == 0);
+    require_printable(why.text);
+    free(file.bytes);
+    return 0;
+}

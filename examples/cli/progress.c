@@ -1,0 +1,54 @@
+/* The progress line, and Ctrl-C. */
+#include <math.h>
+#include <signal.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "session.h"
+
+static const double REDRAW_SECONDS = 0.1;
+
+static volatile sig_atomic_t interrupted;
+static double last_drawn;
+static bool shown, drawn;
+
+static void note_interrupt(int signal_number) {
+    (void)signal_number;
+    interrupted = 1;
+}
+
+static double now(void) {
+    struct timespec time = {0};
+    clock_gettime(CLOCK_MONOTONIC, &time);
+    return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
+}
+
+static int report(void *user, double fraction, double objective, double lower_bound) {
+    (void)user;
+    if (shown && now() > last_drawn + REDRAW_SECONDS) {
+        last_drawn = now();
+        drawn = true;
+        (void)fprintf(stderr, "\r\033[K%3.0f%%", 100 * fraction);
+        if (isfinite(objective))
+            (void)fprintf(stderr, "  best %.6g  bound %.6g  (Ctrl-C takes it)", objective,
+                          lower_bound);
+    }
+    return interrupted;
+}
+
+/* The handler serves once, so a second Ctrl-C ends the program. */
+void progress_begin(session *run) {
+    struct sigaction action = {.sa_handler = note_interrupt, .sa_flags = (int)SA_RESETHAND};
+    sigaction(SIGINT, &action, NULL);
+    shown = !run->asked.quiet && isatty(STDERR_FILENO);
+    last_drawn = now();
+    ss_options_set_progress(run->options, report, NULL);
+}
+
+void progress_end(session *run) {
+    (void)signal(SIGINT, SIG_DFL);
+    ss_options_set_progress(run->options, NULL, NULL);
+    ss_options_set_time_limit(run->options, INFINITY);
+    if (drawn)
+        (void)fputs("\r\033[K", stderr);
+}

@@ -1,0 +1,88 @@
+/* The chart for a terminal: a row for each actuator that acts, and a column for each step. */
+#include <math.h>
+
+#include "write.h"
+
+enum { STEPS_ACROSS = 60, STEPS_SPACED = 30, TICK = 5 };
+
+static void write_band(const session *run, FILE *out, size_t first, size_t last, size_t margin) {
+    int cell = ss_schedule_horizon(run->schedule) <= STEPS_SPACED ? 2 : 1;
+    emit(out, "\n%-*s  ", (int)margin, "step");
+    for (size_t step = first; step < last; step += TICK)
+        emit(out, "%-*zu", step + TICK < last ? TICK * cell : 0, step);
+    emit(out, "\n");
+    for (size_t j = 0; j < run->m; j++) {
+        if (!write_is_used(run, j))
+            continue;
+        emit(out, "%s%*s", run->names[j], (int)(margin - write_width(run->names[j])) + 3 - cell,
+             "");
+        for (size_t step = first; step < last; step++)
+            emit(out, "%*c", cell, write_weight(run, step, j) != 0 ? '#' : '.');
+        emit(out, "\n");
+    }
+}
+
+static void write_figures(const session *run, FILE *out) {
+    const ss_schedule *schedule = run->schedule;
+    double gap = ss_schedule_gap(schedule);
+    emit(out, "\nenergy          %.6g\n", ss_schedule_energy(schedule));
+    if (isfinite(run->full_energy))
+        emit(out, "fully actuated  %.6g (ratio %.4g)\n", run->full_energy,
+             ss_schedule_energy(schedule) / run->full_energy);
+    if (run->asked.metric != SS_METRIC_AVERAGE_ENERGY)
+        emit(out, "%-15s %.6g\n", METRIC_NAMES[run->asked.metric], ss_schedule_objective(schedule));
+    if (ss_schedule_is_optimal(schedule))
+        emit(out, "optimal         proved\n");
+    else if (!run->asked.evaluate && run->asked.method == SS_METHOD_OPTIMIZE && isfinite(gap))
+        emit(out,
+             gap < 1 ? "lower bound     %.6g (within %.3g%% of the optimum)\n"
+                     : "lower bound     %.6g (at most %.3g times the optimum)\n",
+             ss_schedule_lower_bound(schedule), gap < 1 ? 100 * gap : 1 + gap);
+    if (ss_schedule_was_repaired(schedule))
+        emit(out, "repaired        the greedy alone ended short of full rank\n");
+    if (ss_schedule_stop_reason(schedule) != SS_OK)
+        emit(out, "stopped early   %s; this is the best so far\n",
+             ss_status_string(ss_schedule_stop_reason(schedule)));
+}
+
+/* The inputs if there are any, and otherwise the weights. */
+static void write_values(const session *run, FILE *out) {
+    emit(out, "\n%s\n", run->inputs ? "inputs" : "weights");
+    for (size_t step = 0; step < ss_schedule_horizon(run->schedule); step++) {
+        size_t count = 0;
+        const size_t *actuators = ss_schedule_step(run->schedule, step, &count);
+        emit(out, "%4zu", step);
+        for (size_t i = 0; i < count; i++)
+            emit(out, "  %s = %.6g", run->names[actuators[i]],
+                 run->inputs ? run->inputs[step * run->m + actuators[i]]
+                             : write_weight(run, step, actuators[i]));
+        emit(out, "\n");
+    }
+}
+
+void write_chart(const session *run, FILE *out) {
+    size_t horizon = ss_schedule_horizon(run->schedule);
+    size_t margin = write_width("step");
+    size_t resting = 0;
+    bool weighted = false;
+    for (size_t j = 0; j < run->m; j++) {
+        bool used = write_is_used(run, j);
+        margin = used && write_width(run->names[j]) > margin ? write_width(run->names[j]) : margin;
+        resting += !used;
+        for (size_t step = 0; step < horizon; step++)
+            weighted |= write_weight(run, step, j) != 0 && write_weight(run, step, j) != 1;
+    }
+    emit(out, "%zu states, %zu %ss, at most %zu at each of %zu steps (%s)\n", run->n, run->m,
+         session_device(run), run->sparsity < run->m ? run->sparsity : run->m, horizon,
+         write_origin(run));
+    for (size_t first = 0; first < horizon; first += STEPS_ACROSS)
+        write_band(run, out, first, first + STEPS_ACROSS < horizon ? first + STEPS_ACROSS : horizon,
+                   margin);
+    if (resting > 0)
+        emit(out, "(%zu never used)\n", resting);
+    write_figures(run, out);
+    if (run->inputs || weighted)
+        write_values(run, out);
+    if (run->inputs)
+        emit(out, "their energy    %.6g\nmisses xf by    %.2g\n", run->input_energy, run->residual);
+}

@@ -1,0 +1,30 @@
+/* CSV: a row for each step, with each actuator's weight (0 where it rests) and then, when steering,
+ * each one's input. */
+#include <string.h>
+
+#include "write.h"
+
+/* A leading apostrophe keeps a spreadsheet from running a name as a formula. */
+static void write_heading(FILE *out, const char *prefix, const char *name) {
+    bool formula = !*prefix && strchr("=+-@", name[strspn(name, " ")]);
+    emit(out, ",\"%s%s", formula ? "'" : "", prefix);
+    for (; *name; name++)
+        emit(out, *name == '"' ? "%c\"" : "%c", *name);
+    emit(out, "\"");
+}
+
+void write_csv(const session *run, FILE *out) {
+    emit(out, "step");
+    for (size_t j = 0; j < run->m; j++)
+        write_heading(out, "", run->names[j]);
+    for (size_t j = 0; run->inputs && j < run->m; j++)
+        write_heading(out, "input ", run->names[j]);
+    for (size_t step = 0; step < ss_schedule_horizon(run->schedule); step++) {
+        emit(out, "\n%zu", step);
+        for (size_t j = 0; j < run->m; j++)
+            emit(out, ",%.17g", write_weight(run, step, j));
+        for (size_t j = 0; run->inputs && j < run->m; j++)
+            emit(out, ",%.17g", run->inputs[step * run->m + j]);
+    }
+    emit(out, "\n");
+}

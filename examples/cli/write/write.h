@@ -1,0 +1,31 @@
+/* The output formats. Names are printable UTF-8 already; each format quotes them in its own way. */
+#ifndef CLI_WRITE_H
+#define CLI_WRITE_H
+
+#include "../session.h"
+
+/* An error stays on the stream, which is checked once when it is closed. */
+#define emit(out, ...) ((void)fprintf((out), __VA_ARGS__))
+
+void write_chart(const session *run, FILE *out);
+void write_json(const session *run, FILE *out);
+void write_csv(const session *run, FILE *out);
+void write_svg(const session *run, FILE *out);
+
+/* The actuator's weight at the step, or 0 if it rests. */
+double write_weight(const session *run, size_t step, size_t actuator);
+bool write_is_used(const session *run, size_t actuator);
+
+/* In characters, not bytes. */
+size_t write_width(const char *name);
+
+/* The method, or "evaluated". */
+const char *write_origin(const session *run);
+
+/* Opens the object with its format, version and sizes. Every field ends with a comma. */
+void json_begin(FILE *out, const char *format, const session *run);
+/* A number that is not finite is null. */
+void json_field(FILE *out, const char *name, double value);
+void json_numbers(FILE *out, const double *values, size_t count);
+
+#endif
