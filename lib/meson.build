@@ -127,31 +127,29 @@ internal_dep = declare_dependency(
   dependencies: [blas, gsl, libm, threads],
 )
 
-version_script = files('sparsched.map')
+sealed = custom_target(
+  'sealed',
+  input: internal,
+  output: 'sparsched.o',
+  command: [
+    find_program('seal'), '@OUTPUT@', find_program('objcopy'),
+    cc.cmd_array(), '-r', '-nostdlib',
+    '-Wl,--whole-archive', '@INPUT@', '-Wl,--no-whole-archive', blas_link_args,
+  ],
+)
+
 libsparsched = shared_library(
   'sparsched',
-  link_whole: internal,
-  dependencies: [blas, gsl, libm, threads],
+  sealed,
+  dependencies: [gsl, libm, threads],
   link_args: '-Wl,--version-script=' + meson.current_source_dir() / 'sparsched.map',
-  link_depends: version_script,
+  link_depends: 'sparsched.map',
+  link_language: 'c',
   version: meson.project_version(),
   soversion: 0,
   install: true,
 )
-
-custom_target(
-  'libsparsched.a',
-  input: internal,
-  output: 'libsparsched.a',
-  command: [
-    find_program('seal-archive'), '@OUTPUT@', find_program('objcopy'), find_program('ar'),
-    cc.cmd_array(), '-r', '-nostdlib',
-    '-Wl,--whole-archive', '@INPUT@', '-Wl,--no-whole-archive', blas_link_args,
-  ],
-  build_by_default: get_option('b_sanitize') == 'none',
-  install: get_option('b_sanitize') == 'none',
-  install_dir: get_option('libdir'),
-)
+static_library('sparsched', sealed, install: true)
 
 sparsched_dep = declare_dependency(
   link_with: libsparsched,

@@ -142,6 +142,8 @@ static ss_status enter_unreserved(size_t which, const fixture *f, ss_workspace *
     job work;
     ss_status status = job_create(ctx, &f->system->model, &asked, &tune, &work);
     if (status == SS_OK)
+        status = job_measure_full(&work);
+    if (status == SS_OK)
         status = method == SS_METHOD_OPTIMIZE         ? optimize_schedule(&work)
                  : method == SS_METHOD_GREEDY         ? greedy_schedule(&work)
                  : method == SS_METHOD_TIME_INVARIANT ? support_schedule(&work)

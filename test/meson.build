@@ -60,8 +60,6 @@ foreach name : [
       link_with: eight_lanes,
       dependencies: check_dep,
     ),
-    env: {'CMOCKA_MESSAGE_OUTPUT': 'TAP'},
-    protocol: 'tap',
     timeout: 600,
   )
 endforeach

@@ -66,14 +66,11 @@ TEST(an_energy_outside_the_range_of_doubles_is_refused) {
 
 TEST(unstable_plants_over_long_horizons) {
     random_stream stream = {22};
-    size_t scheduled = 0;
     for (size_t trial = 0; trial < 60; trial++) {
         ss_status status =
             honest(sample_gaussian(&stream, 5, 3, 0, 1.2 + 0.05 * (double)trial), 50, 1);
-        assert_true(status == SS_OK || status == SS_ERROR_PRECISION);
-        scheduled += status == SS_OK;
+        assert_int_equal(status, SS_OK);
     }
-    assert_true(scheduled >= 30);
     problem p = {sample_of(2, 2, (double[]){10, 0, 0, 0.5}, (double[]){1, 0, 1, 1}), 100,
                  .sparsity = 1};
     assert_int_equal(assert_honest(&p), SS_OK);
@@ -81,8 +78,32 @@ TEST(unstable_plants_over_long_horizons) {
     answer got = check_run(&p, SS_METHOD_GREEDY, NULL);
     assert_int_equal(got.status, SS_ERROR_PRECISION);
     assert_says(got.message, "A^k overflows");
+    /* The user's own schedule on the last two steps is not held back by the others. */
+    ss_system *system = sample_system(p.system);
+    size_t counts[400] = {[398] = 1, [399] = 1};
+    got.weights[797] = got.weights[798] = 1;
+    assert_int_equal(
+        ss_schedule_create(system, 400, counts, (size_t[]){1, 0}, NULL, NULL, NULL, &got.schedule),
+        SS_OK);
+    assert_close(ss_schedule_energy(got.schedule), oracle_precise_energy(&p, got.weights), 1e-12);
+    ss_system_destroy(system);
     answer_free(&got);
     sample_free(&p.system);
+}
+
+/* Over twice the steps that they need, these grow by up to 1e20. */
+TEST(a_longer_horizon_never_loses_a_schedule) {
+    random_stream stream = {28};
+    for (size_t trial = 0; trial < 1500; trial++) {
+        problem p = {sample_integer(&stream, 13, 1 + trial % 4, 0), 13, .sparsity = 2};
+        answer shorter = check_run(&p, SS_METHOD_GREEDY, NULL);
+        p.horizon = 26;
+        answer longer = check_run(&p, SS_METHOD_GREEDY, NULL);
+        assert_int_equal(longer.status, shorter.status);
+        answer_free(&shorter);
+        answer_free(&longer);
+        sample_free(&p.system);
+    }
 }
 
 TEST(fast_decay_keeps_its_digits) {
@@ -193,6 +214,7 @@ int main(void) {
         cmocka_unit_test(scaling_b_scales_the_energy_and_nothing_else),
         cmocka_unit_test(an_energy_outside_the_range_of_doubles_is_refused),
         cmocka_unit_test(unstable_plants_over_long_horizons),
+        cmocka_unit_test(a_longer_horizon_never_loses_a_schedule),
         cmocka_unit_test(fast_decay_keeps_its_digits),
         cmocka_unit_test(nilpotent_and_zero_a),
         cmocka_unit_test(rounding_errors_are_not_taken_for_rank),

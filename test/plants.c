@@ -13,7 +13,7 @@ typedef struct extras {
 static void add_features(problem *p, extras *own, size_t features, random_stream *stream) {
     for (size_t c = 0; c < COLUMNS; c++) {
         own->budgets[c % STEPS] =
-            p->fixed_support ? 3 * (random_below(stream, 4) > 0) : random_below(stream, 4);
+            p->fixed_support ? (size_t)3 * (random_below(stream, 4) > 0) : random_below(stream, 4);
         own->mask[c] = random_below(stream, 4) > 0;
         own->costs[c % ACTUATORS] = pow(10, random_signed(stream));
     }
@@ -119,7 +119,8 @@ static void assert_hold(size_t n, const double *a, const double *b, double perio
 }
 
 TEST(the_hold_matches_closed_forms) {
-    for (double t = 1e-6; t < 30; t *= 7) { /* NOLINT(clang-analyzer-security.FloatLoopCounter) */
+    for (int power = 0; power < 9; power++) {
+        double t = 1e-6 * pow(7, power);
         assert_hold(1, (double[]){-3}, (double[]){2}, t, (double[]){exp(-3 * t)},
                     (double[]){-2 * expm1(-3 * t) / 3});
         assert_hold(2, (double[]){0, 1, 0, 0}, (double[]){0, 1}, t, (double[]){1, t, 0, 1},

@@ -39,14 +39,12 @@ static void assert_text(const char *text, size_t rows, size_t columns, const dou
 TEST(ordinary_text_gives_the_clean_matrix) {
     static const char *const files[] = {
         "0.5,-1.25\n0.001,1250",
-        "\xEF\xBB\xBF"
-        "0.5,-1.25\r\n0.001,1250\r\n\x1A",
+        "\357\273\2770.5,-1.25\r\n0.001,1250\r\n\x1A",
         "0.5\t-1.25\r0.001\t1250\r",
         "   .5\t\t-1.25D0\n\n  1.0d-3\t\t+1.25E+03  \n",
         "0,5;-1,25\n0,001;1250\n",
         "0,5 -1,25\n1e-3 1250\n",
-        "sep=;\n0,5;\xE2\x88\x92"
-        "1,25;\n;;\n0,001;1.250,0;\n",
+        "sep=;\n0,5;\342\210\2221,25;\n;;\n0,001;1.250,0;\n",
         "\"0.5\",\"-1.25\"\n\"0.001\",\"1,250.0\"\n",
         "\"0,5\",\"-1,25\"\n\"0,001\",\"1250\"\n",
         "Plant 7, at 20 degrees\n\nx,y\n# first\n0.5, -1.25 # note\n% second\n0.001, 1250\nSource: "
@@ -60,8 +58,8 @@ TEST(ordinary_text_gives_the_clean_matrix) {
         ",,,\n,,0.5,-1.25\n,,0.001,1250\n",
         "\"flow,\nin\",caf\xE9\n0.5,-1.25\n0.001,1250\n",
         "%%MatrixMarket matrix array real general\n% c\n2 2\n0.5\n1D-3\n-1.25\n1250\n",
-        "% by hand\n%%matrixmarket MATRIX Coordinate Real General\r\n\r\n2 2 5\r\n2 2 1000\r\n1 1 "
-        ".5\r\n1 2 -1.25\r\n2 1 1e-3\r\n2 2 250",
+        "% by hand\n%%matrixmarket MATRIX Coordinate Real General\r\n\r\n2 2 5\r\n2 2 1000\r\n"
+        "1 1 .5\r\n1 2 -1.25\r\n2 1 1e-3\r\n2 2 250",
     };
     for (size_t i = 0; i < COUNT(files); i++)
         assert_text(files[i], 2, 2, WANTED);

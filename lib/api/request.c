@@ -113,5 +113,6 @@ ss_status request_job(context *ctx, const ss_system *system, ss_method method, s
         tune.effort = options->start ? EFFORT_WITH_A_START : 1;
     if (options->start)
         TRY(take_start(ctx, &system->model, options, &tune.start));
-    return job_create(ctx, &system->model, &asked, &tune, out);
+    TRY(job_create(ctx, &system->model, &asked, &tune, out));
+    return job_measure_full(out);
 }

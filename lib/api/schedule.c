@@ -54,6 +54,10 @@ static ss_status create(context *ctx, const ss_system *system, size_t horizon, c
     asked.metric = options->metric;
     job work;
     TRY(job_create(ctx, model, &asked, &options->tune, &work));
+    /* Early steps may overflow though the schedule leaves them out; it then just has no bound. */
+    ss_status bounded = job_measure_full(&work);
+    if (bounded != SS_OK && bounded != SS_ERROR_PRECISION)
+        return bounded;
     work.best = set;
     TRY(measure_selection(ctx, &work.source, &set, asked.metric, &work.score));
     if (!work.score.sound && work.score.rank == model->n)

@@ -66,7 +66,8 @@ static inline size_t size_max(size_t x, size_t y) {
 }
 
 static inline size_t size_divide_up(size_t x, size_t y) {
-    return (x + y - 1) / y;
+    return (x + y - 1) /
+           y; /* NOLINT(clang-analyzer-core.DivideZero): sizes are checked at the API */
 }
 
 void context_describe(char *message, const char *format, ...) __attribute__((format(printf, 2, 3)));

@@ -55,6 +55,19 @@ ss_status budget_create(context *ctx, const plant *system, const request *asked,
     return SS_OK;
 }
 
+void budget_close_before(budget *rules, size_t step) {
+    size_t left = 0;
+    for (size_t index = 0; index < step * rules->allowed.m; index++)
+        if (rules->allowed.on[index])
+            selection_remove(&rules->allowed, index);
+    for (size_t k = 0; k < rules->allowed.horizon; k++) {
+        rules->limit[k] = k < step ? 0 : rules->limit[k];
+        left += rules->limit[k];
+    }
+    rules->capped &= rules->slots < left;
+    rules->slots = size_min(rules->slots, left);
+}
+
 size_t budget_step_with_slots(const budget *rules, size_t slots) {
     size_t step = rules->allowed.horizon;
     for (size_t found = 0; step > 0 && found < slots;)

@@ -71,6 +71,9 @@ static inline bool budget_admits(const budget *rules, const selection *set, size
            budget_has_room(rules, set, index / set->m);
 }
 
+/* Takes away the steps before this one. */
+void budget_close_before(budget *rules, size_t step);
+
 /* The latest step from which there are this many slots; 0 if none has. */
 size_t budget_step_with_slots(const budget *rules, size_t slots);
 

@@ -120,10 +120,10 @@ static ss_status reduce(context *ctx, ladder *run, panel a) {
 static ss_status ladder_take(context *ctx, size_t n, size_t inputs, ladder *run) {
     size_t rows = size_max(n, inputs);
     *run = (ladder){.n = n, .pending = inputs, .stream = {1}};
-    for (size_t twin = 0; twin < 2; twin++) {
-        run->basis[twin] = dense_take(ctx, n, n);
-        run->inputs[twin] = dense_take(ctx, rows, n);
-    }
+    run->basis[0] = dense_take(ctx, n, n);
+    run->basis[1] = dense_take(ctx, n, n);
+    run->inputs[0] = dense_take(ctx, rows, n);
+    run->inputs[1] = dense_take(ctx, rows, n);
     run->overlaps = TAKE(ctx, double, rows);
     run->known = dense_take(ctx, 1, n).data;
     return context_memory(ctx);
@@ -163,13 +163,14 @@ static ss_status run_ladder(context *ctx, const plant *system, const map *inputs
     panel a = dense_take(ctx, n, n);
     int *units = TAKE(ctx, int, n);
     TRY(ladder_take(ctx, n, inputs ? system->m : 1, &run));
+    double *first = dense_row(run.inputs[0], 0);
     if (inputs)
-        map_expand(inputs, MAP_TRANSPOSED, run.inputs[0].data, run.inputs[0].ld);
+        map_expand(inputs, MAP_TRANSPOSED, first, run.inputs[0].ld);
     for (size_t i = 0; !inputs && i < n; i++)
-        run.inputs[0].data[i] = 1;
+        first[i] = 1;
     TRY(reach_rescale(ctx, system->a, ghosts, dense_rows(run.inputs[0], 0, run.pending), a, units));
     for (size_t i = 0; !inputs && i < n; i++)
-        run.inputs[0].data[i] = 1.5 + random_signed(&run.stream);
+        first[i] = 1.5 + random_signed(&run.stream);
     TRY(reduce(ctx, &run, a));
     *dimension = run.size;
     if (unreachable && run.size < n)

@@ -317,6 +317,7 @@ static size_t trade(chain *state, size_t slot, double temperature) {
     size_t reach = TRADE_STEPS * size_divide_up(total, state->current.horizon);
     size_t other = (slot + 1 + random_below(&state->stream, reach)) % total;
     size_t leaving[] = {state->index[slot], state->index[other]};
+    /* NOLINTNEXTLINE(clang-analyzer-core.DivideZero): m is at least 1 */
     size_t entering[] = {leaving[0] / m * m + leaving[1] % m, leaving[1] / m * m + leaving[0] % m};
     for (size_t i = 0; i < 2; i++)
         if (state->current.on[entering[i]] || !work->rules.allowed.on[entering[i]])

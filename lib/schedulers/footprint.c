@@ -107,7 +107,7 @@ static double supporting(const sizes *s) {
 
 static double method_scratch(const sizes *s, ss_method method, bool fixed_support) {
     double greedy = fmax(fmax(passing(s) + s->selection, intersecting(s)), measuring(s));
-    greedy = 3 * s->selection + fmax(greedy, s->table + fmax(squaring(s), 2 * s->table));
+    greedy = 4 * s->selection + fmax(greedy, s->table + fmax(squaring(s), 2 * s->table));
     double searching = fmax(bounding(s), enumerating(s));
     switch (method) {
     case SS_METHOD_GREEDY:

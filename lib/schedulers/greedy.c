@@ -11,6 +11,9 @@
 /* Filling a basis of this energy needs no regularising; this epsilon leaves no trace. */
 static const double FILLING_SHARE = 1e-6;
 
+/* Each try at the end of the horizon drops this share of the steps left. */
+enum { SHORTENING = 8 };
+
 static ss_status pick_all(job *work, scores *table, size_t first, size_t last, selection *set) {
     const budget *rules = &work->rules;
     if (set->total == rules->slots)
@@ -89,6 +92,27 @@ ss_status greedy_repair(job *work, selection *set, measure *found) {
     return context_release(work->ctx, mark, SS_OK);
 }
 
+/* An unstable plant's early columns can be so large that their rounding hides what the late ones
+ * reach. A schedule that rests through the early steps is still a schedule, so ever shorter ends of
+ * the horizon are tried. */
+static ss_status repair_late(job *work) {
+    context *ctx = work->ctx;
+    budget whole = work->rules;
+    arena_mark mark = context_mark(ctx);
+    selection set = selection_take_like(ctx, &work->best);
+    ss_status status = budget_create(ctx, work->source.system, &work->asked, &work->rules);
+    for (size_t rested = 0; status == SS_OK && !work->score.sound && rested < set.horizon;) {
+        measure found;
+        rested += size_divide_up(set.horizon - rested, SHORTENING);
+        budget_close_before(&work->rules, rested);
+        if (work->rules.slots < work->source.n)
+            break;
+        status = repair_from(work, NULL, &set, &found);
+    }
+    work->rules = whole;
+    return context_release(ctx, mark, status);
+}
+
 ss_status greedy_schedule(job *work) {
     context *ctx = work->ctx;
     arena_mark mark = context_mark(ctx);
@@ -111,5 +135,11 @@ ss_status greedy_schedule(job *work) {
     if (!work->score.sound)
         TRY(greedy_repair(work, &set, &found));
     context_release(ctx, mark, SS_OK);
-    return work->score.sound ? SS_OK : feasibility_explain(ctx, work->source.system, &work->asked);
+    if (work->score.sound)
+        return SS_OK;
+    ss_status reason =
+        context_release(ctx, mark, feasibility_explain(ctx, work->source.system, &work->asked));
+    if (reason == SS_ERROR_PRECISION)
+        TRY(repair_late(work));
+    return work->score.sound ? SS_OK : reason;
 }

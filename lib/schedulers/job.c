@@ -14,10 +14,14 @@ ss_status job_create(context *ctx, const plant *system, const request *asked, co
     TRY(context_poll(ctx));
     TRY(budget_create(ctx, system, asked, &out->rules));
     out->best = selection_take_like(ctx, &out->rules.allowed);
-    TRY(columns_create(ctx, system, asked->horizon, asked->costs, true, &out->source));
-    TRY(measure_selection(ctx, &out->source, &out->rules.allowed, asked->metric, &out->full));
-    if (out->full.sound)
-        job_raise_bound(out, out->full.value);
+    return columns_create(ctx, system, asked->horizon, asked->costs, true, &out->source);
+}
+
+ss_status job_measure_full(job *work) {
+    TRY(measure_selection(work->ctx, &work->source, &work->rules.allowed, work->asked.metric,
+                          &work->full));
+    if (work->full.sound)
+        job_raise_bound(work, work->full.value);
     return SS_OK;
 }
 

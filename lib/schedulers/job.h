@@ -35,6 +35,9 @@ typedef struct job {
 ss_status job_create(context *ctx, const plant *system, const request *asked, const tuning *tune,
                      job *out);
 
+/* Measures full actuation, which is the first bound. Schedulers need this done. */
+ss_status job_measure_full(job *work);
+
 /* Measures a selection and keeps it if it is the best. `found` may be NULL. */
 ss_status job_offer(job *work, const selection *set, bool repaired, measure *found);
 

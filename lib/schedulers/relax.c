@@ -40,6 +40,11 @@ typedef struct relaxation {
     double value, bound;
 } relaxation;
 
+/* With a fixed support, all steps share one step's weights. */
+static size_t choice_of(const relaxation *r, size_t index) {
+    return index % r->count; /* NOLINT(clang-analyzer-core.DivideZero): there is always a column */
+}
+
 /* x = min(ceiling, scale x), with the scale that makes the sum `total`. */
 static void spread(double *x, const double *ceiling, size_t count, double total) {
     double scale = 0;
@@ -86,7 +91,7 @@ static ss_status score(relaxation *r, lens view, double *total) {
         if (!r->weighted.on[index])
             r->slope[index] = 0;
         if (index >= r->count)
-            r->slope[index % r->count] += r->slope[index];
+            r->slope[choice_of(r, index)] += r->slope[index];
     }
     TRY(budget_best_total(work->ctx, r->rules, r->slope, total));
     *total *= 1 + (double)(work->source.n + work->rules.slots) * DBL_EPSILON;
@@ -100,7 +105,7 @@ static ss_status evaluate(relaxation *r, double closeness, bool *regular) {
     context *ctx = work->ctx;
     ss_metric metric = work->asked.metric;
     for (size_t index = 0; index < selection_columns(&r->weighted); index++)
-        r->weighted.weight[index] = sqrt(r->weights[index % r->count]);
+        r->weighted.weight[index] = sqrt(r->weights[choice_of(r, index)]);
     TRY(factor_build(ctx, &work->source, &r->weighted, r->t));
     *regular = factor_invert(ctx, r->t, r->g);
     if (!*regular)

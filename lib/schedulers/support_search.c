@@ -107,8 +107,8 @@ ss_status support_search(support *tool, double allowance) {
     double best = INFINITY;
     size_t starts = work->tune.start ? 2 : 1;
     for (size_t round = 0, fruitless = 0; !job_is_done(work); round++) {
-        if (round >= starts &&
-            (w.spent >= allowance || fruitless++ > MOST_FRUITLESS_KICKS * work->tune.effort))
+        if (round >= starts && (w.spent >= allowance ||
+                                (double)fruitless++ > MOST_FRUITLESS_KICKS * work->tune.effort))
             break;
         if (round < starts)
             adopt(&w, round + 1 < starts ? work->tune.start : &work->best);

@@ -95,6 +95,7 @@ double oracle_objective(const problem *p, const long double *columns, const doub
 }
 
 static bool is_allowed(const problem *p, size_t c) {
+    /* NOLINTNEXTLINE(clang-analyzer-core.DivideZero): m is at least 1 */
     return (!p->mask || p->mask[c]) && (!p->budgets || p->budgets[c / p->system.m] > 0);
 }
 

@@ -52,9 +52,11 @@ static bool read_all(FILE *stream, source *file) {
 bool source_load(const char *path, source *out, failure *why) {
     *out = (source){.path = path, .why = why};
     FILE *stream = strcmp(path, "-") == 0 ? stdin : fopen(path, "rb");
-    if (!stream)
-        return source_fail(out, 0, "cannot be opened: %s", strerror(errno));
-    bool loaded = read_all(stream, out);
+    if (!stream) {
+        source_fail(out, 0, "cannot be opened: %s", strerror(errno));
+        return false;
+    }
+    bool loaded = read_all(stream, out) && out->bytes;
     if (stream != stdin)
         (void)fclose(stream);
     return loaded;
@@ -131,11 +133,11 @@ bool matrix_read(const char *path, expectation expect, matrix *out, failure *why
         return failure_set(why, "out of memory");
     if (name)
         expect = (expectation){.name = name, .exact_name = true};
-    if (mat_matches(plain))
-        read = mat_read(&file, expect, out);
-    else
+    if (!mat_matches(plain))
         read = source_load(plain, &file, why) && matrix_parse(&file, expect, out);
-    if (!read)
+    else if (mat_read(&file, expect, out))
+        read = true;
+    else
         matrix_free(out);
     free(file.bytes);
     free(plain);

@@ -91,8 +91,8 @@ static char *label_of(const char *text, size_t length) {
 static bool read_labels(const reading *in, matrix *out) {
     const grid *table = in->table;
     bool labelled = table->rows[in->where.first].count > out->columns;
-    out->row_labels = labelled ? calloc(out->rows, sizeof(char *)) : NULL;
-    out->column_labels = in->where.has_header ? calloc(out->columns, sizeof(char *)) : NULL;
+    out->row_labels = labelled ? calloc(out->rows + 1, sizeof(char *)) : NULL;
+    out->column_labels = in->where.has_header ? calloc(out->columns + 1, sizeof(char *)) : NULL;
     bool whole = (!labelled || out->row_labels) && (!in->where.has_header || out->column_labels);
     for (size_t row = 0; whole && labelled && row < out->rows; row++) {
         const cell *cells = grid_cells(table, in->where.first + row);

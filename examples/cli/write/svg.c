@@ -27,7 +27,9 @@ static void write_cells(const session *run, FILE *out, size_t left) {
             emit(out, "<text x=\"%zu\" y=\"%d\" text-anchor=\"middle\">%zu</text>\n",
                  left + step * CELL + CELL / 2, TOP - 6, step);
         for (size_t i = 0; i < count; i++) {
-            double input = largest > 0 ? run->inputs[step * run->m + actuators[i]] / largest : 1;
+            double input = run->inputs && largest > 0
+                               ? run->inputs[step * run->m + actuators[i]] / largest
+                               : 1;
             emit(out,
                  "<rect x=\"%zu\" y=\"%zu\" width=\"%d\" height=\"%d\" rx=\"3\" fill=\"%s\" "
                  "opacity=\"%.2f\"/>\n",
