@@ -1,0 +1,3 @@
+module sparsched
+
+go 1.19

@@ -1,0 +1,239 @@
+//! The declarations of `sparsched.h` that the crate uses.
+
+use std::os::raw::{c_char, c_int, c_void};
+
+pub const ROW_MAJOR: c_int = 0;
+
+pub type ProgressFn = unsafe extern "C" fn(*mut c_void, f64, f64, f64) -> c_int;
+
+#[repr(C)]
+pub struct System([u8; 0]);
+#[repr(C)]
+pub struct Options([u8; 0]);
+#[repr(C)]
+pub struct Workspace([u8; 0]);
+#[repr(C)]
+pub struct Schedule([u8; 0]);
+#[repr(C)]
+pub struct Steering([u8; 0]);
+
+extern "C" {
+    pub fn ss_status_string(status: c_int) -> *const c_char;
+    pub fn ss_workspace_create(out: *mut *mut Workspace) -> c_int;
+    pub fn ss_workspace_set_limit(ws: *mut Workspace, bytes: usize) -> c_int;
+    pub fn ss_workspace_peak(ws: *const Workspace) -> usize;
+    pub fn ss_workspace_message(ws: *const Workspace) -> *const c_char;
+    pub fn ss_workspace_destroy(ws: *mut Workspace);
+    pub fn ss_system_create_from_arrays(
+        n: usize,
+        m: usize,
+        a: *const f64,
+        b: *const f64,
+        layout: c_int,
+        ws: *mut Workspace,
+        out: *mut *mut System,
+    ) -> c_int;
+    pub fn ss_system_create_from_csr(
+        n: usize,
+        m: usize,
+        a_starts: *const usize,
+        a_columns: *const usize,
+        a_values: *const f64,
+        b_starts: *const usize,
+        b_columns: *const usize,
+        b_values: *const f64,
+        ws: *mut Workspace,
+        out: *mut *mut System,
+    ) -> c_int;
+    pub fn ss_system_create_continuous_from_arrays(
+        n: usize,
+        m: usize,
+        a: *const f64,
+        b: *const f64,
+        layout: c_int,
+        period: f64,
+        ws: *mut Workspace,
+        out: *mut *mut System,
+    ) -> c_int;
+    pub fn ss_system_create_time_varying_from_arrays(
+        steps: usize,
+        n: usize,
+        m: usize,
+        a: *const f64,
+        b: *const f64,
+        layout: c_int,
+        ws: *mut Workspace,
+        out: *mut *mut System,
+    ) -> c_int;
+    pub fn ss_system_create_sensors_from_arrays(
+        n: usize,
+        m: usize,
+        a: *const f64,
+        c: *const f64,
+        layout: c_int,
+        ws: *mut Workspace,
+        out: *mut *mut System,
+    ) -> c_int;
+    pub fn ss_system_states(system: *const System) -> usize;
+    pub fn ss_system_actuators(system: *const System) -> usize;
+    pub fn ss_system_destroy(system: *mut System);
+    pub fn ss_options_create(out: *mut *mut Options) -> c_int;
+    pub fn ss_options_message(options: *const Options) -> *const c_char;
+    pub fn ss_options_set_horizon(options: *mut Options, steps: usize) -> c_int;
+    pub fn ss_options_set_epsilon(options: *mut Options, initial: f64, divisor: f64) -> c_int;
+    pub fn ss_options_set_metric(options: *mut Options, metric: c_int) -> c_int;
+    pub fn ss_options_set_budgets(
+        options: *mut Options,
+        steps: usize,
+        budgets: *const usize,
+    ) -> c_int;
+    pub fn ss_options_set_mask(
+        options: *mut Options,
+        steps: usize,
+        actuators: usize,
+        available: *const u8,
+    ) -> c_int;
+    pub fn ss_options_set_max_activations(options: *mut Options, activations: usize) -> c_int;
+    pub fn ss_options_set_costs(
+        options: *mut Options,
+        actuators: usize,
+        costs: *const f64,
+    ) -> c_int;
+    pub fn ss_options_set_effort(options: *mut Options, effort: f64) -> c_int;
+    pub fn ss_options_set_seed(options: *mut Options, seed: u64) -> c_int;
+    pub fn ss_options_set_gap(options: *mut Options, gap: f64) -> c_int;
+    pub fn ss_options_set_start(options: *mut Options, start: *const Schedule) -> c_int;
+    pub fn ss_options_set_fixed_support(options: *mut Options, fixed: c_int) -> c_int;
+    pub fn ss_options_set_threads(options: *mut Options, threads: usize) -> c_int;
+    pub fn ss_options_set_time_limit(options: *mut Options, seconds: f64) -> c_int;
+    pub fn ss_options_set_progress(
+        options: *mut Options,
+        progress: Option<ProgressFn>,
+        user: *mut c_void,
+    ) -> c_int;
+    pub fn ss_options_destroy(options: *mut Options);
+    pub fn ss_reachable_dimension(
+        system: *const System,
+        ws: *mut Workspace,
+        dimension: *mut usize,
+    ) -> c_int;
+    pub fn ss_unreachable_basis(
+        system: *const System,
+        ws: *mut Workspace,
+        basis: *mut f64,
+        count: *mut usize,
+    ) -> c_int;
+    pub fn ss_least_sparsity(
+        system: *const System,
+        ws: *mut Workspace,
+        sparsity: *mut usize,
+    ) -> c_int;
+    pub fn ss_horizon_bounds(
+        system: *const System,
+        sparsity: usize,
+        ws: *mut Workspace,
+        lower: *mut usize,
+        upper: *mut usize,
+    ) -> c_int;
+    pub fn ss_shortest_horizon(
+        system: *const System,
+        sparsity: usize,
+        options: *const Options,
+        ws: *mut Workspace,
+        horizon: *mut usize,
+    ) -> c_int;
+    pub fn ss_least_sparsity_for_horizon(
+        system: *const System,
+        options: *const Options,
+        ws: *mut Workspace,
+        sparsity: *mut usize,
+    ) -> c_int;
+    pub fn ss_fully_actuated_energy(
+        system: *const System,
+        options: *const Options,
+        ws: *mut Workspace,
+        energy: *mut f64,
+    ) -> c_int;
+    pub fn ss_lower_bound(
+        system: *const System,
+        sparsity: usize,
+        options: *const Options,
+        ws: *mut Workspace,
+        bound: *mut f64,
+    ) -> c_int;
+    pub fn ss_memory_needed(
+        system: *const System,
+        method: c_int,
+        sparsity: usize,
+        options: *const Options,
+        ws: *mut Workspace,
+        bytes: *mut usize,
+    ) -> c_int;
+    pub fn ss_schedule_by_method(
+        system: *const System,
+        method: c_int,
+        sparsity: usize,
+        options: *const Options,
+        ws: *mut Workspace,
+        out: *mut *mut Schedule,
+    ) -> c_int;
+    pub fn ss_schedule_create(
+        system: *const System,
+        horizon: usize,
+        counts: *const usize,
+        actuators: *const usize,
+        weights: *const f64,
+        options: *const Options,
+        ws: *mut Workspace,
+        out: *mut *mut Schedule,
+    ) -> c_int;
+    pub fn ss_schedule_horizon(schedule: *const Schedule) -> usize;
+    pub fn ss_schedule_step(
+        schedule: *const Schedule,
+        step: usize,
+        count: *mut usize,
+    ) -> *const usize;
+    pub fn ss_schedule_weights(
+        schedule: *const Schedule,
+        step: usize,
+        count: *mut usize,
+    ) -> *const f64;
+    pub fn ss_schedule_energy(schedule: *const Schedule) -> f64;
+    pub fn ss_schedule_energy_error(schedule: *const Schedule) -> f64;
+    pub fn ss_schedule_objective(schedule: *const Schedule) -> f64;
+    pub fn ss_schedule_lower_bound(schedule: *const Schedule) -> f64;
+    pub fn ss_schedule_gap(schedule: *const Schedule) -> f64;
+    pub fn ss_schedule_rank(schedule: *const Schedule) -> usize;
+    pub fn ss_schedule_is_optimal(schedule: *const Schedule) -> c_int;
+    pub fn ss_schedule_was_repaired(schedule: *const Schedule) -> c_int;
+    pub fn ss_schedule_stop_reason(schedule: *const Schedule) -> c_int;
+    pub fn ss_schedule_gramian(
+        schedule: *const Schedule,
+        system: *const System,
+        ws: *mut Workspace,
+        gramian: *mut f64,
+    ) -> c_int;
+    pub fn ss_schedule_destroy(schedule: *mut Schedule);
+    pub fn ss_steering_create(
+        system: *const System,
+        schedule: *const Schedule,
+        ws: *mut Workspace,
+        out: *mut *mut Steering,
+    ) -> c_int;
+    pub fn ss_steering_solve(
+        steering: *mut Steering,
+        x0: *const f64,
+        xf: *const f64,
+        ws: *mut Workspace,
+        inputs: *mut f64,
+        energy: *mut f64,
+        residual: *mut f64,
+    ) -> c_int;
+    pub fn ss_steering_estimate(
+        steering: *mut Steering,
+        readings: *const f64,
+        ws: *mut Workspace,
+        x0: *mut f64,
+    ) -> c_int;
+    pub fn ss_steering_destroy(steering: *mut Steering);
+}

@@ -1,0 +1,32 @@
+//! Sparse actuator scheduling for `x(k+1) = A x(k) + B u(k)`, over libsparsched.
+//!
+//! Matrices are row-major slices. Steps and actuators count from 0.
+//!
+//! ```
+//! use sparsched::{Options, Steering, System};
+//!
+//! let system = System::new(2, 2, &[0.5, 0.0, 0.0, 0.0], &[2.0, 0.0, 0.0, 1.0])?;
+//! let schedule = system.optimize(1, &Options::new())?;
+//! assert_eq!(schedule.steps().collect::<Vec<_>>(), [[0], [1]]);
+//!
+//! let mut steering = Steering::new(&system, &schedule)?;
+//! let plan = steering.solve(&[0.0, 0.0], &[3.0, 4.0])?;
+//! assert!(plan.residual < 1e-12 && (plan.energy - 25.0).abs() < 1e-12);
+//! # Ok::<(), sparsched::Error>(())
+//! ```
+#![warn(missing_docs)]
+
+mod error;
+mod ffi;
+mod options;
+mod schedule;
+mod steering;
+mod system;
+mod workspace;
+
+pub use error::{Error, ErrorKind, Result};
+pub use options::{Method, Metric, Options};
+pub use schedule::Schedule;
+pub use steering::{Plan, Steering};
+pub use system::{Csr, System};
+pub use workspace::{Progress, Workspace};

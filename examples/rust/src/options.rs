@@ -1,0 +1,186 @@
+//! What a call may be told.
+
+use crate::error::{check, check_length, Result};
+use crate::{ffi, Schedule};
+use std::os::raw::c_int;
+use std::ptr;
+use std::time::Duration;
+
+/// A scheduler.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Method {
+    /// The least objective that the effort finds, with a lower bound.
+    Optimize = 0,
+    /// The greedy, repaired where it ends short of full rank.
+    Greedy = 1,
+    /// The greedy with the same actuators at every step.
+    TimeInvariant = 2,
+    /// Leverage-score sampling with replacement.
+    RandomWeighted = 3,
+    /// Leverage-score sampling without replacement.
+    RandomUnweighted = 4,
+    /// Barrier sparsification with weights.
+    DeterministicWeighted = 5,
+    /// Barrier sparsification without weights.
+    DeterministicUnweighted = 6,
+}
+
+/// What is minimised, for the Gramian W.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Metric {
+    /// Tr(W⁻¹).
+    AverageEnergy = 0,
+    /// -log det W.
+    LogDet = 1,
+    /// The reciprocal of the least eigenvalue.
+    WorstEnergy = 2,
+    /// 1 / Tr(W).
+    InverseTrace = 3,
+}
+
+/// A builder of options. Values are checked by the call that uses them.
+#[derive(Clone, Debug, Default)]
+pub struct Options<'a> {
+    horizon: Option<usize>,
+    epsilon: Option<(f64, f64)>,
+    metric: Option<Metric>,
+    budgets: Option<&'a [usize]>,
+    mask: Option<(usize, &'a [bool])>,
+    max_activations: Option<usize>,
+    costs: Option<&'a [f64]>,
+    effort: Option<f64>,
+    seed: Option<u64>,
+    gap: Option<f64>,
+    start: Option<&'a Schedule>,
+    fixed_support: Option<bool>,
+    threads: Option<usize>,
+    time_limit: Option<Duration>,
+}
+
+macro_rules! setters {
+    ($($(#[$doc:meta])* $name:ident: $kind:ty,)*) => {$(
+        $(#[$doc])*
+        #[must_use]
+        pub fn $name(mut self, $name: $kind) -> Self {
+            self.$name = Some($name);
+            self
+        }
+    )*};
+}
+
+impl<'a> Options<'a> {
+    /// The defaults.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    setters! {
+        /// The number of steps; by default the number of states.
+        horizon: usize,
+        /// By default the average energy.
+        metric: Metric,
+        /// A limit for each step; 0 drops the step.
+        budgets: &'a [usize],
+        /// A limit over all steps.
+        max_activations: usize,
+        /// The cost of each actuator's squared input.
+        costs: &'a [f64],
+        /// Multiplies the work of [`Method::Optimize`].
+        effort: f64,
+        /// Seeds the search and the random methods.
+        seed: u64,
+        /// Ends the search within this share of the optimum.
+        gap: f64,
+        /// Starts the search from this schedule, less what is now forbidden.
+        start: &'a Schedule,
+        /// Keeps the same actuators at every step.
+        fixed_support: bool,
+        /// By default 1. The result does not depend on it.
+        threads: usize,
+        /// Stops a call, which then gives the best schedule it has.
+        time_limit: Duration,
+    }
+
+    /// Runs the greedy from this regularisation, divided until the rank is full.
+    #[must_use]
+    pub fn epsilon(mut self, initial: f64, divisor: f64) -> Self {
+        self.epsilon = Some((initial, divisor));
+        self
+    }
+
+    /// Whether each actuator is available, step after step.
+    #[must_use]
+    pub fn mask(mut self, actuators: usize, available: &'a [bool]) -> Self {
+        self.mask = Some((actuators, available));
+        self
+    }
+
+    pub(crate) fn build(&self) -> Result<Built> {
+        let mut built = Built(ptr::null_mut());
+        // SAFETY: the handle is valid once created, each length is its slice's, a bool is one byte,
+        // and the setters copy what they are given.
+        unsafe {
+            built.check_created()?;
+            let raw = built.0;
+            let set =
+                |status: Option<c_int>| check(status.unwrap_or(0), ffi::ss_options_message(raw));
+            set(self.horizon.map(|v| ffi::ss_options_set_horizon(raw, v)))?;
+            set(self
+                .epsilon
+                .map(|(v, by)| ffi::ss_options_set_epsilon(raw, v, by)))?;
+            set(self
+                .metric
+                .map(|v| ffi::ss_options_set_metric(raw, v as c_int)))?;
+            set(self
+                .budgets
+                .map(|v| ffi::ss_options_set_budgets(raw, v.len(), v.as_ptr())))?;
+            set(self
+                .max_activations
+                .map(|v| ffi::ss_options_set_max_activations(raw, v)))?;
+            set(self
+                .costs
+                .map(|v| ffi::ss_options_set_costs(raw, v.len(), v.as_ptr())))?;
+            set(self.effort.map(|v| ffi::ss_options_set_effort(raw, v)))?;
+            set(self.seed.map(|v| ffi::ss_options_set_seed(raw, v)))?;
+            set(self.gap.map(|v| ffi::ss_options_set_gap(raw, v)))?;
+            set(self.start.map(|v| ffi::ss_options_set_start(raw, v.0)))?;
+            set(self
+                .fixed_support
+                .map(|v| ffi::ss_options_set_fixed_support(raw, v.into())))?;
+            set(self.threads.map(|v| ffi::ss_options_set_threads(raw, v)))?;
+            set(self
+                .time_limit
+                .map(|v| ffi::ss_options_set_time_limit(raw, v.as_secs_f64())))?;
+            if let Some((actuators, mask)) = self.mask {
+                let steps = mask.len() / actuators.max(1);
+                check_length("the mask", mask.len(), &[steps, actuators])?;
+                set(Some(ffi::ss_options_set_mask(
+                    raw,
+                    steps,
+                    actuators,
+                    mask.as_ptr().cast(),
+                )))?;
+            }
+        }
+        Ok(built)
+    }
+}
+
+/// The library's handle, for the length of one call.
+pub(crate) struct Built(pub(crate) *mut ffi::Options);
+
+impl Built {
+    unsafe fn check_created(&mut self) -> Result<()> {
+        let status = ffi::ss_options_create(&mut self.0);
+        check(status, ffi::ss_options_message(self.0))
+    }
+}
+
+impl Drop for Built {
+    fn drop(&mut self) {
+        // SAFETY: the handle is owned, or null.
+        unsafe { ffi::ss_options_destroy(self.0) }
+    }
+}

@@ -1,0 +1,152 @@
+//! Scratch memory, and the scheduling calls that reuse it.
+
+use crate::error::{check, Result};
+use crate::options::Built;
+use crate::{ffi, Method, Options, Schedule, System};
+use std::any::Any;
+use std::ops::ControlFlow;
+use std::os::raw::{c_int, c_void};
+use std::panic::{self, AssertUnwindSafe};
+use std::ptr;
+
+/// How far a call has come.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// From 0 to 1.
+    pub fraction: f64,
+    /// Of the best schedule so far; infinite before the first.
+    pub objective: f64,
+    /// No schedule is below this.
+    pub lower_bound: f64,
+}
+
+/// Scratch memory that is kept from one call to the next.
+#[derive(Debug)]
+pub struct Workspace(*mut ffi::Workspace);
+
+// SAFETY: a workspace may move between threads; `&mut self` keeps it to one at a time.
+unsafe impl Send for Workspace {}
+
+struct Watcher<'a> {
+    callback: &'a mut dyn FnMut(Progress) -> ControlFlow<()>,
+    panic: Option<Box<dyn Any + Send>>,
+}
+
+/// A panic must not unwind through C, so it cancels the call and is raised again afterwards.
+unsafe extern "C" fn relay(
+    user: *mut c_void,
+    fraction: f64,
+    objective: f64,
+    lower_bound: f64,
+) -> c_int {
+    let watcher = &mut *user.cast::<Watcher>();
+    let progress = Progress {
+        fraction,
+        objective,
+        lower_bound,
+    };
+    match panic::catch_unwind(AssertUnwindSafe(|| (watcher.callback)(progress))) {
+        Ok(flow) => flow.is_break().into(),
+        Err(payload) => {
+            watcher.panic = Some(payload);
+            1
+        }
+    }
+}
+
+impl Workspace {
+    /// An empty workspace.
+    pub fn new() -> Result<Self> {
+        let mut raw = ptr::null_mut();
+        // SAFETY: the message of a null workspace is "".
+        unsafe {
+            check(
+                ffi::ss_workspace_create(&mut raw),
+                ffi::ss_workspace_message(ptr::null()),
+            )?
+        };
+        Ok(Self(raw))
+    }
+
+    /// Refuses jobs that may need more than this many bytes; 0 is no limit.
+    pub fn set_limit(&mut self, bytes: usize) {
+        // SAFETY: the handle is valid, which is all that this call can fail on.
+        unsafe { ffi::ss_workspace_set_limit(self.0, bytes) };
+    }
+
+    /// The most bytes in use at one time so far.
+    pub fn peak(&self) -> usize {
+        // SAFETY: the handle is valid.
+        unsafe { ffi::ss_workspace_peak(self.0) }
+    }
+
+    /// Schedules at most `sparsity` actuators per step.
+    pub fn schedule(
+        &mut self,
+        system: &System,
+        method: Method,
+        sparsity: usize,
+        options: &Options,
+    ) -> Result<Schedule> {
+        self.run(system, method, sparsity, &options.build()?)
+    }
+
+    /// The same, calling `progress` often. If that breaks, the best schedule so far is returned.
+    pub fn schedule_with_progress(
+        &mut self,
+        system: &System,
+        method: Method,
+        sparsity: usize,
+        options: &Options,
+        mut progress: impl FnMut(Progress) -> ControlFlow<()>,
+    ) -> Result<Schedule> {
+        let built = options.build()?;
+        let mut watcher = Watcher {
+            callback: &mut progress,
+            panic: None,
+        };
+        // SAFETY: the watcher outlives the call, which runs the callback on this thread only.
+        unsafe {
+            ffi::ss_options_set_progress(built.0, Some(relay), ptr::addr_of_mut!(watcher).cast())
+        };
+        let result = self.run(system, method, sparsity, &built);
+        match watcher.panic {
+            Some(payload) => panic::resume_unwind(payload),
+            None => result,
+        }
+    }
+
+    fn run(
+        &mut self,
+        system: &System,
+        method: Method,
+        sparsity: usize,
+        options: &Built,
+    ) -> Result<Schedule> {
+        // SAFETY: all handles are valid.
+        self.output(ptr::null_mut(), |ws, out| unsafe {
+            ffi::ss_schedule_by_method(system.0, method as c_int, sparsity, options.0, ws, out)
+        })
+        .map(Schedule)
+    }
+
+    /// Runs a call that takes this workspace and writes one output.
+    pub(crate) fn output<T>(
+        &mut self,
+        mut value: T,
+        call: impl FnOnce(*mut ffi::Workspace, &mut T) -> c_int,
+    ) -> Result<T> {
+        let status = call(self.0, &mut value);
+        // SAFETY: the handle is valid, and its message is a C string.
+        unsafe { check(status, ffi::ss_workspace_message(self.0))? };
+        Ok(value)
+    }
+}
+
+impl Drop for Workspace {
+    fn drop(&mut self) {
+        // SAFETY: the handle is owned.
+        unsafe { ffi::ss_workspace_destroy(self.0) }
+    }
+}
