@@ -47,8 +47,7 @@ TEST(ordinary_text_gives_the_clean_matrix) {
         "sep=;\n0,5;\342\210\2221,25;\n;;\n0,001;1.250,0;\n",
         "\"0.5\",\"-1.25\"\n\"0.001\",\"1,250.0\"\n",
         "\"0,5\",\"-1,25\"\n\"0,001\",\"1250\"\n",
-        "Plant 7, at 20 degrees\n\nx,y\n# first\n0.5, -1.25 # note\n% second\n0.001, 1250\nSource: "
-        "the lab\n",
+        "Plant 7, at 20 C\n\nx,y\n# first\n0.5, -1.25 # note\n% second\n0.001, 1250\nBy: the lab\n",
         "Model 3\n  left right\nfirst state 0.5 -1.25\nsecond state 1e-3 1250\n",
         ",a,b\na,0.5,-1.25\nb,0.001,1250\nTotal,0.501,1248.75\n",
         ",0,1\n0,0.5,-1.25\n1,0.001,1250\n",
@@ -100,6 +99,7 @@ TEST(bad_text_names_the_line_and_the_cause) {
         {"", "f: holds no numbers"},
         {"1,2\n3\n4,5\n", "f:2: the rows are ragged"},
         {"1,2\n3,4\n5,6,7\n", "f:3: the rows are ragged"},
+        {"a,1,2,x,3\n", "f:1: \"x\" is not a number"},
         {"1,2x\n3,4\n5,6\n", "f:1: \"2x\" is not a number"},
         {"1O,2\n3,4\n5,6\n", "f:1: \"1O\" is not a number"},
         {"a,1,(2),3\nb,4,5,(6)\nc,(7),8,9\n", "is not a number"},

@@ -186,6 +186,9 @@ bool layout_find(const source *file, const grid *table, expectation expect, layo
         cell c = table->cells[last.first + last.count - 1];
         return text_refuse_number(file, last.line, c.text, c.length, NUMBER_NONE);
     }
+    /* The searches below end at the typical row, so it must fit. */
+    if (!fits(table, typical, typical))
+        return refuse_row(file, table, typical, typical);
     *out = (layout){.columns = width_of(table, typical)};
     size_t end = table->row_count;
     /* A title may hold numbers, if there is a row of words between it and the data. */
