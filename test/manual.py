@@ -10,6 +10,7 @@ import re
 import shutil
 import subprocess
 import tempfile
+import textwrap
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -67,7 +68,7 @@ def prepare(folder):
 def run_block(page, language, code, folder):
     name, command = LANGUAGES[language]
     if language == "c" and "int main(" not in code:
-        code = FRAME % code
+        code = FRAME % textwrap.indent(code, "    ")
     (folder / name).write_text(code)
     done = subprocess.run(command, shell=True, cwd=folder, capture_output=True, text=True)
     assert done.returncode == 0, f"{page.name}:\n{code}\n{done.stdout}{done.stderr}"
