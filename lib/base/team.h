@@ -12,8 +12,8 @@
 
 typedef void (*team_task)(void *data, size_t piece, size_t member);
 
-/* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): the counters keep lines to themselves
- */
+/* The counters keep cache lines to themselves. */
+/* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding) */
 typedef struct team {
     size_t wanted;            /* members asked for; scratch is sized by this */
     size_t size;              /* members running; 0 until first use */

@@ -50,7 +50,7 @@ static void run_chain(const batch *all, chain *state, size_t run, double from, d
         fmin(fmax(sweeps / SWEEPS_PER_HEAT, LEAST_HEAT), MOST_HEAT) * (run % 2 ? POLISHING : 1);
     state->stream = (random_stream){all->seeds[run]};
     state->closeness = all->sweeps > 0 ? FIRST_CLOSENESS : (FIRST_CLOSENESS + LAST_CLOSENESS) / 2;
-    exchange_start(state, &all->runs->members[run]);
+    chain_start(state, &all->runs->members[run]);
     for (size_t sweep = 0; sweep < all->sweeps; sweep++) {
         double done = (double)sweep / sweeps;
         if (!goes_on(all, state, from + share * done))
@@ -59,7 +59,7 @@ static void run_chain(const batch *all, chain *state, size_t run, double from, d
         exchange_sweep(state, all->unit * heat * pow(COLDEST / heat, done));
     }
     if (all->sweeps > 0)
-        exchange_start(state, &state->best);
+        chain_start(state, &state->best);
     for (size_t sweep = 0; sweep < all->descent && goes_on(all, state, from); sweep++)
         if (exchange_sweep(state, 0) == 0)
             break;
@@ -110,7 +110,7 @@ ss_status anneal_improve(job *work, population *starts, double allowance) {
     all.chains = TAKE(ctx, chain, all.chain_count);
     TRY(context_memory(ctx));
     for (size_t i = 0; i < all.chain_count; i++)
-        TRY(exchange_create(work, &all.chains[i]));
+        TRY(chain_create(work, &all.chains[i]));
 
     double start = work->stage_start;
     double share = work->stage_share;
