@@ -81,6 +81,13 @@ TEST(a_large_network_is_swept_alike_by_any_number_of_threads) {
         SS_METHOD_GREEDY);
 }
 
+/* Columns that decay this fast are measured in double-double, whose products threads share. */
+TEST(a_badly_conditioned_schedule_is_measured_alike_by_any_number_of_threads) {
+    random_stream stream = {95};
+    assert_same_for_any_count(
+        (problem){sample_gaussian(&stream, 48, 40, 0, 0.4), 17, .sparsity = 3}, SS_METHOD_GREEDY);
+}
+
 static int cancel_while_annealing(void *user, double fraction, double objective,
                                   double lower_bound) {
     (void)objective;
@@ -108,6 +115,7 @@ int main(void) {
         cmocka_unit_test(threads_with_their_own_workspaces_share_a_system),
         cmocka_unit_test(the_number_of_threads_changes_nothing),
         cmocka_unit_test(a_large_network_is_swept_alike_by_any_number_of_threads),
+        cmocka_unit_test(a_badly_conditioned_schedule_is_measured_alike_by_any_number_of_threads),
         cmocka_unit_test(cancelling_stops_every_thread),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -6,7 +6,7 @@
 
 #include "base/wide.h"
 
-enum { LEAST_BATCH = 64 };
+enum { LEAST_BATCH = 64, ROW_PIECE = 16 };
 
 /* Sixteen double-double roundings. */
 static const double SHADOW_JITTER = 0x1p-100;
@@ -74,13 +74,31 @@ static ss_status reduce(context *ctx, stack *pile) {
     return SS_OK;
 }
 
-static void apply(context *ctx, const map *m, map_direction direction, panel x, panel y) {
-    dense_zero(y);
-    for (size_t i = 0; i < y.rows; i++) {
-        map_row row = map_get_row(m, direction, i);
+typedef struct wide_product {
+    const context *ctx;
+    const map *m;
+    map_direction direction;
+    panel x, y;
+} wide_product;
+
+static void apply_piece(void *data, size_t piece, size_t member) {
+    (void)member;
+    const wide_product *job = data;
+    size_t first = piece * ROW_PIECE;
+    panel part = dense_rows(job->y, first, size_min(ROW_PIECE, job->y.rows - first));
+    dense_zero(part);
+    for (size_t i = 0; i < part.rows; i++) {
+        map_row row = map_get_row(job->m, job->direction, first + i);
         for (size_t e = 0; e < row.count; e++)
-            wide_add_row(ctx, (wide){row.values[e], 0}, x, map_row_column(row, e), y, i);
+            wide_add_row(job->ctx, (wide){row.values[e], 0}, job->x, map_row_column(row, e), part,
+                         i);
     }
+}
+
+static void apply(context *ctx, const map *m, map_direction direction, panel x, panel y) {
+    wide_product job = {ctx, m, direction, x, y};
+    team_for(&ctx->crew, size_divide_up(y.rows, ROW_PIECE), map_pair_cost(m) * (double)x.width,
+             apply_piece, &job);
 }
 
 static void jitter(panel m, random_stream *stream) {
