@@ -72,6 +72,15 @@ bool decompose_cholesky(context *ctx, panel m, double *scratch) {
     return true;
 }
 
+static double row_square(panel m, size_t i) {
+    return dense_dot(dense_row(m, i), dense_row(m, i), m.width);
+}
+
+/* A change that cancels half of the square or more would lose digits, so the row is read again. */
+static void move_square(panel m, size_t i, double change, double *squares) {
+    squares[i] = 2 * change > -squares[i] ? squares[i] + change : row_square(m, i);
+}
+
 /* Rotates rows i and j until they are orthogonal, and returns the cosine that they had. */
 static double jacobi_pair(panel m, size_t i, size_t j, double *squares) {
     double lengths = sqrt(squares[i]) * sqrt(squares[j]);
@@ -85,21 +94,27 @@ static double jacobi_pair(panel m, size_t i, size_t j, double *squares) {
     double tangent = copysign(1, slope) / (fabs(slope) + hypot(1, slope));
     double c = 1 / sqrt(1 + tangent * tangent);
     cblas_drot((int)m.width, dense_row(m, i), 1, dense_row(m, j), 1, c, c * tangent);
-    squares[i] = dense_dot(dense_row(m, i), dense_row(m, i), m.width);
-    squares[j] = dense_dot(dense_row(m, j), dense_row(m, j), m.width);
+    move_square(m, i, tangent * product, squares);
+    move_square(m, j, -tangent * product, squares);
     return cosine;
 }
 
-ss_status decompose_spectrum(context *ctx, panel m, double *squares, double *coupling) {
+static void measure_rows(panel m, double *squares) {
     for (size_t i = 0; i < m.rows; i++)
-        squares[i] = dense_dot(dense_row(m, i), dense_row(m, i), m.width);
-    *coupling = 1;
-    for (size_t sweep = 0; sweep<MOST_JACOBI_SWEEPS && * coupling> ORTHOGONAL; sweep++) {
+        squares[i] = row_square(m, i);
+}
+
+ss_status decompose_spectrum(context *ctx, panel m, double *squares, double *coupling) {
+    measure_rows(m, squares);
+    for (size_t sweep = 0; sweep < MOST_JACOBI_SWEEPS; sweep++) {
         TRY(context_poll(ctx));
         *coupling = 0;
         for (size_t i = 0; i < m.rows; i++)
             for (size_t j = i + 1; j < m.rows; j++)
                 *coupling = fmax(*coupling, jacobi_pair(m, i, j, squares));
+        measure_rows(m, squares);
+        if (*coupling <= ORTHOGONAL)
+            break;
     }
     return SS_OK;
 }
