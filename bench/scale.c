@@ -1,4 +1,4 @@
-/* Large networks, threads, and how time and memory grow. */
+/* Large networks, and how time and memory grow. */
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -8,12 +8,7 @@
 
 static const double EPSILON = 1e-5;
 
-enum { NODES = 1000, BASELINE_PICKS = 3 };
-
-static sample big_network(void) {
-    random_stream stream = {1000};
-    return sample_network(&stream, GRAPH_ERDOS_RENYI, NODES, 0);
-}
+enum { BASELINE_PICKS = 3 };
 
 /* The process's resident peak, which unlike getrusage()'s starts again at an exec. */
 static double resident_peak(void) {
@@ -29,7 +24,7 @@ static double resident_peak(void) {
 }
 
 static double run_network(size_t horizon, size_t sparsity, double epsilon, double most_bytes) {
-    sample s = big_network();
+    sample s = timing_big_network();
     ss_system *system = sample_system(s);
     ss_options *options = timing_options(horizon, epsilon);
     ss_workspace *ws = NULL;
@@ -37,9 +32,9 @@ static double run_network(size_t horizon, size_t sparsity, double epsilon, doubl
     ss_workspace_create(&ws);
     ss_memory_needed(system, SS_METHOD_GREEDY, sparsity, options, ws, &needed);
     outcome result = timing_run(system, SS_METHOD_GREEDY, sparsity, options, ws);
-    printf("n=m=%d K=%-4zu s=%-2zu %-15s %6.1f s  energy %-9.6g scratch %.0f MB (asked %.0f)  "
+    printf("n=m=%zu K=%-4zu s=%-2zu %-15s %6.1f s  energy %-9.6g scratch %.0f MB (asked %.0f)  "
            "process %.0f MB (target %.0f: %s)\n",
-           NODES, horizon, sparsity, epsilon > 0 ? "one pass" : "default epsilon", result.seconds,
+           s.n, horizon, sparsity, epsilon > 0 ? "one pass" : "default epsilon", result.seconds,
            ss_schedule_energy(result.schedule), (double)ss_workspace_peak(ws) / 1e6,
            (double)needed / 1e6, resident_peak() / 1e6, most_bytes / 1e6,
            timing_verdict(resident_peak() < most_bytes));
@@ -54,7 +49,7 @@ static double run_network(size_t horizon, size_t sparsity, double epsilon, doubl
 void bench_sparse(void) {
     double pick = run_network(100, 20, EPSILON, 128e6);
     run_network(100, 20, 0, 128e6);
-    sample s = big_network();
+    sample s = timing_big_network();
     baseline theirs = baseline_greedy(s, 100, 20, EPSILON, BASELINE_PICKS);
     double their_pick = theirs.pick_seconds / BASELINE_PICKS;
     printf(
@@ -67,47 +62,6 @@ void bench_sparse(void) {
 
 void bench_huge(void) {
     run_network(1000, 5, EPSILON, 512e6);
-}
-
-static void compare_threads(const char *name, sample s, ss_method method, size_t horizon,
-                            size_t sparsity, double epsilon, int rounds) {
-    ss_system *system = sample_system(s);
-    ss_options *options = timing_options(horizon, epsilon);
-    outcome runs[2] = {{0}};
-    double best[2] = {INFINITY, INFINITY};
-    for (int round = 0; round < 2 * rounds; round++) {
-        int side = round % 2;
-        ss_schedule_destroy(runs[side].schedule);
-        ss_options_set_threads(options, (size_t)side + 1);
-        runs[side] = timing_run(system, method, sparsity, options, NULL);
-        best[side] = fmin(best[side], runs[side].seconds);
-    }
-    printf("%-38s one %6.2f s  two %6.2f s  %.2fx (target 1.6: %s)  energy %.6g", name, best[0],
-           best[1], best[0] / best[1], timing_verdict(best[0] >= 1.6 * best[1]),
-           ss_schedule_energy(runs[0].schedule));
-    if (method == SS_METHOD_OPTIMIZE)
-        printf(", gap %.2f%%", 100 * ss_schedule_gap(runs[0].schedule));
-    printf("  %s\n", timing_same_picks(runs[0].schedule, runs[1].schedule) ? "same schedule"
-                                                                           : "ANOTHER SCHEDULE");
-    ss_schedule_destroy(runs[0].schedule);
-    ss_schedule_destroy(runs[1].schedule);
-    ss_options_destroy(options);
-    ss_system_destroy(system);
-    sample_free(&s);
-}
-
-void bench_threads(void) {
-    random_stream stream = {2};
-    sample s;
-    compare_threads("greedy, dense n=200 m=100 K=200 s=10",
-                    sample_gaussian(&stream, 200, 100, 0, 0.95), SS_METHOD_GREEDY, 200, 10, EPSILON,
-                    3);
-    compare_threads("greedy, network n=m=1000 K=100 s=20", big_network(), SS_METHOD_GREEDY, 100, 20,
-                    EPSILON, 2);
-    if (timing_model("er100x50", &s))
-        compare_threads("optimize, er100x50 K=100 s=3", s, SS_METHOD_OPTIMIZE, 100, 3, 0, 2);
-    if (timing_model("ieee300", &s))
-        compare_threads("optimize, ieee300 K=60 s=20", s, SS_METHOD_OPTIMIZE, 60, 20, 0, 1);
 }
 
 /* sizes: n, m, K and s. Returns the seconds, and sets the scratch peak. */

@@ -61,6 +61,11 @@ bool timing_model(const char *name, sample *out) {
     return false;
 }
 
+sample timing_big_network(void) {
+    random_stream stream = {1000};
+    return sample_network(&stream, GRAPH_ERDOS_RENYI, 1000, 0);
+}
+
 const char *timing_verdict(bool met) {
     return met ? "met" : "MISSED";
 }

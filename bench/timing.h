@@ -27,6 +27,9 @@ bool timing_same_picks(const ss_schedule *x, const ss_schedule *y);
 /* Loads a reference model, or says that its benchmark is skipped. */
 bool timing_model(const char *name, sample *out);
 
+/* The paper's random network at a thousand nodes, with B = I. */
+sample timing_big_network(void);
+
 const char *timing_verdict(bool met);
 
 /* The benchmarks. */
