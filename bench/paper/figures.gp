@@ -2,7 +2,7 @@
 set datafile separator ","
 set datafile missing NaN
 set terminal pngcairo size 1100,520 font "sans,10" noenhanced
-set grid lc rgb "#dddddd"
+set grid lt 1 lc rgb "#e8e8e8"
 array colour[5] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00"]
 pick(method, key, value) = (strcol(1) eq method && column(2) == key) ? column(value) : NaN
 only(method, value) = strcol(1) eq method ? column(value) : NaN
@@ -11,6 +11,7 @@ set output "figure1.png"
 set multiplot layout 1,2 title "Energy over random graphs, n = m = 20, B = I (solid: greedy, dashed: optimize, dotted: lower bound)"
 set xlabel "10 log10 Tr(W^-1), dB"
 set ylabel "share of graphs"
+set xrange [7:35]
 set yrange [0:1]
 set key bottom right
 do for [panel = 0:1] {
@@ -56,6 +57,7 @@ do for [value = 3:4] {
     plot for [i = 1:4] "figure3.csv" using 2:(only(word(rivals, i), value)) with linespoints lw 2 pt 3 + 2 * i lc rgb colour[i + 1] title word(rivals, i), \
         "" using 2:(only("greedy", value)) with linespoints lw 2 pt 7 lc rgb colour[1] title "greedy", \
         "" using 2:(only("optimize", value)) with linespoints lw 2 pt 6 lc "black" title "optimize", \
-        "" using 2:(only("bound", value)) with lines lw 2 dt 3 lc "black" title "lower bound"
+        "" using 2:(only("bound", value)) with lines lw 2 dt 3 lc "black" title "lower bound", \
+        "" using 2:($5 > 0 ? column(value) : NaN):(sprintf("%d failed", $5)) skip 1 with labels left offset 2, 0.3 notitle
 }
 unset multiplot
