@@ -176,7 +176,7 @@ double baseline_bandwidth(size_t bytes) {
     double least = INFINITY;
     for (size_t i = 0; i < 2 * half; i++)
         block[i] = 1;
-    for (int round = 0; round < 200; round++) {
+    for (int round = 0; round < 20000; round++) {
         double start = timing_now();
         block[0] = cblas_ddot((int)half, block, 1, block + half, 1) > 0;
         least = fmin(least, timing_now() - start);
@@ -191,7 +191,7 @@ double baseline_flops(void) {
     double least = INFINITY;
     for (size_t i = 0; i < (size_t)2 * CELLS; i++)
         blocks[i] = 1;
-    for (int round = 0; round < 8; round++) {
+    for (int round = 0; round < 100; round++) {
         double start = timing_now();
         cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, SIZE, SIZE, SIZE, 1, blocks, SIZE,
                     blocks + CELLS, SIZE, 0, blocks + (size_t)2 * CELLS, SIZE);

@@ -25,7 +25,8 @@ baseline baseline_fixed(sample s, size_t horizon, size_t sparsity, double epsilo
 
 bool baseline_same_picks(baseline run, size_t m, bool fixed, const ss_schedule *schedule);
 
-/* Bytes a second that one core reads from a block of this size, and dgemm's flops a second. */
+/* Bytes a second that one core reads from a block of this size, and dgemm's flops a second. Each is
+ * the best over long enough to outlast a slow spell, which would flatter our share of it. */
 double baseline_bandwidth(size_t bytes);
 double baseline_flops(void);
 
