@@ -57,8 +57,8 @@ TEST(ordinary_text_gives_the_clean_matrix) {
         ",,,\n,,0.5,-1.25\n,,0.001,1250\n",
         "\"flow,\nin\",caf\xE9\n0.5,-1.25\n0.001,1250\n",
         "%%MatrixMarket matrix array real general\n% c\n2 2\n0.5\n1D-3\n-1.25\n1250\n",
-        "% by hand\n%%matrixmarket MATRIX Coordinate Real General\r\n\r\n2 2 5\r\n2 2 1000\r\n"
-        "1 1 .5\r\n1 2 -1.25\r\n2 1 1e-3\r\n2 2 250",
+        ("% by hand\n%%matrixmarket MATRIX Coordinate Real General\r\n\r\n2 2 5\r\n2 2 1000\r\n"
+         "1 1 .5\r\n1 2 -1.25\r\n2 1 1e-3\r\n2 2 250"),
     };
     for (size_t i = 0; i < COUNT(files); i++)
         assert_text(files[i], 2, 2, WANTED);
