@@ -12,6 +12,10 @@
 /* The relative noise, a few roundings, that each product is taken to put on a state. */
 #define COLUMNS_JITTER 0x1p-50
 
+/* The absolute noise that underflow is taken to put there. It matters only if A then magnifies it.
+ */
+#define COLUMNS_UNDERFLOW 1e-300
+
 /* Using a power of A with larger entries could cancel more than stepping through it does. */
 #define COLUMNS_TAME_POWER 64.0
 

@@ -15,6 +15,9 @@ static const double DOUBLE_SUFFICES = 5e-9;
 /* Double-double has this much less noise. */
 static const double WIDE_GAIN = 0x1p-50;
 
+/* Noise that moves the determinant by more than this share is no small perturbation. */
+static const double STEADY_VOLUME = 1e-2;
+
 /* Past this, the low words of double-double would underflow on the way. */
 static const double LARGEST_ENERGY = 1e260;
 
@@ -47,8 +50,16 @@ static measure read_off(context *ctx, const factors *pair, double share) {
                      .error = 2 * share + 4 * (double)(n + 4) * DBL_EPSILON};
 }
 
+static double log_volume(panel t) {
+    double sum = 0;
+    for (size_t i = 0; i < t.rows; i++)
+        sum += log(fabs(dense_row(t, i)[i]));
+    return sum;
+}
+
 /* The share ignores that a large column's noise does little harm next to small columns, so where
- * it is too high the error is sampled with a shadow run instead. */
+ * it is too high the error is sampled with a shadow run instead. Noise can also fill a weak
+ * direction so well, in both runs, that it drops out of the energy. The determinant shows that. */
 static ss_status measure_widely(context *ctx, const column_source *source, const selection *set,
                                 const factors *pair, measure *out) {
     bool regular = false;
@@ -58,12 +69,14 @@ static ss_status measure_widely(context *ctx, const column_source *source, const
     double share = noise_share(pair->g, pair->noise) * WIDE_GAIN;
     measure found = read_off(ctx, pair, share <= DOUBLE_SUFFICES ? share : 0);
     if (share > DOUBLE_SUFFICES) {
+        double volume = log_volume(pair->t);
         TRY(precise_factors(ctx, source, set, true, pair->t, pair->g, &regular));
-        if (!regular)
+        if (!regular || !(fabs(log_volume(pair->t) - volume) <= STEADY_VOLUME))
             return SS_OK;
         measure shadow = read_off(ctx, pair, 0);
         found.error +=
-            8 * (fabs(shadow.energy / found.energy - 1) + fabs(shadow.value / found.value - 1));
+            8 / PRECISE_MAGNIFICATION *
+            (fabs(shadow.energy / found.energy - 1) + fabs(shadow.value / found.value - 1));
     }
     *out = found;
     return SS_OK;

@@ -67,6 +67,7 @@ ss_status noise_of_states(context *ctx, const column_source *source, const selec
                 row[p] += dense_row(carried, i)[p];
                 row[PROBES + p] += dense_row(carried, i)[PROBES + p];
                 row[PROBES + p] *= 1 + COLUMNS_JITTER * shake[p];
+                row[PROBES + p] += COLUMNS_UNDERFLOW * shake[p];
             }
             size += fabs(row[0]) + fabs(row[1]);
         }

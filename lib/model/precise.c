@@ -8,14 +8,25 @@
 
 enum { LEAST_BATCH = 64, ROW_PIECE = 16 };
 
-/* Sixteen double-double roundings. */
-static const double SHADOW_JITTER = 0x1p-100;
+/* Sixteen double-double roundings, magnified. */
+static const double SHADOW_JITTER = 0x1p-100 * PRECISE_MAGNIFICATION;
 
 typedef struct stack {
     panel rows, along;
     size_t count, n;
     size_t *order;
+    bool shadow;
+    random_stream stream;
 } stack;
+
+static void jitter(stack *pile, panel m) {
+    for (size_t i = 0; pile->shadow && i < m.rows; i++) {
+        double *high = dense_row(m, i);
+        for (size_t j = 0; j < m.width / 2; j++)
+            high[m.width / 2 + j] +=
+                (fabs(high[j]) * SHADOW_JITTER + COLUMNS_UNDERFLOW) * random_signed(&pile->stream);
+    }
+}
 
 /* Moves the row with the largest entry to `first`, and returns that entry's column; n if none. */
 static size_t choose_pivot(stack *pile, size_t first) {
@@ -67,6 +78,7 @@ static ss_status reduce(context *ctx, stack *pile) {
         size_t pivot = choose_pivot(pile, rank);
         if (pivot == pile->n)
             break;
+        jitter(pile, dense_rows(pile->rows, rank, pile->count - rank));
         reflect(ctx, pile, rank, pivot);
         pile->order[rank] = pivot;
     }
@@ -101,13 +113,6 @@ static void apply(context *ctx, const map *m, map_direction direction, panel x, 
              apply_piece, &job);
 }
 
-static void jitter(panel m, random_stream *stream) {
-    for (size_t i = 0; i < m.rows; i++)
-        for (size_t j = 0; j < m.width / 2; j++)
-            dense_row(m, i)[m.width / 2 + j] +=
-                dense_row(m, i)[j] * SHADOW_JITTER * random_signed(stream);
-}
-
 /* The twin of a walk: `carried` is the block, or the transposed transition matrix. */
 static void start_walk(const column_source *source, panel carried) {
     if (source->system->steps) {
@@ -140,7 +145,7 @@ static ss_status stack_step(context *ctx, const column_source *source, const sel
 }
 
 static ss_status stack_columns(context *ctx, const column_source *source, const selection *set,
-                               bool shadow, stack *pile) {
+                               stack *pile) {
     const plant *system = source->system;
     bool varying = system->steps != 0;
     arena_mark mark = context_mark(ctx);
@@ -148,12 +153,10 @@ static ss_status stack_columns(context *ctx, const column_source *source, const 
     panel spare = wide_take(ctx, source->n, varying ? source->n : source->m);
     panel transposed = wide_take(ctx, varying ? source->m : 0, source->n);
     TRY(context_memory(ctx));
-    random_stream stream = {1};
     start_walk(source, carried);
     for (size_t step = source->horizon - 1, left = set->total; left > 0; step--) {
         TRY(context_poll(ctx));
-        if (shadow)
-            jitter(carried, &stream);
+        jitter(pile, carried);
         if (varying)
             apply(ctx, plant_b(system, step), MAP_TRANSPOSED, carried, transposed);
         TRY(stack_step(ctx, source, set, step, varying ? transposed : carried, pile));
@@ -168,11 +171,14 @@ ss_status precise_factors(context *ctx, const column_source *source, const selec
                           bool shadow, panel t, panel g, bool *regular) {
     size_t n = source->n;
     arena_mark mark = context_mark(ctx);
-    stack pile = {.rows = wide_take(ctx, n + size_max(n, LEAST_BATCH), n), .n = n};
+    stack pile = {.rows = wide_take(ctx, n + size_max(n, LEAST_BATCH), n),
+                  .n = n,
+                  .shadow = shadow,
+                  .stream = {1}};
     pile.along = wide_take(ctx, 1, n);
     pile.order = TAKE(ctx, size_t, n);
     TRY(context_memory(ctx));
-    TRY(stack_columns(ctx, source, set, shadow, &pile));
+    TRY(stack_columns(ctx, source, set, &pile));
     *regular = pile.count == n;
     panel inverse = dense_rows(pile.rows, n, n);
     dense_zero(inverse);

@@ -12,6 +12,9 @@ enum { MOST_LEVELS = 256 };
 /* Next to a full Gramian this far above its noise, a leaf that is all noise is singular. */
 static const double CLEAN_FULL = 1e-7;
 
+/* A leaf that could not be measured has a direction no stronger than this many times the noise. */
+static const double UNSETTLED_REACH = 1e3;
+
 typedef struct tree {
     job *work;
     const support *fixed;
@@ -24,6 +27,7 @@ typedef struct tree {
     double *noise, loudest;
     double leaf_work, spent, allowance;
     size_t leaves;
+    bool unsettled; /* some leaf was singular, or could not be told from it */
 } tree;
 
 /* The number of maximal selections: a product of binomials, or under a cap their convolution. */
@@ -47,8 +51,10 @@ static bool could_win(tree *search, panel t) {
     double target = work->score.value * (1 - JOB_TIE);
     if (metric == SS_METRIC_INVERSE_TRACE && !(1 / dense_squares(t) < target))
         return false;
-    if (!factor_invert(work->ctx, t, search->g))
+    if (!factor_invert(work->ctx, t, search->g)) {
+        search->unsettled = true;
         return false;
+    }
     double energy = dense_squares(search->g);
     double share = sqrt(energy) * search->loudest;
     if (metric == SS_METRIC_WORST_ENERGY &&
@@ -60,8 +66,10 @@ static bool could_win(tree *search, panel t) {
     if (value > target * (1 + share) * (1 + share))
         return false;
     share = noise_share(search->g, search->noise);
-    if (share > 1 && work->score.sound && sqrt(work->full.energy) * search->loudest < CLEAN_FULL)
+    if (share > 1 && work->score.sound && sqrt(work->full.energy) * search->loudest < CLEAN_FULL) {
+        search->unsettled = true;
         return false;
+    }
     return !(value > target * (1 + share) * (1 + share));
 }
 
@@ -73,10 +81,20 @@ static ss_status visit_leaf(tree *search, panel t) {
     if (!could_win(search, t))
         return SS_OK;
     search->spent += 50 * search->leaf_work;
-    if (!search->fixed)
-        return job_offer(work, &search->chosen, false, NULL);
-    support_expand(work, &search->chosen, &search->schedule);
-    return job_offer(work, &search->schedule, false, NULL);
+    if (search->fixed)
+        support_expand(work, &search->chosen, &search->schedule);
+    measure found;
+    TRY(job_offer(work, search->fixed ? &search->schedule : &search->chosen, false, &found));
+    search->unsettled |= !found.sound;
+    return SS_OK;
+}
+
+/* Where the noise is as strong as the best schedule's weakest direction, as with an unstable plant
+ * over a long horizon, a leaf that could not be measured may be the better one. */
+static bool is_proof(const tree *search) {
+    const measure *best = &search->work->score;
+    return search->spent <= search->allowance && best->sound &&
+           (!search->unsettled || UNSETTLED_REACH * search->loudest * sqrt(best->energy) < 1);
 }
 
 /* NOLINTNEXTLINE(misc-no-recursion): at most MOST_LEVELS deep */
@@ -157,7 +175,7 @@ ss_status exhaustive_search(job *work, const support *fixed, double allowance) {
     TRY(noise_of_states(ctx, &work->source, &work->rules.allowed, search.noise));
     search.loudest = dense_largest(search.noise, n);
     TRY(descend(&search, 0));
-    if (search.spent <= search.allowance && work->score.sound) {
+    if (is_proof(&search)) {
         job_raise_bound(work, work->score.value * (1 - work->score.error - JOB_TIE));
         work->optimal = true;
     }
