@@ -198,6 +198,59 @@ TEST(mixed_units_and_slow_networks) {
     assert_int_equal(honest(path, 30, 1), SS_ERROR_PRECISION);
 }
 
+static double wild_entry(random_stream *stream, double zeros, double decades) {
+    double size = random_below(stream, 2) ? pow(10, decades * random_signed(stream)) : 1;
+    return random_unit(stream) < zeros ? 0 : size * sample_normal(stream);
+}
+
+/* No change of units tames these. Many are refused, but what is returned must be right. */
+TEST(entries_of_wildly_different_sizes) {
+    random_stream stream = {29};
+    size_t scheduled = 0;
+    size_t doubted = 0;
+    for (size_t trial = 0; trial < 4000; trial++) {
+        problem p = {sample_zeros(3 + trial % 2, 2, 0), 5, .sparsity = 1 + trial / 2 % 2};
+        for (size_t i = 0; i < p.system.n * p.system.n; i++)
+            p.system.a[i] = wild_entry(&stream, 0.2 * (double)(trial % 3), 20);
+        for (size_t i = 0; i < p.system.n * p.system.m; i++)
+            p.system.b[i] = wild_entry(&stream, 0.2 * (double)(trial % 3), 20);
+        ss_system *system = sample_system(p.system);
+        ss_options *options = check_options(&p);
+        ss_options_set_effort(options, 0.003);
+        answer got = check_run_on(&p, system, SS_METHOD_OPTIMIZE, options, NULL);
+        if (got.status == SS_OK) {
+            double rival[10];
+            size_t reach = 0;
+            for (size_t c = 0; c < COUNT(rival); c++)
+                rival[c] = c % 2 < p.sparsity;
+            assert_close(got.energy, oracle_precise_energy(&p, got.weights), 1e-6);
+            assert_true(got.bound <= oracle_precise_energy(&p, rival) * (1 + 1e-6));
+            assert_int_equal(ss_reachable_dimension(system, NULL, &reach), SS_OK);
+            doubted += reach < p.system.n;
+            scheduled++;
+        }
+        answer_free(&got);
+        ss_options_destroy(options);
+        ss_system_destroy(system);
+        sample_free(&p.system);
+    }
+    /* The analysis can miss a direction that a schedule finds; the staircase alone does in 1%. */
+    assert_true(scheduled > 3000 && doubted <= scheduled / 1000);
+}
+
+/* The first state's share of the input underflows, and A then magnifies it past all the rest. */
+TEST(an_underflow_that_grows_back_is_noticed) {
+    sample s = sample_of(3, 1, (double[]){-1.6e201, -3.4e-247, 0, 0, 0, 1.3e4, 0.7, 0, 0.22},
+                         (double[]){0, 4e-170, 1});
+    ss_system *system = sample_system(s);
+    ss_schedule *schedule = NULL;
+    ss_status status = ss_schedule_create(system, 4, (size_t[]){1, 1, 1, 1}, (size_t[4]){0}, NULL,
+                                          NULL, NULL, &schedule);
+    assert_int_equal(status, SS_ERROR_PRECISION);
+    ss_system_destroy(system);
+    sample_free(&s);
+}
+
 TEST(extreme_epsilons_end) {
     random_stream stream = {27};
     problem p = {sample_gaussian(&stream, 6, 4, 0, 1), 6, .sparsity = 2};
@@ -220,6 +273,8 @@ int main(void) {
         cmocka_unit_test(rounding_errors_are_not_taken_for_rank),
         cmocka_unit_test(odd_shapes),
         cmocka_unit_test(mixed_units_and_slow_networks),
+        cmocka_unit_test(entries_of_wildly_different_sizes),
+        cmocka_unit_test(an_underflow_that_grows_back_is_noticed),
         cmocka_unit_test(extreme_epsilons_end),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

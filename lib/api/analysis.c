@@ -17,7 +17,7 @@ static ss_status fixed_pair(context *ctx, const ss_system *system, const char *w
 static ss_status reach(context *ctx, const ss_system *system, size_t *dimension) {
     REQUIRE(ctx, dimension);
     TRY(fixed_pair(ctx, system, "the reachable subspace"));
-    return staircase_reach(ctx, &system->model, dimension, NULL);
+    return feasibility_reach(ctx, &system->model, dimension, NULL);
 }
 
 ss_status ss_reachable_dimension(const ss_system *system, ss_workspace *ws, size_t *dimension) {
@@ -30,7 +30,7 @@ static ss_status unreachable(context *ctx, const ss_system *system, double *basi
     REQUIRE(ctx, basis);
     REQUIRE(ctx, count);
     TRY(fixed_pair(ctx, system, "the reachable subspace"));
-    TRY(staircase_reach(ctx, &system->model, &dimension, basis));
+    TRY(feasibility_reach(ctx, &system->model, &dimension, basis));
     *count = system->model.n - dimension;
     return SS_OK;
 }

@@ -5,6 +5,9 @@
 #include "model/noise.h"
 #include "model/staircase.h"
 
+/* The most multiply-adds that a second opinion on controllability may take. */
+static const double SECOND_OPINION_WORK = 1e9;
+
 /* The highest rank that any schedule of the request has. */
 static ss_status best_rank(context *ctx, const plant *system, const request *asked, size_t *rank) {
     arena_mark mark = context_mark(ctx);
@@ -54,6 +57,32 @@ static ss_status search_sparsity(context *ctx, const plant *system, const reques
                             size_divide_up(system->n, asked->horizon), system->m, true, least);
 }
 
+static ss_status full_rank(context *ctx, const plant *system, size_t *rank) {
+    request everything = {.horizon = system->n, .sparsity = system->m};
+    column_source source;
+    budget rules;
+    TRY(columns_create(ctx, system, system->n, NULL, false, &source));
+    TRY(budget_create(ctx, system, &everything, &rules));
+    return noise_rank(ctx, &source, &rules.allowed, rank);
+}
+
+/* The staircase's rounding goes by A's largest entry, and a column's by each of its own. So where
+ * no units bring the entries together, the columns can show a direction that the staircase cannot.
+ */
+ss_status feasibility_reach(context *ctx, const plant *system, size_t *dimension,
+                            double *unreachable) {
+    double n = (double)system->n;
+    size_t rank = 0;
+    TRY(staircase_reach(ctx, system, dimension, unreachable));
+    if (*dimension == system->n || n * n * n * (double)system->m > SECOND_OPINION_WORK)
+        return SS_OK;
+    arena_mark mark = context_mark(ctx);
+    ss_status status = context_release(ctx, mark, full_rank(ctx, system, &rank));
+    if (status == SS_OK && rank == system->n)
+        *dimension = rank;
+    return status == SS_ERROR_PRECISION ? SS_OK : status;
+}
+
 ss_status feasibility_least_sparsity(context *ctx, const plant *system, size_t *sparsity) {
     size_t rank = 0;
     TRY(noise_matrix_rank(ctx, system->a, &rank));
@@ -72,7 +101,7 @@ static ss_status not_controllable(context *ctx, const plant *system, size_t dime
 ss_status feasibility_require(context *ctx, const plant *system, size_t sparsity) {
     size_t dimension = 0;
     size_t least = 0;
-    TRY(staircase_reach(ctx, system, &dimension, NULL));
+    TRY(feasibility_reach(ctx, system, &dimension, NULL));
     if (dimension < system->n)
         return not_controllable(ctx, system, dimension);
     TRY(feasibility_least_sparsity(ctx, system, &least));

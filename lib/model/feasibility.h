@@ -4,6 +4,10 @@
 
 #include "model/budget.h"
 
+/* staircase_reach(), unless the columns themselves have rank n. */
+ss_status feasibility_reach(context *ctx, const plant *system, size_t *dimension,
+                            double *unreachable);
+
 /* max(1, n - rank A), for a fixed pair. */
 ss_status feasibility_least_sparsity(context *ctx, const plant *system, size_t *sparsity);
 

@@ -74,7 +74,9 @@ static double explaining(const sizes *s, const plant *system, const request *ask
     longest.horizon = size_max(asked->horizon, system->steps ? system->steps : system->n);
     sizes other = sizes_of(system, &longest, (size_t)s->threads);
     double staircase = 4 * s->square + 2 * fmax(s->n, s->m) * (s->row + 1);
-    return fmax(staircase, intersecting(&other) + 2 * other.selection + other.horizon);
+    double ranking = other.table + 2 * s->walk + s->square + s->absorber;
+    return fmax(staircase,
+                fmax(intersecting(&other), ranking) + 2 * other.selection + other.horizon);
 }
 
 static double bounding(const sizes *s) {

@@ -8,10 +8,10 @@
 
 enum { BITS = 700 };
 
-static mpfr_t *numbers(size_t count) {
+static mpfr_t *numbers(size_t count, mpfr_prec_t bits) {
     mpfr_t *x = must_allocate(count, sizeof *x);
     for (size_t i = 0; i < count; i++) {
-        mpfr_init2(x[i], BITS);
+        mpfr_init2(x[i], bits);
         mpfr_set_zero(x[i], 1);
     }
     return x;
@@ -42,7 +42,7 @@ static void add_input(const problem *p, size_t step, size_t j, double weight, mp
     size_t n = p->system.n;
     const double *b = sample_b(p->system, step) + j;
     mpfr_t scaled;
-    mpfr_init2(scaled, BITS);
+    mpfr_init2(scaled, mpfr_get_prec(term));
     for (size_t i = 0; i < n; i++) {
         mpfr_set_d(scaled, b[i * p->system.m], MPFR_RNDN);
         mpfr_mul_d(scaled, scaled, weight, MPFR_RNDN);
@@ -60,7 +60,8 @@ static void add_input(const problem *p, size_t step, size_t j, double weight, mp
 /* Gauss-Jordan in place. A pivot that has lost most of the bits is a zero. */
 static bool invert(mpfr_t *w, mpfr_t *diagonal, size_t n, mpfr_t term) {
     for (size_t k = 0; k < n; k++)
-        mpfr_div_2ui(diagonal[k], w[k * n + k], BITS - 100, MPFR_RNDN);
+        mpfr_div_2ui(diagonal[k], w[k * n + k], (unsigned long)mpfr_get_prec(term) - 100,
+                     MPFR_RNDN);
     for (size_t k = 0; k < n; k++) {
         if (mpfr_cmp(w[k * n + k], diagonal[k]) <= 0)
             return false;
@@ -81,9 +82,9 @@ static bool invert(mpfr_t *w, mpfr_t *diagonal, size_t n, mpfr_t term) {
 }
 
 /* W(k+1) = A W(k) A^T + the step's inputs. */
-double oracle_precise_energy(const problem *p, const double *weights) {
+static double energy_in(const problem *p, const double *weights, mpfr_prec_t bits) {
     size_t n = p->system.n;
-    mpfr_t *w = numbers(2 * n * n + 1);
+    mpfr_t *w = numbers(2 * n * n + 1, bits);
     mpfr_t *spare = w + n * n;
     mpfr_ptr term = w[2 * n * n];
     for (size_t step = 0; step < p->horizon; step++) {
@@ -98,6 +99,12 @@ double oracle_precise_energy(const problem *p, const double *weights) {
         energy += mpfr_get_d(w[i * n + i], MPFR_RNDN);
     release(w, 2 * n * n + 1);
     return energy;
+}
+
+/* What looks singular gets a second look. */
+double oracle_precise_energy(const problem *p, const double *weights) {
+    double energy = energy_in(p, weights, BITS);
+    return isinf(energy) ? energy_in(p, weights, (mpfr_prec_t)4 * BITS) : energy;
 }
 
 static size_t modular_rank(const problem *p, const long double *columns, const double *weights,
