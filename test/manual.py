@@ -48,7 +48,8 @@ LANGUAGES = {
         " && ./a.out",
     ),
     "rust": ("src/main.rs", "cargo run --offline"),
-    "go": ("main.go", "GOPROXY=off GOFLAGS=-buildvcs=false go run ."),
+    # Go's own cache would remember where the library was installed in an earlier run.
+    "go": ("main.go", "GOCACHE=$PWD/.cache GOPROXY=off GOFLAGS=-buildvcs=false go run ."),
     "sh": ("main.sh", "bash -euo pipefail main.sh"),
 }
 
