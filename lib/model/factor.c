@@ -197,6 +197,13 @@ panel factor_value_scratch(context *ctx, ss_metric metric, size_t n) {
     return dense_take(ctx, metric == SS_METRIC_WORST_ENERGY ? decompose_norm_rows(n) : 0, n);
 }
 
+double factor_log_volume(panel t) {
+    double logarithm = 0;
+    for (size_t i = 0; i < t.rows; i++)
+        logarithm += log(fabs(dense_row(t, i)[i]));
+    return logarithm;
+}
+
 double factor_value(context *ctx, ss_metric metric, panel t, panel g, panel scratch) {
     if (metric == SS_METRIC_AVERAGE_ENERGY)
         return dense_squares(g);
@@ -204,8 +211,5 @@ double factor_value(context *ctx, ss_metric metric, panel t, panel g, panel scra
         return decompose_norm(ctx, g, scratch);
     if (metric == SS_METRIC_INVERSE_TRACE)
         return 1 / dense_squares(t);
-    double logarithm = 0;
-    for (size_t i = 0; i < t.rows; i++)
-        logarithm += log(fabs(dense_row(t, i)[i]));
-    return exp(-2 * logarithm / (double)t.rows);
+    return exp(-2 * factor_log_volume(t) / (double)t.rows);
 }

@@ -46,4 +46,7 @@ bool factor_shift(context *ctx, panel g, double shift, panel scratch[2]);
 panel factor_value_scratch(context *ctx, ss_metric metric, size_t n);
 double factor_value(context *ctx, ss_metric metric, panel t, panel g, panel scratch);
 
+/* log |det T|, which is half of log det W. */
+double factor_log_volume(panel t);
+
 #endif

@@ -50,13 +50,6 @@ static measure read_off(context *ctx, const factors *pair, double share) {
                      .error = 2 * share + 4 * (double)(n + 4) * DBL_EPSILON};
 }
 
-static double log_volume(panel t) {
-    double sum = 0;
-    for (size_t i = 0; i < t.rows; i++)
-        sum += log(fabs(dense_row(t, i)[i]));
-    return sum;
-}
-
 /* The share ignores that a large column's noise does little harm next to small columns, so where
  * it is too high the error is sampled with a shadow run instead. Noise can also fill a weak
  * direction so well, in both runs, that it drops out of the energy. The determinant shows that. */
@@ -69,9 +62,9 @@ static ss_status measure_widely(context *ctx, const column_source *source, const
     double share = noise_share(pair->g, pair->noise) * WIDE_GAIN;
     measure found = read_off(ctx, pair, share <= DOUBLE_SUFFICES ? share : 0);
     if (share > DOUBLE_SUFFICES) {
-        double volume = log_volume(pair->t);
+        double volume = factor_log_volume(pair->t);
         TRY(precise_factors(ctx, source, set, true, pair->t, pair->g, &regular));
-        if (!regular || !(fabs(log_volume(pair->t) - volume) <= STEADY_VOLUME))
+        if (!regular || !(fabs(factor_log_volume(pair->t) - volume) <= STEADY_VOLUME))
             return SS_OK;
         measure shadow = read_off(ctx, pair, 0);
         found.error +=
