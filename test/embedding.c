@@ -159,7 +159,7 @@ TEST(every_form_of_input_gives_the_same_system) {
 TEST(the_users_own_schedule_is_evaluated) {
     random_stream stream = {81};
     double costs[] = {1, 4, 0.25};
-    problem p = {sample_gaussian(&stream, 3, 3, 0, 1), 3, 2, .costs = costs};
+    scenario p = {sample_gaussian(&stream, 3, 3, 0, 1), 3, 2, .costs = costs};
     ss_system *system = sample_system(p.system);
     ss_options *options = check_options(&p);
     ss_workspace *ws = workspace();
@@ -207,7 +207,7 @@ TEST(the_users_own_schedule_is_evaluated) {
  */
 TEST(steering_spends_the_least_energy) {
     random_stream stream = {82};
-    problem p = {sample_gaussian(&stream, 5, 4, 0, 1), 6, 2, .costs = (double[]){1, 9, 0.1, 2}};
+    scenario p = {sample_gaussian(&stream, 5, 4, 0, 1), 6, 2, .costs = (double[]){1, 9, 0.1, 2}};
     answer got = check_run(&p, SS_METHOD_GREEDY, NULL);
     ss_system *system = sample_system(p.system);
     ss_workspace *ws = workspace();
@@ -255,7 +255,7 @@ static int watch(void *user, double fraction, double objective, double lower_bou
 
 TEST(a_cancelled_call_hands_back_the_best_it_has) {
     random_stream stream = {83};
-    problem p = {sample_gaussian(&stream, 6, 5, 0, 1), 6, .sparsity = 3};
+    scenario p = {sample_gaussian(&stream, 6, 5, 0, 1), 6, .sparsity = 3};
     ss_options *options = check_options(&p);
     ss_options_set_effort(options, 0.002);
     for (ss_method method = SS_METHOD_OPTIMIZE; method <= SS_METHOD_DETERMINISTIC_UNWEIGHTED;
@@ -284,7 +284,7 @@ TEST(a_cancelled_call_hands_back_the_best_it_has) {
 
 TEST(a_time_limit_stops_a_call_that_would_run_for_days) {
     random_stream stream = {84};
-    problem p = {sample_network(&stream, GRAPH_GRID, 25, 0), 20, .sparsity = 3};
+    scenario p = {sample_network(&stream, GRAPH_GRID, 25, 0), 20, .sparsity = 3};
     ss_options *options = check_options(&p);
     ss_options_set_effort(options, 1e6);
     for (int late = 0; late < 2; late++) {
@@ -315,7 +315,7 @@ static void fail_on_gsl_error(const char *reason, const char *file, int line, in
 
 TEST(the_hosts_floating_point_mode_and_gsl_handler_are_left_alone) {
     random_stream stream = {85};
-    problem p = {sample_gaussian(&stream, 4, 3, 0, 1e-3), 150, .sparsity = 2};
+    scenario p = {sample_gaussian(&stream, 4, 3, 0, 1e-3), 150, .sparsity = 2};
     ss_system *system = sample_system(p.system);
     ss_options *options = check_options(&p);
     ss_options_set_effort(options, 0.002);

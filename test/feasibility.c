@@ -6,7 +6,7 @@
 enum { SYSTEMS = 6000 };
 
 static size_t exact_reach(sample s, size_t horizon) {
-    problem p = {s, horizon, .sparsity = s.m};
+    scenario p = {s, horizon, .sparsity = s.m};
     double *everything = must_allocate(horizon * s.m, sizeof(double));
     for (size_t c = 0; c < horizon * s.m; c++)
         everything[c] = 1;
@@ -21,7 +21,7 @@ static size_t exact_least_sparsity(sample s) {
 }
 
 /* 0 if no horizon works. */
-static size_t exact_shortest(problem p) {
+static size_t exact_shortest(scenario p) {
     for (p.horizon = 1; p.horizon <= p.system.n; p.horizon++)
         if (oracle_feasible(&p))
             return p.horizon;
@@ -34,7 +34,7 @@ static void assert_names(const answer *got, const char *words, size_t number) {
     assert_says(got->message, text);
 }
 
-static void assert_analysis(const problem *p, size_t reach, size_t least, size_t shortest) {
+static void assert_analysis(const scenario *p, size_t reach, size_t least, size_t shortest) {
     ss_system *system = sample_system(p->system);
     size_t found = 0;
     size_t upper = 0;
@@ -52,7 +52,7 @@ static void assert_analysis(const problem *p, size_t reach, size_t least, size_t
     ss_system_destroy(system);
 }
 
-static ss_status judge(problem *p, random_stream *stream, size_t *repaired) {
+static ss_status judge(scenario *p, random_stream *stream, size_t *repaired) {
     size_t n = p->system.n;
     size_t reach = exact_reach(p->system, n);
     size_t least = exact_least_sparsity(p->system);
@@ -88,7 +88,7 @@ TEST(verdicts_on_integer_systems_are_exact) {
     size_t repaired = 0;
     for (size_t trial = 0; trial < SYSTEMS; trial++) {
         size_t n = 2 + random_below(&stream, 5);
-        problem p = {.system = sample_integer(&stream, n, 2 + random_below(&stream, 3), 0)};
+        scenario p = {.system = sample_integer(&stream, n, 2 + random_below(&stream, 3), 0)};
         singular += exact_reach((sample){n, n, 0, p.system.a, p.system.a}, 1) < n;
         verdicts[judge(&p, &stream, &repaired)]++;
         sample_free(&p.system);
@@ -106,7 +106,7 @@ TEST(units_do_not_change_the_verdict) {
     random_stream stream = {12};
     for (size_t trial = 0; trial < 1500; trial++) {
         size_t n = 2 + random_below(&stream, 5);
-        problem p = {.system = sample_integer(&stream, n, 2 + random_below(&stream, 2), 0)};
+        scenario p = {.system = sample_integer(&stream, n, 2 + random_below(&stream, 2), 0)};
         p.sparsity = 1 + random_below(&stream, 2);
         p.horizon = 1 + random_below(&stream, n + 1);
         answer plain = check_run(&p, SS_METHOD_GREEDY, NULL);
@@ -125,7 +125,8 @@ TEST(units_do_not_change_the_verdict) {
 TEST(the_least_sparsity_for_a_horizon_is_exact) {
     random_stream stream = {13};
     for (size_t trial = 0; trial < 500; trial++) {
-        problem p = {sample_integer(&stream, 5, 4, 0), 1 + random_below(&stream, 4), .sparsity = 1};
+        scenario p = {sample_integer(&stream, 5, 4, 0), 1 + random_below(&stream, 4),
+                      .sparsity = 1};
         while (p.sparsity <= 4 && !oracle_feasible(&p))
             p.sparsity++;
         ss_system *system = sample_system(p.system);
@@ -140,8 +141,8 @@ TEST(the_least_sparsity_for_a_horizon_is_exact) {
 }
 
 TEST(the_system_that_hangs_the_papers_loop_is_repaired) {
-    problem p = {sample_of(2, 2, (double[]){0.5, 0, 0, 0}, (double[]){2, 0, 0, 1}), 2,
-                 .sparsity = 1};
+    scenario p = {sample_of(2, 2, (double[]){0.5, 0, 0, 0}, (double[]){2, 0, 0, 1}), 2,
+                  .sparsity = 1};
     answer runs[] = {check_run(&p, SS_METHOD_GREEDY, NULL),
                      check_run_at(&p, SS_METHOD_GREEDY, 1e-3),
                      check_run(&p, SS_METHOD_OPTIMIZE, NULL)};
@@ -161,7 +162,7 @@ TEST(the_system_that_hangs_the_papers_loop_is_repaired) {
 
 /* Each vector must be a unit one, at right angles to the others and to every column. */
 static size_t assert_unreachable_basis(sample s) {
-    problem p = {s, s.n, .sparsity = s.m};
+    scenario p = {s, s.n, .sparsity = s.m};
     ss_system *system = sample_system(s);
     long double *columns = oracle_columns(&p);
     double *basis = must_allocate(s.n * s.n, sizeof *basis);
@@ -234,7 +235,7 @@ TEST(the_reference_plants_get_their_verdicts_in_any_units) {
                   {"power_plant", "", 1, SS_OK}};
     random_stream stream = {15};
     for (size_t i = 0; i < 4 * COUNT(wanted); i++) {
-        problem p = {check_shared(wanted[i / 4].model), .sparsity = wanted[i / 4].sparsity};
+        scenario p = {check_shared(wanted[i / 4].model), .sparsity = wanted[i / 4].sparsity};
         p.horizon = p.system.n;
         if (i % 4 > 0)
             sample_change_units(&stream, p.system, 6);

@@ -1,7 +1,7 @@
 /* The greedy and time-invariant schedulers, against the slow reference and the reference cases. */
 #include "check.h"
 
-static void assert_reference_picks(const problem *p, ss_method method, double epsilon) {
+static void assert_reference_picks(const scenario *p, ss_method method, double epsilon) {
     double *wanted = oracle_greedy(p, epsilon);
     answer got = check_run_at(p, method, epsilon);
     assert_int_equal(got.status, SS_OK);
@@ -17,7 +17,7 @@ TEST(picks_equal_those_of_fresh_scores) {
     random_stream stream = {1};
     for (size_t trial = 0; trial < 48; trial++) {
         size_t n = 2 + random_below(&stream, 6);
-        problem p = {.system = sample_gaussian(&stream, n, 3 + random_below(&stream, 4), 0, 1)};
+        scenario p = {.system = sample_gaussian(&stream, n, 3 + random_below(&stream, 4), 0, 1)};
         p.horizon = n + random_below(&stream, 3);
         p.sparsity = 1 + random_below(&stream, 2);
         p.metric = trial % 3 == 2 ? SS_METRIC_LOG_DET : SS_METRIC_AVERAGE_ENERGY;
@@ -30,11 +30,11 @@ TEST(fixed_support_picks_equal_those_of_fresh_scores) {
     random_stream stream = {2};
     for (size_t trial = 0; trial < 24; trial++) {
         /* A network's factors are short, so it goes through the screening. */
-        problem p = {.system = trial % 2 ? sample_network(&stream, GRAPH_ERDOS_RENYI, 14, 8)
-                                         : sample_gaussian(&stream, 6, 7, 0, 1),
-                     .horizon = 6,
-                     .sparsity = 5,
-                     .fixed_support = true};
+        scenario p = {.system = trial % 2 ? sample_network(&stream, GRAPH_ERDOS_RENYI, 14, 8)
+                                          : sample_gaussian(&stream, 6, 7, 0, 1),
+                      .horizon = 6,
+                      .sparsity = 5,
+                      .fixed_support = true};
         assert_reference_picks(&p, SS_METHOD_TIME_INVARIANT, trial % 3 ? 1e-3 : 1e-6);
         sample_free(&p.system);
     }
@@ -42,8 +42,8 @@ TEST(fixed_support_picks_equal_those_of_fresh_scores) {
 
 TEST(epsilon_falls_until_the_rank_is_full) {
     /* At a large epsilon the strong actuator takes both steps. */
-    problem p = {sample_of(2, 2, (double[]){1, 0, 0, 1}, (double[]){1, 0, 0, 1e-3}), 2,
-                 .sparsity = 1};
+    scenario p = {sample_of(2, 2, (double[]){1, 0, 0, 1}, (double[]){1, 0, 0, 1e-3}), 2,
+                  .sparsity = 1};
     double *first = oracle_greedy(&p, 1);
     assert_true(isinf(oracle_precise_energy(&p, first)));
     answer got = check_run_at(&p, SS_METHOD_GREEDY, 1);
@@ -55,8 +55,8 @@ TEST(epsilon_falls_until_the_rank_is_full) {
 }
 
 TEST(ties_go_to_the_earliest_step_and_lowest_actuator) {
-    problem p = {sample_of(2, 3, (double[]){1, 0, 0, 1}, (double[]){1, 0, 0, 0, 1, 1}), 2,
-                 .sparsity = 1};
+    scenario p = {sample_of(2, 3, (double[]){1, 0, 0, 1}, (double[]){1, 0, 0, 0, 1, 1}), 2,
+                  .sparsity = 1};
     answer got = check_run(&p, SS_METHOD_GREEDY, NULL);
     assert_true(answer_same_picks(&p, got.weights, (double[]){1, 0, 0, 0, 1, 0}));
     answer_free(&got);
@@ -65,7 +65,7 @@ TEST(ties_go_to_the_earliest_step_and_lowest_actuator) {
 
 TEST(the_default_horizon_is_n_and_the_bound_is_full_actuation) {
     random_stream stream = {3};
-    problem p = {sample_gaussian(&stream, 5, 3, 0, 0.9), 5, .sparsity = 2};
+    scenario p = {sample_gaussian(&stream, 5, 3, 0, 0.9), 5, .sparsity = 2};
     double everything[15];
     for (size_t c = 0; c < COUNT(everything); c++)
         everything[c] = 1;
@@ -86,7 +86,7 @@ TEST(er100x50_gives_the_published_energies) {
         size_t sparsity;
         double epsilon, energy;
     } wanted[] = {{3, 1e-5, 44067.5}, {5, 1e-5, 7848.77}, {5, 1e-8, 7820.9}};
-    problem p = {check_shared("er100x50"), .horizon = 100};
+    scenario p = {check_shared("er100x50"), .horizon = 100};
     for (size_t i = 0; i < COUNT(wanted); i++) {
         p.sparsity = wanted[i].sparsity;
         answer got = check_run_at(&p, SS_METHOD_GREEDY, wanted[i].epsilon);
@@ -105,7 +105,8 @@ TEST(reference_cases_are_scheduled_accurately_and_steered) {
     sample_free(&present);
     assert_true(count > 0);
     for (size_t i = 0; i < count; i++) {
-        problem p = {check_shared(cases[i].model), cases[i].horizon, .sparsity = cases[i].sparsity};
+        scenario p = {check_shared(cases[i].model), cases[i].horizon,
+                      .sparsity = cases[i].sparsity};
         answer got = check_run(&p, SS_METHOD_GREEDY, NULL);
         assert_int_equal(got.status, SS_OK);
         assert_close(got.energy, oracle_precise_energy(&p, got.weights),

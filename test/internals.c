@@ -1,7 +1,7 @@
 /* What only the inside can show: each kernel form against plain loops, the sweep against stored
  * columns, and the budget as a matroid. */
 #include "api/call.h"
-#include "model/project.h"
+#include "system/column_products.h"
 
 #include "check.h"
 
@@ -19,9 +19,9 @@ static ss_workspace *workspace_with(const kernels *kernel) {
     return ws;
 }
 
-static panel random_panel(context *ctx, random_stream *stream, size_t rows, size_t columns,
-                          shape kind) {
-    panel m = dense_take(ctx, rows, columns);
+static matrix random_matrix(context *ctx, random_stream *stream, size_t rows, size_t columns,
+                            shape kind) {
+    matrix m = dense_take(ctx, rows, columns);
     for (size_t i = 0; i < rows; i++)
         for (size_t j = 0; j < columns; j++)
             if (kind == SHAPE_FULL || (kind == SHAPE_LOWER ? j <= i : j >= i))
@@ -29,7 +29,7 @@ static panel random_panel(context *ctx, random_stream *stream, size_t rows, size
     return m;
 }
 
-static double column_product(panel x, size_t i, panel y, size_t j) {
+static double column_product(matrix x, size_t i, matrix y, size_t j) {
     double sum = 0;
     for (size_t k = 0; k < x.rows; k++)
         sum += dense_row(x, k)[i] * dense_row(y, k)[j];
@@ -37,10 +37,10 @@ static double column_product(panel x, size_t i, panel y, size_t j) {
 }
 
 static void assert_products(context *ctx, random_stream *stream, size_t n, size_t m, shape kind) {
-    panel a = random_panel(ctx, stream, n, n, kind);
-    panel b = random_panel(ctx, stream, n, m, SHAPE_FULL);
-    panel c = dense_take(ctx, n, m);
-    panel two = dense_take(ctx, 2, size_max(n, m));
+    matrix a = random_matrix(ctx, stream, n, n, kind);
+    matrix b = random_matrix(ctx, stream, n, m, SHAPE_FULL);
+    matrix c = dense_take(ctx, n, m);
+    matrix two = dense_take(ctx, 2, size_max(n, m));
     double *xy = TAKE(ctx, double, 2 * n);
     shape flipped = kind == SHAPE_FULL ? kind : kind == SHAPE_LOWER ? SHAPE_UPPER : SHAPE_LOWER;
     dense_multiply(ctx, dense_transposed(a, flipped), b, c);
@@ -58,9 +58,9 @@ static void assert_products(context *ctx, random_stream *stream, size_t n, size_
 }
 
 static void assert_absorbs(context *ctx, random_stream *stream, size_t n, size_t count) {
-    panel t = random_panel(ctx, stream, n, n, SHAPE_UPPER);
-    panel block = random_panel(ctx, stream, count, n, SHAPE_FULL);
-    panel before = dense_take(ctx, n + count, n);
+    matrix t = random_matrix(ctx, stream, n, n, SHAPE_UPPER);
+    matrix block = random_matrix(ctx, stream, count, n, SHAPE_FULL);
+    matrix before = dense_take(ctx, n + count, n);
     dense_copy(t, before);
     dense_copy(block, dense_rows(before, n, count));
     dense_absorb(ctx, t, block);
@@ -94,10 +94,10 @@ TEST(every_kernel_form_gives_the_same_schedules) {
     random_stream stream = {62};
     for (size_t trial = 0; trial < 28; trial++) {
         ss_method method = (ss_method)(trial % 7);
-        problem p = {trial / 7 % 2 ? sample_network(&stream, GRAPH_GRID, 25, 0)
-                                   : sample_gaussian(&stream, 11, 9, trial > 14 ? 12 : 0,
-                                                     trial < 7 ? 0.05 : 1),
-                     12, .sparsity = 7};
+        scenario p = {trial / 7 % 2 ? sample_network(&stream, GRAPH_GRID, 25, 0)
+                                    : sample_gaussian(&stream, 11, 9, trial > 14 ? 12 : 0,
+                                                      trial < 7 ? 0.05 : 1),
+                      12, .sparsity = 7};
         ss_system *system = sample_system(p.system);
         ss_options *options = check_options(&p);
         answer first = {0};
@@ -122,25 +122,25 @@ TEST(every_kernel_form_gives_the_same_schedules) {
 }
 
 static void record(void *table, size_t step, const double *p, const double *q) {
-    panel *out = table;
+    matrix *out = table;
     for (size_t j = 0; j < out->width; j++)
         dense_row(*out, step)[j] = p[j] + 2 * q[j];
 }
 
 /* Row blocks: the pair's products, the two squared lengths, and one column. */
-static panel survey(context *ctx, const column_source *source, const double *xy, panel g) {
+static matrix survey(context *ctx, const column_source *source, const double *xy, matrix g) {
     size_t horizon = source->horizon;
     size_t steps[] = {0, 1, horizon / 2, horizon - 2};
-    panel out = dense_take(ctx, 3 * horizon + 1, size_max(source->n, source->m));
-    panel table = dense_columns(out, 0, source->width);
-    projector tool;
-    assert_int_equal(project_create(ctx, source, &tool), SS_OK);
-    project_pair(ctx, &tool, xy, steps, COUNT(steps), record, &table);
-    assert_int_equal(project_squares(ctx, source, (lens){g, g, true}, steps, COUNT(steps),
-                                     dense_rows(table, horizon, horizon),
-                                     dense_rows(table, 2 * horizon, horizon)),
+    matrix out = dense_take(ctx, 3 * horizon + 1, size_max(source->n, source->m));
+    matrix table = dense_columns(out, 0, source->width);
+    column_products tool;
+    assert_int_equal(products_create(ctx, source, &tool), SS_OK);
+    products_with_pair(ctx, &tool, xy, steps, COUNT(steps), record, &table);
+    assert_int_equal(norms_at_steps(ctx, source, (weighting){g, g, true}, steps, COUNT(steps),
+                                    dense_rows(table, horizon, horizon),
+                                    dense_rows(table, 2 * horizon, horizon)),
                      SS_OK);
-    project_column(ctx, &tool, source->m + 1, dense_row(out, 3 * horizon));
+    products_get_column(ctx, &tool, source->m + 1, dense_row(out, 3 * horizon));
     assert_int_equal(tool.segment < horizon, source->sweep && source->n >= 256);
     return out;
 }
@@ -157,7 +157,7 @@ TEST(the_sweep_equals_stored_columns) {
         ss_options threaded = {.threads = 3, .time_limit = INFINITY};
         call frame;
         context *ctx = call_begin(&frame, NULL, &threaded);
-        panel costs = random_panel(ctx, &stream, 1, systems[i].m, SHAPE_FULL);
+        matrix costs = random_matrix(ctx, &stream, 1, systems[i].m, SHAPE_FULL);
         for (size_t j = 0; j < systems[i].m; j++)
             costs.data[j] += 2;
         column_source sources[2];
@@ -166,10 +166,10 @@ TEST(the_sweep_equals_stored_columns) {
         assert_int_equal(
             columns_create(ctx, &system->model, horizon, costs.data, false, &sources[1]), SS_OK);
         sources[0].sweep = false;
-        const double *xy = random_panel(ctx, &stream, 1, 2 * n, SHAPE_FULL).data;
-        panel g = random_panel(ctx, &stream, n, n, SHAPE_LOWER);
-        panel stored = survey(ctx, &sources[0], xy, g);
-        panel swept = survey(ctx, &sources[1], xy, g);
+        const double *xy = random_matrix(ctx, &stream, 1, 2 * n, SHAPE_FULL).data;
+        matrix g = random_matrix(ctx, &stream, n, n, SHAPE_LOWER);
+        matrix stored = survey(ctx, &sources[0], xy, g);
+        matrix swept = survey(ctx, &sources[1], xy, g);
         assert_true(dense_squares(stored) > 0);
         for (size_t c = 0; c < stored.rows * stored.ld; c++)
             assert_true(fabs(stored.data[c] - swept.data[c]) <= 1e-11 * (1 + fabs(stored.data[c])));
@@ -213,12 +213,12 @@ TEST(the_budget_is_a_matroid) {
         unsigned char mask[BITS];
         for (size_t c = 0; c < BITS; c++)
             mask[c] = random_below(&stream, 5) > 0;
-        problem p = {{.n = 1, .m = 3},
-                     3,
-                     1 + trial % 3,
-                     trial & 4 ? 3 : 0,
-                     trial & 8 ? budgets : NULL,
-                     .mask = trial & 16 ? mask : NULL};
+        scenario p = {{.n = 1, .m = 3},
+                      3,
+                      1 + trial % 3,
+                      trial & 4 ? 3 : 0,
+                      trial & 8 ? budgets : NULL,
+                      .mask = trial & 16 ? mask : NULL};
         call frame;
         context *ctx = call_begin(&frame, NULL, NULL);
         budget rules;

@@ -1,9 +1,9 @@
 /* The workspace: hooks, limits, reuse, and a failure of each allocation in turn. */
 #include "api/call.h"
-#include "schedulers/comparison.h"
-#include "schedulers/greedy.h"
-#include "schedulers/optimize.h"
-#include "schedulers/support.h"
+#include "comparison/comparison.h"
+#include "greedy/fixed_support.h"
+#include "greedy/greedy.h"
+#include "optimize/optimize.h"
 
 #include "check.h"
 
@@ -139,10 +139,10 @@ static ss_status enter_unreserved(size_t which, const fixture *f, ss_workspace *
     tuning tune = {.effort = which & 1 ? 1e-4 : 1e-3,
                    .fixed_support = which == METHODS,
                    .start = which == (size_t)2 * METHODS ? &none : NULL};
-    job work;
-    ss_status status = job_create(ctx, &f->system->model, &asked, &tune, &work);
+    problem work;
+    ss_status status = problem_create(ctx, &f->system->model, &asked, &tune, &work);
     if (status == SS_OK)
-        status = job_measure_full(&work);
+        status = problem_measure_full(&work);
     if (status == SS_OK)
         status = method == SS_METHOD_OPTIMIZE         ? optimize_schedule(&work)
                  : method == SS_METHOD_GREEDY         ? greedy_schedule(&work)
@@ -230,9 +230,10 @@ TEST(the_memory_asked_for_is_enough_and_less_is_refused_at_once) {
         size_t n = 1 + random_below(&stream, trial % 5 ? 12 : 45);
         size_t m = 1 + random_below(&stream, trial % 3 ? 6 : 60);
         size_t horizon = 1 + random_below(&stream, trial % 4 ? n + 2 : 60);
-        problem p = {sample_gaussian(&stream, n, m, trial % 11 ? 0 : horizon, trial % 2 ? 1 : 0.01),
-                     horizon, 1 + random_below(&stream, m < 8 ? m : 8),
-                     .metric = (ss_metric)random_below(&stream, 4)};
+        scenario p = {
+            sample_gaussian(&stream, n, m, trial % 11 ? 0 : horizon, trial % 2 ? 1 : 0.01), horizon,
+            1 + random_below(&stream, m < 8 ? m : 8),
+            .metric = (ss_metric)random_below(&stream, 4)};
         ss_method method = (ss_method)(trial % METHODS);
         p.fixed_support = trial % 14 == 0;
         ss_system *system = sample_system(p.system);

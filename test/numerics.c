@@ -4,7 +4,7 @@
 static const ss_method METHODS[] = {SS_METHOD_GREEDY, SS_METHOD_OPTIMIZE, SS_METHOD_TIME_INVARIANT};
 
 /* Runs every method, checks any energy in 700 bits, and returns the greedy's status. */
-static ss_status assert_honest(const problem *p) {
+static ss_status assert_honest(const scenario *p) {
     ss_options *options = check_options(p);
     ss_status first = SS_OK;
     double greedy = INFINITY;
@@ -27,7 +27,7 @@ static ss_status assert_honest(const problem *p) {
 }
 
 static ss_status honest(sample s, size_t horizon, size_t sparsity) {
-    ss_status status = assert_honest(&(problem){s, horizon, .sparsity = sparsity});
+    ss_status status = assert_honest(&(scenario){s, horizon, .sparsity = sparsity});
     sample_free(&s);
     return status;
 }
@@ -36,9 +36,9 @@ TEST(scaling_b_scales_the_energy_and_nothing_else) {
     random_stream stream = {21};
     for (size_t trial = 0; trial < 24; trial++) {
         /* A grid is full of exact ties. */
-        problem p = {trial % 2 ? sample_network(&stream, GRAPH_GRID, 9, 0)
-                               : sample_gaussian(&stream, 7, 5, 0, 1),
-                     7, .sparsity = 3};
+        scenario p = {trial % 2 ? sample_network(&stream, GRAPH_GRID, 9, 0)
+                                : sample_gaussian(&stream, 7, 5, 0, 1),
+                      7, .sparsity = 3};
         ss_options *options = check_options(&p);
         ss_options_set_effort(options, 0.003);
         double scale = trial % 4 < 2 ? 1e100 : 1e-100;
@@ -71,8 +71,8 @@ TEST(unstable_plants_over_long_horizons) {
             honest(sample_gaussian(&stream, 5, 3, 0, 1.2 + 0.05 * (double)trial), 50, 1);
         assert_int_equal(status, SS_OK);
     }
-    problem p = {sample_of(2, 2, (double[]){10, 0, 0, 0.5}, (double[]){1, 0, 1, 1}), 100,
-                 .sparsity = 1};
+    scenario p = {sample_of(2, 2, (double[]){10, 0, 0, 0.5}, (double[]){1, 0, 1, 1}), 100,
+                  .sparsity = 1};
     assert_int_equal(assert_honest(&p), SS_OK);
     p.horizon = 400;
     answer got = check_run(&p, SS_METHOD_GREEDY, NULL);
@@ -95,7 +95,7 @@ TEST(unstable_plants_over_long_horizons) {
 TEST(a_longer_horizon_never_loses_a_schedule) {
     random_stream stream = {28};
     for (size_t trial = 0; trial < 1500; trial++) {
-        problem p = {sample_integer(&stream, 13, 1 + trial % 4, 0), 13, .sparsity = 2};
+        scenario p = {sample_integer(&stream, 13, 1 + trial % 4, 0), 13, .sparsity = 2};
         answer shorter = check_run(&p, SS_METHOD_GREEDY, NULL);
         p.horizon = 26;
         answer longer = check_run(&p, SS_METHOD_GREEDY, NULL);
@@ -209,7 +209,7 @@ TEST(entries_of_wildly_different_sizes) {
     size_t scheduled = 0;
     size_t doubted = 0;
     for (size_t trial = 0; trial < 4000; trial++) {
-        problem p = {sample_zeros(3 + trial % 2, 2, 0), 5, .sparsity = 1 + trial / 2 % 2};
+        scenario p = {sample_zeros(3 + trial % 2, 2, 0), 5, .sparsity = 1 + trial / 2 % 2};
         for (size_t i = 0; i < p.system.n * p.system.n; i++)
             p.system.a[i] = wild_entry(&stream, 0.2 * (double)(trial % 3), 20);
         for (size_t i = 0; i < p.system.n * p.system.m; i++)
@@ -253,7 +253,7 @@ TEST(an_underflow_that_grows_back_is_noticed) {
 
 TEST(extreme_epsilons_end) {
     random_stream stream = {27};
-    problem p = {sample_gaussian(&stream, 6, 4, 0, 1), 6, .sparsity = 2};
+    scenario p = {sample_gaussian(&stream, 6, 4, 0, 1), 6, .sparsity = 2};
     for (int exponent = -300; exponent <= 300; exponent += 30) {
         answer got = check_run_at(&p, SS_METHOD_GREEDY, pow(10, exponent));
         assert_close(got.energy, oracle_precise_energy(&p, got.weights), 1e-6);

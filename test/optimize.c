@@ -1,7 +1,7 @@
 /* ss_schedule_optimize and its bound, against exhaustive search. */
 #include "check.h"
 
-static answer optimize_at(const problem *p, double effort, uint64_t seed) {
+static answer optimize_at(const scenario *p, double effort, uint64_t seed) {
     ss_options *options = check_options(p);
     ss_options_set_effort(options, effort);
     ss_options_set_seed(options, seed);
@@ -10,7 +10,7 @@ static answer optimize_at(const problem *p, double effort, uint64_t seed) {
     return got;
 }
 
-static double bound_alone(const problem *p) {
+static double bound_alone(const scenario *p) {
     ss_system *system = sample_system(p->system);
     ss_options *options = check_options(p);
     double bound = NAN;
@@ -24,10 +24,10 @@ TEST(small_jobs_are_optimal_and_the_bound_is_below_the_optimum) {
     random_stream stream = {31};
     for (size_t trial = 0; trial < 160; trial++) {
         size_t n = 2 + random_below(&stream, 3);
-        problem p = {trial % 5 ? sample_gaussian(&stream, n, 3, 0, 0.3 + random_unit(&stream))
-                               : sample_network(&stream, GRAPH_GRID, n, 0),
-                     n + random_below(&stream, 2), 1 + random_below(&stream, 2),
-                     .metric = (ss_metric)(trial % 4)};
+        scenario p = {trial % 5 ? sample_gaussian(&stream, n, 3, 0, 0.3 + random_unit(&stream))
+                                : sample_network(&stream, GRAPH_GRID, n, 0),
+                      n + random_below(&stream, 2), 1 + random_below(&stream, 2),
+                      .metric = (ss_metric)(trial % 4)};
         p.horizon -= p.sparsity == 2 && p.system.m == 4;
         double optimum = oracle_optimum(&p);
         answer got = check_run(&p, SS_METHOD_OPTIMIZE, NULL);
@@ -48,8 +48,8 @@ TEST(the_search_nears_the_exhaustive_optimum) {
     double log_excess[4] = {0};
     enum { TRIALS = 8 };
     for (size_t trial = 0; trial < (size_t)4 * TRIALS; trial++) {
-        problem p = {sample_gaussian(&stream, 5, 5, 0, 0.9), 7, 1,
-                     .metric = (ss_metric)(trial % 4)};
+        scenario p = {sample_gaussian(&stream, 5, 5, 0, 0.9), 7, 1,
+                      .metric = (ss_metric)(trial % 4)};
         answer best = optimize_at(&p, 2, 0);
         answer searched = optimize_at(&p, 0.04, trial);
         answer greedy = check_run(&p, SS_METHOD_GREEDY, NULL);
@@ -74,8 +74,8 @@ TEST(the_search_nears_the_exhaustive_optimum) {
 TEST(fixed_supports_are_searched) {
     random_stream stream = {33};
     for (size_t trial = 0; trial < 24; trial++) {
-        problem p = {sample_gaussian(&stream, 5, 10, 0, 0.8), 4, 4, .fixed_support = true,
-                     .metric = (ss_metric)(trial % 4)};
+        scenario p = {sample_gaussian(&stream, 5, 10, 0, 0.8), 4, 4, .fixed_support = true,
+                      .metric = (ss_metric)(trial % 4)};
         double optimum = oracle_optimum(&p);
         double slack = 1e-9 * (fabs(optimum) + (p.metric == SS_METRIC_LOG_DET));
         answer greedy = check_run(&p, SS_METHOD_TIME_INVARIANT, NULL);
@@ -95,7 +95,7 @@ TEST(fixed_supports_are_searched) {
 
 TEST(a_seed_gives_the_same_schedule_and_another_seed_another) {
     random_stream stream = {34};
-    problem p = {sample_network(&stream, GRAPH_SMALL_WORLD, 20, 0), 12, .sparsity = 2};
+    scenario p = {sample_network(&stream, GRAPH_SMALL_WORLD, 20, 0), 12, .sparsity = 2};
     answer runs[] = {optimize_at(&p, 0.05, 1), optimize_at(&p, 0.05, 1), optimize_at(&p, 0.05, 2)};
     assert_true(answer_same_picks(&p, runs[0].weights, runs[1].weights));
     assert_false(answer_same_picks(&p, runs[0].weights, runs[2].weights));
@@ -113,7 +113,7 @@ static int count_polls(void *count, double fraction, double objective, double bo
 
 TEST(a_gap_ends_the_search_early) {
     random_stream stream = {35};
-    problem p = {sample_network(&stream, GRAPH_ERDOS_RENYI, 20, 0), 12, .sparsity = 8};
+    scenario p = {sample_network(&stream, GRAPH_ERDOS_RENYI, 20, 0), 12, .sparsity = 8};
     size_t polls[2] = {0};
     for (size_t i = 0; i < 2; i++) {
         ss_options *options = check_options(&p);
@@ -132,7 +132,7 @@ TEST(a_gap_ends_the_search_early) {
 
 TEST(a_start_is_never_made_worse_and_is_mended_after_an_outage) {
     random_stream stream = {36};
-    problem p = {sample_network(&stream, GRAPH_PREFERENTIAL, 16, 0), 10, .sparsity = 2};
+    scenario p = {sample_network(&stream, GRAPH_PREFERENTIAL, 16, 0), 10, .sparsity = 2};
     answer old = optimize_at(&p, 0.2, 0);
     ss_options *options = check_options(&p);
     ss_options_set_start(options, old.schedule);
@@ -165,7 +165,8 @@ TEST(reference_cases_beat_the_greedy_and_reach_the_bounds) {
     size_t count = shared_cases(cases);
     sample_free(&present);
     for (size_t i = 0; i < count; i++) {
-        problem p = {check_shared(cases[i].model), cases[i].horizon, .sparsity = cases[i].sparsity};
+        scenario p = {check_shared(cases[i].model), cases[i].horizon,
+                      .sparsity = cases[i].sparsity};
         if (p.system.n <= 40) {
             answer got = optimize_at(&p, p.sparsity == 1 ? 1 : 0.05, 0);
             assert_close(got.energy, oracle_precise_energy(&p, got.weights), 1e-6);

@@ -25,7 +25,7 @@ static long double invert(const long double *x, long double sign, long double sh
 }
 
 /* The columns, whitened by Gram-Schmidt across the states. */
-static long double *whitened(const problem *p) {
+static long double *whitened(const scenario *p) {
     long double *v = oracle_columns(p);
     for (size_t i = 0; i < N; i++) {
         for (size_t k = 0; k <= i; k++) {
@@ -50,7 +50,7 @@ static long double rate(const long double *x, const long double *v, long double 
     return sign * (dot(image, image) / (after - before) - dot(v, image));
 }
 
-static void reference_barrier(const problem *p, bool weighted, double *c) {
+static void reference_barrier(const scenario *p, bool weighted, double *c) {
     long double *v = whitened(p);
     long double x[N * N] = {0};
     long double slots = (long double)(K * p->sparsity);
@@ -94,8 +94,8 @@ TEST(the_deterministic_schedulers_follow_their_definition) {
     size_t deficient = 0;
     for (size_t trial = 0; trial < 200; trial++) {
         bool weighted = trial % 2;
-        problem p = {sample_gaussian(&stream, N, M, 0, 0.2 + random_unit(&stream)), K,
-                     .sparsity = 1 + trial / 2 % 2};
+        scenario p = {sample_gaussian(&stream, N, M, 0, 0.2 + random_unit(&stream)), K,
+                      .sparsity = 1 + trial / 2 % 2};
         double c[COLUMNS] = {0};
         reference_barrier(&p, weighted, c);
         answer got = check_run(
@@ -124,7 +124,7 @@ TEST(the_deterministic_schedulers_follow_their_definition) {
 TEST(weighted_draws_follow_the_leverage_scores) {
     enum { SEEDS = 1500 };
     random_stream stream = {52};
-    problem p = {sample_gaussian(&stream, N, M, 0, 1), K, .sparsity = M};
+    scenario p = {sample_gaussian(&stream, N, M, 0, 1), K, .sparsity = M};
     long double *v = whitened(&p);
     double draws[COLUMNS] = {0};
     double runs = 0;
@@ -156,7 +156,7 @@ TEST(weighted_draws_follow_the_leverage_scores) {
 TEST(random_schedules_keep_the_budget_and_their_seed) {
     random_stream stream = {53};
     for (size_t trial = 0; trial < 100; trial++) {
-        problem p = {sample_gaussian(&stream, N, M, 0, 1), K, .sparsity = 1 + trial / 2 % 2};
+        scenario p = {sample_gaussian(&stream, N, M, 0, 1), K, .sparsity = 1 + trial / 2 % 2};
         ss_method method = trial % 2 ? SS_METHOD_RANDOM_WEIGHTED : SS_METHOD_RANDOM_UNWEIGHTED;
         answer got = check_run(&p, method, NULL);
         answer again = check_run(&p, method, NULL);
@@ -177,7 +177,7 @@ TEST(random_schedules_keep_the_budget_and_their_seed) {
 
 TEST(the_barriers_need_more_slots_than_states) {
     random_stream stream = {54};
-    problem p = {sample_gaussian(&stream, N, M, 0, 1), N, .sparsity = 1};
+    scenario p = {sample_gaussian(&stream, N, M, 0, 1), N, .sparsity = 1};
     answer got = check_run(&p, SS_METHOD_DETERMINISTIC_WEIGHTED, NULL);
     assert_int_equal(got.status, SS_ERROR_HORIZON_TOO_SHORT);
     assert_says(got.message, "more slots than states");
@@ -194,7 +194,7 @@ static const double *set_of(unsigned bits, double weights[BITS]) {
     return weights;
 }
 
-static void tabulate(const problem *p, double epsilon, double cost[SETS]) {
+static void tabulate(const scenario *p, double epsilon, double cost[SETS]) {
     long double *columns = oracle_columns(p);
     double weights[BITS];
     for (unsigned set = 0; set < SETS; set++)
@@ -205,7 +205,7 @@ static void tabulate(const problem *p, double epsilon, double cost[SETS]) {
 TEST(proposition_2_and_theorem_1_hold) {
     random_stream stream = {55};
     for (size_t trial = 0; trial < 24; trial++) {
-        problem p = {sample_gaussian(&stream, N, M, 0, 1), 3, .sparsity = 1 + trial % 2};
+        scenario p = {sample_gaussian(&stream, N, M, 0, 1), 3, .sparsity = 1 + trial % 2};
         double epsilon = pow(10, 1 - (double)(trial % 4));
         double optimum = oracle_optimum(&p);
         double cost[SETS];
@@ -248,7 +248,7 @@ TEST(proposition_1_holds) {
     random_stream stream = {56};
     size_t chances = 0;
     for (size_t trial = 0; trial < 20; trial++) {
-        problem p = {sample_integer(&stream, N, M, 0), 3, .sparsity = 2};
+        scenario p = {sample_integer(&stream, N, M, 0), 3, .sparsity = 2};
         double cost[SETS];
         size_t rank[SETS];
         double weights[BITS];

@@ -10,7 +10,7 @@ typedef struct extras {
 } extras;
 
 /* Each bit of `features` turns one on. */
-static void add_features(problem *p, extras *own, size_t features, random_stream *stream) {
+static void add_features(scenario *p, extras *own, size_t features, random_stream *stream) {
     for (size_t c = 0; c < COLUMNS; c++) {
         own->budgets[c % STEPS] =
             p->fixed_support ? (size_t)3 * (random_below(stream, 4) > 0) : random_below(stream, 4);
@@ -23,7 +23,7 @@ static void add_features(problem *p, extras *own, size_t features, random_stream
     p->cap = features & 8 && !p->fixed_support ? p->system.n + random_below(stream, 3) : 0;
 }
 
-static void assert_against_search(const problem *p, random_stream *stream) {
+static void assert_against_search(const scenario *p, random_stream *stream) {
     double optimum = oracle_optimum(p);
     double slack = 1e-7 * (fabs(optimum) + (p->metric == SS_METRIC_LOG_DET));
     long double *columns = oracle_columns(p);
@@ -54,9 +54,9 @@ TEST(every_mix_of_features_agrees_with_exhaustive_search) {
     random_stream stream = {41};
     for (size_t trial = 0; trial < 768; trial++) {
         extras own;
-        problem p = {sample_gaussian(&stream, 3, ACTUATORS, trial & 16 ? STEPS : 0, 1), STEPS,
-                     1 + random_below(&stream, 2), .fixed_support = trial & 32,
-                     .metric = (ss_metric)(trial / 64 % 4)};
+        scenario p = {sample_gaussian(&stream, 3, ACTUATORS, trial & 16 ? STEPS : 0, 1), STEPS,
+                      1 + random_below(&stream, 2), .fixed_support = trial & 32,
+                      .metric = (ss_metric)(trial / 64 % 4)};
         add_features(&p, &own, trial, &stream);
         assert_against_search(&p, &stream);
         sample_free(&p.system);
@@ -68,7 +68,7 @@ TEST(the_feasibility_guarantee_holds_under_every_feature) {
     size_t tight = 0;
     for (size_t trial = 0; trial < 4096; trial++) {
         extras own;
-        problem p = {
+        scenario p = {
             sample_integer(&stream, 3 + trial / 128 % 2, ACTUATORS, trial & 16 ? STEPS : 0), STEPS,
             1 + random_below(&stream, 2), .metric = (ss_metric)(trial / 32 % 4)};
         add_features(&p, &own, trial, &stream);
@@ -77,7 +77,7 @@ TEST(the_feasibility_guarantee_holds_under_every_feature) {
         assert_int_not_equal(got.status, SS_ERROR_PRECISION);
         assert_true(got.status != SS_OK || oracle_exact_rank(&p, got.weights) == p.system.n);
         if (got.status == SS_ERROR_BUDGET_TOO_TIGHT)
-            assert_true(oracle_feasible(&(problem){p.system, STEPS, .sparsity = p.sparsity}) &&
+            assert_true(oracle_feasible(&(scenario){p.system, STEPS, .sparsity = p.sparsity}) &&
                         ++tight);
         answer_free(&got);
         sample_free(&p.system);
@@ -89,8 +89,8 @@ TEST(the_greedy_under_features_picks_as_fresh_scores_do) {
     random_stream stream = {43};
     for (size_t trial = 0; trial < 64; trial++) {
         extras own;
-        problem p = {sample_gaussian(&stream, 3, ACTUATORS, trial & 16 ? STEPS : 0, 1), STEPS,
-                     .sparsity = 2};
+        scenario p = {sample_gaussian(&stream, 3, ACTUATORS, trial & 16 ? STEPS : 0, 1), STEPS,
+                      .sparsity = 2};
         add_features(&p, &own, trial, &stream);
         double *wanted = oracle_greedy(&p, 1e-3);
         answer got = check_run_at(&p, SS_METHOD_GREEDY, 1e-3);
@@ -149,7 +149,7 @@ TEST(held_inputs_steer_the_continuous_plant) {
     double x[] = {1, 0};
     double xf[] = {-1, 2};
     double inputs[10];
-    problem p = {sample_zeros(2, 2, 0), 5, .sparsity = 1};
+    scenario p = {sample_zeros(2, 2, 0), 5, .sparsity = 1};
     ss_system *system = NULL;
     ss_steering *steering = NULL;
     ss_options *options = check_options(&p);
@@ -195,7 +195,7 @@ static sample readings_as_inputs(sample s) {
     return out;
 }
 
-static void assert_estimates(const problem *p, const ss_system *system, const answer *got) {
+static void assert_estimates(const scenario *p, const ss_system *system, const answer *got) {
     double x0[] = {1, -2, 3};
     double estimate[3];
     double readings[COLUMNS] = {0};
@@ -218,7 +218,7 @@ TEST(sensors_are_scheduled_in_the_users_time_order) {
     for (size_t trial = 0; trial < 64; trial++) {
         extras own;
         sample pair = sample_gaussian(&stream, 3, ACTUATORS, 0, 1);
-        problem p = {readings_as_inputs(pair), STEPS, .sparsity = 2};
+        scenario p = {readings_as_inputs(pair), STEPS, .sparsity = 2};
         add_features(&p, &own, trial, &stream);
         ss_system *system = NULL;
         ss_options *options = check_options(&p);
@@ -244,9 +244,9 @@ TEST(meaningless_combinations_are_refused_by_name) {
     random_stream stream = {45};
     size_t budgets[] = {2, 1, 2, 2};
     sample s = sample_gaussian(&stream, 3, 3, STEPS, 1);
-    problem mixes[] = {{s, STEPS, 2, .cap = 5, .fixed_support = true},
-                       {s, STEPS, 2, .budgets = budgets, .fixed_support = true},
-                       {s, STEPS, 2, .fixed_support = true}};
+    scenario mixes[] = {{s, STEPS, 2, .cap = 5, .fixed_support = true},
+                        {s, STEPS, 2, .budgets = budgets, .fixed_support = true},
+                        {s, STEPS, 2, .fixed_support = true}};
     ss_method methods[] = {SS_METHOD_TIME_INVARIANT, SS_METHOD_OPTIMIZE, SS_METHOD_GREEDY};
     const char *names[] = {"cap on activations", "budget of 1 at step 1", "fixed support"};
     for (size_t i = 0; i < COUNT(mixes); i++) {

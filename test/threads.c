@@ -23,7 +23,7 @@ static void *run_errand(void *data) {
 
 TEST(threads_with_their_own_workspaces_share_a_system) {
     random_stream stream = {91};
-    problem p = {sample_network(&stream, GRAPH_SMALL_WORLD, 16, 0), .horizon = 10};
+    scenario p = {sample_network(&stream, GRAPH_SMALL_WORLD, 16, 0), .horizon = 10};
     ss_system *system = sample_system(p.system);
     ss_options *options = check_options(&p);
     ss_options_set_effort(options, 0.005);
@@ -43,7 +43,7 @@ TEST(threads_with_their_own_workspaces_share_a_system) {
     sample_free(&p.system);
 }
 
-static void assert_same_for_any_count(problem p, ss_method method) {
+static void assert_same_for_any_count(scenario p, ss_method method) {
     ss_options *options = check_options(&p);
     ss_options_set_effort(options, 0.003);
     ss_options_set_epsilon(options, 1e-4, 10);
@@ -64,12 +64,12 @@ static void assert_same_for_any_count(problem p, ss_method method) {
 
 TEST(the_number_of_threads_changes_nothing) {
     random_stream stream = {92};
-    assert_same_for_any_count((problem){sample_gaussian(&stream, 64, 100, 0, 1), 22, .sparsity = 4},
-                              SS_METHOD_OPTIMIZE);
     assert_same_for_any_count(
-        (problem){sample_network(&stream, GRAPH_GRID, 64, 0), 12, .sparsity = 8},
+        (scenario){sample_gaussian(&stream, 64, 100, 0, 1), 22, .sparsity = 4}, SS_METHOD_OPTIMIZE);
+    assert_same_for_any_count(
+        (scenario){sample_network(&stream, GRAPH_GRID, 64, 0), 12, .sparsity = 8},
         SS_METHOD_OPTIMIZE);
-    assert_same_for_any_count((problem){sample_gaussian(&stream, 24, 40, 0, 1), 10, .sparsity = 6},
+    assert_same_for_any_count((scenario){sample_gaussian(&stream, 24, 40, 0, 1), 10, .sparsity = 6},
                               SS_METHOD_DETERMINISTIC_WEIGHTED);
 }
 
@@ -77,7 +77,7 @@ TEST(the_number_of_threads_changes_nothing) {
 TEST(a_large_network_is_swept_alike_by_any_number_of_threads) {
     random_stream stream = {93};
     assert_same_for_any_count(
-        (problem){sample_network(&stream, GRAPH_SMALL_WORLD, 520, 0), 70, .sparsity = 10},
+        (scenario){sample_network(&stream, GRAPH_SMALL_WORLD, 520, 0), 70, .sparsity = 10},
         SS_METHOD_GREEDY);
 }
 
@@ -85,7 +85,7 @@ TEST(a_large_network_is_swept_alike_by_any_number_of_threads) {
 TEST(a_badly_conditioned_schedule_is_measured_alike_by_any_number_of_threads) {
     random_stream stream = {95};
     assert_same_for_any_count(
-        (problem){sample_gaussian(&stream, 48, 40, 0, 0.4), 17, .sparsity = 3}, SS_METHOD_GREEDY);
+        (scenario){sample_gaussian(&stream, 48, 40, 0, 0.4), 17, .sparsity = 3}, SS_METHOD_GREEDY);
 }
 
 static int cancel_while_annealing(void *user, double fraction, double objective,
@@ -97,7 +97,7 @@ static int cancel_while_annealing(void *user, double fraction, double objective,
 
 TEST(cancelling_stops_every_thread) {
     random_stream stream = {94};
-    problem p = {sample_network(&stream, GRAPH_GRID, 25, 0), 12, .sparsity = 3};
+    scenario p = {sample_network(&stream, GRAPH_GRID, 25, 0), 12, .sparsity = 3};
     ss_options *options = check_options(&p);
     pthread_t self = pthread_self();
     ss_options_set_threads(options, 3);

@@ -1,8 +1,8 @@
 /* The entry points that ask what a system can do: its reach, sparsities and horizons. */
 #include "api/request.h"
-#include "model/feasibility.h"
-#include "model/noise.h"
-#include "model/staircase.h"
+#include "gramian/rounding_error.h"
+#include "matroid/feasibility.h"
+#include "rank/staircase.h"
 
 static ss_status fixed_pair(context *ctx, const ss_system *system, const char *what) {
     REQUIRE(ctx, system);
@@ -17,7 +17,7 @@ static ss_status fixed_pair(context *ctx, const ss_system *system, const char *w
 static ss_status reach(context *ctx, const ss_system *system, size_t *dimension) {
     REQUIRE(ctx, dimension);
     TRY(fixed_pair(ctx, system, "the reachable subspace"));
-    return feasibility_reach(ctx, &system->model, dimension, NULL);
+    return feasibility_reachable(ctx, &system->model, dimension, NULL);
 }
 
 ss_status ss_reachable_dimension(const ss_system *system, ss_workspace *ws, size_t *dimension) {
@@ -30,7 +30,7 @@ static ss_status unreachable(context *ctx, const ss_system *system, double *basi
     REQUIRE(ctx, basis);
     REQUIRE(ctx, count);
     TRY(fixed_pair(ctx, system, "the reachable subspace"));
-    TRY(feasibility_reach(ctx, &system->model, &dimension, basis));
+    TRY(feasibility_reachable(ctx, &system->model, &dimension, basis));
     *count = system->model.n - dimension;
     return SS_OK;
 }
@@ -63,7 +63,7 @@ static ss_status bounds(context *ctx, const ss_system *system, size_t sparsity, 
     TRY(fixed_pair(ctx, system, "the paper's bound on the horizon"));
     const plant *model = &system->model;
     TRY(feasibility_require(ctx, model, sparsity));
-    TRY(noise_matrix_rank(ctx, model->b, &rank));
+    TRY(numerical_rank_of_matrix(ctx, model->b, &rank));
     TRY(staircase_degree(ctx, model, &degree));
     size_t useful = size_max(1, size_min(sparsity, rank));
     *lower = size_divide_up(model->n, useful);

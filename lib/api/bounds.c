@@ -4,10 +4,10 @@
 
 #include "api/request.h"
 #include "api/result.h"
-#include "model/factor.h"
-#include "model/feasibility.h"
-#include "model/noise.h"
-#include "schedulers/optimize.h"
+#include "gramian/factor.h"
+#include "gramian/rounding_error.h"
+#include "matroid/feasibility.h"
+#include "optimize/optimize.h"
 
 /* The columns, and the budget of full actuation. */
 static ss_status everything(context *ctx, const ss_system *system, const ss_options *options,
@@ -24,14 +24,14 @@ static ss_status full_energy(context *ctx, const ss_system *system, const ss_opt
     request asked;
     column_source source;
     budget rules;
-    measure full;
+    verdict full;
     REQUIRE(ctx, energy);
     TRY(everything(ctx, system, options, &asked, &source, &rules));
-    TRY(measure_selection(ctx, &source, &rules.allowed, SS_METRIC_AVERAGE_ENERGY, &full));
+    TRY(verdict_on(ctx, &source, &rules.allowed, SS_METRIC_AVERAGE_ENERGY, &full));
     if (!full.sound)
         return feasibility_explain(ctx, &system->model, &asked);
     TRY(result_check_range(ctx, &source, full.energy));
-    *energy = measure_unscaled(&source, full.energy);
+    *energy = verdict_unscaled(&source, full.energy);
     return SS_OK;
 }
 
@@ -43,9 +43,9 @@ ss_status ss_fully_actuated_energy(const ss_system *system, const ss_options *op
 
 static ss_status lower_bound(context *ctx, const ss_system *system, size_t sparsity,
                              const ss_options *options, double *bound) {
-    job work;
+    problem work;
     REQUIRE(ctx, bound);
-    TRY(request_job(ctx, system, SS_METHOD_OPTIMIZE, sparsity, options, &work));
+    TRY(request_problem(ctx, system, SS_METHOD_OPTIMIZE, sparsity, options, &work));
     if (!work.full.sound || work.rules.slots < work.source.n)
         return feasibility_explain(ctx, &system->model, &work.asked);
     /* A stopped call still has a bound, if a weaker one. */
@@ -54,7 +54,7 @@ static ss_status lower_bound(context *ctx, const ss_system *system, size_t spars
         return status;
     if (work.asked.metric != SS_METRIC_LOG_DET)
         TRY(result_check_range(ctx, &work.source, work.bound));
-    *bound = measure_objective(&work.source, work.asked.metric, work.bound);
+    *bound = verdict_objective(&work.source, work.asked.metric, work.bound);
     return SS_OK;
 }
 
@@ -71,10 +71,10 @@ static ss_status largest_eigenvalue(context *ctx, const ss_system *system,
     column_source source;
     budget rules;
     TRY(everything(ctx, system, options, &asked, &source, &rules));
-    panel t = dense_take(ctx, source.n, source.n);
-    panel scratch = dense_take(ctx, decompose_norm_rows(source.n), source.n);
+    matrix t = dense_take(ctx, source.n, source.n);
+    matrix scratch = dense_take(ctx, decompose_norm_rows(source.n), source.n);
     TRY(context_memory(ctx));
-    TRY(noise_of_states(ctx, &source, &rules.allowed, scratch.data)); /* refuses an overflow */
+    TRY(rounding_of_states(ctx, &source, &rules.allowed, scratch.data)); /* refuses an overflow */
     TRY(factor_build(ctx, &source, &rules.allowed, t));
     *largest = ldexp(decompose_norm(ctx, t, scratch), 2 * source.exponent);
     return SS_OK;

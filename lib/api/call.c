@@ -37,7 +37,7 @@ ss_status call_no_memory(context *ctx, size_t bytes) {
 ss_status call_end(call *frame, ss_status status) {
     context *ctx = &frame->ctx;
     ss_workspace *ws = frame->ws;
-    team_dismiss(&ctx->crew);
+    pool_dismiss(&ctx->threads);
     if (status == SS_OK)
         ws->message[0] = '\0';
     else if (ws->pool.refused)

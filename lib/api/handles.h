@@ -2,8 +2,8 @@
 #ifndef SS_API_HANDLES_H
 #define SS_API_HANDLES_H
 
-#include "model/steering.h"
-#include "schedulers/job.h"
+#include "control/steering.h"
+#include "problem/problem.h"
 
 struct ss_workspace {
     arena pool;
@@ -20,7 +20,7 @@ struct ss_system {
 
 struct ss_steering {
     arena home;
-    steerer tool;
+    steering_plan tool;
 };
 
 /* One block. Steps are in the user's order. */

@@ -22,12 +22,11 @@ ss_status input_check_layout(context *ctx, ss_layout layout) {
                 (int)layout);
 }
 
-ss_status input_check_finite(context *ctx, const char *name, input matrix) {
-    for (size_t i = 0; i < matrix.rows; i++) {
-        for (size_t j = 0; j < matrix.columns; j++) {
+ss_status input_check_finite(context *ctx, const char *name, input given) {
+    for (size_t i = 0; i < given.rows; i++) {
+        for (size_t j = 0; j < given.columns; j++) {
             double value =
-                matrix.entries
-                    .data[i * matrix.entries.row_stride + j * matrix.entries.column_stride];
+                given.entries.data[i * given.entries.row_stride + j * given.entries.column_stride];
             if (!isfinite(value))
                 return FAIL(ctx, SS_ERROR_NOT_FINITE, "%s(%zu, %zu) is %s, counting from 0", name,
                             i, j, isnan(value) ? "NaN" : "infinite");
@@ -42,19 +41,19 @@ input input_of_array(const double *values, size_t rows, size_t columns, ss_layou
     return (input){rows, columns, {values, 1, rows, SHAPE_FULL}};
 }
 
-input input_transposed(input matrix) {
-    strided old = matrix.entries;
+input input_transposed(input given) {
+    strided old = given.entries;
     return (input){
-        matrix.columns, matrix.rows, {old.data, old.column_stride, old.row_stride, SHAPE_FULL}};
+        given.columns, given.rows, {old.data, old.column_stride, old.row_stride, SHAPE_FULL}};
 }
 
-ss_status input_of_gsl(context *ctx, const char *name, const gsl_matrix *matrix, input *out) {
-    if (!matrix || !matrix->data)
+ss_status input_of_gsl(context *ctx, const char *name, const gsl_matrix *given, input *out) {
+    if (!given || !given->data)
         return FAIL(ctx, SS_ERROR_ARGUMENT, "%s is NULL", name);
-    if (matrix->tda < matrix->size2)
+    if (given->tda < given->size2)
         return FAIL(ctx, SS_ERROR_ARGUMENT, "%s has a row stride of %zu but %zu columns", name,
-                    matrix->tda, matrix->size2);
-    *out = (input){matrix->size1, matrix->size2, {matrix->data, matrix->tda, 1, SHAPE_FULL}};
+                    given->tda, given->size2);
+    *out = (input){given->size1, given->size2, {given->data, given->tda, 1, SHAPE_FULL}};
     return SS_OK;
 }
 
@@ -65,12 +64,12 @@ static ss_status take_zeros(context *ctx, size_t rows, size_t columns, double **
     return context_memory(ctx);
 }
 
-static ss_status add_entry(context *ctx, const char *name, const input *matrix, double *cells,
+static ss_status add_entry(context *ctx, const char *name, const input *given, double *cells,
                            size_t row, size_t column, double value) {
-    if (row >= matrix->rows || column >= matrix->columns)
+    if (row >= given->rows || column >= given->columns)
         return FAIL(ctx, SS_ERROR_ARGUMENT, "%s has an entry at (%zu, %zu), outside its %zu by %zu",
-                    name, row, column, matrix->rows, matrix->columns);
-    cells[row * matrix->columns + column] += value;
+                    name, row, column, given->rows, given->columns);
+    cells[row * given->columns + column] += value;
     return SS_OK;
 }
 
@@ -81,29 +80,29 @@ static ss_status bad_starts(context *ctx, const char *name, size_t line) {
                 name, line);
 }
 
-ss_status input_of_gsl_sparse(context *ctx, const char *name, const gsl_spmatrix *matrix,
+ss_status input_of_gsl_sparse(context *ctx, const char *name, const gsl_spmatrix *given,
                               input *out) {
-    if (!matrix || !matrix->p || (matrix->nz > 0 && (!matrix->i || !matrix->data)))
+    if (!given || !given->p || (given->nz > 0 && (!given->i || !given->data)))
         return FAIL(ctx, SS_ERROR_ARGUMENT, "%s is NULL", name);
     double *cells = NULL;
-    TRY(take_zeros(ctx, matrix->size1, matrix->size2, &cells, out));
-    if (GSL_SPMATRIX_ISCOO(matrix)) {
-        for (size_t e = 0; e < matrix->nz; e++)
-            TRY(add_entry(ctx, name, out, cells, (size_t)matrix->i[e], (size_t)matrix->p[e],
-                          matrix->data[e]));
+    TRY(take_zeros(ctx, given->size1, given->size2, &cells, out));
+    if (GSL_SPMATRIX_ISCOO(given)) {
+        for (size_t e = 0; e < given->nz; e++)
+            TRY(add_entry(ctx, name, out, cells, (size_t)given->i[e], (size_t)given->p[e],
+                          given->data[e]));
         return SS_OK;
     }
-    bool by_row = GSL_SPMATRIX_ISCSR(matrix);
-    if (!by_row && !GSL_SPMATRIX_ISCSC(matrix))
+    bool by_row = GSL_SPMATRIX_ISCSR(given);
+    if (!by_row && !GSL_SPMATRIX_ISCSC(given))
         return FAIL(ctx, SS_ERROR_ARGUMENT, "%s has the unknown sparse form %d", name,
-                    matrix->sptype);
-    for (size_t line = 0; matrix->nz > 0 && line < (by_row ? out->rows : out->columns); line++) {
-        size_t end = (size_t)matrix->p[line + 1];
-        if (matrix->p[0] != 0 || end < (size_t)matrix->p[line] || end > matrix->nz)
+                    given->sptype);
+    for (size_t line = 0; given->nz > 0 && line < (by_row ? out->rows : out->columns); line++) {
+        size_t end = (size_t)given->p[line + 1];
+        if (given->p[0] != 0 || end < (size_t)given->p[line] || end > given->nz)
             return bad_starts(ctx, name, line + 1);
-        for (size_t e = (size_t)matrix->p[line]; e < end; e++)
-            TRY(add_entry(ctx, name, out, cells, by_row ? line : (size_t)matrix->i[e],
-                          by_row ? (size_t)matrix->i[e] : line, matrix->data[e]));
+        for (size_t e = (size_t)given->p[line]; e < end; e++)
+            TRY(add_entry(ctx, name, out, cells, by_row ? line : (size_t)given->i[e],
+                          by_row ? (size_t)given->i[e] : line, given->data[e]));
     }
     return SS_OK;
 }

@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-#include "schedulers/footprint.h"
+#include "api/footprint.h"
 
 /* A start is taken to be good already, and to be wanted back quickly. */
 static const double EFFORT_WITH_A_START = 0.1;
@@ -101,8 +101,8 @@ static ss_status take_start(context *ctx, const plant *model, const ss_options *
     return SS_OK;
 }
 
-ss_status request_job(context *ctx, const ss_system *system, ss_method method, size_t sparsity,
-                      const ss_options *options, job *out) {
+ss_status request_problem(context *ctx, const ss_system *system, ss_method method, size_t sparsity,
+                          const ss_options *options, problem *out) {
     request asked;
     size_t bytes = 0;
     options = options ? options : request_defaults();
@@ -113,6 +113,6 @@ ss_status request_job(context *ctx, const ss_system *system, ss_method method, s
         tune.effort = options->start ? EFFORT_WITH_A_START : 1;
     if (options->start)
         TRY(take_start(ctx, &system->model, options, &tune.start));
-    TRY(job_create(ctx, &system->model, &asked, &tune, out));
-    return job_measure_full(out);
+    TRY(problem_create(ctx, &system->model, &asked, &tune, out));
+    return problem_measure_full(out);
 }

@@ -18,8 +18,8 @@ ss_status request_footprint(context *ctx, const ss_system *system, ss_method met
                             size_t sparsity, const ss_options *options, request *asked,
                             size_t *bytes);
 
-/* Reserves that scratch, and sets the job up in it. */
-ss_status request_job(context *ctx, const ss_system *system, ss_method method, size_t sparsity,
-                      const ss_options *options, job *out);
+/* Reserves that scratch, and sets the problem up in it. */
+ss_status request_problem(context *ctx, const ss_system *system, ss_method method, size_t sparsity,
+                          const ss_options *options, problem *out);
 
 #endif

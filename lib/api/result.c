@@ -7,7 +7,7 @@
 #include "api/request.h"
 
 ss_status result_check_range(context *ctx, const column_source *source, double value) {
-    if (isnormal(measure_unscaled(source, value)))
+    if (isnormal(verdict_unscaled(source, value)))
         return SS_OK;
     return FAIL(
         ctx, SS_ERROR_PRECISION,
@@ -15,23 +15,23 @@ ss_status result_check_range(context *ctx, const column_source *source, double v
         log10(value) - 2 * source->exponent * log10(2.0));
 }
 
-static void describe(const job *work, ss_schedule *schedule) {
+static void describe(const problem *work, ss_schedule *schedule) {
     const column_source *source = &work->source;
     ss_metric metric = work->asked.metric;
     /* The two are computed apart, so where they are equal rounding could put either above. */
     double bound = work->best.weight ? work->bound : fmin(work->bound, work->score.value);
     schedule->rank = work->score.rank;
-    schedule->energy = measure_unscaled(source, work->score.energy);
+    schedule->energy = verdict_unscaled(source, work->score.energy);
     schedule->error = work->score.error;
-    schedule->objective = measure_objective(source, metric, work->score.value);
-    schedule->lower_bound = measure_objective(source, metric, bound);
+    schedule->objective = verdict_objective(source, metric, work->score.value);
+    schedule->lower_bound = verdict_objective(source, metric, bound);
     schedule->gap = bound > 0 ? work->score.value / bound - 1 : INFINITY;
     schedule->optimal = work->optimal;
     schedule->repaired = work->repaired;
     schedule->stop_reason = (ss_status)work->ctx->stop;
 }
 
-ss_status result_pack(const job *work, ss_schedule **out) {
+ss_status result_pack(const problem *work, ss_schedule **out) {
     context *ctx = work->ctx;
     const selection *set = &work->best;
     if (work->score.sound)

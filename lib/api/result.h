@@ -4,8 +4,8 @@
 
 #include "api/call.h"
 
-/* The handle of a job's best schedule. */
-ss_status result_pack(const job *work, ss_schedule **out);
+/* The handle of a problem's best schedule. */
+ss_status result_pack(const problem *work, ss_schedule **out);
 
 /* The columns and the weighted selection that a schedule has on a system of its size. */
 ss_status result_unpack(context *ctx, const ss_system *system, const ss_schedule *schedule,

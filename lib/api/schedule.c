@@ -3,7 +3,7 @@
 
 #include "api/request.h"
 #include "api/result.h"
-#include "model/factor.h"
+#include "gramian/factor.h"
 
 static ss_status read_step(context *ctx, const plant *model, size_t time, size_t count,
                            const size_t *actuators, const double *weights, selection *set) {
@@ -52,14 +52,14 @@ static ss_status create(context *ctx, const ss_system *system, size_t horizon, c
     }
     request asked = {.horizon = horizon, .sparsity = model->m, .costs = options->costs};
     asked.metric = options->metric;
-    job work;
-    TRY(job_create(ctx, model, &asked, &options->tune, &work));
+    problem work;
+    TRY(problem_create(ctx, model, &asked, &options->tune, &work));
     /* Early steps may overflow though the schedule leaves them out; it then just has no bound. */
-    ss_status bounded = job_measure_full(&work);
+    ss_status bounded = problem_measure_full(&work);
     if (bounded != SS_OK && bounded != SS_ERROR_PRECISION)
         return bounded;
     work.best = set;
-    TRY(measure_selection(ctx, &work.source, &set, asked.metric, &work.score));
+    TRY(verdict_on(ctx, &work.source, &set, asked.metric, &work.score));
     if (!work.score.sound && work.score.rank == model->n)
         return FAIL(ctx, SS_ERROR_PRECISION,
                     "the schedule has rank %zu, but rounding leaves no six digits of its energy; "
@@ -85,8 +85,8 @@ static ss_status form_gramian(context *ctx, const ss_schedule *schedule, const s
     selection set;
     TRY(result_unpack(ctx, system, schedule, &source, &set));
     size_t n = source.n;
-    panel rows = dense_take(ctx, set.total, n);
-    panel product = dense_take(ctx, n, n);
+    matrix rows = dense_take(ctx, set.total, n);
+    matrix product = dense_take(ctx, n, n);
     TRY(context_memory(ctx));
     TRY(columns_gather(ctx, &source, &set, rows));
     dense_multiply(ctx, dense_transposed(rows, SHAPE_FULL), rows, product);

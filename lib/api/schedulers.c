@@ -1,12 +1,12 @@
 /* The schedulers' entry points. */
 #include "api/request.h"
 #include "api/result.h"
-#include "schedulers/comparison.h"
-#include "schedulers/greedy.h"
-#include "schedulers/optimize.h"
-#include "schedulers/support.h"
+#include "comparison/comparison.h"
+#include "greedy/fixed_support.h"
+#include "greedy/greedy.h"
+#include "optimize/optimize.h"
 
-static ss_status dispatch(job *work, ss_method method) {
+static ss_status dispatch(problem *work, ss_method method) {
     switch (method) {
     case SS_METHOD_OPTIMIZE:
         return optimize_schedule(work);
@@ -23,8 +23,8 @@ static ss_status schedule(context *ctx, const ss_system *system, ss_method metho
                           const ss_options *options, ss_schedule **out) {
     REQUIRE(ctx, out);
     *out = NULL;
-    job work;
-    TRY(request_job(ctx, system, method, sparsity, options, &work));
+    problem work;
+    TRY(request_problem(ctx, system, method, sparsity, options, &work));
     ss_status status = dispatch(&work, method);
     if (status != SS_OK && !(context_stopped(status) && work.score.sound))
         return status;

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "api/input.h"
-#include "model/hold.h"
+#include "system/zero_order_hold.h"
 
 typedef enum flavour { DISCRETE, CONTINUOUS, SENSORS, VARYING } flavour;
 
@@ -44,13 +44,12 @@ static ss_status check_pair(context *ctx, const recipe *how, size_t pair, size_t
     return input_check_finite(ctx, b_name, b);
 }
 
-static panel copy_input(context *ctx, input matrix) {
-    panel copy = dense_take(ctx, matrix.rows, matrix.columns);
-    for (size_t i = 0; copy.data && i < matrix.rows; i++)
-        for (size_t j = 0; j < matrix.columns; j++)
+static matrix copy_input(context *ctx, input given) {
+    matrix copy = dense_take(ctx, given.rows, given.columns);
+    for (size_t i = 0; copy.data && i < given.rows; i++)
+        for (size_t j = 0; j < given.columns; j++)
             dense_row(copy, i)[j] =
-                matrix.entries
-                    .data[i * matrix.entries.row_stride + j * matrix.entries.column_stride];
+                given.entries.data[i * given.entries.row_stride + j * given.entries.column_stride];
     return copy;
 }
 
@@ -58,8 +57,8 @@ static ss_status sample(context *ctx, const recipe *how) {
     if (!(how->period > 0 && isfinite(how->period)))
         return FAIL(ctx, SS_ERROR_ARGUMENT, "the period is %g, and must be positive and finite",
                     how->period);
-    panel a = copy_input(ctx, *how->a);
-    panel b = copy_input(ctx, *how->b);
+    matrix a = copy_input(ctx, *how->a);
+    matrix b = copy_input(ctx, *how->b);
     TRY(context_memory(ctx));
     TRY(hold_sample(ctx, a, b, how->period));
     how->a->entries = dense_plain(a, SHAPE_FULL);
@@ -234,13 +233,13 @@ size_t ss_system_actuators(const ss_system *system) {
     return system ? system->model.m : 0;
 }
 
-static void copy_out(const map *m, bool transposed, double *out) {
+static void copy_out(const linear_operator *m, bool transposed, double *out) {
     if (!out)
         return;
-    map_direction direction = transposed ? MAP_TRANSPOSED : MAP_FORWARD;
-    const map_side *side = &m->side[direction];
+    operator_direction direction = transposed ? SIDE_TRANSPOSED : SIDE_FORWARD;
+    const operator_side *side = &m->side[direction];
     memset(out, 0, side->rows * side->columns * sizeof(double));
-    map_expand(m, direction, out, side->columns);
+    operator_expand(m, direction, out, side->columns);
 }
 
 static ss_status matrices(context *ctx, const ss_system *system, size_t step, ss_layout layout,

@@ -25,9 +25,9 @@ static void poll_while_idle(void *ctx) {
 
 void context_watch(context *ctx, size_t threads, double seconds, ss_progress_fn progress,
                    void *progress_context) {
-    ctx->crew.wanted = threads;
-    ctx->crew.idle = poll_while_idle;
-    ctx->crew.idle_data = ctx;
+    ctx->threads.wanted = threads;
+    ctx->threads.idle = poll_while_idle;
+    ctx->threads.idle_data = ctx;
     ctx->caller = pthread_self();
     ctx->deadline = isfinite(seconds) ? now() + seconds : INFINITY;
     ctx->progress = progress;

@@ -8,13 +8,13 @@
 
 #include "base/arena.h"
 #include "base/fpmode.h"
-#include "base/kernels.h"
-#include "base/team.h"
+#include "base/kernels/kernels.h"
+#include "base/thread_pool.h"
 
 enum { CONTEXT_MESSAGE_SIZE = 320 };
 
 typedef struct context {
-    team crew;
+    thread_pool threads;
     arena *pool;
     const kernels *kernel;
     char *message;
@@ -78,7 +78,7 @@ void context_describe(char *message, const char *format, ...) __attribute__((for
 void context_watch(context *ctx, size_t threads, double seconds, ss_progress_fn progress,
                    void *progress_context);
 
-/* SS_OK, or why the call must stop. Any member of the team may ask. */
+/* SS_OK, or why the call must stop. Any member of the pool may ask. */
 ss_status context_poll(context *ctx);
 
 /* Raises the fraction that the callback is told. Only the calling thread's word counts. */

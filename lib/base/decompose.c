@@ -15,7 +15,7 @@ enum { MOST_JACOBI_SWEEPS = 30, MOST_LANCZOS_STEPS = 160, BISECTIONS = 54 };
 static const double ORTHOGONAL = 2e-14;
 
 /* One step: zeroes column `pivot` below the first row of `rest`, and returns what heads it. */
-static double reflect(context *ctx, panel rest, size_t pivot, double *v, double *along) {
+static double reflect(context *ctx, matrix rest, size_t pivot, double *v, double *along) {
     dense_get_column(rest, pivot, v);
     double length = copysign(sqrt(dense_dot(v, v, rest.rows)), v[0]);
     v[0] += length;
@@ -27,7 +27,7 @@ static double reflect(context *ctx, panel rest, size_t pivot, double *v, double 
     return -length;
 }
 
-ss_status decompose_qr(context *ctx, panel m, size_t columns, double tolerance,
+ss_status decompose_qr(context *ctx, matrix m, size_t columns, double tolerance,
                        bool keep_reflectors, pivoted_qr *qr) {
     size_t most = size_min(m.rows, columns);
     *qr = (pivoted_qr){.order = TAKE(ctx, size_t, most), .row_swap = TAKE(ctx, size_t, most)};
@@ -37,7 +37,7 @@ ss_status decompose_qr(context *ctx, panel m, size_t columns, double tolerance,
     for (size_t i = 0; i < most; i++) {
         if (m.rows * columns > 100000)
             TRY(context_poll(ctx));
-        panel rest = dense_rows(m, i, m.rows - i);
+        matrix rest = dense_rows(m, i, m.rows - i);
         ctx->kernel->column_dots(rest, rest, along);
         size_t pivot = (size_t)cblas_idamax((int)columns, along, 1);
         if (pivot >= columns || !(sqrt(along[pivot]) > tolerance))
@@ -56,7 +56,7 @@ ss_status decompose_qr(context *ctx, panel m, size_t columns, double tolerance,
     return SS_OK;
 }
 
-bool decompose_cholesky(context *ctx, panel m, double *scratch) {
+bool decompose_cholesky(context *ctx, matrix m, double *scratch) {
     for (size_t i = 0; i < m.rows; i++) {
         double *row = dense_row(m, i);
         size_t first = i & ~(ctx->kernel->lanes - 1);
@@ -72,17 +72,17 @@ bool decompose_cholesky(context *ctx, panel m, double *scratch) {
     return true;
 }
 
-static double row_square(panel m, size_t i) {
+static double row_square(matrix m, size_t i) {
     return dense_dot(dense_row(m, i), dense_row(m, i), m.width);
 }
 
 /* A change that cancels half of the square or more would lose digits, so the row is read again. */
-static void move_square(panel m, size_t i, double change, double *squares) {
+static void move_square(matrix m, size_t i, double change, double *squares) {
     squares[i] = 2 * change > -squares[i] ? squares[i] + change : row_square(m, i);
 }
 
 /* Rotates rows i and j until they are orthogonal, and returns the cosine that they had. */
-static double jacobi_pair(panel m, size_t i, size_t j, double *squares) {
+static double jacobi_pair(matrix m, size_t i, size_t j, double *squares) {
     double lengths = sqrt(squares[i]) * sqrt(squares[j]);
     double product = dense_dot(dense_row(m, i), dense_row(m, j), m.width);
     if (!(lengths > 0))
@@ -99,12 +99,12 @@ static double jacobi_pair(panel m, size_t i, size_t j, double *squares) {
     return cosine;
 }
 
-static void measure_rows(panel m, double *squares) {
+static void measure_rows(matrix m, double *squares) {
     for (size_t i = 0; i < m.rows; i++)
         squares[i] = row_square(m, i);
 }
 
-ss_status decompose_spectrum(context *ctx, panel m, double *squares, double *coupling) {
+ss_status decompose_spectrum(context *ctx, matrix m, double *squares, double *coupling) {
     measure_rows(m, squares);
     for (size_t sweep = 0; sweep < MOST_JACOBI_SWEEPS; sweep++) {
         TRY(context_poll(ctx));
@@ -140,7 +140,7 @@ static double tridiagonal_largest(const double *diagonal, const double *beside, 
     return high;
 }
 
-double decompose_norm(context *ctx, panel m, panel scratch) {
+double decompose_norm(context *ctx, matrix m, matrix scratch) {
     size_t most = scratch.rows - 4;
     double diagonal[MOST_LANCZOS_STEPS];
     double beside[MOST_LANCZOS_STEPS];
@@ -157,7 +157,7 @@ double decompose_norm(context *ctx, panel m, panel scratch) {
         scratch.data[i] = random_signed(&stream);
     dense_scale(scratch.data, m.rows, 1 / sqrt(dense_dot(scratch.data, scratch.data, m.rows)));
     for (size_t step = 0; step < most; step++) {
-        panel basis = dense_rows(scratch, 0, step + 1);
+        matrix basis = dense_rows(scratch, 0, step + 1);
         double *next = dense_row(scratch, step + 1);
         dense_apply_transposed(ctx, m, false, dense_row(scratch, step), image);
         dense_scale(image, m.width, 1 / whole);

@@ -11,27 +11,27 @@ typedef struct pivoted_qr {
     size_t rank;
     size_t *order; /* order[i] is the column that step i finished */
     size_t *row_swap;
-    panel r;          /* in the original column order; row i is zero at order[0 .. i-1] */
-    panel reflectors; /* row i is v, with H_i = I - v v^T; kept only if asked for */
+    matrix r;          /* in the original column order; row i is zero at order[0 .. i-1] */
+    matrix reflectors; /* row i is v, with H_i = I - v v^T; kept only if asked for */
 } pivoted_qr;
 
 /* Factors the first `columns` columns of m in place, until no column left is longer than
  * `tolerance`. The result's arrays are taken from the workspace. O(rows columns rank). */
-ss_status decompose_qr(context *ctx, panel m, size_t columns, double tolerance,
+ss_status decompose_qr(context *ctx, matrix m, size_t columns, double tolerance,
                        bool keep_reflectors, pivoted_qr *qr);
 
 /* Overwrites a symmetric m, of which it reads the upper triangle, with the upper triangular t that
  * has t^T t = m. False if m is not positive definite. `scratch` is one row. O(n^3 / 6). */
-bool decompose_cholesky(context *ctx, panel m, double *scratch);
+bool decompose_cholesky(context *ctx, matrix m, double *scratch);
 
 /* One-sided Jacobi: rotates the rows of m into its singular values times its right singular
  * vectors, in no order, and writes their squared lengths. *coupling bounds the cosine left between
  * any two rows. O(rows^2 width) for each of a few sweeps. */
-ss_status decompose_spectrum(context *ctx, panel m, double *squares, double *coupling);
+ss_status decompose_spectrum(context *ctx, matrix m, double *squares, double *coupling);
 
 /* The largest squared singular value of m, by Lanczos, to near rounding. `scratch` has
  * decompose_norm_rows(m.rows) rows as wide as m, and m has no more rows than columns. */
 size_t decompose_norm_rows(size_t rows);
-double decompose_norm(context *ctx, panel m, panel scratch);
+double decompose_norm(context *ctx, matrix m, matrix scratch);
 
 #endif

@@ -1,4 +1,4 @@
-/* Small helpers on panels, and the splitting of large products into fixed pieces. */
+/* Small helpers on matrices, and the splitting of large products into fixed pieces. */
 #include "base/dense.h"
 
 #include <float.h>
@@ -8,33 +8,33 @@
 /* Rows or columns in one piece of a shared product; whole tiles in every kernel form. */
 enum { PRODUCT_PIECE = 48, VECTOR_PIECE = 256, BAND = 32 };
 
-panel dense_take(context *ctx, size_t rows, size_t columns) {
+matrix dense_take(context *ctx, size_t rows, size_t columns) {
     size_t width = context_pad(ctx, columns);
-    return (panel){arena_take(ctx->pool, rows, width * sizeof(double)), rows, width, width};
+    return (matrix){arena_take(ctx->pool, rows, width * sizeof(double)), rows, width, width};
 }
 
-void dense_zero(panel m) {
+void dense_zero(matrix m) {
     for (size_t i = 0; i < m.rows; i++)
         memset(dense_row(m, i), 0, m.width * sizeof(double));
 }
 
-void dense_identity(panel m, double diagonal) {
+void dense_identity(matrix m, double diagonal) {
     dense_zero(m);
     for (size_t i = 0; i < m.rows; i++)
         dense_row(m, i)[i] = diagonal;
 }
 
-void dense_copy(panel from, panel to) {
+void dense_copy(matrix from, matrix to) {
     for (size_t i = 0; i < from.rows; i++)
         memcpy(dense_row(to, i), dense_row(from, i), from.width * sizeof(double));
 }
 
-void dense_transpose(panel from, panel to) {
+void dense_transpose(matrix from, matrix to) {
     for (size_t j = 0; j < to.rows; j++)
         dense_get_column(from, j, dense_row(to, j));
 }
 
-void dense_get_column(panel m, size_t column, double *x) {
+void dense_get_column(matrix m, size_t column, double *x) {
     for (size_t i = 0; i < m.rows; i++)
         x[i] = m.data[i * m.ld + column];
 }
@@ -63,7 +63,7 @@ double dense_dot(const double *x, const double *y, size_t count) {
     return ((sum[0] + sum[2]) + (sum[4] + sum[6])) + ((sum[1] + sum[3]) + (sum[5] + sum[7]));
 }
 
-double dense_squares(panel m) {
+double dense_squares(matrix m) {
     if (m.ld == m.width)
         return dense_dot(m.data, m.data, m.rows * m.width);
     double sum = 0;
@@ -75,7 +75,7 @@ double dense_squares(panel m) {
 typedef struct product {
     const kernels *kernel;
     strided a;
-    panel b, c;
+    matrix b, c;
     bool lower;
     const double *x;
     double *y, *other;
@@ -91,13 +91,13 @@ static void multiply_piece(void *data, size_t piece, size_t member) {
                           dense_columns(job->c, first, width));
 }
 
-void dense_multiply(context *ctx, strided a, panel b, panel c) {
+void dense_multiply(context *ctx, strided a, matrix b, matrix c) {
     if (c.width <= (size_t)2 * PRODUCT_PIECE) {
         ctx->kernel->multiply(a, b, c);
         return;
     }
     product job = {.kernel = ctx->kernel, .a = a, .b = b, .c = c};
-    team_for(&ctx->crew, size_divide_up(c.width, PRODUCT_PIECE),
+    pool_for(&ctx->threads, size_divide_up(c.width, PRODUCT_PIECE),
              (double)c.rows * (double)c.width * (double)b.rows, multiply_piece, &job);
 }
 
@@ -121,59 +121,59 @@ static void column_pieces(void *data, size_t members, size_t member) {
             job->kernel->combine(job->b, job->lower, first, last, job->x, 1, job->y);
         } else {
             size_t top = job->lower ? first : 0;
-            panel part =
+            matrix part =
                 dense_columns(dense_rows(job->b, top, job->b.rows - top), first, last - first);
             job->kernel->dots(part, job->lower, job->x + first, dense_row(job->c, piece) + top);
         }
     }
 }
 
-static bool is_wide(panel m) {
+static bool is_wide(matrix m) {
     return m.width > (size_t)2 * VECTOR_PIECE;
 }
 
 static bool shared(context *ctx, product *job) {
-    if (!is_wide(job->b) || ctx->crew.wanted < 2 || ctx->crew.busy)
+    if (!is_wide(job->b) || ctx->threads.wanted < 2 || ctx->threads.busy)
         return false;
-    team_together(&ctx->crew, (double)job->b.rows * (double)job->b.width, column_pieces, job);
+    pool_together(&ctx->threads, (double)job->b.rows * (double)job->b.width, column_pieces, job);
     return true;
 }
 
-void dense_apply(context *ctx, panel m, bool lower, const double *x, double *y) {
+void dense_apply(context *ctx, matrix m, bool lower, const double *x, double *y) {
     ctx->kernel->dots(m, lower, x, y);
 }
 
-panel dense_take_partials(context *ctx, size_t rows, size_t columns) {
+matrix dense_take_partials(context *ctx, size_t rows, size_t columns) {
     return dense_take(ctx, size_divide_up(columns, VECTOR_PIECE), rows);
 }
 
-void dense_apply_shared(context *ctx, panel m, bool lower, const double *x, double *y,
-                        panel partials) {
+void dense_apply_shared(context *ctx, matrix m, bool lower, const double *x, double *y,
+                        matrix partials) {
     if (!is_wide(m)) {
         dense_apply(ctx, m, lower, x, y);
         return;
     }
     product job = {.kernel = ctx->kernel, .b = m, .c = partials, .lower = lower, .x = x};
-    team_together(&ctx->crew, (double)m.rows * (double)m.width, column_pieces, &job);
+    pool_together(&ctx->threads, (double)m.rows * (double)m.width, column_pieces, &job);
     memset(y, 0, m.rows * sizeof *y);
     for (size_t piece = 0; piece * VECTOR_PIECE < m.width; piece++)
         for (size_t i = lower ? piece * VECTOR_PIECE : 0; i < m.rows; i++)
             y[i] += dense_row(partials, piece)[i];
 }
 
-void dense_apply_transposed(context *ctx, panel m, bool lower, const double *x, double *y) {
+void dense_apply_transposed(context *ctx, matrix m, bool lower, const double *x, double *y) {
     product job = {.kernel = ctx->kernel, .b = m, .lower = lower, .x = x, .y = y};
     if (!shared(ctx, &job))
         ctx->kernel->combine(m, lower, 0, m.width, x, 1, y);
 }
 
-void dense_pair(context *ctx, panel m, const double *xy, double *p, double *q) {
+void dense_pair(context *ctx, matrix m, const double *xy, double *p, double *q) {
     product job = {.kernel = ctx->kernel, .b = m, .x = xy, .y = p, .other = q};
     if (!shared(ctx, &job))
         ctx->kernel->pair(m, xy, p, q);
 }
 
-void dense_rotate(context *ctx, panel m, bool lower, const rotation *turn, double *sum) {
+void dense_rotate(context *ctx, matrix m, bool lower, const rotation *turn, double *sum) {
     product job = {.kernel = ctx->kernel, .b = m, .lower = lower, .y = sum, .turn = turn};
     if (!shared(ctx, &job))
         ctx->kernel->rotate(m, lower, 0, m.width, turn, sum);
@@ -181,7 +181,7 @@ void dense_rotate(context *ctx, panel m, bool lower, const rotation *turn, doubl
 
 typedef struct band {
     const kernels *kernel;
-    panel t, block;
+    matrix t, block;
     size_t first; /* the first column past the band's own triangle */
     reflector made[BAND];
 } band;
@@ -196,7 +196,7 @@ static void reflect_pieces(void *data, size_t members, size_t member) {
     }
 }
 
-void dense_absorb(context *ctx, panel t, panel block) {
+void dense_absorb(context *ctx, matrix t, matrix block) {
     if (t.rows <= (size_t)4 * BAND) {
         ctx->kernel->absorb(t, block, NULL);
         return;
@@ -207,7 +207,8 @@ void dense_absorb(context *ctx, panel t, panel block) {
         job.first = size_min(top + BAND, t.width);
         ctx->kernel->absorb(dense_columns(job.t, top, job.first - top),
                             dense_columns(block, top, job.first - top), job.made);
-        team_together(&ctx->crew, 2 * (double)(BAND * block.rows) * (double)(t.width - job.first),
+        pool_together(&ctx->threads,
+                      2 * (double)(BAND * block.rows) * (double)(t.width - job.first),
                       reflect_pieces, &job);
     }
 }

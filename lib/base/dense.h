@@ -1,66 +1,66 @@
-/* Panels from the workspace, and the kernels' dense products shared among the team when large. */
+/* Panels from the workspace, and the kernels' dense products shared among the pool when large. */
 #ifndef SS_BASE_DENSE_H
 #define SS_BASE_DENSE_H
 
 #include "base/context.h"
 
 /* Zeroed, with rows padded to whole vectors. */
-panel dense_take(context *ctx, size_t rows, size_t columns);
+matrix dense_take(context *ctx, size_t rows, size_t columns);
 
-static inline double *dense_row(panel m, size_t row) {
+static inline double *dense_row(matrix m, size_t row) {
     return m.data + row * m.ld;
 }
 
-static inline panel dense_rows(panel m, size_t first, size_t count) {
-    return (panel){dense_row(m, first), count, m.width, m.ld};
+static inline matrix dense_rows(matrix m, size_t first, size_t count) {
+    return (matrix){dense_row(m, first), count, m.width, m.ld};
 }
 
-static inline panel dense_columns(panel m, size_t first, size_t width) {
-    return (panel){m.data + first, m.rows, width, m.ld};
+static inline matrix dense_columns(matrix m, size_t first, size_t width) {
+    return (matrix){m.data + first, m.rows, width, m.ld};
 }
 
-static inline strided dense_plain(panel m, shape form) {
+static inline strided dense_plain(matrix m, shape form) {
     return (strided){m.data, m.ld, 1, form};
 }
 
 /* `form` is the shape of the transpose. */
-static inline strided dense_transposed(panel m, shape form) {
+static inline strided dense_transposed(matrix m, shape form) {
     return (strided){m.data, 1, m.ld, form};
 }
 
-static inline void dense_swap(panel *x, panel *y) {
-    panel kept = *x;
+static inline void dense_swap(matrix *x, matrix *y) {
+    matrix kept = *x;
     *x = *y;
     *y = kept;
 }
 
-void dense_zero(panel m);
-void dense_identity(panel m, double diagonal);
-void dense_copy(panel from, panel to);
+void dense_zero(matrix m);
+void dense_identity(matrix m, double diagonal);
+void dense_copy(matrix from, matrix to);
 /* Fills the first from.rows columns of `to`. */
-void dense_transpose(panel from, panel to);
-void dense_get_column(panel m, size_t column, double *x);
+void dense_transpose(matrix from, matrix to);
+void dense_get_column(matrix m, size_t column, double *x);
 void dense_scale(double *x, size_t count, double factor);
 /* The largest magnitude; infinity if there is a NaN. */
 double dense_largest(const double *x, size_t count);
 double dense_dot(const double *x, const double *y, size_t count);
 /* The sum of all squared entries. */
-double dense_squares(panel m);
+double dense_squares(matrix m);
 
 /* c = a b. */
-void dense_multiply(context *ctx, strided a, panel b, panel c);
+void dense_multiply(context *ctx, strided a, matrix b, matrix c);
 /* y = m x. */
-void dense_apply(context *ctx, panel m, bool lower, const double *x, double *y);
+void dense_apply(context *ctx, matrix m, bool lower, const double *x, double *y);
 /* The same, shared if m is wide. The sums are split the same way for any number of threads. */
-panel dense_take_partials(context *ctx, size_t rows, size_t columns);
-void dense_apply_shared(context *ctx, panel m, bool lower, const double *x, double *y,
-                        panel partials);
+matrix dense_take_partials(context *ctx, size_t rows, size_t columns);
+void dense_apply_shared(context *ctx, matrix m, bool lower, const double *x, double *y,
+                        matrix partials);
 /* y = m^T x. */
-void dense_apply_transposed(context *ctx, panel m, bool lower, const double *x, double *y);
+void dense_apply_transposed(context *ctx, matrix m, bool lower, const double *x, double *y);
 /* p and q = m^T times two interleaved vectors. */
-void dense_pair(context *ctx, panel m, const double *xy, double *p, double *q);
+void dense_pair(context *ctx, matrix m, const double *xy, double *p, double *q);
 /* The kernels' absorb, a band of rows at a time where t is large. */
-void dense_absorb(context *ctx, panel t, panel block);
-void dense_rotate(context *ctx, panel m, bool lower, const rotation *turn, double *sum);
+void dense_absorb(context *ctx, matrix t, matrix block);
+void dense_rotate(context *ctx, matrix m, bool lower, const rotation *turn, double *sum);
 
 #endif

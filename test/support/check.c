@@ -18,7 +18,7 @@ void check_says(const char *message, const char *part, const char *file, int lin
     _fail(file, line);
 }
 
-ss_options *check_options(const problem *p) {
+ss_options *check_options(const scenario *p) {
     ss_options *options = NULL;
     assert_int_equal(ss_options_create(&options), SS_OK);
     assert_int_equal(ss_options_set_horizon(options, p->horizon), SS_OK);
@@ -31,7 +31,7 @@ ss_options *check_options(const problem *p) {
     return options;
 }
 
-answer check_run_on(const problem *p, const ss_system *system, ss_method method,
+answer check_run_on(const scenario *p, const ss_system *system, ss_method method,
                     const ss_options *options, ss_workspace *ws) {
     answer a = {.weights = must_allocate(p->horizon * p->system.m, sizeof(double))};
     a.status = ss_schedule_by_method(system, method, p->sparsity, options, ws, &a.schedule);
@@ -55,7 +55,7 @@ answer check_run_on(const problem *p, const ss_system *system, ss_method method,
     return a;
 }
 
-answer check_run(const problem *p, ss_method method, const ss_options *options) {
+answer check_run(const scenario *p, ss_method method, const ss_options *options) {
     ss_system *system = sample_system(p->system);
     ss_options *own = options ? NULL : check_options(p);
     ss_workspace *ws = NULL;
@@ -72,7 +72,7 @@ answer check_run(const problem *p, ss_method method, const ss_options *options) 
     return a;
 }
 
-answer check_run_at(const problem *p, ss_method method, double epsilon) {
+answer check_run_at(const scenario *p, ss_method method, double epsilon) {
     ss_options *options = check_options(p);
     assert_int_equal(ss_options_set_epsilon(options, epsilon, 10), SS_OK);
     answer a = check_run(p, method, options);
@@ -85,7 +85,7 @@ void answer_free(answer *a) {
     free(a->weights);
 }
 
-bool answer_same_picks(const problem *p, const double *x, const double *y) {
+bool answer_same_picks(const scenario *p, const double *x, const double *y) {
     for (size_t c = 0; c < p->horizon * p->system.m; c++)
         if ((x[c] != 0) != (y[c] != 0))
             return false;
@@ -101,7 +101,7 @@ sample check_shared(const char *name) {
     return s;
 }
 
-double check_steering(const problem *p, const answer *a, random_stream *stream) {
+double check_steering(const scenario *p, const answer *a, random_stream *stream) {
     size_t n = p->system.n;
     size_t count = p->horizon * p->system.m;
     double *x0 = must_allocate(3 * n + count, sizeof *x0);

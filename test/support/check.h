@@ -34,20 +34,20 @@ typedef struct answer {
     char message[400];
 } answer;
 
-ss_options *check_options(const problem *p);
+ss_options *check_options(const scenario *p);
 
 /* NULL options are the problem's own. A schedule is checked to keep the budget. */
-answer check_run(const problem *p, ss_method method, const ss_options *options);
+answer check_run(const scenario *p, ss_method method, const ss_options *options);
 
 /* The same on a given system and workspace. */
-answer check_run_on(const problem *p, const ss_system *system, ss_method method,
+answer check_run_on(const scenario *p, const ss_system *system, ss_method method,
                     const ss_options *options, ss_workspace *ws);
 
 /* One pass at this epsilon, if that is enough. */
-answer check_run_at(const problem *p, ss_method method, double epsilon);
+answer check_run_at(const scenario *p, ss_method method, double epsilon);
 
 void answer_free(answer *a);
-bool answer_same_picks(const problem *p, const double *x, const double *y);
+bool answer_same_picks(const scenario *p, const double *x, const double *y);
 
 /* Skips the test where the reference models are absent. */
 sample check_shared(const char *name);
@@ -55,6 +55,6 @@ sample check_shared(const char *name);
 /* Steers between random states, simulates, and returns the miss as a share of the distance that
  * the inputs' own sizes let rounding cause: about 1 or less is as good as can be. It also checks
  * that the inputs follow the schedule and cost what is reported. */
-double check_steering(const problem *p, const answer *a, random_stream *stream);
+double check_steering(const scenario *p, const answer *a, random_stream *stream);
 
 #endif

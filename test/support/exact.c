@@ -37,7 +37,7 @@ static void multiply(const double *a, mpfr_t *from, mpfr_t *to, size_t n, mpfr_t
     }
 }
 
-static void add_input(const problem *p, size_t step, size_t j, double weight, mpfr_t *w,
+static void add_input(const scenario *p, size_t step, size_t j, double weight, mpfr_t *w,
                       mpfr_t term) {
     size_t n = p->system.n;
     const double *b = sample_b(p->system, step) + j;
@@ -82,7 +82,7 @@ static bool invert(mpfr_t *w, mpfr_t *diagonal, size_t n, mpfr_t term) {
 }
 
 /* W(k+1) = A W(k) A^T + the step's inputs. */
-static double energy_in(const problem *p, const double *weights, mpfr_prec_t bits) {
+static double energy_in(const scenario *p, const double *weights, mpfr_prec_t bits) {
     size_t n = p->system.n;
     mpfr_t *w = numbers(2 * n * n + 1, bits);
     mpfr_t *spare = w + n * n;
@@ -102,12 +102,12 @@ static double energy_in(const problem *p, const double *weights, mpfr_prec_t bit
 }
 
 /* What looks singular gets a second look. */
-double oracle_precise_energy(const problem *p, const double *weights) {
+double oracle_precise_energy(const scenario *p, const double *weights) {
     double energy = energy_in(p, weights, BITS);
     return isinf(energy) ? energy_in(p, weights, (mpfr_prec_t)4 * BITS) : energy;
 }
 
-static size_t modular_rank(const problem *p, const long double *columns, const double *weights,
+static size_t modular_rank(const scenario *p, const long double *columns, const double *weights,
                            int64_t prime) {
     size_t n = p->system.n;
     int64_t *pivots = must_allocate((n + 1) * n, sizeof *pivots);
@@ -134,7 +134,7 @@ static size_t modular_rank(const problem *p, const long double *columns, const d
 
 /* The columns are exact in long double. A rank modulo a prime is never too high, and too low only
  * if the prime divides every minor, which three primes of 31 bits cannot all do at these sizes. */
-size_t oracle_exact_rank(const problem *p, const double *weights) {
+size_t oracle_exact_rank(const scenario *p, const double *weights) {
     static const int64_t primes[] = {2147483647, 2147483629, 2147483587};
     long double *columns = oracle_columns(p);
     size_t rank = 0;

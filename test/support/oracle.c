@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-long double *oracle_columns(const problem *p) {
+long double *oracle_columns(const scenario *p) {
     size_t n = p->system.n;
     size_t m = p->system.m;
     long double *columns = must_allocate((p->horizon * m + 1) * n, sizeof *columns);
@@ -26,7 +26,7 @@ long double *oracle_columns(const problem *p) {
     return columns;
 }
 
-long double *oracle_gramian(const problem *p, const long double *columns, const double *weights) {
+long double *oracle_gramian(const scenario *p, const long double *columns, const double *weights) {
     size_t n = p->system.n;
     long double *w = must_allocate(n * n, sizeof *w);
     for (size_t c = 0; c < p->horizon * p->system.m; c++) {
@@ -74,7 +74,7 @@ void oracle_eigenvalues(long double *w, size_t n, long double *values) {
     }
 }
 
-double oracle_objective(const problem *p, const long double *columns, const double *weights,
+double oracle_objective(const scenario *p, const long double *columns, const double *weights,
                         double epsilon) {
     size_t n = p->system.n;
     long double *w = oracle_gramian(p, columns, weights);
@@ -94,12 +94,12 @@ double oracle_objective(const problem *p, const long double *columns, const doub
     return singular ? INFINITY : (double)sums[p->metric];
 }
 
-static bool is_allowed(const problem *p, size_t c) {
+static bool is_allowed(const scenario *p, size_t c) {
     /* NOLINTNEXTLINE(clang-analyzer-core.DivideZero): m is at least 1 */
     return (!p->mask || p->mask[c]) && (!p->budgets || p->budgets[c / p->system.m] > 0);
 }
 
-size_t oracle_step_limit(const problem *p, size_t step) {
+size_t oracle_step_limit(const scenario *p, size_t step) {
     size_t limit = p->budgets && p->budgets[step] < p->sparsity ? p->budgets[step] : p->sparsity;
     size_t allowed = 0;
     for (size_t j = 0; j < p->system.m; j++)
@@ -107,7 +107,7 @@ size_t oracle_step_limit(const problem *p, size_t step) {
     return allowed < limit ? allowed : limit;
 }
 
-bool oracle_keeps_budget(const problem *p, const double *weights) {
+bool oracle_keeps_budget(const scenario *p, const double *weights) {
     size_t total = 0;
     for (size_t step = 0; step < p->horizon; step++) {
         size_t used = 0;
@@ -123,14 +123,14 @@ bool oracle_keeps_budget(const problem *p, const double *weights) {
     return p->cap == 0 || total <= p->cap;
 }
 
-static void switch_actuator(const problem *p, size_t j, bool on, double *weights) {
+static void switch_actuator(const scenario *p, size_t j, bool on, double *weights) {
     for (size_t c = j; c < p->horizon * p->system.m; c += p->system.m)
         weights[c] = on && is_allowed(p, c);
 }
 
 /* Chooses `left` more of the items from `from` on: columns, or with a fixed support actuators. */
 /* NOLINTNEXTLINE(misc-no-recursion): as deep as a small schedule is long */
-static bool choose(const problem *p, double *weights, size_t from, size_t left,
+static bool choose(const scenario *p, double *weights, size_t from, size_t left,
                    oracle_visitor visit, void *data) {
     size_t m = p->system.m;
     if (left == 0)
@@ -155,7 +155,7 @@ static bool choose(const problem *p, double *weights, size_t from, size_t left,
     return found;
 }
 
-static size_t slots_of(const problem *p) {
+static size_t slots_of(const scenario *p) {
     size_t slots = 0;
     if (p->fixed_support)
         return p->sparsity < p->system.m ? p->sparsity : p->system.m;
@@ -164,7 +164,7 @@ static size_t slots_of(const problem *p) {
     return p->cap != 0 && p->cap < slots ? p->cap : slots;
 }
 
-bool oracle_enumerate(const problem *p, oracle_visitor visit, void *data) {
+bool oracle_enumerate(const scenario *p, oracle_visitor visit, void *data) {
     double *weights = must_allocate(p->horizon * p->system.m, sizeof *weights);
     bool found = choose(p, weights, 0, slots_of(p), visit, data);
     free(weights);
@@ -176,30 +176,30 @@ typedef struct record {
     double least;
 } record;
 
-static bool note_objective(const problem *p, const double *weights, void *data) {
+static bool note_objective(const scenario *p, const double *weights, void *data) {
     record *best = data;
     best->least = fmin(best->least, oracle_objective(p, best->columns, weights, 0));
     return false;
 }
 
-double oracle_optimum(const problem *p) {
+double oracle_optimum(const scenario *p) {
     record best = {oracle_columns(p), INFINITY};
     oracle_enumerate(p, note_objective, &best);
     free(best.columns);
     return best.least;
 }
 
-static bool has_full_rank(const problem *p, const double *weights, void *data) {
+static bool has_full_rank(const scenario *p, const double *weights, void *data) {
     (void)data;
     return oracle_exact_rank(p, weights) == p->system.n;
 }
 
-bool oracle_feasible(const problem *p) {
+bool oracle_feasible(const scenario *p) {
     return slots_of(p) * (p->fixed_support ? p->horizon : 1) >= p->system.n &&
            oracle_enumerate(p, has_full_rank, NULL);
 }
 
-double *oracle_greedy(const problem *p, double epsilon) {
+double *oracle_greedy(const scenario *p, double epsilon) {
     size_t count = p->horizon * p->system.m;
     size_t items = p->fixed_support ? p->system.m : count;
     long double *columns = oracle_columns(p);

@@ -6,7 +6,7 @@
 #include "samples.h"
 
 /* A set of columns is a table of horizon by m weights, 0 where the actuator rests. */
-typedef struct problem {
+typedef struct scenario {
     sample system;
     size_t horizon, sparsity, cap;
     const size_t *budgets; /* these three may be NULL */
@@ -14,40 +14,40 @@ typedef struct problem {
     const double *costs;
     bool fixed_support;
     ss_metric metric;
-} problem;
+} scenario;
 
 /* Row step * m + j is that column, without its cost. The caller frees it. */
-long double *oracle_columns(const problem *p);
+long double *oracle_columns(const scenario *p);
 
 /* The energy, from the Gramian formed and inverted in MPFR. Infinity if it is singular. */
-double oracle_precise_energy(const problem *p, const double *weights);
+double oracle_precise_energy(const scenario *p, const double *weights);
 
 /* The rank of the columns, exactly, for a system of whole numbers. */
-size_t oracle_exact_rank(const problem *p, const double *weights);
+size_t oracle_exact_rank(const scenario *p, const double *weights);
 
 /* The Gramian in long double. The caller frees it. */
-long double *oracle_gramian(const problem *p, const long double *columns, const double *weights);
+long double *oracle_gramian(const scenario *p, const long double *columns, const double *weights);
 
 /* Destroys a symmetric matrix, leaving its eigenvalues, ascending. */
 void oracle_eigenvalues(long double *w, size_t n, long double *values);
 
 /* The metric of W + epsilon I from its eigenvalues. Infinity if it is as good as singular. */
-double oracle_objective(const problem *p, const long double *columns, const double *weights,
+double oracle_objective(const scenario *p, const long double *columns, const double *weights,
                         double epsilon);
 
-size_t oracle_step_limit(const problem *p, size_t step);
-bool oracle_keeps_budget(const problem *p, const double *weights);
+size_t oracle_step_limit(const scenario *p, size_t step);
+bool oracle_keeps_budget(const scenario *p, const double *weights);
 
 /* Calls `visit` on every maximal set within the budget, until it returns true; returns whether one
  * did. */
-typedef bool (*oracle_visitor)(const problem *p, const double *weights, void *data);
-bool oracle_enumerate(const problem *p, oracle_visitor visit, void *data);
+typedef bool (*oracle_visitor)(const scenario *p, const double *weights, void *data);
+bool oracle_enumerate(const scenario *p, oracle_visitor visit, void *data);
 
 /* By exhaustive search: the least objective (infinity if none), and whether any set has rank n. */
-double oracle_optimum(const problem *p);
-bool oracle_feasible(const problem *p);
+double oracle_optimum(const scenario *p);
+bool oracle_feasible(const scenario *p);
 
 /* One pass of Algorithm 1, or of its fixed-support variant. The caller frees the weights. */
-double *oracle_greedy(const problem *p, double epsilon);
+double *oracle_greedy(const scenario *p, double epsilon);
 
 #endif

@@ -1,0 +1,56 @@
+/* A fixed matrix and its transpose, stored dense or compressed, whichever multiplies faster. */
+#ifndef SS_BASE_LINEAR_OPERATOR_H
+#define SS_BASE_LINEAR_OPERATOR_H
+
+#include "base/dense.h"
+
+typedef struct operator_side {
+    size_t rows, columns;
+    matrix dense; /* data is NULL when compressed */
+    compressed sparse;
+} operator_side;
+
+typedef struct linear_operator {
+    operator_side side[2]; /* indexed by operator_direction */
+    size_t entries;        /* stored on each side */
+} linear_operator;
+
+typedef enum operator_direction { SIDE_FORWARD, SIDE_TRANSPOSED } operator_direction;
+
+/* One row's stored entries. */
+typedef struct operator_row {
+    size_t count;
+    const uint32_t *columns; /* NULL means 0, 1, 2, ... */
+    const double *values;
+} operator_row;
+
+/* Copies the entries into `pool`, whose state tells whether that worked. */
+void operator_build(arena *pool, strided entries, size_t rows, size_t columns,
+                    linear_operator *out);
+void operator_clone(arena *pool, const linear_operator *from, linear_operator *out);
+
+operator_row operator_get_row(const linear_operator *m, operator_direction direction, size_t row);
+
+static inline size_t operator_row_column(operator_row row, size_t entry) {
+    return row.columns ? row.columns[entry] : entry;
+}
+
+/* Writes the stored entries over a matrix of zeros, whose rows are `ld` apart. */
+void operator_expand(const linear_operator *m, operator_direction direction, double *out,
+                     size_t ld);
+
+/* The cost of operator_apply_pair(), in dense multiply-adds. */
+double operator_pair_cost(const linear_operator *m);
+
+/* y = m x, for matrices. */
+void operator_apply(context *ctx, const linear_operator *m, operator_direction direction, matrix x,
+                    matrix y);
+
+/* p and q, which are padded, = m times two interleaved vectors. */
+void operator_apply_pair(const kernels *kernel, const linear_operator *m,
+                         operator_direction direction, const double *xy, double *p, double *q);
+
+/* y += m x, for vectors. */
+void operator_accumulate(const linear_operator *m, const double *x, double *y);
+
+#endif

@@ -1,0 +1,151 @@
+/* A fork-join pool. Greedy picks are microseconds apart, so members spin briefly before they sleep.
+ */
+#include "base/thread_pool.h"
+
+#include <sched.h>
+#include <signal.h>
+#include <time.h>
+
+#include "base/fpmode.h"
+
+enum {
+    SPINS_BEFORE_YIELD = 512,
+    SPINS_BEFORE_SLEEP = 4096,
+    NAP_NANOSECONDS = 100000,
+    STACK_BYTES = 1 << 20,
+};
+
+/* Less work than this is done sooner than it can be handed over. */
+static const double WORTH_SHARING = 1.5e5;
+
+static void relax(unsigned spins) {
+    if (spins >= SPINS_BEFORE_YIELD) {
+        sched_yield();
+        return;
+    }
+#if defined(__x86_64__)
+    __builtin_ia32_pause();
+#endif
+}
+
+/* No pieces means one run on every member. */
+static void take_part(thread_pool *threads, size_t member) {
+    if (threads->pieces == 0) {
+        threads->task(threads->data, threads->size, member);
+        return;
+    }
+    for (size_t piece = threads->next++; piece < threads->pieces; piece = threads->next++)
+        threads->task(threads->data, piece, member);
+}
+
+static void await_round(thread_pool *threads, size_t round) {
+    for (unsigned spins = 0; spins < SPINS_BEFORE_SLEEP; spins++) {
+        if (threads->round == round)
+            return;
+        relax(spins);
+    }
+    pthread_mutex_lock(&threads->lock);
+    threads->sleepers++;
+    while (threads->round != round)
+        pthread_cond_wait(&threads->wake, &threads->lock);
+    threads->sleepers--;
+    pthread_mutex_unlock(&threads->lock);
+}
+
+static void *member_main(void *data) {
+    thread_pool *threads = data;
+    size_t member = ++threads->enrolled;
+    (void)fpmode_enter();
+    for (size_t round = 1;; round++) {
+        await_round(threads, round);
+        if (!threads->task)
+            return NULL;
+        take_part(threads, member);
+        threads->working--;
+    }
+}
+
+/* A thread that cannot be had is done without. Members block signals, which are the host's. */
+static void recruit(thread_pool *threads) {
+    pthread_attr_t attributes;
+    sigset_t all;
+    sigset_t before;
+    threads->size = 1;
+    threads->lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
+    threads->wake = (pthread_cond_t)PTHREAD_COND_INITIALIZER;
+    if (pthread_attr_init(&attributes) != 0)
+        return;
+    pthread_attr_setstacksize(&attributes, STACK_BYTES);
+    sigfillset(&all);
+    pthread_sigmask(SIG_SETMASK, &all, &before);
+    while (threads->size < threads->wanted &&
+           pthread_create(&threads->threads[threads->size], &attributes, member_main, threads) == 0)
+        threads->size++;
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    pthread_attr_destroy(&attributes);
+}
+
+static bool available(thread_pool *threads) {
+    if (threads->wanted < 2 || threads->busy)
+        return false;
+    if (threads->size == 0)
+        recruit(threads);
+    return threads->size > 1;
+}
+
+static void announce(thread_pool *threads) {
+    threads->round++;
+    if (threads->sleepers == 0)
+        return;
+    pthread_mutex_lock(&threads->lock);
+    pthread_cond_broadcast(&threads->wake);
+    pthread_mutex_unlock(&threads->lock);
+}
+
+static void run(thread_pool *threads, size_t pieces, pool_task task, void *data) {
+    threads->busy = true;
+    threads->task = task;
+    threads->data = data;
+    threads->pieces = pieces;
+    threads->next = 0;
+    threads->working = threads->size - 1;
+    announce(threads);
+    take_part(threads, 0);
+    for (unsigned spins = 0; threads->working != 0;) {
+        if (spins < SPINS_BEFORE_SLEEP) {
+            relax(spins++);
+            continue;
+        }
+        if (threads->idle)
+            threads->idle(threads->idle_data);
+        nanosleep(&(struct timespec){0, NAP_NANOSECONDS}, NULL);
+    }
+    threads->busy = false;
+}
+
+void pool_for(thread_pool *threads, size_t pieces, double work, pool_task task, void *data) {
+    if (pieces > 1 && work >= WORTH_SHARING && available(threads)) {
+        run(threads, pieces, task, data);
+        return;
+    }
+    for (size_t piece = 0; piece < pieces; piece++)
+        task(data, piece, 0);
+}
+
+void pool_together(thread_pool *threads, double work, pool_task task, void *data) {
+    if (work >= WORTH_SHARING && available(threads))
+        run(threads, 0, task, data);
+    else
+        task(data, 1, 0);
+}
+
+void pool_dismiss(thread_pool *threads) {
+    if (threads->size == 0)
+        return;
+    threads->task = NULL;
+    announce(threads);
+    for (size_t member = 1; member < threads->size; member++)
+        pthread_join(threads->threads[member], NULL);
+    pthread_cond_destroy(&threads->wake);
+    pthread_mutex_destroy(&threads->lock);
+}

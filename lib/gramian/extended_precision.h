@@ -1,0 +1,19 @@
+/* The Gramian's factors in double-double arithmetic (about 32 digits), from the columns' products
+ * onwards, for schedules too ill-conditioned for double precision to give six digits. */
+#ifndef SS_GRAMIAN_EXTENDED_PRECISION_H
+#define SS_GRAMIAN_EXTENDED_PRECISION_H
+
+#include "system/columns.h"
+
+/* Rounding leaves whole multiples of a last digit, and two runs often leave the same. A shadow's
+ * jitter is this many times the noise that it stands for, so that it cannot agree by such chance.
+ */
+#define EXTENDED_MAGNIFICATION 1024.0
+
+/* Writes T and G = T^-T rounded to doubles. T's states are in pivot order and G's in the plant's,
+ * so G is not triangular. *regular is false if T is singular. A shadow run jitters the input of
+ * every product and reflection. About 20 times the cost of factor_build(). */
+ss_status extended_factors(context *ctx, const column_source *source, const selection *set,
+                           bool shadow, matrix t, matrix g, bool *regular);
+
+#endif

@@ -1,0 +1,52 @@
+/* The Gramian, which is never formed. It is held as an upper triangular T with T^T T = W, or as the
+ * lower triangular G = T^-T, which has G^T G = W^-1 and can take a column in or out in O(n^2). */
+#ifndef SS_GRAMIAN_FACTOR_H
+#define SS_GRAMIAN_FACTOR_H
+
+#include "base/decompose.h"
+#include "system/columns.h"
+
+/* Collects rows and folds them into T a block at a time, by Householder QR. */
+typedef struct qr_accumulator {
+    matrix t, pending;
+    size_t count;
+} qr_accumulator;
+
+qr_accumulator factor_accumulator(context *ctx, matrix t);
+/* The next row, whose first n values the caller fills in. */
+double *factor_next_row(context *ctx, qr_accumulator *into);
+void factor_flush(context *ctx, qr_accumulator *into);
+void factor_absorb_rows(context *ctx, qr_accumulator *into, matrix rows);
+/* The selected columns of one step, weighted. */
+void factor_absorb_step(context *ctx, qr_accumulator *into, matrix block, const selection *set,
+                        size_t step);
+
+/* T of a selection. O(n^2) for each column. */
+ss_status factor_build(context *ctx, const column_source *source, const selection *set, matrix t);
+
+/* factor_build(), or O(n^3 log K) by doubling where the selection is everything and that pays. */
+ss_status factor_build_quickly(context *ctx, const column_source *source, const selection *set,
+                               matrix t);
+
+/* G from T; false if T is singular. O(n^3 / 6). */
+bool factor_invert(context *ctx, matrix t, matrix g);
+
+rotation factor_rotation(context *ctx, size_t n);
+
+/* With turn->along = G r on entry, makes G that of W + sign r r^T and sets u to the old W^-1 r.
+ * Returns 1 + sign r^T W^-1 r; if that is not positive, G is left alone. */
+double factor_update(context *ctx, matrix g, const rotation *turn, double sign, double *u);
+
+/* Makes G that of W - shift I, which must be positive definite. The scratch is two n by n matrices.
+ */
+bool factor_shift(context *ctx, matrix g, double shift, matrix scratch[2]);
+
+/* A metric as an energy-like value: positive, and divided by c when W is multiplied by c. For
+ * SS_METRIC_LOG_DET that is det(W)^(-1/n). `scratch` comes from factor_value_scratch(). */
+matrix factor_value_scratch(context *ctx, ss_metric metric, size_t n);
+double factor_value(context *ctx, ss_metric metric, matrix t, matrix g, matrix scratch);
+
+/* log |det T|, which is half of log det W. */
+double factor_log_volume(matrix t);
+
+#endif

@@ -1,0 +1,151 @@
+/* Prepares the actuators' factors, and evaluates supports. */
+#include "greedy/fixed_support.h"
+
+#include <float.h>
+#include <math.h>
+#include <string.h>
+
+#include "matroid/feasibility.h"
+
+/* With each state scaled to its largest entry, what is this short is the columns' own rounding. */
+static const double TRUNCATION = 4 * DBL_EPSILON;
+
+/* Actuators are prepared together, as many as fit this, since each cursor makes all their columns.
+ */
+static const size_t BATCH_BYTES = (size_t)1 << 24;
+
+ss_status support_budget(problem *work, budget *out) {
+    context *ctx = work->ctx;
+    const budget *rules = &work->rules;
+    size_t m = work->source.m;
+    size_t sparsity = size_min(work->asked.sparsity, m);
+    if (rules->capped)
+        return FAIL(ctx, SS_ERROR_UNSUPPORTED,
+                    "a cap on activations has no meaning with a fixed support, which acts at "
+                    "every step; lower the sparsity instead");
+    for (size_t time = 0; work->asked.budgets && time < work->asked.horizon; time++)
+        if (work->asked.budgets[time] != 0 && work->asked.budgets[time] < sparsity)
+            return FAIL(ctx, SS_ERROR_UNSUPPORTED,
+                        "a budget of %zu at step %zu has no meaning with a fixed support of %zu; "
+                        "each budget must be 0 or at least the sparsity",
+                        work->asked.budgets[time], time, sparsity);
+    *out = (budget){.allowed = selection_take(ctx, 1, m), .limit = TAKE(ctx, size_t, 1)};
+    TRY(context_memory(ctx));
+    for (size_t index = 0; index < selection_columns(&rules->allowed); index++)
+        if (rules->allowed.on[index] && !out->allowed.on[index % m])
+            selection_add(&out->allowed, index % m);
+    out->slots = out->limit[0] = size_min(sparsity, out->allowed.total);
+    return SS_OK;
+}
+
+/* Reduces `rows` in place by a truncated pivoted QR, and says how many are left. */
+static ss_status compress(context *ctx, matrix rows, size_t n, size_t *rank) {
+    arena_mark mark = context_mark(ctx);
+    matrix scales = dense_take(ctx, 2, n);
+    TRY(context_memory(ctx));
+    double *size = dense_row(scales, 0);
+    double *scale = dense_row(scales, 1);
+    ctx->kernel->column_dots(rows, rows, size);
+    for (size_t i = 0; i < n; i++) {
+        size[i] = sqrt(size[i]);
+        scale[i] = size[i] > 0 ? 1 / size[i] : 0;
+    }
+    for (size_t r = 0; r < rows.rows; r++)
+        for (size_t i = 0; i < n; i++)
+            dense_row(rows, r)[i] *= scale[i];
+    pivoted_qr qr;
+    TRY(decompose_qr(ctx, rows, n, TRUNCATION, false, &qr));
+    for (size_t r = 0; r < qr.rank; r++)
+        for (size_t i = 0; i < n; i++)
+            dense_row(rows, r)[i] *= size[i];
+    *rank = qr.rank;
+    return context_release(ctx, mark, SS_OK);
+}
+
+/* Each actuator's columns pile up in its part of `piles`, which is reduced whenever it is full. */
+static ss_status prepare_batch(support *tool, column_cursor *path, matrix piles, size_t depth,
+                               size_t first, size_t last) {
+    context *ctx = tool->work->ctx;
+    const selection *allowed = &tool->work->rules.allowed;
+    size_t n = tool->work->source.n;
+    for (size_t j = first; j < last; j++)
+        tool->factors[j] = dense_rows(piles, (j - first) * depth, 0);
+    for (size_t step = allowed->horizon; step-- > 0;) {
+        TRY(context_poll(ctx));
+        matrix block = columns_visit(ctx, path, step);
+        for (size_t j = first; j < last; j++) {
+            matrix *pile = &tool->factors[j];
+            if (pile->rows == depth)
+                TRY(compress(ctx, *pile, n, &pile->rows));
+            if (allowed->on[step * allowed->m + j])
+                dense_get_column(block, j, dense_row(*pile, pile->rows++));
+        }
+    }
+    for (size_t j = first; j < last; j++) {
+        matrix pile = tool->factors[j];
+        TRY(compress(ctx, pile, n, &pile.rows));
+        tool->factors[j] = dense_take(ctx, pile.rows, n);
+        TRY(context_memory(ctx));
+        dense_copy(pile, tool->factors[j]);
+        tool->merge_work += (double)(pile.rows * n * n) / (double)allowed->m;
+    }
+    return SS_OK;
+}
+
+ss_status support_create(problem *work, support *out) {
+    context *ctx = work->ctx;
+    size_t n = work->source.n;
+    size_t m = work->source.m;
+    *out = (support){.work = work, .merge_work = 3000 + (double)(n * n) * (40 + (double)n / 3)};
+    TRY(support_budget(work, &out->rules));
+    out->factors = TAKE(ctx, matrix, m);
+    out->base = dense_take(ctx, n, n);
+    out->base_inverse = dense_take(ctx, n, n);
+    out->t = dense_take(ctx, n, n);
+    out->g = dense_take(ctx, n, n);
+    out->scratch = factor_value_scratch(ctx, work->asked.metric, n);
+    out->into = factor_accumulator(ctx, out->t);
+    size_t depth = size_min(work->source.horizon, 2 * n);
+    size_t batch = size_min(m, 1 + BATCH_BYTES / (depth * out->t.ld * sizeof(double)));
+    matrix piles = dense_take(ctx, batch * depth, n);
+    column_cursor path;
+    TRY(columns_cursor(ctx, &work->source, false, &path));
+    for (size_t first = 0; first < m; first += batch)
+        TRY(prepare_batch(out, &path, piles, depth, first, size_min(first + batch, m)));
+    return SS_OK;
+}
+
+void support_set_base(support *tool, double epsilon, const selection *chosen) {
+    qr_accumulator into = {.t = tool->base, .pending = tool->into.pending};
+    dense_identity(tool->base, sqrt(epsilon));
+    for (size_t j = 0; j < chosen->m; j++)
+        if (chosen->on[j])
+            factor_absorb_rows(tool->work->ctx, &into, tool->factors[j]);
+}
+
+double support_value(support *tool, ss_metric metric, size_t actuator) {
+    context *ctx = tool->work->ctx;
+    dense_copy(tool->base, tool->t);
+    factor_absorb_rows(ctx, &tool->into, tool->factors[actuator]);
+    bool needs_inverse = metric == SS_METRIC_AVERAGE_ENERGY || metric == SS_METRIC_WORST_ENERGY;
+    if (needs_inverse && !factor_invert(ctx, tool->t, tool->g))
+        return INFINITY;
+    return factor_value(ctx, metric, tool->t, tool->g, tool->scratch);
+}
+
+void support_expand(const problem *work, const selection *chosen, selection *set) {
+    selection_clear(set);
+    for (size_t index = 0; index < selection_columns(set); index++)
+        if (chosen->on[index % set->m] && work->rules.allowed.on[index])
+            selection_add(set, index);
+}
+
+ss_status support_explain(problem *work) {
+    TRY(feasibility_check(work->ctx, work->source.system, &work->asked));
+    return FAIL(work->ctx, SS_ERROR_NONE_FOUND,
+                "no fixed support of %zu %ss was found that is %s in %zu steps, which is no proof "
+                "that none exists; a schedule that varies in time does exist, so use one, or "
+                "raise the sparsity",
+                size_min(work->asked.sparsity, work->source.m), plant_device(work->source.system),
+                plant_property(work->source.system), work->source.horizon);
+}

@@ -1,0 +1,165 @@
+/* The paper's time-invariant greedy. With G the inverse factor so far and F an actuator's factor,
+ * X = G F^T and U = G^T X, adding the actuator lowers Tr(W + eI)^-1 by Tr((I + X^T X)^-1 U^T U).
+ * That is O(n^2 rank F), and rank F is small; only the candidates that it cannot tell apart are
+ * evaluated in full. */
+#include <float.h>
+#include <math.h>
+
+#include "greedy/algorithm1.h"
+#include "greedy/fixed_support.h"
+
+/* Values here are whole traces, of which the part that differs can be small. */
+static const double TIE = 1e-13;
+
+/* The share of the trace by which screening may leave a gain in doubt. */
+static const double TAIL_SHARE = 1e-4;
+
+typedef struct picker {
+    support *tool;
+    ss_metric metric;
+    selection chosen;
+    double *least, *most; /* bounds on each candidate's value */
+    matrix columns, image, twice, small, small_inverse;
+} picker;
+
+static matrix corner(const context *ctx, matrix m, size_t rows, size_t columns) {
+    size_t width = context_pad(ctx, columns);
+    return (matrix){m.data, rows, width, width};
+}
+
+static void screen(picker *pick, size_t actuator, double trace) {
+    context *ctx = pick->tool->work->ctx;
+    matrix g = pick->tool->base_inverse;
+    matrix factor = pick->tool->factors[actuator];
+    /* The factor's rows shrink fast, and a row f gains less than (Tr M |f|)^2. */
+    double tail = 0;
+    for (; factor.rows > 0; factor.rows--) {
+        double row = trace * trace * dense_squares(dense_rows(factor, factor.rows - 1, 1));
+        if (!(tail + row < TAIL_SHARE * trace))
+            break;
+        tail += row;
+    }
+    size_t rank = factor.rows;
+    if (2 * rank > g.rows)
+        return;
+    matrix columns = corner(ctx, pick->columns, g.rows, rank);
+    matrix image = corner(ctx, pick->image, g.rows, rank);
+    matrix twice = corner(ctx, pick->twice, g.rows, rank);
+    matrix small = corner(ctx, pick->small, rank, rank);
+    matrix small_inverse = corner(ctx, pick->small_inverse, rank, rank);
+    dense_zero(columns);
+    dense_transpose(factor, columns);
+    dense_multiply(ctx, dense_plain(g, SHAPE_LOWER), columns, image);
+    dense_multiply(ctx, dense_transposed(g, SHAPE_UPPER), image, twice);
+    dense_multiply(ctx, dense_transposed(image, SHAPE_FULL), image, small);
+    /* Forming X^T X loses this many roundings of the gain. */
+    double error = 0;
+    for (size_t i = 0; i < rank; i++)
+        columns.data[i] = dense_row(small, i)[i] += 1;
+    if (!decompose_cholesky(ctx, small, image.data) || !factor_invert(ctx, small, small_inverse))
+        return;
+    for (size_t i = 0; i < rank; i++)
+        for (size_t j = 0; j <= i; j++)
+            error +=
+                dense_row(small_inverse, i)[j] * dense_row(small_inverse, i)[j] * columns.data[j];
+    dense_zero(small);
+    dense_transpose(small_inverse, small);
+    dense_multiply(ctx, dense_plain(twice, SHAPE_FULL), small, image);
+    double gain = dense_squares(image);
+    double slack = 1e-9 * trace + 64 * DBL_EPSILON * error * gain;
+    if (error * DBL_EPSILON < 1e-4 && isfinite(slack)) {
+        pick->least[actuator] = trace - gain - slack - tail;
+        pick->most[actuator] = trace - gain + slack;
+    }
+}
+
+static ss_status choose(picker *pick, size_t *winner) {
+    support *tool = pick->tool;
+    context *ctx = tool->work->ctx;
+    size_t m = pick->chosen.m;
+    bool screened = pick->metric == SS_METRIC_AVERAGE_ENERGY &&
+                    factor_invert(ctx, tool->base, tool->base_inverse);
+    double trace = screened ? dense_squares(tool->base_inverse) : 0;
+    double ceiling = INFINITY;
+    for (size_t j = 0; j < m; j++) {
+        pick->least[j] = 0;
+        pick->most[j] = INFINITY;
+        if (screened && budget_admits(&tool->rules, &pick->chosen, j)) {
+            TRY(context_poll(ctx));
+            screen(pick, j, trace);
+        }
+        ceiling = fmin(ceiling, pick->most[j]);
+    }
+    double best = INFINITY;
+    *winner = m;
+    for (size_t j = 0; j < m; j++) {
+        if (!budget_admits(&tool->rules, &pick->chosen, j) || pick->least[j] > ceiling)
+            continue;
+        TRY(context_poll(ctx));
+        double value = support_value(tool, pick->metric, j);
+        if (*winner == m || value < best * (1 - TIE)) {
+            best = value;
+            *winner = j;
+        }
+    }
+    return SS_OK;
+}
+
+static ss_status pass(void *data, double epsilon, selection *set) {
+    picker *pick = data;
+    support *tool = pick->tool;
+    qr_accumulator into = {.t = tool->base, .pending = tool->into.pending};
+    selection_clear(&pick->chosen);
+    support_set_base(tool, epsilon, &pick->chosen);
+    ss_status status = SS_OK;
+    while (status == SS_OK && pick->chosen.total < tool->rules.slots) {
+        size_t winner = 0;
+        status =
+            problem_progress(tool->work, (double)pick->chosen.total / (double)tool->rules.slots);
+        if (status == SS_OK)
+            status = choose(pick, &winner);
+        if (status == SS_OK) {
+            selection_add(&pick->chosen, winner);
+            factor_absorb_rows(tool->work->ctx, &into, tool->factors[winner]);
+        }
+    }
+    support_expand(tool->work, &pick->chosen, set);
+    return status;
+}
+
+ss_status support_greedy(support *tool) {
+    problem *work = tool->work;
+    context *ctx = work->ctx;
+    size_t n = work->source.n;
+    arena_mark mark = context_mark(ctx);
+    picker pick = {.tool = tool, .metric = work->asked.metric};
+    pick.chosen = selection_take_like(ctx, &tool->rules.allowed);
+    pick.least = TAKE(ctx, double, work->source.m);
+    pick.most = TAKE(ctx, double, work->source.m);
+    pick.columns = dense_take(ctx, n, n / 2);
+    pick.image = dense_take(ctx, n, n / 2);
+    pick.twice = dense_take(ctx, n, n / 2);
+    pick.small = dense_take(ctx, n / 2, n / 2);
+    pick.small_inverse = dense_take(ctx, n / 2, n / 2);
+    selection set = selection_take_like(ctx, &work->best);
+    TRY(context_memory(ctx));
+    if (!work->full.sound)
+        return context_release(ctx, mark, SS_OK);
+    /* The worst case stays at 1/e until the rank is full, and the trace never looks at the rank, so
+     * for those two the average energy's passes are run as well. */
+    TRY(algorithm1_run(work, pass, &pick, &set));
+    if (pick.metric == SS_METRIC_WORST_ENERGY || pick.metric == SS_METRIC_INVERSE_TRACE) {
+        pick.metric = SS_METRIC_AVERAGE_ENERGY;
+        TRY(algorithm1_run(work, pass, &pick, &set));
+    }
+    return context_release(ctx, mark, SS_OK);
+}
+
+ss_status support_schedule(problem *work) {
+    arena_mark mark = context_mark(work->ctx);
+    support tool;
+    TRY(support_create(work, &tool));
+    TRY(support_greedy(&tool));
+    context_release(work->ctx, mark, SS_OK);
+    return work->score.sound ? SS_OK : support_explain(work);
+}

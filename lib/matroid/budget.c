@@ -1,0 +1,96 @@
+/* The budget matroid, and its best bases under given scores. */
+#include "matroid/budget.h"
+
+#include <math.h>
+
+#include <gsl/gsl_sort_double.h>
+
+ss_status budget_create(context *ctx, const plant *system, const request *asked, budget *out) {
+    size_t m = system->m;
+    *out = (budget){.allowed = selection_take(ctx, asked->horizon, m)};
+    out->limit = TAKE(ctx, size_t, asked->horizon);
+    TRY(context_memory(ctx));
+    for (size_t step = 0; step < asked->horizon; step++) {
+        size_t time = plant_order(system->sensors, asked->horizon, step);
+        size_t limit = size_min(asked->sparsity, asked->budgets ? asked->budgets[time] : m);
+        for (size_t j = 0; j < m && limit > 0; j++) {
+            out->allowed.on[step * m + j] = !asked->mask || asked->mask[time * m + j];
+            out->allowed.used[step] += out->allowed.on[step * m + j];
+        }
+        out->allowed.total += out->allowed.used[step];
+        out->limit[step] = size_min(limit, out->allowed.used[step]);
+        out->slots += out->limit[step];
+    }
+    out->capped = asked->cap != 0 && asked->cap < out->slots;
+    if (out->capped)
+        out->slots = asked->cap;
+    return SS_OK;
+}
+
+void budget_close_before(budget *rules, size_t step) {
+    size_t left = 0;
+    for (size_t index = 0; index < step * rules->allowed.m; index++)
+        if (rules->allowed.on[index])
+            selection_remove(&rules->allowed, index);
+    for (size_t k = 0; k < rules->allowed.horizon; k++) {
+        rules->limit[k] = k < step ? 0 : rules->limit[k];
+        left += rules->limit[k];
+    }
+    rules->capped &= rules->slots < left;
+    rules->slots = size_min(rules->slots, left);
+}
+
+size_t budget_step_with_slots(const budget *rules, size_t slots) {
+    size_t step = rules->allowed.horizon;
+    for (size_t found = 0; step > 0 && found < slots;)
+        found += rules->limit[--step];
+    return step;
+}
+
+/* Sorts on single precision's digits, so that scores equal but for rounding come out in an order
+ * that rounding does not decide. */
+static double coarse(double score) {
+    int exponent = 0;
+    double digits = (float)frexp(score, &exponent);
+    return isnan(score) ? 0 : ldexp(digits, exponent);
+}
+
+static ss_status fill(context *ctx, const budget *rules, const double *score, bool exact,
+                      selection *set) {
+    /* Without a cap the steps are independent, and each is sorted by itself. */
+    size_t span = rules->capped ? selection_columns(set) : set->m;
+    arena_mark mark = context_mark(ctx);
+    size_t *order = TAKE(ctx, size_t, span);
+    double *keys = TAKE(ctx, double, span);
+    TRY(context_memory(ctx));
+    for (size_t first = 0; first < selection_columns(set); first += span) {
+        for (size_t i = 0; i < span; i++) {
+            keys[i] = rules->allowed.on[first + i] ? score[first + i] : 0;
+            keys[i] = exact ? -keys[i] : -coarse(keys[i]);
+        }
+        gsl_sort_index(order, keys, 1, span);
+        for (size_t i = 0; i < span; i++)
+            if (budget_admits(rules, set, first + order[i]))
+                selection_add(set, first + order[i]);
+    }
+    return context_release(ctx, mark, SS_OK);
+}
+
+ss_status budget_fill(context *ctx, const budget *rules, const double *score, selection *set) {
+    return fill(ctx, rules, score, false, set);
+}
+
+ss_status budget_best_total(context *ctx, const budget *rules, const double *score, double *total) {
+    arena_mark mark = context_mark(ctx);
+    selection best = selection_take_like(ctx, &rules->allowed);
+    TRY(context_memory(ctx));
+    TRY(fill(ctx, rules, score, true, &best));
+    *total = 0;
+    for (size_t index = 0; index < selection_columns(&best); index++) {
+        if (best.on[index])
+            *total += score[index];
+        else if (rules->allowed.on[index] && isnan(score[index]))
+            *total = NAN;
+    }
+    return context_release(ctx, mark, SS_OK);
+}

@@ -1,0 +1,49 @@
+/* Which sets of columns a schedule may be: at most limit[k] allowed columns at step k, and at most
+ * `slots` in all. That is a (laminar) matroid, and the only constraint the schedulers know. */
+#ifndef SS_MATROID_BUDGET_H
+#define SS_MATROID_BUDGET_H
+
+#include "system/plant.h"
+#include "system/selection.h"
+
+/* What the user asked for, in the user's order of steps. */
+typedef struct request {
+    size_t horizon, sparsity;
+    const size_t *budgets;     /* may be NULL */
+    const unsigned char *mask; /* may be NULL */
+    size_t cap;                /* 0 is none */
+    const double *costs;       /* may be NULL */
+    ss_metric metric;
+} request;
+
+typedef struct budget {
+    selection allowed; /* empty at a step whose limit is 0 */
+    size_t *limit;
+    size_t slots; /* the size of every maximal selection */
+    bool capped;  /* fewer slots than the limits add up to */
+} budget;
+
+ss_status budget_create(context *ctx, const plant *system, const request *asked, budget *out);
+
+static inline bool budget_has_room(const budget *rules, const selection *set, size_t step) {
+    return set->used[step] < rules->limit[step] && set->total < rules->slots;
+}
+
+static inline bool budget_admits(const budget *rules, const selection *set, size_t index) {
+    return rules->allowed.on[index] && !set->on[index] &&
+           budget_has_room(rules, set, index / set->m);
+}
+
+/* Takes away the steps before this one. */
+void budget_close_before(budget *rules, size_t step);
+
+/* The latest step from which there are this many slots; 0 if none has. */
+size_t budget_step_with_slots(const budget *rules, size_t slots);
+
+/* Fills `set` with the highest-scoring columns that fit, which in a matroid is the best way to. */
+ss_status budget_fill(context *ctx, const budget *rules, const double *score, selection *set);
+
+/* The highest total score of any selection. */
+ss_status budget_best_total(context *ctx, const budget *rules, const double *score, double *total);
+
+#endif

@@ -1,0 +1,201 @@
+/* Cut the horizon where the later steps have d slots. They give at most d directions, so with
+ * eigenvalues in descending order and P the full Gramian of the earlier steps, any schedule has
+ *
+ *   eig_(d+i)(W) <= eig_i(P), and
+ *   the sum of eig_(d+i)(W) over i >= q  <=  S(|r outside P's first q eigenvectors|^2),
+ *
+ * where S is the highest total that the earlier steps' budgets allow. The second line is what the
+ * relaxation knows and the first does not: only some of the columns are on. Under all these limits,
+ * the most even spectrum is the best for every metric, and its value is the bound. */
+#include "optimize/bounds/spectral.h"
+
+#include <float.h>
+#include <math.h>
+
+#include <gsl/gsl_sort_double.h>
+
+#include "gramian/factor.h"
+#include "gramian/rounding_error.h"
+
+/* Times the estimated noise, for what the estimate may have missed. */
+static const double NOISE_MARGIN = 4;
+
+typedef struct limits {
+    problem *work;
+    double *each; /* on eigenvalue i */
+    double *tail; /* on the sum of eigenvalues i .. n-1 */
+    selection earlier;
+    qr_accumulator into;
+    column_cursor path;
+    matrix rotated, basis, image;
+    double *squares, *noise, *outside, *sums, *heap;
+    size_t *order;
+} limits;
+
+/* Adds up, for each q, the step's highest squared lengths outside the first q eigenvectors. */
+static void add_step(limits *known, size_t step) {
+    problem *work = known->work;
+    size_t m = work->source.m;
+    size_t limit = work->rules.limit[step];
+    dense_multiply(work->ctx, dense_plain(known->basis, SHAPE_FULL),
+                   columns_visit(work->ctx, &known->path, step), known->image);
+    for (size_t j = 0; j < m; j++)
+        known->outside[j] = 0;
+    for (size_t q = known->basis.rows; q-- > 0;) {
+        const double *along = dense_row(known->image, q);
+        for (size_t j = 0; j < m; j++)
+            known->outside[j] += known->earlier.on[step * m + j] ? along[j] * along[j] : 0;
+        gsl_sort_largest(known->heap, limit, known->outside, 1, m);
+        for (size_t i = 0; i < limit; i++)
+            known->sums[q] += known->heap[i];
+    }
+}
+
+static ss_status apply_cut(limits *known, size_t cut, size_t later_slots) {
+    problem *work = known->work;
+    size_t n = work->source.n;
+    double coupling = 0;
+    dense_copy(known->into.t, known->rotated);
+    TRY(decompose_spectrum(work->ctx, known->rotated, known->squares, &coupling));
+    TRY(rounding_of_states(work->ctx, &work->source, &known->earlier, known->noise));
+    gsl_sort_index(known->order, known->squares, 1, n);
+    for (size_t i = 0; i < n; i++) {
+        size_t row = known->order[n - 1 - i];
+        dense_copy(dense_rows(known->rotated, row, 1), dense_rows(known->basis, i, 1));
+        if (known->squares[row] > 0)
+            dense_scale(dense_row(known->basis, i), n, 1 / sqrt(known->squares[row]));
+        known->sums[i] = 0;
+    }
+    for (size_t step = cut; step-- > 0;) {
+        TRY(context_poll(work->ctx));
+        if (work->rules.limit[step] > 0)
+            add_step(known, step);
+    }
+    double stretch = 1 + (double)n * coupling + PROBLEM_TIE;
+    double noise = NOISE_MARGIN * sqrt(dense_dot(known->noise, known->noise, n));
+    double leak = (coupling + DBL_EPSILON) * sqrt((double)n * dense_squares(known->rotated));
+    for (size_t i = 0; i + later_slots < n; i++) {
+        double each = pow(sqrt(known->squares[known->order[n - 1 - i]]) + noise, 2) * stretch;
+        double tail = pow(sqrt(known->sums[i]) + noise + leak, 2) * stretch;
+        known->each[i + later_slots] = fmin(known->each[i + later_slots], each);
+        known->tail[i + later_slots] = fmin(known->tail[i + later_slots], tail);
+    }
+    return SS_OK;
+}
+
+/* The level at which eigenvalues first .. end-1, each held to its own limit, add up to `room`. */
+static double level_of(const double *each, size_t first, size_t end, double room) {
+    for (; end > first; end--) {
+        if (each[end - 1] * (double)(end - first) >= room)
+            return room / (double)(end - first);
+        room -= each[end - 1];
+    }
+    return INFINITY;
+}
+
+/* Raises all eigenvalues together, and stops those of each tail as it fills. */
+static void level_spectrum(double *each, const double *tail, size_t n) {
+    for (size_t i = 1; i < n; i++)
+        each[i] = fmin(each[i], each[i - 1]);
+    double frozen = 0;
+    double floor = 0;
+    for (size_t end = n; end > 0;) {
+        size_t first = 0;
+        double lowest = INFINITY;
+        for (size_t i = 0; i < end; i++) {
+            double level = level_of(each, i, end, tail[i] - frozen);
+            if (level < lowest) {
+                lowest = level;
+                first = i;
+            }
+        }
+        floor = fmax(floor, lowest);
+        for (; end > first; end--)
+            frozen += each[end - 1] = fmin(each[end - 1], floor);
+    }
+}
+
+static double spectrum_value(ss_metric metric, const double *spectrum, size_t n) {
+    double sum = 0;
+    for (size_t i = 0; i < n; i++)
+        sum += metric == SS_METRIC_LOG_DET         ? log(spectrum[i])
+               : metric == SS_METRIC_INVERSE_TRACE ? spectrum[i]
+                                                   : 1 / spectrum[i];
+    if (metric == SS_METRIC_WORST_ENERGY)
+        return 1 / spectrum[n - 1];
+    if (metric == SS_METRIC_LOG_DET)
+        return exp(-sum / (double)n);
+    return metric == SS_METRIC_INVERSE_TRACE ? 1 / sum : sum;
+}
+
+static ss_status limits_take(problem *work, limits *known) {
+    context *ctx = work->ctx;
+    size_t n = work->source.n;
+    *known = (limits){.work = work, .earlier = selection_take_like(ctx, &work->best)};
+    known->each = TAKE(ctx, double, n);
+    known->tail = TAKE(ctx, double, n);
+    known->squares = TAKE(ctx, double, n);
+    known->noise = TAKE(ctx, double, n);
+    known->sums = TAKE(ctx, double, n);
+    known->order = TAKE(ctx, size_t, n);
+    known->outside = TAKE(ctx, double, work->source.m);
+    known->heap = TAKE(ctx, double, work->source.m);
+    known->into = factor_accumulator(ctx, dense_take(ctx, n, n));
+    known->rotated = dense_take(ctx, n, n);
+    known->basis = dense_take(ctx, n, n);
+    known->image = dense_take(ctx, n, work->source.m);
+    TRY(columns_cursor(ctx, &work->source, false, &known->path));
+    for (size_t i = 0; i < n; i++)
+        known->each[i] = known->tail[i] = INFINITY;
+    return SS_OK;
+}
+
+/* Moves the cut up to `cut`, taking the steps before it into the earlier Gramian. */
+static ss_status extend(limits *known, size_t from, size_t cut) {
+    problem *work = known->work;
+    const selection *allowed = &work->rules.allowed;
+    for (size_t step = cut; step-- > from;) {
+        TRY(context_poll(work->ctx));
+        if (allowed->used[step] == 0)
+            continue;
+        factor_absorb_step(work->ctx, &known->into, columns_visit(work->ctx, &known->path, step),
+                           allowed, step);
+        for (size_t index = step * allowed->m; index < (step + 1) * allowed->m; index++)
+            if (allowed->on[index])
+                selection_add(&known->earlier, index);
+    }
+    factor_flush(work->ctx, &known->into);
+    return SS_OK;
+}
+
+ss_status spectral_bound(problem *work, double allowance) {
+    size_t n = work->source.n;
+    size_t horizon = work->source.horizon;
+    size_t first_cut = horizon;
+    size_t later_slots = 0;
+    while (first_cut > 1 && later_slots + work->rules.limit[first_cut - 1] < n)
+        later_slots += work->rules.limit[--first_cut];
+    double cut_work =
+        (double)n * (100 * (double)(n * n) + (double)(n + 150) * (double)work->rules.allowed.total);
+    size_t cuts = horizon - first_cut + 1;
+    size_t afforded = (size_t)fmin((double)cuts, allowance / cut_work);
+    if (afforded == 0)
+        return SS_OK;
+
+    arena_mark mark = context_mark(work->ctx);
+    limits known;
+    TRY(limits_take(work, &known));
+    for (size_t done = 0, from = 0; done < afforded; done++) {
+        size_t cut = first_cut + done * cuts / afforded;
+        for (size_t step = size_max(from, first_cut); step < cut; step++)
+            later_slots -= work->rules.limit[step];
+        TRY(problem_progress(work, (double)done / (double)afforded));
+        TRY(extend(&known, from, cut));
+        TRY(apply_cut(&known, cut, later_slots));
+        from = cut;
+    }
+    level_spectrum(known.each, known.tail, n);
+    problem_raise_bound(work,
+                        spectrum_value(work->asked.metric, known.each, n) * (1 - PROBLEM_TIE));
+    return context_release(work->ctx, mark, SS_OK);
+}

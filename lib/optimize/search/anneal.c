@@ -1,0 +1,136 @@
+/* Every start first descends. Then rounds of searches anneal the logarithm of the value, from the
+ * best schedule so far. How many searches there are, and how long, follows from the allowance
+ * alone, so the result does not depend on the threads. */
+#include "optimize/search/anneal.h"
+
+#include <math.h>
+
+#include "optimize/search/swap.h"
+
+/* Temperatures are in units of log(value / bound) / n, the gap that each direction has to lose. A
+ * search starts hotter the more sweeps it has to cool in, since a short one cannot rebuild what it
+ * melts, and every other search starts cooler, to polish and not to explore. */
+static const double COLDEST = 0.03;
+static const double LEAST_HEAT = 0.1;
+static const double MOST_HEAT = 4;
+static const double SWEEPS_PER_HEAT = 500;
+static const double POLISHING = 0.4;
+
+/* Sweeps go both into longer searches and into more rounds, once searches are this long. */
+static const double LONG_SEARCH = 3000;
+
+/* The share of the sweeps that one descent may take, within these counts. */
+static const double DESCENT_SHARE = 0.03;
+static const double LEAST_DESCENT = 3;
+static const double MOST_DESCENT = 40;
+
+/* The worst case's shift, as a share of the least eigenvalue, at the start and at the end. */
+static const double FIRST_CLOSENESS = 0.2;
+static const double LAST_CLOSENESS = 0.98;
+
+typedef struct batch {
+    problem *work;
+    population *runs;
+    local_search *searches; /* one for each member that gets work */
+    size_t search_count;
+    size_t sweeps, descent;
+    double unit; /* of temperature */
+    uint64_t seeds[ANNEAL_MOST_STARTS];
+} batch;
+
+static bool goes_on(const batch *all, const local_search *state, double fraction) {
+    const problem *work = all->work;
+    return !state->broken && state->best_value > work->bound * (1 + work->tune.gap) &&
+           problem_progress(work, fraction) == SS_OK;
+}
+
+static void run_search(const batch *all, local_search *state, size_t run, double from,
+                       double share) {
+    double sweeps = (double)all->sweeps;
+    double heat =
+        fmin(fmax(sweeps / SWEEPS_PER_HEAT, LEAST_HEAT), MOST_HEAT) * (run % 2 ? POLISHING : 1);
+    state->stream = (random_stream){all->seeds[run]};
+    state->closeness = all->sweeps > 0 ? FIRST_CLOSENESS : (FIRST_CLOSENESS + LAST_CLOSENESS) / 2;
+    search_start(state, &all->runs->members[run]);
+    for (size_t sweep = 0; sweep < all->sweeps; sweep++) {
+        double done = (double)sweep / sweeps;
+        if (!goes_on(all, state, from + share * done))
+            break;
+        state->closeness = FIRST_CLOSENESS + done * (LAST_CLOSENESS - FIRST_CLOSENESS);
+        swap_sweep(state, all->unit * heat * pow(COLDEST / heat, done));
+    }
+    if (all->sweeps > 0)
+        search_start(state, &state->best);
+    for (size_t sweep = 0; sweep < all->descent && goes_on(all, state, from); sweep++)
+        if (swap_sweep(state, 0) == 0)
+            break;
+    selection_copy(&state->best, &all->runs->members[run]);
+}
+
+static void run_share(void *data, size_t members, size_t member) {
+    const batch *all = data;
+    size_t count = all->runs->count;
+    members = size_min(members, all->search_count);
+    if (member >= members)
+        return;
+    local_search state = all->searches[member]; /* a copy, off the others' cache lines */
+    for (size_t run = member; run < count; run += members)
+        run_search(all, &state, run, (double)run / (double)count, (double)members / (double)count);
+    all->searches[member] = state;
+}
+
+static ss_status run_batch(batch *all) {
+    problem *work = all->work;
+    context *ctx = work->ctx;
+    pool_together(&ctx->threads, swap_sweep_work(work) * (double)(all->sweeps + all->descent),
+                  run_share, all);
+    /* What the searches found is kept even if the call was stopped meanwhile. */
+    ctx->finishing = true;
+    ss_status status = SS_OK;
+    for (size_t run = 0; run < all->runs->count && status == SS_OK; run++)
+        status = problem_offer(work, &all->runs->members[run], all->runs->repaired[run], NULL);
+    ctx->finishing = false;
+    return status == SS_OK ? context_poll(ctx) : status;
+}
+
+/* The worst case lies in the few weakest directions, and the other metrics are spread over all. */
+static double directions(const problem *work) {
+    double n = (double)work->source.n;
+    return work->asked.metric == SS_METRIC_WORST_ENERGY ? sqrt(n) : n;
+}
+
+ss_status anneal_improve(problem *work, population *starts, double allowance) {
+    context *ctx = work->ctx;
+    double sweeps = allowance / swap_sweep_work(work);
+    size_t width = sweeps >= LONG_SEARCH ? 4 : 2;
+    size_t rounds = (size_t)fmax(1, sqrt(sweeps / ((double)width * LONG_SEARCH)) + 0.5);
+    arena_mark mark = context_mark(ctx);
+    batch all = {.work = work, .runs = starts};
+    all.search_count = size_min(ctx->threads.wanted, size_max(width, starts->count));
+    all.descent = (size_t)fmin(fmax(DESCENT_SHARE * sweeps, LEAST_DESCENT), MOST_DESCENT);
+    all.searches = TAKE(ctx, local_search, all.search_count);
+    TRY(context_memory(ctx));
+    for (size_t i = 0; i < all.search_count; i++)
+        TRY(search_create(work, &all.searches[i]));
+
+    double start = work->stage_start;
+    double share = work->stage_share;
+    problem_stage(work, start, start + 0.1 * share);
+    TRY(run_batch(&all));
+    random_stream stream = {work->tune.seed};
+    all.sweeps = (size_t)(sweeps / (double)(width * rounds));
+    starts->count = width;
+    for (size_t round = 0; round < rounds && all.sweeps > 0 && !problem_is_done(work); round++) {
+        problem_stage(work, start + share * (0.1 + 0.9 * (double)round / (double)rounds),
+                      start + share * (0.1 + 0.9 * (double)(round + 1) / (double)rounds));
+        double gap = work->bound > 0 ? log(work->score.value / work->bound) : 1;
+        all.unit = gap / directions(work);
+        for (size_t run = 0; run < width; run++) {
+            selection_copy(&work->best, &starts->members[run]);
+            starts->repaired[run] = work->repaired;
+            all.seeds[run] = random_bits(&stream);
+        }
+        TRY(run_batch(&all));
+    }
+    return context_release(ctx, mark, SS_OK);
+}

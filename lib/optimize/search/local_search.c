@@ -1,0 +1,169 @@
+/* Keeps a search's factor, value and best selection in step with its swaps. */
+#include "optimize/search/local_search.h"
+
+#include <math.h>
+#include <string.h>
+
+/* Taking a column out magnifies rounding by the reciprocal of its pivot; this much is let add up.
+ */
+static const double MOST_DRIFT = 1e5;
+
+/* 1 / Tr W would go on until W is singular, so its condition is kept below this. */
+static const double MOST_CONDITION = 1e14;
+
+ss_status search_create(const problem *work, local_search *out) {
+    context *ctx = work->ctx;
+    size_t n = work->source.n;
+    size_t m = work->source.m;
+    bool worst = work->asked.metric == SS_METRIC_WORST_ENERGY;
+    *out = (local_search){.work = work, .current = selection_take_like(ctx, &work->best)};
+    out->best = selection_take_like(ctx, &work->best);
+    out->chosen = dense_take(ctx, work->rules.slots, n);
+    out->slot = TAKE(ctx, uint32_t, selection_columns(&work->best));
+    out->index = TAKE(ctx, size_t, work->rules.slots);
+    out->leaving = TAKE(ctx, size_t, m + 1);
+    out->t = dense_take(ctx, n, n);
+    out->g = dense_take(ctx, n, n);
+    out->scratch = factor_value_scratch(ctx, work->asked.metric, n);
+    out->pair[0] = dense_take(ctx, worst ? n : 0, n);
+    out->pair[1] = dense_take(ctx, worst ? n : 0, n);
+    out->into = factor_accumulator(ctx, out->t);
+    out->x = dense_take(ctx, n, m);
+    out->u = dense_take(ctx, n, m);
+    double **by_actuator[] = {&out->a,     &out->b,           &out->length,
+                              &out->cross, &out->cross_twice, &out->outcome};
+    for (size_t i = 0; i < sizeof by_actuator / sizeof *by_actuator; i++)
+        *by_actuator[i] = dense_take(ctx, 1, m).data;
+    out->x_out = dense_take(ctx, 1, n).data;
+    out->u_out = dense_take(ctx, 1, n).data;
+    out->incoming = dense_take(ctx, 2, n);
+    out->four = dense_take(ctx, 3 * n, 4);
+    out->turn = factor_rotation(ctx, n);
+    return columns_cursor(ctx, &work->source, false, &out->path);
+}
+
+static void note_best(local_search *state, double value) {
+    if (value < state->best_value * (1 - PROBLEM_TIE)) {
+        state->best_value = value;
+        selection_copy(&state->current, &state->best);
+    }
+}
+
+void search_rebuild(local_search *state) {
+    context *ctx = state->work->ctx;
+    ss_metric metric = state->work->asked.metric;
+    dense_zero(state->t);
+    factor_absorb_rows(ctx, &state->into, dense_rows(state->chosen, 0, state->current.total));
+    state->drift = 0;
+    state->broken = !factor_invert(ctx, state->t, state->g);
+    if (state->broken)
+        return;
+    state->value = factor_value(ctx, metric, state->t, state->g, state->scratch);
+    note_best(state, state->value);
+    if (metric == SS_METRIC_WORST_ENERGY)
+        factor_shift(ctx, state->g, state->closeness / state->value, state->pair);
+    state->energy = dense_squares(state->g);
+    state->trace = dense_squares(state->t);
+    if (metric == SS_METRIC_WORST_ENERGY)
+        state->value = state->energy;
+    state->broken = !isfinite(state->energy);
+}
+
+void search_start(local_search *state, const selection *set) {
+    size_t count = 0;
+    selection_copy(set, &state->current);
+    for (size_t index = selection_columns(set); index-- > 0;) {
+        if (!set->on[index])
+            continue;
+        dense_get_column(columns_visit(state->work->ctx, &state->path, index / set->m),
+                         index % set->m, dense_row(state->chosen, count));
+        state->slot[index] = (uint32_t)count;
+        state->index[count++] = index;
+    }
+    selection_copy(&state->current, &state->best);
+    state->best_value = INFINITY;
+    search_rebuild(state);
+    state->ceiling = fmax(state->energy, MOST_CONDITION / state->trace);
+}
+
+static void score_lengths(local_search *state) {
+    const kernels *kernel = state->work->ctx->kernel;
+    kernel->column_dots(state->x, state->x, state->a);
+    if (search_needs_second(state))
+        kernel->column_dots(state->u, state->u, state->b);
+}
+
+void search_score_step(local_search *state) {
+    const kernels *kernel = state->work->ctx->kernel;
+    kernel->multiply(dense_plain(state->g, SHAPE_LOWER), state->block, state->x);
+    if (search_needs_second(state))
+        kernel->multiply(dense_transposed(state->g, SHAPE_UPPER), state->x, state->u);
+    if (state->work->asked.metric == SS_METRIC_INVERSE_TRACE)
+        kernel->column_dots(state->block, state->block, state->length);
+    score_lengths(state);
+}
+
+double search_draw_ceiling(local_search *state, double temperature) {
+    double power = state->work->asked.metric == SS_METRIC_LOG_DET ? (double)state->g.rows : 1;
+    return temperature > 0 ? exp(-temperature * power * log(random_unit(&state->stream)))
+                           : 1 - SEARCH_LEAST_GAIN;
+}
+
+/* Adds or removes a column, and carries x and u along if the visit goes on. */
+static double update(local_search *state, const double *column, double sign, bool goes_on) {
+    context *ctx = state->work->ctx;
+    ctx->kernel->dots(state->g, true, column, state->turn.along);
+    double pivot = factor_update(ctx, state->g, &state->turn, sign, state->u_out);
+    if (!(pivot > 0) || !goes_on)
+        return pivot;
+    memset(state->cross, 0, state->x.width * sizeof(double));
+    ctx->kernel->rotate(state->x, false, 0, state->x.width, &state->turn, state->cross);
+    if (search_needs_second(state)) {
+        dense_scale(state->cross, state->x.width, sign / pivot);
+        ctx->kernel->subtract_outer(state->u, state->u_out, state->cross);
+    }
+    return pivot;
+}
+
+/* The new columns go in first, so W is never singular. */
+void search_swap(local_search *state, size_t count, const size_t *leaving, const size_t *entering,
+                 double outcome, bool goes_on) {
+    ss_metric metric = state->work->asked.metric;
+    size_t n = state->g.rows;
+    double ratio = 1;
+    for (size_t i = 0; i < count; i++) {
+        double grown = update(state, dense_row(state->incoming, i), 1, goes_on);
+        state->drift += sqrt(grown);
+        ratio *= grown;
+    }
+    for (size_t i = 0; i < count; i++) {
+        uint32_t slot = state->slot[leaving[i]];
+        double shrunk = update(state, dense_row(state->chosen, slot), -1, goes_on);
+        state->drift += shrunk > 0 ? 1 / shrunk : INFINITY;
+        ratio *= shrunk;
+        dense_copy(dense_rows(state->incoming, i, 1), dense_rows(state->chosen, slot, 1));
+        selection_remove(&state->current, leaving[i]);
+        selection_add(&state->current, entering[i]);
+        state->slot[entering[i]] = slot;
+        state->index[slot] = entering[i];
+    }
+    if (!(state->drift < MOST_DRIFT)) {
+        search_rebuild(state);
+        if (goes_on && !state->broken)
+            search_score_step(state);
+        return;
+    }
+    state->energy = dense_squares(state->g);
+    if (metric == SS_METRIC_LOG_DET) {
+        state->value *= pow(ratio, -1 / (double)n);
+    } else if (metric == SS_METRIC_INVERSE_TRACE) {
+        state->value *= outcome;
+        state->trace = 1 / state->value;
+    } else {
+        state->value = state->energy;
+    }
+    if (metric != SS_METRIC_WORST_ENERGY)
+        note_best(state, state->value);
+    if (goes_on)
+        score_lengths(state);
+}

@@ -1,0 +1,82 @@
+/* Sets a job up and keeps its best schedule and bound. */
+#include "problem/problem.h"
+
+#include <math.h>
+
+/* A bound this close to the value leaves no room for a better schedule but rounding's. */
+static const double CLOSED_GAP = 1e-9;
+
+ss_status problem_create(context *ctx, const plant *system, const request *asked,
+                         const tuning *tune, problem *out) {
+    *out = (problem){.ctx = ctx, .asked = *asked, .tune = *tune, .score = verdict_unsound(0)};
+    out->stage_share = 1;
+    ctx->lower_bound = asked->metric == SS_METRIC_LOG_DET ? -INFINITY : 0;
+    TRY(context_poll(ctx));
+    TRY(budget_create(ctx, system, asked, &out->rules));
+    out->best = selection_take_like(ctx, &out->rules.allowed);
+    return columns_create(ctx, system, asked->horizon, asked->costs, true, &out->source);
+}
+
+ss_status problem_measure_full(problem *work) {
+    TRY(verdict_on(work->ctx, &work->source, &work->rules.allowed, work->asked.metric,
+                   &work->full));
+    if (work->full.sound)
+        problem_raise_bound(work, work->full.value);
+    return SS_OK;
+}
+
+static void note_gap(problem *work) {
+    work->optimal |= work->score.value <= work->bound * (1 + CLOSED_GAP);
+}
+
+ss_status problem_offer(problem *work, const selection *set, bool repaired, verdict *found) {
+    verdict score = work->score;
+    if (!score.sound || !selection_equal(set, &work->best))
+        TRY(verdict_on(work->ctx, &work->source, set, work->asked.metric, &score));
+    if (found)
+        *found = score;
+    if (score.sound && score.value < work->score.value * (1 - PROBLEM_TIE)) {
+        selection_copy(set, &work->best);
+        work->best.weight = set->weight;
+        work->score = score;
+        work->repaired = repaired;
+        work->ctx->objective = verdict_objective(&work->source, work->asked.metric, score.value);
+        note_gap(work);
+    }
+    return SS_OK;
+}
+
+ss_status problem_salvage(problem *work, const selection *set, ss_status status) {
+    if (!context_stopped(status) || set->total < work->source.n)
+        return status;
+    work->ctx->finishing = true;
+    ss_status offered = problem_offer(work, set, false, NULL);
+    work->ctx->finishing = false;
+    return offered == SS_OK ? status : offered;
+}
+
+void problem_raise_bound(problem *work, double bound) {
+    if (!(bound > work->bound && isfinite(bound)))
+        return;
+    work->bound = bound;
+    work->ctx->lower_bound = verdict_objective(&work->source, work->asked.metric, bound);
+    note_gap(work);
+}
+
+bool problem_is_done(const problem *work) {
+    return work->optimal || work->score.value <= work->bound * (1 + work->tune.gap);
+}
+
+void problem_stage(problem *work, double start, double end) {
+    work->stage_start = start;
+    work->stage_share = end - start;
+}
+
+ss_status problem_progress(const problem *work, double fraction) {
+    context_advance(work->ctx, work->stage_start + work->stage_share * fraction);
+    return context_poll(work->ctx);
+}
+
+double problem_scaled_epsilon(const problem *work, double epsilon) {
+    return ldexp(epsilon, -2 * work->source.exponent);
+}

@@ -1,0 +1,61 @@
+/* One scheduling problem, and the best schedule found for it so far. Schedulers offer selections;
+ * only one that has been measured and found sound is ever kept. */
+#ifndef SS_PROBLEM_PROBLEM_H
+#define SS_PROBLEM_PROBLEM_H
+
+#include "gramian/verdict.h"
+#include "matroid/budget.h"
+
+/* Scores this close are a tie, so that rounding, which differs between kernels and units, decides
+ * nothing. */
+#define PROBLEM_TIE 1e-10
+
+typedef struct tuning {
+    double epsilon, divisor; /* in the user's units; an epsilon of 0 is chosen automatically */
+    double effort, gap;
+    uint64_t seed;
+    bool fixed_support;
+    const selection *start; /* may be NULL, and may break the budget */
+} tuning;
+
+typedef struct problem {
+    context *ctx;
+    request asked;
+    tuning tune;
+    column_source source;
+    budget rules;
+    verdict full; /* of every allowed column */
+    selection best;
+    verdict score; /* of `best`; not sound while there is none */
+    double bound;  /* on the value */
+    bool repaired, optimal;
+    double stage_start, stage_share; /* the part of the progress that the stage under way fills */
+} problem;
+
+/* The problem's arrays stay in the workspace. */
+ss_status problem_create(context *ctx, const plant *system, const request *asked,
+                         const tuning *tune, problem *out);
+
+/* Measures full actuation, which is the first bound. Schedulers need this done. */
+ss_status problem_measure_full(problem *work);
+
+/* Measures a selection and keeps it if it is the best. `found` may be NULL. */
+ss_status problem_offer(problem *work, const selection *set, bool repaired, verdict *found);
+
+/* Offers what a stopped search has, without being stopped again. Returns `status`. */
+ss_status problem_salvage(problem *work, const selection *set, ss_status status);
+
+void problem_raise_bound(problem *work, double bound);
+
+/* Whether the best schedule is as close to the bound as was asked. */
+bool problem_is_done(const problem *work);
+
+void problem_stage(problem *work, double start, double end);
+
+/* Reports how far the stage is, and polls. */
+ss_status problem_progress(const problem *work, double fraction);
+
+/* The user's epsilon in the columns' scale. */
+double problem_scaled_epsilon(const problem *work, double epsilon);
+
+#endif

@@ -1,0 +1,200 @@
+/* Block Arnoldi with pivoting, which is the staircase form built one stair at a time: the inputs
+ * are orthogonalised against the basis so far, those that survive join it, and A times those are
+ * the next inputs. No power of A is formed.
+ *
+ * States are first put in units of their own reach, so the verdict does not depend on the user's.
+ * A jittered twin runs alongside: a small stair that the twin does not share is rounding. */
+#include "rank/staircase.h"
+
+#include <float.h>
+#include <math.h>
+#include <string.h>
+
+#include "gramian/rounding_error.h"
+#include "system/state_scaling.h"
+
+/* A stair above this counts whatever the twin says, since long chains drift apart harmlessly. */
+static const double SURE_STAIR = 1e-6;
+
+/* A lower one counts if the twin's direction is this close. */
+static const double AGREEMENT = 0.05;
+
+typedef struct staircase {
+    size_t n, size, pending;
+    matrix basis[2], inputs[2]; /* the run and its twin; vectors are rows */
+    double *overlaps, *known;
+    random_stream stream;
+} staircase;
+
+static double length(const staircase *run, const double *x) {
+    return sqrt(dense_dot(x, x, run->n));
+}
+
+static void orthogonalise(context *ctx, const staircase *run, matrix basis, double *x) {
+    basis = dense_rows(basis, 0, run->size);
+    for (int pass = 0; pass < 2; pass++) {
+        dense_apply(ctx, basis, false, x, run->overlaps);
+        dense_apply_transposed(ctx, basis, false, run->overlaps, run->known);
+        for (size_t i = 0; i < run->n; i++)
+            x[i] -= run->known[i];
+    }
+}
+
+static size_t longest_input(const staircase *run, double *longest) {
+    size_t best = 0;
+    *longest = 0;
+    for (size_t i = 0; i < run->pending; i++) {
+        double size = length(run, dense_row(run->inputs[0], i));
+        if (size > *longest) {
+            *longest = size;
+            best = i;
+        }
+    }
+    return best;
+}
+
+static bool is_stair(const staircase *run, size_t input, double size) {
+    double apart = 0;
+    for (size_t i = 0; i < run->n; i++)
+        apart += pow(dense_row(run->inputs[0], input)[i] - dense_row(run->inputs[1], input)[i], 2);
+    return size > SURE_STAIR || sqrt(apart) < AGREEMENT * size;
+}
+
+static void accept(context *ctx, staircase *run, size_t input) {
+    for (size_t twin = 0; twin < 2; twin++) {
+        double *vector = dense_row(run->basis[twin], run->size);
+        matrix inputs = dense_rows(run->inputs[twin], 0, run->pending);
+        memcpy(vector, dense_row(inputs, input), run->n * sizeof(double));
+        orthogonalise(ctx, run, run->basis[twin], vector);
+        dense_scale(vector, run->n, 1 / fmax(length(run, vector), DBL_MIN));
+        dense_apply(ctx, inputs, false, vector, run->overlaps);
+        ctx->kernel->subtract_outer(inputs, run->overlaps, vector);
+    }
+    run->size++;
+}
+
+/* Takes what it can of the pending inputs into the basis. */
+static ss_status add_stair(context *ctx, staircase *run) {
+    for (size_t twin = 0; twin < 2; twin++)
+        for (size_t i = 0; i < run->pending; i++)
+            orthogonalise(ctx, run, run->basis[twin], dense_row(run->inputs[twin], i));
+    while (run->size < run->n) {
+        TRY(context_poll(ctx));
+        double size = 0;
+        size_t input = longest_input(run, &size);
+        if (!(size > rounding_floor(run->n, run->n)))
+            break;
+        if (is_stair(run, input, size))
+            accept(ctx, run, input);
+        dense_zero(dense_rows(run->inputs[0], input, 1));
+    }
+    return SS_OK;
+}
+
+static void jitter(staircase *run, const double *from, double *to) {
+    for (size_t i = 0; i < run->n; i++)
+        to[i] = from[i] * (1 + COLUMNS_JITTER * random_signed(&run->stream));
+}
+
+/* Starts from the rows of inputs[0]. */
+static ss_status reduce(context *ctx, staircase *run, matrix a) {
+    for (size_t i = 0; i < run->pending; i++) {
+        double *input = dense_row(run->inputs[0], i);
+        dense_scale(input, run->n, 1 / fmax(dense_largest(input, run->n), DBL_MIN));
+        jitter(run, input, dense_row(run->inputs[1], i));
+    }
+    while (run->pending > 0 && run->size < run->n) {
+        size_t before = run->size;
+        TRY(add_stair(ctx, run));
+        run->pending = run->size - before;
+        for (size_t i = 0; i < run->pending; i++) {
+            dense_apply(ctx, a, false, dense_row(run->basis[0], before + i),
+                        dense_row(run->inputs[0], i));
+            jitter(run, dense_row(run->basis[1], before + i), run->known);
+            dense_apply(ctx, a, false, run->known, dense_row(run->inputs[1], i));
+        }
+    }
+    return SS_OK;
+}
+
+static ss_status staircase_take(context *ctx, size_t n, size_t inputs, staircase *run) {
+    size_t rows = size_max(n, inputs);
+    *run = (staircase){.n = n, .pending = inputs, .stream = {1}};
+    run->basis[0] = dense_take(ctx, n, n);
+    run->basis[1] = dense_take(ctx, n, n);
+    run->inputs[0] = dense_take(ctx, rows, n);
+    run->inputs[1] = dense_take(ctx, rows, n);
+    run->overlaps = TAKE(ctx, double, rows);
+    run->known = dense_take(ctx, 1, n).data;
+    return context_memory(ctx);
+}
+
+/* Completes the basis, and takes the completion back to the user's units, where a direction y that
+ * no input moves is y_i / unit_i. */
+static ss_status complement(context *ctx, staircase *run, const int *units, double *out) {
+    size_t n = run->n;
+    size_t reached = run->size;
+    run->pending = n;
+    dense_identity(dense_rows(run->inputs[0], 0, n), 1);
+    dense_identity(dense_rows(run->inputs[1], 0, n), 1);
+    dense_copy(run->basis[0], run->basis[1]);
+    TRY(add_stair(ctx, run));
+    run->size = 0;
+    for (size_t v = reached; v < n; v++) {
+        double *vector = dense_row(run->basis[1], run->size);
+        for (size_t i = 0; i < n; i++)
+            vector[i] = ldexp(dense_row(run->basis[0], v)[i], -units[i]);
+        dense_scale(vector, n, 1 / dense_largest(vector, n));
+        for (int pass = 0; pass < 2; pass++) {
+            orthogonalise(ctx, run, run->basis[1], vector);
+            dense_scale(vector, n, 1 / fmax(length(run, vector), DBL_MIN));
+        }
+        memcpy(out + n * run->size++, vector, n * sizeof(double));
+    }
+    return SS_OK;
+}
+
+/* `inputs` has a row for each input, and is NULL for one generic input. */
+static ss_status run_staircase(context *ctx, const plant *system, const linear_operator *inputs,
+                               const bool *unfed, size_t *dimension, double *unreachable) {
+    size_t n = system->n;
+    arena_mark mark = context_mark(ctx);
+    staircase run;
+    matrix a = dense_take(ctx, n, n);
+    int *units = TAKE(ctx, int, n);
+    TRY(staircase_take(ctx, n, inputs ? system->m : 1, &run));
+    double *first = dense_row(run.inputs[0], 0);
+    if (inputs)
+        operator_expand(inputs, SIDE_TRANSPOSED, first, run.inputs[0].ld);
+    for (size_t i = 0; !inputs && i < n; i++)
+        first[i] = 1;
+    TRY(scaling_by_paths(ctx, system->a, unfed, dense_rows(run.inputs[0], 0, run.pending), a,
+                         units));
+    for (size_t i = 0; !inputs && i < n; i++)
+        first[i] = 1.5 + random_signed(&run.stream);
+    TRY(reduce(ctx, &run, a));
+    *dimension = run.size;
+    if (unreachable && run.size < n)
+        TRY(complement(ctx, &run, units, unreachable));
+    return context_release(ctx, mark, SS_OK);
+}
+
+ss_status staircase_reachable(context *ctx, const plant *system, size_t *dimension,
+                              double *unreachable) {
+    arena_mark mark = context_mark(ctx);
+    bool *unfed = TAKE(ctx, bool, system->n);
+    TRY(context_memory(ctx));
+    TRY(run_staircase(ctx, system, system->b, unfed, dimension, unreachable));
+    /* Telling dust from a small unit takes the user's units, so it may only lower the count for a
+     * system that is not controllable either way. */
+    if (*dimension < system->n && scaling_find_unfed(system->a, system->b, unfed) > 0)
+        TRY(run_staircase(ctx, system, system->b, unfed, dimension, unreachable));
+    return context_release(ctx, mark, SS_OK);
+}
+
+ss_status staircase_degree(context *ctx, const plant *system, size_t *degree) {
+    arena_mark mark = context_mark(ctx);
+    bool *none_unfed = TAKE(ctx, bool, system->n);
+    TRY(context_memory(ctx));
+    return context_release(ctx, mark, run_staircase(ctx, system, NULL, none_unfed, degree, NULL));
+}

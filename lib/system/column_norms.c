@@ -1,0 +1,173 @@
+/* Squared lengths of all the columns, seen through a factor: every score computed afresh. From
+ * stored blocks that is O(n^2 N). The sweep takes the rows of the weighting back through A, a tile
+ * at a time, in O(n K (nnz A + nnz B)). */
+#include <string.h>
+
+#include "system/column_products.h"
+
+/* Tiles are summed in a fixed number of parts, which threads can share. */
+enum { TILE = 32, PARTS = 4 };
+
+typedef struct squaring {
+    context *ctx;
+    const column_source *source;
+    weighting view;
+    const size_t *steps;
+    size_t count;
+    matrix first, second;
+    matrix image, second_image; /* a share of each for every member */
+    matrix right, sums;         /* of the sweep */
+} squaring;
+
+static strided second_transposed(weighting view) {
+    return dense_transposed(view.second, view.second_is_factor ? SHAPE_UPPER : SHAPE_FULL);
+}
+
+static void square_block(void *data, size_t piece, size_t member) {
+    const squaring *job = data;
+    const kernels *kernel = job->ctx->kernel;
+    size_t step = job->steps[piece];
+    matrix image = columns_block(job->source, step);
+    if (job->ctx->stop != SS_OK && !job->ctx->finishing)
+        return;
+    if (job->view.factor.data) {
+        matrix block = image;
+        image = dense_rows(job->image, member * block.rows, block.rows);
+        kernel->multiply(dense_plain(job->view.factor, SHAPE_LOWER), block, image);
+    }
+    kernel->column_dots(image, image, dense_row(job->first, step));
+    if (job->view.second.data) {
+        size_t rows = job->view.second_is_factor ? image.rows : job->view.second.width;
+        matrix twice = dense_rows(job->second_image, member * rows, rows);
+        kernel->multiply(second_transposed(job->view), image, twice);
+        kernel->column_dots(twice, twice, dense_row(job->second, step));
+    }
+    if (image.rows * image.width > 10000)
+        (void)context_poll(job->ctx);
+}
+
+static ss_status square_stored(context *ctx, squaring *job) {
+    size_t n = job->source->n;
+    size_t members = ctx->threads.wanted;
+    job->image = dense_take(ctx, members * n, job->source->m);
+    job->second_image =
+        dense_take(ctx, members * size_max(n, job->view.second.width), job->source->m);
+    TRY(context_memory(ctx));
+    pool_for(&ctx->threads, job->count, (double)(n * n) * (double)(job->count * job->source->m),
+             square_block, job);
+    return context_poll(ctx);
+}
+
+/* Adds |tile^T r|^2 to each column's sum. */
+static void sweep_tile(const squaring *job, matrix tile, matrix spare, matrix products,
+                       matrix sums) {
+    const column_source *source = job->source;
+    for (size_t step = source->horizon - 1, left = job->count;; step--) {
+        if (job->steps[left - 1] == step) {
+            operator_apply(job->ctx, plant_b(source->system, step), SIDE_TRANSPOSED, tile,
+                           products);
+            for (size_t j = 0; j < source->m; j++) {
+                double *row = dense_row(products, j);
+                dense_scale(row, TILE, source->gain[j]);
+                dense_row(sums, step)[j] += dense_dot(row, row, TILE);
+            }
+            if (--left == 0)
+                return;
+        }
+        operator_apply(job->ctx, plant_a(source->system, step), SIDE_TRANSPOSED, tile, spare);
+        dense_swap(&tile, &spare);
+    }
+}
+
+/* One part's share of |(factor^T right)^T r|^2, where a `right` without data is the identity. */
+static void sweep_part(void *data, size_t part, size_t member) {
+    const squaring *job = data;
+    const column_source *source = job->source;
+    size_t n = source->n;
+    size_t width = job->right.data ? job->right.width : n;
+    matrix own = dense_rows(job->image, member * (2 * n + source->m), 2 * n + source->m);
+    matrix tile = dense_rows(own, 0, n);
+    matrix spare = dense_rows(own, n, n);
+    matrix sums = dense_rows(job->sums, part * source->horizon, source->horizon);
+    dense_zero(sums);
+    for (size_t first = part * TILE; first < width; first += (size_t)PARTS * TILE) {
+        if (context_poll(job->ctx) != SS_OK)
+            return;
+        matrix start = job->view.factor.data ? spare : tile;
+        size_t count = size_min(TILE, width - first);
+        dense_zero(start);
+        if (job->right.data)
+            dense_copy(dense_columns(job->right, first, count), start);
+        for (size_t i = 0; !job->right.data && i < count; i++)
+            dense_row(start, first + i)[i] = 1;
+        if (job->view.factor.data)
+            job->ctx->kernel->multiply(dense_transposed(job->view.factor, SHAPE_UPPER), start,
+                                       tile);
+        sweep_tile(job, tile, spare, dense_rows(own, 2 * n, source->m), sums);
+    }
+}
+
+static ss_status sweep_into(context *ctx, squaring *job, matrix right, matrix out) {
+    const column_source *source = job->source;
+    job->right = right;
+    pool_for(&ctx->threads, PARTS,
+             (double)source->system->a->entries * (double)(source->n * job->count), sweep_part,
+             job);
+    for (size_t i = 0; i < job->count; i++) {
+        double *row = dense_row(out, job->steps[i]);
+        memset(row, 0, out.width * sizeof *row);
+        for (size_t part = 0; part < PARTS; part++)
+            for (size_t j = 0; j < source->m; j++)
+                row[j] += dense_row(job->sums, part * source->horizon + job->steps[i])[j];
+    }
+    return context_poll(ctx);
+}
+
+static ss_status square_swept(context *ctx, squaring *job) {
+    const column_source *source = job->source;
+    job->image = dense_take(ctx, ctx->threads.wanted * (2 * source->n + source->m), TILE);
+    job->sums = dense_take(ctx, PARTS * source->horizon, source->m);
+    TRY(context_memory(ctx));
+    TRY(sweep_into(ctx, job, (matrix){0}, job->first));
+    return job->view.second.data ? sweep_into(ctx, job, job->view.second, job->second) : SS_OK;
+}
+
+ss_status norms_at_steps(context *ctx, const column_source *source, weighting view,
+                         const size_t *steps, size_t count, matrix first, matrix second) {
+    if (count == 0)
+        return SS_OK;
+    arena_mark mark = context_mark(ctx);
+    squaring job = {.ctx = ctx,
+                    .source = source,
+                    .view = view,
+                    .steps = steps,
+                    .count = count,
+                    .first = first,
+                    .second = second};
+    /* Stored blocks win for plain lengths, and for the few steps that the sweep must walk to. */
+    bool swept = !source->stored.data ||
+                 (source->sweep && view.factor.data && 4 * count > source->horizon - steps[0]);
+    return context_release(ctx, mark, swept ? square_swept(ctx, &job) : square_stored(ctx, &job));
+}
+
+ss_status norms_of_all(context *ctx, const column_source *source, const selection *allowed,
+                       weighting view, double *first, double *second) {
+    arena_mark mark = context_mark(ctx);
+    size_t *steps = TAKE(ctx, size_t, source->horizon);
+    matrix padded_first = dense_take(ctx, source->horizon, source->m);
+    matrix padded_second = dense_take(ctx, second ? source->horizon : 0, source->m);
+    TRY(context_memory(ctx));
+    size_t count = 0;
+    for (size_t step = 0; step < source->horizon; step++)
+        if (allowed->used[step] > 0)
+            steps[count++] = step;
+    TRY(norms_at_steps(ctx, source, view, steps, count, padded_first, padded_second));
+    for (size_t step = 0; step < source->horizon; step++) {
+        size_t bytes = source->m * sizeof(double);
+        if (first)
+            memcpy(first + step * source->m, dense_row(padded_first, step), bytes);
+        if (second)
+            memcpy(second + step * source->m, dense_row(padded_second, step), bytes);
+    }
+    return context_release(ctx, mark, SS_OK);
+}

@@ -1,0 +1,183 @@
+/* The scoring pass's products with two vectors, and single columns.
+ *
+ * A long sweep through a sparse A is cut into segments, and leaps from one to the next by a dense
+ * power of A. That skips segments with no live step, shortens the making of a column, and gives
+ * threads work that needs no word between them. */
+#include "system/column_products.h"
+
+#include <math.h>
+#include <string.h>
+
+/* A leap reads n^2 entries from beyond the nearest caches, at about this cost each. */
+static const double LEAP_COST = 3;
+
+enum { LEAST_SEGMENTS = 4 };
+
+/* Balances the leaps to a column against the steps after them. */
+static size_t segment_length(const column_source *source) {
+    double leap = LEAP_COST * (double)source->n * (double)source->n;
+    double horizon = (double)source->horizon;
+    double step = operator_pair_cost(source->system->a);
+    if (source->system->steps || source->n < 256 || horizon * step < LEAST_SEGMENTS * leap ||
+        step > leap / LEAST_SEGMENTS)
+        return source->horizon;
+    size_t segments = size_max(LEAST_SEGMENTS, 2 * (size_t)sqrt(horizon * step / leap / 4));
+    return size_divide_up(source->horizon, segments);
+}
+
+static ss_status make_leap(context *ctx, column_products *tool) {
+    size_t n = tool->source->n;
+    tool->leap = dense_take(ctx, n, n);
+    tool->partials = dense_take_partials(ctx, n, n);
+    arena_mark mark = context_mark(ctx);
+    matrix power = tool->leap;
+    matrix spare = dense_take(ctx, n, n);
+    TRY(context_memory(ctx));
+    if (tool->segment % 2)
+        dense_swap(&power, &spare);
+    dense_identity(power, 1);
+    for (size_t i = 0; i < tool->segment; i++) {
+        TRY(context_poll(ctx));
+        operator_apply(ctx, tool->source->system->a, SIDE_FORWARD, power, spare);
+        dense_swap(&power, &spare);
+    }
+    if (!(dense_largest(power.data, n * power.ld) <= COLUMNS_TAME_POWER))
+        tool->segment = tool->source->horizon;
+    return context_release(ctx, mark, SS_OK);
+}
+
+ss_status products_create(context *ctx, const column_source *source, column_products *out) {
+    *out = (column_products){.source = source, .segment = source->horizon};
+    /* The spare values keep members off one another's cache lines. */
+    out->buffers = dense_take(ctx, 4 * ctx->threads.wanted,
+                              size_max(2 * source->n, source->m) + (size_t)2 * KERNELS_MAX_LANES);
+    if (source->sweep) {
+        out->segment = segment_length(source);
+        out->anchors =
+            dense_take(ctx, size_divide_up(source->horizon, out->segment), 2 * source->n);
+    }
+    return out->segment < source->horizon ? make_leap(ctx, out) : context_memory(ctx);
+}
+
+static void interleave(const double *p, const double *q, size_t count, double *xy) {
+    for (size_t i = 0; i < count; i++) {
+        xy[2 * i] = p[i];
+        xy[2 * i + 1] = q[i];
+    }
+}
+
+typedef struct projection {
+    const kernels *kernel;
+    const column_products *tool;
+    const double *xy;
+    const size_t *steps;
+    size_t count;
+    products_sink sink;
+    void *data;
+} projection;
+
+/* Here and in the sweep, a step always goes to the same member, in whose cache its data then stays.
+ */
+static void read_stored(void *data, size_t members, size_t member) {
+    const projection *job = data;
+    double *p = dense_row(job->tool->buffers, 4 * member);
+    double *q = dense_row(job->tool->buffers, 4 * member + 1);
+    for (size_t i = 0; i < job->count; i++) {
+        size_t step = job->steps[job->tool->backwards ? job->count - 1 - i : i];
+        if (members > 1 && step % members != member)
+            continue;
+        job->kernel->pair(columns_block(job->tool->source, step), job->xy, p, q);
+        job->sink(job->data, step, p, q);
+    }
+}
+
+static void sweep(void *data, size_t members, size_t member) {
+    const projection *job = data;
+    const column_products *tool = job->tool;
+    const column_source *source = tool->source;
+    double *p = dense_row(tool->buffers, 4 * member);
+    double *q = dense_row(tool->buffers, 4 * member + 1);
+    double *state = dense_row(tool->buffers, 4 * member + 2);
+    size_t segment = SIZE_MAX;
+    size_t at = 0;
+    for (size_t i = job->count; i-- > 0;) {
+        size_t step = job->steps[i];
+        size_t wanted = (source->horizon - 1 - step) / tool->segment;
+        if (wanted % members != member)
+            continue;
+        if (wanted != segment) {
+            segment = wanted;
+            at = source->horizon - 1 - segment * tool->segment;
+            memcpy(state, dense_row(tool->anchors, segment), 2 * source->n * sizeof *state);
+        }
+        for (; at > step; at--) {
+            operator_apply_pair(job->kernel, plant_a(source->system, at), SIDE_TRANSPOSED, state, p,
+                                q);
+            interleave(p, q, source->n, state);
+        }
+        operator_apply_pair(job->kernel, plant_b(source->system, step), SIDE_TRANSPOSED, state, p,
+                            q);
+        for (size_t j = 0; j < source->width; j++) {
+            p[j] = j < source->m ? p[j] * source->gain[j] : 0;
+            q[j] = j < source->m ? q[j] * source->gain[j] : 0;
+        }
+        job->sink(job->data, step, p, q);
+    }
+}
+
+void products_with_pair(context *ctx, column_products *tool, const double *xy, const size_t *steps,
+                        size_t count, products_sink sink, void *data) {
+    const column_source *source = tool->source;
+    projection job = {ctx->kernel, tool, xy, steps, count, sink, data};
+    if (count == 0)
+        return;
+    if (!source->sweep) {
+        /* Passes alternate in direction, so that each starts on what the last left in the cache. */
+        tool->backwards = !tool->backwards;
+        pool_together(&ctx->threads, 2 * (double)(source->n * source->m) * (double)count,
+                      read_stored, &job);
+        return;
+    }
+    size_t last = (source->horizon - 1 - steps[0]) / tool->segment;
+    double *p = dense_row(tool->buffers, 0);
+    double *q = dense_row(tool->buffers, 1);
+    memcpy(tool->anchors.data, xy, 2 * source->n * sizeof *xy);
+    for (size_t segment = 0; segment < last; segment++) {
+        dense_pair(ctx, tool->leap, dense_row(tool->anchors, segment), p, q);
+        interleave(p, q, source->n, dense_row(tool->anchors, segment + 1));
+    }
+    pool_together(&ctx->threads,
+                  last > 0 ? operator_pair_cost(source->system->a) * (double)count : 0, sweep,
+                  &job);
+}
+
+void products_get_column(context *ctx, column_products *tool, size_t index, double *column) {
+    const column_source *source = tool->source;
+    size_t step = index / source->m;
+    size_t actuator = index % source->m;
+    if (source->stored.data) {
+        dense_get_column(columns_block(source, step), actuator, column);
+        return;
+    }
+    size_t age = source->horizon - 1 - step;
+    double *p = dense_row(tool->buffers, 0);
+    double *q = dense_row(tool->buffers, 1);
+    double *state = dense_row(tool->buffers, 2);
+    double *padded = dense_row(tool->buffers, 3);
+    memset(state, 0, 2 * source->n * sizeof *state);
+    operator_row entries =
+        operator_get_row(plant_b(source->system, step), SIDE_TRANSPOSED, actuator);
+    for (size_t e = 0; e < entries.count; e++)
+        state[2 * operator_row_column(entries, e)] = entries.values[e] * source->gain[actuator];
+    for (size_t i = 1; i <= age % tool->segment; i++) {
+        operator_apply_pair(ctx->kernel, plant_a(source->system, step + i), SIDE_FORWARD, state, p,
+                            q);
+        interleave(p, q, source->n, state);
+    }
+    for (size_t i = 0; i < source->n; i++)
+        column[i] = state[2 * i];
+    for (size_t leaps = age / tool->segment; leaps > 0; leaps--) {
+        memcpy(padded, column, source->n * sizeof *column);
+        dense_apply_shared(ctx, tool->leap, false, padded, column, tool->partials);
+    }
+}

@@ -1,0 +1,46 @@
+/* Products of a few vectors with all the columns. Stored columns are read once, O(n N). The sweep
+ * takes the vectors back through A instead: r^T x = gain_j b_j^T (A^T)^i x, O(K (nnz A + nnz B)).
+ */
+#ifndef SS_SYSTEM_COLUMN_PRODUCTS_H
+#define SS_SYSTEM_COLUMN_PRODUCTS_H
+
+#include "system/columns.h"
+
+typedef struct column_products {
+    const column_source *source;
+    matrix buffers; /* four rows for each member of the pool */
+    bool backwards; /* the direction of the last pass over stored columns */
+    size_t segment; /* steps in each segment of the sweep */
+    matrix leap;    /* A^segment, if there is more than one segment */
+    matrix anchors; /* the two vectors, interleaved, where each segment starts */
+    matrix partials;
+} column_products;
+
+/* Given each actuator's two products at one step. Different steps may arrive at the same time. */
+typedef void (*products_sink)(void *data, size_t step, const double *p, const double *q);
+
+ss_status products_create(context *ctx, const column_source *source, column_products *out);
+
+/* Hands the sink r^T x and r^T y for the listed steps, which ascend. `xy` interleaves x and y. */
+void products_with_pair(context *ctx, column_products *tool, const double *xy, const size_t *steps,
+                        size_t count, products_sink sink, void *data);
+
+/* One column, into a padded vector. */
+void products_get_column(context *ctx, column_products *tool, size_t index, double *column);
+
+/* Which map of the columns norms_at_steps() measures. `factor` is lower triangular. */
+typedef struct weighting {
+    matrix factor; /* data NULL: the identity */
+    matrix second; /* data NULL: there is none */
+    bool second_is_factor;
+} weighting;
+
+/* first(k, j) = |factor r|^2 and second(k, j) = |second^T factor r|^2, at the listed steps. */
+ss_status norms_at_steps(context *ctx, const column_source *source, weighting view,
+                         const size_t *steps, size_t count, matrix first, matrix second);
+
+/* norms_at_steps() at every step that has an allowed column, unpadded. An output may be NULL. */
+ss_status norms_of_all(context *ctx, const column_source *source, const selection *allowed,
+                       weighting view, double *first, double *second);
+
+#endif

@@ -1,0 +1,63 @@
+/* The one source of columns: r = A(K-1) ... A(k+1) b_j(k) gain_j, stored or made on demand.
+ *
+ * The gains hold the costs, and a power of two that brings B's largest entry near 1 so that the
+ * range of doubles is left for A. Energies inside the library are therefore 4^exponent times the
+ * user's. A step's columns form a block of n rows, one row for each state. */
+#ifndef SS_SYSTEM_COLUMNS_H
+#define SS_SYSTEM_COLUMNS_H
+
+#include "base/random.h"
+#include "system/plant.h"
+#include "system/selection.h"
+
+/* The relative noise, a few roundings, that each product is taken to put on a state. */
+#define COLUMNS_JITTER 0x1p-50
+
+/* The absolute noise that underflow is taken to put there. It matters only if A then magnifies it.
+ */
+#define COLUMNS_UNDERFLOW 1e-300
+
+/* Using a power of A with larger entries could cancel more than stepping through it does. */
+#define COLUMNS_TAME_POWER 64.0
+
+typedef struct column_source {
+    const plant *system;
+    size_t n, m, horizon;
+    size_t width; /* m, padded */
+    double *gain;
+    int exponent;
+    matrix stored; /* the blocks, one under another; data is NULL if they are not kept */
+    bool sweep;    /* products with all columns go through A and B, not through `stored` */
+} column_source;
+
+/* Visits the steps' blocks. Without stored columns, going down a step costs a product with A and
+ * going up starts again from the last step. */
+typedef struct column_cursor {
+    const column_source *source;
+    bool shadow; /* jitters the states before each product, to show what rounding can do */
+    random_stream stream;
+    size_t step;
+    matrix block;
+    matrix carried, spare; /* the block itself, or the transposed transition matrix */
+    matrix transposed;
+} column_cursor;
+
+/* The bytes that columns_create() stores when it may; 0 if it would not. */
+double columns_stored_bytes(const plant *system, size_t horizon);
+
+ss_status columns_create(context *ctx, const plant *system, size_t horizon, const double *costs,
+                         bool may_store, column_source *out);
+
+static inline matrix columns_block(const column_source *source, size_t step) {
+    return dense_rows(source->stored, step * source->n, source->n);
+}
+
+ss_status columns_cursor(context *ctx, const column_source *source, bool shadow,
+                         column_cursor *out);
+matrix columns_visit(context *ctx, column_cursor *path, size_t step);
+
+/* Writes the selected columns, weighted, as rows; the last step's come first. */
+ss_status columns_gather(context *ctx, const column_source *source, const selection *set,
+                         matrix rows);
+
+#endif

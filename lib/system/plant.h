@@ -1,0 +1,48 @@
+/* The matrices of a system. A system of sensors is held as its dual, (A^T, C^T), whose steps run
+ * backwards in time; everything below the API works on that dual. */
+#ifndef SS_SYSTEM_PLANT_H
+#define SS_SYSTEM_PLANT_H
+
+#include "base/linear_operator.h"
+
+typedef struct plant {
+    size_t n, m;
+    size_t steps; /* of a time-varying system; 0 when A and B are fixed */
+    bool sensors;
+    linear_operator *a, *b; /* one of each, or one for each step */
+    double *strength;       /* each actuator's largest entry of B */
+} plant;
+
+static inline size_t plant_pairs(const plant *system) {
+    return system->steps ? system->steps : 1;
+}
+
+static inline const linear_operator *plant_a(const plant *system, size_t step) {
+    return &system->a[system->steps ? step : 0];
+}
+
+static inline const linear_operator *plant_b(const plant *system, size_t step) {
+    return &system->b[system->steps ? step : 0];
+}
+
+/* Turns the user's step into the plant's, and back. */
+static inline size_t plant_order(bool sensors, size_t horizon, size_t step) {
+    return sensors ? horizon - 1 - step : step;
+}
+
+/* The words that messages use. */
+static inline const char *plant_device(const plant *system) {
+    return system->sensors ? "sensor" : "actuator";
+}
+
+static inline const char *plant_property(const plant *system) {
+    return system->sensors ? "observable" : "controllable";
+}
+
+/* Takes the tables of a plant whose sizes are set; plant_set() then fills each pair. The state of
+ * `pool` tells whether these worked. */
+void plant_begin(arena *pool, plant *system);
+void plant_set(arena *pool, plant *system, size_t pair, strided a, strided b);
+void plant_clone(arena *pool, const plant *from, plant *out);
+
+#endif

@@ -1,0 +1,31 @@
+/* Takes, copies and compares selections. */
+#include "system/selection.h"
+
+#include <string.h>
+
+selection selection_take(context *ctx, size_t horizon, size_t m) {
+    selection set = {.horizon = horizon, .m = m};
+    set.on = TAKE(ctx, unsigned char, selection_columns(&set));
+    set.used = TAKE(ctx, size_t, horizon);
+    return set;
+}
+
+selection selection_take_like(context *ctx, const selection *other) {
+    return selection_take(ctx, other->horizon, other->m);
+}
+
+void selection_clear(selection *set) {
+    memset(set->on, 0, selection_columns(set));
+    memset(set->used, 0, set->horizon * sizeof(size_t));
+    set->total = 0;
+}
+
+void selection_copy(const selection *from, selection *to) {
+    memcpy(to->on, from->on, selection_columns(from));
+    memcpy(to->used, from->used, from->horizon * sizeof(size_t));
+    to->total = from->total;
+}
+
+bool selection_equal(const selection *x, const selection *y) {
+    return memcmp(x->on, y->on, selection_columns(x)) == 0;
+}

@@ -1,0 +1,43 @@
+/* A set of columns. Column (step, actuator) has the index step * m + actuator. */
+#ifndef SS_SYSTEM_SELECTION_H
+#define SS_SYSTEM_SELECTION_H
+
+#include "base/context.h"
+
+typedef struct selection {
+    size_t horizon, m;
+    unsigned char *on;
+    size_t *used; /* at each step */
+    size_t total;
+    double *weight; /* multiplies each column; NULL means 1 */
+} selection;
+
+static inline size_t selection_columns(const selection *set) {
+    return set->horizon * set->m;
+}
+
+static inline double selection_weight(const selection *set, size_t index) {
+    return set->weight ? set->weight[index] : 1;
+}
+
+static inline void selection_add(selection *set, size_t index) {
+    set->on[index] = 1;
+    set->used[index / set->m]++;
+    set->total++;
+}
+
+static inline void selection_remove(selection *set, size_t index) {
+    set->on[index] = 0;
+    set->used[index / set->m]--;
+    set->total--;
+}
+
+/* Empty and unweighted. */
+selection selection_take(context *ctx, size_t horizon, size_t m);
+selection selection_take_like(context *ctx, const selection *other);
+void selection_clear(selection *set);
+/* Copies the columns, not the weights. */
+void selection_copy(const selection *from, selection *to);
+bool selection_equal(const selection *x, const selection *y);
+
+#endif
