@@ -18,6 +18,7 @@ static const struct {
     {"huge", "The same network over a thousand steps", bench_huge},
     {"threads", "Two threads against one", bench_threads},
     {"growth", "One dense greedy pass as each size grows tenfold", bench_growth},
+    {"memory", "ss_memory_needed against the peak", bench_memory},
     {"quality", "ss_schedule_optimize at default effort, one thread", bench_quality},
     {"generated", "ss_schedule_optimize on generated systems, horizon 16", bench_generated},
     {"replanning", "Replanning from the old schedule", bench_replanning},

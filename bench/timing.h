@@ -40,6 +40,7 @@ void bench_sparse(void);
 void bench_huge(void);
 void bench_threads(void);
 void bench_growth(void);
+void bench_memory(void);
 void bench_quality(void);
 void bench_high(void);
 void bench_generated(void);

@@ -39,22 +39,30 @@ test_args = ['-D_GNU_SOURCE', '-DPROJECT_VERSION="@0@"'.format(meson.project_ver
 test_args += matio.found() ? ['-DHAVE_MATIO'] : []
 
 foreach name : [
-  'embedding',
-  'feasibility',
-  'greedy',
-  'internals',
-  'memory',
-  'numerics',
-  'optimize',
-  'paper',
-  'plants',
-  'readers',
-  'threads',
+  'api/arguments',
+  'api/host',
+  'api/memory',
+  'api/threads',
+  'base/kernels',
+  'cli/readers',
+  'comparison/comparison',
+  'control/steering',
+  'gramian/numerics',
+  'greedy/greedy',
+  'greedy/guarantees',
+  'matroid/budget',
+  'matroid/feasibility',
+  'optimize/optimize',
+  'problem/features',
+  'rank/staircase',
+  'system/columns',
+  'system/sampling',
+  'system/sensors',
 ]
   test(
     name,
     executable(
-      'test-' + name,
+      'test-' + name.replace('/', '-'),
       name + '.c',
       c_args: test_args,
       link_with: eight_lanes,
@@ -68,7 +76,7 @@ if not extras['cli'].disabled()
   test(
     'command',
     find_program('python3'),
-    args: [files('command.py'), command],
+    args: [files('cli/command.py'), command],
     protocol: 'tap',
     timeout: 600,
   )

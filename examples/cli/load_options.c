@@ -31,7 +31,8 @@ static bool read_list(session *run, const char *option, const char *text, size_t
                       matrix *out) {
     bool inline_list = access(text, F_OK) != 0 && *text && strchr("+-.0123456789", *text) &&
                        (strchr(text, ',') || !text[strspn(text, "+-.0123456789eE")]);
-    expectation expect = {.name = option + 2, .rows = length, .decimal = run->asked.decimal};
+    expectation expect = {
+        .name = option + 2, .rows = length, .decimal = (decimal_mark)run->asked.decimal};
     if (!(inline_list ? parse_list(run, option, text, out)
                       : matrix_read(text, expect, out, &run->why)))
         return false;
@@ -46,7 +47,7 @@ static bool read_list(session *run, const char *option, const char *text, size_t
 static exit_code set(session *run, const char *from, ss_status status) {
     char message[sizeof run->why.text];
     (void)snprintf(message, sizeof message, "%s: %s", from, ss_options_message(run->options));
-    return settings_exit_for(status, message, &run->why);
+    return exit_code_for(status, message, &run->why);
 }
 
 static exit_code set_budgets(session *run, matrix *list) {
@@ -73,7 +74,7 @@ static exit_code set_budgets(session *run, matrix *list) {
 
 static exit_code set_mask(session *run, matrix *table) {
     expectation expect = {
-        .name = "mask", .rows = run->asked.horizon, .decimal = run->asked.decimal};
+        .name = "mask", .rows = run->asked.horizon, .decimal = (decimal_mark)run->asked.decimal};
     if (!matrix_read(run->asked.mask, expect, table, &run->why))
         return EXIT_BAD_INPUT;
     if (table->columns != run->m) {
@@ -106,7 +107,8 @@ static bool read_state(session *run, const char *option, const char *text, matri
 
 exit_code load_options(session *run) {
     const settings *asked = &run->asked;
-    ss_options_set_metric(run->options, asked->metric);
+    run->metric = asked->metric < 0 ? SS_METRIC_AVERAGE_ENERGY : (ss_metric)asked->metric;
+    ss_options_set_metric(run->options, run->metric);
     if (asked->budgets)
         STEP(with_matrix(run, set_budgets));
     if (asked->mask)
@@ -128,10 +130,10 @@ exit_code load_options(session *run) {
 }
 
 static exit_code adopt_settings(session *run, const char *path, saved *file) {
-    for (int i = 0; METRIC_NAMES[i] && !run->asked.metric_given; i++)
+    for (int i = 0; METRIC_NAMES[i] && run->asked.metric < 0; i++)
         if (strcmp(METRIC_NAMES[i], file->metric) == 0)
-            run->asked.metric = (ss_metric)i;
-    ss_options_set_metric(run->options, run->asked.metric);
+            run->metric = (ss_metric)i;
+    ss_options_set_metric(run->options, run->metric);
     if (run->costs.values || !file->costs)
         return EXIT_DONE;
     run->costs = (matrix){.rows = run->m, .columns = 1, .values = file->costs};

@@ -34,7 +34,8 @@ static bool check_order(session *run, const char *path, char **labels, char **st
 
 static bool read_a(session *run, matrix *a) {
     const settings *asked = &run->asked;
-    expectation expect = {.name = "A", .square = !asked->time_varying, .decimal = asked->decimal};
+    expectation expect = {
+        .name = "A", .square = !asked->time_varying, .decimal = (decimal_mark)asked->decimal};
     if (!matrix_read(asked->a, expect, a, &run->why))
         return false;
     if (asked->time_varying && a->rows % a->columns != 0)
@@ -61,8 +62,9 @@ static bool read_b(session *run, const matrix *a, matrix *b) {
             b->values[i * a->columns + i % a->columns] = 1;
         return true;
     }
-    expectation expect = {
-        .name = name, .rows = asked->sensors ? 0 : a->rows, .decimal = asked->decimal};
+    expectation expect = {.name = name,
+                          .rows = asked->sensors ? 0 : a->rows,
+                          .decimal = (decimal_mark)asked->decimal};
     if (!matrix_read(path, expect, b, &run->why))
         return false;
     /* One sensor may come as a vector, which is read as a column. */

@@ -4,19 +4,20 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "usage.h"
 #include "write/write.h"
 
 static exit_code make_schedule(session *run) {
     ss_status status = SS_OK;
     run->sparsity = run->asked.sparsity;
     progress_begin(run);
-    if (run->sparsity == 0 && run->asked.has_own_limits)
+    if (run->sparsity == 0 && (run->asked.budgets || run->asked.cap))
         run->sparsity = run->m;
     if (run->sparsity == 0)
         status = ss_least_sparsity_for_horizon(run->system, run->options, run->ws, &run->sparsity);
     if (status == SS_OK)
-        status = ss_schedule_by_method(run->system, run->asked.method, run->sparsity, run->options,
-                                       run->ws, &run->schedule);
+        status = ss_schedule_by_method(run->system, (ss_method)run->asked.method, run->sparsity,
+                                       run->options, run->ws, &run->schedule);
     progress_end(run);
     return session_check(run, status);
 }
@@ -74,10 +75,14 @@ static exit_code cannot_write(session *run) {
 static exit_code perform(session *run, int argc, char **argv) {
     if (ss_workspace_create(&run->ws) != SS_OK || ss_options_create(&run->options) != SS_OK)
         return session_no_memory(run);
-    if (!settings_parse(argc, argv, &run->asked, run->options, &run->why))
+    if (!settings_parse(argc, argv, &run->asked, &run->why))
         return EXIT_USAGE;
-    if (run->asked.answered)
-        return EXIT_DONE;
+    if (run->asked.help || run->asked.version)
+        return (run->asked.help ? fputs(USAGE, stdout) : printf("sparsched %s\n", ss_version())) < 0
+                   ? cannot_write(run)
+                   : EXIT_DONE;
+    if (!settings_apply(&run->asked, run->options, &run->why))
+        return EXIT_USAGE;
     STEP(load_system(run));
     STEP(load_options(run));
     if (!run->asked.check)

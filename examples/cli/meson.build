@@ -45,7 +45,9 @@ library_dir = get_option('prefix') / get_option('libdir')
 command = executable(
   'sparsched',
   files(
+    'arguments.c',
     'check.c',
+    'exit_code.c',
     'load_options.c',
     'load_system.c',
     'main.c',

@@ -13,6 +13,7 @@ typedef struct session {
     ss_options *options;
     ss_system *system;
     size_t n, m;
+    ss_metric metric;
     char **names; /* of the actuators; printable UTF-8 */
     matrix costs, x0, xf;
     /* The result: */
@@ -31,11 +32,11 @@ typedef struct session {
     } while (0)
 
 static inline exit_code session_check(session *run, ss_status status) {
-    return settings_exit_for(status, ss_workspace_message(run->ws), &run->why);
+    return exit_code_for(status, ss_workspace_message(run->ws), &run->why);
 }
 
 static inline exit_code session_no_memory(session *run) {
-    return settings_exit_for(SS_ERROR_NO_MEMORY, "", &run->why);
+    return exit_code_for(SS_ERROR_NO_MEMORY, "", &run->why);
 }
 
 static inline const char *session_device(const session *run) {

@@ -1,6 +1,6 @@
 /* The entry points that ask what a system can do: its reach, sparsities and horizons. */
 #include "api/request.h"
-#include "gramian/rounding_error.h"
+#include "gramian/numerical_rank.h"
 #include "matroid/feasibility.h"
 #include "rank/staircase.h"
 

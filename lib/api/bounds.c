@@ -3,11 +3,11 @@
 #include <math.h>
 
 #include "api/request.h"
-#include "api/result.h"
+
+#include "api/solve.h"
 #include "gramian/factor.h"
 #include "gramian/rounding_error.h"
 #include "matroid/feasibility.h"
-#include "optimize/optimize.h"
 
 /* The columns, and the budget of full actuation. */
 static ss_status everything(context *ctx, const ss_system *system, const ss_options *options,
@@ -27,10 +27,11 @@ static ss_status full_energy(context *ctx, const ss_system *system, const ss_opt
     verdict full;
     REQUIRE(ctx, energy);
     TRY(everything(ctx, system, options, &asked, &source, &rules));
-    TRY(verdict_on(ctx, &source, &rules.allowed, SS_METRIC_AVERAGE_ENERGY, &full));
+    TRY(verdict_on(ctx, &source, &rules.allowed, (verdict_reader){0}, &full));
     if (!full.sound)
         return feasibility_explain(ctx, &system->model, &asked);
-    TRY(result_check_range(ctx, &source, full.energy));
+    metric_definition plain = metric_of(SS_METRIC_AVERAGE_ENERGY);
+    TRY(metric_check_range(ctx, &plain, &source, full.energy));
     *energy = verdict_unscaled(&source, full.energy);
     return SS_OK;
 }
@@ -45,16 +46,13 @@ static ss_status lower_bound(context *ctx, const ss_system *system, size_t spars
                              const ss_options *options, double *bound) {
     problem work;
     REQUIRE(ctx, bound);
-    TRY(request_problem(ctx, system, SS_METHOD_OPTIMIZE, sparsity, options, &work));
-    if (!work.full.sound || work.rules.slots < work.source.n)
-        return feasibility_explain(ctx, &system->model, &work.asked);
-    /* A stopped call still has a bound, if a weaker one. */
-    ss_status status = optimize_bound(&work);
-    if (status != SS_OK && !context_stopped(status))
-        return status;
-    if (work.asked.metric != SS_METRIC_LOG_DET)
-        TRY(result_check_range(ctx, &work.source, work.bound));
-    *bound = verdict_objective(&work.source, work.asked.metric, work.bound);
+    solver how;
+    TRY(solve_prepare(ctx, system, SS_METHOD_OPTIMIZE, sparsity, options, &how));
+    how.bound_only = true;
+    TRY(call_reserve(ctx, solve_memory(ctx, &how)));
+    TRY(solve_run(ctx, &how, &work));
+    TRY(metric_check_range(ctx, &work.goal, &work.source, work.bound));
+    *bound = metric_objective(&work.goal, &work.source, work.bound);
     return SS_OK;
 }
 

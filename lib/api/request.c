@@ -3,8 +3,6 @@
 
 #include <math.h>
 
-#include "api/footprint.h"
-
 /* A start is taken to be good already, and to be wanted back quickly. */
 static const double EFFORT_WITH_A_START = 0.1;
 
@@ -70,23 +68,6 @@ ss_status request_make(context *ctx, const ss_system *system, size_t sparsity,
     return SS_OK;
 }
 
-ss_status request_footprint(context *ctx, const ss_system *system, ss_method method,
-                            size_t sparsity, const ss_options *options, request *asked,
-                            size_t *bytes) {
-    options = options ? options : request_defaults();
-    if ((unsigned)method > SS_METHOD_DETERMINISTIC_UNWEIGHTED)
-        return FAIL(ctx, SS_ERROR_ARGUMENT, "method %d is not an ss_method", (int)method);
-    if (options->tune.fixed_support && method != SS_METHOD_OPTIMIZE &&
-        method != SS_METHOD_TIME_INVARIANT)
-        return FAIL(ctx, SS_ERROR_UNSUPPORTED,
-                    "this scheduler varies the actuators in time, so a fixed support has no "
-                    "meaning for it; use the time-invariant or the optimizing scheduler");
-    TRY(request_make(ctx, system, sparsity, options, asked));
-    *bytes = footprint_bytes(&system->model, asked, method, options->tune.fixed_support,
-                             options->threads);
-    return SS_OK;
-}
-
 static ss_status take_start(context *ctx, const plant *model, const ss_options *options,
                             const selection **out) {
     selection *start = TAKE(ctx, selection, 1);
@@ -101,18 +82,15 @@ static ss_status take_start(context *ctx, const plant *model, const ss_options *
     return SS_OK;
 }
 
-ss_status request_problem(context *ctx, const ss_system *system, ss_method method, size_t sparsity,
+ss_status request_problem(context *ctx, const ss_system *system, const request *asked,
                           const ss_options *options, problem *out) {
-    request asked;
-    size_t bytes = 0;
-    options = options ? options : request_defaults();
-    TRY(request_footprint(ctx, system, method, sparsity, options, &asked, &bytes));
-    TRY(call_reserve(ctx, bytes));
     tuning tune = options->tune;
     if (tune.effort == 0)
         tune.effort = options->start ? EFFORT_WITH_A_START : 1;
     if (options->start)
-        TRY(take_start(ctx, &system->model, options, &tune.start));
-    TRY(problem_create(ctx, &system->model, &asked, &tune, out));
+        (void)take_start(ctx, &system->model, options, &tune.start);
+    ss_status status = problem_create(ctx, &system->model, asked, &tune, out);
+    NEEDS(ctx, problem_measure_full(out));
+    TRY(status);
     return problem_measure_full(out);
 }

@@ -13,13 +13,8 @@ ss_status request_check_costs(context *ctx, const plant *model, const ss_options
 ss_status request_make(context *ctx, const ss_system *system, size_t sparsity,
                        const ss_options *options, request *out);
 
-/* The scratch that a scheduler's job can need. */
-ss_status request_footprint(context *ctx, const ss_system *system, ss_method method,
-                            size_t sparsity, const ss_options *options, request *asked,
-                            size_t *bytes);
-
-/* Reserves that scratch, and sets the problem up in it. */
-ss_status request_problem(context *ctx, const ss_system *system, ss_method method, size_t sparsity,
+/* Sets a problem up, and measures its full actuation. */
+ss_status request_problem(context *ctx, const ss_system *system, const request *asked,
                           const ss_options *options, problem *out);
 
 #endif

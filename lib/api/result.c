@@ -6,25 +6,16 @@
 
 #include "api/request.h"
 
-ss_status result_check_range(context *ctx, const column_source *source, double value) {
-    if (isnormal(verdict_unscaled(source, value)))
-        return SS_OK;
-    return FAIL(
-        ctx, SS_ERROR_PRECISION,
-        "the energy, about 1e%.0f, is outside the range of a double; rescale B or the costs",
-        log10(value) - 2 * source->exponent * log10(2.0));
-}
-
 static void describe(const problem *work, ss_schedule *schedule) {
     const column_source *source = &work->source;
-    ss_metric metric = work->asked.metric;
+
     /* The two are computed apart, so where they are equal rounding could put either above. */
     double bound = work->best.weight ? work->bound : fmin(work->bound, work->score.value);
     schedule->rank = work->score.rank;
     schedule->energy = verdict_unscaled(source, work->score.energy);
     schedule->error = work->score.error;
-    schedule->objective = verdict_objective(source, metric, work->score.value);
-    schedule->lower_bound = verdict_objective(source, metric, bound);
+    schedule->objective = metric_objective(&work->goal, source, work->score.value);
+    schedule->lower_bound = metric_objective(&work->goal, source, bound);
     schedule->gap = bound > 0 ? work->score.value / bound - 1 : INFINITY;
     schedule->optimal = work->optimal;
     schedule->repaired = work->repaired;
@@ -34,10 +25,11 @@ static void describe(const problem *work, ss_schedule *schedule) {
 ss_status result_pack(const problem *work, ss_schedule **out) {
     context *ctx = work->ctx;
     const selection *set = &work->best;
-    if (work->score.sound)
-        TRY(result_check_range(ctx, &work->source, work->score.energy));
-    if (work->score.sound && work->asked.metric != SS_METRIC_LOG_DET)
-        TRY(result_check_range(ctx, &work->source, work->score.value));
+    metric_definition plain = metric_of(SS_METRIC_AVERAGE_ENERGY);
+    if (work->score.sound) {
+        TRY(metric_check_range(ctx, &plain, &work->source, work->score.energy));
+        TRY(metric_check_range(ctx, &work->goal, &work->source, work->score.value));
+    }
     size_t reals = set->total + (work->asked.costs ? set->m : 0);
     size_t bytes = sizeof(ss_schedule) + reals * sizeof(double) +
                    (set->horizon + 1 + set->total) * sizeof(size_t);

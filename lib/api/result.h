@@ -11,7 +11,4 @@ ss_status result_pack(const problem *work, ss_schedule **out);
 ss_status result_unpack(context *ctx, const ss_system *system, const ss_schedule *schedule,
                         column_source *source, selection *set);
 
-/* Refuses an energy that the user's units push out of the range of doubles. */
-ss_status result_check_range(context *ctx, const column_source *source, double value);
-
 #endif

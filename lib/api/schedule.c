@@ -59,7 +59,7 @@ static ss_status create(context *ctx, const ss_system *system, size_t horizon, c
     if (bounded != SS_OK && bounded != SS_ERROR_PRECISION)
         return bounded;
     work.best = set;
-    TRY(verdict_on(ctx, &work.source, &set, asked.metric, &work.score));
+    TRY(verdict_on(ctx, &work.source, &set, metric_reader(&work.goal), &work.score));
     if (!work.score.sound && work.score.rank == model->n)
         return FAIL(ctx, SS_ERROR_PRECISION,
                     "the schedule has rank %zu, but rounding leaves no six digits of its energy; "

@@ -1,33 +1,16 @@
 /* The schedulers' entry points. */
-#include "api/request.h"
 #include "api/result.h"
-#include "comparison/comparison.h"
-#include "greedy/fixed_support.h"
-#include "greedy/greedy.h"
-#include "optimize/optimize.h"
-
-static ss_status dispatch(problem *work, ss_method method) {
-    switch (method) {
-    case SS_METHOD_OPTIMIZE:
-        return optimize_schedule(work);
-    case SS_METHOD_GREEDY:
-        return greedy_schedule(work);
-    case SS_METHOD_TIME_INVARIANT:
-        return support_schedule(work);
-    default:
-        return comparison_schedule(work, method);
-    }
-}
+#include "api/solve.h"
 
 static ss_status schedule(context *ctx, const ss_system *system, ss_method method, size_t sparsity,
                           const ss_options *options, ss_schedule **out) {
     REQUIRE(ctx, out);
     *out = NULL;
     problem work;
-    TRY(request_problem(ctx, system, method, sparsity, options, &work));
-    ss_status status = dispatch(&work, method);
-    if (status != SS_OK && !(context_stopped(status) && work.score.sound))
-        return status;
+    solver how;
+    TRY(solve_prepare(ctx, system, method, sparsity, options, &how));
+    TRY(call_reserve(ctx, solve_memory(ctx, &how)));
+    TRY(solve_run(ctx, &how, &work));
     if (ctx->stop == SS_OK) {
         context_advance(ctx, 1);
         (void)context_poll(ctx);
@@ -61,8 +44,10 @@ ss_status ss_memory_needed(const ss_system *system, ss_method method, size_t spa
                            const ss_options *options, ss_workspace *ws, size_t *bytes) {
     call frame;
     context *ctx = call_begin(&frame, ws, NULL);
-    request asked;
-    return call_end(&frame,
-                    bytes ? request_footprint(ctx, system, method, sparsity, options, &asked, bytes)
-                          : FAIL(ctx, SS_ERROR_ARGUMENT, "bytes is NULL"));
+    solver how;
+    ss_status status = bytes ? solve_prepare(ctx, system, method, sparsity, options, &how)
+                             : FAIL(ctx, SS_ERROR_ARGUMENT, "bytes is NULL");
+    if (status == SS_OK)
+        *bytes = solve_memory(ctx, &how);
+    return call_end(&frame, status);
 }

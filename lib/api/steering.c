@@ -12,7 +12,7 @@ static ss_status create(context *ctx, const ss_system *system, const ss_schedule
     verdict found;
     TRY(result_unpack(ctx, system, schedule, &source, &set));
     /* The schedule may have been made for another system of the same size. */
-    TRY(verdict_on(ctx, &source, &set, SS_METRIC_AVERAGE_ENERGY, &found));
+    TRY(verdict_on(ctx, &source, &set, (verdict_reader){0}, &found));
     if (found.rank < source.n)
         return FAIL(
             ctx, SS_ERROR_RANK_DEFICIENT,

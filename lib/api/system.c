@@ -69,6 +69,7 @@ static ss_status sample(context *ctx, const recipe *how) {
 static ss_status build(context *ctx, const recipe *how, ss_system **out) {
     plant model = {.n = how->a->rows, .sensors = how->kind == SENSORS};
     model.m = model.sensors ? how->b->rows : how->b->columns;
+    model.p = model.n;
     model.steps = how->kind == VARYING ? how->steps : 0;
     TRY(input_check_sizes(ctx, model.n, model.m));
     for (size_t pair = 0; pair < pairs_of(how); pair++)

@@ -77,13 +77,22 @@ void arena_reserve(arena *pool, size_t bytes) {
     pool->reserved = block_create(pool, bytes);
 }
 
-void *arena_take(arena *pool, size_t count, size_t size) {
-    if (size != 0 && count > PTRDIFF_MAX / size)
+static void note_use(arena *pool, size_t span) {
+    pool->top.used = span < PTRDIFF_MAX - pool->top.used ? pool->top.used + span : PTRDIFF_MAX;
+    if (pool->top.used > pool->peak)
+        pool->peak = pool->top.used;
+}
+
+void *arena_take_raw(arena *pool, size_t count, size_t size) {
+    bool overflows = size != 0 && count > PTRDIFF_MAX / size;
+    size_t bytes = overflows ? PTRDIFF_MAX : count * size;
+    size_t span = (bytes + FENCE + ARENA_ALIGNMENT - 1) / ARENA_ALIGNMENT * ARENA_ALIGNMENT;
+    if (overflows)
         pool->refused = SIZE_MAX;
+    if (pool->counting)
+        note_use(pool, span);
     if (pool->refused)
         return NULL;
-    size_t bytes = count * size;
-    size_t span = (bytes + FENCE + ARENA_ALIGNMENT - 1) / ARENA_ALIGNMENT * ARENA_ALIGNMENT;
     unsigned char *memory = NULL;
     if (pool->reserved && span <= pool->reserved->bytes - OVERHEAD - pool->top.offset) {
         memory = payload(pool->reserved) + pool->top.offset;
@@ -96,11 +105,22 @@ void *arena_take(arena *pool, size_t count, size_t size) {
         pool->top.spill = block;
         memory = payload(block);
     }
-    pool->top.used += span;
-    if (pool->top.used > pool->peak)
-        pool->peak = pool->top.used;
+    note_use(pool, span);
     ASAN_UNPOISON_MEMORY_REGION(memory, bytes);
-    return memset(memory, 0, bytes);
+    return memory;
+}
+
+void *arena_take(arena *pool, size_t count, size_t size) {
+    void *memory = arena_take_raw(pool, count, size);
+    return memory ? memset(memory, 0, count * size) : NULL;
+}
+
+arena arena_counter(void) {
+    return (arena){.counting = true, .refused = SIZE_MAX};
+}
+
+size_t arena_counted(const arena *counter) {
+    return counter->peak < PTRDIFF_MAX - OVERHEAD ? counter->peak + OVERHEAD : SIZE_MAX;
 }
 
 void arena_release(arena *pool, arena_mark mark) {

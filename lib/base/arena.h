@@ -2,7 +2,9 @@
  *
  * A call reserves what it expects to need as one block, which is kept for the next call. Requests
  * that do not fit spill into blocks of their own. Failure is sticky, so a function takes all its
- * arrays and then checks once. */
+ * arrays and then checks once.
+ *
+ * A counting arena has failed from the start, and only adds up what it is asked for. */
 #ifndef SS_BASE_ARENA_H
 #define SS_BASE_ARENA_H
 
@@ -34,6 +36,7 @@ typedef struct arena {
     size_t habit; /* the last call's peak, for the next to reserve */
     arena_block *reserved;
     arena_mark top;
+    bool counting;
     size_t refused; /* the total that a failed request would have led to; 0 while all is well */
 } arena;
 
@@ -44,6 +47,14 @@ void arena_reserve(arena *pool, size_t bytes);
 
 /* Zeroed memory, or NULL once the arena has failed. */
 void *arena_take(arena *pool, size_t count, size_t size);
+
+/* The same, not zeroed, so that pages which are never written are never touched. */
+void *arena_take_raw(arena *pool, size_t count, size_t size);
+
+arena arena_counter(void);
+
+/* What arena_reserve() must be given to hold a counting arena's peak; SIZE_MAX if too much. */
+size_t arena_counted(const arena *counter);
 
 void arena_release(arena *pool, arena_mark mark);
 

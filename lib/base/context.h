@@ -2,7 +2,11 @@
  * message, and whether to stop.
  *
  * A function releases its scratch to a mark when it succeeds. When it fails it just returns, and
- * whoever handles the failure, in the end the API, releases to an earlier mark. */
+ * whoever handles the failure, in the end the API, releases to an earlier mark.
+ *
+ * The memory that a problem needs is found by running its own code on a counting arena. There a
+ * function takes its arrays, names in NEEDS() the calls that it may make while it holds them, and
+ * returns at its first context_memory(). So it must not touch an array before that. */
 #ifndef SS_BASE_CONTEXT_H
 #define SS_BASE_CONTEXT_H
 
@@ -51,6 +55,20 @@ static inline ss_status context_release(context *ctx, arena_mark mark, ss_status
     arena_release(ctx->pool, mark);
     return status;
 }
+
+static inline bool context_counting(const context *ctx) {
+    return ctx->pool->counting;
+}
+
+/* Counts the scratch of a call that may come later. Outside a count it does nothing. */
+#define NEEDS(ctx, call)                                                                           \
+    do {                                                                                           \
+        if (context_counting(ctx)) {                                                               \
+            arena_mark needs_mark = context_mark(ctx);                                             \
+            (void)(call);                                                                          \
+            arena_release((ctx)->pool, needs_mark);                                                \
+        }                                                                                          \
+    } while (0)
 
 /* Rounds a row's length up to whole vectors. Kernels read and write the padding, which is zero. */
 static inline size_t context_pad(const context *ctx, size_t count) {

@@ -13,6 +13,11 @@ matrix dense_take(context *ctx, size_t rows, size_t columns) {
     return (matrix){arena_take(ctx->pool, rows, width * sizeof(double)), rows, width, width};
 }
 
+matrix dense_take_raw(context *ctx, size_t rows, size_t columns) {
+    size_t width = context_pad(ctx, columns);
+    return (matrix){arena_take_raw(ctx->pool, rows, width * sizeof(double)), rows, width, width};
+}
+
 void dense_zero(matrix m) {
     for (size_t i = 0; i < m.rows; i++)
         memset(dense_row(m, i), 0, m.width * sizeof(double));

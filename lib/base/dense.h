@@ -7,6 +7,9 @@
 /* Zeroed, with rows padded to whole vectors. */
 matrix dense_take(context *ctx, size_t rows, size_t columns);
 
+/* The same, not zeroed. */
+matrix dense_take_raw(context *ctx, size_t rows, size_t columns);
+
 static inline double *dense_row(matrix m, size_t row) {
     return m.data + row * m.ld;
 }

@@ -157,7 +157,7 @@ ss_status barrier_select(problem *work, matrix g, bool weighted, selection *set,
     double delta = (1 + sqrt(n / slots)) / (1 - sqrt(n / slots));
     arena_mark mark = context_mark(ctx);
     barriers state;
-    TRY(barriers_take(work, &state));
+    (void)barriers_take(work, &state);
     TRY(whiten(&state, g));
     state.lower.potential = n / reach;
     state.upper.potential = n / (delta * reach);

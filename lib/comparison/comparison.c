@@ -4,7 +4,6 @@
 #include <math.h>
 
 #include "gramian/factor.h"
-#include "matroid/feasibility.h"
 
 static void scale_weights(double *squares, size_t count, size_t slots) {
     double sum = 0;
@@ -20,23 +19,26 @@ ss_status comparison_schedule(problem *work, ss_method method) {
     bool sampled = method == SS_METHOD_RANDOM_WEIGHTED || method == SS_METHOD_RANDOM_UNWEIGHTED;
     bool weighted =
         method == SS_METHOD_RANDOM_WEIGHTED || method == SS_METHOD_DETERMINISTIC_WEIGHTED;
-    if (!work->full.sound || work->rules.slots < n)
-        return feasibility_explain(ctx, work->source.system, &work->asked);
-    if (!sampled && work->rules.slots == n)
-        return FAIL(ctx, SS_ERROR_HORIZON_TOO_SHORT,
-                    "the deterministic schedulers need more slots than states, and there are %zu "
-                    "of each; add a step or raise the sparsity",
-                    n);
     /* The problem's schedule points at the weights, so they stay in the workspace. */
     double *weights = TAKE(ctx, double, selection_columns(&work->best));
     arena_mark mark = context_mark(ctx);
     selection set = selection_take_like(ctx, &work->best);
     matrix t = dense_take(ctx, n, n);
     matrix g = dense_take(ctx, n, n);
+    NEEDS(ctx, factor_build_quickly(ctx, &work->source, &work->rules.allowed, t));
+    NEEDS(ctx, (sampled ? sampling_select : barrier_select)(work, g, weighted, &set, weights));
+    NEEDS(ctx, problem_offer_need(work));
     TRY(context_memory(ctx));
+    if (!work->full.sound || work->rules.slots < n)
+        return SS_OK;
+    if (!sampled && work->rules.slots == n)
+        return FAIL(ctx, SS_ERROR_HORIZON_TOO_SHORT,
+                    "the deterministic schedulers need more slots than states, and there are %zu "
+                    "of each; add a step or raise the sparsity",
+                    n);
     TRY(factor_build_quickly(ctx, &work->source, &work->rules.allowed, t));
     if (!factor_invert(ctx, t, g))
-        return feasibility_explain(ctx, work->source.system, &work->asked);
+        return SS_OK;
     TRY((sampled ? sampling_select : barrier_select)(work, g, weighted, &set, weights));
     if (weighted) {
         scale_weights(weights, selection_columns(&set), work->rules.slots);

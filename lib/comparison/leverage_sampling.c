@@ -38,7 +38,6 @@ ss_status sampling_select(problem *work, matrix g, bool weighted, selection *set
     arena_mark mark = context_mark(ctx);
     double *odds = TAKE(ctx, double, selection_columns(set));
     double *step_odds = TAKE(ctx, double, set->horizon);
-    TRY(context_memory(ctx));
     TRY(norms_of_all(ctx, &work->source, &work->rules.allowed, (weighting){.factor = g}, odds,
                      NULL));
     for (size_t step = 0; step < set->horizon; step++)

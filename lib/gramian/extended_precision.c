@@ -6,7 +6,7 @@
 
 #include "base/double_double.h"
 
-enum { LEAST_BATCH = 64, ROW_PIECE = 16 };
+enum { LEAST_BATCH = 64, ROW_PIECE = 16, ACTUATORS_AT_ONCE = 64 };
 
 /* Sixteen double-double roundings, magnified. */
 static const double SHADOW_JITTER = 0x1p-100 * EXTENDED_MAGNIFICATION;
@@ -114,24 +114,34 @@ static void apply(context *ctx, const linear_operator *m, operator_direction dir
              operator_pair_cost(m) * (double)x.width, apply_piece, &job);
 }
 
-/* The twin of a cursor: `carried` is the block, or the transposed transition matrix. */
-static void start_walk(const column_source *source, matrix carried) {
+/* The twin of a cursor, for actuators first .. last-1: `carried` is their part of the block, or the
+ * transposed transition matrix. */
+typedef struct cursor {
+    const column_source *source;
+    size_t first, last;
+    matrix carried, spare, transposed;
+} cursor;
+
+static void restart(const cursor *at) {
+    const column_source *source = at->source;
     if (source->system->steps) {
-        dense_identity(carried, 1);
+        dense_identity(at->carried, 1);
         return;
     }
-    operator_expand(source->system->b, SIDE_FORWARD, carried.data, carried.ld);
-    for (size_t i = 0; i < source->n; i++)
-        for (size_t j = 0; j < source->m; j++)
-            ddouble_set(
-                carried, i, j,
-                ddouble_multiply(ddouble_get(carried, i, j), (ddouble){source->gain[j], 0}));
+    dense_zero(at->carried);
+    for (size_t j = at->first; j < at->last; j++) {
+        operator_row b = operator_get_row(source->system->b, SIDE_TRANSPOSED, j);
+        for (size_t e = 0; e < b.count; e++)
+            ddouble_set(at->carried, operator_row_column(b, e), j - at->first,
+                        ddouble_multiply((ddouble){b.values[e], 0}, (ddouble){source->gain[j], 0}));
+    }
 }
 
-static ss_status stack_step(context *ctx, const column_source *source, const selection *set,
-                            size_t step, matrix block, stack *pile) {
+static ss_status stack_step(context *ctx, const cursor *at, const selection *set, size_t step,
+                            stack *pile) {
+    const column_source *source = at->source;
     bool varying = source->system->steps != 0;
-    for (size_t j = 0, index = step * source->m; j < source->m; j++, index++) {
+    for (size_t j = at->first, index = step * source->m + j; j < at->last; j++, index++) {
         if (!set->on[index])
             continue;
         if (pile->count == pile->rows.rows)
@@ -139,8 +149,9 @@ static ss_status stack_step(context *ctx, const column_source *source, const sel
         ddouble weight = {selection_weight(set, index) * (varying ? source->gain[j] : 1), 0};
         for (size_t i = 0; i < source->n; i++)
             ddouble_set(pile->rows, pile->count, i,
-                        ddouble_multiply(weight, varying ? ddouble_get(block, j, i)
-                                                         : ddouble_get(block, i, j)));
+                        ddouble_multiply(weight, varying
+                                                     ? ddouble_get(at->transposed, j, i)
+                                                     : ddouble_get(at->carried, i, j - at->first)));
         pile->count++;
     }
     return SS_OK;
@@ -150,52 +161,75 @@ static ss_status stack_columns(context *ctx, const column_source *source, const 
                                stack *pile) {
     const plant *system = source->system;
     bool varying = system->steps != 0;
+    size_t together = varying ? source->m : size_min(source->m, ACTUATORS_AT_ONCE);
     arena_mark mark = context_mark(ctx);
-    matrix carried = ddouble_take(ctx, source->n, varying ? source->n : source->m);
-    matrix spare = ddouble_take(ctx, source->n, varying ? source->n : source->m);
-    matrix transposed = ddouble_take(ctx, varying ? source->m : 0, source->n);
+    cursor at = {.source = source};
+    at.carried = ddouble_take(ctx, source->n, varying ? source->n : together);
+    at.spare = ddouble_take(ctx, source->n, varying ? source->n : together);
+    at.transposed = ddouble_take(ctx, varying ? source->m : 0, source->n);
     TRY(context_memory(ctx));
-    start_walk(source, carried);
-    for (size_t step = source->horizon - 1, left = set->total; left > 0; step--) {
-        TRY(context_poll(ctx));
-        jitter(pile, carried);
-        if (varying)
-            apply(ctx, plant_b(system, step), SIDE_TRANSPOSED, carried, transposed);
-        TRY(stack_step(ctx, source, set, step, varying ? transposed : carried, pile));
-        left -= set->used[step];
-        apply(ctx, plant_a(system, step), varying ? SIDE_TRANSPOSED : SIDE_FORWARD, carried, spare);
-        dense_swap(&carried, &spare);
+    for (; at.first < source->m; at.first = at.last) {
+        at.last = size_min(at.first + together, source->m);
+        restart(&at);
+        for (size_t step = source->horizon - 1, left = set->total; left > 0; step--) {
+            TRY(context_poll(ctx));
+            jitter(pile, at.carried);
+            if (varying)
+                apply(ctx, plant_b(system, step), SIDE_TRANSPOSED, at.carried, at.transposed);
+            TRY(stack_step(ctx, &at, set, step, pile));
+            left -= set->used[step];
+            apply(ctx, plant_a(system, step), varying ? SIDE_TRANSPOSED : SIDE_FORWARD, at.carried,
+                  at.spare);
+            dense_swap(&at.carried, &at.spare);
+        }
     }
     return context_release(ctx, mark, reduce(ctx, pile));
 }
 
+/* Overwrites T by its inverse, from the last row up. */
+static ss_status invert(context *ctx, const stack *pile) {
+    for (size_t i = pile->n; i-- > 0;) {
+        TRY(context_poll(ctx));
+        ddouble reciprocal = ddouble_reciprocal(ddouble_get(pile->rows, i, pile->order[i]));
+        dense_zero(pile->along);
+        ddouble_set(pile->along, 0, i, reciprocal);
+        for (size_t k = i + 1; k < pile->n; k++) {
+            ddouble weight =
+                ddouble_multiply(ddouble_get(pile->rows, i, pile->order[k]), reciprocal);
+            ddouble_add_row(ctx, ddouble_negate(weight), pile->rows, k, pile->along, 0);
+        }
+        dense_copy(pile->along, dense_rows(pile->rows, i, 1));
+    }
+    return SS_OK;
+}
+
 ss_status extended_factors(context *ctx, const column_source *source, const selection *set,
-                           bool shadow, matrix t, matrix g, bool *regular) {
+                           bool shadow, matrix *t, matrix *g, bool *regular) {
     size_t n = source->n;
-    arena_mark mark = context_mark(ctx);
-    stack pile = {.rows = ddouble_take(ctx, n + size_max(n, LEAST_BATCH), n),
+    size_t width = context_pad(ctx, n);
+    stack pile = {.rows = ddouble_take(ctx, n + size_max((n + 1) / 2, LEAST_BATCH), n),
                   .n = n,
                   .shadow = shadow,
                   .stream = {1}};
     pile.along = ddouble_take(ctx, 1, n);
     pile.order = TAKE(ctx, size_t, n);
+    *t = *g = (matrix){NULL, n, width, width};
+    NEEDS(ctx, stack_columns(ctx, source, set, &pile));
     TRY(context_memory(ctx));
     TRY(stack_columns(ctx, source, set, &pile));
     *regular = pile.count == n;
-    matrix inverse = dense_rows(pile.rows, n, n);
-    dense_zero(inverse);
-    for (size_t i = 0; *regular && i < n; i++) {
-        TRY(context_poll(ctx));
-        ddouble reciprocal = ddouble_reciprocal(ddouble_get(pile.rows, i, pile.order[i]));
-        ddouble_set(inverse, i, pile.order[i], reciprocal);
-        for (size_t k = 0; k < i; k++) {
-            ddouble weight = ddouble_multiply(ddouble_get(pile.rows, k, pile.order[i]), reciprocal);
-            ddouble_add_row(ctx, ddouble_negate(weight), inverse, k, inverse, i);
-        }
-        for (size_t j = 0; j < n; j++) {
-            dense_row(t, i)[j] = dense_row(pile.rows, i)[pile.order[j]];
-            dense_row(g, i)[j] = dense_row(inverse, i)[j];
-        }
-    }
-    return context_release(ctx, mark, SS_OK);
+    if (!*regular)
+        return SS_OK;
+    /* T goes where the batches were, and G over the inverse's low words. */
+    t->data = dense_row(pile.rows, n);
+    *g = dense_columns(dense_rows(pile.rows, 0, n), width, width);
+    dense_zero(*t);
+    for (size_t i = 0; i < n; i++)
+        for (size_t j = 0; j < n; j++)
+            dense_row(*t, i)[j] = dense_row(pile.rows, i)[pile.order[j]];
+    TRY(invert(ctx, &pile));
+    for (size_t i = 0; i < n; i++)
+        for (size_t j = 0; j < n; j++)
+            dense_row(*g, j)[pile.order[i]] = dense_row(pile.rows, i)[j];
+    return SS_OK;
 }

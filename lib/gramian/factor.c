@@ -71,7 +71,8 @@ static void build_part(void *data, size_t part, size_t member) {
 ss_status factor_build(context *ctx, const column_source *source, const selection *set, matrix t) {
     size_t n = source->n;
     arena_mark mark = context_mark(ctx);
-    bool many = source->stored.data && n >= 64 && set->total >= COLUMNS_PER_STATE_FOR_PARTS * n;
+    bool many =
+        columns_are_stored(source) && n >= 64 && set->total >= COLUMNS_PER_STATE_FOR_PARTS * n;
     building job = {.ctx = ctx, .set = set, .parts = many ? PARTS : 1};
     for (size_t part = 0; part < job.parts; part++)
         job.into[part] = factor_accumulator(ctx, part == 0 ? t : dense_take(ctx, n, n));
@@ -138,6 +139,7 @@ ss_status factor_build_quickly(context *ctx, const column_source *source, const 
         !source->system->steps && !set->weight && set->total == selection_columns(set);
     double doubling = 2.5 * log2((double)source->horizon + 1) * (double)source->n;
     bool done = false;
+    NEEDS(ctx, factor_build(ctx, source, set, t));
     if (everything && (double)set->total > doubling + (double)(2 * source->m)) {
         arena_mark mark = context_mark(ctx);
         TRY(context_release(ctx, mark, build_by_doubling(ctx, source, set, t, &done)));
@@ -193,23 +195,9 @@ bool factor_shift(context *ctx, matrix g, double shift, matrix scratch[2]) {
     return true;
 }
 
-matrix factor_value_scratch(context *ctx, ss_metric metric, size_t n) {
-    return dense_take(ctx, metric == SS_METRIC_WORST_ENERGY ? decompose_norm_rows(n) : 0, n);
-}
-
 double factor_log_volume(matrix t) {
     double logarithm = 0;
     for (size_t i = 0; i < t.rows; i++)
         logarithm += log(fabs(dense_row(t, i)[i]));
     return logarithm;
-}
-
-double factor_value(context *ctx, ss_metric metric, matrix t, matrix g, matrix scratch) {
-    if (metric == SS_METRIC_AVERAGE_ENERGY)
-        return dense_squares(g);
-    if (metric == SS_METRIC_WORST_ENERGY)
-        return decompose_norm(ctx, g, scratch);
-    if (metric == SS_METRIC_INVERSE_TRACE)
-        return 1 / dense_squares(t);
-    return exp(-2 * factor_log_volume(t) / (double)t.rows);
 }

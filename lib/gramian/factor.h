@@ -41,11 +41,6 @@ double factor_update(context *ctx, matrix g, const rotation *turn, double sign, 
  */
 bool factor_shift(context *ctx, matrix g, double shift, matrix scratch[2]);
 
-/* A metric as an energy-like value: positive, and divided by c when W is multiplied by c. For
- * SS_METRIC_LOG_DET that is det(W)^(-1/n). `scratch` comes from factor_value_scratch(). */
-matrix factor_value_scratch(context *ctx, ss_metric metric, size_t n);
-double factor_value(context *ctx, ss_metric metric, matrix t, matrix g, matrix scratch);
-
 /* log |det T|, which is half of log det W. */
 double factor_log_volume(matrix t);
 

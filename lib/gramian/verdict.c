@@ -7,6 +7,7 @@
 
 #include "gramian/extended_precision.h"
 #include "gramian/factor.h"
+#include "gramian/numerical_rank.h"
 #include "gramian/rounding_error.h"
 
 /* Up to this share, double precision is two digits inside VERDICT_TRUSTED. */
@@ -25,82 +26,101 @@ verdict verdict_unsound(size_t rank) {
     return (verdict){.rank = rank, .energy = INFINITY, .value = INFINITY, .error = INFINITY};
 }
 
-double verdict_unscaled(const column_source *source, double value) {
-    return ldexp(value, -2 * source->exponent);
+double verdict_unscaled(const column_source *source, double energy) {
+    return ldexp(energy, -2 * source->exponent);
 }
 
-double verdict_objective(const column_source *source, ss_metric metric, double value) {
-    if (metric != SS_METRIC_LOG_DET)
-        return verdict_unscaled(source, value);
-    return (double)source->n * (log(value) - 2 * source->exponent * log(2.0));
-}
-
-typedef struct factors {
-    matrix t, g, scratch;
+typedef struct inquiry {
+    context *ctx;
+    const column_source *source;
+    const selection *set;
+    verdict_reader reader;
     double *noise;
-    ss_metric metric;
-} factors;
+    double share, log_volume; /* of the last factors */
+} inquiry;
 
-static verdict read_off(context *ctx, const factors *pair, double share) {
-    size_t n = pair->t.rows;
-    return (verdict){.rank = n,
+static ss_status read_off(const inquiry *ask, matrix t, matrix g, double share, verdict *out) {
+    double energy = dense_squares(g);
+    *out = (verdict){.rank = t.rows,
                      .sound = true,
-                     .energy = dense_squares(pair->g),
-                     .value = factor_value(ctx, pair->metric, pair->t, pair->g, pair->scratch),
-                     .error = 2 * share + 4 * (double)(n + 4) * DBL_EPSILON};
+                     .energy = energy,
+                     .value = energy,
+                     .error = 2 * share + 4 * (double)(t.rows + 4) * DBL_EPSILON};
+    return ask->reader.read ? ask->reader.read(ask->ctx, ask->reader.data, t, g, out) : SS_OK;
+}
+
+/* This and the next leave `out` alone unless they have an answer. */
+static ss_status in_double(inquiry *ask, verdict *out) {
+    context *ctx = ask->ctx;
+    size_t n = ask->source->n;
+    arena_mark mark = context_mark(ctx);
+    matrix t = dense_take(ctx, n, n);
+    NEEDS(ctx, factor_build_quickly(ctx, ask->source, ask->set, t));
+    if (context_memory(ctx) == SS_OK)
+        TRY(factor_build_quickly(ctx, ask->source, ask->set, t));
+    matrix g = dense_take(ctx, n, n);
+    if (ask->reader.read)
+        NEEDS(ctx, ask->reader.read(ctx, ask->reader.data, t, g, out));
+    TRY(context_memory(ctx));
+    ask->share = factor_invert(ctx, t, g) ? rounding_share(g, ask->noise) : INFINITY;
+    if (ask->share <= DOUBLE_SUFFICES)
+        TRY(read_off(ask, t, g, ask->share, out));
+    return context_release(ctx, mark, SS_OK);
+}
+
+static ss_status in_extended(inquiry *ask, bool shadow, verdict *out) {
+    context *ctx = ask->ctx;
+    arena_mark mark = context_mark(ctx);
+    matrix t;
+    matrix g;
+    bool regular = false;
+    ss_status status = extended_factors(ctx, ask->source, ask->set, shadow, &t, &g, &regular);
+    if (ask->reader.read)
+        NEEDS(ctx, ask->reader.read(ctx, ask->reader.data, t, g, out));
+    if (status == SS_OK && regular) {
+        ask->share = rounding_share(g, ask->noise) * EXTENDED_GAIN;
+        ask->log_volume = factor_log_volume(t);
+        status = read_off(ask, t, g, ask->share <= DOUBLE_SUFFICES ? ask->share : 0, out);
+    }
+    return context_release(ctx, mark, status);
 }
 
 /* The share ignores that a large column's noise does little harm next to small columns, so where
  * it is too high the error is sampled with a shadow run instead. Noise can also fill a weak
  * direction so well, in both runs, that it drops out of the energy. The determinant shows that. */
-static ss_status judge_in_extended_precision(context *ctx, const column_source *source,
-                                             const selection *set, const factors *pair,
-                                             verdict *out) {
-    bool regular = false;
-    TRY(extended_factors(ctx, source, set, false, pair->t, pair->g, &regular));
-    if (!regular)
+static ss_status judge_in_extended_precision(inquiry *ask, verdict *out) {
+    verdict shadow = verdict_unsound(out->rank);
+    TRY(in_extended(ask, false, out));
+    if (!out->sound || ask->share <= DOUBLE_SUFFICES)
         return SS_OK;
-    double share = rounding_share(pair->g, pair->noise) * EXTENDED_GAIN;
-    verdict found = read_off(ctx, pair, share <= DOUBLE_SUFFICES ? share : 0);
-    if (share > DOUBLE_SUFFICES) {
-        double volume = factor_log_volume(pair->t);
-        TRY(extended_factors(ctx, source, set, true, pair->t, pair->g, &regular));
-        if (!regular || !(fabs(factor_log_volume(pair->t) - volume) <= STEADY_VOLUME))
-            return SS_OK;
-        verdict shadow = read_off(ctx, pair, 0);
-        found.error +=
-            8 / EXTENDED_MAGNIFICATION *
-            (fabs(shadow.energy / found.energy - 1) + fabs(shadow.value / found.value - 1));
-    }
-    *out = found;
+    double log_volume = ask->log_volume;
+    TRY(in_extended(ask, true, &shadow));
+    out->error += 8 / EXTENDED_MAGNIFICATION *
+                  (fabs(shadow.energy / out->energy - 1) + fabs(shadow.value / out->value - 1));
+    if (!shadow.sound || !(fabs(ask->log_volume - log_volume) <= STEADY_VOLUME))
+        out->error = INFINITY;
     return SS_OK;
 }
 
 ss_status verdict_on(context *ctx, const column_source *source, const selection *set,
-                     ss_metric metric, verdict *out) {
+                     verdict_reader reader, verdict *out) {
     size_t n = source->n;
     arena_mark mark = context_mark(ctx);
-    factors pair = {.t = dense_take(ctx, n, n), .metric = metric};
-    pair.g = dense_take(ctx, n, n);
-    pair.scratch = factor_value_scratch(ctx, metric, n);
-    pair.noise = TAKE(ctx, double, n);
-    TRY(context_memory(ctx));
-    TRY(rounding_of_states(ctx, source, set, pair.noise));
-    double share = INFINITY;
-    if (set->total >= n) {
-        TRY(factor_build_quickly(ctx, source, set, pair.t));
-        if (factor_invert(ctx, pair.t, pair.g))
-            share = rounding_share(pair.g, pair.noise);
+    inquiry ask = {ctx, source, set, reader, .noise = TAKE(ctx, double, n)};
+    verdict found = verdict_unsound(n);
+    NEEDS(ctx, in_double(&ask, &found));
+    NEEDS(ctx, numerical_rank(ctx, source, set, &found.rank));
+    NEEDS(ctx, in_extended(&ask, false, &found));
+    TRY(rounding_of_states(ctx, source, set, ask.noise));
+    if (set->total >= n)
+        TRY(in_double(&ask, &found));
+    if (!found.sound) {
+        TRY(numerical_rank(ctx, source, set, &found.rank));
+        if (found.rank == n)
+            TRY(judge_in_extended_precision(&ask, &found));
     }
-    if (share <= DOUBLE_SUFFICES) {
-        *out = read_off(ctx, &pair, share);
-    } else {
-        *out = verdict_unsound(n);
-        TRY(numerical_rank(ctx, source, set, &out->rank));
-        if (out->rank == n)
-            TRY(judge_in_extended_precision(ctx, source, set, &pair, out));
-    }
-    if (!(out->error <= VERDICT_TRUSTED && out->energy <= LARGEST_ENERGY && out->value > 0))
-        *out = verdict_unsound(out->rank);
+    bool trusted =
+        found.error <= VERDICT_TRUSTED && found.energy <= LARGEST_ENERGY && found.value > 0;
+    *out = trusted ? found : verdict_unsound(found.rank);
     return context_release(ctx, mark, SS_OK);
 }

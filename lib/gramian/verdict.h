@@ -12,19 +12,26 @@ typedef struct verdict {
     size_t rank;
     bool sound;    /* rank n, with a trustworthy energy; otherwise the rest is infinite */
     double energy; /* Tr(W^-1), in the columns' scale */
-    double value;  /* the metric, as factor_value() gives it */
+    double value;  /* the metric, as its reader gives it */
     double error;  /* relative, of both */
 } verdict;
 
 verdict verdict_unsound(size_t rank);
 
-/* In double precision where the noise allows, O(n^2) for each column. Otherwise the rank is decided
- * after equilibrating, and the energy is computed in double-double. */
-ss_status verdict_on(context *ctx, const column_source *source, const selection *set,
-                     ss_metric metric, verdict *out);
+/* Reads a metric off the factors T and G, of which G need not be triangular: sets the verdict's
+ * value, and adds to its error what that reading loses. */
+typedef struct verdict_reader {
+    ss_status (*read)(context *ctx, const void *data, matrix t, matrix g, verdict *found);
+    const void *data;
+} verdict_reader;
 
-/* An energy-like value in the user's units, and the user's objective for it. */
-double verdict_unscaled(const column_source *source, double value);
-double verdict_objective(const column_source *source, ss_metric metric, double value);
+/* In double precision where the noise allows, O(n^2) for each column. Otherwise the rank is decided
+ * after equilibrating, and the energy is computed in double-double. With an empty reader, the value
+ * is the energy. */
+ss_status verdict_on(context *ctx, const column_source *source, const selection *set,
+                     verdict_reader reader, verdict *out);
+
+/* An energy in the user's units. */
+double verdict_unscaled(const column_source *source, double energy);
 
 #endif

@@ -1,58 +1,70 @@
-/* Chooses epsilon. Too large a value costs orders of magnitude of energy, and the best one ranges
- * over twenty, so it is taken from the system: the first is a share of the Gramian's typical
- * eigenvalue (its harmonic mean) at this sparsity, and the last is below its least eigenvalue. */
+/* Algorithm 1 of Kondapi, Sriram, Joseph and Murthy; the comments give its line numbers. The
+ * paper's chosen set T is `set`, and its candidates V are the table's live columns. */
 #include "greedy/algorithm1.h"
 
 #include <math.h>
 
-enum { MOST_GIVEN_PASSES = 100, MOST_OWN_PASSES = 16, MOST_REPEATS = 2 };
-
-static const double FIRST_SHARE = 0.3;
-static const double OWN_DIVISOR = 30;
-
-/* Once epsilon times the energy is below this, a smaller one picks much the same. */
-static const double NEGLIGIBLE = 0.1;
+enum { MOST_PASSES = 100 };
 
 /* An epsilon this far below the full Gramian's eigenvalues is below the square of rounding. */
 static const double FUTILE = 1e-40;
 
-double algorithm1_clamp_epsilon(double epsilon) {
-    return fmin(fmax(epsilon, 1e-150), 1e150);
+ss_status algorithm1_pick(problem *work, scores *table, size_t first, size_t last, selection *set) {
+    const budget *rules = &work->rules;
+    if (set->total == rules->slots)
+        return SS_OK;
+    /* 3: every column is a candidate. */
+    TRY(scores_open(table, rules, set, first, last));
+    /* 4: while there are candidates, */
+    while (table->live_count > 0 && set->total < rules->slots) {
+        size_t index = 0;
+        TRY(problem_progress(work, (double)set->total / (double)rules->slots));
+        /* 5: find the (k, j) that lowers Tr(W + eI)^-1 the most, */
+        TRY(scores_choose(table, &index));
+        /* 6, 7: add it to the schedule, */
+        selection_add(set, index);
+        /* 8 to 12: and drop it, or its whole step if that now has s actuators. */
+        bool step_is_full = !budget_has_room(rules, set, index / set->m);
+        scores_pick(table, index, step_is_full);
+    }
+    return SS_OK;
 }
 
-ss_status algorithm1_run(problem *work, algorithm1_pass pass, void *data, selection *set) {
-    context *ctx = work->ctx;
-    bool given = work->tune.epsilon > 0;
-    double share = (double)work->rules.slots / (double)work->rules.allowed.total;
-    double epsilon = given ? problem_scaled_epsilon(work, work->tune.epsilon)
-                           : FIRST_SHARE * share * (double)work->source.n / work->full.energy;
-    double least_energy = INFINITY;
-    double start = work->stage_start;
-    double end = start + work->stage_share;
-    arena_mark mark = context_mark(ctx);
-    selection before = selection_take_like(ctx, set);
-    TRY(context_memory(ctx));
+ss_status algorithm1_run(problem *work, greedy_pass pass, selection *set) {
+    arena_mark mark = context_mark(work->ctx);
+    selection before = selection_take_like(work->ctx, set);
     verdict found = verdict_unsound(0);
-    epsilon = algorithm1_clamp_epsilon(epsilon);
-    for (size_t round = 0, repeats = 0; round < (given ? MOST_GIVEN_PASSES : MOST_OWN_PASSES);
-         round++) {
-        double next = start + (end - start) * (given ? 0.9 : 0.4);
-        problem_stage(work, start, next);
-        start = next;
-        selection_clear(set);
-        ss_status status = pass(data, epsilon, set);
-        bool same = round > 0 && selection_equal(set, &before);
-        if (status == SS_OK && !same)
-            status = problem_offer(work, set, false, &found);
-        TRY(problem_salvage(work, set, status));
-        repeats = same && !found.sound ? repeats + 1 : 0;
-        least_energy = fmin(least_energy, found.energy);
-        if (given ? found.sound || epsilon * work->full.energy < FUTILE
-                  : epsilon * least_energy < NEGLIGIBLE || repeats > MOST_REPEATS)
+    bool same = false;
+    TRY(context_memory(work->ctx));
+    /* 1: start from the given epsilon. */
+    double epsilon = algorithm1_clamp_epsilon(problem_scaled_epsilon(work, work->tune.epsilon));
+    for (size_t t = 0; t < MOST_PASSES; t++) {
+        /* 2 to 14: one pass. */
+        TRY(algorithm1_try(work, pass, epsilon, 0.9, set, &before, &found, &same));
+        /* 16: until W has rank n. */
+        if (found.sound || epsilon * work->full.energy < FUTILE)
             break;
-        selection_copy(set, &before);
-        epsilon = algorithm1_clamp_epsilon(epsilon / (given ? work->tune.divisor : OWN_DIVISOR));
+        /* 15: divide epsilon by c. */
+        epsilon = algorithm1_clamp_epsilon(epsilon / work->tune.divisor);
     }
-    problem_stage(work, start, end);
-    return context_release(ctx, mark, SS_OK);
+    return context_release(work->ctx, mark, SS_OK);
+}
+
+ss_status algorithm1_try(problem *work, greedy_pass pass, double epsilon, double share,
+                         selection *set, selection *before, verdict *found, bool *same) {
+    double end = work->stage_start + work->stage_share;
+    double next = work->stage_start + work->stage_share * share;
+    problem_stage(work, work->stage_start, next);
+    selection_clear(set);
+    ss_status status = pass.fill(pass.data, epsilon, set);
+    *same = before->total > 0 && selection_equal(set, before);
+    if (status == SS_OK && !*same)
+        status = problem_offer(work, set, false, found);
+    selection_copy(set, before);
+    problem_stage(work, next, end);
+    return problem_salvage(work, set, status);
+}
+
+double algorithm1_clamp_epsilon(double epsilon) {
+    return fmin(fmax(epsilon, 1e-150), 1e150);
 }

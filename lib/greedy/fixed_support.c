@@ -5,8 +5,6 @@
 #include <math.h>
 #include <string.h>
 
-#include "matroid/feasibility.h"
-
 /* With each state scaled to its largest entry, what is this short is the columns' own rounding. */
 static const double TRUNCATION = 4 * DBL_EPSILON;
 
@@ -29,7 +27,8 @@ ss_status support_budget(problem *work, budget *out) {
                         "a budget of %zu at step %zu has no meaning with a fixed support of %zu; "
                         "each budget must be 0 or at least the sparsity",
                         work->asked.budgets[time], time, sparsity);
-    *out = (budget){.allowed = selection_take(ctx, 1, m), .limit = TAKE(ctx, size_t, 1)};
+    *out = (budget){
+        .allowed = selection_take(ctx, 1, m), .limit = TAKE(ctx, size_t, 1), .slots = sparsity};
     TRY(context_memory(ctx));
     for (size_t index = 0; index < selection_columns(&rules->allowed); index++)
         if (rules->allowed.on[index] && !out->allowed.on[index % m])
@@ -42,6 +41,8 @@ ss_status support_budget(problem *work, budget *out) {
 static ss_status compress(context *ctx, matrix rows, size_t n, size_t *rank) {
     arena_mark mark = context_mark(ctx);
     matrix scales = dense_take(ctx, 2, n);
+    pivoted_qr qr;
+    NEEDS(ctx, decompose_qr(ctx, rows, n, TRUNCATION, false, &qr));
     TRY(context_memory(ctx));
     double *size = dense_row(scales, 0);
     double *scale = dense_row(scales, 1);
@@ -53,7 +54,6 @@ static ss_status compress(context *ctx, matrix rows, size_t n, size_t *rank) {
     for (size_t r = 0; r < rows.rows; r++)
         for (size_t i = 0; i < n; i++)
             dense_row(rows, r)[i] *= scale[i];
-    pivoted_qr qr;
     TRY(decompose_qr(ctx, rows, n, TRUNCATION, false, &qr));
     for (size_t r = 0; r < qr.rank; r++)
         for (size_t i = 0; i < n; i++)
@@ -62,9 +62,10 @@ static ss_status compress(context *ctx, matrix rows, size_t n, size_t *rank) {
     return context_release(ctx, mark, SS_OK);
 }
 
-/* Each actuator's columns pile up in its part of `piles`, which is reduced whenever it is full. */
-static ss_status prepare_batch(support *tool, column_cursor *path, matrix piles, size_t depth,
-                               size_t first, size_t last) {
+/* Each actuator's columns pile up in its part of `piles`, which is reduced whenever it is full.
+ * What is left goes to the front of `room`. */
+static ss_status prepare_batch(support *tool, column_cursor *path, matrix piles, matrix *room,
+                               size_t depth, size_t first, size_t last) {
     context *ctx = tool->work->ctx;
     const selection *allowed = &tool->work->rules.allowed;
     size_t n = tool->work->source.n;
@@ -84,8 +85,8 @@ static ss_status prepare_batch(support *tool, column_cursor *path, matrix piles,
     for (size_t j = first; j < last; j++) {
         matrix pile = tool->factors[j];
         TRY(compress(ctx, pile, n, &pile.rows));
-        tool->factors[j] = dense_take(ctx, pile.rows, n);
-        TRY(context_memory(ctx));
+        tool->factors[j] = dense_rows(*room, 0, pile.rows);
+        *room = dense_rows(*room, pile.rows, room->rows - pile.rows);
         dense_copy(pile, tool->factors[j]);
         tool->merge_work += (double)(pile.rows * n * n) / (double)allowed->m;
     }
@@ -97,22 +98,28 @@ ss_status support_create(problem *work, support *out) {
     size_t n = work->source.n;
     size_t m = work->source.m;
     *out = (support){.work = work, .merge_work = 3000 + (double)(n * n) * (40 + (double)n / 3)};
-    TRY(support_budget(work, &out->rules));
+    ss_status status = support_budget(work, &out->rules);
+    if (status != SS_OK && !context_counting(ctx))
+        return status;
     out->factors = TAKE(ctx, matrix, m);
     out->base = dense_take(ctx, n, n);
     out->base_inverse = dense_take(ctx, n, n);
     out->t = dense_take(ctx, n, n);
     out->g = dense_take(ctx, n, n);
-    out->scratch = factor_value_scratch(ctx, work->asked.metric, n);
+    out->scratch = metric_take_scratch(ctx, &work->goal, n, false);
     out->into = factor_accumulator(ctx, out->t);
     size_t depth = size_min(work->source.horizon, 2 * n);
     size_t batch = size_min(m, 1 + BATCH_BYTES / (depth * out->t.ld * sizeof(double)));
+    matrix room = dense_take_raw(ctx, m * size_min(work->source.horizon, n), n);
+    arena_mark mark = context_mark(ctx);
     matrix piles = dense_take(ctx, batch * depth, n);
     column_cursor path;
-    TRY(columns_cursor(ctx, &work->source, false, &path));
-    for (size_t first = 0; first < m; first += batch)
-        TRY(prepare_batch(out, &path, piles, depth, first, size_min(first + batch, m)));
-    return SS_OK;
+    (void)columns_cursor(ctx, &work->source, false, &path);
+    NEEDS(ctx, compress(ctx, piles, n, &depth));
+    status = context_memory(ctx);
+    for (size_t first = 0; first < m && status == SS_OK; first += batch)
+        status = prepare_batch(out, &path, piles, &room, depth, first, size_min(first + batch, m));
+    return context_release(ctx, mark, status);
 }
 
 void support_set_base(support *tool, double epsilon, const selection *chosen) {
@@ -123,14 +130,13 @@ void support_set_base(support *tool, double epsilon, const selection *chosen) {
             factor_absorb_rows(tool->work->ctx, &into, tool->factors[j]);
 }
 
-double support_value(support *tool, ss_metric metric, size_t actuator) {
+double support_value(support *tool, const metric_definition *goal, size_t actuator) {
     context *ctx = tool->work->ctx;
     dense_copy(tool->base, tool->t);
     factor_absorb_rows(ctx, &tool->into, tool->factors[actuator]);
-    bool needs_inverse = metric == SS_METRIC_AVERAGE_ENERGY || metric == SS_METRIC_WORST_ENERGY;
-    if (needs_inverse && !factor_invert(ctx, tool->t, tool->g))
+    if (goal->gain == GAIN_ENERGY && !factor_invert(ctx, tool->t, tool->g))
         return INFINITY;
-    return factor_value(ctx, metric, tool->t, tool->g, tool->scratch);
+    return metric_value(ctx, goal, tool->t, tool->g, &tool->scratch);
 }
 
 void support_expand(const problem *work, const selection *chosen, selection *set) {
@@ -138,14 +144,4 @@ void support_expand(const problem *work, const selection *chosen, selection *set
     for (size_t index = 0; index < selection_columns(set); index++)
         if (chosen->on[index % set->m] && work->rules.allowed.on[index])
             selection_add(set, index);
-}
-
-ss_status support_explain(problem *work) {
-    TRY(feasibility_check(work->ctx, work->source.system, &work->asked));
-    return FAIL(work->ctx, SS_ERROR_NONE_FOUND,
-                "no fixed support of %zu %ss was found that is %s in %zu steps, which is no proof "
-                "that none exists; a schedule that varies in time does exist, so use one, or "
-                "raise the sparsity",
-                size_min(work->asked.sparsity, work->source.m), plant_device(work->source.system),
-                plant_property(work->source.system), work->source.horizon);
 }

@@ -5,7 +5,7 @@
 #include <float.h>
 #include <math.h>
 
-#include "greedy/algorithm1.h"
+#include "greedy/epsilon_loop.h"
 #include "greedy/fixed_support.h"
 
 /* Values here are whole traces, of which the part that differs can be small. */
@@ -16,7 +16,7 @@ static const double TAIL_SHARE = 1e-4;
 
 typedef struct picker {
     support *tool;
-    ss_metric metric;
+    metric_definition goal;
     selection chosen;
     double *least, *most; /* bounds on each candidate's value */
     matrix columns, image, twice, small, small_inverse;
@@ -77,8 +77,8 @@ static ss_status choose(picker *pick, size_t *winner) {
     support *tool = pick->tool;
     context *ctx = tool->work->ctx;
     size_t m = pick->chosen.m;
-    bool screened = pick->metric == SS_METRIC_AVERAGE_ENERGY &&
-                    factor_invert(ctx, tool->base, tool->base_inverse);
+    bool screened =
+        metric_is_energy(&pick->goal) && factor_invert(ctx, tool->base, tool->base_inverse);
     double trace = screened ? dense_squares(tool->base_inverse) : 0;
     double ceiling = INFINITY;
     for (size_t j = 0; j < m; j++) {
@@ -96,7 +96,7 @@ static ss_status choose(picker *pick, size_t *winner) {
         if (!budget_admits(&tool->rules, &pick->chosen, j) || pick->least[j] > ceiling)
             continue;
         TRY(context_poll(ctx));
-        double value = support_value(tool, pick->metric, j);
+        double value = support_value(tool, &pick->goal, j);
         if (*winner == m || value < best * (1 - TIE)) {
             best = value;
             *winner = j;
@@ -108,6 +108,7 @@ static ss_status choose(picker *pick, size_t *winner) {
 static ss_status pass(void *data, double epsilon, selection *set) {
     picker *pick = data;
     support *tool = pick->tool;
+    TRY(context_memory(tool->work->ctx));
     qr_accumulator into = {.t = tool->base, .pending = tool->into.pending};
     selection_clear(&pick->chosen);
     support_set_base(tool, epsilon, &pick->chosen);
@@ -132,7 +133,7 @@ ss_status support_greedy(support *tool) {
     context *ctx = work->ctx;
     size_t n = work->source.n;
     arena_mark mark = context_mark(ctx);
-    picker pick = {.tool = tool, .metric = work->asked.metric};
+    picker pick = {.tool = tool, .goal = work->goal};
     pick.chosen = selection_take_like(ctx, &tool->rules.allowed);
     pick.least = TAKE(ctx, double, work->source.m);
     pick.most = TAKE(ctx, double, work->source.m);
@@ -142,15 +143,17 @@ ss_status support_greedy(support *tool) {
     pick.small = dense_take(ctx, n / 2, n / 2);
     pick.small_inverse = dense_take(ctx, n / 2, n / 2);
     selection set = selection_take_like(ctx, &work->best);
+    greedy_pass passes = {pass, &pick};
+    NEEDS(ctx, epsilon_loop(work, passes, &set));
     TRY(context_memory(ctx));
     if (!work->full.sound)
         return context_release(ctx, mark, SS_OK);
     /* The worst case stays at 1/e until the rank is full, and the trace never looks at the rank, so
      * for those two the average energy's passes are run as well. */
-    TRY(algorithm1_run(work, pass, &pick, &set));
-    if (pick.metric == SS_METRIC_WORST_ENERGY || pick.metric == SS_METRIC_INVERSE_TRACE) {
-        pick.metric = SS_METRIC_AVERAGE_ENERGY;
-        TRY(algorithm1_run(work, pass, &pick, &set));
+    TRY(epsilon_loop(work, passes, &set));
+    if (pick.goal.shifted || pick.goal.blind) {
+        pick.goal = metric_of(SS_METRIC_AVERAGE_ENERGY);
+        TRY(epsilon_loop(work, passes, &set));
     }
     return context_release(ctx, mark, SS_OK);
 }
@@ -158,8 +161,8 @@ ss_status support_greedy(support *tool) {
 ss_status support_schedule(problem *work) {
     arena_mark mark = context_mark(work->ctx);
     support tool;
-    TRY(support_create(work, &tool));
-    TRY(support_greedy(&tool));
-    context_release(work->ctx, mark, SS_OK);
-    return work->score.sound ? SS_OK : support_explain(work);
+    ss_status status = support_create(work, &tool);
+    NEEDS(work->ctx, support_greedy(&tool));
+    TRY(status);
+    return context_release(work->ctx, mark, support_greedy(&tool));
 }

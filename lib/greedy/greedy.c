@@ -1,11 +1,10 @@
-/* The paper's Algorithm 1, and its repair. */
+/* The greedy scheduler: passes of Algorithm 1, and their repair by matroid intersection. */
 #include "greedy/greedy.h"
 
 #include <math.h>
 
-#include "greedy/algorithm1.h"
-#include "greedy/scores.h"
-#include "matroid/feasibility.h"
+#include "greedy/epsilon_loop.h"
+
 #include "matroid/intersection.h"
 
 /* Filling a basis of this energy needs no regularising; this epsilon leaves no trace. */
@@ -14,26 +13,11 @@ static const double FILLING_SHARE = 1e-6;
 /* Each try at the end of the horizon drops this share of the steps left. */
 enum { SHORTENING = 8 };
 
-static ss_status pick_all(problem *work, scores *table, size_t first, size_t last, selection *set) {
-    const budget *rules = &work->rules;
-    if (set->total == rules->slots)
-        return SS_OK;
-    TRY(scores_open(table, rules, set, first, last));
-    while (table->live_count > 0 && set->total < rules->slots) {
-        size_t index = 0;
-        TRY(problem_progress(work, (double)set->total / (double)rules->slots));
-        TRY(scores_choose(table, &index));
-        selection_add(set, index);
-        scores_pick(table, index, !budget_has_room(rules, set, index / set->m));
-    }
-    return SS_OK;
-}
-
 static ss_status fill(problem *work, double epsilon, size_t first_step, selection *set) {
     scores table;
     TRY(scores_create(work->ctx, &work->source, &table));
     scores_reset(&table, algorithm1_clamp_epsilon(epsilon),
-                 work->asked.metric == SS_METRIC_LOG_DET ? KEY_VOLUME : KEY_CROWDED);
+                 work->goal.gain == GAIN_VOLUME ? KEY_VOLUME : KEY_CROWDED);
     for (size_t index = selection_columns(set); index-- > 0;) {
         if (set->on[index]) {
             TRY(context_poll(work->ctx));
@@ -41,8 +25,8 @@ static ss_status fill(problem *work, double epsilon, size_t first_step, selectio
         }
     }
     for (size_t step = first_step; step < set->horizon; step++)
-        TRY(pick_all(work, &table, step, step + 1, set));
-    return pick_all(work, &table, 0, set->horizon, set);
+        TRY(algorithm1_pick(work, &table, step, step + 1, set));
+    return algorithm1_pick(work, &table, 0, set->horizon, set);
 }
 
 ss_status greedy_fill(problem *work, double epsilon, size_t first_step, selection *set) {
@@ -59,12 +43,16 @@ static ss_status fill_longest(problem *work, selection *set) {
     context *ctx = work->ctx;
     arena_mark mark = context_mark(ctx);
     double *lengths = TAKE(ctx, double, selection_columns(set));
-    TRY(context_memory(ctx));
+    NEEDS(ctx, budget_fill(ctx, &work->rules, lengths, set));
     TRY(norms_of_all(ctx, &work->source, &work->rules.allowed, (weighting){0}, lengths, NULL));
     return context_release(ctx, mark, budget_fill(ctx, &work->rules, lengths, set));
 }
 
 static ss_status repair_from(problem *work, const selection *seed, selection *set, verdict *found) {
+    NEEDS(work->ctx, problem_offer_need(work));
+    NEEDS(work->ctx, greedy_fill(work, 1, set->horizon, set));
+    if (work->goal.gain == GAIN_LENGTH)
+        NEEDS(work->ctx, fill_longest(work, set));
     TRY(intersection_find(work->ctx, &work->source, &work->rules, seed, set));
     *found = verdict_unsound(set->total);
     if (set->total < work->source.n)
@@ -72,7 +60,7 @@ static ss_status repair_from(problem *work, const selection *seed, selection *se
     TRY(problem_offer(work, set, true, found));
     if (set->total == work->rules.slots)
         return SS_OK;
-    if (work->asked.metric == SS_METRIC_INVERSE_TRACE)
+    if (work->goal.gain == GAIN_LENGTH)
         TRY(fill_longest(work, set));
     else
         TRY(greedy_fill(work, FILLING_SHARE / (found->sound ? found->energy : work->full.energy),
@@ -83,6 +71,7 @@ static ss_status repair_from(problem *work, const selection *seed, selection *se
 ss_status greedy_repair(problem *work, selection *set, verdict *found) {
     arena_mark mark = context_mark(work->ctx);
     selection seed = selection_take_like(work->ctx, set);
+    NEEDS(work->ctx, repair_from(work, &seed, set, found));
     TRY(context_memory(work->ctx));
     selection_copy(set, &seed);
     TRY(repair_from(work, &seed, set, found));
@@ -100,9 +89,10 @@ static ss_status repair_late(problem *work) {
     budget whole = work->rules;
     arena_mark mark = context_mark(ctx);
     selection set = selection_take_like(ctx, &work->best);
+    verdict found;
     ss_status status = budget_create(ctx, work->source.system, &work->asked, &work->rules);
+    NEEDS(ctx, repair_from(work, NULL, &set, &found));
     for (size_t rested = 0; status == SS_OK && !work->score.sound && rested < set.horizon;) {
-        verdict found;
         rested += size_divide_up(set.horizon - rested, SHORTENING);
         budget_close_before(&work->rules, rested);
         if (work->rules.slots < work->source.n)
@@ -117,29 +107,28 @@ ss_status greedy_schedule(problem *work) {
     context *ctx = work->ctx;
     arena_mark mark = context_mark(ctx);
     selection set = selection_take_like(ctx, &work->best);
+    greedy_pass pass = {plain_pass, work};
     verdict found;
+    NEEDS(ctx, epsilon_loop(work, pass, &set));
+    NEEDS(ctx, greedy_repair(work, &set, &found));
+    NEEDS(ctx, repair_late(work));
     TRY(context_memory(ctx));
     if (work->rules.slots < work->source.n)
-        return feasibility_explain(ctx, work->source.system, &work->asked);
+        return context_release(ctx, mark, SS_OK);
     if (work->rules.slots == work->rules.allowed.total) {
         TRY(problem_offer(work, &work->rules.allowed, false, NULL));
-    } else if (work->asked.metric == SS_METRIC_INVERSE_TRACE) {
+    } else if (work->goal.gain == GAIN_LENGTH) {
         TRY(fill_longest(work, &set));
         TRY(problem_offer(work, &set, false, &found));
         if (!found.sound)
             TRY(greedy_repair(work, &set, &found));
     }
-    bool by_passes = work->asked.metric != SS_METRIC_INVERSE_TRACE || !work->score.sound;
+    bool by_passes = work->goal.gain != GAIN_LENGTH || !work->score.sound;
     if (by_passes && work->full.sound && !work->optimal)
-        TRY(algorithm1_run(work, plain_pass, work, &set));
+        TRY(epsilon_loop(work, pass, &set));
     if (!work->score.sound)
         TRY(greedy_repair(work, &set, &found));
-    context_release(ctx, mark, SS_OK);
-    if (work->score.sound)
-        return SS_OK;
-    ss_status reason =
-        context_release(ctx, mark, feasibility_explain(ctx, work->source.system, &work->asked));
-    if (reason == SS_ERROR_PRECISION)
+    if (!work->score.sound)
         TRY(repair_late(work));
-    return work->score.sound ? SS_OK : reason;
+    return context_release(ctx, mark, SS_OK);
 }

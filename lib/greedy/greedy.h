@@ -4,7 +4,7 @@
 
 #include "problem/problem.h"
 
-/* Leaves a sound schedule in the problem, or fails with the reason that there is none. */
+/* Leaves a sound schedule in the problem, if there is one. */
 ss_status greedy_schedule(problem *work);
 
 /* Fills the free slots of `set` greedily. Steps from `first_step` on are filled first, in order, so

@@ -39,7 +39,10 @@ ss_status scores_create(context *ctx, const column_source *source, scores *out) 
     out->image = dense_take(ctx, 1, size_max(n, source->m)).data;
     out->z = dense_take(ctx, 1, n).data;
     out->xy = TAKE(ctx, double, 2 * n);
-    return products_create(ctx, source, &out->tool);
+    ss_status status = products_create(ctx, source, &out->tool);
+    NEEDS(ctx, norms_at_steps(ctx, source, (weighting){out->g, out->history, false}, NULL, 0,
+                              out->first, out->second));
+    return status;
 }
 
 void scores_reset(scores *table, double epsilon, key_form form) {

@@ -9,22 +9,28 @@ ss_status budget_create(context *ctx, const plant *system, const request *asked,
     size_t m = system->m;
     *out = (budget){.allowed = selection_take(ctx, asked->horizon, m)};
     out->limit = TAKE(ctx, size_t, asked->horizon);
-    TRY(context_memory(ctx));
+    bool held = context_memory(ctx) == SS_OK; /* the totals are wanted in a count too */
     for (size_t step = 0; step < asked->horizon; step++) {
         size_t time = plant_order(system->sensors, asked->horizon, step);
         size_t limit = size_min(asked->sparsity, asked->budgets ? asked->budgets[time] : m);
-        for (size_t j = 0; j < m && limit > 0; j++) {
-            out->allowed.on[step * m + j] = !asked->mask || asked->mask[time * m + j];
-            out->allowed.used[step] += out->allowed.on[step * m + j];
+        size_t available = limit > 0 && !asked->mask && !held ? m : 0;
+        for (size_t j = 0; j < m && limit > 0 && (held || asked->mask); j++) {
+            bool on = !asked->mask || asked->mask[time * m + j];
+            available += on;
+            if (held && on)
+                out->allowed.on[step * m + j] = 1;
         }
-        out->allowed.total += out->allowed.used[step];
-        out->limit[step] = size_min(limit, out->allowed.used[step]);
-        out->slots += out->limit[step];
+        out->allowed.total += available;
+        out->slots += size_min(limit, available);
+        if (held) {
+            out->allowed.used[step] = available;
+            out->limit[step] = size_min(limit, available);
+        }
     }
     out->capped = asked->cap != 0 && asked->cap < out->slots;
     if (out->capped)
         out->slots = asked->cap;
-    return SS_OK;
+    return context_memory(ctx);
 }
 
 void budget_close_before(budget *rules, size_t step) {
@@ -83,7 +89,6 @@ ss_status budget_fill(context *ctx, const budget *rules, const double *score, se
 ss_status budget_best_total(context *ctx, const budget *rules, const double *score, double *total) {
     arena_mark mark = context_mark(ctx);
     selection best = selection_take_like(ctx, &rules->allowed);
-    TRY(context_memory(ctx));
     TRY(fill(ctx, rules, score, true, &best));
     *total = 0;
     for (size_t index = 0; index < selection_columns(&best); index++) {

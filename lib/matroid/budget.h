@@ -25,6 +25,12 @@ typedef struct budget {
 
 ss_status budget_create(context *ctx, const plant *system, const request *asked, budget *out);
 
+/* For counting memory: stands for any maximal selection. */
+static inline selection budget_stand_in(const budget *rules) {
+    return (selection){
+        .horizon = rules->allowed.horizon, .m = rules->allowed.m, .total = rules->slots};
+}
+
 static inline bool budget_has_room(const budget *rules, const selection *set, size_t step) {
     return set->used[step] < rules->limit[step] && set->total < rules->slots;
 }

@@ -1,8 +1,9 @@
 /* Searches over horizons and sparsities with matroid intersection, and words the refusals. */
 #include "matroid/feasibility.h"
 
-#include "gramian/rounding_error.h"
+#include "gramian/numerical_rank.h"
 #include "matroid/intersection.h"
+#include "rank/exact_rank.h"
 #include "rank/staircase.h"
 
 /* The most multiply-adds that a second opinion on controllability may take. */
@@ -13,10 +14,11 @@ static ss_status best_rank(context *ctx, const plant *system, const request *ask
     arena_mark mark = context_mark(ctx);
     column_source source;
     budget rules;
-    TRY(columns_create(ctx, system, asked->horizon, NULL, false, &source));
-    TRY(budget_create(ctx, system, asked, &rules));
+    (void)budget_create(ctx, system, asked, &rules);
     selection basis = selection_take_like(ctx, &rules.allowed);
-    TRY(context_memory(ctx));
+    ss_status status = columns_create(ctx, system, asked->horizon, NULL, false, &source);
+    NEEDS(ctx, intersection_find(ctx, &source, &rules, NULL, &basis));
+    TRY(status);
     TRY(intersection_find(ctx, &source, &rules, NULL, &basis));
     *rank = basis.total;
     return context_release(ctx, mark, SS_OK);
@@ -41,10 +43,14 @@ static ss_status least_that_works(context *ctx, const plant *system, request *tr
     return SS_OK;
 }
 
+static size_t longest_horizon(const plant *system) {
+    return size_min(system->steps ? system->steps : system->n, SS_MAX_COLUMNS / system->m);
+}
+
 /* More steps never hurt a fixed pair, and n are enough. A varying one can lose what it had. */
 static ss_status search_horizon(context *ctx, const plant *system, size_t sparsity, size_t *least) {
     request trial = {.sparsity = sparsity};
-    size_t high = size_min(system->steps ? system->steps : system->n, SS_MAX_COLUMNS / system->m);
+    size_t high = longest_horizon(system);
     return least_that_works(ctx, system, &trial, &trial.horizon,
                             size_divide_up(system->n, size_min(sparsity, system->m)), high,
                             !system->steps, least);
@@ -61,8 +67,10 @@ static ss_status full_rank(context *ctx, const plant *system, size_t *rank) {
     request everything = {.horizon = system->n, .sparsity = system->m};
     column_source source;
     budget rules;
-    TRY(columns_create(ctx, system, system->n, NULL, false, &source));
-    TRY(budget_create(ctx, system, &everything, &rules));
+    (void)budget_create(ctx, system, &everything, &rules);
+    ss_status status = columns_create(ctx, system, system->n, NULL, false, &source);
+    NEEDS(ctx, numerical_rank(ctx, &source, &rules.allowed, rank));
+    TRY(status);
     return numerical_rank(ctx, &source, &rules.allowed, rank);
 }
 
@@ -73,8 +81,17 @@ ss_status feasibility_reachable(context *ctx, const plant *system, size_t *dimen
                                 double *unreachable) {
     double n = (double)system->n;
     size_t rank = 0;
+    bool affordable = n * n * n * (double)system->m <= SECOND_OPINION_WORK;
+    if (affordable)
+        NEEDS(ctx, full_rank(ctx, system, &rank));
+    NEEDS(ctx, exact_reachable(ctx, system, 0, &(exact_rank){0}, NULL));
     TRY(staircase_reachable(ctx, system, dimension, unreachable));
-    if (*dimension == system->n || n * n * n * (double)system->m > SECOND_OPINION_WORK)
+    exact_rank exact = {0};
+    if (*dimension < system->n)
+        TRY(exact_reachable(ctx, system, 3e7, &exact, NULL));
+    if (exact.known && exact.rank == system->n)
+        *dimension = exact.rank;
+    if (*dimension == system->n || !affordable)
         return SS_OK;
     arena_mark mark = context_mark(ctx);
     ss_status status = context_release(ctx, mark, full_rank(ctx, system, &rank));
@@ -101,6 +118,7 @@ static ss_status not_controllable(context *ctx, const plant *system, size_t dime
 ss_status feasibility_require(context *ctx, const plant *system, size_t sparsity) {
     size_t dimension = 0;
     size_t least = 0;
+    NEEDS(ctx, feasibility_least_sparsity(ctx, system, &least));
     TRY(feasibility_reachable(ctx, system, &dimension, NULL));
     if (dimension < system->n)
         return not_controllable(ctx, system, dimension);
@@ -160,9 +178,13 @@ static ss_status cap_check(context *ctx, const plant *system, const request *ask
 
 ss_status feasibility_explain(context *ctx, const plant *system, const request *asked) {
     request plain = {.horizon = asked->horizon, .sparsity = asked->sparsity};
+    request longest = {.horizon = size_max(asked->horizon, longest_horizon(system)),
+                       .sparsity = asked->sparsity};
     size_t found = 0;
+    NEEDS(ctx, best_rank(ctx, system, &longest, &found));
     if (!system->steps)
         TRY(feasibility_require(ctx, system, asked->sparsity));
+    TRY(context_memory(ctx));
     TRY(cap_check(ctx, system, asked));
     if (asked->budgets || asked->mask) {
         size_t unconstrained = 0;

@@ -9,7 +9,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "gramian/rounding_error.h"
+#include "gramian/numerical_rank.h"
 #include "rank/rank_test.h"
 #include "system/column_products.h"
 
@@ -193,8 +193,12 @@ static ss_status search_take(context *ctx, search *s) {
     size_t horizon = s->source->horizon;
     s->state_scale = TAKE(ctx, double, n);
     s->column_scale = TAKE(ctx, double, selection_columns(s->basis));
-    TRY(context_memory(ctx));
-    TRY(rounding_equilibrate(ctx, s->source, &s->rules->allowed, s->state_scale, s->column_scale));
+    arena_mark mark = context_mark(ctx);
+    ss_status status = context_release(
+        ctx, mark,
+        rounding_equilibrate(ctx, s->source, &s->rules->allowed, s->state_scale, s->column_scale));
+    if (status != SS_OK && !context_counting(ctx))
+        return status;
     s->member = TAKE(ctx, size_t, n);
     s->trial = TAKE(ctx, size_t, 2 * n);
     s->strength = TAKE(ctx, double, selection_columns(s->basis));
@@ -204,8 +208,8 @@ static ss_status search_take(context *ctx, search *s) {
     s->replaced = TAKE(ctx, size_t, horizon);
     s->queue = TAKE(ctx, size_t, horizon);
     s->open = TAKE(ctx, size_t, horizon);
-    TRY(products_create(ctx, s->source, &s->tool));
-    return rank_test_create(ctx, n, &s->members);
+    (void)rank_test_create(ctx, n, &s->members);
+    return products_create(ctx, s->source, &s->tool);
 }
 
 ss_status intersection_find(context *ctx, const column_source *source, const budget *rules,

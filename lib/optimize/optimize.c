@@ -9,9 +9,10 @@
 #include "optimize/bounds/spectral.h"
 #include "optimize/search/anneal.h"
 #include "optimize/search/exhaustive.h"
+#include "optimize/search/support_search.h"
 #include "optimize/search/swap.h"
 
-/* At effort 1 a job gets this many sweeps of exchange, within these limits on work. A core does
+/* At effort 1 a problem gets this many sweeps of swaps, within these limits on work. A core does
  * about 1e10 units of work a second. */
 static const double SWEEPS = 220;
 static const double LEAST_WORK = 8e9;
@@ -48,9 +49,11 @@ static ss_status tighten(problem *work) {
 ss_status optimize_bound(problem *work) {
     arena_mark mark = context_mark(work->ctx);
     budget rules = work->rules;
-    if (work->tune.fixed_support)
-        TRY(support_budget(work, &rules));
+    ss_status status = work->tune.fixed_support ? support_budget(work, &rules) : SS_OK;
     double *weights = TAKE(work->ctx, double, selection_columns(&rules.allowed));
+    NEEDS(work->ctx, relaxation_solve(work, &rules, 0, weights));
+    NEEDS(work->ctx, spectral_bound(work, 0));
+    TRY(status);
     TRY(context_memory(work->ctx));
     TRY(relax(work, &rules, weights));
     return context_release(work->ctx, mark, tighten(work));
@@ -60,7 +63,12 @@ static ss_status optimize_support(problem *work) {
     arena_mark mark = context_mark(work->ctx);
     support tool;
     problem_stage(work, 0, 0.1);
-    TRY(support_create(work, &tool));
+    ss_status status = support_create(work, &tool);
+    NEEDS(work->ctx, support_greedy(&tool));
+    NEEDS(work->ctx, exhaustive_search(work, &tool, 0));
+    NEEDS(work->ctx, optimize_bound(work));
+    NEEDS(work->ctx, support_search(&tool, 0));
+    TRY(status);
     TRY(support_greedy(&tool));
     problem_stage(work, 0.1, 1);
     if (!work->optimal)
@@ -71,8 +79,7 @@ static ss_status optimize_support(problem *work) {
     problem_stage(work, 0.3, 1);
     if (!problem_is_done(work) && work->full.sound)
         TRY(support_search(&tool, allowance_of(work)));
-    context_release(work->ctx, mark, SS_OK);
-    return work->score.sound ? SS_OK : support_explain(work);
+    return context_release(work->ctx, mark, SS_OK);
 }
 
 /* Counts the newest member in if it is sound and not there already. */
@@ -108,7 +115,7 @@ static ss_status add_given(problem *work, population *starts) {
 
 static ss_status add_own(problem *work, const double *weights, population *starts) {
     size_t n = work->source.n;
-    if (work->asked.metric == SS_METRIC_INVERSE_TRACE)
+    if (work->goal.gain == GAIN_LENGTH)
         return SS_OK;
     for (int diffuse = 0; diffuse < 2 && !problem_is_done(work); diffuse++) {
         TRY(relaxation_round(work, weights, diffuse, &starts->members[starts->count]));
@@ -138,6 +145,11 @@ static ss_status search(problem *work) {
     for (size_t i = 0; i < ANNEAL_MOST_STARTS; i++)
         starts.members[i] = selection_take_like(ctx, &work->best);
     double *weights = TAKE(ctx, double, selection_columns(&work->best));
+    NEEDS(ctx, greedy_repair(work, starts.members, &work->score));
+    NEEDS(ctx, exhaustive_search(work, NULL, 0));
+    NEEDS(ctx, optimize_bound(work));
+    NEEDS(ctx, relaxation_round(work, weights, true, starts.members));
+    NEEDS(ctx, anneal_improve(work, &starts, 0));
     TRY(context_memory(ctx));
     selection_copy(&work->best, &starts.members[0]);
     problem_stage(work, 0.05, 0.06);
@@ -163,8 +175,9 @@ ss_status optimize_schedule(problem *work) {
     if (work->tune.fixed_support)
         return optimize_support(work);
     problem_stage(work, 0, 0.05);
+    NEEDS(work->ctx, search(work));
     TRY(greedy_schedule(work));
-    if (work->optimal)
+    if (work->optimal || !work->score.sound)
         return SS_OK;
     arena_mark mark = context_mark(work->ctx);
     return context_release(work->ctx, mark, search(work));

@@ -1,4 +1,4 @@
-/* Sets a job up and keeps its best schedule and bound. */
+/* Sets a problem up and keeps its best schedule and bound. */
 #include "problem/problem.h"
 
 #include <math.h>
@@ -10,15 +10,16 @@ ss_status problem_create(context *ctx, const plant *system, const request *asked
                          const tuning *tune, problem *out) {
     *out = (problem){.ctx = ctx, .asked = *asked, .tune = *tune, .score = verdict_unsound(0)};
     out->stage_share = 1;
-    ctx->lower_bound = asked->metric == SS_METRIC_LOG_DET ? -INFINITY : 0;
-    TRY(context_poll(ctx));
-    TRY(budget_create(ctx, system, asked, &out->rules));
+    out->goal = metric_of(asked->metric);
+    (void)budget_create(ctx, system, asked, &out->rules);
     out->best = selection_take_like(ctx, &out->rules.allowed);
-    return columns_create(ctx, system, asked->horizon, asked->costs, true, &out->source);
+    TRY(columns_create(ctx, system, asked->horizon, asked->costs, true, &out->source));
+    ctx->lower_bound = metric_objective(&out->goal, &out->source, 0);
+    return context_poll(ctx);
 }
 
 ss_status problem_measure_full(problem *work) {
-    TRY(verdict_on(work->ctx, &work->source, &work->rules.allowed, work->asked.metric,
+    TRY(verdict_on(work->ctx, &work->source, &work->rules.allowed, metric_reader(&work->goal),
                    &work->full));
     if (work->full.sound)
         problem_raise_bound(work, work->full.value);
@@ -32,7 +33,7 @@ static void note_gap(problem *work) {
 ss_status problem_offer(problem *work, const selection *set, bool repaired, verdict *found) {
     verdict score = work->score;
     if (!score.sound || !selection_equal(set, &work->best))
-        TRY(verdict_on(work->ctx, &work->source, set, work->asked.metric, &score));
+        TRY(verdict_on(work->ctx, &work->source, set, metric_reader(&work->goal), &score));
     if (found)
         *found = score;
     if (score.sound && score.value < work->score.value * (1 - PROBLEM_TIE)) {
@@ -40,10 +41,15 @@ ss_status problem_offer(problem *work, const selection *set, bool repaired, verd
         work->best.weight = set->weight;
         work->score = score;
         work->repaired = repaired;
-        work->ctx->objective = verdict_objective(&work->source, work->asked.metric, score.value);
+        work->ctx->objective = metric_objective(&work->goal, &work->source, score.value);
         note_gap(work);
     }
     return SS_OK;
+}
+
+ss_status problem_offer_need(problem *work) {
+    selection any = budget_stand_in(&work->rules);
+    return problem_offer(work, &any, false, NULL);
 }
 
 ss_status problem_salvage(problem *work, const selection *set, ss_status status) {
@@ -59,7 +65,7 @@ void problem_raise_bound(problem *work, double bound) {
     if (!(bound > work->bound && isfinite(bound)))
         return;
     work->bound = bound;
-    work->ctx->lower_bound = verdict_objective(&work->source, work->asked.metric, bound);
+    work->ctx->lower_bound = metric_objective(&work->goal, &work->source, bound);
     note_gap(work);
 }
 

@@ -3,8 +3,8 @@
 #ifndef SS_PROBLEM_PROBLEM_H
 #define SS_PROBLEM_PROBLEM_H
 
-#include "gramian/verdict.h"
 #include "matroid/budget.h"
+#include "problem/metric.h"
 
 /* Scores this close are a tie, so that rounding, which differs between kernels and units, decides
  * nothing. */
@@ -22,6 +22,7 @@ typedef struct problem {
     context *ctx;
     request asked;
     tuning tune;
+    metric_definition goal;
     column_source source;
     budget rules;
     verdict full; /* of every allowed column */
@@ -41,6 +42,9 @@ ss_status problem_measure_full(problem *work);
 
 /* Measures a selection and keeps it if it is the best. `found` may be NULL. */
 ss_status problem_offer(problem *work, const selection *set, bool repaired, verdict *found);
+
+/* For NEEDS(): what measuring any one schedule takes. */
+ss_status problem_offer_need(problem *work);
 
 /* Offers what a stopped search has, without being stopped again. Returns `status`. */
 ss_status problem_salvage(problem *work, const selection *set, ss_status status);

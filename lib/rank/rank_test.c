@@ -4,7 +4,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "gramian/rounding_error.h"
+#include "gramian/numerical_rank.h"
 
 ss_status rank_test_create(context *ctx, size_t n, rank_test *out) {
     *out = (rank_test){.n = n, .orthonormal = dense_take(ctx, n, n)};

@@ -10,7 +10,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "gramian/rounding_error.h"
+#include "gramian/numerical_rank.h"
 #include "system/state_scaling.h"
 
 /* A stair above this counts whatever the twin says, since long chains drift apart harmlessly. */
@@ -96,8 +96,11 @@ static void jitter(staircase *run, const double *from, double *to) {
         to[i] = from[i] * (1 + COLUMNS_JITTER * random_signed(&run->stream));
 }
 
-/* Starts from the rows of inputs[0]. */
+/* Starts from the rows of inputs[0]. The bases stay in the workspace. */
 static ss_status reduce(context *ctx, staircase *run, matrix a) {
+    run->basis[0] = dense_take(ctx, run->n, run->n);
+    run->basis[1] = dense_take(ctx, run->n, run->n);
+    TRY(context_memory(ctx));
     for (size_t i = 0; i < run->pending; i++) {
         double *input = dense_row(run->inputs[0], i);
         dense_scale(input, run->n, 1 / fmax(dense_largest(input, run->n), DBL_MIN));
@@ -117,14 +120,12 @@ static ss_status reduce(context *ctx, staircase *run, matrix a) {
     return SS_OK;
 }
 
-static ss_status staircase_take(context *ctx, size_t n, size_t inputs, staircase *run) {
-    size_t rows = size_max(n, inputs);
+static ss_status staircase_take(context *ctx, size_t n, size_t inputs, size_t rows,
+                                staircase *run) {
     *run = (staircase){.n = n, .pending = inputs, .stream = {1}};
-    run->basis[0] = dense_take(ctx, n, n);
-    run->basis[1] = dense_take(ctx, n, n);
     run->inputs[0] = dense_take(ctx, rows, n);
     run->inputs[1] = dense_take(ctx, rows, n);
-    run->overlaps = TAKE(ctx, double, rows);
+    run->overlaps = TAKE(ctx, double, size_max(rows, n));
     run->known = dense_take(ctx, 1, n).data;
     return context_memory(ctx);
 }
@@ -162,7 +163,11 @@ static ss_status run_staircase(context *ctx, const plant *system, const linear_o
     staircase run;
     matrix a = dense_take(ctx, n, n);
     int *units = TAKE(ctx, int, n);
-    TRY(staircase_take(ctx, n, inputs ? system->m : 1, &run));
+    size_t count = inputs ? system->m : 1;
+    (void)staircase_take(ctx, n, count, unreachable ? size_max(n, count) : count, &run);
+    NEEDS(ctx, scaling_by_paths(ctx, system->a, unfed, run.inputs[0], a, units));
+    NEEDS(ctx, reduce(ctx, &run, a));
+    TRY(context_memory(ctx));
     double *first = dense_row(run.inputs[0], 0);
     if (inputs)
         operator_expand(inputs, SIDE_TRANSPOSED, first, run.inputs[0].ld);
@@ -183,7 +188,6 @@ ss_status staircase_reachable(context *ctx, const plant *system, size_t *dimensi
                               double *unreachable) {
     arena_mark mark = context_mark(ctx);
     bool *unfed = TAKE(ctx, bool, system->n);
-    TRY(context_memory(ctx));
     TRY(run_staircase(ctx, system, system->b, unfed, dimension, unreachable));
     /* Telling dust from a small unit takes the user's units, so it may only lower the count for a
      * system that is not controllable either way. */

@@ -23,6 +23,10 @@ static strided second_transposed(weighting view) {
     return dense_transposed(view.second, view.second_is_factor ? SHAPE_UPPER : SHAPE_FULL);
 }
 
+static size_t second_rows(weighting view) {
+    return view.second_is_factor ? view.second.rows : view.second.width;
+}
+
 static void square_block(void *data, size_t piece, size_t member) {
     const squaring *job = data;
     const kernels *kernel = job->ctx->kernel;
@@ -37,7 +41,7 @@ static void square_block(void *data, size_t piece, size_t member) {
     }
     kernel->column_dots(image, image, dense_row(job->first, step));
     if (job->view.second.data) {
-        size_t rows = job->view.second_is_factor ? image.rows : job->view.second.width;
+        size_t rows = second_rows(job->view);
         matrix twice = dense_rows(job->second_image, member * rows, rows);
         kernel->multiply(second_transposed(job->view), image, twice);
         kernel->column_dots(twice, twice, dense_row(job->second, step));
@@ -50,8 +54,7 @@ static ss_status square_stored(context *ctx, squaring *job) {
     size_t n = job->source->n;
     size_t members = ctx->threads.wanted;
     job->image = dense_take(ctx, members * n, job->source->m);
-    job->second_image =
-        dense_take(ctx, members * size_max(n, job->view.second.width), job->source->m);
+    job->second_image = dense_take(ctx, members * second_rows(job->view), job->source->m);
     TRY(context_memory(ctx));
     pool_for(&ctx->threads, job->count, (double)(n * n) * (double)(job->count * job->source->m),
              square_block, job);
@@ -134,8 +137,6 @@ static ss_status square_swept(context *ctx, squaring *job) {
 
 ss_status norms_at_steps(context *ctx, const column_source *source, weighting view,
                          const size_t *steps, size_t count, matrix first, matrix second) {
-    if (count == 0)
-        return SS_OK;
     arena_mark mark = context_mark(ctx);
     squaring job = {.ctx = ctx,
                     .source = source,
@@ -144,8 +145,14 @@ ss_status norms_at_steps(context *ctx, const column_source *source, weighting vi
                     .count = count,
                     .first = first,
                     .second = second};
+    if (columns_are_stored(source))
+        NEEDS(ctx, square_stored(ctx, &job));
+    if (source->sweep)
+        NEEDS(ctx, square_swept(ctx, &job));
+    if (count == 0)
+        return context_memory(ctx);
     /* Stored blocks win for plain lengths, and for the few steps that the sweep must walk to. */
-    bool swept = !source->stored.data ||
+    bool swept = !columns_are_stored(source) ||
                  (source->sweep && view.factor.data && 4 * count > source->horizon - steps[0]);
     return context_release(ctx, mark, swept ? square_swept(ctx, &job) : square_stored(ctx, &job));
 }
@@ -155,7 +162,8 @@ ss_status norms_of_all(context *ctx, const column_source *source, const selectio
     arena_mark mark = context_mark(ctx);
     size_t *steps = TAKE(ctx, size_t, source->horizon);
     matrix padded_first = dense_take(ctx, source->horizon, source->m);
-    matrix padded_second = dense_take(ctx, second ? source->horizon : 0, source->m);
+    matrix padded_second = dense_take(ctx, view.second.rows ? source->horizon : 0, source->m);
+    NEEDS(ctx, norms_at_steps(ctx, source, view, NULL, 0, padded_first, padded_second));
     TRY(context_memory(ctx));
     size_t count = 0;
     for (size_t step = 0; step < source->horizon; step++)

@@ -11,7 +11,7 @@
 /* A leap reads n^2 entries from beyond the nearest caches, at about this cost each. */
 static const double LEAP_COST = 3;
 
-enum { LEAST_SEGMENTS = 4 };
+enum { LEAST_SEGMENTS = 4, POWER_STRIP = 64 };
 
 /* Balances the leaps to a column against the steps after them. */
 static size_t segment_length(const column_source *source) {
@@ -30,18 +30,23 @@ static ss_status make_leap(context *ctx, column_products *tool) {
     tool->leap = dense_take(ctx, n, n);
     tool->partials = dense_take_partials(ctx, n, n);
     arena_mark mark = context_mark(ctx);
-    matrix power = tool->leap;
-    matrix spare = dense_take(ctx, n, n);
-    TRY(context_memory(ctx));
-    if (tool->segment % 2)
-        dense_swap(&power, &spare);
-    dense_identity(power, 1);
-    for (size_t i = 0; i < tool->segment; i++) {
-        TRY(context_poll(ctx));
-        operator_apply(ctx, tool->source->system->a, SIDE_FORWARD, power, spare);
-        dense_swap(&power, &spare);
+    matrix power = dense_take(ctx, n, POWER_STRIP);
+    matrix spare = dense_take(ctx, n, POWER_STRIP);
+    if (context_memory(ctx) != SS_OK)
+        return context_release(ctx, mark, SS_ERROR_NO_MEMORY);
+    for (size_t first = 0; first < n; first += POWER_STRIP) {
+        dense_zero(power);
+        for (size_t i = first; i < size_min(first + POWER_STRIP, n); i++)
+            dense_row(power, i)[i - first] = 1;
+        for (size_t i = 0; i < tool->segment; i++) {
+            TRY(context_poll(ctx));
+            operator_apply(ctx, tool->source->system->a, SIDE_FORWARD, power, spare);
+            dense_swap(&power, &spare);
+        }
+        size_t width = size_min(POWER_STRIP, tool->leap.width - first);
+        dense_copy(dense_columns(power, 0, width), dense_columns(tool->leap, first, width));
     }
-    if (!(dense_largest(power.data, n * power.ld) <= COLUMNS_TAME_POWER))
+    if (!(dense_largest(tool->leap.data, n * tool->leap.ld) <= COLUMNS_TAME_POWER))
         tool->segment = tool->source->horizon;
     return context_release(ctx, mark, SS_OK);
 }
@@ -155,7 +160,7 @@ void products_get_column(context *ctx, column_products *tool, size_t index, doub
     const column_source *source = tool->source;
     size_t step = index / source->m;
     size_t actuator = index % source->m;
-    if (source->stored.data) {
+    if (columns_are_stored(source)) {
         dense_get_column(columns_block(source, step), actuator, column);
         return;
     }

@@ -28,7 +28,7 @@ void products_with_pair(context *ctx, column_products *tool, const double *xy, c
 /* One column, into a padded vector. */
 void products_get_column(context *ctx, column_products *tool, size_t index, double *column);
 
-/* Which map of the columns norms_at_steps() measures. `factor` is lower triangular. */
+/* The weighted norms that norms_at_steps() measures. `factor` is lower triangular. */
 typedef struct weighting {
     matrix factor; /* data NULL: the identity */
     matrix second; /* data NULL: there is none */

@@ -30,11 +30,10 @@ static bool sweep_is_cheaper(const plant *system, size_t horizon) {
     return swept < stored;
 }
 
-double columns_stored_bytes(const plant *system, size_t horizon) {
+static bool worth_storing(const plant *system, size_t horizon) {
     double bytes = block_bytes(system) * (double)horizon;
-    bool kept = bytes <= ALWAYS_STORED_BYTES ||
-                (bytes <= MOST_STORED_BYTES && !sweep_is_cheaper(system, horizon));
-    return kept ? bytes : 0;
+    return bytes <= ALWAYS_STORED_BYTES ||
+           (bytes <= MOST_STORED_BYTES && !sweep_is_cheaper(system, horizon));
 }
 
 static ss_status set_gains(context *ctx, column_source *source, const double *costs) {
@@ -55,17 +54,16 @@ static ss_status set_gains(context *ctx, column_source *source, const double *co
     return SS_OK;
 }
 
-static ss_status store(context *ctx, column_source *source) {
-    matrix stored = dense_take(ctx, source->horizon * source->n, source->m);
+static ss_status store(context *ctx, const column_source *source) {
+    column_source unstored = *source;
+    unstored.stored = (matrix){0};
     arena_mark mark = context_mark(ctx);
     column_cursor path;
-    TRY(columns_cursor(ctx, source, false, &path));
+    TRY(columns_cursor(ctx, &unstored, false, &path));
     for (size_t step = source->horizon; step-- > 0;) {
         TRY(context_poll(ctx));
-        dense_copy(columns_visit(ctx, &path, step),
-                   dense_rows(stored, step * source->n, source->n));
+        dense_copy(columns_visit(ctx, &path, step), columns_block(source, step));
     }
-    source->stored = stored;
     return context_release(ctx, mark, SS_OK);
 }
 
@@ -74,18 +72,21 @@ ss_status columns_create(context *ctx, const plant *system, size_t horizon, cons
     *out = (column_source){.system = system, .n = system->n, .m = system->m, .horizon = horizon};
     out->width = context_pad(ctx, system->m);
     out->gain = TAKE(ctx, double, out->width);
+    bool stored = may_store && worth_storing(system, horizon);
+    out->sweep = !stored || sweep_is_cheaper(system, horizon);
+    if (stored) {
+        out->stored = dense_take_raw(ctx, horizon * system->n, system->m);
+        NEEDS(ctx, store(ctx, out));
+    }
     TRY(context_memory(ctx));
     TRY(set_gains(ctx, out, costs));
-    if (may_store && columns_stored_bytes(system, horizon) > 0)
-        TRY(store(ctx, out));
-    out->sweep = !out->stored.data || sweep_is_cheaper(system, horizon);
-    return SS_OK;
+    return stored ? store(ctx, out) : SS_OK;
 }
 
 ss_status columns_cursor(context *ctx, const column_source *source, bool shadow,
                          column_cursor *out) {
     *out = (column_cursor){.source = source, .shadow = shadow, .step = source->horizon};
-    if (source->stored.data && !shadow)
+    if (columns_are_stored(source) && !shadow)
         return context_memory(ctx);
     bool varying = source->system->steps != 0;
     out->carried = dense_take(ctx, source->n, varying ? source->n : source->m);

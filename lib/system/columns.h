@@ -26,7 +26,7 @@ typedef struct column_source {
     size_t width; /* m, padded */
     double *gain;
     int exponent;
-    matrix stored; /* the blocks, one under another; data is NULL if they are not kept */
+    matrix stored; /* the blocks, one under another; no rows if they are not kept */
     bool sweep;    /* products with all columns go through A and B, not through `stored` */
 } column_source;
 
@@ -42,11 +42,12 @@ typedef struct column_cursor {
     matrix transposed;
 } column_cursor;
 
-/* The bytes that columns_create() stores when it may; 0 if it would not. */
-double columns_stored_bytes(const plant *system, size_t horizon);
-
 ss_status columns_create(context *ctx, const plant *system, size_t horizon, const double *costs,
                          bool may_store, column_source *out);
+
+static inline bool columns_are_stored(const column_source *source) {
+    return source->stored.rows > 0;
+}
 
 static inline matrix columns_block(const column_source *source, size_t step) {
     return dense_rows(source->stored, step * source->n, source->n);

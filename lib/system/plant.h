@@ -7,9 +7,11 @@
 
 typedef struct plant {
     size_t n, m;
+    size_t p;     /* outputs; n where there is no C */
     size_t steps; /* of a time-varying system; 0 when A and B are fixed */
     bool sensors;
     linear_operator *a, *b; /* one of each, or one for each step */
+    linear_operator *c;     /* NULL: the outputs are the states */
     double *strength;       /* each actuator's largest entry of B */
 } plant;
 

@@ -138,3 +138,9 @@ double check_steering(const scenario *p, const answer *a, random_stream *stream)
     free(x0);
     return fmax(miss, residual) / (16 * DBL_EPSILON * reach);
 }
+
+ss_workspace *check_workspace(void) {
+    ss_workspace *ws = NULL;
+    assert_int_equal(ss_workspace_create(&ws), SS_OK);
+    return ws;
+}

@@ -34,6 +34,7 @@ typedef struct answer {
     char message[400];
 } answer;
 
+ss_workspace *check_workspace(void);
 ss_options *check_options(const scenario *p);
 
 /* NULL options are the problem's own. A schedule is checked to keep the budget. */

@@ -29,8 +29,8 @@ static void write_figures(const session *run, FILE *out) {
     if (isfinite(run->full_energy))
         emit(out, "fully actuated  %.6g (ratio %.4g)\n", run->full_energy,
              ss_schedule_energy(schedule) / run->full_energy);
-    if (run->asked.metric != SS_METRIC_AVERAGE_ENERGY)
-        emit(out, "%-15s %.6g\n", METRIC_NAMES[run->asked.metric], ss_schedule_objective(schedule));
+    if (run->metric != SS_METRIC_AVERAGE_ENERGY)
+        emit(out, "%-15s %.6g\n", METRIC_NAMES[run->metric], ss_schedule_objective(schedule));
     if (ss_schedule_is_optimal(schedule))
         emit(out, "optimal         proved\n");
     else if (!run->asked.evaluate && run->asked.method == SS_METHOD_OPTIMIZE && isfinite(gap))

@@ -1,14 +1,7 @@
-/* Every bound here is a dual certificate that holds for any matrix G, so errors in the factor or in
- * the weights cannot spoil it. With M = G^T G and S(g) the highest total of g over any schedule:
- *
- *   Tr W^-1          >= (Tr M)^2 / S(|M r|^2)        (Cauchy-Schwarz)
- *   1 / least eig W  >= Tr M^2 / S(|M r|^2)          (a Rayleigh quotient)
- *   det(W)^(-1/n)    >= n det(M)^(1/n) / S(|G r|^2)  (the mean inequality)
- *   1 / Tr W         >= 1 / S(|r|^2)
- *
- * Only the rounding in r and in the lengths matters, and that is added to the root of S. The bounds
- * are tight when G is the relaxed optimum's, which a multiplicative update with momentum
- * approaches. A round is O(n^2 N). */
+/* Every bound here is the metric's certificate, with the sum over a schedule's columns replaced by
+ * the highest that the budget allows. Only the rounding in r and in the lengths matters, and that
+ * is added to the root of the sum. The bound is tight when G is the relaxed optimum's, which a
+ * multiplicative update with momentum approaches. A round is O(n^2 N). */
 #include "optimize/bounds/relaxation.h"
 
 #include <float.h>
@@ -36,7 +29,8 @@ typedef struct relaxation {
     size_t count; /* of weights */
     selection weighted;
     double *noise, *slope, *velocity, *ceiling, *weights;
-    matrix t, g, scratch, pair[2];
+    matrix t, g;
+    metric_scratch scratch;
     double value, bound;
 } relaxation;
 
@@ -84,7 +78,8 @@ static void project(relaxation *r, double *x) {
 /* Leaves each choice's score in r->slope, and their best total. */
 static ss_status score(relaxation *r, weighting view, double *total) {
     problem *work = r->work;
-    bool second = view.second.data != NULL;
+    bool second = view.second.rows > 0;
+    NEEDS(work->ctx, budget_best_total(work->ctx, r->rules, r->slope, total));
     TRY(norms_of_all(work->ctx, &work->source, &work->rules.allowed, view, second ? NULL : r->slope,
                      second ? r->slope : NULL));
     for (size_t index = 0; index < selection_columns(&r->weighted); index++) {
@@ -103,27 +98,20 @@ static ss_status score(relaxation *r, weighting view, double *total) {
 static ss_status evaluate(relaxation *r, double closeness, bool *regular) {
     problem *work = r->work;
     context *ctx = work->ctx;
-    ss_metric metric = work->asked.metric;
+
     for (size_t index = 0; index < selection_columns(&r->weighted); index++)
         r->weighted.weight[index] = sqrt(r->weights[choice_of(r, index)]);
     TRY(factor_build(ctx, &work->source, &r->weighted, r->t));
     *regular = factor_invert(ctx, r->t, r->g);
     if (!*regular)
         return SS_OK;
-    r->value = factor_value(ctx, metric, r->t, r->g, r->scratch);
-    double above = r->value * (double)r->g.rows;
-    if (metric == SS_METRIC_WORST_ENERGY) {
-        factor_shift(ctx, r->g, closeness / r->value, r->pair);
-        dense_multiply(ctx, dense_transposed(r->g, SHAPE_UPPER), r->g, r->pair[0]);
-        above = dense_squares(r->pair[0]);
-    } else if (metric == SS_METRIC_AVERAGE_ENERGY) {
-        above = r->value * r->value;
-    }
-    bool volume = metric == SS_METRIC_LOG_DET;
+    r->value = metric_value(ctx, &work->goal, r->t, r->g, &r->scratch);
+    certificate proof =
+        metric_certificate(ctx, &work->goal, r->g, r->value, closeness, &r->scratch);
     double total = 0;
-    TRY(score(r, (weighting){r->g, volume ? (matrix){0} : r->g, !volume}, &total));
-    double noise = rounding_share(r->g, r->noise) * (volume ? 1 : sqrt(dense_squares(r->g)));
-    r->bound = above / pow(sqrt(total) + NOISE_MARGIN * noise, 2) * (1 - PROBLEM_TIE);
+    TRY(score(r, proof.norm, &total));
+    double noise = rounding_share(r->g, r->noise) * proof.noise;
+    r->bound = proof.numerator / pow(sqrt(total) + NOISE_MARGIN * noise, 2) * (1 - PROBLEM_TIE);
     *regular = total > 0 && isfinite(total) && isfinite(r->value);
     return SS_OK;
 }
@@ -155,7 +143,7 @@ static ss_status iterate(relaxation *r, double allowance) {
     double n = (double)work->source.n;
     double round_work = (3 * n * n + 3000) * (double)work->rules.allowed.total;
     double rounds = fmin(fmax(allowance / round_work, LEAST_ROUNDS), MOST_ROUNDS);
-    bool worst = work->asked.metric == SS_METRIC_WORST_ENERGY;
+    bool worst = work->goal.shifted;
     double before = INFINITY;
     double best = 0;
     for (size_t round = 0, streak = 0; (double)round < rounds && !problem_is_done(work); round++) {
@@ -172,7 +160,7 @@ static ss_status iterate(relaxation *r, double allowance) {
         /* Nesterov's momentum, dropped whenever the value rises. */
         streak = r->value < before ? streak + 1 : 0;
         before = r->value;
-        step_weights(r, distance * (work->asked.metric == SS_METRIC_LOG_DET ? 1 : 0.5),
+        step_weights(r, distance * (work->goal.gain == GAIN_VOLUME ? 1 : 0.5),
                      streak > 1 ? (double)(streak - 1) / (double)(streak + 2) : 0);
     }
     return SS_OK;
@@ -181,7 +169,6 @@ static ss_status iterate(relaxation *r, double allowance) {
 ss_status relaxation_solve(problem *work, const budget *rules, double allowance, double *weights) {
     context *ctx = work->ctx;
     size_t n = work->source.n;
-    bool worst = work->asked.metric == SS_METRIC_WORST_ENERGY;
     arena_mark mark = context_mark(ctx);
     relaxation r = {.work = work, .rules = rules, .weighted = work->rules.allowed};
     r.weights = weights;
@@ -193,17 +180,16 @@ ss_status relaxation_solve(problem *work, const budget *rules, double allowance,
     r.noise = TAKE(ctx, double, n);
     r.t = dense_take(ctx, n, n);
     r.g = dense_take(ctx, n, n);
-    r.scratch = factor_value_scratch(ctx, work->asked.metric, n);
-    r.pair[0] = dense_take(ctx, worst ? n : 0, n);
-    r.pair[1] = dense_take(ctx, worst ? n : 0, n);
-    TRY(context_memory(ctx));
+    r.scratch = metric_take_scratch(ctx, &work->goal, n, true);
+    double total = 0;
+    NEEDS(ctx, factor_build(ctx, &work->source, &r.weighted, r.t));
+    NEEDS(ctx, score(&r, metric_norm(&work->goal, r.g), &total));
     TRY(rounding_of_states(ctx, &work->source, &work->rules.allowed, r.noise));
     for (size_t i = 0; i < r.count; i++)
         weights[i] = 1;
     project(&r, weights);
-    if (work->asked.metric != SS_METRIC_INVERSE_TRACE)
+    if (work->goal.gain != GAIN_LENGTH)
         return context_release(ctx, mark, iterate(&r, allowance));
-    double total = 0;
     TRY(score(&r, (weighting){0}, &total));
     double noise = sqrt(dense_dot(r.noise, r.noise, n));
     problem_raise_bound(work, (1 - PROBLEM_TIE) / pow(sqrt(total) + NOISE_MARGIN * noise, 2));
@@ -213,14 +199,13 @@ ss_status relaxation_solve(problem *work, const budget *rules, double allowance,
 ss_status relaxation_round(problem *work, const double *weights, bool diffuse, selection *set) {
     context *ctx = work->ctx;
     size_t m = set->m;
-    selection_clear(set);
-    if (!diffuse)
-        return budget_fill(ctx, &work->rules, weights, set);
     arena_mark mark = context_mark(ctx);
     double *owed = TAKE(ctx, double, m);
+    NEEDS(ctx, budget_fill(ctx, &work->rules, weights, set));
     TRY(context_memory(ctx));
+    selection_clear(set);
     double due = 0.5;
-    for (size_t step = set->horizon; step-- > 0;) {
+    for (size_t step = set->horizon; diffuse && step-- > 0;) {
         for (size_t j = 0; j < m; j++) {
             owed[j] += weights[step * m + j];
             due += weights[step * m + j];

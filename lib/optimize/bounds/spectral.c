@@ -115,19 +115,6 @@ static void level_spectrum(double *each, const double *tail, size_t n) {
     }
 }
 
-static double spectrum_value(ss_metric metric, const double *spectrum, size_t n) {
-    double sum = 0;
-    for (size_t i = 0; i < n; i++)
-        sum += metric == SS_METRIC_LOG_DET         ? log(spectrum[i])
-               : metric == SS_METRIC_INVERSE_TRACE ? spectrum[i]
-                                                   : 1 / spectrum[i];
-    if (metric == SS_METRIC_WORST_ENERGY)
-        return 1 / spectrum[n - 1];
-    if (metric == SS_METRIC_LOG_DET)
-        return exp(-sum / (double)n);
-    return metric == SS_METRIC_INVERSE_TRACE ? 1 / sum : sum;
-}
-
 static ss_status limits_take(problem *work, limits *known) {
     context *ctx = work->ctx;
     size_t n = work->source.n;
@@ -144,7 +131,9 @@ static ss_status limits_take(problem *work, limits *known) {
     known->rotated = dense_take(ctx, n, n);
     known->basis = dense_take(ctx, n, n);
     known->image = dense_take(ctx, n, work->source.m);
-    TRY(columns_cursor(ctx, &work->source, false, &known->path));
+    (void)columns_cursor(ctx, &work->source, false, &known->path);
+    NEEDS(ctx, rounding_of_states(ctx, &work->source, &known->earlier, known->noise));
+    TRY(context_memory(ctx));
     for (size_t i = 0; i < n; i++)
         known->each[i] = known->tail[i] = INFINITY;
     return SS_OK;
@@ -171,6 +160,9 @@ static ss_status extend(limits *known, size_t from, size_t cut) {
 ss_status spectral_bound(problem *work, double allowance) {
     size_t n = work->source.n;
     size_t horizon = work->source.horizon;
+    limits known;
+    NEEDS(work->ctx, limits_take(work, &known));
+    TRY(context_memory(work->ctx));
     size_t first_cut = horizon;
     size_t later_slots = 0;
     while (first_cut > 1 && later_slots + work->rules.limit[first_cut - 1] < n)
@@ -183,7 +175,6 @@ ss_status spectral_bound(problem *work, double allowance) {
         return SS_OK;
 
     arena_mark mark = context_mark(work->ctx);
-    limits known;
     TRY(limits_take(work, &known));
     for (size_t done = 0, from = 0; done < afforded; done++) {
         size_t cut = first_cut + done * cuts / afforded;
@@ -195,7 +186,6 @@ ss_status spectral_bound(problem *work, double allowance) {
         from = cut;
     }
     level_spectrum(known.each, known.tail, n);
-    problem_raise_bound(work,
-                        spectrum_value(work->asked.metric, known.each, n) * (1 - PROBLEM_TIE));
+    problem_raise_bound(work, metric_of_spectrum(&work->goal, known.each, n) * (1 - PROBLEM_TIE));
     return context_release(work->ctx, mark, SS_OK);
 }

@@ -28,10 +28,12 @@ static const double MOST_DESCENT = 40;
 static const double FIRST_CLOSENESS = 0.2;
 static const double LAST_CLOSENESS = 0.98;
 
+enum { MOST_SIDE_BY_SIDE = 4 };
+
 typedef struct batch {
     problem *work;
     population *runs;
-    local_search *searches; /* one for each member that gets work */
+    local_search searches[MOST_SIDE_BY_SIDE]; /* one for each member that gets work */
     size_t search_count;
     size_t sweeps, descent;
     double unit; /* of temperature */
@@ -68,7 +70,7 @@ static void run_search(const batch *all, local_search *state, size_t run, double
 }
 
 static void run_share(void *data, size_t members, size_t member) {
-    const batch *all = data;
+    batch *all = data;
     size_t count = all->runs->count;
     members = size_min(members, all->search_count);
     if (member >= members)
@@ -93,25 +95,19 @@ static ss_status run_batch(batch *all) {
     return status == SS_OK ? context_poll(ctx) : status;
 }
 
-/* The worst case lies in the few weakest directions, and the other metrics are spread over all. */
-static double directions(const problem *work) {
-    double n = (double)work->source.n;
-    return work->asked.metric == SS_METRIC_WORST_ENERGY ? sqrt(n) : n;
-}
-
 ss_status anneal_improve(problem *work, population *starts, double allowance) {
     context *ctx = work->ctx;
     double sweeps = allowance / swap_sweep_work(work);
-    size_t width = sweeps >= LONG_SEARCH ? 4 : 2;
+    size_t width = sweeps >= LONG_SEARCH ? MOST_SIDE_BY_SIDE : 2;
     size_t rounds = (size_t)fmax(1, sqrt(sweeps / ((double)width * LONG_SEARCH)) + 0.5);
     arena_mark mark = context_mark(ctx);
     batch all = {.work = work, .runs = starts};
-    all.search_count = size_min(ctx->threads.wanted, size_max(width, starts->count));
+    all.search_count = size_min(ctx->threads.wanted, MOST_SIDE_BY_SIDE);
     all.descent = (size_t)fmin(fmax(DESCENT_SHARE * sweeps, LEAST_DESCENT), MOST_DESCENT);
-    all.searches = TAKE(ctx, local_search, all.search_count);
-    TRY(context_memory(ctx));
     for (size_t i = 0; i < all.search_count; i++)
-        TRY(search_create(work, &all.searches[i]));
+        (void)search_create(work, &all.searches[i]);
+    NEEDS(ctx, problem_offer_need(work));
+    TRY(context_memory(ctx));
 
     double start = work->stage_start;
     double share = work->stage_share;
@@ -124,7 +120,7 @@ ss_status anneal_improve(problem *work, population *starts, double allowance) {
         problem_stage(work, start + share * (0.1 + 0.9 * (double)round / (double)rounds),
                       start + share * (0.1 + 0.9 * (double)(round + 1) / (double)rounds));
         double gap = work->bound > 0 ? log(work->score.value / work->bound) : 1;
-        all.unit = gap / directions(work);
+        all.unit = gap / metric_directions(&work->goal, work->source.n);
         for (size_t run = 0; run < width; run++) {
             selection_copy(&work->best, &starts->members[run]);
             starts->repaired[run] = work->repaired;

@@ -1,5 +1,6 @@
-/* Two nearby steps trade an actuator each. Where every column is needed for the rank, that is a
- * small change which single swaps could reach only through a nearly singular W. O(n^2) a try. */
+/* A double swap: two nearby steps exchange an actuator each. Where every column is needed for the
+ * rank, that is a small change which single swaps could reach only through a nearly singular W.
+ * O(n^2) a try. */
 #include <math.h>
 
 #include "optimize/search/swap.h"
@@ -40,7 +41,7 @@ static double double_swap_outcome(local_search *state) {
             }
         }
     }
-    return state->work->asked.metric == SS_METRIC_LOG_DET ? 1 / ratio : 1 - gain / state->energy;
+    return state->work->goal.gain == GAIN_VOLUME ? 1 / ratio : 1 - gain / state->energy;
 }
 
 size_t double_swap_try(local_search *state, size_t slot, double temperature) {
@@ -71,5 +72,5 @@ size_t double_swap_try(local_search *state, size_t slot, double temperature) {
 }
 
 bool double_swap_is_possible(const problem *work) {
-    return work->source.stored.data && work->asked.metric != SS_METRIC_INVERSE_TRACE;
+    return columns_are_stored(&work->source) && work->goal.gain != GAIN_LENGTH;
 }

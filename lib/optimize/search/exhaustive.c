@@ -9,6 +9,9 @@
 
 enum { MOST_LEVELS = 256 };
 
+/* The most scratch that the search takes for its stack of factors, and for its columns. */
+static const double MOST_BYTES = 4e6;
+
 /* Next to a full Gramian this far above its noise, a leaf that is all noise is singular. */
 static const double CLEAN_FULL = 1e-7;
 
@@ -21,7 +24,8 @@ typedef struct tree {
     const budget *rules;
     matrix *items; /* the rows that each choice adds */
     size_t *later; /* how many choices could still be made from each one on, at most */
-    matrix stack, g, scratch;
+    matrix stack, g;
+    metric_scratch scratch;
     qr_accumulator into;
     selection chosen, schedule;
     double *noise, loudest;
@@ -47,9 +51,9 @@ static double count_leaves(const budget *rules) {
 
 static bool could_win(tree *search, matrix t) {
     problem *work = search->work;
-    ss_metric metric = work->asked.metric;
+    const metric_definition *goal = &work->goal;
     double target = work->score.value * (1 - PROBLEM_TIE);
-    if (metric == SS_METRIC_INVERSE_TRACE && !(1 / dense_squares(t) < target))
+    if (goal->gain == GAIN_LENGTH && !(1 / dense_squares(t) < target))
         return false;
     if (!factor_invert(work->ctx, t, search->g)) {
         search->unsettled = true;
@@ -57,12 +61,9 @@ static bool could_win(tree *search, matrix t) {
     }
     double energy = dense_squares(search->g);
     double share = sqrt(energy) * search->loudest;
-    if (metric == SS_METRIC_WORST_ENERGY &&
-        energy > (double)t.rows * target * (1 + share) * (1 + share))
+    if (metric_floor(goal, energy, t.rows) > target * (1 + share) * (1 + share))
         return false;
-    double value = metric == SS_METRIC_AVERAGE_ENERGY
-                       ? energy
-                       : factor_value(work->ctx, metric, t, search->g, search->scratch);
+    double value = metric_value(work->ctx, goal, t, search->g, &search->scratch);
     if (value > target * (1 + share) * (1 + share))
         return false;
     share = rounding_share(search->g, search->noise);
@@ -131,6 +132,8 @@ static ss_status list_items(tree *search) {
     search->later = TAKE(ctx, size_t, count + 1);
     search->items = search->fixed ? search->fixed->factors : TAKE(ctx, matrix, count);
     matrix rows = dense_take(ctx, search->fixed ? 0 : allowed->total, search->g.rows);
+    NEEDS(ctx, columns_gather(ctx, &search->work->source, allowed, rows));
+    NEEDS(ctx, problem_offer_need(search->work));
     TRY(context_memory(ctx));
     if (!search->fixed)
         TRY(columns_gather(ctx, &search->work->source, allowed, rows));
@@ -154,19 +157,18 @@ ss_status exhaustive_search(problem *work, const support *fixed, double allowanc
     const budget *rules = fixed ? &fixed->rules : &work->rules;
     tree search = {.work = work, .fixed = fixed, .rules = rules, .allowance = 2 * allowance};
     search.leaf_work = fixed ? 2 * fixed->merge_work : (double)n * (1200 + (double)(n * n));
-    if (work->asked.metric == SS_METRIC_WORST_ENERGY)
+    if (work->goal.shifted)
         search.leaf_work *= 2;
     double row_bytes = (double)(n + KERNELS_MAX_LANES) * sizeof(double);
-    if (rules->slots > MOST_LEVELS ||
-        (double)((rules->slots + 1) * n) * row_bytes > EXHAUSTIVE_BYTES ||
-        (double)selection_columns(&rules->allowed) * row_bytes > EXHAUSTIVE_BYTES ||
-        count_leaves(rules) * search.leaf_work > allowance)
+    if (rules->slots > MOST_LEVELS || (double)((rules->slots + 1) * n) * row_bytes > MOST_BYTES ||
+        (double)selection_columns(&rules->allowed) * row_bytes > MOST_BYTES ||
+        (!context_counting(ctx) && count_leaves(rules) * search.leaf_work > allowance))
         return SS_OK;
 
     arena_mark mark = context_mark(ctx);
     search.stack = dense_take(ctx, (rules->slots + 1) * n, n);
     search.g = dense_take(ctx, n, n);
-    search.scratch = factor_value_scratch(ctx, work->asked.metric, n);
+    search.scratch = metric_take_scratch(ctx, &work->goal, n, false);
     search.into = factor_accumulator(ctx, search.g);
     search.chosen = selection_take_like(ctx, &rules->allowed);
     search.schedule = selection_take_like(ctx, &work->best);

@@ -4,9 +4,6 @@
 
 #include "greedy/fixed_support.h"
 
-/* The most scratch that the search takes for its stack of factors, and for its columns. */
-#define EXHAUSTIVE_BYTES 4e6
-
 /* Searches all schedules, or all supports if `fixed` is not NULL, unless that would take more work
  * than the allowance. A search that ends with a schedule marks the problem optimal. */
 ss_status exhaustive_search(problem *work, const support *fixed, double allowance);

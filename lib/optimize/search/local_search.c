@@ -15,7 +15,7 @@ ss_status search_create(const problem *work, local_search *out) {
     context *ctx = work->ctx;
     size_t n = work->source.n;
     size_t m = work->source.m;
-    bool worst = work->asked.metric == SS_METRIC_WORST_ENERGY;
+
     *out = (local_search){.work = work, .current = selection_take_like(ctx, &work->best)};
     out->best = selection_take_like(ctx, &work->best);
     out->chosen = dense_take(ctx, work->rules.slots, n);
@@ -24,9 +24,7 @@ ss_status search_create(const problem *work, local_search *out) {
     out->leaving = TAKE(ctx, size_t, m + 1);
     out->t = dense_take(ctx, n, n);
     out->g = dense_take(ctx, n, n);
-    out->scratch = factor_value_scratch(ctx, work->asked.metric, n);
-    out->pair[0] = dense_take(ctx, worst ? n : 0, n);
-    out->pair[1] = dense_take(ctx, worst ? n : 0, n);
+    out->scratch = metric_take_scratch(ctx, &work->goal, n, true);
     out->into = factor_accumulator(ctx, out->t);
     out->x = dense_take(ctx, n, m);
     out->u = dense_take(ctx, n, m);
@@ -51,20 +49,19 @@ static void note_best(local_search *state, double value) {
 
 void search_rebuild(local_search *state) {
     context *ctx = state->work->ctx;
-    ss_metric metric = state->work->asked.metric;
+    const metric_definition *goal = &state->work->goal;
     dense_zero(state->t);
     factor_absorb_rows(ctx, &state->into, dense_rows(state->chosen, 0, state->current.total));
     state->drift = 0;
     state->broken = !factor_invert(ctx, state->t, state->g);
     if (state->broken)
         return;
-    state->value = factor_value(ctx, metric, state->t, state->g, state->scratch);
+    state->value = metric_value(ctx, goal, state->t, state->g, &state->scratch);
     note_best(state, state->value);
-    if (metric == SS_METRIC_WORST_ENERGY)
-        factor_shift(ctx, state->g, state->closeness / state->value, state->pair);
+    metric_smooth(ctx, goal, state->g, state->value, state->closeness, &state->scratch);
     state->energy = dense_squares(state->g);
     state->trace = dense_squares(state->t);
-    if (metric == SS_METRIC_WORST_ENERGY)
+    if (goal->shifted)
         state->value = state->energy;
     state->broken = !isfinite(state->energy);
 }
@@ -98,13 +95,13 @@ void search_score_step(local_search *state) {
     kernel->multiply(dense_plain(state->g, SHAPE_LOWER), state->block, state->x);
     if (search_needs_second(state))
         kernel->multiply(dense_transposed(state->g, SHAPE_UPPER), state->x, state->u);
-    if (state->work->asked.metric == SS_METRIC_INVERSE_TRACE)
+    if (state->work->goal.gain == GAIN_LENGTH)
         kernel->column_dots(state->block, state->block, state->length);
     score_lengths(state);
 }
 
 double search_draw_ceiling(local_search *state, double temperature) {
-    double power = state->work->asked.metric == SS_METRIC_LOG_DET ? (double)state->g.rows : 1;
+    double power = state->work->goal.gain == GAIN_VOLUME ? (double)state->g.rows : 1;
     return temperature > 0 ? exp(-temperature * power * log(random_unit(&state->stream)))
                            : 1 - SEARCH_LEAST_GAIN;
 }
@@ -128,7 +125,7 @@ static double update(local_search *state, const double *column, double sign, boo
 /* The new columns go in first, so W is never singular. */
 void search_swap(local_search *state, size_t count, const size_t *leaving, const size_t *entering,
                  double outcome, bool goes_on) {
-    ss_metric metric = state->work->asked.metric;
+    const metric_definition *goal = &state->work->goal;
     size_t n = state->g.rows;
     double ratio = 1;
     for (size_t i = 0; i < count; i++) {
@@ -154,15 +151,15 @@ void search_swap(local_search *state, size_t count, const size_t *leaving, const
         return;
     }
     state->energy = dense_squares(state->g);
-    if (metric == SS_METRIC_LOG_DET) {
+    if (goal->gain == GAIN_VOLUME) {
         state->value *= pow(ratio, -1 / (double)n);
-    } else if (metric == SS_METRIC_INVERSE_TRACE) {
+    } else if (goal->gain == GAIN_LENGTH) {
         state->value *= outcome;
         state->trace = 1 / state->value;
     } else {
         state->value = state->energy;
     }
-    if (metric != SS_METRIC_WORST_ENERGY)
+    if (!goal->shifted)
         note_best(state, state->value);
     if (goes_on)
         score_lengths(state);

@@ -25,7 +25,8 @@ typedef struct local_search {
     uint32_t *slot;           /* each selected column's row */
     size_t *index;            /* and each row's column */
     size_t *leaving;
-    matrix t, g, scratch, pair[2];
+    matrix t, g;
+    metric_scratch scratch;
     qr_accumulator into;
     column_cursor path;
     matrix block, x, u; /* the visited step's columns, G times them and M times them */
@@ -46,7 +47,7 @@ void search_start(local_search *state, const selection *set);
 void search_rebuild(local_search *state);
 
 static inline bool search_needs_second(const local_search *state) {
-    return state->work->asked.metric != SS_METRIC_LOG_DET;
+    return state->work->goal.gain != GAIN_VOLUME;
 }
 
 /* Fills in x, u, a, b and length for the columns of `block`. */

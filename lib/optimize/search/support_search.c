@@ -1,27 +1,27 @@
 /* Iterated local search over fixed supports: swap one actuator for the best other until none helps,
  * then kick a few out at random and descend again. */
-#include <math.h>
+#include "optimize/search/support_search.h"
 
-#include "greedy/fixed_support.h"
+#include <math.h>
 
 enum { MOST_KICKED = 3, MOST_FRUITLESS_KICKS = 200 };
 
 /* Keeps a support of low rank comparable with another, and leaves no trace on a sound one. */
 static const double EPSILON_SHARE = 1e-16;
 
-typedef struct walker {
+typedef struct support_descent {
     support *tool;
     selection chosen, kept, schedule;
     double epsilon, value, spent, allowance;
     random_stream stream;
-} walker;
+} support_descent;
 
 /* 1/Tr W does not see the rank, so under it a swap counts only if the problem accepts the result.
  */
-static ss_status is_usable(walker *w, size_t actuator, bool *usable) {
+static ss_status is_usable(support_descent *w, size_t actuator, bool *usable) {
     problem *work = w->tool->work;
     *usable = true;
-    if (work->asked.metric != SS_METRIC_INVERSE_TRACE)
+    if (work->goal.gain != GAIN_LENGTH)
         return SS_OK;
     verdict found;
     selection_add(&w->chosen, actuator);
@@ -33,7 +33,7 @@ static ss_status is_usable(walker *w, size_t actuator, bool *usable) {
     return SS_OK;
 }
 
-static ss_status replace(walker *w, size_t leaving, bool *improved) {
+static ss_status replace(support_descent *w, size_t leaving, bool *improved) {
     support *tool = w->tool;
     size_t best = leaving;
     selection_remove(&w->chosen, leaving);
@@ -43,7 +43,7 @@ static ss_status replace(walker *w, size_t leaving, bool *improved) {
         if (!budget_admits(&tool->rules, &w->chosen, j))
             continue;
         TRY(problem_progress(tool->work, w->spent / w->allowance));
-        double value = support_value(tool, tool->work->asked.metric, j);
+        double value = support_value(tool, &tool->work->goal, j);
         bool better = value < w->value * (1 - PROBLEM_TIE);
         if (better)
             TRY(is_usable(w, j, &better));
@@ -57,7 +57,7 @@ static ss_status replace(walker *w, size_t leaving, bool *improved) {
     return SS_OK;
 }
 
-static ss_status descend(walker *w) {
+static ss_status descend(support_descent *w) {
     w->value = INFINITY;
     for (bool improved = true; improved && w->spent < w->allowance;) {
         improved = false;
@@ -68,7 +68,7 @@ static ss_status descend(walker *w) {
     return SS_OK;
 }
 
-static void top_up(walker *w) {
+static void top_up(support_descent *w) {
     while (w->chosen.total < w->tool->rules.slots) {
         size_t j = random_below(&w->stream, w->chosen.m);
         if (budget_admits(&w->tool->rules, &w->chosen, j))
@@ -76,14 +76,14 @@ static void top_up(walker *w) {
     }
 }
 
-static void adopt(walker *w, const selection *schedule) {
+static void adopt(support_descent *w, const selection *schedule) {
     selection_clear(&w->chosen);
     for (size_t index = selection_columns(schedule); index-- > 0;)
         if (schedule->on[index] && budget_admits(&w->tool->rules, &w->chosen, index % schedule->m))
             selection_add(&w->chosen, index % schedule->m);
 }
 
-static void kick(walker *w) {
+static void kick(support_descent *w) {
     selection_copy(&w->kept, &w->chosen);
     for (size_t left = 1 + random_below(&w->stream, MOST_KICKED);
          left > 0 && w->chosen.total > 0;) {
@@ -99,10 +99,11 @@ ss_status support_search(support *tool, double allowance) {
     problem *work = tool->work;
     context *ctx = work->ctx;
     arena_mark mark = context_mark(ctx);
-    walker w = {.tool = tool, .allowance = allowance, .stream = {work->tune.seed}};
+    support_descent w = {.tool = tool, .allowance = allowance, .stream = {work->tune.seed}};
     w.chosen = selection_take_like(ctx, &tool->rules.allowed);
     w.kept = selection_take_like(ctx, &tool->rules.allowed);
     w.schedule = selection_take_like(ctx, &work->best);
+    NEEDS(ctx, problem_offer_need(work));
     TRY(context_memory(ctx));
     w.epsilon = EPSILON_SHARE / (work->score.sound ? work->score.energy : work->full.energy);
     double best = INFINITY;

@@ -8,7 +8,7 @@
 /* The outcome of each of the step's columns replacing `leaving`. */
 static void score_swaps(local_search *state, size_t step, size_t leaving) {
     const kernels *kernel = state->work->ctx->kernel;
-    ss_metric metric = state->work->asked.metric;
+    const metric_definition *goal = &state->work->goal;
     size_t n = state->g.rows;
     const double *column = dense_row(state->chosen, state->slot[leaving]);
     if (leaving / state->current.m == step) {
@@ -23,8 +23,7 @@ static void score_swaps(local_search *state, size_t step, size_t leaving) {
         kernel->combine(state->u, false, 0, state->u.width, state->u_out, 1, state->cross_twice);
     double kept = 1 - dense_dot(state->x_out, state->x_out, n);
     double b_out = dense_dot(state->u_out, state->u_out, n);
-    double trace =
-        metric == SS_METRIC_INVERSE_TRACE ? state->trace - dense_dot(column, column, n) : 0;
+    double trace = goal->gain == GAIN_LENGTH ? state->trace - dense_dot(column, column, n) : 0;
     for (size_t j = 0; j < state->x.width; j++) {
         double g = state->cross[j];
         double ratio = kept * (1 + state->a[j]) + g * g;
@@ -33,9 +32,9 @@ static void score_swaps(local_search *state, size_t step, size_t leaving) {
         state->outcome[j] = 1 - gain / (ratio * state->energy);
         state->cross[j] = ratio;
     }
-    for (size_t j = 0; metric == SS_METRIC_LOG_DET && j < state->x.width; j++)
+    for (size_t j = 0; goal->gain == GAIN_VOLUME && j < state->x.width; j++)
         state->outcome[j] = 1 / state->cross[j];
-    for (size_t j = 0; metric == SS_METRIC_INVERSE_TRACE && j < state->x.width; j++) {
+    for (size_t j = 0; goal->gain == GAIN_LENGTH && j < state->x.width; j++) {
         bool usable = state->outcome[j] > 0 && state->outcome[j] * state->energy <= state->ceiling;
         state->outcome[j] = usable ? state->trace / (trace + state->length[j]) : INFINITY;
     }
@@ -107,7 +106,7 @@ size_t swap_sweep(local_search *state, double temperature) {
             break;
         swaps += double_swap_try(state, slot, temperature);
     }
-    if (state->work->asked.metric == SS_METRIC_WORST_ENERGY)
+    if (state->work->goal.shifted)
         search_rebuild(state);
     return swaps;
 }
@@ -119,7 +118,7 @@ double swap_sweep_work(const problem *work) {
                    (double)work->rules.slots * (n * (8 * m + n + 40) + 40 * m + 1500);
     if (double_swap_is_possible(work))
         sweep += (double)work->rules.slots * (n * (5 * n + 100) + 2000);
-    if (work->asked.metric == SS_METRIC_WORST_ENERGY)
+    if (work->goal.shifted)
         sweep += n * n * (3 * (double)work->rules.slots + 4 * n + 300) + 1e5;
     return sweep;
 }

@@ -1,9 +1,5 @@
 /* The workspace: hooks, limits, reuse, and a failure of each allocation in turn. */
-#include "api/call.h"
-#include "comparison/comparison.h"
-#include "greedy/fixed_support.h"
-#include "greedy/greedy.h"
-#include "optimize/optimize.h"
+#include "api/solve.h"
 
 #include "check.h"
 
@@ -134,20 +130,18 @@ static ss_status enter_unreserved(size_t which, const fixture *f, ss_workspace *
     call frame;
     context *ctx = call_begin(&frame, ws, NULL);
     ss_method method = (ss_method)(which % METHODS);
-    request asked = {.horizon = N, .sparsity = 2, .metric = (ss_metric)(which / METHODS % 4)};
-    selection none = {N, M, (unsigned char[N * M]){0}, .used = (size_t[N]){0}};
-    tuning tune = {.effort = which & 1 ? 1e-4 : 1e-3,
-                   .fixed_support = which == METHODS,
-                   .start = which == (size_t)2 * METHODS ? &none : NULL};
+    ss_options options = {.horizon = N, .metric = (ss_metric)(which / METHODS % 4), .threads = 1};
+    options.tune = (tuning){.effort = which & 1 ? 1e-4 : 1e-3, .fixed_support = which == METHODS};
+    unsigned char none[N * M] = {0};
+    if (which == (size_t)2 * METHODS) {
+        options.start = none;
+        options.start_steps = N;
+    }
+    solver how;
     problem work;
-    ss_status status = problem_create(ctx, &f->system->model, &asked, &tune, &work);
+    ss_status status = solve_prepare(ctx, f->system, method, 2, &options, &how);
     if (status == SS_OK)
-        status = problem_measure_full(&work);
-    if (status == SS_OK)
-        status = method == SS_METHOD_OPTIMIZE         ? optimize_schedule(&work)
-                 : method == SS_METHOD_GREEDY         ? greedy_schedule(&work)
-                 : method == SS_METHOD_TIME_INVARIANT ? support_schedule(&work)
-                                                      : comparison_schedule(&work, method);
+        status = solve_run(ctx, &how, &work);
     status = call_end(&frame, status);
     ss_workspace_trim(status == SS_OK ? ws : NULL);
     return status;
@@ -259,11 +253,35 @@ TEST(the_memory_asked_for_is_enough_and_less_is_refused_at_once) {
     }
 }
 
+TEST(the_memory_asked_for_is_near_the_peak_on_large_jobs) {
+    random_stream stream = {74};
+    scenario jobs[] = {{sample_gaussian(&stream, 60, 400, 0, 1), 60, .sparsity = 2},
+                       {sample_gaussian(&stream, 20, 8000, 0, 1), 8, .sparsity = 3},
+                       {sample_gaussian(&stream, 500, 260, 0, 1), 3, .sparsity = 200}};
+    for (size_t i = 0; i < COUNT(jobs); i++) {
+        ss_system *system = sample_system(jobs[i].system);
+        ss_options *options = check_options(&jobs[i]);
+        ss_workspace *ws = check_workspace();
+        size_t needed = 0;
+        ss_options_set_epsilon(options, 1e-6, 10);
+        ss_memory_needed(system, SS_METHOD_GREEDY, jobs[i].sparsity, options, ws, &needed);
+        answer got = check_run_on(&jobs[i], system, SS_METHOD_GREEDY, options, ws);
+        assert_int_equal(got.status, SS_OK);
+        assert_in_range(needed, ss_workspace_peak(ws), ss_workspace_peak(ws) * 3 / 2);
+        answer_free(&got);
+        ss_workspace_destroy(ws);
+        ss_options_destroy(options);
+        ss_system_destroy(system);
+        sample_free(&jobs[i].system);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_allocation_can_fail_without_a_leak),
         cmocka_unit_test(a_reused_workspace_allocates_only_the_result_and_a_solve_nothing),
         cmocka_unit_test(the_memory_asked_for_is_enough_and_less_is_refused_at_once),
+        cmocka_unit_test(the_memory_asked_for_is_near_the_peak_on_large_jobs),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

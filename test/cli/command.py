@@ -16,7 +16,8 @@ import xml.etree.ElementTree as ElementTree
 from pathlib import Path
 
 COMMAND = os.path.abspath(sys.argv[1])
-ROOT = Path(__file__).resolve().parent.parent
+ROOT = Path(__file__).resolve().parents[2]
+
 SHARED = Path(os.environ.get("SPARSCHED_SHARED", ROOT.parent / "shared"))
 MODELS = ROOT / "examples" / "models"
 ROOMS = [MODELS / "rooms_A.csv", MODELS / "rooms_B.csv", "--period", "0.5"]

@@ -1,0 +1,80 @@
+/* The way of a request: a problem, its scheduler and, if that finds nothing, the reason. */
+#include "api/solve.h"
+
+#include <math.h>
+
+#include "api/request.h"
+#include "comparison/comparison.h"
+#include "greedy/fixed_support.h"
+#include "greedy/greedy.h"
+#include "matroid/feasibility.h"
+#include "optimize/optimize.h"
+
+ss_status solve_prepare(context *ctx, const ss_system *system, ss_method method, size_t sparsity,
+                        const ss_options *options, solver *out) {
+    *out = (solver){system, options ? options : request_defaults(), .method = method};
+    if ((unsigned)method > SS_METHOD_DETERMINISTIC_UNWEIGHTED)
+        return FAIL(ctx, SS_ERROR_ARGUMENT, "method %d is not an ss_method", (int)method);
+    if (out->options->tune.fixed_support && method != SS_METHOD_OPTIMIZE &&
+        method != SS_METHOD_TIME_INVARIANT)
+        return FAIL(ctx, SS_ERROR_UNSUPPORTED,
+                    "this scheduler varies the actuators in time, so a fixed support has no "
+                    "meaning for it; use the time-invariant or the optimizing scheduler");
+    return request_make(ctx, system, sparsity, out->options, &out->asked);
+}
+
+static ss_status dispatch(problem *work, const solver *how) {
+    if (how->bound_only)
+        return optimize_bound(work);
+    switch (how->method) {
+    case SS_METHOD_OPTIMIZE:
+        return optimize_schedule(work);
+    case SS_METHOD_GREEDY:
+        return greedy_schedule(work);
+    case SS_METHOD_TIME_INVARIANT:
+        return support_schedule(work);
+    default:
+        return comparison_schedule(work, how->method);
+    }
+}
+
+static ss_status explain(context *ctx, const solver *how) {
+    const plant *model = &how->system->model;
+    bool fixed = how->options->tune.fixed_support || how->method == SS_METHOD_TIME_INVARIANT;
+    if (!fixed || how->bound_only || context_counting(ctx))
+        return feasibility_explain(ctx, model, &how->asked);
+    TRY(feasibility_check(ctx, model, &how->asked));
+    return FAIL(ctx, SS_ERROR_NONE_FOUND,
+                "no fixed support of %zu %ss was found that is %s in %zu steps, which is no proof "
+                "that none exists; a schedule that varies in time does exist, so use one, or "
+                "raise the sparsity",
+                how->asked.sparsity, plant_device(model), plant_property(model),
+                how->asked.horizon);
+}
+
+ss_status solve_run(context *ctx, const solver *how, problem *work) {
+    arena_mark mark = context_mark(ctx);
+    NEEDS(ctx, explain(ctx, how));
+    ss_status status = request_problem(ctx, how->system, &how->asked, how->options, work);
+    NEEDS(ctx, dispatch(work, how));
+    TRY(status);
+    bool possible = work->full.sound && work->rules.slots >= work->source.n;
+    if (possible || !how->bound_only)
+        status = dispatch(work, how);
+    /* A stopped call still has its best schedule, or a weaker bound. */
+    if (how->bound_only ? possible : work->score.sound)
+        return context_stopped(status) ? SS_OK : status;
+    TRY(status);
+    context_release(ctx, mark, SS_OK);
+    return explain(ctx, how);
+}
+
+size_t solve_memory(const context *ctx, const solver *how) {
+    arena counter = arena_counter();
+    char message[CONTEXT_MESSAGE_SIZE];
+    context count = {.pool = &counter, .kernel = ctx->kernel, .message = message};
+    problem work;
+    context_watch(&count, how->options->threads, INFINITY, NULL, NULL);
+    (void)solve_run(&count, how, &work);
+    return arena_counted(&counter);
+}
