@@ -6,6 +6,9 @@
  * step; its Gramian is W = sum r r^T and its energy is Tr(W^-1). Steps and actuators count from 0,
  * and step 0 is applied first.
  *
+ * A system with p outputs y = C x has the columns C r, so that W, its rank and steering's target
+ * are in p dimensions. Without outputs, p is n.
+ *
  * Rules that hold for every call:
  *  - Input is copied. Each handle outlives whatever made it, and destroying NULL does nothing.
  *  - A NULL `options` means the defaults. A NULL `ws` means a temporary workspace, whose message is
@@ -36,11 +39,12 @@ extern "C" {
 #endif
 
 #define SS_VERSION_MAJOR 0
-#define SS_VERSION_MINOR 1
+#define SS_VERSION_MINOR 2
 #define SS_VERSION_PATCH 0
 
 /* Larger sizes are refused with SS_ERROR_TOO_LARGE. */
-#define SS_MAX_STATES 32768
+#define SS_MAX_STATES 32768 /* of a dense system; and the outputs, or whole state, of any job */
+#define SS_MAX_SPARSE_STATES 134217728
 #define SS_MAX_ACTUATORS 1048576
 #define SS_MAX_HORIZON 1048576
 #define SS_MAX_COLUMNS 1073741824 /* horizon times actuators */
@@ -143,7 +147,8 @@ SS_API ss_status ss_system_create(const gsl_matrix *a, const gsl_matrix *b, ss_w
 SS_API ss_status ss_system_create_from_arrays(size_t n, size_t m, const double *a, const double *b,
                                               ss_layout layout, ss_workspace *ws, ss_system **out);
 
-/** From GSL sparse matrices in COO, CSC or CSR form. @since 0.1 */
+/** From GSL sparse matrices in COO, CSC or CSR form. This and the next take memory in proportion to
+ * the entries. @since 0.1 */
 SS_API ss_status ss_system_create_sparse(const gsl_spmatrix *a, const gsl_spmatrix *b,
                                          ss_workspace *ws, ss_system **out);
 /** Row i holds entries starts[i] .. starts[i+1]-1, so each `starts` has n + 1 values, from 0.
@@ -154,7 +159,8 @@ SS_API ss_status ss_system_create_from_csr(size_t n, size_t m, const size_t *a_s
                                            const double *b_values, ss_workspace *ws,
                                            ss_system **out);
 
-/** Samples dx/dt = A x + B u every `period`, with a zero-order hold on u. @since 0.1 */
+/** Samples dx/dt = A x + B u every `period`, with a zero-order hold on u. Whether it is
+ * controllable is decided before sampling. @since 0.1 */
 SS_API ss_status ss_system_create_continuous(const gsl_matrix *a, const gsl_matrix *b,
                                              double period, ss_workspace *ws, ss_system **out);
 /** @since 0.1 */
@@ -184,6 +190,48 @@ SS_API ss_status ss_system_create_sensors_from_arrays(size_t n, size_t m, const 
                                                       const double *c, ss_layout layout,
                                                       ss_workspace *ws, ss_system **out);
 
+/** The same for dx/dt = A x, read every `period`. @since 0.2 */
+SS_API ss_status ss_system_create_continuous_sensors(const gsl_matrix *a, const gsl_matrix *c,
+                                                     double period, ss_workspace *ws,
+                                                     ss_system **out);
+/** @since 0.2 */
+SS_API ss_status ss_system_create_continuous_sensors_from_arrays(size_t n, size_t m,
+                                                                 const double *a, const double *c,
+                                                                 ss_layout layout, double period,
+                                                                 ss_workspace *ws, ss_system **out);
+
+/** E dx/dt = A x + B u, sampled every `period`; or with a period of 0, E x(k+1) = A x(k) + B u(k).
+ * The mass matrix E must not be singular. @since 0.2 */
+SS_API ss_status ss_system_create_with_mass(const gsl_matrix *e, const gsl_matrix *a,
+                                            const gsl_matrix *b, double period, ss_workspace *ws,
+                                            ss_system **out);
+/** @since 0.2 */
+SS_API ss_status ss_system_create_with_mass_from_arrays(size_t n, size_t m, const double *e,
+                                                        const double *a, const double *b,
+                                                        ss_layout layout, double period,
+                                                        ss_workspace *ws, ss_system **out);
+
+/** A copy of any system of actuators, in which only y = C x at the last step matters. C is p by n,
+ * with independent rows, and replaces any that `system` had. A job on it stores p values for each
+ * step and actuator, and nothing of size n^2. @since 0.2 */
+SS_API ss_status ss_system_create_with_outputs(const ss_system *system, const gsl_matrix *c,
+                                               ss_workspace *ws, ss_system **out);
+/** @since 0.2 */
+SS_API ss_status ss_system_create_with_outputs_from_arrays(const ss_system *system, size_t p,
+                                                           const double *c, ss_layout layout,
+                                                           ss_workspace *ws, ss_system **out);
+/** C's rows as in ss_system_create_from_csr(). @since 0.2 */
+SS_API ss_status ss_system_create_with_outputs_from_csr(const ss_system *system, size_t p,
+                                                        const size_t *starts, const size_t *columns,
+                                                        const double *values, ss_workspace *ws,
+                                                        ss_system **out);
+/** The outputs are these p distinct states. @since 0.2 */
+SS_API ss_status ss_system_create_with_target_states(const ss_system *system, size_t p,
+                                                     const size_t *states, ss_workspace *ws,
+                                                     ss_system **out);
+
+/** p, or n without outputs. @since 0.2 */
+SS_API size_t ss_system_outputs(const ss_system *system);
 /** n. @since 0.1 */
 SS_API size_t ss_system_states(const ss_system *system);
 /** m. @since 0.1 */
@@ -193,6 +241,21 @@ SS_API size_t ss_system_actuators(const ss_system *system);
  * `a` has room for n*n values and `b` for n*m; either may be NULL. @since 0.1 */
 SS_API ss_status ss_system_matrices(const ss_system *system, size_t step, ss_layout layout,
                                     ss_workspace *ws, double *a, double *b);
+
+/** Copies out the p*n values of the outputs' C, which is I without outputs. @since 0.2 */
+SS_API ss_status ss_system_output_matrix(const ss_system *system, ss_layout layout,
+                                         ss_workspace *ws, double *c);
+
+/** Runs a system of actuators from x0 under inputs[k * m + j], or none if that is NULL. Writes y(0)
+ * to y(horizon), which are (horizon + 1) * p values. @since 0.2 */
+SS_API ss_status ss_system_simulate(const ss_system *system, size_t horizon, const double *x0,
+                                    const double *inputs, ss_workspace *ws, double *outputs);
+
+/** The largest magnitude of an eigenvalue of the discrete A; above 1 it is unstable. Past 600
+ * states it is found by iteration, and can be low where many eigenvalues crowd at that magnitude.
+ * Refuses a time-varying system. @since 0.2 */
+SS_API ss_status ss_system_spectral_radius(const ss_system *system, ss_workspace *ws,
+                                           double *radius);
 
 /** @since 0.1 */
 SS_API void ss_system_destroy(ss_system *system);
@@ -206,6 +269,9 @@ typedef int (*ss_progress_fn)(void *user, double fraction, double objective, dou
 
 /** Options live on malloc. A setter that fails leaves them as they were. @since 0.1 */
 SS_API ss_status ss_options_create(ss_options **out);
+
+/** Options that live on the workspace's hooks, as all that they copy does. @since 0.2 */
+SS_API ss_status ss_options_create_with_workspace(ss_workspace *ws, ss_options **out);
 
 /** Why the last setter failed, or "". @since 0.1 */
 SS_API const char *ss_options_message(const ss_options *options);
@@ -236,6 +302,23 @@ SS_API ss_status ss_options_set_max_activations(ss_options *options, size_t acti
 
 /** Energy becomes sum costs[j] * u_j^2, each cost positive. NULL clears. @since 0.1 */
 SS_API ss_status ss_options_set_costs(ss_options *options, size_t actuators, const double *costs);
+
+/** A miss of tolerances[i] in output i costs as much as one unit of input energy, so W + diag(t^2)
+ * takes W's place in the energy, the rank and every metric. An output then needs no rank, unless
+ * its tolerance is 0. The schedule remembers them for steering. NULL clears. @since 0.2 */
+SS_API ss_status ss_options_set_tolerances(ss_options *options, size_t p, const double *tolerances);
+
+/** The dual for sensors: x(0) has mean 0 and this symmetric, positive definite covariance P of n*n
+ * values. W + P^-1 takes W's place, so the energy is the total posterior variance. The schedule
+ * remembers it for ss_steering_estimate(). NULL clears. @since 0.2 */
+SS_API ss_status ss_options_set_prior(ss_options *options, size_t n, const double *covariance);
+
+/** The objective becomes the total energy of these transitions, the sum of d^T W^-1 d with
+ * d = end - C A^K start. `starts` has count * n values, or is NULL for zeros; `ends` has count * p.
+ * The schedule must still be controllable. Only for SS_METRIC_AVERAGE_ENERGY. Two NULLs clear.
+ * @since 0.2 */
+SS_API ss_status ss_options_set_transitions(ss_options *options, size_t count, size_t n, size_t p,
+                                            const double *starts, const double *ends);
 
 /** Multiplies the work of ss_schedule_optimize(), in (0, 1e6]; 30 is a high effort. The default
  * is 1, or 0.1 when there is a start. Work is counted, not timed. @since 0.1 */
@@ -269,23 +352,26 @@ SS_API ss_status ss_options_set_progress(ss_options *options, ss_progress_fn pro
 SS_API void ss_options_destroy(ss_options *options);
 
 /* ---- Analysis ------------------------------------------------------------------------------- */
-/* The first four describe a fixed pair (A, B) and refuse a time-varying system. Each is O(n^3). */
+/* The first four describe a fixed pair (A, B) as it was given, before any sampling, and refuse a
+ * time-varying system. Each is O(n^3). */
 
-/** The dimension of the reachable subspace: n when the system is controllable. @since 0.1 */
+/** The dimension of the outputs that can be reached: p when the system is controllable. @since 0.1
+ */
 SS_API ss_status ss_reachable_dimension(const ss_system *system, ss_workspace *ws,
                                         size_t *dimension);
 
-/** Writes *count orthonormal vectors of n values, one after another, that span the directions no
- * input moves. `basis` has room for n*n values. @since 0.1 */
+/** Writes *count orthonormal vectors of p values, one after another, that span the directions no
+ * input moves. `basis` has room for p*p values. @since 0.1 */
 SS_API ss_status ss_unreachable_basis(const ss_system *system, ss_workspace *ws, double *basis,
                                       size_t *count);
 
 /** max(1, n - rank A): the least sparsity at which a controllable system has a schedule, given
- * enough steps. @since 0.1 */
+ * enough steps. With outputs it is searched for, and they must be controllable. @since 0.1 */
 SS_API ss_status ss_least_sparsity(const ss_system *system, ss_workspace *ws, size_t *sparsity);
 
 /** The paper's bounds on the shortest horizon, with t = min(sparsity, rank B) and q the degree of
- * A's minimal polynomial: ceil(n / t) and min(q * ceil(rank B / t), n - t + 1). @since 0.1 */
+ * A's minimal polynomial: ceil(n / t) and min(q * ceil(rank B / t), n - t + 1). Refuses outputs.
+ * @since 0.1 */
 SS_API ss_status ss_horizon_bounds(const ss_system *system, size_t sparsity, ss_workspace *ws,
                                    size_t *lower, size_t *upper);
 
@@ -323,7 +409,9 @@ SS_API ss_status ss_memory_needed(const ss_system *system, ss_method method, siz
 /* ---- Schedulers ----------------------------------------------------------------------------- */
 /* SS_OK from a scheduler means a controllable schedule whose energy is right to 1e-6. A sparsity
  * above m counts as m. A call that is cancelled or out of time returns SS_OK with the best schedule
- * it has (see ss_schedule_stop_reason), and fails only if it has none. */
+ * it has (see ss_schedule_stop_reason), and fails only if it has none. Except in Algorithm 1, a
+ * column that is zero is not scheduled, and early steps that an unstable plant drowns in rounding
+ * rest. */
 
 /** The least objective that the effort finds, never above ss_schedule_greedy()'s (with a fixed
  * support, ss_schedule_time_invariant()'s), and a lower bound on the optimum. @since 0.1 */
@@ -372,9 +460,9 @@ SS_API ss_status ss_schedule_by_method(const ss_system *system, ss_method method
 
 /** Evaluates your own schedule. Step k has counts[k] distinct actuators, and `actuators` lists them
  * step after step, in any order within a step. `weights` has a positive value for each, or is NULL
- * for ones. The options give the costs and the metric; their horizon and budgets are ignored.
- * A schedule that is not controllable is still SS_OK: its rank is below n and its energy is
- * infinite. @since 0.1 */
+ * for ones. The options give the costs, the metric, the tolerances or prior and the transitions;
+ * their horizon and budgets are ignored. A schedule that is not controllable is still SS_OK: its
+ * rank is below p and its energy is infinite. @since 0.1 */
 SS_API ss_status ss_schedule_create(const ss_system *system, size_t horizon, const size_t *counts,
                                     const size_t *actuators, const double *weights,
                                     const ss_options *options, ss_workspace *ws, ss_schedule **out);
@@ -390,13 +478,15 @@ SS_API const size_t *ss_schedule_step(const ss_schedule *schedule, size_t step, 
  * u costs (u / w)^2. They are 1 unless the schedule is a weighted one. @since 0.1 */
 SS_API const double *ss_schedule_weights(const ss_schedule *schedule, size_t step, size_t *count);
 
-/** Tr(W^-1), with the weights and costs, whatever the metric. @since 0.1 */
+/** Tr(W^-1), with the weights, costs and tolerances, whatever the metric or transitions. @since 0.1
+ */
 SS_API double ss_schedule_energy(const ss_schedule *schedule);
 
 /** An estimate, on the high side, of the energy's relative error. @since 0.1 */
 SS_API double ss_schedule_energy_error(const ss_schedule *schedule);
 
-/** The value of the metric that the schedule was made with; by default the energy. @since 0.1 */
+/** The value of the metric or transitions that the schedule was made with; by default the energy.
+ * @since 0.1 */
 SS_API double ss_schedule_objective(const ss_schedule *schedule);
 
 /** No unweighted schedule has a lower objective. Except from ss_schedule_optimize(), it is that of
@@ -420,7 +510,8 @@ SS_API int ss_schedule_was_repaired(const ss_schedule *schedule);
 /** SS_ERROR_CANCELLED or SS_ERROR_TIME_LIMIT if the call was cut short, or SS_OK. @since 0.1 */
 SS_API ss_status ss_schedule_stop_reason(const ss_schedule *schedule);
 
-/** Writes the n*n values of the symmetric W that the schedule has on `system`. @since 0.1 */
+/** Writes the p*p values of the symmetric W that the schedule has on `system`, without the
+ * tolerances or prior. @since 0.1 */
 SS_API ss_status ss_schedule_gramian(const ss_schedule *schedule, const ss_system *system,
                                      ss_workspace *ws, double *gramian);
 
@@ -433,18 +524,23 @@ SS_API void ss_schedule_destroy(ss_schedule *schedule);
 SS_API ss_status ss_steering_create(const ss_system *system, const ss_schedule *schedule,
                                     ss_workspace *ws, ss_steering **out);
 
-/** The least-energy inputs that follow the schedule from x0 to xf (n values each). u_j(k) goes to
- * inputs[k * m + j], in the system's own units and 0 where the actuator rests. *energy is
- * sum cost * (u / weight)^2, and *residual the distance from xf at which a simulation of these
- * inputs ends; either may be NULL. It allocates nothing, even with a NULL `ws`, which only carries
- * the message. Refuses a system of sensors. @since 0.1 */
+/** The least-energy inputs that follow the schedule from x0 (n values) to the outputs xf (p
+ * values). u_j(k) goes to inputs[k * m + j], in the system's own units and 0 where the actuator
+ * rests. *energy is sum cost * (u / weight)^2, and *residual the distance from xf at which a
+ * simulation of these inputs ends; either may be NULL. With tolerances the inputs minimise *energy
+ * + sum (miss_i / t_i)^2. It allocates nothing, even with a NULL `ws`, which only carries the
+ * message. Refuses a system of sensors. @since 0.1 */
 SS_API ss_status ss_steering_solve(ss_steering *steering, const double *x0, const double *xf,
                                    ss_workspace *ws, double *inputs, double *energy,
                                    double *residual);
 
-/** The dual of ss_steering_solve(), for a system of sensors only: the weighted least-squares x(0)
- * from the readings y_j(k) = readings[k * m + j], of which only the scheduled ones are read.
- * It allocates nothing. @since 0.1 */
+/** Splits the energy of those inputs among the m actuators. It allocates nothing. @since 0.2 */
+SS_API ss_status ss_steering_energies(const ss_steering *steering, const double *inputs,
+                                      ss_workspace *ws, double *energies);
+
+/** The dual of ss_steering_solve(), for a system of sensors only: the weighted least-squares (with
+ * a prior, the posterior mean) x(0) from the readings y_j(k) = readings[k * m + j], of which only
+ * the scheduled ones are read. It allocates nothing. @since 0.1 */
 SS_API ss_status ss_steering_estimate(ss_steering *steering, const double *readings,
                                       ss_workspace *ws, double *x0);
 

@@ -1,8 +1,14 @@
 /* The entry points that ask what a system can do: its reach, sparsities and horizons. */
 #include "api/request.h"
+#include "api/solve.h"
 #include "gramian/numerical_rank.h"
 #include "matroid/feasibility.h"
+#include "matroid/refusal.h"
+#include "rank/reachable.h"
 #include "rank/staircase.h"
+
+/* A search over horizons stops before the columns of a system with outputs take more. */
+static const double MOST_STORED_BYTES = 2.5e8;
 
 static ss_status fixed_pair(context *ctx, const ss_system *system, const char *what) {
     REQUIRE(ctx, system);
@@ -11,13 +17,18 @@ static ss_status fixed_pair(context *ctx, const ss_system *system, const char *w
                     "%s has no meaning for a time-varying system; ask for the shortest horizon, or "
                     "the least sparsity for a horizon",
                     what);
+    if (system->model.n > SS_MAX_STATES)
+        return FAIL(ctx, SS_ERROR_TOO_LARGE,
+                    "%s needs matrices of n^2 entries, and the limit for that is %d states; with "
+                    "outputs, ask for the least sparsity for a horizon",
+                    what, SS_MAX_STATES);
     return call_reserve(ctx, 0);
 }
 
 static ss_status reach(context *ctx, const ss_system *system, size_t *dimension) {
     REQUIRE(ctx, dimension);
     TRY(fixed_pair(ctx, system, "the reachable subspace"));
-    return feasibility_reachable(ctx, &system->model, dimension, NULL);
+    return reachable_dimension(ctx, &system->model, dimension, NULL);
 }
 
 ss_status ss_reachable_dimension(const ss_system *system, ss_workspace *ws, size_t *dimension) {
@@ -30,8 +41,8 @@ static ss_status unreachable(context *ctx, const ss_system *system, double *basi
     REQUIRE(ctx, basis);
     REQUIRE(ctx, count);
     TRY(fixed_pair(ctx, system, "the reachable subspace"));
-    TRY(feasibility_reachable(ctx, &system->model, &dimension, basis));
-    *count = system->model.n - dimension;
+    TRY(reachable_dimension(ctx, &system->model, &dimension, basis));
+    *count = system->model.p - dimension;
     return SS_OK;
 }
 
@@ -44,7 +55,14 @@ ss_status ss_unreachable_basis(const ss_system *system, ss_workspace *ws, double
 static ss_status least(context *ctx, const ss_system *system, size_t *sparsity) {
     REQUIRE(ctx, sparsity);
     TRY(fixed_pair(ctx, system, "the least sparsity at any horizon"));
-    return feasibility_least_sparsity(ctx, &system->model, sparsity);
+    const plant *model = &system->model;
+    if (!model->c || model->continuous)
+        return reachable_least_sparsity(ctx, model, sparsity);
+    request longest = {.horizon = feasibility_longest_horizon(model, MOST_STORED_BYTES),
+                       .sparsity = model->m};
+    TRY(refusal_at_any_horizon(ctx, model, &longest));
+    TRY(feasibility_least_sparsity(ctx, model, &longest, feasibility_exists, sparsity));
+    return *sparsity != 0 ? SS_OK : refusal_explain(ctx, model, &longest);
 }
 
 ss_status ss_least_sparsity(const ss_system *system, ss_workspace *ws, size_t *sparsity) {
@@ -62,7 +80,11 @@ static ss_status bounds(context *ctx, const ss_system *system, size_t sparsity, 
         return FAIL(ctx, SS_ERROR_ARGUMENT, "the sparsity is 0, and must be at least 1");
     TRY(fixed_pair(ctx, system, "the paper's bound on the horizon"));
     const plant *model = &system->model;
-    TRY(feasibility_require(ctx, model, sparsity));
+    if (model->c)
+        return FAIL(ctx, SS_ERROR_UNSUPPORTED,
+                    "the paper's bound on the horizon is for the whole state, and has no meaning "
+                    "with outputs; ask for the shortest horizon");
+    TRY(refusal_at_any_horizon(ctx, model, &(request){.sparsity = sparsity}));
     TRY(numerical_rank_of_matrix(ctx, model->b, &rank));
     TRY(staircase_degree(ctx, model, &degree));
     size_t useful = size_max(1, size_min(sparsity, rank));
@@ -78,18 +100,36 @@ ss_status ss_horizon_bounds(const ss_system *system, size_t sparsity, ss_workspa
     return call_end(&frame, bounds(call_begin(&frame, ws, NULL), system, sparsity, lower, upper));
 }
 
+/* What the schedulers would answer, without running one where less settles it. */
+static ss_status schedules(context *ctx, const plant *model, const request *asked, bool *yes) {
+    size_t exact = prior_exact(asked->given, model->p);
+    bool impossible = false;
+    *yes = exact == 0;
+    if (exact == model->p)
+        TRY(feasibility_works(ctx, model, asked, yes));
+    if (!*yes && exact == model->p)
+        TRY(feasibility_ruled_out(ctx, model, asked, &impossible));
+    return *yes || impossible ? SS_OK : solve_finds_a_schedule(ctx, model, asked, yes);
+}
+
 static ss_status shortest(context *ctx, const ss_system *system, size_t sparsity,
                           const ss_options *options, size_t *horizon) {
     request asked;
     REQUIRE(ctx, horizon);
-    if (options && (options->budgets || options->mask))
+    if (options && (options->budgets.data || options->mask.data))
         return FAIL(
             ctx, SS_ERROR_UNSUPPORTED,
             "budgets and masks fix the horizon, so the shortest one has no meaning with them");
-    ss_options one_step = {.horizon = 1, .cap = options ? options->cap : 0};
+    ss_options one_step = options ? *options : *request_defaults();
+    one_step.horizon = 1;
+    one_step.start = (option_array){0};
     TRY(request_make(ctx, system, sparsity, &one_step, &asked));
     TRY(call_reserve(ctx, 0));
-    return feasibility_shortest_horizon(ctx, &system->model, &asked, horizon);
+    const plant *model = &system->model;
+    asked.horizon = feasibility_longest_horizon(model, MOST_STORED_BYTES);
+    TRY(refusal_at_any_horizon(ctx, model, &asked));
+    TRY(feasibility_shortest_horizon(ctx, model, &asked, schedules, asked.horizon, horizon));
+    return *horizon != 0 ? SS_OK : refusal_explain(ctx, model, &asked);
 }
 
 ss_status ss_shortest_horizon(const ss_system *system, size_t sparsity, const ss_options *options,
@@ -103,9 +143,12 @@ static ss_status least_for_horizon(context *ctx, const ss_system *system, const 
                                    size_t *sparsity) {
     request asked;
     REQUIRE(ctx, sparsity);
-    TRY(request_make(ctx, system, 1, options, &asked));
+    TRY(request_make(ctx, system, SIZE_MAX, options, &asked));
     TRY(call_reserve(ctx, 0));
-    return feasibility_least_for_horizon(ctx, &system->model, &asked, sparsity);
+    asked.moves.count = 0;
+    TRY(refusal_at_any_horizon(ctx, &system->model, &asked));
+    TRY(feasibility_least_sparsity(ctx, &system->model, &asked, schedules, sparsity));
+    return *sparsity != 0 ? SS_OK : refusal_explain(ctx, &system->model, &asked);
 }
 
 ss_status ss_least_sparsity_for_horizon(const ss_system *system, const ss_options *options,

@@ -7,7 +7,7 @@
 #include "api/solve.h"
 #include "gramian/factor.h"
 #include "gramian/rounding_error.h"
-#include "matroid/feasibility.h"
+#include "matroid/refusal.h"
 
 /* The columns, and the budget of full actuation. */
 static ss_status everything(context *ctx, const ss_system *system, const ss_options *options,
@@ -16,7 +16,8 @@ static ss_status everything(context *ctx, const ss_system *system, const ss_opti
     TRY(call_reserve(ctx, 0));
     asked->cap = 0;
     TRY(budget_create(ctx, &system->model, asked, rules));
-    return columns_create(ctx, &system->model, asked->horizon, asked->costs, true, source);
+    TRY(columns_create(ctx, &system->model, asked->horizon, asked->costs, true, source));
+    return prior_add(ctx, asked->given, source);
 }
 
 static ss_status full_energy(context *ctx, const ss_system *system, const ss_options *options,
@@ -29,7 +30,7 @@ static ss_status full_energy(context *ctx, const ss_system *system, const ss_opt
     TRY(everything(ctx, system, options, &asked, &source, &rules));
     TRY(verdict_on(ctx, &source, &rules.allowed, (verdict_reader){0}, &full));
     if (!full.sound)
-        return feasibility_explain(ctx, &system->model, &asked);
+        return refusal_explain(ctx, &system->model, &asked);
     metric_definition plain = metric_of(SS_METRIC_AVERAGE_ENERGY);
     TRY(metric_check_range(ctx, &plain, &source, full.energy));
     *energy = verdict_unscaled(&source, full.energy);
@@ -87,15 +88,15 @@ static ss_status guarantee(context *ctx, const ss_system *system, const ss_optio
             "epsilon must be positive and the optimal energy not negative, both finite, not "
             "%g and %g",
             epsilon, optimal_energy);
-    if (options && options->metric != SS_METRIC_AVERAGE_ENERGY)
+    if (options && (options->metric != SS_METRIC_AVERAGE_ENERGY || options->transitions.data))
         return FAIL(ctx, SS_ERROR_UNSUPPORTED,
                     "the paper's guarantee is for the average energy, and has no meaning for "
-                    "another metric");
+                    "another metric or for transitions");
     TRY(largest_eigenvalue(ctx, system, options, &largest));
     double alpha = epsilon / (epsilon + largest);
     double beta = fmin(alpha / 2, alpha / (1 + alpha));
     double values[] = {alpha, beta,
-                       (1 - beta) * (double)system->model.n / epsilon + beta * optimal_energy};
+                       (1 - beta) * (double)system->model.p / epsilon + beta * optimal_energy};
     for (size_t i = 0; i < 3; i++)
         if (outputs[i])
             *outputs[i] = values[i];

@@ -22,16 +22,18 @@ context *call_begin(call *frame, ss_workspace *ws, const ss_options *options) {
 }
 
 ss_status call_no_memory(context *ctx, size_t bytes) {
+    const char *advice = ctx->memory_advice ? ctx->memory_advice : "";
     if (bytes == SIZE_MAX)
         return FAIL(ctx, SS_ERROR_NO_MEMORY,
-                    "out of memory: the job needs more than can be addressed; make it smaller");
+                    "out of memory: the job needs more than can be addressed; make it smaller%s",
+                    advice);
     if (ctx->pool->limit != 0 && bytes > ctx->pool->limit)
         return FAIL(ctx, SS_ERROR_NO_MEMORY,
                     "the job needs %zu bytes, and the workspace's limit is %zu; raise the limit or "
-                    "make the job smaller",
-                    bytes, ctx->pool->limit);
-    return FAIL(ctx, SS_ERROR_NO_MEMORY, "out of memory: the allocator could not supply %zu bytes",
-                bytes);
+                    "make the job smaller%s",
+                    bytes, ctx->pool->limit, advice);
+    return FAIL(ctx, SS_ERROR_NO_MEMORY,
+                "out of memory: the allocator could not supply %zu bytes%s", bytes, advice);
 }
 
 ss_status call_end(call *frame, ss_status status) {

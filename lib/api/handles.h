@@ -27,29 +27,35 @@ struct ss_steering {
 struct ss_schedule {
     allocator hooks;
     size_t bytes;
-    size_t n, m, horizon;
+    size_t n, m, p, horizon;
     size_t *starts; /* of each step in the next two, and their end */
     size_t *actuators;
     double *weights;
     double *costs; /* NULL means 1 */
+    prior given;
     size_t rank;
     double energy, error, objective, lower_bound, gap;
     bool optimal, repaired;
     ss_status stop_reason;
 };
 
+/* A copy of one of the user's arrays; all zero if it is not set. */
+typedef struct option_array {
+    void *data;
+    size_t rows, columns, bytes;
+} option_array;
+
 struct ss_options {
+    allocator hooks;
     size_t horizon; /* 0 is unset */
     ss_metric metric;
     tuning tune; /* an effort of 0 is unset */
     size_t cap, threads;
-    size_t *budgets, budget_steps;
-    unsigned char *mask;
-    size_t mask_steps, mask_actuators;
-    double *costs;
-    size_t cost_actuators;
-    unsigned char *start; /* a mask of the start's columns */
-    size_t start_steps, start_actuators;
+    option_array budgets, mask, costs;
+    option_array start; /* a mask of the start's columns */
+    option_array tolerances, prior;
+    option_array transitions; /* the ends and then any starts; `columns` is p */
+    size_t transition_states;
     double time_limit;
     ss_progress_fn progress;
     void *progress_context;

@@ -4,26 +4,24 @@
 
 #include "api/call.h"
 
-typedef struct input {
-    size_t rows, columns;
-    strided entries;
-} input;
-
-ss_status input_check_sizes(context *ctx, size_t n, size_t m);
+ss_status input_check_sizes(context *ctx, size_t n, size_t m, bool sparse);
 ss_status input_check_layout(context *ctx, ss_layout layout);
 
 /* Names the entry that is NaN or infinite. */
-ss_status input_check_finite(context *ctx, const char *name, input given);
+ss_status input_check_finite(context *ctx, const char *name, operator_source given);
 
-input input_of_array(const double *values, size_t rows, size_t columns, ss_layout layout);
-input input_transposed(input given);
-ss_status input_of_gsl(context *ctx, const char *name, const gsl_matrix *given, input *out);
+operator_source input_of_array(const double *values, size_t rows, size_t columns, ss_layout layout);
+ss_status input_of_gsl(context *ctx, const char *name, const gsl_matrix *given,
+                       operator_source *out);
 
-/* These two expand the matrix in the workspace. */
+/* These two sort the entries and add up the repeated ones, in the workspace. O(entries). */
 ss_status input_of_gsl_sparse(context *ctx, const char *name, const gsl_spmatrix *given,
-                              input *out);
+                              operator_source *out);
 ss_status input_of_csr(context *ctx, const char *name, size_t rows, size_t columns,
                        const size_t *starts, const size_t *indices, const double *values,
-                       input *out);
+                       operator_source *out);
+
+/* A dense one's copy in the workspace. */
+matrix input_copy(context *ctx, operator_source given);
 
 #endif

@@ -6,6 +6,9 @@
 /* A start is taken to be good already, and to be wanted back quickly. */
 static const double EFFORT_WITH_A_START = 0.1;
 
+/* From here on, a lack of memory is put down to the n^2 of the whole state. */
+enum { MANY_STATES = 1000 };
+
 const ss_options *request_defaults(void) {
     static const ss_options defaults = {.threads = 1, .time_limit = INFINITY};
     return &defaults;
@@ -20,7 +23,8 @@ ss_status request_check_horizon(context *ctx, const plant *model, size_t horizon
                     model->steps);
     if (horizon > SS_MAX_HORIZON || horizon > SS_MAX_COLUMNS / model->m)
         return FAIL(ctx, SS_ERROR_TOO_LARGE,
-                    "%zu steps of %zu actuators are past the limits of %d steps and %d columns",
+                    "%zu steps of %zu actuators are past the limits of %d steps and %d columns; "
+                    "set a shorter horizon",
                     horizon, model->m, SS_MAX_HORIZON, SS_MAX_COLUMNS);
     return SS_OK;
 }
@@ -34,9 +38,53 @@ static ss_status check_length(context *ctx, const char *what, size_t length, con
                 wanted);
 }
 
-ss_status request_check_costs(context *ctx, const plant *model, const ss_options *options) {
-    return check_length(ctx, "the costs are", options->cost_actuators, plant_device(model),
-                        model->m);
+ss_status request_check_size(context *ctx, const plant *model) {
+    if (!model->c && !model->sensors && model->n > MANY_STATES)
+        ctx->memory_advice = "; the whole state takes memory of n^2, so ask only for the outputs "
+                             "or target states that matter";
+    if (model->p <= SS_MAX_STATES)
+        return SS_OK;
+    return FAIL(
+        ctx, SS_ERROR_TOO_LARGE,
+        "the whole of %zu states needs matrices of n^2 entries, and the limit for that is %d "
+        "states; ask only for the outputs or target states that matter",
+        model->n, SS_MAX_STATES);
+}
+
+static ss_status check_meaning(context *ctx, const plant *model, const ss_options *options) {
+    const char *fault = NULL;
+    if (model->sensors && options->tolerances.data)
+        fault = "tolerances have no meaning for sensors; give a prior covariance";
+    else if (model->sensors && options->transitions.data)
+        fault = "transitions have no meaning for sensors, which steer nothing";
+    else if (!model->sensors && options->prior.data)
+        fault = "a prior covariance has no meaning for actuators; give tolerances";
+    else if (options->transitions.data && options->metric != SS_METRIC_AVERAGE_ENERGY)
+        fault = "the transitions' total energy is the objective, so another metric has no meaning "
+                "with them";
+    return fault ? FAIL(ctx, SS_ERROR_UNSUPPORTED, "%s", fault) : SS_OK;
+}
+
+ss_status request_objective(context *ctx, const plant *model, const ss_options *options,
+                            request *out) {
+    const option_array *moves = &options->transitions;
+    TRY(request_check_size(ctx, model));
+    TRY(check_meaning(ctx, model, options));
+    TRY(check_length(ctx, "the costs are", options->costs.columns, plant_device(model), model->m));
+    TRY(check_length(ctx, "the tolerances are", options->tolerances.columns, plant_target(model),
+                     model->p));
+    TRY(check_length(ctx, "the prior is", options->prior.rows, "state", model->n));
+    TRY(check_length(ctx, "the transitions' ends are", moves->columns, plant_target(model),
+                     model->p));
+    TRY(check_length(ctx, "the transitions' starts are",
+                     moves->data ? options->transition_states : 0, "state", model->n));
+    out->costs = options->costs.data;
+    out->metric = options->metric;
+    out->given = (prior){options->tolerances.data, options->prior.data};
+    out->moves = (transitions){.count = moves->rows, .ends = moves->data};
+    if (moves->bytes > moves->rows * model->p * sizeof(double))
+        out->moves.starts = out->moves.ends + moves->rows * model->p;
+    return SS_OK;
 }
 
 ss_status request_make(context *ctx, const ss_system *system, size_t sparsity,
@@ -46,35 +94,34 @@ ss_status request_make(context *ctx, const ss_system *system, size_t sparsity,
     options = options ? options : request_defaults();
     if (sparsity == 0)
         return FAIL(ctx, SS_ERROR_ARGUMENT, "the sparsity is 0, and must be at least 1");
-    size_t lengths[] = {options->horizon,     options->budget_steps, options->mask_steps,
-                        options->start_steps, model->steps,          model->n};
+    size_t lengths[] = {options->horizon,    options->budgets.rows, options->mask.rows,
+                        options->start.rows, model->steps,          model->n};
     size_t horizon = 0;
     for (size_t i = 0; horizon == 0 && i < sizeof lengths / sizeof *lengths; i++)
         horizon = lengths[i];
+    TRY(request_check_size(ctx, model));
     TRY(request_check_horizon(ctx, model, horizon));
-    TRY(check_length(ctx, "the budgets are", options->budget_steps, "step", horizon));
-    TRY(check_length(ctx, "the mask is", options->mask_steps, "step", horizon));
-    TRY(check_length(ctx, "the mask is", options->mask_actuators, plant_device(model), model->m));
-    TRY(check_length(ctx, "the start is", options->start_steps, "step", horizon));
-    TRY(check_length(ctx, "the start is", options->start_actuators, plant_device(model), model->m));
-    TRY(request_check_costs(ctx, model, options));
+    TRY(check_length(ctx, "the budgets are", options->budgets.rows, "step", horizon));
+    TRY(check_length(ctx, "the mask is", options->mask.rows, "step", horizon));
+    TRY(check_length(ctx, "the mask is", options->mask.columns, plant_device(model), model->m));
+    TRY(check_length(ctx, "the start is", options->start.rows, "step", horizon));
+    TRY(check_length(ctx, "the start is", options->start.columns, plant_device(model), model->m));
+
     *out = (request){.horizon = horizon,
                      .sparsity = size_min(sparsity, model->m),
-                     .budgets = options->budgets,
-                     .mask = options->mask,
-                     .cap = options->cap,
-                     .costs = options->costs,
-                     .metric = options->metric};
-    return SS_OK;
+                     .budgets = options->budgets.data,
+                     .mask = options->mask.data,
+                     .cap = options->cap};
+    return request_objective(ctx, model, options, out);
 }
 
 static ss_status take_start(context *ctx, const plant *model, const ss_options *options,
                             const selection **out) {
     selection *start = TAKE(ctx, selection, 1);
-    selection set = selection_take(ctx, options->start_steps, model->m);
+    selection set = selection_take(ctx, options->start.rows, model->m);
     TRY(context_memory(ctx));
     for (size_t index = 0; index < selection_columns(&set); index++)
-        if (options->start[index])
+        if (((const unsigned char *)options->start.data)[index])
             selection_add(&set, plant_order(model->sensors, set.horizon, index / set.m) * set.m +
                                     index % set.m);
     *start = set;
@@ -82,15 +129,16 @@ static ss_status take_start(context *ctx, const plant *model, const ss_options *
     return SS_OK;
 }
 
-ss_status request_problem(context *ctx, const ss_system *system, const request *asked,
+ss_status request_problem(context *ctx, const plant *model, const request *asked,
                           const ss_options *options, problem *out) {
     tuning tune = options->tune;
     if (tune.effort == 0)
-        tune.effort = options->start ? EFFORT_WITH_A_START : 1;
-    if (options->start)
-        (void)take_start(ctx, &system->model, options, &tune.start);
-    ss_status status = problem_create(ctx, &system->model, asked, &tune, out);
+        tune.effort = options->start.data ? EFFORT_WITH_A_START : 1;
+    if (options->start.data)
+        (void)take_start(ctx, model, options, &tune.start);
+    ss_status status = problem_create(ctx, model, asked, &tune, out);
     NEEDS(ctx, problem_measure_full(out));
     TRY(status);
-    return problem_measure_full(out);
+    status = problem_measure_full(out);
+    return status == SS_ERROR_PRECISION ? SS_OK : status;
 }

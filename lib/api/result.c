@@ -14,12 +14,22 @@ static void describe(const problem *work, ss_schedule *schedule) {
     schedule->rank = work->score.rank;
     schedule->energy = verdict_unscaled(source, work->score.energy);
     schedule->error = work->score.error;
-    schedule->objective = metric_objective(&work->goal, source, work->score.value);
+    schedule->objective =
+        work->score.sound ? metric_objective(&work->goal, source, work->score.value) : INFINITY;
     schedule->lower_bound = metric_objective(&work->goal, source, bound);
-    schedule->gap = bound > 0 ? work->score.value / bound - 1 : INFINITY;
+    schedule->gap = work->goal.vanishes && work->score.sound ? 0
+                    : bound > 0                              ? work->score.value / bound - 1
+                                                             : INFINITY;
     schedule->optimal = work->optimal;
     schedule->repaired = work->repaired;
     schedule->stop_reason = (ss_status)work->ctx->stop;
+}
+
+static double *remember(const double *values, size_t count, double **room) {
+    if (!values)
+        return NULL;
+    *room += count;
+    return memcpy(*room - count, values, count * sizeof *values);
 }
 
 ss_status result_pack(const problem *work, ss_schedule **out) {
@@ -30,7 +40,10 @@ ss_status result_pack(const problem *work, ss_schedule **out) {
         TRY(metric_check_range(ctx, &plain, &work->source, work->score.energy));
         TRY(metric_check_range(ctx, &work->goal, &work->source, work->score.value));
     }
-    size_t reals = set->total + (work->asked.costs ? set->m : 0);
+    const request *asked = &work->asked;
+    size_t p = work->source.n;
+    size_t reals = set->total + (asked->costs ? set->m : 0) + (asked->given.tolerances ? p : 0) +
+                   (asked->given.covariance ? p * p : 0);
     size_t bytes = sizeof(ss_schedule) + reals * sizeof(double) +
                    (set->horizon + 1 + set->total) * sizeof(size_t);
     ss_schedule *schedule = ctx->pool->hooks.allocate(ctx->pool->hooks.context, bytes);
@@ -38,15 +51,17 @@ ss_status result_pack(const problem *work, ss_schedule **out) {
         return call_no_memory(ctx, bytes);
     *schedule = (ss_schedule){.hooks = ctx->pool->hooks,
                               .bytes = bytes,
-                              .n = work->source.n,
+                              .n = work->source.system->n,
+                              .p = p,
                               .m = set->m,
                               .horizon = set->horizon,
                               .weights = (double *)(schedule + 1)};
     schedule->starts = (size_t *)(schedule->weights + reals);
     schedule->actuators = schedule->starts + set->horizon + 1;
-    if (work->asked.costs)
-        schedule->costs =
-            memcpy(schedule->weights + set->total, work->asked.costs, set->m * sizeof(double));
+    double *room = schedule->weights + set->total;
+    schedule->costs = remember(asked->costs, set->m, &room);
+    schedule->given.tolerances = remember(asked->given.tolerances, p, &room);
+    schedule->given.covariance = remember(asked->given.covariance, p * p, &room);
     size_t count = 0;
     for (size_t time = 0; time < set->horizon; time++) {
         size_t first = plant_order(work->source.system->sensors, set->horizon, time) * set->m;
@@ -73,11 +88,17 @@ ss_status result_unpack(context *ctx, const ss_system *system, const ss_schedule
         return FAIL(ctx, SS_ERROR_ARGUMENT,
                     "the schedule is for %zu states and %zu %ss, and the system has %zu and %zu",
                     schedule->n, schedule->m, plant_device(model), model->n, model->m);
+    if (schedule->p != model->p)
+        return FAIL(ctx, SS_ERROR_ARGUMENT,
+                    "the schedule is for %zu outputs, and the system has %zu; evaluate its steps "
+                    "on this system with ss_schedule_create",
+                    schedule->p, model->p);
     TRY(request_check_horizon(ctx, model, schedule->horizon));
     TRY(call_reserve(ctx, 0));
     *set = selection_take(ctx, schedule->horizon, model->m);
     set->weight = TAKE(ctx, double, selection_columns(set));
     TRY(columns_create(ctx, model, schedule->horizon, schedule->costs, false, source));
+    TRY(prior_add(ctx, schedule->given, source));
     for (size_t time = 0; time < schedule->horizon; time++) {
         size_t first = plant_order(model->sensors, schedule->horizon, time) * model->m;
         for (size_t e = schedule->starts[time]; e < schedule->starts[time + 1]; e++) {

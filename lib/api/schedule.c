@@ -35,7 +35,8 @@ static ss_status create(context *ctx, const ss_system *system, size_t horizon, c
     REQUIRE(ctx, counts);
     const plant *model = &system->model;
     TRY(request_check_horizon(ctx, model, horizon));
-    TRY(request_check_costs(ctx, model, options));
+    request asked = {.horizon = horizon, .sparsity = model->m};
+    TRY(request_objective(ctx, model, options, &asked));
     TRY(call_reserve(ctx, 0));
     selection set = selection_take(ctx, horizon, model->m);
     set.weight = weights ? TAKE(ctx, double, selection_columns(&set)) : NULL;
@@ -50,21 +51,15 @@ static ss_status create(context *ctx, const ss_system *system, size_t horizon, c
         TRY(read_step(ctx, model, time, counts[time], actuators + set.total,
                       weights ? weights + set.total : NULL, &set));
     }
-    request asked = {.horizon = horizon, .sparsity = model->m, .costs = options->costs};
-    asked.metric = options->metric;
     problem work;
-    TRY(problem_create(ctx, model, &asked, &options->tune, &work));
-    /* Early steps may overflow though the schedule leaves them out; it then just has no bound. */
-    ss_status bounded = problem_measure_full(&work);
-    if (bounded != SS_OK && bounded != SS_ERROR_PRECISION)
-        return bounded;
+    TRY(request_problem(ctx, model, &asked, &(ss_options){0}, &work));
     work.best = set;
     TRY(verdict_on(ctx, &work.source, &set, metric_reader(&work.goal), &work.score));
-    if (!work.score.sound && work.score.rank == model->n)
+    if (!work.score.sound && work.score.rank == model->p)
         return FAIL(ctx, SS_ERROR_PRECISION,
                     "the schedule has rank %zu, but rounding leaves no six digits of its energy; "
                     "use a shorter horizon",
-                    model->n);
+                    model->p);
     ctx->stop = SS_OK;
     return result_pack(&work, out);
 }

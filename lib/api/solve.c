@@ -7,7 +7,9 @@
 #include "comparison/comparison.h"
 #include "greedy/fixed_support.h"
 #include "greedy/greedy.h"
+#include "greedy/usable_horizon.h"
 #include "matroid/feasibility.h"
+#include "matroid/refusal.h"
 #include "optimize/optimize.h"
 
 ss_status solve_prepare(context *ctx, const ss_system *system, ss_method method, size_t sparsity,
@@ -23,14 +25,23 @@ ss_status solve_prepare(context *ctx, const ss_system *system, ss_method method,
     return request_make(ctx, system, sparsity, out->options, &out->asked);
 }
 
+static bool is_algorithm1(const solver *how) {
+    return how->method == SS_METHOD_GREEDY && how->options->tune.epsilon > 0;
+}
+
+static bool is_fixed(const solver *how) {
+    return how->options->tune.fixed_support || how->method == SS_METHOD_TIME_INVARIANT;
+}
+
 static ss_status dispatch(problem *work, const solver *how) {
     if (how->bound_only)
         return optimize_bound(work);
     switch (how->method) {
     case SS_METHOD_OPTIMIZE:
-        return optimize_schedule(work);
+        return work->tune.fixed_support ? optimize_schedule(work)
+                                        : usable_horizon_run(work, optimize_schedule, false);
     case SS_METHOD_GREEDY:
-        return greedy_schedule(work);
+        return usable_horizon_run(work, greedy_schedule, is_algorithm1(how));
     case SS_METHOD_TIME_INVARIANT:
         return support_schedule(work);
     default:
@@ -38,12 +49,13 @@ static ss_status dispatch(problem *work, const solver *how) {
     }
 }
 
-static ss_status explain(context *ctx, const solver *how) {
+static ss_status explain(context *ctx, const solver *how, bool possible) {
     const plant *model = &how->system->model;
-    bool fixed = how->options->tune.fixed_support || how->method == SS_METHOD_TIME_INVARIANT;
-    if (!fixed || how->bound_only || context_counting(ctx))
-        return feasibility_explain(ctx, model, &how->asked);
-    TRY(feasibility_check(ctx, model, &how->asked));
+    bool exists = possible && is_fixed(how);
+    if (exists && prior_exact(how->asked.given, model->p) == model->p)
+        TRY(feasibility_exists(ctx, model, &how->asked, &exists));
+    if (!exists)
+        return refusal_explain(ctx, model, &how->asked);
     return FAIL(ctx, SS_ERROR_NONE_FOUND,
                 "no fixed support of %zu %ss was found that is %s in %zu steps, which is no proof "
                 "that none exists; a schedule that varies in time does exist, so use one, or "
@@ -54,19 +66,22 @@ static ss_status explain(context *ctx, const solver *how) {
 
 ss_status solve_run(context *ctx, const solver *how, problem *work) {
     arena_mark mark = context_mark(ctx);
-    NEEDS(ctx, explain(ctx, how));
-    ss_status status = request_problem(ctx, how->system, &how->asked, how->options, work);
+    NEEDS(ctx, explain(ctx, how, false));
+    ss_status status = request_problem(ctx, &how->system->model, &how->asked, how->options, work);
     NEEDS(ctx, dispatch(work, how));
     TRY(status);
-    bool possible = work->full.sound && work->rules.slots >= work->source.n;
+    bool possible = work->full.sound && work->rules.slots >= work->source.exact;
     if (possible || !how->bound_only)
         status = dispatch(work, how);
+    if (work->score.sound && !is_algorithm1(how) && !work->best.weight &&
+        (status == SS_OK || context_stopped(status)))
+        TRY(problem_rest_the_useless(work, is_fixed(how)));
     /* A stopped call still has its best schedule, or a weaker bound. */
     if (how->bound_only ? possible : work->score.sound)
         return context_stopped(status) ? SS_OK : status;
     TRY(status);
     context_release(ctx, mark, SS_OK);
-    return explain(ctx, how);
+    return explain(ctx, how, possible);
 }
 
 size_t solve_memory(const context *ctx, const solver *how) {
@@ -77,4 +92,16 @@ size_t solve_memory(const context *ctx, const solver *how) {
     context_watch(&count, how->options->threads, INFINITY, NULL, NULL);
     (void)solve_run(&count, how, &work);
     return arena_counted(&counter);
+}
+
+ss_status solve_finds_a_schedule(context *ctx, const plant *model, const request *asked,
+                                 bool *yes) {
+    arena_mark mark = context_mark(ctx);
+    problem work;
+    ss_status status = request_problem(ctx, model, asked, request_defaults(), &work);
+    work.stage_share = 0;
+    if (status == SS_OK)
+        status = usable_horizon_run(&work, greedy_schedule, false);
+    *yes = status == SS_OK && work.score.sound;
+    return context_release(ctx, mark, status == SS_ERROR_PRECISION ? SS_OK : status);
 }

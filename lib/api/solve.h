@@ -23,4 +23,7 @@ size_t solve_memory(const context *ctx, const solver *how);
  * The caller has reserved what it likes. */
 ss_status solve_run(context *ctx, const solver *how, problem *work);
 
+/* Whether the default greedy finds one, as ss_schedule_optimize() then does too. */
+ss_status solve_finds_a_schedule(context *ctx, const plant *model, const request *asked, bool *yes);
+
 #endif

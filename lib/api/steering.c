@@ -44,7 +44,7 @@ static ss_status solve(context *ctx, ss_steering *steering, const double *x0, co
         return FAIL(ctx, SS_ERROR_UNSUPPORTED,
                     "steering has no meaning for a system of sensors; use ss_steering_estimate");
     TRY(call_check_finite(ctx, "x0", x0, steering->tool.system.n));
-    TRY(call_check_finite(ctx, "xf", xf, steering->tool.system.n));
+    TRY(call_check_finite(ctx, "xf", xf, steering->tool.system.p));
     double spent = 0;
     double missed = 0;
     steering_solve(&steering->tool, x0, xf, inputs, &spent, &missed);
@@ -63,6 +63,25 @@ ss_status ss_steering_solve(ss_steering *steering, const double *x0, const doubl
     call frame;
     context *ctx = call_begin(&frame, ws, NULL);
     return call_end(&frame, solve(ctx, steering, x0, xf, inputs, energy, residual));
+}
+
+static ss_status split_energy(context *ctx, const ss_steering *steering, const double *inputs,
+                              double *energies) {
+    REQUIRE(ctx, steering);
+    REQUIRE(ctx, inputs);
+    REQUIRE(ctx, energies);
+    if (steering->tool.system.sensors)
+        return FAIL(ctx, SS_ERROR_UNSUPPORTED,
+                    "input energy has no meaning for a system of sensors");
+    TRY(call_check_finite(ctx, "inputs", inputs, steering->tool.horizon * steering->tool.system.m));
+    steering_energies(&steering->tool, inputs, energies);
+    return SS_OK;
+}
+
+ss_status ss_steering_energies(const ss_steering *steering, const double *inputs, ss_workspace *ws,
+                               double *energies) {
+    call frame;
+    return call_end(&frame, split_energy(call_begin(&frame, ws, NULL), steering, inputs, energies));
 }
 
 static ss_status estimate(context *ctx, ss_steering *steering, const double *readings, double *x0) {

@@ -1,18 +1,23 @@
 /* The system handle. Every constructor turns its arguments into pairs of inputs for one builder. */
 #include <math.h>
 #include <stdio.h>
-#include <string.h>
 
 #include "api/input.h"
+#include "api/system.h"
+#include "base/decompose.h"
+#include "gramian/numerical_rank.h"
+#include "rank/reachable.h"
 #include "system/zero_order_hold.h"
 
-typedef enum flavour { DISCRETE, CONTINUOUS, SENSORS, VARYING } flavour;
+typedef enum flavour { ACTUATORS, SENSORS, VARYING } flavour;
 
 typedef struct recipe {
     flavour kind;
+    bool continuous, has_mass;
     double period;
+    operator_source mass;
     size_t steps;
-    input *a, *b; /* one pair, or `steps` of them; `b` is C for sensors */
+    operator_source *a, *b; /* one pair, or `steps` of them; `b` is C for sensors */
 } recipe;
 
 static size_t pairs_of(const recipe *how) {
@@ -29,8 +34,8 @@ static void name_matrix(const recipe *how, char letter, size_t pair, char name[3
 static ss_status check_pair(context *ctx, const recipe *how, size_t pair, size_t n, size_t m) {
     char a_name[32];
     char b_name[32];
-    input a = how->a[pair];
-    input b = how->b[pair];
+    operator_source a = how->a[pair];
+    operator_source b = how->b[pair];
     bool sensors = how->kind == SENSORS;
     name_matrix(how, 'A', pair, a_name);
     name_matrix(how, 'B', pair, b_name);
@@ -44,51 +49,86 @@ static ss_status check_pair(context *ctx, const recipe *how, size_t pair, size_t
     return input_check_finite(ctx, b_name, b);
 }
 
-static matrix copy_input(context *ctx, input given) {
-    matrix copy = dense_take(ctx, given.rows, given.columns);
-    for (size_t i = 0; copy.data && i < given.rows; i++)
-        for (size_t j = 0; j < given.columns; j++)
-            dense_row(copy, i)[j] =
-                given.entries.data[i * given.entries.row_stride + j * given.entries.column_stride];
-    return copy;
+/* Replaces A and B by E^-1 A and E^-1 B. */
+static ss_status divide_by_mass(context *ctx, const recipe *how) {
+    size_t n = how->a->rows;
+    size_t m = how->b->columns;
+    if (how->mass.rows != n || how->mass.columns != n)
+        return FAIL(ctx, SS_ERROR_ARGUMENT, "E is %zu by %zu, and must be %zu by %zu to match A",
+                    how->mass.rows, how->mass.columns, n, n);
+    TRY(input_check_finite(ctx, "E", how->mass));
+    matrix e = input_copy(ctx, how->mass);
+    matrix flipped = dense_take(ctx, n, n);
+    matrix both = dense_take(ctx, n, n + m);
+    double *scratch = TAKE(ctx, double, 2 * n);
+    TRY(context_memory(ctx));
+    for (size_t i = 0; i < n; i++)
+        for (size_t j = 0; j < n + m; j++)
+            dense_row(both, i)[j] =
+                j < n ? operator_source_at(*how->a, i, j) : operator_source_at(*how->b, i, j - n);
+    dense_transpose(e, flipped);
+    linear_operator mass = operator_view(e, flipped);
+    size_t rank = 0;
+    TRY(numerical_rank_of_matrix(ctx, &mass, &rank));
+    if (rank < n || !decompose_solve(ctx, e, both, scratch))
+        return FAIL(ctx, SS_ERROR_ARGUMENT,
+                    "E is singular, with rank %zu of %zu; eliminate the algebraic equations first",
+                    size_min(rank, n - 1), n);
+    if (isinf(dense_largest(both.data, n * both.ld)))
+        return FAIL(ctx, SS_ERROR_PRECISION,
+                    "E^-1 A or E^-1 B overflows double precision; rescale E");
+    *how->a = operator_source_of(both, n);
+    *how->b = operator_source_of(dense_columns(both, n, m), m);
+    return SS_OK;
 }
 
+/* A reading is not held, so for sensors only A changes. */
 static ss_status sample(context *ctx, const recipe *how) {
     if (!(how->period > 0 && isfinite(how->period)))
         return FAIL(ctx, SS_ERROR_ARGUMENT, "the period is %g, and must be positive and finite",
                     how->period);
-    matrix a = copy_input(ctx, *how->a);
-    matrix b = copy_input(ctx, *how->b);
+    matrix a = input_copy(ctx, *how->a);
+    matrix b = how->kind == SENSORS ? dense_take(ctx, a.rows, 1) : input_copy(ctx, *how->b);
     TRY(context_memory(ctx));
     TRY(hold_sample(ctx, a, b, how->period));
     how->a->entries = dense_plain(a, SHAPE_FULL);
-    how->b->entries = dense_plain(b, SHAPE_FULL);
+    if (how->kind != SENSORS)
+        how->b->entries = dense_plain(b, SHAPE_FULL);
+    return SS_OK;
+}
+
+ss_status system_finish(context *ctx, arena *home, plant *model, ss_status status,
+                        ss_system **out) {
+    ss_system *system = arena_take(home, 1, sizeof *system);
+    if (status == SS_OK && system && model->continuous)
+        status = reachable_dimension(ctx, model, &model->reachable, NULL);
+    TRY(call_settle_home(ctx, home, status));
+    *system = (ss_system){*home, *model};
+    *out = system;
     return SS_OK;
 }
 
 static ss_status build(context *ctx, const recipe *how, ss_system **out) {
     plant model = {.n = how->a->rows, .sensors = how->kind == SENSORS};
     model.m = model.sensors ? how->b->rows : how->b->columns;
-    model.p = model.n;
+    model.p = model.reachable = model.n;
+    model.period = how->period;
     model.steps = how->kind == VARYING ? how->steps : 0;
-    TRY(input_check_sizes(ctx, model.n, model.m));
+    TRY(input_check_sizes(ctx, model.n, model.m, how->a->sparse.starts != NULL));
     for (size_t pair = 0; pair < pairs_of(how); pair++)
         TRY(check_pair(ctx, how, pair, model.n, model.m));
-    if (how->kind == CONTINUOUS)
+    if (how->has_mass)
+        TRY(divide_by_mass(ctx, how));
+    operator_source given[] = {*how->a, *how->b};
+    if (how->continuous)
         TRY(sample(ctx, how));
-    if (model.sensors) {
-        *how->a = input_transposed(*how->a);
-        *how->b = input_transposed(*how->b);
-    }
     arena home = call_home(ctx);
-    ss_system *system = arena_take(&home, 1, sizeof *system);
     plant_begin(&home, &model);
     for (size_t pair = 0; pair < pairs_of(how); pair++)
-        plant_set(&home, &model, pair, how->a[pair].entries, how->b[pair].entries);
-    TRY(call_settle_home(ctx, &home, SS_OK));
-    *system = (ss_system){home, model};
-    *out = system;
-    return SS_OK;
+        plant_set(&home, &model, pair, how->a[pair], how->b[pair]);
+    if (how->continuous)
+        plant_set_continuous(&home, &model, given[0], given[1]);
+    return system_finish(ctx, &home, &model, SS_OK, out);
 }
 
 static ss_status begin(context *ctx, recipe *how, ss_system **out) {
@@ -100,8 +140,8 @@ static ss_status begin(context *ctx, recipe *how, ss_system **out) {
         return FAIL(ctx, SS_ERROR_TOO_LARGE, "%zu steps are past the limit of %d", how->steps,
                     SS_MAX_HORIZON);
     TRY(call_reserve(ctx, 0));
-    how->a = TAKE(ctx, input, pairs_of(how));
-    how->b = TAKE(ctx, input, pairs_of(how));
+    how->a = TAKE(ctx, operator_source, pairs_of(how));
+    how->b = TAKE(ctx, operator_source, pairs_of(how));
     return context_memory(ctx);
 }
 
@@ -126,7 +166,9 @@ static ss_status from_arrays(context *ctx, recipe how, size_t n, size_t m, const
     TRY(begin(ctx, &how, out));
     if (!a || !b)
         return FAIL(ctx, SS_ERROR_ARGUMENT, "%s is NULL", !a ? "A" : sensors ? "C" : "B");
-    TRY(input_check_sizes(ctx, n, m));
+    if (how.has_mass && !how.mass.entries.data)
+        return FAIL(ctx, SS_ERROR_ARGUMENT, "E is NULL");
+    TRY(input_check_sizes(ctx, n, m, false));
     TRY(input_check_layout(ctx, layout));
     for (size_t pair = 0; pair < pairs_of(&how); pair++) {
         how.a[pair] = input_of_array(a + pair * n * n, n, n, layout);
@@ -137,7 +179,7 @@ static ss_status from_arrays(context *ctx, recipe how, size_t n, size_t m, const
 
 static ss_status from_sparse(context *ctx, const gsl_spmatrix *a, const gsl_spmatrix *b,
                              ss_system **out) {
-    recipe how = {.kind = DISCRETE};
+    recipe how = {.kind = ACTUATORS};
     TRY(begin(ctx, &how, out));
     TRY(input_of_gsl_sparse(ctx, "A", a, how.a));
     TRY(input_of_gsl_sparse(ctx, "B", b, how.b));
@@ -159,12 +201,12 @@ static ss_status create_arrays(recipe how, size_t n, size_t m, const double *a, 
 
 ss_status ss_system_create(const gsl_matrix *a, const gsl_matrix *b, ss_workspace *ws,
                            ss_system **out) {
-    return create_gsl((recipe){.kind = DISCRETE}, &a, &b, ws, out);
+    return create_gsl((recipe){.kind = ACTUATORS}, &a, &b, ws, out);
 }
 
 ss_status ss_system_create_from_arrays(size_t n, size_t m, const double *a, const double *b,
                                        ss_layout layout, ss_workspace *ws, ss_system **out) {
-    return create_arrays((recipe){.kind = DISCRETE}, n, m, a, b, layout, ws, out);
+    return create_arrays((recipe){.kind = ACTUATORS}, n, m, a, b, layout, ws, out);
 }
 
 ss_status ss_system_create_sparse(const gsl_spmatrix *a, const gsl_spmatrix *b, ss_workspace *ws,
@@ -179,10 +221,10 @@ ss_status ss_system_create_from_csr(size_t n, size_t m, const size_t *a_starts,
                                     const double *b_values, ss_workspace *ws, ss_system **out) {
     call frame;
     context *ctx = call_begin(&frame, ws, NULL);
-    recipe how = {.kind = DISCRETE};
+    recipe how = {.kind = ACTUATORS};
     ss_status status = begin(ctx, &how, out);
     if (status == SS_OK)
-        status = input_check_sizes(ctx, n, m);
+        status = input_check_sizes(ctx, n, m, true);
     if (status == SS_OK)
         status = input_of_csr(ctx, "A", n, n, a_starts, a_columns, a_values, how.a);
     if (status == SS_OK)
@@ -192,13 +234,13 @@ ss_status ss_system_create_from_csr(size_t n, size_t m, const size_t *a_starts,
 
 ss_status ss_system_create_continuous(const gsl_matrix *a, const gsl_matrix *b, double period,
                                       ss_workspace *ws, ss_system **out) {
-    return create_gsl((recipe){.kind = CONTINUOUS, .period = period}, &a, &b, ws, out);
+    return create_gsl((recipe){.continuous = true, .period = period}, &a, &b, ws, out);
 }
 
 ss_status ss_system_create_continuous_from_arrays(size_t n, size_t m, const double *a,
                                                   const double *b, ss_layout layout, double period,
                                                   ss_workspace *ws, ss_system **out) {
-    return create_arrays((recipe){.kind = CONTINUOUS, .period = period}, n, m, a, b, layout, ws,
+    return create_arrays((recipe){.continuous = true, .period = period}, n, m, a, b, layout, ws,
                          out);
 }
 
@@ -226,40 +268,39 @@ ss_status ss_system_create_sensors_from_arrays(size_t n, size_t m, const double 
     return create_arrays((recipe){.kind = SENSORS}, n, m, a, c, layout, ws, out);
 }
 
-size_t ss_system_states(const ss_system *system) {
-    return system ? system->model.n : 0;
+ss_status ss_system_create_continuous_sensors(const gsl_matrix *a, const gsl_matrix *c,
+                                              double period, ss_workspace *ws, ss_system **out) {
+    return create_gsl((recipe){.kind = SENSORS, .continuous = true, .period = period}, &a, &c, ws,
+                      out);
 }
 
-size_t ss_system_actuators(const ss_system *system) {
-    return system ? system->model.m : 0;
+ss_status ss_system_create_continuous_sensors_from_arrays(size_t n, size_t m, const double *a,
+                                                          const double *c, ss_layout layout,
+                                                          double period, ss_workspace *ws,
+                                                          ss_system **out) {
+    return create_arrays((recipe){.kind = SENSORS, .continuous = true, .period = period}, n, m, a,
+                         c, layout, ws, out);
 }
 
-static void copy_out(const linear_operator *m, bool transposed, double *out) {
-    if (!out)
-        return;
-    operator_direction direction = transposed ? SIDE_TRANSPOSED : SIDE_FORWARD;
-    const operator_side *side = &m->side[direction];
-    memset(out, 0, side->rows * side->columns * sizeof(double));
-    operator_expand(m, direction, out, side->columns);
-}
-
-static ss_status matrices(context *ctx, const ss_system *system, size_t step, ss_layout layout,
-                          double *a, double *b) {
-    REQUIRE(ctx, system);
-    TRY(input_check_layout(ctx, layout));
-    const plant *model = &system->model;
-    if (model->steps && step >= model->steps)
-        return FAIL(ctx, SS_ERROR_ARGUMENT, "step %zu is past the system's %zu steps", step,
-                    model->steps);
-    copy_out(plant_a(model, step), model->sensors != (layout == SS_COL_MAJOR), a);
-    copy_out(plant_b(model, step), model->sensors != (layout == SS_COL_MAJOR), b);
-    return SS_OK;
-}
-
-ss_status ss_system_matrices(const ss_system *system, size_t step, ss_layout layout,
-                             ss_workspace *ws, double *a, double *b) {
+ss_status ss_system_create_with_mass(const gsl_matrix *e, const gsl_matrix *a, const gsl_matrix *b,
+                                     double period, ss_workspace *ws, ss_system **out) {
     call frame;
-    return call_end(&frame, matrices(call_begin(&frame, ws, NULL), system, step, layout, a, b));
+    context *ctx = call_begin(&frame, ws, NULL);
+    recipe how = {.continuous = period != 0, .has_mass = true, .period = period};
+    if (out)
+        *out = NULL;
+    ss_status status = input_of_gsl(ctx, "E", e, &how.mass);
+    return call_end(&frame, status == SS_OK ? from_gsl(ctx, how, &a, &b, out) : status);
+}
+
+ss_status ss_system_create_with_mass_from_arrays(size_t n, size_t m, const double *e,
+                                                 const double *a, const double *b, ss_layout layout,
+                                                 double period, ss_workspace *ws, ss_system **out) {
+    recipe how = {.continuous = fpclassify(period) != FP_ZERO,
+                  .has_mass = true,
+                  .period = period,
+                  .mass = input_of_array(e, n, n, layout)};
+    return create_arrays(how, n, m, a, b, layout, ws, out);
 }
 
 void ss_system_destroy(ss_system *system) {

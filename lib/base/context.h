@@ -15,13 +15,14 @@
 #include "base/kernels/kernels.h"
 #include "base/thread_pool.h"
 
-enum { CONTEXT_MESSAGE_SIZE = 320 };
+enum { CONTEXT_MESSAGE_SIZE = 512 };
 
 typedef struct context {
     thread_pool threads;
     arena *pool;
     const kernels *kernel;
     char *message;
+    const char *memory_advice; /* ends the message if memory runs out; may be NULL */
     fpmode host_mode;
     pthread_t caller;
     ss_progress_fn progress;
@@ -68,6 +69,14 @@ static inline bool context_counting(const context *ctx) {
             (void)(call);                                                                          \
             arena_release((ctx)->pool, needs_mark);                                                \
         }                                                                                          \
+    } while (0)
+
+/* TRY() for a call whose arrays stay in the workspace. A count goes on past it. */
+#define TRY_TAKING(ctx, call)                                                                      \
+    do {                                                                                           \
+        ss_status taken = (call);                                                                  \
+        if (taken != SS_OK && !context_counting(ctx))                                              \
+            return taken;                                                                          \
     } while (0)
 
 /* Rounds a row's length up to whole vectors. Kernels read and write the padding, which is zero. */

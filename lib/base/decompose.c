@@ -72,6 +72,41 @@ bool decompose_cholesky(context *ctx, matrix m, double *scratch) {
     return true;
 }
 
+bool decompose_solve(context *ctx, matrix m, matrix right, double *scratch) {
+    size_t n = m.rows;
+    double *sizes = scratch + n;
+    for (size_t i = 0; i < n; i++)
+        sizes[i] = dense_largest(dense_row(m, i), n);
+    for (size_t i = 0; i < n; i++) {
+        size_t best = i;
+        for (size_t r = i + 1; r < n; r++)
+            if (fabs(dense_row(m, r)[i]) / sizes[r] > fabs(dense_row(m, best)[i]) / sizes[best])
+                best = r;
+        if (best != i) {
+            cblas_dswap((int)m.width, dense_row(m, i), 1, dense_row(m, best), 1);
+            cblas_dswap((int)right.width, dense_row(right, i), 1, dense_row(right, best), 1);
+            sizes[best] = sizes[i];
+        }
+        double reciprocal = 1 / dense_row(m, i)[i];
+        if (!(fabs(reciprocal) <= DBL_MAX))
+            return false;
+        dense_scale(dense_row(m, i), m.width, reciprocal);
+        dense_scale(dense_row(right, i), right.width, reciprocal);
+        size_t first = i & ~(ctx->kernel->lanes - 1);
+        matrix below = dense_rows(m, i + 1, n - i - 1);
+        dense_get_column(below, i, scratch);
+        ctx->kernel->subtract_outer(dense_columns(below, first, m.width - first), scratch,
+                                    dense_row(m, i) + first);
+        ctx->kernel->subtract_outer(dense_rows(right, i + 1, below.rows), scratch,
+                                    dense_row(right, i));
+    }
+    for (size_t i = n; i-- > 1;) {
+        dense_get_column(dense_rows(m, 0, i), i, scratch);
+        ctx->kernel->subtract_outer(dense_rows(right, 0, i), scratch, dense_row(right, i));
+    }
+    return true;
+}
+
 static double row_square(matrix m, size_t i) {
     return dense_dot(dense_row(m, i), dense_row(m, i), m.width);
 }

@@ -24,6 +24,10 @@ ss_status decompose_qr(context *ctx, matrix m, size_t columns, double tolerance,
  * has t^T t = m. False if m is not positive definite. `scratch` is one row. O(n^3 / 6). */
 bool decompose_cholesky(context *ctx, matrix m, double *scratch);
 
+/* Overwrites `right` with m^-1 right, by Gaussian elimination with scaled partial pivoting, which
+ * destroys the square m. False if m is singular. `scratch` has 2 m.rows values. */
+bool decompose_solve(context *ctx, matrix m, matrix right, double *scratch);
+
 /* One-sided Jacobi: rotates the rows of m into its singular values times its right singular
  * vectors, in no order, and writes their squared lengths. *coupling bounds the cosine left between
  * any two rows. O(rows^2 width) for each of a few sweeps. */

@@ -57,6 +57,14 @@ double dense_largest(const double *x, size_t count) {
     return largest;
 }
 
+double dense_length(const double *x, size_t count) {
+    double largest = dense_largest(x, count);
+    double sum = 0;
+    for (size_t i = 0; i < count && largest > 0; i++)
+        sum += (x[i] / largest) * (x[i] / largest);
+    return isinf(largest) ? INFINITY : largest * sqrt(sum);
+}
+
 double dense_dot(const double *x, const double *y, size_t count) {
     double sum[8] = {0};
     size_t i = 0;

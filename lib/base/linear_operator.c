@@ -38,23 +38,61 @@ static void side_fill(operator_side *side, strided entries) {
     }
 }
 
-void operator_build(arena *pool, strided entries, size_t rows, size_t columns,
-                    linear_operator *out) {
-    size_t nonzeros = 0;
-    for (size_t i = 0; i < rows; i++)
+void operator_transpose(compressed from, size_t rows, size_t columns, compressed to) {
+    for (size_t e = 0; e < from.starts[rows]; e++)
+        to.starts[from.columns[e] + 1]++;
+    for (size_t j = 0; j < columns; j++)
+        to.starts[j + 1] += to.starts[j];
+    for (size_t i = 0; i < rows; i++) {
+        for (size_t e = from.starts[i]; e < from.starts[i + 1]; e++) {
+            size_t place = to.starts[from.columns[e]]++;
+            to.columns[place] = (uint32_t)i;
+            to.values[place] = from.values[e];
+        }
+    }
+    memmove(to.starts + 1, to.starts, columns * sizeof(size_t));
+    to.starts[0] = 0;
+}
+
+static void copy_compressed(compressed from, size_t rows, compressed to) {
+    memcpy(to.starts, from.starts, (rows + 1) * sizeof(size_t));
+    memcpy(to.columns, from.columns, from.starts[rows] * sizeof(uint32_t));
+    memcpy(to.values, from.values, from.starts[rows] * sizeof(double));
+}
+
+void operator_build(arena *pool, operator_source from, linear_operator *out) {
+    size_t rows = from.rows;
+    size_t columns = from.columns;
+    size_t nonzeros = from.sparse.starts ? from.sparse.starts[rows] : 0;
+    for (size_t i = 0; i < rows && !from.sparse.starts; i++)
         for (size_t j = 0; j < columns; j++)
-            nonzeros += entries.data[i * entries.row_stride + j * entries.column_stride] != 0;
-    bool dense = nonzeros > rows * columns / 4;
+            nonzeros += operator_source_at(from, i, j) != 0;
+    bool dense = 4 * (double)nonzeros > (double)rows * (double)columns;
     *out = (linear_operator){
         .side = {{.rows = rows, .columns = columns}, {.rows = columns, .columns = rows}},
         .entries = dense ? rows * columns : nonzeros};
-    side_take(pool, &out->side[SIDE_FORWARD], dense, nonzeros);
+    operator_side *forward = &out->side[SIDE_FORWARD];
+    side_take(pool, forward, dense, nonzeros);
     side_take(pool, &out->side[SIDE_TRANSPOSED], dense, nonzeros);
     if (pool->refused)
         return;
-    side_fill(&out->side[SIDE_FORWARD], entries);
-    side_fill(&out->side[SIDE_TRANSPOSED],
-              (strided){entries.data, entries.column_stride, entries.row_stride, SHAPE_FULL});
+    if (!from.sparse.starts)
+        side_fill(forward, from.entries);
+    else if (!dense)
+        copy_compressed(from.sparse, rows, forward->sparse);
+    for (size_t i = 0; i < rows && dense && from.sparse.starts; i++)
+        for (size_t e = from.sparse.starts[i]; e < from.sparse.starts[i + 1]; e++)
+            dense_row(forward->dense, i)[from.sparse.columns[e]] = from.sparse.values[e];
+    if (dense)
+        dense_transpose(forward->dense, out->side[SIDE_TRANSPOSED].dense);
+    else
+        operator_transpose(forward->sparse, rows, columns, out->side[SIDE_TRANSPOSED].sparse);
+}
+
+linear_operator operator_view(matrix m, matrix transposed) {
+    return (linear_operator){.side = {{m.rows, transposed.rows, .dense = m},
+                                      {transposed.rows, m.rows, .dense = transposed}},
+                             .entries = m.rows * transposed.rows};
 }
 
 void operator_clone(arena *pool, const linear_operator *from, linear_operator *out) {
@@ -65,13 +103,10 @@ void operator_clone(arena *pool, const linear_operator *from, linear_operator *o
         side_take(pool, copy, old->dense.data != NULL, from->entries);
         if (pool->refused)
             return;
-        if (old->dense.data) {
+        if (old->dense.data)
             dense_copy(old->dense, copy->dense);
-            continue;
-        }
-        memcpy(copy->sparse.starts, old->sparse.starts, (old->rows + 1) * sizeof(size_t));
-        memcpy(copy->sparse.columns, old->sparse.columns, from->entries * sizeof(uint32_t));
-        memcpy(copy->sparse.values, old->sparse.values, from->entries * sizeof(double));
+        else
+            copy_compressed(old->sparse, old->rows, copy->sparse);
     }
 }
 

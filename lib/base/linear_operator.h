@@ -24,9 +24,30 @@ typedef struct operator_row {
     const double *values;
 } operator_row;
 
+/* A matrix on its way in: dense entries or, if sparse.starts is set, compressed rows whose columns
+ * ascend and whose values are not zero. */
+typedef struct operator_source {
+    size_t rows, columns;
+    strided entries;
+    compressed sparse;
+} operator_source;
+
+static inline double operator_source_at(operator_source from, size_t row, size_t column) {
+    return from.entries.data[row * from.entries.row_stride + column * from.entries.column_stride];
+}
+
+static inline operator_source operator_source_of(matrix m, size_t columns) {
+    return (operator_source){m.rows, columns, .entries = dense_plain(m, SHAPE_FULL)};
+}
+
+/* Fills `to`, whose offsets are zero, with the transpose. Equal entries keep their order. */
+void operator_transpose(compressed from, size_t rows, size_t columns, compressed to);
+
 /* Copies the entries into `pool`, whose state tells whether that worked. */
-void operator_build(arena *pool, strided entries, size_t rows, size_t columns,
-                    linear_operator *out);
+void operator_build(arena *pool, operator_source from, linear_operator *out);
+
+/* An operator on a dense matrix that stays where it is, and on room for its transpose. */
+linear_operator operator_view(matrix m, matrix transposed);
 void operator_clone(arena *pool, const linear_operator *from, linear_operator *out);
 
 operator_row operator_get_row(const linear_operator *m, operator_direction direction, size_t row);

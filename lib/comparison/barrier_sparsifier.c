@@ -14,6 +14,9 @@
 
 enum { TILE = 48 };
 
+/* The prior's rows are among the vectors that add up to I. A round that takes one uses no slot. */
+#define OF_PRIOR SIZE_MAX
+
 typedef struct side {
     matrix inverse, squared;   /* P and P^2, or Q and Q^2 */
     double potential;          /* at the barrier before it moves */
@@ -52,6 +55,12 @@ static ss_status whiten(barriers *state, matrix g) {
                 dense_row(tile, i)[state->live % TILE] = dense_row(image, i)[j];
             state->index[state->live++] = step * allowed->m + j;
         }
+    }
+    for (size_t row = 0; row < state->work->source.prior.rows; row++) {
+        dense_apply(ctx, g, true, dense_row(state->work->source.prior, row), state->v);
+        for (size_t i = 0; i < g.rows; i++)
+            dense_row(tile_of(state, state->live), i)[state->live % TILE] = state->v[i];
+        state->index[state->live++] = OF_PRIOR;
     }
     return context_release(ctx, mark, SS_OK);
 }
@@ -117,7 +126,8 @@ static double rate_winner(barriers *state, side *which, double sign) {
 static void drop_dead(barriers *state, const selection *set, bool weighted) {
     for (size_t i = state->live; i-- > 0;) {
         size_t index = state->index[i];
-        if ((weighted && set->on[index]) || budget_admits(&state->work->rules, set, index))
+        if (index == OF_PRIOR || (weighted && set->on[index]) ||
+            budget_admits(&state->work->rules, set, index))
             continue;
         size_t last = --state->live;
         dense_get_column(tile_of(state, last), last % TILE, state->v);
@@ -130,7 +140,7 @@ static void drop_dead(barriers *state, const selection *set, bool weighted) {
 static ss_status barriers_take(problem *work, barriers *state) {
     context *ctx = work->ctx;
     size_t n = work->source.n;
-    size_t tiles = size_divide_up(work->rules.allowed.total, TILE);
+    size_t tiles = size_divide_up(work->rules.allowed.total + work->source.prior.rows, TILE);
     *state = (barriers){.work = work, .tiles = dense_take(ctx, tiles * n, TILE)};
     state->index = TAKE(ctx, size_t, tiles * TILE);
     state->score = TAKE(ctx, double, tiles *TILE);
@@ -183,6 +193,8 @@ ss_status barrier_select(problem *work, matrix g, bool weighted, selection *set,
         for (size_t i = 0; i < state.x.rows; i++)
             state.product[i] = -c * state.v[i];
         ctx->kernel->subtract_outer(state.x, state.product, state.v);
+        if (state.index[best] == OF_PRIOR)
+            continue;
         squares[state.index[best]] += c;
         if (!set->on[state.index[best]])
             selection_add(set, state.index[best]);

@@ -29,13 +29,13 @@ ss_status comparison_schedule(problem *work, ss_method method) {
     NEEDS(ctx, (sampled ? sampling_select : barrier_select)(work, g, weighted, &set, weights));
     NEEDS(ctx, problem_offer_need(work));
     TRY(context_memory(ctx));
-    if (!work->full.sound || work->rules.slots < n)
+    if (!work->full.sound || work->rules.slots < work->source.exact)
         return SS_OK;
-    if (!sampled && work->rules.slots == n)
+    if (!sampled && work->rules.slots <= n)
         return FAIL(ctx, SS_ERROR_HORIZON_TOO_SHORT,
-                    "the deterministic schedulers need more slots than states, and there are %zu "
-                    "of each; add a step or raise the sparsity",
-                    n);
+                    "the deterministic schedulers need more slots than %ss, and there are %zu "
+                    "slots for %zu; add steps or raise the sparsity",
+                    plant_target(work->source.system), work->rules.slots, n);
     TRY(factor_build_quickly(ctx, &work->source, &work->rules.allowed, t));
     if (!factor_invert(ctx, t, g))
         return SS_OK;

@@ -11,7 +11,7 @@ enum { REFINEMENTS = 2 };
 
 static void *keep(arena *home, const void *from, size_t count, size_t size) {
     void *copy = arena_take(home, count, size);
-    return copy ? memcpy(copy, from, count * size) : NULL;
+    return copy && from ? memcpy(copy, from, count * size) : NULL;
 }
 
 static matrix keep_matrix(arena *home, matrix m) {
@@ -23,18 +23,21 @@ ss_status steering_prepare(context *ctx, const column_source *source, const sele
                            arena *home, steering_plan *out) {
     size_t n = source->n;
     arena_mark mark = context_mark(ctx);
-    matrix rows = dense_take(ctx, set->total, n);
+    matrix rows = dense_take(ctx, set->total + source->prior.rows, n);
     pivoted_qr qr;
     TRY(context_memory(ctx));
     TRY(columns_gather(ctx, source, set, rows));
+    dense_copy(source->prior, dense_rows(rows, set->total, source->prior.rows));
     TRY(decompose_qr(ctx, rows, n, 0, true, &qr));
     if (qr.rank < n)
         return FAIL(ctx, SS_ERROR_PRECISION,
                     "in double precision the schedule's columns have rank %zu of %zu, so it cannot "
                     "be steered along; use a shorter horizon",
                     qr.rank, n);
-    *out = (steering_plan){
-        .horizon = source->horizon, .count = set->total, .exponent = source->exponent};
+    *out = (steering_plan){.horizon = source->horizon,
+                           .count = set->total,
+                           .rows = rows.rows,
+                           .exponent = source->exponent};
     plant_clone(home, source->system, &out->system);
     out->qr.order = keep(home, qr.order, n, sizeof(size_t));
     out->qr.row_swap = keep(home, qr.row_swap, n, sizeof(size_t));
@@ -42,10 +45,12 @@ ss_status steering_prepare(context *ctx, const column_source *source, const sele
     out->qr.reflectors = keep_matrix(home, qr.reflectors);
     out->index = arena_take(home, set->total, sizeof(size_t));
     out->gain = arena_take(home, set->total, sizeof(double));
-    out->coefficients = arena_take(home, set->total, sizeof(double));
-    out->correction = arena_take(home, set->total, sizeof(double));
-    out->state = arena_take(home, n, sizeof(double));
-    out->next = arena_take(home, n, sizeof(double));
+    out->prior = keep_matrix(home, source->prior);
+    out->coefficients = arena_take(home, rows.rows, sizeof(double));
+    out->correction = arena_take(home, rows.rows, sizeof(double));
+    out->state = arena_take(home, source->system->n, sizeof(double));
+    out->next = arena_take(home, source->system->n, sizeof(double));
+    out->missing = arena_take(home, n, sizeof(double));
     if (home->refused)
         return SS_ERROR_NO_MEMORY;
     size_t count = 0;
@@ -62,7 +67,7 @@ ss_status steering_prepare(context *ctx, const column_source *source, const sele
 
 static void reflect(const steering_plan *tool, size_t i, double *x) {
     const double *v = dense_row(tool->qr.reflectors, i);
-    int length = (int)(tool->count - i);
+    int length = (int)(tool->rows - i);
     cblas_daxpy(length, -cblas_ddot(length, v, 1, x + i, 1), v, 1, x + i, 1);
 }
 
@@ -74,8 +79,8 @@ static void swap_rows(const steering_plan *tool, size_t i, double *x) {
 
 /* The shortest coefficients that add up to `target`, which is destroyed. */
 static void shortest(const steering_plan *tool, double *target, double *coefficients) {
-    size_t n = tool->system.n;
-    memset(coefficients, 0, tool->count * sizeof(double));
+    size_t n = tool->system.p;
+    memset(coefficients, 0, tool->rows * sizeof(double));
     for (size_t i = 0; i < n; i++) {
         const double *row = dense_row(tool->qr.r, i);
         coefficients[i] = target[tool->qr.order[i]] / row[tool->qr.order[i]];
@@ -92,42 +97,40 @@ static void write_inputs(const steering_plan *tool, const double *coefficients, 
         inputs[tool->index[c]] = tool->gain[c] * coefficients[c];
 }
 
-/* Leaves xf - x(K) in tool->state and returns its length. */
-static double miss(steering_plan *tool, const double *x0, const double *xf, const double *inputs) {
-    size_t n = tool->system.n;
-    memcpy(tool->state, x0, n * sizeof(double));
-    for (size_t step = 0; step < tool->horizon; step++) {
-        memset(tool->next, 0, n * sizeof(double));
-        operator_accumulate(plant_a(&tool->system, step), tool->state, tool->next);
-        operator_accumulate(plant_b(&tool->system, step), inputs + step * tool->system.m,
-                            tool->next);
-        memcpy(tool->state, tool->next, n * sizeof(double));
-    }
-    for (size_t i = 0; i < n; i++)
-        tool->state[i] = xf[i] - tool->state[i];
-    double largest = dense_largest(tool->state, n);
-    double sum = 0;
-    for (size_t i = 0; i < n && largest > 0; i++)
-        sum += (tool->state[i] / largest) * (tool->state[i] / largest);
-    return isinf(largest) ? INFINITY : largest * sqrt(sum);
+/* Simulates the coefficients' inputs. Leaves in tool->missing what neither they nor the prior's
+ * share make of xf, and returns its length. *residual is the distance from xf. */
+static double simulate(steering_plan *tool, const double *x0, const double *xf,
+                       const double *coefficients, double *inputs, double *residual) {
+    const plant *system = &tool->system;
+    write_inputs(tool, coefficients, inputs);
+    memcpy(tool->state, x0, system->n * sizeof(double));
+    for (size_t step = 0; step < tool->horizon; step++)
+        plant_advance(system, step, inputs + step * system->m, tool->state, tool->next);
+    plant_outputs(system, tool->state, tool->missing);
+    for (size_t i = 0; i < system->p; i++)
+        tool->missing[i] = xf[i] - tool->missing[i];
+    *residual = dense_length(tool->missing, system->p);
+    for (size_t i = 0; i < tool->prior.rows; i++)
+        cblas_daxpy((int)system->p, -coefficients[tool->count + i], dense_row(tool->prior, i), 1,
+                    tool->missing, 1);
+    return dense_length(tool->missing, system->p);
 }
 
 void steering_solve(steering_plan *tool, const double *x0, const double *xf, double *inputs,
                     double *energy, double *residual) {
     memset(inputs, 0, tool->horizon * tool->system.m * sizeof(double));
-    miss(tool, x0, xf, inputs);
-    shortest(tool, tool->state, tool->coefficients);
-    write_inputs(tool, tool->coefficients, inputs);
-    *residual = miss(tool, x0, xf, inputs);
-    for (int round = 0; round < REFINEMENTS; round++) {
-        shortest(tool, tool->state, tool->correction);
-        cblas_daxpy((int)tool->count, 1, tool->coefficients, 1, tool->correction, 1);
-        write_inputs(tool, tool->correction, inputs);
-        double refined = miss(tool, x0, xf, inputs);
-        if (!(refined < *residual))
+    memset(tool->coefficients, 0, tool->rows * sizeof(double));
+    double left = simulate(tool, x0, xf, tool->coefficients, inputs, residual);
+    for (int round = 0; round <= REFINEMENTS; round++) {
+        double distance = 0;
+        shortest(tool, tool->missing, tool->correction);
+        cblas_daxpy((int)tool->rows, 1, tool->coefficients, 1, tool->correction, 1);
+        double refined = simulate(tool, x0, xf, tool->correction, inputs, &distance);
+        if (round > 0 && !(refined < left))
             break;
-        *residual = refined;
-        memcpy(tool->coefficients, tool->correction, tool->count * sizeof(double));
+        left = refined;
+        *residual = distance;
+        memcpy(tool->coefficients, tool->correction, tool->rows * sizeof(double));
     }
     write_inputs(tool, tool->coefficients, inputs);
     *energy = 0;
@@ -135,10 +138,17 @@ void steering_solve(steering_plan *tool, const double *x0, const double *xf, dou
         *energy += pow(ldexp(tool->coefficients[c], -tool->exponent), 2);
 }
 
+void steering_energies(const steering_plan *tool, const double *inputs, double *energies) {
+    memset(energies, 0, tool->system.m * sizeof(double));
+    for (size_t c = 0; c < tool->count; c++)
+        energies[tool->index[c] % tool->system.m] +=
+            pow(ldexp(inputs[tool->index[c]] / tool->gain[c], -tool->exponent), 2);
+}
+
 void steering_estimate(steering_plan *tool, const double *readings, double *x0) {
     size_t n = tool->system.n;
     size_t m = tool->system.m;
-    double *scaled = tool->coefficients;
+    double *scaled = memset(tool->coefficients, 0, tool->rows * sizeof(double));
     for (size_t c = 0; c < tool->count; c++) {
         size_t time = plant_order(true, tool->horizon, tool->index[c] / m);
         scaled[c] = tool->gain[c] * readings[time * m + tool->index[c] % m];

@@ -1,5 +1,6 @@
 /* Least-energy inputs along a schedule, and their dual, the least-squares initial state. With R the
- * chosen columns, R^T = Q T by pivoted QR; the inputs that reach d are Q T^-T d. */
+ * chosen columns, R^T = Q T by pivoted QR; the inputs that reach d are Q T^-T d. The prior's rows
+ * follow the columns: their share of d is the miss, and for sensors they read 0. */
 #ifndef SS_CONTROL_STEERING_H
 #define SS_CONTROL_STEERING_H
 
@@ -8,21 +9,24 @@
 
 typedef struct steering_plan {
     plant system;
-    size_t horizon, count;
+    size_t horizon, count; /* of the chosen columns */
+    size_t rows;           /* those and the prior's */
+    matrix prior;
     int exponent;
     size_t *index; /* of each chosen column */
     double *gain;  /* from a column's coefficient to its input */
     pivoted_qr qr;
-    double *coefficients, *correction, *state, *next;
+    double *coefficients, *correction, *state, *next, *missing;
 } steering_plan;
 
 /* For a selection of rank n. What it keeps, a copy of the plant included, comes from `home`. */
 ss_status steering_prepare(context *ctx, const column_source *source, const selection *set,
                            arena *home, steering_plan *out);
 
-/* Neither of these allocates. Each is O(n count) and a few simulations. */
+/* None of these allocates. Each is O(n count) and a few simulations. */
 void steering_solve(steering_plan *tool, const double *x0, const double *xf, double *inputs,
                     double *energy, double *residual);
+void steering_energies(const steering_plan *tool, const double *inputs, double *energies);
 void steering_estimate(steering_plan *tool, const double *readings, double *x0);
 
 #endif

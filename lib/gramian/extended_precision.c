@@ -114,18 +114,21 @@ static void apply(context *ctx, const linear_operator *m, operator_direction dir
              operator_pair_cost(m) * (double)x.width, apply_piece, &job);
 }
 
-/* The twin of a cursor, for actuators first .. last-1: `carried` is their part of the block, or the
- * transposed transition matrix. */
+/* The twin of a column cursor. It carries B's columns first .. last-1, or those rows of C. */
 typedef struct cursor {
     const column_source *source;
+    bool by_rows;
     size_t first, last;
     matrix carried, spare, transposed;
+    matrix gathered; /* the selected columns, where they come a strip at a time */
+    size_t count;
 } cursor;
 
-static void restart(const cursor *at) {
+static void restart(cursor *at) {
     const column_source *source = at->source;
-    if (source->system->steps) {
-        dense_identity(at->carried, 1);
+    at->count = 0;
+    if (at->by_rows) {
+        columns_start_strip(source->system, at->first, at->last - at->first, at->carried);
         return;
     }
     dense_zero(at->carried);
@@ -137,22 +140,36 @@ static void restart(const cursor *at) {
     }
 }
 
-static ss_status stack_step(context *ctx, const cursor *at, const selection *set, size_t step,
+static ss_status make_room(context *ctx, stack *pile) {
+    return pile->count == pile->rows.rows ? reduce(ctx, pile) : SS_OK;
+}
+
+/* From rows of doubles, or of double-doubles. */
+static ss_status stack_rows(context *ctx, matrix rows, stack *pile) {
+    for (size_t i = 0; i < rows.rows; i++) {
+        TRY(make_room(ctx, pile));
+        dense_zero(dense_rows(pile->rows, pile->count, 1));
+        dense_copy(dense_rows(rows, i, 1), dense_rows(pile->rows, pile->count++, 1));
+    }
+    return SS_OK;
+}
+
+static ss_status stack_step(context *ctx, cursor *at, const selection *set, size_t step,
                             stack *pile) {
     const column_source *source = at->source;
-    bool varying = source->system->steps != 0;
-    for (size_t j = at->first, index = step * source->m + j; j < at->last; j++, index++) {
+    for (size_t j = at->by_rows ? 0 : at->first; j < (at->by_rows ? source->m : at->last); j++) {
+        size_t index = step * source->m + j;
         if (!set->on[index])
             continue;
-        if (pile->count == pile->rows.rows)
-            TRY(reduce(ctx, pile));
-        ddouble weight = {selection_weight(set, index) * (varying ? source->gain[j] : 1), 0};
-        for (size_t i = 0; i < source->n; i++)
-            ddouble_set(pile->rows, pile->count, i,
-                        ddouble_multiply(weight, varying
-                                                     ? ddouble_get(at->transposed, j, i)
+        TRY(make_room(ctx, pile));
+        matrix into = at->gathered.rows > 0 ? at->gathered : pile->rows;
+        size_t row = at->gathered.rows > 0 ? at->count++ : pile->count++;
+        ddouble weight = {selection_weight(set, index) * (at->by_rows ? source->gain[j] : 1), 0};
+        for (size_t i = at->by_rows ? at->first : 0; i < (at->by_rows ? at->last : source->n); i++)
+            ddouble_set(into, row, i,
+                        ddouble_multiply(weight, at->by_rows
+                                                     ? ddouble_get(at->transposed, j, i - at->first)
                                                      : ddouble_get(at->carried, i, j - at->first)));
-        pile->count++;
     }
     return SS_OK;
 }
@@ -160,29 +177,34 @@ static ss_status stack_step(context *ctx, const cursor *at, const selection *set
 static ss_status stack_columns(context *ctx, const column_source *source, const selection *set,
                                stack *pile) {
     const plant *system = source->system;
-    bool varying = system->steps != 0;
-    size_t together = varying ? source->m : size_min(source->m, ACTUATORS_AT_ONCE);
+    cursor at = {.source = source, .by_rows = columns_by_rows(system)};
+    size_t all = at.by_rows ? source->n : source->m;
+    size_t together = at.by_rows ? columns_strip(system) : size_min(all, ACTUATORS_AT_ONCE);
+    bool in_strips = at.by_rows && together < all;
+    together /= in_strips ? 2 : 1; /* in the memory that the doubles took */
     arena_mark mark = context_mark(ctx);
-    cursor at = {.source = source};
-    at.carried = ddouble_take(ctx, source->n, varying ? source->n : together);
-    at.spare = ddouble_take(ctx, source->n, varying ? source->n : together);
-    at.transposed = ddouble_take(ctx, varying ? source->m : 0, source->n);
+    at.carried = ddouble_take(ctx, system->n, together);
+    at.spare = ddouble_take(ctx, system->n, together);
+    at.transposed = ddouble_take(ctx, at.by_rows ? source->m : 0, together);
+    at.gathered = ddouble_take(ctx, in_strips ? set->total : 0, source->n);
     TRY(context_memory(ctx));
-    for (; at.first < source->m; at.first = at.last) {
-        at.last = size_min(at.first + together, source->m);
+    for (; at.first < all; at.first = at.last) {
+        at.last = size_min(at.first + together, all);
         restart(&at);
         for (size_t step = source->horizon - 1, left = set->total; left > 0; step--) {
             TRY(context_poll(ctx));
             jitter(pile, at.carried);
-            if (varying)
+            if (at.by_rows)
                 apply(ctx, plant_b(system, step), SIDE_TRANSPOSED, at.carried, at.transposed);
             TRY(stack_step(ctx, &at, set, step, pile));
             left -= set->used[step];
-            apply(ctx, plant_a(system, step), varying ? SIDE_TRANSPOSED : SIDE_FORWARD, at.carried,
-                  at.spare);
+            apply(ctx, plant_a(system, step), at.by_rows ? SIDE_TRANSPOSED : SIDE_FORWARD,
+                  at.carried, at.spare);
             dense_swap(&at.carried, &at.spare);
         }
     }
+    TRY(stack_rows(ctx, at.gathered, pile));
+    TRY(stack_rows(ctx, source->prior, pile));
     return context_release(ctx, mark, reduce(ctx, pile));
 }
 

@@ -45,6 +45,13 @@ void factor_absorb_step(context *ctx, qr_accumulator *into, matrix block, const 
     }
 }
 
+void factor_start(const column_source *source, matrix t) {
+    if (source->prior.rows > 0)
+        dense_copy(source->prior, t);
+    else
+        dense_zero(t);
+}
+
 typedef struct building {
     context *ctx;
     const selection *set;
@@ -77,7 +84,7 @@ ss_status factor_build(context *ctx, const column_source *source, const selectio
     for (size_t part = 0; part < job.parts; part++)
         job.into[part] = factor_accumulator(ctx, part == 0 ? t : dense_take(ctx, n, n));
     TRY(columns_cursor(ctx, source, false, &job.path));
-    dense_zero(t);
+    factor_start(source, t);
     pool_for(&ctx->threads, job.parts, (double)(n * n) * (double)set->total, build_part, &job);
     TRY(context_poll(ctx));
     for (size_t part = 1; part < job.parts; part++)
@@ -129,6 +136,7 @@ static ss_status build_by_doubling(context *ctx, const column_source *source, co
         operator_apply(ctx, a, SIDE_TRANSPOSED, power, spare);
         dense_swap(&power, &spare);
     }
+    factor_absorb_rows(ctx, &into, source->prior);
     *done = true;
     return SS_OK;
 }
@@ -136,7 +144,7 @@ static ss_status build_by_doubling(context *ctx, const column_source *source, co
 ss_status factor_build_quickly(context *ctx, const column_source *source, const selection *set,
                                matrix t) {
     bool everything =
-        !source->system->steps && !set->weight && set->total == selection_columns(set);
+        !columns_by_rows(source->system) && !set->weight && set->total == selection_columns(set);
     double doubling = 2.5 * log2((double)source->horizon + 1) * (double)source->n;
     bool done = false;
     NEEDS(ctx, factor_build(ctx, source, set, t));

@@ -21,6 +21,9 @@ void factor_absorb_rows(context *ctx, qr_accumulator *into, matrix rows);
 void factor_absorb_step(context *ctx, qr_accumulator *into, matrix block, const selection *set,
                         size_t step);
 
+/* Makes T that of no columns: the prior's, or zero. */
+void factor_start(const column_source *source, matrix t);
+
 /* T of a selection. O(n^2) for each column. */
 ss_status factor_build(context *ctx, const column_source *source, const selection *set, matrix t);
 

@@ -48,10 +48,12 @@ ss_status rounding_equilibrate(context *ctx, const column_source *source, const 
                                double *state_scale, double *column_scale) {
     arena_mark mark = context_mark(ctx);
     column_cursor paths[2];
-    (void)columns_cursor(ctx, source, false, &paths[0]);
+    TRY_TAKING(ctx, columns_cursor(ctx, source, false, &paths[0]));
     TRY(columns_cursor(ctx, source, true, &paths[1]));
     TRY(measure_sizes(ctx, paths, set, true, state_scale, column_scale));
     invert_sizes(state_scale, source->n);
+    for (size_t i = 0; i < source->n; i++)
+        state_scale[i] = columns_prior_covers(source, i) ? 0 : state_scale[i];
     paths[1].step = source->horizon; /* the same shadow again */
     TRY(measure_sizes(ctx, paths, set, false, state_scale, column_scale));
     invert_sizes(column_scale, selection_columns(set));
@@ -83,12 +85,15 @@ static ss_status count_pivots(context *ctx, const column_source *source, const s
     }
     factor_flush(ctx, &into);
     TRY(decompose_qr(ctx, into.t, n, rounding_floor(n, set->total), false, &qr));
-    *rank = qr.rank;
+    *rank = qr.rank + n - source->exact;
     return SS_OK;
 }
 
 ss_status numerical_rank(context *ctx, const column_source *source, const selection *set,
                          size_t *rank) {
+    *rank = source->n;
+    if (source->exact == 0)
+        return context_memory(ctx);
     arena_mark mark = context_mark(ctx);
     double *state_scale = TAKE(ctx, double, source->n);
     double *column_scale = TAKE(ctx, double, selection_columns(set));
@@ -139,9 +144,11 @@ static void equilibrate_matrix(matrix m, size_t width, double *row_log, double *
                                        -(int)lround(row_log[i]) - (int)lround(column_log[j]) - 1);
 }
 
-ss_status numerical_rank_of_matrix(context *ctx, const linear_operator *m, size_t *rank) {
-    size_t rows = m->side[SIDE_FORWARD].rows;
-    size_t width = m->side[SIDE_FORWARD].columns;
+/* Of the first rows of m. Columns of zeros are left out, so a wide sparse matrix stays small. */
+static ss_status rank_of_rows(context *ctx, const linear_operator *m, size_t rows, size_t *rank) {
+    size_t width = 0;
+    for (size_t j = 0; j < m->side[SIDE_FORWARD].columns; j++)
+        width += operator_get_row(m, SIDE_TRANSPOSED, j).count > 0;
     arena_mark mark = context_mark(ctx);
     matrix copy = dense_take(ctx, rows, width);
     double *row_log = TAKE(ctx, double, rows);
@@ -150,9 +157,41 @@ ss_status numerical_rank_of_matrix(context *ctx, const linear_operator *m, size_
     pivoted_qr qr;
     NEEDS(ctx, decompose_qr(ctx, copy, width, 0, false, &qr));
     TRY(context_memory(ctx));
-    operator_expand(m, SIDE_FORWARD, copy.data, copy.ld);
+    for (size_t j = 0, place = 0; place < width; j++) {
+        operator_row column = operator_get_row(m, SIDE_TRANSPOSED, j);
+        for (size_t e = 0; e < column.count && operator_row_column(column, e) < rows; e++)
+            dense_row(copy, operator_row_column(column, e))[place] = column.values[e];
+        place += column.count > 0;
+    }
     equilibrate_matrix(copy, width, row_log, column_log, counts);
     TRY(decompose_qr(ctx, copy, width, rounding_floor(rows, width), false, &qr));
     *rank = qr.rank;
     return context_release(ctx, mark, SS_OK);
+}
+
+ss_status numerical_rank_of_matrix(context *ctx, const linear_operator *m, size_t *rank) {
+    return rank_of_rows(ctx, m, m->side[SIDE_FORWARD].rows, rank);
+}
+
+static bool has_own_column(const linear_operator *m, size_t i) {
+    operator_row row = operator_get_row(m, SIDE_FORWARD, i);
+    for (size_t e = 0; row.columns && e < row.count; e++)
+        if (operator_get_row(m, SIDE_TRANSPOSED, row.columns[e]).count == 1)
+            return true;
+    return false;
+}
+
+ss_status numerical_first_dependent_row(context *ctx, const linear_operator *m, size_t *row) {
+    size_t rows = m->side[SIDE_FORWARD].rows;
+    size_t low = 0; /* this many rows are independent */
+    while (low < rows && has_own_column(m, low))
+        low++;
+    for (size_t high = rows, count = rows; low < high; count = (low + high + 1) / 2) {
+        size_t rank = 0;
+        TRY(rank_of_rows(ctx, m, count, &rank));
+        low = rank == count ? count : low;
+        high = rank == count ? high : count - 1;
+    }
+    *row = low;
+    return SS_OK;
 }

@@ -38,8 +38,9 @@ static void drive(const column_source *source, const selection *set, size_t step
 ss_status rounding_of_states(context *ctx, const column_source *source, const selection *set,
                              double *noise) {
     arena_mark mark = context_mark(ctx);
-    matrix state = dense_take(ctx, source->n, (size_t)2 * PROBES);
-    matrix carried = dense_take(ctx, source->n, (size_t)2 * PROBES);
+    const plant *system = source->system;
+    matrix state = dense_take(ctx, system->n, (size_t)2 * PROBES);
+    matrix carried = dense_take(ctx, system->n, (size_t)2 * PROBES);
     matrix inputs = dense_take(ctx, source->m, (size_t)2 * PROBES);
     TRY(context_memory(ctx));
     random_stream stream = {1};
@@ -47,11 +48,13 @@ ss_status rounding_of_states(context *ctx, const column_source *source, const se
         driven += driven > 0 || set->used[step] > 0;
         if (driven == 0)
             continue;
+        if (system->a->entries > 100000)
+            TRY(context_poll(ctx));
         drive(source, set, step, &stream, inputs);
         operator_apply(ctx, plant_a(source->system, step), SIDE_FORWARD, state, carried);
         operator_apply(ctx, plant_b(source->system, step), SIDE_FORWARD, inputs, state);
         double size = 0;
-        for (size_t i = 0; i < source->n; i++) {
+        for (size_t i = 0; i < system->n; i++) {
             double *row = dense_row(state, i);
             double shake[PROBES];
             draw_probes(&stream, shake);
@@ -66,11 +69,17 @@ ss_status rounding_of_states(context *ctx, const column_source *source, const se
         if (!(size <= ROUNDING_LARGEST_ENTRY))
             return rounding_overflow(ctx, driven);
     }
+    if (system->c) {
+        operator_apply(ctx, system->c, SIDE_FORWARD, state, dense_rows(carried, 0, source->n));
+        state = carried;
+    }
     for (size_t i = 0; i < source->n; i++) {
         const double *row = dense_row(state, i);
         noise[i] = 0; /* a probe's mean size is about half of what it samples */
         for (size_t p = 0; p < PROBES; p++)
             noise[i] += (fabs(row[PROBES + p] - row[p]) + COLUMNS_JITTER * fabs(row[p])) / 2;
+        for (size_t j = 0; j < source->prior.rows && j <= i; j++)
+            noise[i] += COLUMNS_JITTER * fabs(dense_row(source->prior, j)[i]);
     }
     return context_release(ctx, mark, SS_OK);
 }

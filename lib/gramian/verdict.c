@@ -23,7 +23,8 @@ static const double STEADY_VOLUME = 1e-2;
 static const double LARGEST_ENERGY = 1e260;
 
 verdict verdict_unsound(size_t rank) {
-    return (verdict){.rank = rank, .energy = INFINITY, .value = INFINITY, .error = INFINITY};
+    return (verdict){
+        .rank = rank, .energy = INFINITY, .value = INFINITY, .error = INFINITY, .share = INFINITY};
 }
 
 double verdict_unscaled(const column_source *source, double energy) {
@@ -106,21 +107,37 @@ ss_status verdict_on(context *ctx, const column_source *source, const selection 
                      verdict_reader reader, verdict *out) {
     size_t n = source->n;
     arena_mark mark = context_mark(ctx);
-    inquiry ask = {ctx, source, set, reader, .noise = TAKE(ctx, double, n)};
+    inquiry ask = {ctx, source, set, reader, .noise = TAKE(ctx, double, n), .share = INFINITY};
     verdict found = verdict_unsound(n);
     NEEDS(ctx, in_double(&ask, &found));
     NEEDS(ctx, numerical_rank(ctx, source, set, &found.rank));
     NEEDS(ctx, in_extended(&ask, false, &found));
     TRY(rounding_of_states(ctx, source, set, ask.noise));
-    if (set->total >= n)
+    size_t most = source->exact == n ? source->system->reachable : n;
+    if (set->total >= source->exact && most == n)
         TRY(in_double(&ask, &found));
+    double share = ask.share;
     if (!found.sound) {
         TRY(numerical_rank(ctx, source, set, &found.rank));
+        found.rank = size_min(found.rank, most);
         if (found.rank == n)
             TRY(judge_in_extended_precision(&ask, &found));
     }
     bool trusted =
         found.error <= VERDICT_TRUSTED && found.energy <= LARGEST_ENERGY && found.value > 0;
     *out = trusted ? found : verdict_unsound(found.rank);
+    out->share = share;
     return context_release(ctx, mark, SS_OK);
+}
+
+ss_status verdict_share(context *ctx, const column_source *source, const selection *set,
+                        double *share) {
+    arena_mark mark = context_mark(ctx);
+    inquiry ask = {ctx, source, set, .noise = TAKE(ctx, double, source->n), .share = INFINITY};
+    verdict found;
+    ss_status status = rounding_of_states(ctx, source, set, ask.noise);
+    if (status == SS_OK)
+        status = in_double(&ask, &found);
+    *share = ask.share;
+    return context_release(ctx, mark, status);
 }

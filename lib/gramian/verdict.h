@@ -14,6 +14,7 @@ typedef struct verdict {
     double energy; /* Tr(W^-1), in the columns' scale */
     double value;  /* the metric, as its reader gives it */
     double error;  /* relative, of both */
+    double share;  /* of the noise in double precision, next to the weakest direction */
 } verdict;
 
 verdict verdict_unsound(size_t rank);
@@ -30,6 +31,10 @@ typedef struct verdict_reader {
  * is the energy. */
 ss_status verdict_on(context *ctx, const column_source *source, const selection *set,
                      verdict_reader reader, verdict *out);
+
+/* The verdict's share alone, which needs no extended precision. */
+ss_status verdict_share(context *ctx, const column_source *source, const selection *set,
+                        double *share);
 
 /* An energy in the user's units. */
 double verdict_unscaled(const column_source *source, double energy);

@@ -98,9 +98,7 @@ ss_status support_create(problem *work, support *out) {
     size_t n = work->source.n;
     size_t m = work->source.m;
     *out = (support){.work = work, .merge_work = 3000 + (double)(n * n) * (40 + (double)n / 3)};
-    ss_status status = support_budget(work, &out->rules);
-    if (status != SS_OK && !context_counting(ctx))
-        return status;
+    TRY_TAKING(ctx, support_budget(work, &out->rules));
     out->factors = TAKE(ctx, matrix, m);
     out->base = dense_take(ctx, n, n);
     out->base_inverse = dense_take(ctx, n, n);
@@ -116,7 +114,7 @@ ss_status support_create(problem *work, support *out) {
     column_cursor path;
     (void)columns_cursor(ctx, &work->source, false, &path);
     NEEDS(ctx, compress(ctx, piles, n, &depth));
-    status = context_memory(ctx);
+    ss_status status = context_memory(ctx);
     for (size_t first = 0; first < m && status == SS_OK; first += batch)
         status = prepare_batch(out, &path, piles, &room, depth, first, size_min(first + batch, m));
     return context_release(ctx, mark, status);
@@ -125,6 +123,7 @@ ss_status support_create(problem *work, support *out) {
 void support_set_base(support *tool, double epsilon, const selection *chosen) {
     qr_accumulator into = {.t = tool->base, .pending = tool->into.pending};
     dense_identity(tool->base, sqrt(epsilon));
+    factor_absorb_rows(tool->work->ctx, &into, tool->work->source.prior);
     for (size_t j = 0; j < chosen->m; j++)
         if (chosen->on[j])
             factor_absorb_rows(tool->work->ctx, &into, tool->factors[j]);

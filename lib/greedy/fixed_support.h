@@ -22,7 +22,7 @@ ss_status support_budget(problem *work, budget *out);
 /* Refuses what support_budget() does. Its arrays stay in the workspace. */
 ss_status support_create(problem *work, support *out);
 
-/* Sets `base` to the factor of epsilon I and the chosen actuators. */
+/* Sets `base` to the factor of epsilon I, the prior and the chosen actuators. */
 void support_set_base(support *tool, double epsilon, const selection *chosen);
 
 /* The metric of `base` and one more actuator. O(n^3). */

@@ -10,14 +10,10 @@
 /* Filling a basis of this energy needs no regularising; this epsilon leaves no trace. */
 static const double FILLING_SHARE = 1e-6;
 
-/* Each try at the end of the horizon drops this share of the steps left. */
-enum { SHORTENING = 8 };
-
 static ss_status fill(problem *work, double epsilon, size_t first_step, selection *set) {
     scores table;
     TRY(scores_create(work->ctx, &work->source, &table));
-    scores_reset(&table, algorithm1_clamp_epsilon(epsilon),
-                 work->goal.gain == GAIN_VOLUME ? KEY_VOLUME : KEY_CROWDED);
+    scores_reset(&table, algorithm1_clamp_epsilon(epsilon), &work->goal);
     for (size_t index = selection_columns(set); index-- > 0;) {
         if (set->on[index]) {
             TRY(context_poll(work->ctx));
@@ -54,8 +50,8 @@ static ss_status repair_from(problem *work, const selection *seed, selection *se
     if (work->goal.gain == GAIN_LENGTH)
         NEEDS(work->ctx, fill_longest(work, set));
     TRY(intersection_find(work->ctx, &work->source, &work->rules, seed, set));
-    *found = verdict_unsound(set->total);
-    if (set->total < work->source.n)
+    *found = verdict_unsound(set->total + work->source.n - work->source.exact);
+    if (set->total < work->source.exact)
         return SS_OK;
     TRY(problem_offer(work, set, true, found));
     if (set->total == work->rules.slots)
@@ -81,28 +77,6 @@ ss_status greedy_repair(problem *work, selection *set, verdict *found) {
     return context_release(work->ctx, mark, SS_OK);
 }
 
-/* An unstable plant's early columns can be so large that their rounding hides what the late ones
- * reach. A schedule that rests through the early steps is still a schedule, so ever shorter ends of
- * the horizon are tried. */
-static ss_status repair_late(problem *work) {
-    context *ctx = work->ctx;
-    budget whole = work->rules;
-    arena_mark mark = context_mark(ctx);
-    selection set = selection_take_like(ctx, &work->best);
-    verdict found;
-    ss_status status = budget_create(ctx, work->source.system, &work->asked, &work->rules);
-    NEEDS(ctx, repair_from(work, NULL, &set, &found));
-    for (size_t rested = 0; status == SS_OK && !work->score.sound && rested < set.horizon;) {
-        rested += size_divide_up(set.horizon - rested, SHORTENING);
-        budget_close_before(&work->rules, rested);
-        if (work->rules.slots < work->source.n)
-            break;
-        status = repair_from(work, NULL, &set, &found);
-    }
-    work->rules = whole;
-    return context_release(ctx, mark, status);
-}
-
 ss_status greedy_schedule(problem *work) {
     context *ctx = work->ctx;
     arena_mark mark = context_mark(ctx);
@@ -111,9 +85,9 @@ ss_status greedy_schedule(problem *work) {
     verdict found;
     NEEDS(ctx, epsilon_loop(work, pass, &set));
     NEEDS(ctx, greedy_repair(work, &set, &found));
-    NEEDS(ctx, repair_late(work));
+
     TRY(context_memory(ctx));
-    if (work->rules.slots < work->source.n)
+    if (work->rules.slots < work->source.exact)
         return context_release(ctx, mark, SS_OK);
     if (work->rules.slots == work->rules.allowed.total) {
         TRY(problem_offer(work, &work->rules.allowed, false, NULL));
@@ -128,7 +102,6 @@ ss_status greedy_schedule(problem *work) {
         TRY(epsilon_loop(work, pass, &set));
     if (!work->score.sound)
         TRY(greedy_repair(work, &set, &found));
-    if (!work->score.sound)
-        TRY(repair_late(work));
+
     return context_release(ctx, mark, SS_OK);
 }

@@ -45,12 +45,23 @@ ss_status scores_create(context *ctx, const column_source *source, scores *out) 
     return status;
 }
 
-void scores_reset(scores *table, double epsilon, key_form form) {
+void scores_reset(scores *table, double epsilon, const metric_definition *goal) {
+    matrix prior_rows = table->source->prior;
     dense_identity(table->g, 1 / sqrt(epsilon));
+    for (size_t i = 0; i < prior_rows.rows; i++) {
+        dense_apply(table->ctx, table->g, true, dense_row(prior_rows, i), table->turn.along);
+        factor_update(table->ctx, table->g, &table->turn, 1, table->u);
+    }
     dense_zero(table->history);
-    table->history.width = 0;
+    table->directed = metric_is_directed(goal);
+    table->history.width = goal->directions.width;
+    if (table->directed)
+        dense_multiply(table->ctx, dense_plain(table->g, SHAPE_LOWER), goal->directions,
+                       table->history);
     table->picks = 0;
-    table->form = form;
+    table->form = goal->gain == GAIN_VOLUME                ? KEY_VOLUME
+                  : table->directed || prior_rows.rows > 0 ? KEY_GAIN
+                                                           : KEY_CROWDED;
     table->epsilon = epsilon;
     table->bias = FIRST_BIAS;
     table->live_count = 0;
@@ -69,7 +80,12 @@ static void examine(scores *table, size_t index) {
 static double absorb(scores *table, size_t index) {
     examine(table, index);
     table->examined = NONE;
-    return factor_update(table->ctx, table->g, &table->turn, 1, table->u);
+    double pivot = factor_update(table->ctx, table->g, &table->turn, 1, table->u);
+    if (table->directed) {
+        memset(table->h, 0, table->history.width * sizeof(double));
+        dense_rotate(table->ctx, table->history, false, &table->turn, table->h);
+    }
+    return pivot;
 }
 
 void scores_absorb(scores *table, size_t index) {
@@ -102,9 +118,9 @@ static void rekey(scores *table) {
 static ss_status refresh(scores *table) {
     bool empty = table->form == KEY_CROWDED && table->picks == 0;
     weighting view = {.factor = empty ? (matrix){0} : table->g};
-    if (table->form == KEY_GAIN)
+    if (table->form == KEY_GAIN && !table->directed)
         view = (weighting){table->g, table->g, true};
-    else if (table->form == KEY_CROWDED && !empty)
+    else if (table->form != KEY_VOLUME && !empty)
         view.second = table->history;
     TRY(norms_at_steps(table->ctx, table->source, view, table->live, table->live_count,
                        table->first, table->second));
@@ -154,8 +170,9 @@ static double recheck(scores *table, size_t index) {
     double key = first;
     if (table->form != KEY_VOLUME) {
         bool gain = table->form == KEY_GAIN;
-        matrix weights = gain ? table->g : table->history;
-        dense_apply_transposed(table->ctx, weights, gain, table->turn.along, table->h);
+        bool by_factor = gain && !table->directed;
+        matrix weights = by_factor ? table->g : table->history;
+        dense_apply_transposed(table->ctx, weights, by_factor, table->turn.along, table->h);
         second = dense_dot(table->h, table->h, weights.width);
         key = gain ? second / (1 + first) : (1 + first) / (1 + second);
     }
@@ -264,8 +281,11 @@ void scores_pick(scores *table, size_t index, bool closes_step) {
         memset(table->h, 0, table->history.width * sizeof(double));
         table->h[table->picks++] = -1;
         dense_rotate(ctx, table->history, false, &table->turn, table->h);
-        dense_scale(table->h, table->picks, scale);
-        table->square = dense_dot(table->h, table->h, table->picks);
+    }
+    if (table->form == KEY_CROWDED || table->directed) {
+        size_t count = table->directed ? table->history.width : table->picks;
+        dense_scale(table->h, count, scale);
+        table->square = dense_dot(table->h, table->h, count);
         dense_apply_shared(ctx, table->history, false, table->h, table->image, table->partials);
     } else if (table->form == KEY_GAIN) {
         table->square = dense_dot(table->u, table->u, n);

@@ -3,7 +3,7 @@
  * With M = (W + eI)^-1, adding r lowers Tr M by b / (1 + a), where a = r^T M r and b = r^T M^2 r.
  * While the rank grows, these gains crowd at 1/e and rounding would pick the winner. The same order
  * is then taken from (1 + a) / (1 + c), with c = |R^T M r|^2 = a - e b and R the chosen columns.
- * For the log-determinant the gain is log(1 + a).
+ * For the log-determinant the gain is log(1 + a), and for a directed metric b = |D^T M r|^2.
  *
  * Updates cancel, so each is rounded in the candidate's favour. A kept score is then an upper
  * bound, and a candidate wins only once its fresh score beats all the others' bounds. */
@@ -28,8 +28,9 @@ typedef struct scores {
     step_top *top;
     size_t *live, live_count; /* the steps that have candidates, ascending */
     matrix g;                 /* G^T G = M */
-    matrix history;           /* G R, kept while the form is KEY_CROWDED */
-    size_t picks;             /* columns in the history */
+    matrix history;           /* G R while the form is KEY_CROWDED, or G D for a directed metric */
+    bool directed;
+    size_t picks; /* columns in the history */
     matrix partials;
     rotation turn;
     double *column, *u, *h, *image, *z, *xy;
@@ -41,8 +42,8 @@ typedef struct scores {
 
 ss_status scores_create(context *ctx, const column_source *source, scores *out);
 
-/* Starts again from W = 0, with no live steps. */
-void scores_reset(scores *table, double epsilon, key_form form);
+/* Starts again from the prior, with no live steps. */
+void scores_reset(scores *table, double epsilon, const metric_definition *goal);
 
 /* Adds a column to W without updating the scores. */
 void scores_absorb(scores *table, size_t index);

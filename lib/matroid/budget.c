@@ -33,17 +33,14 @@ ss_status budget_create(context *ctx, const plant *system, const request *asked,
     return context_memory(ctx);
 }
 
-void budget_close_before(budget *rules, size_t step) {
-    size_t left = 0;
-    for (size_t index = 0; index < step * rules->allowed.m; index++)
-        if (rules->allowed.on[index])
-            selection_remove(&rules->allowed, index);
-    for (size_t k = 0; k < rules->allowed.horizon; k++) {
-        rules->limit[k] = k < step ? 0 : rules->limit[k];
-        left += rules->limit[k];
-    }
-    rules->capped &= rules->slots < left;
-    rules->slots = size_min(rules->slots, left);
+budget budget_tail(const budget *rules, size_t steps) {
+    budget tail = {selection_tail(&rules->allowed, steps),
+                   .limit = rules->limit + rules->allowed.horizon - steps};
+    for (size_t step = 0; step < steps; step++)
+        tail.slots += tail.limit[step];
+    tail.capped = rules->slots < tail.slots;
+    tail.slots = size_min(tail.slots, rules->slots);
+    return tail;
 }
 
 size_t budget_step_with_slots(const budget *rules, size_t slots) {

@@ -3,8 +3,15 @@
 #ifndef SS_MATROID_BUDGET_H
 #define SS_MATROID_BUDGET_H
 
+#include "gramian/prior.h"
 #include "system/plant.h"
 #include "system/selection.h"
+
+/* Each has a start of n values, or zeros if `starts` is NULL, and an end of p. */
+typedef struct transitions {
+    size_t count;
+    const double *starts, *ends;
+} transitions;
 
 /* What the user asked for, in the user's order of steps. */
 typedef struct request {
@@ -14,6 +21,8 @@ typedef struct request {
     size_t cap;                /* 0 is none */
     const double *costs;       /* may be NULL */
     ss_metric metric;
+    prior given;
+    transitions moves;
 } request;
 
 typedef struct budget {
@@ -40,8 +49,8 @@ static inline bool budget_admits(const budget *rules, const selection *set, size
            budget_has_room(rules, set, index / set->m);
 }
 
-/* Takes away the steps before this one. */
-void budget_close_before(budget *rules, size_t step);
+/* The budget of the last steps alone, in the same memory. */
+budget budget_tail(const budget *rules, size_t steps);
 
 /* The latest step from which there are this many slots; 0 if none has. */
 size_t budget_step_with_slots(const budget *rules, size_t slots);

@@ -1,29 +1,34 @@
-/* Whether a request can be met at all, what is the least that can, and why not when it cannot. */
+/* Whether a request can be met at all, and what is the least that can. These ignore any prior. */
 #ifndef SS_MATROID_FEASIBILITY_H
 #define SS_MATROID_FEASIBILITY_H
 
 #include "matroid/budget.h"
 
-/* staircase_reachable(), unless the columns themselves have rank n. */
-ss_status feasibility_reachable(context *ctx, const plant *system, size_t *dimension,
-                                double *unreachable);
+/* Sets *yes. It fails only for memory or a stop. */
+typedef ss_status (*feasibility_test)(context *ctx, const plant *system, const request *asked,
+                                      bool *yes);
 
-/* max(1, n - rank A), for a fixed pair. */
-ss_status feasibility_least_sparsity(context *ctx, const plant *system, size_t *sparsity);
+/* The highest rank of any schedule, in floating point. */
+ss_status feasibility_rank(context *ctx, const plant *system, const request *asked, size_t *rank);
 
-/* Fails, with the cause, unless the fixed pair has a schedule at this sparsity and some horizon. */
-ss_status feasibility_require(context *ctx, const plant *system, size_t sparsity);
+/* Whether a schedule exists, by exact numbers where the plant is small enough. */
+ss_status feasibility_exists(context *ctx, const plant *system, const request *asked, bool *yes);
 
-/* Each of these ignores the part of the request that it searches over. */
+/* Whether exact numbers, or a count of the slots, show that none exists. */
+ss_status feasibility_ruled_out(context *ctx, const plant *system, const request *asked, bool *yes);
+
+/* Whether matroid intersection finds one whose energy can be told. A scheduler then finds one too.
+ */
+ss_status feasibility_works(context *ctx, const plant *system, const request *asked, bool *yes);
+
+/* Past this horizon there is nothing new to reach, or the columns would take more than `bytes`. */
+size_t feasibility_longest_horizon(const plant *system, double bytes);
+
+/* The least sparsity, or horizon up to `longest`, that passes the test; 0 if none does. Each
+ * ignores the part of the request that it searches over. */
+ss_status feasibility_least_sparsity(context *ctx, const plant *system, const request *asked,
+                                     feasibility_test test, size_t *sparsity);
 ss_status feasibility_shortest_horizon(context *ctx, const plant *system, const request *asked,
-                                       size_t *horizon);
-ss_status feasibility_least_for_horizon(context *ctx, const plant *system, const request *asked,
-                                        size_t *sparsity);
-
-/* The status and message for a request that got no schedule. Never SS_OK. */
-ss_status feasibility_explain(context *ctx, const plant *system, const request *asked);
-
-/* SS_OK if the request has a schedule, and otherwise feasibility_explain(). */
-ss_status feasibility_check(context *ctx, const plant *system, const request *asked);
+                                       feasibility_test test, size_t longest, size_t *horizon);
 
 #endif

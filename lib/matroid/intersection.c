@@ -80,7 +80,7 @@ static void aim(search *s, size_t member) {
         const double *direction = s->members.rest;
         if (member == NONE) {
             for (size_t i = 0; i < n; i++)
-                s->vector[i] = random_signed(&s->stream);
+                s->vector[i] = columns_prior_covers(s->source, i) ? 0 : random_signed(&s->stream);
             rank_test_examine(s->ctx, &s->members, s->vector);
         } else {
             direction = dense_row(s->members.duals, member);
@@ -137,7 +137,7 @@ static size_t expand(search *s, size_t member) {
         }
     }
     /* Early columns span the least, so the earliest step that is needed chooses first. */
-    size_t needed = budget_step_with_slots(s->rules, s->source->n);
+    size_t needed = budget_step_with_slots(s->rules, s->source->exact);
     size_t early = 0;
     while (early < roomy && s->open[early] < needed)
         early++;
@@ -194,11 +194,9 @@ static ss_status search_take(context *ctx, search *s) {
     s->state_scale = TAKE(ctx, double, n);
     s->column_scale = TAKE(ctx, double, selection_columns(s->basis));
     arena_mark mark = context_mark(ctx);
-    ss_status status = context_release(
-        ctx, mark,
-        rounding_equilibrate(ctx, s->source, &s->rules->allowed, s->state_scale, s->column_scale));
-    if (status != SS_OK && !context_counting(ctx))
-        return status;
+    TRY_TAKING(ctx, context_release(ctx, mark,
+                                    rounding_equilibrate(ctx, s->source, &s->rules->allowed,
+                                                         s->state_scale, s->column_scale)));
     s->member = TAKE(ctx, size_t, n);
     s->trial = TAKE(ctx, size_t, 2 * n);
     s->strength = TAKE(ctx, double, selection_columns(s->basis));
@@ -218,7 +216,7 @@ ss_status intersection_find(context *ctx, const column_source *source, const bud
     search s = {.ctx = ctx, .source = source, .rules = rules, .basis = basis, .stream = {1}};
     TRY(search_take(ctx, &s));
     selection_clear(basis);
-    size_t goal = size_min(source->n, rules->slots);
+    size_t goal = size_min(source->exact, rules->slots);
     for (size_t stage = 0; stage < sizeof THRESHOLDS / sizeof *THRESHOLDS; stage++) {
         s.threshold = THRESHOLDS[stage];
         for (size_t index = selection_columns(basis); seed && index-- > 0;) {

@@ -1,5 +1,6 @@
 /* Matroid intersection: the most columns that are both linearly independent and within the budget.
- * A controllable schedule exists exactly when that is n. */
+ * A controllable schedule exists exactly when that is all the rank which the prior leaves to them.
+ */
 #ifndef SS_MATROID_INTERSECTION_H
 #define SS_MATROID_INTERSECTION_H
 

@@ -5,6 +5,7 @@
 #define SS_PROBLEM_METRIC_H
 
 #include "gramian/verdict.h"
+#include "matroid/budget.h"
 #include "system/column_products.h"
 
 /* What one more column r gains, with M = W^-1. Each has its update formulas in the greedy's scores
@@ -20,13 +21,25 @@ typedef struct metric_definition {
     metric_gain gain;
     bool shifted; /* it is approached through Tr(W - shift I)^-1, as the shift nears W's spectrum */
     bool blind;   /* it can stay low while W turns singular */
+    matrix directions; /* D, where the value is Tr(D^T W^-1 D); no rows if D is I */
+    int exponent;      /* D is 2^-exponent times the user's */
+    bool vanishes;     /* the user's D is zero, so that every schedule is as good */
 } metric_definition;
 
 typedef struct metric_scratch {
     matrix lanczos, pair[2];
+    matrix weights; /* G D, as metric_value() last left it */
 } metric_scratch;
 
 metric_definition metric_of(ss_metric kind);
+
+/* The request's metric. Its arrays stay in the workspace. */
+ss_status metric_create(context *ctx, const column_source *source, const request *asked,
+                        metric_definition *out);
+
+static inline bool metric_is_directed(const metric_definition *goal) {
+    return goal->directions.rows > 0;
+}
 
 /* With `smoothing`, there is also room for metric_smooth() and metric_certificate(). */
 metric_scratch metric_take_scratch(context *ctx, const metric_definition *goal, size_t n,
@@ -34,7 +47,7 @@ metric_scratch metric_take_scratch(context *ctx, const metric_definition *goal, 
 
 /* Whether the value is Tr(W^-1) itself. */
 static inline bool metric_is_energy(const metric_definition *goal) {
-    return goal->gain == GAIN_ENERGY && !goal->shifted;
+    return goal->gain == GAIN_ENERGY && !goal->shifted && !metric_is_directed(goal);
 }
 
 /* From the factors T and G. G is read only under GAIN_ENERGY. */
@@ -44,7 +57,7 @@ double metric_value(context *ctx, const metric_definition *goal, matrix t, matri
 /* No more than the value of a Gramian with this Tr(W^-1). */
 double metric_floor(const metric_definition *goal, double energy, size_t n);
 
-/* The value of a Gramian with these eigenvalues, which descend. */
+/* The value of a Gramian with these eigenvalues, which descend. Not for a directed metric. */
 double metric_of_spectrum(const metric_definition *goal, const double *spectrum, size_t n);
 
 /* How many directions share the value. */
@@ -65,8 +78,8 @@ typedef struct certificate {
 certificate metric_certificate(context *ctx, const metric_definition *goal, matrix g, double value,
                                double closeness, metric_scratch *scratch);
 
-/* The norm that metric_certificate() will give, which is all that a count of memory needs. */
-weighting metric_norm(const metric_definition *goal, matrix g);
+/* The numerator of a column's gain, as a norm: that of metric_certificate(). */
+weighting metric_norm(const metric_definition *goal, matrix g, const metric_scratch *scratch);
 
 verdict_reader metric_reader(const metric_definition *goal);
 

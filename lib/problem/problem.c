@@ -9,13 +9,65 @@ static const double CLOSED_GAP = 1e-9;
 ss_status problem_create(context *ctx, const plant *system, const request *asked,
                          const tuning *tune, problem *out) {
     *out = (problem){.ctx = ctx, .asked = *asked, .tune = *tune, .score = verdict_unsound(0)};
+    out->full = out->score;
     out->stage_share = 1;
-    out->goal = metric_of(asked->metric);
+
     (void)budget_create(ctx, system, asked, &out->rules);
     out->best = selection_take_like(ctx, &out->rules.allowed);
-    TRY(columns_create(ctx, system, asked->horizon, asked->costs, true, &out->source));
+    TRY_TAKING(ctx, columns_create(ctx, system, asked->horizon, asked->costs, true, &out->source));
+    TRY_TAKING(ctx, prior_add(ctx, asked->given, &out->source));
+    TRY(metric_create(ctx, &out->source, asked, &out->goal));
     ctx->lower_bound = metric_objective(&out->goal, &out->source, 0);
     return context_poll(ctx);
+}
+
+void problem_open_tail(const problem *work, size_t steps, selection *room, problem_tail *out) {
+    size_t skipped = work->source.horizon - steps;
+    problem *part = &out->part;
+    *out = (problem_tail){.part = *work, .system = *work->source.system};
+    if (out->system.steps) {
+        out->system.a += skipped;
+        out->system.b += skipped;
+        out->system.steps = steps;
+    }
+    part->source.system = &out->system;
+    part->source.horizon = part->asked.horizon = steps;
+    if (columns_are_stored(&work->source))
+        part->source.stored =
+            dense_rows(work->source.stored, skipped * work->source.n, steps * work->source.n);
+    part->rules = budget_tail(&work->rules, steps);
+    if (work->tune.start) {
+        out->start = selection_tail(work->tune.start, steps);
+        part->tune.start = &out->start;
+    }
+    selection_clear(room);
+    part->best = selection_tail(room, steps);
+    part->full = part->score = verdict_unsound(0);
+    part->bound = 0;
+    part->optimal = false;
+    part->partial = true;
+}
+
+ss_status problem_rest_the_useless(problem *work, bool fixed_support) {
+    context *ctx = work->ctx;
+    selection *set = &work->best;
+    arena_mark mark = context_mark(ctx);
+    column_cursor path;
+    TRY(columns_cursor(ctx, &work->source, false, &path));
+    for (size_t index = selection_columns(set); index-- > 0;) {
+        if (!set->on[index])
+            continue;
+        bool moves = work->source.system->strength[index % set->m] > 0;
+        if (moves && !fixed_support) {
+            matrix block = columns_visit(ctx, &path, index / set->m);
+            moves = false;
+            for (size_t i = 0; i < block.rows && !moves; i++)
+                moves = dense_row(block, i)[index % set->m] != 0;
+        }
+        if (!moves)
+            selection_remove(set, index);
+    }
+    return context_release(ctx, mark, SS_OK);
 }
 
 ss_status problem_measure_full(problem *work) {
@@ -27,7 +79,8 @@ ss_status problem_measure_full(problem *work) {
 }
 
 static void note_gap(problem *work) {
-    work->optimal |= work->score.value <= work->bound * (1 + CLOSED_GAP);
+    work->optimal |= work->score.value <= work->bound * (1 + CLOSED_GAP) ||
+                     (work->goal.vanishes && work->score.sound);
 }
 
 ss_status problem_offer(problem *work, const selection *set, bool repaired, verdict *found) {
@@ -41,7 +94,8 @@ ss_status problem_offer(problem *work, const selection *set, bool repaired, verd
         work->best.weight = set->weight;
         work->score = score;
         work->repaired = repaired;
-        work->ctx->objective = metric_objective(&work->goal, &work->source, score.value);
+        work->ctx->objective =
+            fmin(work->ctx->objective, metric_objective(&work->goal, &work->source, score.value));
         note_gap(work);
     }
     return SS_OK;
@@ -53,7 +107,7 @@ ss_status problem_offer_need(problem *work) {
 }
 
 ss_status problem_salvage(problem *work, const selection *set, ss_status status) {
-    if (!context_stopped(status) || set->total < work->source.n)
+    if (!context_stopped(status) || set->total < work->source.exact)
         return status;
     work->ctx->finishing = true;
     ss_status offered = problem_offer(work, set, false, NULL);
@@ -65,7 +119,8 @@ void problem_raise_bound(problem *work, double bound) {
     if (!(bound > work->bound && isfinite(bound)))
         return;
     work->bound = bound;
-    work->ctx->lower_bound = metric_objective(&work->goal, &work->source, bound);
+    if (!work->partial)
+        work->ctx->lower_bound = metric_objective(&work->goal, &work->source, bound);
     note_gap(work);
 }
 

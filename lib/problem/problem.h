@@ -30,12 +30,27 @@ typedef struct problem {
     verdict score; /* of `best`; not sound while there is none */
     double bound;  /* on the value */
     bool repaired, optimal;
+    bool partial; /* it is the tail of another, for which its bound does not hold */
     double stage_start, stage_share; /* the part of the progress that the stage under way fills */
 } problem;
 
 /* The problem's arrays stay in the workspace. */
 ss_status problem_create(context *ctx, const plant *system, const request *asked,
                          const tuning *tune, problem *out);
+
+/* The last steps of a problem, as a problem of their own that shares its arrays. */
+typedef struct problem_tail {
+    problem part;
+    plant system;
+    selection start;
+} problem_tail;
+
+/* Its best schedule is kept in the last steps of `room`, which is emptied. */
+void problem_open_tail(const problem *work, size_t steps, selection *room, problem_tail *out);
+
+/* Takes the columns that are zero out of the best schedule. With a fixed support, only those of an
+ * actuator that never moves anything. */
+ss_status problem_rest_the_useless(problem *work, bool fixed_support);
 
 /* Measures full actuation, which is the first bound. Schedulers need this done. */
 ss_status problem_measure_full(problem *work);

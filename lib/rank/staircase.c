@@ -10,6 +10,9 @@
 #include <math.h>
 #include <string.h>
 
+#include <gsl/gsl_cblas.h>
+#include <limits.h>
+
 #include "gramian/numerical_rank.h"
 #include "system/state_scaling.h"
 
@@ -140,19 +143,56 @@ static ss_status complement(context *ctx, staircase *run, const int *units, doub
     dense_identity(dense_rows(run->inputs[1], 0, n), 1);
     dense_copy(run->basis[0], run->basis[1]);
     TRY(add_stair(ctx, run));
-    run->size = 0;
-    for (size_t v = reached; v < n; v++) {
-        double *vector = dense_row(run->basis[1], run->size);
+    for (size_t v = reached; v < n; v++)
         for (size_t i = 0; i < n; i++)
-            vector[i] = ldexp(dense_row(run->basis[0], v)[i], -units[i]);
-        dense_scale(vector, n, 1 / dense_largest(vector, n));
-        for (int pass = 0; pass < 2; pass++) {
-            orthogonalise(ctx, run, run->basis[1], vector);
-            dense_scale(vector, n, 1 / fmax(length(run, vector), DBL_MIN));
-        }
-        memcpy(out + n * run->size++, vector, n * sizeof(double));
-    }
+            out[(v - reached) * n + i] = ldexp(dense_row(run->basis[0], v)[i], -units[i]);
+    staircase_orthonormalise(out, n - reached, n);
     return SS_OK;
+}
+
+void staircase_orthonormalise(double *vectors, size_t count, size_t n) {
+    for (size_t v = 0; v < count; v++) {
+        double *vector = vectors + v * n;
+        for (int pass = 0; pass < 4; pass++) {
+            for (size_t u = 0; u < v && pass > 0; u++)
+                cblas_daxpy((int)n, -dense_dot(vectors + u * n, vector, n), vectors + u * n, 1,
+                            vector, 1);
+            dense_scale(vector, n, 1 / fmax(dense_length(vector, n), DBL_MIN));
+        }
+    }
+}
+
+/* Turns the run into one over the outputs, whose only stair is C times the basis. Each output's
+ * unit is its largest term. `reached` tells the states that some path leads to. */
+static ss_status map_to_outputs(context *ctx, const plant *system, const bool *reached,
+                                bool complete, staircase *run, int *units) {
+    size_t p = system->p;
+    staircase states = *run;
+    int *output_units = TAKE(ctx, int, p);
+    (void)staircase_take(ctx, p, states.size, size_max(states.size, complete ? p : 0), run);
+    run->basis[0] = dense_take(ctx, p, p);
+    run->basis[1] = dense_take(ctx, p, p);
+    TRY(context_memory(ctx));
+    for (size_t i = 0; i < p; i++) {
+        operator_row row = operator_get_row(system->c, SIDE_FORWARD, i);
+        int largest = INT_MIN;
+        for (size_t e = 0; e < row.count; e++) {
+            size_t j = operator_row_column(row, e);
+            if (row.values[e] != 0 && reached[j] && ilogb(row.values[e]) + units[j] > largest)
+                largest = ilogb(row.values[e]) + units[j];
+        }
+        output_units[i] = largest == INT_MIN ? 0 : largest;
+        for (size_t e = 0; e < row.count; e++) {
+            size_t j = operator_row_column(row, e);
+            double term = reached[j] ? ldexp(row.values[e], units[j] - output_units[i]) : 0;
+            for (size_t twin = 0; twin < 2; twin++)
+                for (size_t v = 0; v < states.size; v++)
+                    dense_row(run->inputs[twin], v)[i] +=
+                        term * dense_row(states.basis[twin], v)[j];
+        }
+    }
+    memcpy(units, output_units, p * sizeof *units);
+    return add_stair(ctx, run);
 }
 
 /* `inputs` has a row for each input, and is NULL for one generic input. */
@@ -163,23 +203,34 @@ static ss_status run_staircase(context *ctx, const plant *system, const linear_o
     staircase run;
     matrix a = dense_take(ctx, n, n);
     int *units = TAKE(ctx, int, n);
+    bool *reached = TAKE(ctx, bool, n);
+    bool mapped = inputs && system->c;
     size_t count = inputs ? system->m : 1;
     (void)staircase_take(ctx, n, count, unreachable ? size_max(n, count) : count, &run);
-    NEEDS(ctx, scaling_by_paths(ctx, system->a, unfed, run.inputs[0], a, units));
-    NEEDS(ctx, reduce(ctx, &run, a));
+    NEEDS(ctx, scaling_by_paths(ctx, system->a, unfed, run.inputs[0], a, units, reached));
+    if (context_counting(ctx)) {
+        (void)reduce(ctx, &run, a);
+        run.size = n;
+        if (mapped)
+            (void)map_to_outputs(ctx, system, reached, true, &run, units);
+    }
     TRY(context_memory(ctx));
     double *first = dense_row(run.inputs[0], 0);
     if (inputs)
         operator_expand(inputs, SIDE_TRANSPOSED, first, run.inputs[0].ld);
     for (size_t i = 0; !inputs && i < n; i++)
         first[i] = 1;
-    TRY(scaling_by_paths(ctx, system->a, unfed, dense_rows(run.inputs[0], 0, run.pending), a,
-                         units));
+    TRY(scaling_by_paths(ctx, system->a, unfed, dense_rows(run.inputs[0], 0, run.pending), a, units,
+                         reached));
     for (size_t i = 0; !inputs && i < n; i++)
         first[i] = 1.5 + random_signed(&run.stream);
     TRY(reduce(ctx, &run, a));
+    if (mapped && run.size == n)
+        run.n = run.size = system->p; /* C's rows are independent */
+    else if (mapped)
+        TRY(map_to_outputs(ctx, system, reached, unreachable != NULL, &run, units));
     *dimension = run.size;
-    if (unreachable && run.size < n)
+    if (unreachable && run.size < run.n)
         TRY(complement(ctx, &run, units, unreachable));
     return context_release(ctx, mark, SS_OK);
 }
@@ -191,7 +242,7 @@ ss_status staircase_reachable(context *ctx, const plant *system, size_t *dimensi
     TRY(run_staircase(ctx, system, system->b, unfed, dimension, unreachable));
     /* Telling dust from a small unit takes the user's units, so it may only lower the count for a
      * system that is not controllable either way. */
-    if (*dimension < system->n && scaling_find_unfed(system->a, system->b, unfed) > 0)
+    if (*dimension < system->p && scaling_find_unfed(system->a, system->b, unfed) > 0)
         TRY(run_staircase(ctx, system, system->b, unfed, dimension, unreachable));
     return context_release(ctx, mark, SS_OK);
 }

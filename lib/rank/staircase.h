@@ -1,14 +1,18 @@
-/* The reachable subspace of a fixed pair (A, B), by an orthogonal staircase reduction. O(n^3). */
+/* The reachable subspace of a fixed pair (A, B), or its image under C, by an orthogonal staircase
+ * reduction. O(n^3). */
 #ifndef SS_RANK_STAIRCASE_H
 #define SS_RANK_STAIRCASE_H
 
 #include "system/plant.h"
 
-/* If `unreachable` is not NULL, it gets n - *dimension orthonormal vectors of n values. */
+/* If `unreachable` is not NULL, it gets p - *dimension orthonormal vectors of p values. */
 ss_status staircase_reachable(context *ctx, const plant *system, size_t *dimension,
                               double *unreachable);
 
 /* The degree of A's minimal polynomial: how far one generic input reaches. */
 ss_status staircase_degree(context *ctx, const plant *system, size_t *degree);
+
+/* Makes `count` independent vectors of n values orthonormal, in place. */
+void staircase_orthonormalise(double *vectors, size_t count, size_t n);
 
 #endif

@@ -179,3 +179,26 @@ ss_status norms_of_all(context *ctx, const column_source *source, const selectio
     }
     return context_release(ctx, mark, SS_OK);
 }
+
+ss_status norms_of_prior(context *ctx, const column_source *source, weighting view, double *total) {
+    arena_mark mark = context_mark(ctx);
+    matrix images = dense_take(ctx, 2, size_max(source->n, view.second.width));
+    TRY(context_memory(ctx));
+    *total = 0;
+    for (size_t i = 0; i < source->prior.rows; i++) {
+        const double *image = dense_row(source->prior, i);
+        size_t length = source->n;
+        if (view.factor.data) {
+            dense_apply(ctx, view.factor, true, image, images.data);
+            image = images.data;
+        }
+        if (view.second.data) {
+            dense_apply_transposed(ctx, view.second, view.second_is_factor, image,
+                                   dense_row(images, 1));
+            image = dense_row(images, 1);
+            length = view.second.width;
+        }
+        *total += dense_dot(image, image, length);
+    }
+    return context_release(ctx, mark, SS_OK);
+}

@@ -43,4 +43,7 @@ ss_status norms_at_steps(context *ctx, const column_source *source, weighting vi
 ss_status norms_of_all(context *ctx, const column_source *source, const selection *allowed,
                        weighting view, double *first, double *second);
 
+/* The sum of the weighted norms of the prior's rows: the second norm if there is one. O(n^3). */
+ss_status norms_of_prior(context *ctx, const column_source *source, weighting view, double *total);
+
 #endif

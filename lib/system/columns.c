@@ -12,9 +12,12 @@ static const double MOST_STORED_BYTES = 1e9;
 /* Columns past the caches are read at about half the speed. */
 static const double CACHED_BYTES = 16e6;
 
+/* A strip has this many values, or else two cache lines for each state. */
+enum { STRIP_VALUES = 1 << 21, LEAST_STRIP = 16 };
+
 static double block_bytes(const plant *system) {
     size_t width = size_divide_up(system->m, KERNELS_MAX_LANES) * KERNELS_MAX_LANES;
-    return (double)system->n * (double)width * sizeof(double);
+    return (double)system->p * (double)width * sizeof(double);
 }
 
 /* Compares one scoring pass each way. Half the steps are live on average, and only those need
@@ -54,48 +57,81 @@ static ss_status set_gains(context *ctx, column_source *source, const double *co
     return SS_OK;
 }
 
-static ss_status store(context *ctx, const column_source *source) {
-    column_source unstored = *source;
-    unstored.stored = (matrix){0};
+size_t columns_strip(const plant *system) {
+    size_t most = size_max(LEAST_STRIP, STRIP_VALUES / system->n / LEAST_STRIP * LEAST_STRIP);
+    return system->c ? size_min(system->p, most) : system->p;
+}
+
+void columns_start_strip(const plant *system, size_t first, size_t count, matrix carried) {
+    dense_zero(carried);
+    for (size_t i = 0; i < count; i++) {
+        operator_row row = {1, &(uint32_t){(uint32_t)(first + i)}, &(double){1}};
+        if (system->c)
+            row = operator_get_row(system->c, SIDE_FORWARD, first + i);
+        for (size_t e = 0; e < row.count; e++)
+            dense_row(carried, operator_row_column(row, e))[i] = row.values[e];
+    }
+}
+
+static ss_status take_cursor(context *ctx, const column_source *source, bool shadow,
+                             column_cursor *out) {
+    const plant *system = source->system;
+    bool by_rows = columns_by_rows(system);
+    size_t strip = columns_strip(system);
+    *out = (column_cursor){.source = source, .shadow = shadow, .step = source->horizon};
+    out->carried = dense_take(ctx, system->n, by_rows ? strip : source->m);
+    out->spare = dense_take(ctx, system->n, by_rows ? strip : source->m);
+    if (by_rows) {
+        out->block = dense_take(ctx, strip, source->m);
+        out->transposed = dense_take(ctx, source->m, strip);
+    }
+    return context_memory(ctx);
+}
+
+static ss_status store(context *ctx, const column_source *source, bool shadow, matrix stored) {
+    size_t strip = columns_strip(source->system);
     arena_mark mark = context_mark(ctx);
     column_cursor path;
-    TRY(columns_cursor(ctx, &unstored, false, &path));
-    for (size_t step = source->horizon; step-- > 0;) {
-        TRY(context_poll(ctx));
-        dense_copy(columns_visit(ctx, &path, step), columns_block(source, step));
+    ss_status status = take_cursor(ctx, source, shadow, &path);
+    for (; status == SS_OK && path.first < source->n; path.first += strip) {
+        size_t count = size_min(strip, source->n - path.first);
+        path.step = source->horizon;
+        for (size_t step = source->horizon; status == SS_OK && step-- > 0;) {
+            dense_copy(dense_rows(columns_visit(ctx, &path, step), 0, count),
+                       dense_rows(stored, step * source->n + path.first, count));
+            status = context_poll(ctx);
+        }
     }
-    return context_release(ctx, mark, SS_OK);
+    return context_release(ctx, mark, status);
 }
 
 ss_status columns_create(context *ctx, const plant *system, size_t horizon, const double *costs,
                          bool may_store, column_source *out) {
-    *out = (column_source){.system = system, .n = system->n, .m = system->m, .horizon = horizon};
+    *out = (column_source){.system = system, .n = system->p, .m = system->m, .horizon = horizon};
+    out->exact = system->p;
     out->width = context_pad(ctx, system->m);
     out->gain = TAKE(ctx, double, out->width);
-    bool stored = may_store && worth_storing(system, horizon);
-    out->sweep = !stored || sweep_is_cheaper(system, horizon);
+    bool stored = system->c || (may_store && worth_storing(system, horizon));
+    out->sweep = !system->c && (!stored || sweep_is_cheaper(system, horizon));
     if (stored) {
-        out->stored = dense_take_raw(ctx, horizon * system->n, system->m);
-        NEEDS(ctx, store(ctx, out));
+        out->stored = dense_take_raw(ctx, horizon * out->n, system->m);
+        NEEDS(ctx, store(ctx, out, false, out->stored));
     }
     TRY(context_memory(ctx));
     TRY(set_gains(ctx, out, costs));
-    return stored ? store(ctx, out) : SS_OK;
+    return stored ? store(ctx, out, false, out->stored) : SS_OK;
 }
 
 ss_status columns_cursor(context *ctx, const column_source *source, bool shadow,
                          column_cursor *out) {
-    *out = (column_cursor){.source = source, .shadow = shadow, .step = source->horizon};
-    if (columns_are_stored(source) && !shadow)
+    bool whole = columns_strip(source->system) == source->n;
+    if (shadow ? whole : !columns_are_stored(source))
+        return take_cursor(ctx, source, shadow, out);
+    *out = (column_cursor){.source = source, .stored = source->stored};
+    if (!shadow)
         return context_memory(ctx);
-    bool varying = source->system->steps != 0;
-    out->carried = dense_take(ctx, source->n, varying ? source->n : source->m);
-    out->spare = dense_take(ctx, source->n, varying ? source->n : source->m);
-    if (varying) {
-        out->block = dense_take(ctx, source->n, source->m);
-        out->transposed = dense_take(ctx, source->m, source->n);
-    }
-    return context_memory(ctx);
+    out->stored = dense_take_raw(ctx, source->stored.rows, source->m);
+    return store(ctx, source, true, out->stored);
 }
 
 static void apply_gains(const column_source *source, matrix block) {
@@ -107,9 +143,10 @@ static void apply_gains(const column_source *source, matrix block) {
 static void restart(column_cursor *path) {
     const column_source *source = path->source;
     path->step = source->horizon - 1;
-    path->stream = (random_stream){1};
-    if (source->system->steps) {
-        dense_identity(path->carried, 1);
+    path->stream = (random_stream){1 + path->first};
+    if (columns_by_rows(source->system)) {
+        columns_start_strip(source->system, path->first,
+                            size_min(path->block.rows, source->n - path->first), path->carried);
         return;
     }
     dense_zero(path->carried);
@@ -125,17 +162,18 @@ static void jitter(column_cursor *path) {
 matrix columns_visit(context *ctx, column_cursor *path, size_t step) {
     const column_source *source = path->source;
     const plant *system = source->system;
-    if (!path->carried.data)
-        return columns_block(source, step);
+    bool by_rows = columns_by_rows(system);
+    if (path->stored.rows > 0)
+        return dense_rows(path->stored, step * source->n, source->n);
     if (step > path->step || path->step == source->horizon)
         restart(path);
     for (; path->step > step; path->step--) {
         jitter(path);
-        operator_apply(ctx, plant_a(system, path->step),
-                       system->steps ? SIDE_TRANSPOSED : SIDE_FORWARD, path->carried, path->spare);
+        operator_apply(ctx, plant_a(system, path->step), by_rows ? SIDE_TRANSPOSED : SIDE_FORWARD,
+                       path->carried, path->spare);
         dense_swap(&path->carried, &path->spare);
     }
-    if (!system->steps)
+    if (!by_rows)
         return path->carried;
     jitter(path);
     operator_apply(ctx, plant_b(system, step), SIDE_TRANSPOSED, path->carried, path->transposed);

@@ -1,8 +1,11 @@
-/* The one source of columns: r = A(K-1) ... A(k+1) b_j(k) gain_j, stored or made on demand.
+/* The one source of columns: r = C A(K-1) ... A(k+1) b_j(k) gain_j, stored or made on demand.
  *
  * The gains hold the costs, and a power of two that brings B's largest entry near 1 so that the
  * range of doubles is left for A. Energies inside the library are therefore 4^exponent times the
- * user's. A step's columns form a block of n rows, one row for each state. */
+ * user's. A step's columns form a block with a row for each output.
+ *
+ * Nothing above this module knows whether there is a C: there, n is the length of a column, and a
+ * "state" is one of its entries. */
 #ifndef SS_SYSTEM_COLUMNS_H
 #define SS_SYSTEM_COLUMNS_H
 
@@ -26,8 +29,12 @@ typedef struct column_source {
     size_t width; /* m, padded */
     double *gain;
     int exponent;
-    matrix stored; /* the blocks, one under another; no rows if they are not kept */
-    bool sweep;    /* products with all columns go through A and B, not through `stored` */
+    matrix prior; /* an upper triangular factor of the W that no column is needed for; may have no
+                     rows */
+    const double *tolerances; /* behind the prior, or NULL */
+    size_t exact;             /* the rank that the columns must add to the prior's */
+    matrix stored;            /* the blocks, one under another; no rows if they are not kept */
+    bool sweep; /* products with all columns go through A and B, not through `stored` */
 } column_source;
 
 /* Visits the steps' blocks. Without stored columns, going down a step costs a product with A and
@@ -37,13 +44,33 @@ typedef struct column_cursor {
     bool shadow; /* jitters the states before each product, to show what rounding can do */
     random_stream stream;
     size_t step;
-    matrix block;
+    size_t first; /* output, of those that are carried */
+    matrix stored, block;
     matrix carried, spare; /* the block itself, or the transposed transition matrix */
     matrix transposed;
 } column_cursor;
 
+/* With outputs the columns are always stored. */
 ss_status columns_create(context *ctx, const plant *system, size_t horizon, const double *costs,
                          bool may_store, column_source *out);
+
+/* Whether the prior gives this entry its rank. */
+static inline bool columns_prior_covers(const column_source *source, size_t i) {
+    return source->prior.rows > 0 && (!source->tolerances || source->tolerances[i] > 0);
+}
+
+/* Whether C's rows are taken back through A, and not B's columns forward. */
+static inline bool columns_by_rows(const plant *system) {
+    return system->steps != 0 || system->c;
+}
+
+/* How many of those rows are carried at once, so that nothing is of size n by p in a large plant.
+ */
+size_t columns_strip(const plant *system);
+
+/* Writes rows first .. first+count-1 of C as the first columns of `carried`, and zeros elsewhere.
+ */
+void columns_start_strip(const plant *system, size_t first, size_t count, matrix carried);
 
 static inline bool columns_are_stored(const column_source *source) {
     return source->stored.rows > 0;

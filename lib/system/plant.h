@@ -10,9 +10,12 @@ typedef struct plant {
     size_t p;     /* outputs; n where there is no C */
     size_t steps; /* of a time-varying system; 0 when A and B are fixed */
     bool sensors;
-    linear_operator *a, *b; /* one of each, or one for each step */
-    linear_operator *c;     /* NULL: the outputs are the states */
-    double *strength;       /* each actuator's largest entry of B */
+    linear_operator *a, *b;      /* one of each, or one for each step */
+    linear_operator *c;          /* NULL: the outputs are the states */
+    linear_operator *continuous; /* A and then B before they were sampled, or NULL */
+    double period;
+    size_t reachable; /* the most rank that columns can have; rounding in the sampling adds none */
+    double *strength; /* each actuator's largest entry of B */
 } plant;
 
 static inline size_t plant_pairs(const plant *system) {
@@ -41,10 +44,26 @@ static inline const char *plant_property(const plant *system) {
     return system->sensors ? "observable" : "controllable";
 }
 
+static inline const char *plant_target(const plant *system) {
+    return system->c ? "output" : "state";
+}
+
 /* Takes the tables of a plant whose sizes are set; plant_set() then fills each pair. The state of
  * `pool` tells whether these worked. */
 void plant_begin(arena *pool, plant *system);
-void plant_set(arena *pool, plant *system, size_t pair, strided a, strided b);
+void plant_set(arena *pool, plant *system, size_t pair, operator_source a, operator_source b);
+void plant_set_continuous(arena *pool, plant *system, operator_source a, operator_source b);
+void plant_set_outputs(arena *pool, plant *system, operator_source c);
 void plant_clone(arena *pool, const plant *from, plant *out);
+
+/* The plant as the user gave it: before sampling, if it was sampled. It shares the matrices. */
+plant plant_as_given(const plant *system);
+
+/* Takes `state` through a step, with `inputs` unless that is NULL. `spare` has n values. */
+void plant_advance(const plant *system, size_t step, const double *inputs, double *state,
+                   double *spare);
+
+/* y = C x. */
+void plant_outputs(const plant *system, const double *state, double *outputs);
 
 #endif

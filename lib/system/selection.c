@@ -29,3 +29,11 @@ void selection_copy(const selection *from, selection *to) {
 bool selection_equal(const selection *x, const selection *y) {
     return memcmp(x->on, y->on, selection_columns(x)) == 0;
 }
+
+selection selection_tail(const selection *set, size_t steps) {
+    size_t skipped = set->horizon - steps;
+    selection tail = {steps, set->m, set->on + skipped * set->m, .used = set->used + skipped};
+    for (size_t step = 0; step < steps; step++)
+        tail.total += tail.used[step];
+    return tail;
+}

@@ -40,4 +40,7 @@ void selection_clear(selection *set);
 void selection_copy(const selection *from, selection *to);
 bool selection_equal(const selection *x, const selection *y);
 
+/* The last steps of an unweighted selection, in the same memory. */
+selection selection_tail(const selection *set, size_t steps);
+
 #endif

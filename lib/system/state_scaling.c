@@ -75,11 +75,11 @@ static double largest_cycle_mean(matrix paths, size_t n) {
 }
 
 ss_status scaling_by_paths(context *ctx, const linear_operator *a, const bool *unfed, matrix inputs,
-                           matrix scaled, int *units) {
+                           matrix scaled, int *units, bool *reached) {
     size_t n = scaled.rows;
     arena_mark mark = context_mark(ctx);
     matrix paths = dense_take(ctx, n + 1, n);
-    bool *reached = TAKE(ctx, bool, n);
+
     TRY(context_memory(ctx));
     for (size_t i = 0; i < n; i++) {
         paths.data[i] = -INFINITY;

@@ -8,7 +8,7 @@
  * in those units, with entries up to about 1 and zeros for states that no path reaches, and
  * rescales the rows of `inputs` likewise. O(n nnz A). */
 ss_status scaling_by_paths(context *ctx, const linear_operator *a, const bool *unfed, matrix inputs,
-                           matrix scaled, int *units);
+                           matrix scaled, int *units, bool *reached);
 
 /* Marks the states that only rounding feeds: every entry of A and B that leads into one is lost
  * next to the largest of its column, as when a matrix exponential leaves dust in a row of zeros.

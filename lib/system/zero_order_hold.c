@@ -8,6 +8,8 @@
 
 #include <math.h>
 
+#include "system/columns.h"
+
 enum { TAYLOR_TERMS = 17 }; /* 0.5^17 / 18! is below rounding */
 
 static double row_sum_norm(matrix a) {
@@ -56,11 +58,8 @@ static ss_status overflow(context *ctx, double period) {
                 "exp(A * %g) overflows double precision; use a shorter period", period);
 }
 
-ss_status hold_sample(context *ctx, matrix a, matrix b, double period) {
+static ss_status sample(context *ctx, matrix a, matrix b, double period) {
     size_t n = a.rows;
-    double norm = row_sum_norm(a) * period;
-    if (!isfinite(norm))
-        return overflow(ctx, period);
     arena_mark mark = context_mark(ctx);
     matrix series = dense_take(ctx, n, n);
     matrix spare = dense_take(ctx, n, n);
@@ -68,6 +67,9 @@ ss_status hold_sample(context *ctx, matrix a, matrix b, double period) {
     double *ones = TAKE(ctx, double, n);
     TRY(context_memory(ctx));
 
+    double norm = row_sum_norm(a) * period;
+    if (!isfinite(norm))
+        return overflow(ctx, period);
     int doublings = norm > 0.5 ? ilogb(norm) + 2 : 0;
     double short_period = ldexp(period, -doublings);
     dense_scale(a.data, n * a.ld, short_period);
@@ -90,4 +92,54 @@ ss_status hold_sample(context *ctx, matrix a, matrix b, double period) {
     for (size_t i = 0; i < n; i++)
         dense_row(a, i)[i] += ones[i];
     return context_release(ctx, mark, SS_OK);
+}
+
+static void jitter_into(matrix from, matrix to, random_stream *stream) {
+    for (size_t i = 0; i < from.rows * from.ld; i++)
+        to.data[i] = from.data[i] * (1 + COLUMNS_JITTER * random_signed(stream));
+}
+
+static void clear_unshared(matrix m, matrix twin) {
+    for (size_t i = 0; i < m.rows * m.ld; i++)
+        if (fabs(m.data[i] - twin.data[i]) > 0.25 * fabs(m.data[i]))
+            m.data[i] = 0;
+}
+
+/* Everything above takes an entry to be right to a few roundings, whatever its size. A twin, from
+ * jittered data, shows which have no digit at all. */
+ss_status hold_sample(context *ctx, matrix a, matrix b, double period) {
+    arena_mark mark = context_mark(ctx);
+    matrix a_twin = dense_take(ctx, a.rows, a.width);
+    matrix b_twin = dense_take(ctx, b.rows, b.width);
+    random_stream stream = {1};
+    NEEDS(ctx, sample(ctx, a, b, period));
+    TRY(context_memory(ctx));
+    jitter_into(a, a_twin, &stream);
+    jitter_into(b, b_twin, &stream);
+    TRY(sample(ctx, a, b, period));
+    TRY(sample(ctx, a_twin, b_twin, period * (1 + 4 * COLUMNS_JITTER)));
+    clear_unshared(a, a_twin);
+    clear_unshared(b, b_twin);
+    return context_release(ctx, mark, SS_OK);
+}
+
+ss_status hold_resample(context *ctx, const plant *system, double period, plant *out) {
+    size_t n = system->n;
+    linear_operator *pair = TAKE(ctx, linear_operator, 2);
+    matrix a[] = {dense_take(ctx, n, n), dense_take(ctx, n, n)};
+    matrix b[] = {dense_take(ctx, n, system->m), dense_take(ctx, system->m, n)};
+    *out = *system;
+    NEEDS(ctx, hold_sample(ctx, a[0], b[0], period));
+    TRY(context_memory(ctx));
+    operator_expand(&system->continuous[0], SIDE_FORWARD, a[0].data, a[0].ld);
+    operator_expand(&system->continuous[1], SIDE_FORWARD, b[0].data, b[0].ld);
+    TRY(hold_sample(ctx, a[0], b[0], period));
+    dense_transpose(a[0], a[1]);
+    dense_transpose(b[0], b[1]);
+    pair[0] = operator_view(a[0], a[1]);
+    pair[1] = operator_view(b[0], b[1]);
+    out->a = &pair[0];
+    out->b = system->sensors ? system->b : &pair[1]; /* a reading is not held */
+    out->period = period;
+    return SS_OK;
 }

@@ -134,8 +134,7 @@ static ss_status enter_unreserved(size_t which, const fixture *f, ss_workspace *
     options.tune = (tuning){.effort = which & 1 ? 1e-4 : 1e-3, .fixed_support = which == METHODS};
     unsigned char none[N * M] = {0};
     if (which == (size_t)2 * METHODS) {
-        options.start = none;
-        options.start_steps = N;
+        options.start = (option_array){none, N, M, 0};
     }
     solver how;
     problem work;

@@ -76,8 +76,10 @@ TEST(unstable_plants_over_long_horizons) {
     assert_int_equal(assert_honest(&p), SS_OK);
     p.horizon = 400;
     answer got = check_run(&p, SS_METHOD_GREEDY, NULL);
-    assert_int_equal(got.status, SS_ERROR_PRECISION);
-    assert_says(got.message, "A^k overflows");
+    assert_int_equal(got.status, SS_OK); /* though A^k overflows */
+    assert_close(got.energy, oracle_precise_energy(&p, got.weights), 1e-9);
+    answer_free(&got);
+    got = (answer){.weights = must_allocate(800, sizeof(double))};
     /* The user's own schedule on the last two steps is not held back by the others. */
     ss_system *system = sample_system(p.system);
     size_t counts[400] = {[398] = 1, [399] = 1};
@@ -234,8 +236,8 @@ TEST(entries_of_wildly_different_sizes) {
         ss_system_destroy(system);
         sample_free(&p.system);
     }
-    /* The analysis can miss a direction that a schedule finds; the staircase alone does in 1%. */
-    assert_true(scheduled > 3000 && doubted <= scheduled / 1000);
+    /* The staircase alone misses a direction that a schedule finds in 1% of these. */
+    assert_true(scheduled > 3000 && doubted == 0);
 }
 
 /* The first state's share of the input underflows, and A then magnifies it past all the rest. */

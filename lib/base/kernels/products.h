@@ -178,10 +178,16 @@ static void subtract_outer(matrix m, const double *x, const double *y) {
 }
 
 INLINE void sparse_strip(const compressed *a, matrix b, matrix c, size_t column, size_t vectors) {
+    enum { AHEAD = 24, CACHED_VALUES = 1 << 19 };
+    bool far = b.rows * b.ld > CACHED_VALUES;
+    size_t end = a->starts[c.rows];
     for (size_t row = 0; row < c.rows; row++) {
         vec sum[8] = {0};
         for (size_t e = a->starts[row]; e < a->starts[row + 1]; e++) {
             const double *from = b.data + a->columns[e] * b.ld + column;
+            for (size_t v = 0; far && e + AHEAD < end && v < vectors * LANES;
+                 v += LINE_BYTES / sizeof(double))
+                __builtin_prefetch(b.data + a->columns[e + AHEAD] * b.ld + column + v);
             for (size_t v = 0; v < vectors; v++)
                 sum[v] = fused(splat(a->values[e]), load(from + v * LANES), sum[v]);
         }
@@ -196,6 +202,8 @@ static void sparse_multiply(const compressed *a, matrix b, matrix c) {
         sparse_strip(a, b, c, column, 8);
     for (; column + (size_t)4 * LANES <= c.width; column += (size_t)4 * LANES)
         sparse_strip(a, b, c, column, 4);
+    for (; column + (size_t)2 * LANES <= c.width; column += (size_t)2 * LANES)
+        sparse_strip(a, b, c, column, 2);
     for (; column < c.width; column += LANES)
         sparse_strip(a, b, c, column, 1);
 }

@@ -79,6 +79,8 @@ static void project(relaxation *r, double *x) {
 static ss_status score(relaxation *r, weighting view, double *total) {
     problem *work = r->work;
     bool second = view.second.rows > 0;
+    double fixed = 0;
+    NEEDS(work->ctx, norms_of_prior(work->ctx, &work->source, view, &fixed));
     NEEDS(work->ctx, budget_best_total(work->ctx, r->rules, r->slope, total));
     TRY(norms_of_all(work->ctx, &work->source, &work->rules.allowed, view, second ? NULL : r->slope,
                      second ? r->slope : NULL));
@@ -89,6 +91,8 @@ static ss_status score(relaxation *r, weighting view, double *total) {
             r->slope[choice_of(r, index)] += r->slope[index];
     }
     TRY(budget_best_total(work->ctx, r->rules, r->slope, total));
+    TRY(norms_of_prior(work->ctx, &work->source, view, &fixed));
+    *total += fixed;
     *total *= 1 + (double)(work->source.n + work->rules.slots) * DBL_EPSILON;
     return SS_OK;
 }
@@ -183,7 +187,7 @@ ss_status relaxation_solve(problem *work, const budget *rules, double allowance,
     r.scratch = metric_take_scratch(ctx, &work->goal, n, true);
     double total = 0;
     NEEDS(ctx, factor_build(ctx, &work->source, &r.weighted, r.t));
-    NEEDS(ctx, score(&r, metric_norm(&work->goal, r.g), &total));
+    NEEDS(ctx, score(&r, metric_norm(&work->goal, r.g, &r.scratch), &total));
     TRY(rounding_of_states(ctx, &work->source, &work->rules.allowed, r.noise));
     for (size_t i = 0; i < r.count; i++)
         weights[i] = 1;

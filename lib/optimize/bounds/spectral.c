@@ -28,7 +28,7 @@ typedef struct limits {
     qr_accumulator into;
     column_cursor path;
     matrix rotated, basis, image;
-    double *squares, *noise, *outside, *sums, *heap;
+    double *squares, *noise, *outside, *sums, *heap, *along;
     size_t *order;
 } limits;
 
@@ -51,6 +51,17 @@ static void add_step(limits *known, size_t step) {
     }
 }
 
+/* The prior counts as earlier columns that are always on. */
+static void add_prior(limits *known) {
+    matrix rows = known->work->source.prior;
+    for (size_t i = 0; i < rows.rows; i++) {
+        double outside = 0;
+        dense_apply(known->work->ctx, known->basis, false, dense_row(rows, i), known->along);
+        for (size_t q = rows.rows; q-- > 0;)
+            known->sums[q] += outside += known->along[q] * known->along[q];
+    }
+}
+
 static ss_status apply_cut(limits *known, size_t cut, size_t later_slots) {
     problem *work = known->work;
     size_t n = work->source.n;
@@ -66,6 +77,7 @@ static ss_status apply_cut(limits *known, size_t cut, size_t later_slots) {
             dense_scale(dense_row(known->basis, i), n, 1 / sqrt(known->squares[row]));
         known->sums[i] = 0;
     }
+    add_prior(known);
     for (size_t step = cut; step-- > 0;) {
         TRY(context_poll(work->ctx));
         if (work->rules.limit[step] > 0)
@@ -124,6 +136,7 @@ static ss_status limits_take(problem *work, limits *known) {
     known->squares = TAKE(ctx, double, n);
     known->noise = TAKE(ctx, double, n);
     known->sums = TAKE(ctx, double, n);
+    known->along = TAKE(ctx, double, n);
     known->order = TAKE(ctx, size_t, n);
     known->outside = TAKE(ctx, double, work->source.m);
     known->heap = TAKE(ctx, double, work->source.m);
@@ -136,6 +149,7 @@ static ss_status limits_take(problem *work, limits *known) {
     TRY(context_memory(ctx));
     for (size_t i = 0; i < n; i++)
         known->each[i] = known->tail[i] = INFINITY;
+    factor_start(&work->source, known->into.t);
     return SS_OK;
 }
 
@@ -161,6 +175,8 @@ ss_status spectral_bound(problem *work, double allowance) {
     size_t n = work->source.n;
     size_t horizon = work->source.horizon;
     limits known;
+    if (metric_is_directed(&work->goal))
+        return SS_OK;
     NEEDS(work->ctx, limits_take(work, &known));
     TRY(context_memory(work->ctx));
     size_t first_cut = horizon;

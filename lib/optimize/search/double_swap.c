@@ -14,11 +14,11 @@ static double double_swap_outcome(local_search *state) {
     const kernels *kernel = state->work->ctx->kernel;
     size_t n = state->g.rows;
     matrix x = dense_rows(state->four, n, n);
-    matrix u = dense_rows(state->four, 2 * n, n);
+    matrix u = dense_rows(state->four, 2 * n, state->u.rows);
     double once[4][KERNELS_MAX_LANES];
     double twice[4][KERNELS_MAX_LANES];
     kernel->multiply(dense_plain(state->g, SHAPE_LOWER), dense_rows(state->four, 0, n), x);
-    kernel->multiply(dense_transposed(state->g, SHAPE_UPPER), x, u);
+    search_weigh(state, x, u);
     kernel->multiply(dense_transposed(x, SHAPE_FULL), x,
                      (matrix){once[0], 4, x.width, KERNELS_MAX_LANES});
     kernel->multiply(dense_transposed(u, SHAPE_FULL), u,

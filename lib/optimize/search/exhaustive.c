@@ -176,6 +176,7 @@ ss_status exhaustive_search(problem *work, const support *fixed, double allowanc
     TRY(list_items(&search));
     TRY(rounding_of_states(ctx, &work->source, &work->rules.allowed, search.noise));
     search.loudest = dense_largest(search.noise, n);
+    factor_start(&work->source, dense_rows(search.stack, 0, n));
     TRY(descend(&search, 0));
     if (is_proof(&search)) {
         problem_raise_bound(work, work->score.value * (1 - work->score.error - PROBLEM_TIE));

@@ -8,7 +8,7 @@
  */
 static const double MOST_DRIFT = 1e5;
 
-/* 1 / Tr W would go on until W is singular, so its condition is kept below this. */
+/* A blind metric would go on until W is singular, so its condition is kept below this. */
 static const double MOST_CONDITION = 1e14;
 
 ss_status search_create(const problem *work, local_search *out) {
@@ -27,7 +27,7 @@ ss_status search_create(const problem *work, local_search *out) {
     out->scratch = metric_take_scratch(ctx, &work->goal, n, true);
     out->into = factor_accumulator(ctx, out->t);
     out->x = dense_take(ctx, n, m);
-    out->u = dense_take(ctx, n, m);
+    out->u = dense_take(ctx, metric_is_directed(&work->goal) ? work->goal.directions.width : n, m);
     double **by_actuator[] = {&out->a,     &out->b,           &out->length,
                               &out->cross, &out->cross_twice, &out->outcome};
     for (size_t i = 0; i < sizeof by_actuator / sizeof *by_actuator; i++)
@@ -35,13 +35,14 @@ ss_status search_create(const problem *work, local_search *out) {
     out->x_out = dense_take(ctx, 1, n).data;
     out->u_out = dense_take(ctx, 1, n).data;
     out->incoming = dense_take(ctx, 2, n);
-    out->four = dense_take(ctx, 3 * n, 4);
+    out->four = dense_take(ctx, 2 * n + out->u.rows, 4);
     out->turn = factor_rotation(ctx, n);
     return columns_cursor(ctx, &work->source, false, &out->path);
 }
 
 static void note_best(local_search *state, double value) {
-    if (value < state->best_value * (1 - PROBLEM_TIE)) {
+    if (value < state->best_value * (1 - PROBLEM_TIE) &&
+        !(metric_is_directed(&state->work->goal) && dense_squares(state->g) > state->ceiling)) {
         state->best_value = value;
         selection_copy(&state->current, &state->best);
     }
@@ -50,7 +51,7 @@ static void note_best(local_search *state, double value) {
 void search_rebuild(local_search *state) {
     context *ctx = state->work->ctx;
     const metric_definition *goal = &state->work->goal;
-    dense_zero(state->t);
+    factor_start(&state->work->source, state->t);
     factor_absorb_rows(ctx, &state->into, dense_rows(state->chosen, 0, state->current.total));
     state->drift = 0;
     state->broken = !factor_invert(ctx, state->t, state->g);
@@ -59,7 +60,7 @@ void search_rebuild(local_search *state) {
     state->value = metric_value(ctx, goal, state->t, state->g, &state->scratch);
     note_best(state, state->value);
     metric_smooth(ctx, goal, state->g, state->value, state->closeness, &state->scratch);
-    state->energy = dense_squares(state->g);
+    state->energy = dense_squares(search_norm(state).second);
     state->trace = dense_squares(state->t);
     if (goal->shifted)
         state->value = state->energy;
@@ -78,9 +79,9 @@ void search_start(local_search *state, const selection *set) {
         state->index[count++] = index;
     }
     selection_copy(&state->current, &state->best);
-    state->best_value = INFINITY;
+    state->best_value = state->ceiling = INFINITY;
     search_rebuild(state);
-    state->ceiling = fmax(state->energy, MOST_CONDITION / state->trace);
+    state->ceiling = fmax(dense_squares(state->g), MOST_CONDITION / state->trace);
 }
 
 static void score_lengths(local_search *state) {
@@ -90,11 +91,17 @@ static void score_lengths(local_search *state) {
         kernel->column_dots(state->u, state->u, state->b);
 }
 
+void search_weigh(const local_search *state, matrix x, matrix u) {
+    weighting norm = search_norm(state);
+    state->work->ctx->kernel->multiply(
+        dense_transposed(norm.second, norm.second_is_factor ? SHAPE_UPPER : SHAPE_FULL), x, u);
+}
+
 void search_score_step(local_search *state) {
     const kernels *kernel = state->work->ctx->kernel;
     kernel->multiply(dense_plain(state->g, SHAPE_LOWER), state->block, state->x);
     if (search_needs_second(state))
-        kernel->multiply(dense_transposed(state->g, SHAPE_UPPER), state->x, state->u);
+        search_weigh(state, state->x, state->u);
     if (state->work->goal.gain == GAIN_LENGTH)
         kernel->column_dots(state->block, state->block, state->length);
     score_lengths(state);
@@ -111,6 +118,11 @@ static double update(local_search *state, const double *column, double sign, boo
     context *ctx = state->work->ctx;
     ctx->kernel->dots(state->g, true, column, state->turn.along);
     double pivot = factor_update(ctx, state->g, &state->turn, sign, state->u_out);
+    if (pivot > 0 && metric_is_directed(&state->work->goal)) {
+        matrix weights = state->scratch.weights;
+        memset(state->u_out, 0, weights.width * sizeof(double));
+        ctx->kernel->rotate(weights, false, 0, weights.width, &state->turn, state->u_out);
+    }
     if (!(pivot > 0) || !goes_on)
         return pivot;
     memset(state->cross, 0, state->x.width * sizeof(double));
@@ -150,7 +162,7 @@ void search_swap(local_search *state, size_t count, const size_t *leaving, const
             search_score_step(state);
         return;
     }
-    state->energy = dense_squares(state->g);
+    state->energy = dense_squares(search_norm(state).second);
     if (goal->gain == GAIN_VOLUME) {
         state->value *= pow(ratio, -1 / (double)n);
     } else if (goal->gain == GAIN_LENGTH) {

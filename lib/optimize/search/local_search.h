@@ -16,7 +16,7 @@ typedef struct local_search {
     const problem *work;
     selection current, best;
     double value, best_value; /* `value` is that of the smooth stand-in for the worst case */
-    double energy, trace;     /* Tr M and Tr W */
+    double energy, trace;     /* Tr D^T M D and Tr W */
     double ceiling;           /* on the energy, where the metric does not look at it */
     double closeness;         /* of the worst case's shift to the least eigenvalue */
     double drift;             /* the growth of rounding errors since the factor was built */
@@ -29,7 +29,7 @@ typedef struct local_search {
     metric_scratch scratch;
     qr_accumulator into;
     column_cursor path;
-    matrix block, x, u; /* the visited step's columns, G times them and M times them */
+    matrix block, x, u; /* the visited step's columns, G times them and D^T M times them */
     double *a, *b, *length, *cross, *cross_twice, *outcome;
     double *x_out, *u_out;
     matrix incoming; /* the columns about to be swapped in, as rows */
@@ -49,6 +49,16 @@ void search_rebuild(local_search *state);
 static inline bool search_needs_second(const local_search *state) {
     return state->work->goal.gain != GAIN_VOLUME;
 }
+
+/* G D, which is G itself unless the metric is directed. */
+static inline weighting search_norm(const local_search *state) {
+    return metric_is_directed(&state->work->goal)
+               ? (weighting){state->g, state->scratch.weights, false}
+               : (weighting){state->g, state->g, true};
+}
+
+/* u = (G D)^T x, for columns x. */
+void search_weigh(const local_search *state, matrix x, matrix u);
 
 /* Fills in x, u, a, b and length for the columns of `block`. */
 void search_score_step(local_search *state);

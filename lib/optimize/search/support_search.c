@@ -16,12 +16,13 @@ typedef struct support_descent {
     random_stream stream;
 } support_descent;
 
-/* 1/Tr W does not see the rank, so under it a swap counts only if the problem accepts the result.
+/* A blind metric does not see the rank, so under one a swap counts only if the problem accepts the
+ * result.
  */
 static ss_status is_usable(support_descent *w, size_t actuator, bool *usable) {
     problem *work = w->tool->work;
     *usable = true;
-    if (work->goal.gain != GAIN_LENGTH)
+    if (!work->goal.blind)
         return SS_OK;
     verdict found;
     selection_add(&w->chosen, actuator);

@@ -16,13 +16,15 @@ static void score_swaps(local_search *state, size_t step, size_t leaving) {
         dense_get_column(state->u, leaving % state->current.m, state->u_out);
     } else {
         kernel->dots(state->g, true, column, state->x_out);
-        kernel->combine(state->g, true, 0, state->g.width, state->x_out, 1, state->u_out);
+        weighting norm = search_norm(state);
+        kernel->combine(norm.second, norm.second_is_factor, 0, norm.second.width, state->x_out, 1,
+                        state->u_out);
     }
     kernel->combine(state->x, false, 0, state->x.width, state->x_out, 1, state->cross);
     if (search_needs_second(state))
         kernel->combine(state->u, false, 0, state->u.width, state->u_out, 1, state->cross_twice);
     double kept = 1 - dense_dot(state->x_out, state->x_out, n);
-    double b_out = dense_dot(state->u_out, state->u_out, n);
+    double b_out = dense_dot(state->u_out, state->u_out, state->u.rows);
     double trace = goal->gain == GAIN_LENGTH ? state->trace - dense_dot(column, column, n) : 0;
     for (size_t j = 0; j < state->x.width; j++) {
         double g = state->cross[j];
