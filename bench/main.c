@@ -19,6 +19,8 @@ static const struct {
     {"threads", "Two threads against one", bench_threads},
     {"growth", "One dense greedy pass as each size grows tenfold", bench_growth},
     {"memory", "ss_memory_needed against the peak", bench_memory},
+    {"targets", "Outputs, tolerances and transitions at default effort", bench_targets},
+    {"million", "The greedy for 100 targets among a million nodes", bench_million},
     {"quality", "ss_schedule_optimize at default effort, one thread", bench_quality},
     {"generated", "ss_schedule_optimize on generated systems, horizon 16", bench_generated},
     {"replanning", "Replanning from the old schedule", bench_replanning},

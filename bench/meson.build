@@ -14,7 +14,7 @@ openblas = dependency('openblas', required: extras['bench'])
 if openblas.found()
   executable(
     'sparsched-bench',
-    files('baseline.c', 'main.c', 'memory.c', 'quality.c', 'scale.c', 'speed.c', 'threads.c', 'timing.c'),
+    files('baseline.c', 'main.c', 'memory.c', 'quality.c', 'scale.c', 'speed.c', 'targets.c', 'threads.c', 'timing.c'),
     c_args: strict,
     dependencies: [openblas.partial_dependency(link_args: true, links: true), library_dep, threads],
   )

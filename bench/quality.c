@@ -61,7 +61,7 @@ static void run_case(const shared_case *c, double effort, size_t threads, tally 
 
 static void run_cases(double effort, size_t threads, double target) {
     shared_case cases[MOST_SHARED_CASES];
-    size_t count = shared_cases(cases);
+    size_t count = shared_cases("records", cases);
     tally sum = {.least_bound = INFINITY};
     if (count == 0) {
         puts("skipped: the reference cases are absent");

@@ -41,6 +41,8 @@ void bench_huge(void);
 void bench_threads(void);
 void bench_growth(void);
 void bench_memory(void);
+void bench_targets(void);
+void bench_million(void);
 void bench_quality(void);
 void bench_high(void);
 void bench_generated(void);

@@ -4,11 +4,11 @@ samples_dep = declare_dependency(
     'support/samples.c',
     c_args: '-DSHARED_FOLDER="@0@"'.format(meson.project_source_root() / '..' / 'shared'),
     include_directories: [public_include, private_include],
-    dependencies: [readers_dep, gsl_headers],
+    dependencies: [plain_readers_dep, gsl_headers],
     build_by_default: false,
   ),
   include_directories: [include_directories('support'), private_include],
-  dependencies: readers_dep,
+  dependencies: plain_readers_dep,
 )
 
 cmocka = dependency('cmocka', required: extras['tests'])
@@ -20,7 +20,7 @@ endif
 check_dep = declare_dependency(
   link_with: static_library(
     'check',
-    files('support/check.c', 'support/exact.c', 'support/oracle.c'),
+    files('support/check.c', 'support/exact.c', 'support/mixes.c', 'support/oracle.c'),
     include_directories: public_include,
     dependencies: [samples_dep, cmocka, mpfr, gsl_headers],
   ),
@@ -36,7 +36,7 @@ eight_lanes = static_library(
 )
 
 test_args = ['-D_GNU_SOURCE', '-DPROJECT_VERSION="@0@"'.format(meson.project_version())]
-test_args += matio.found() ? ['-DHAVE_MATIO'] : []
+
 
 foreach name : [
   'api/arguments',
@@ -50,15 +50,22 @@ foreach name : [
   'gramian/numerics',
   'greedy/greedy',
   'greedy/guarantees',
+  'greedy/usable_horizon',
   'matroid/budget',
   'matroid/feasibility',
+  'matroid/refusal',
   'optimize/optimize',
   'problem/features',
+  'problem/targets',
   'rank/staircase',
   'system/columns',
   'system/sampling',
   'system/sensors',
 ]
+  of_command = name.startswith('cli/')
+  if of_command and not has_command
+    continue
+  endif
   test(
     name,
     executable(
@@ -66,20 +73,22 @@ foreach name : [
       name + '.c',
       c_args: test_args,
       link_with: eight_lanes,
-      dependencies: check_dep,
+      dependencies: of_command ? [check_dep, readers_dep] : check_dep,
     ),
     timeout: 600,
   )
 endforeach
 
-if not extras['cli'].disabled()
-  test(
-    'command',
-    find_program('python3'),
-    args: [files('cli/command.py'), command],
-    protocol: 'tap',
-    timeout: 600,
-  )
+if has_command
+  foreach name : ['command', 'files', 'plants']
+    test(
+      'cli/' + name,
+      find_program('python3'),
+      args: ['-B', files('cli' / name + '.py'), command],
+      protocol: 'tap',
+      timeout: 600,
+    )
+  endforeach
   foreach name, program : examples
     test(name, program)
   endforeach

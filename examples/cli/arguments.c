@@ -22,6 +22,9 @@ const char *const METRIC_NAMES[] = {"average-energy", "log-det", "worst-energy",
 const char *const FORMAT_NAMES[] = {"chart", "json", "csv", "svg", NULL};
 static const char *const DECIMAL_NAMES[] = {"guess", "point", "comma", NULL};
 
+static const char *const NUMBERING_NAMES[] = {"guess", "labels", "data", NULL};
+static const char *const GRAPH_NAMES[] = {"guess", "edges", "matrix", NULL};
+
 typedef enum value_kind { SWITCH, TEXT, COUNT, SEED, POSITIVE, REAL, CHOICE } value_kind;
 
 typedef struct flag {
@@ -34,6 +37,7 @@ typedef struct flag {
 
 #define FIELD(name) .offset = offsetof(settings, name)
 
+/* New flags go at the end, so that an abbreviation keeps its meaning. */
 static const flag FLAGS[] = {
     {"sparsity", 's', COUNT, FIELD(sparsity)},
     {"horizon", 'k', COUNT, FIELD(horizon)},
@@ -66,9 +70,26 @@ static const flag FLAGS[] = {
     {"quiet", 'q', SWITCH, FIELD(quiet)},
     {"help", 'h', SWITCH, FIELD(help)},
     {"version", 'V', SWITCH, FIELD(version)},
+    {"outputs", 0, TEXT, FIELD(outputs)},
+    {"targets", 0, TEXT, FIELD(targets)},
+    {"tolerance", 0, TEXT, FIELD(tolerance)},
+    {"prior", 0, TEXT, FIELD(prior)},
+    {"for-transition", 0, SWITCH, FIELD(for_transition)},
+    {"mass", 0, TEXT, FIELD(mass)},
+    {"normalize", 0, SWITCH, FIELD(normalize)},
+    {"names", 0, TEXT, FIELD(names)},
+    {"directed", 0, SWITCH, FIELD(directed)},
+    {"graph-form", 0, CHOICE, FIELD(graph_form), GRAPH_NAMES},
+    {"numbering", 0, CHOICE, FIELD(numbering), NUMBERING_NAMES},
 };
 
-enum { FLAG_COUNT = sizeof FLAGS / sizeof *FLAGS, FIRST_LONG = 256 };
+enum {
+    FLAG_COUNT = sizeof FLAGS / sizeof *FLAGS,
+    FIRST_LONG = 256,
+    FIRST_RELEASE_FLAGS = 31,
+    NAME_SIZE = 24,
+    MOST_OPTIONS = 2 * FLAG_COUNT
+};
 
 int settings_find_name(const char *const *names, const char *word) {
     for (int i = 0; names[i]; i++)
@@ -139,11 +160,33 @@ static bool finish(int files, char **paths, settings *out, failure *why) {
     return !settings_conflict(out) || failure_set(why, "%s", settings_conflict(out));
 }
 
+/* Lists in full each abbreviation that was unique in the first release and that a later flag
+ * shares. */
+static void keep_abbreviations(struct option *options, char names[][NAME_SIZE]) {
+    size_t count = FLAG_COUNT;
+    for (size_t i = 0; i < FIRST_RELEASE_FLAGS; i++) {
+        for (size_t length = 1; length < strlen(FLAGS[i].name) && count < MOST_OPTIONS; length++) {
+            size_t sharing[2] = {0, 0};
+            for (size_t j = 0; j < FLAG_COUNT; j++)
+                sharing[j >= FIRST_RELEASE_FLAGS] +=
+                    strncmp(FLAGS[i].name, FLAGS[j].name, length) == 0;
+            if (sharing[0] > 1 || sharing[1] == 0)
+                continue;
+            (void)snprintf(names[count], NAME_SIZE, "%.*s", (int)length, FLAGS[i].name);
+            options[count] = options[i];
+            options[count].name = names[count];
+            count++;
+        }
+    }
+}
+
 bool settings_parse(int argc, char **argv, settings *out, failure *why) {
-    struct option options[FLAG_COUNT + 1] = {{0}};
+    struct option options[MOST_OPTIONS + 1] = {{0}};
+    char abbreviations[MOST_OPTIONS][NAME_SIZE];
     for (int i = 0; i < FLAG_COUNT; i++)
         options[i] = (struct option){FLAGS[i].name, FLAGS[i].kind != SWITCH, NULL,
                                      FLAGS[i].letter ? FLAGS[i].letter : FIRST_LONG + i};
+    keep_abbreviations(options, abbreviations);
     *out = (settings){.metric = -1, .format = -1};
     opterr = 0;
     for (int found = 0; (found = getopt_long(argc, argv, ":s:k:m:f:o:qhV", options, NULL)) != -1;) {

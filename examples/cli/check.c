@@ -5,6 +5,9 @@
 
 #include "write/write.h"
 
+/* With outputs, a larger plant is checked without the n^3 of its reachable subspace. */
+enum { MOST_ANALYSED_STATES = 3000 };
+
 typedef struct findings {
     size_t reachable, least, sparsity, lower, upper, shortest, least_for_horizon; /* 0 is none */
     bool analysed, controllable;
@@ -21,7 +24,7 @@ static bool note(session *run, findings *found, ss_status status) {
 }
 
 static void analyse_pair(session *run, findings *found) {
-    found->unreachable = calloc(run->n * run->n, sizeof(double));
+    found->unreachable = calloc(run->p * run->p, sizeof(double));
     if (!found->unreachable) {
         found->code = session_no_memory(run);
         return;
@@ -29,13 +32,13 @@ static void analyse_pair(session *run, findings *found) {
     found->analysed =
         note(run, found,
              ss_unreachable_basis(run->system, run->ws, found->unreachable, &found->directions));
-    found->reachable = run->n - found->directions;
+    found->reachable = run->p - found->directions;
     if (found->analysed && found->directions == 0)
         note(run, found, ss_least_sparsity(run->system, run->ws, &found->least));
 }
 
 static void analyse(session *run, findings *found) {
-    if (!run->asked.time_varying)
+    if (!run->asked.time_varying && run->n <= (run->c.rows ? MOST_ANALYSED_STATES : SS_MAX_STATES))
         analyse_pair(run, found);
     if (note(run, found,
              ss_least_sparsity_for_horizon(run->system, run->options, run->ws,
@@ -46,10 +49,12 @@ static void analyse(session *run, findings *found) {
     found->sparsity = run->asked.sparsity ? run->asked.sparsity
                       : found->least      ? found->least
                                           : found->least_for_horizon;
-    if (!found->controllable || found->sparsity == 0)
+    if (found->sparsity == 0 || (!found->controllable && found->least_for_horizon == 0))
         return;
-    note(run, found,
-         ss_horizon_bounds(run->system, found->sparsity, run->ws, &found->lower, &found->upper));
+    if (found->controllable && found->analysed)
+        note(
+            run, found,
+            ss_horizon_bounds(run->system, found->sparsity, run->ws, &found->lower, &found->upper));
     note(
         run, found,
         ss_shortest_horizon(run->system, found->sparsity, run->options, run->ws, &found->shortest));
@@ -63,8 +68,11 @@ static void analyse(session *run, findings *found) {
 }
 
 static void write_text(const session *run, const findings *found, FILE *out) {
-    emit(out, "%zu states, %zu %ss: %s%s\n", run->n, run->m, session_device(run),
-         found->controllable ? "" : "not ", run->asked.sensors ? "observable" : "controllable");
+    emit(out, "%zu states, ", run->n);
+    if (run->c.rows)
+        emit(out, "%zu outputs, ", run->p);
+    emit(out, "%zu %ss: %s%s\n", run->m, session_device(run), found->controllable ? "" : "not ",
+         run->asked.sensors ? "observable" : "controllable");
     if (found->analysed)
         emit(out, "reachable dimension         %zu\n", found->reachable);
     if (found->least)
@@ -79,11 +87,11 @@ static void write_text(const session *run, const findings *found, FILE *out) {
     if (isfinite(found->full_energy))
         emit(out, "fully actuated energy       %.6g\n", found->full_energy);
     for (size_t v = 0; v < found->directions; v++) {
-        const double *direction = found->unreachable + v * run->n;
+        const double *direction = found->unreachable + v * run->p;
         emit(out, "unreachable direction      ");
-        for (size_t i = 0; i < run->n; i++)
+        for (size_t i = 0; i < run->p; i++)
             if (fabs(direction[i]) > 1e-6)
-                emit(out, " %+.3g x%zu", direction[i], i);
+                emit(out, " %+.3g %s", direction[i], NAME_OF(session_targets(run), i));
         emit(out, "\n");
     }
 }
@@ -107,7 +115,7 @@ static void write_findings(const session *run, const findings *found, FILE *out)
     emit(out, "  \"unreachable_directions\": [");
     for (size_t v = 0; v < found->directions; v++) {
         emit(out, "%s\n    ", v ? "," : "");
-        json_numbers(out, found->unreachable + v * run->n, run->n);
+        json_numbers(out, found->unreachable + v * run->p, run->p);
     }
     emit(out, "]\n}\n");
 }
@@ -117,6 +125,9 @@ exit_code check_system(session *run, FILE *out) {
     analyse(run, &found);
     if (found.code == EXIT_DONE || found.code == EXIT_NO_SCHEDULE)
         (run->asked.format == FORMAT_JSON ? write_findings : write_text)(run, &found, out);
+    if (found.code == EXIT_NO_SCHEDULE && *run->unused_c)
+        session_warn(run, "the file has a C, which is used only if you ask for it: --outputs %s",
+                     run->unused_c);
     free(found.unreachable);
     return found.code;
 }

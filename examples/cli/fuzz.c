@@ -1,10 +1,11 @@
-/* The libFuzzer harness for the readers written here: Matrix Market, delimited text, .npy and saved
- * schedules. The last byte chooses the reader and what it is told to expect. */
+/* The libFuzzer harness for the readers, all but libmatio itself, and the matching of names. The
+ * last byte chooses the reader and what it is told to expect. */
 #include <math.h>
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "read/names.h"
 #include "read/saved.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
@@ -22,7 +23,11 @@ static void require_printable(const char *text) {
 static bool fuzz_matrix(source *file, unsigned choice) {
     expectation expect = {.square = choice & 1U,
                           .rows = choice & 2U ? 3 : 0,
-                          .decimal = (decimal_mark)(choice / 4 % 3)};
+                          .decimal = (decimal_mark)(choice / 4 % 3),
+                          .name = "A",
+                          .graph = choice & 16U,
+                          .vector = choice & 32U,
+                          .stacked = choice & 64U};
     matrix m;
     if (!matrix_parse(file, expect, &m))
         return false;
@@ -33,6 +38,8 @@ static bool fuzz_matrix(source *file, unsigned choice) {
         require_printable(m.row_labels[i]);
     for (size_t j = 0; m.column_labels && j < m.columns; j++)
         require_printable(m.column_labels[j]);
+    name_list states = {m.rows, m.row_labels, 'x', "state"};
+    (void)names_align(file, &states, false, 0, m.columns, choice & 1U, &m);
     matrix_free(&m);
     return true;
 }
@@ -40,8 +47,8 @@ static bool fuzz_matrix(source *file, unsigned choice) {
 static bool fuzz_schedule(source *file) {
     saved schedule;
     bool read = saved_parse(file, 3, &schedule);
-    for (size_t i = 0; read && i < schedule.total; i++)
-        require(schedule.actuators[i] < 3);
+    for (size_t i = 0; read && i < schedule.weights.count; i++)
+        require(schedule.weights.entries[i].column < schedule.weights.columns);
     saved_free(&schedule);
     return read;
 }
@@ -49,12 +56,12 @@ static bool fuzz_schedule(source *file) {
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     if (size == 0)
         return 0;
-    failure why = {""};
+    failure why = {0};
     source file = {"input", calloc(size, 1), size - 1, &why};
     if (!file.bytes)
         return 0;
     memcpy(file.bytes, data, size - 1);
-    bool as_schedule = data[0] == '{' || data[size - 1] >= 224;
+    bool as_schedule = data[size - 1] >= 224 || (data[0] == '{' && data[size - 1] == '\n');
     bool read = as_schedule ? fuzz_schedule(&file) : fuzz_matrix(&file, data[size - 1]);
     require(read || strncmp(why.text, "input:", 6) == 0);
     require_printable(why.text);

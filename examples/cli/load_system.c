@@ -1,142 +1,224 @@
-/* Turns the files into a system. */
+/* Reads A, B and E, and names the states and the actuators. */
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
-#include "session.h"
+#include "build_system.h"
 
-/* I - L/n, with L the Laplacian. Loops do not change it. */
-static void graph_dynamics(matrix *a) {
-    size_t n = a->rows;
-    for (size_t i = 0; i < n; i++) {
-        double *row = a->values + i * n;
-        double degree = 0;
-        row[i] = 0;
-        for (size_t j = 0; j < n; j++) {
-            degree += row[j];
-            row[j] /= (double)n;
-        }
-        row[i] = 1 - degree / (double)n;
-    }
+typedef struct parts {
+    matrix a, b, e;
+    const variable *chosen; /* A, in a file of several */
+    name_list equations;    /* A's rows, where they have names of their own, such as dx/dt */
+} parts;
+
+static bool check_shape_of_a(session *run, const matrix *a) {
+    const char *path = run->asked.a;
+    if (a->pages > 0 && a->rows / a->pages != a->columns)
+        return failure_set(
+            &run->why,
+            "%s: A has %zu matrices of %zu by %zu, which must be square; the step is the last "
+            "index in MAT and Octave files, and the first in NumPy and JSON",
+            path, a->pages, a->rows / a->pages, a->columns);
+    if (run->asked.time_varying && a->rows % a->columns != 0)
+        return failure_set(&run->why,
+                           "%s: A has %zu rows, which is no whole number of %zu by %zu matrices",
+                           path, a->rows, a->columns, a->columns);
+    return run->asked.time_varying || a->rows == a->columns ||
+           failure_set(
+               &run->why, "%s: A is %zu by %zu, and must be square%s", path, a->rows, a->columns,
+               !run->asked.graph && a->columns <= 3 ? "; for a list of edges, pass --graph" : "");
 }
 
-/* Labels that name the same states in another order would pair the wrong rows and columns. */
-static bool check_order(session *run, const char *path, char **labels, char **states, size_t n) {
-    for (size_t i = 0; labels && states && i < n; i++) {
-        for (size_t j = 0; j < n && *labels[i] && strcmp(labels[i], states[i]) != 0; j++)
-            if (strcmp(labels[i], states[j]) == 0)
-                return failure_set(&run->why,
-                                   "%s: \"%s\" is state %zu here and state %zu in the rows of A; "
-                                   "put them in one order",
-                                   path, labels[i], i, j);
+/* A data frame's 0, 1, 2 names nothing. */
+static char **real_names(char **labels, size_t count) {
+    for (size_t i = 0; labels && i < count; i++) {
+        char *end = NULL;
+        if (*labels[i] && (strtoul(labels[i], &end, 10) != i || *end))
+            return labels;
     }
+    return NULL;
+}
+
+/* Each step's rows of a time-varying matrix may have their own names. */
+static bool align_rows(const source *file, const name_list *list, bool lenient, matrix *m) {
+    size_t count = m->rows % list->count == 0 ? list->count : m->rows;
+    for (size_t first = 0; first < m->rows; first += count)
+        if (!names_align(file, list, true, first, count, lenient || count < m->rows, m))
+            return false;
     return true;
 }
 
-static bool read_a(session *run, matrix *a) {
-    const settings *asked = &run->asked;
-    expectation expect = {
-        .name = "A", .square = !asked->time_varying, .decimal = (decimal_mark)asked->decimal};
-    if (!matrix_read(asked->a, expect, a, &run->why))
-        return false;
-    if (asked->time_varying && a->rows % a->columns != 0)
-        return failure_set(&run->why,
-                           "%s: A has %zu rows, which is no whole number of %zu by %zu matrices",
-                           asked->a, a->rows, a->columns, a->columns);
-    if (!asked->time_varying && a->rows != a->columns)
-        return failure_set(&run->why, "%s: A is %zu by %zu, and must be square", asked->a, a->rows,
-                           a->columns);
-    if (asked->graph)
-        graph_dynamics(a);
-    return check_order(run, asked->a, a->column_labels, a->row_labels, a->columns);
+static bool read_names(session *run) {
+    matrix words = {0};
+    source file = session_source(run, run->asked.names);
+    bool read = load_words(run, run->asked.names, &words);
+    size_t header = words.rows == run->n + 1;
+    if (read && words.rows != run->n + header)
+        read = source_fail(&file, 0, "there are %zu names, and the system has %zu states",
+                           words.rows, run->n);
+    read = read && names_adopt(&file, words.row_labels + header, &run->states);
+    matrix_free(&words);
+    return read;
 }
 
-static bool read_b(session *run, const matrix *a, matrix *b) {
+static bool read_a(session *run, parts *own) {
+    const settings *asked = &run->asked;
+    source file = session_source(run, asked->a);
+    matrix *a = &own->a;
+    expectation expect = {.name = "A",
+                          .square = !asked->time_varying,
+                          .keep_sparse = true,
+                          .stacked = asked->time_varying,
+                          .graph = asked->graph,
+                          .directed = asked->directed,
+                          .form = (graph_form)asked->graph_form};
+    if (!session_read(run, asked->a, expect, a, &own->chosen) || !check_shape_of_a(run, a))
+        return false;
+    run->n = run->p = a->columns;
+    run->states = own->equations = (name_list){run->n, NULL, 'x', "state"};
+    char **rows = real_names(a->row_labels, run->n);
+    char **columns = real_names(a->column_labels, run->n);
+    bool shared = false;
+    for (size_t j = 0; rows && columns && j < run->n; j++)
+        shared |= strcmp(rows[0], columns[j]) == 0 || strcmp(rows[run->n - 1], columns[j]) == 0;
+    if (rows && columns && !shared && !asked->time_varying &&
+        !names_adopt(&file, rows, &own->equations))
+        return false;
+    if (!(asked->names ? read_names(run)
+                       : names_adopt(&file, shared || !columns ? rows : columns, &run->states)))
+        return false;
+    return names_align(&file, &run->states, false, 0, run->n, true, a) &&
+           align_rows(&file, &run->states, true, a);
+}
+
+static bool make_identity(session *run, const matrix *a, matrix *b) {
+    source file = session_source(run, run->asked.a);
+    bool made = matrix_begin_list(&file, 0, a->rows, a->columns, b);
+    for (size_t i = 0; made && i < a->rows; i++)
+        made = matrix_add(&file, 0, 0, i, i % a->columns, 1, b);
+    run->m = run->actuators.count = run->n;
+    return made && names_adopt(&file, run->states.names ? run->states.names : a->column_labels,
+                               &run->actuators);
+}
+
+/* One B may serve every step of a time-varying system. */
+static bool repeat_for_each_step(const source *file, size_t rows, matrix *b) {
+    matrix all;
+    if (!matrix_make_dense(file, b) || !matrix_allocate(file, 0, rows, b->columns, &all))
+        return false;
+    for (size_t first = 0; first < rows; first += b->rows)
+        memcpy(all.values + first * b->columns, b->values, b->rows * b->columns * sizeof(double));
+    matrix_free(b);
+    *b = all;
+    return true;
+}
+
+static bool fit_b(session *run, const char *path, parts *own) {
+    source file = session_source(run, path);
+    matrix *b = &own->b;
+    bool sensors = run->asked.sensors;
+    /* One actuator or sensor may come as a vector, lying either way. */
+    if (run->n > 1 &&
+        (sensors ? b->columns == 1 && b->rows == run->n : b->rows == 1 && b->columns == run->n))
+        matrix_turn(b);
+    char **states =
+        real_names(sensors ? b->column_labels : b->row_labels, sensors ? b->columns : b->rows);
+    bool either = own->equations.names != NULL;
+    if (!(sensors ? names_align(&file, &run->states, false, 0, b->columns, false, b)
+                  : align_rows(&file, &run->states, either || run->asked.names, b) &&
+                        (!either || align_rows(&file, &own->equations, true, b))))
+        return false;
+    bool single = run->asked.time_varying && b->rows == run->n;
+    if (sensors
+            ? b->columns != run->n
+            : (b->rows != own->a.rows && !single) || (b->pages > 1 && b->rows / b->pages != run->n))
+        return source_fail(&file, 0, "%s is %zu by %zu, and must have %zu %s to match A",
+                           sensors ? "C" : "B", b->rows, b->columns, own->a.rows,
+                           sensors ? "columns" : "rows");
+    run->m = run->actuators.count = sensors ? b->rows : b->columns;
+    return (run->states.names || names_adopt(&file, states, &run->states)) &&
+           names_adopt(&file, sensors ? b->row_labels : b->column_labels, &run->actuators) &&
+           (!single || repeat_for_each_step(&file, own->a.rows, b));
+}
+
+static bool read_b(session *run, parts *own) {
     const settings *asked = &run->asked;
     const char *name = asked->sensors ? "C" : "B";
-    const char *path = asked->b ? asked->b : matrix_is_in(asked->a, name) ? asked->a : NULL;
-    if (!path) {
-        if (!matrix_allocate(&(source){.path = asked->a, .why = &run->why}, 0, a->rows, a->columns,
-                             b))
-            return false;
-        for (size_t i = 0; i < a->rows; i++)
-            b->values[i * a->columns + i % a->columns] = 1;
-        return true;
-    }
-    expectation expect = {.name = name,
-                          .rows = asked->sensors ? 0 : a->rows,
-                          .decimal = (decimal_mark)asked->decimal};
-    if (!matrix_read(path, expect, b, &run->why))
+    expectation expect = {.name = name, .keep_sparse = true, .stacked = asked->time_varying};
+    *(asked->sensors ? &expect.columns : &expect.rows) = own->a.rows;
+    run->actuators = (name_list){0, NULL, asked->sensors ? 'y' : 'u', session_device(run)};
+    if (asked->b && strcmp(asked->b, "I") == 0 && access("I", F_OK) != 0)
+        return make_identity(run, &own->a, &own->b);
+    if (asked->b)
+        return session_read(run, asked->b, expect, &own->b, NULL) && fit_b(run, asked->b, own);
+    char candidates[400];
+    const document *doc = own->chosen ? session_open(run, asked->a) : NULL;
+    const variable *beside = document_companion(doc, own->chosen, *name);
+    if (beside)
+        return document_read(doc, beside, session_expect(run, expect), &own->b) &&
+               fit_b(run, asked->a, own);
+    if (document_candidates(doc, own->chosen, *name, candidates, sizeof candidates))
+        return source_fail(&doc->file, 0,
+                           "has no %s that goes with %s by its name, but has %s. Give one as the "
+                           "second file, as FILE:NAME, or I for the identity",
+                           name, own->chosen->name, candidates);
+    if (!run->trial)
+        (void)fprintf(stderr,
+                      "sparsched: note: no %s is given, so %s = I: each state has its own %s\n",
+                      name, name, session_device(run));
+    return make_identity(run, &own->a, &own->b);
+}
+
+static bool read_mass(session *run, parts *own) {
+    source file = session_source(run, run->asked.mass);
+    matrix *e = &own->e;
+    if (!session_read(run, run->asked.mass, (expectation){.name = "E", .square = true}, e, NULL) ||
+        !names_align(&file, &run->states, false, 0, e->columns, false, e) ||
+        !align_rows(&file, own->equations.names ? &own->equations : &run->states, true, e))
         return false;
-    /* One sensor may come as a vector, which is read as a column. */
-    if (asked->sensors && b->columns == 1 && b->rows == a->rows)
-        *b = (matrix){1, b->rows, b->values, b->column_labels, b->row_labels};
-    if (asked->sensors ? b->columns == a->columns : b->rows == a->rows)
-        return check_order(run, path, asked->sensors ? b->column_labels : b->row_labels,
-                           a->row_labels, a->columns);
-    return failure_set(&run->why, "%s: %s is %zu by %zu, and must have %zu %s to match A", path,
-                       name, b->rows, b->columns, a->rows, asked->sensors ? "columns" : "rows");
+    return (e->rows == run->n && e->columns == run->n) ||
+           source_fail(&file, 0, "E is %zu by %zu, and must be %zu by %zu to match A", e->rows,
+                       e->columns, run->n, run->n);
 }
 
-/* The library samples a pair (A, B); for sensors it is asked for exp(A T) alone. */
-static ss_status sample_for_sensors(session *run, matrix *a) {
-    ss_system *held = NULL;
-    ss_status status = ss_system_create_continuous_from_arrays(
-        run->n, 1, a->values, a->values, SS_ROW_MAJOR, run->asked.period, run->ws, &held);
-    if (status == SS_OK)
-        status = ss_system_matrices(held, 0, SS_ROW_MAJOR, run->ws, a->values, NULL);
-    ss_system_destroy(held);
-    return status;
+static bool is_identity(const source *file, matrix *m) {
+    size_t ones = 0;
+    if (!matrix_make_list(file, m))
+        return false;
+    for (size_t e = 0; e < m->count; e++)
+        ones += m->entries[e].row == m->entries[e].column && m->entries[e].value == 1;
+    return ones == m->count && ones == m->rows;
 }
 
-static ss_status create(session *run, matrix *a, const matrix *b) {
-    const settings *asked = &run->asked;
-    if (asked->sensors) {
-        ss_status status = asked->period > 0 ? sample_for_sensors(run, a) : SS_OK;
-        return status != SS_OK
-                   ? status
-                   : ss_system_create_sensors_from_arrays(run->n, run->m, a->values, b->values,
-                                                          SS_ROW_MAJOR, run->ws, &run->system);
-    }
-    if (asked->time_varying)
-        return ss_system_create_time_varying_from_arrays(a->rows / run->n, run->n, run->m,
-                                                         a->values, b->values, SS_ROW_MAJOR,
-                                                         run->ws, &run->system);
-    if (asked->period > 0)
-        return ss_system_create_continuous_from_arrays(run->n, run->m, a->values, b->values,
-                                                       SS_ROW_MAJOR, asked->period, run->ws,
-                                                       &run->system);
-    return ss_system_create_from_arrays(run->n, run->m, a->values, b->values, SS_ROW_MAJOR, run->ws,
-                                        &run->system);
-}
-
-/* B's headings, C's row labels or, where B is I, the states' names. */
-static exit_code name_actuators(session *run, const matrix *a, const matrix *b) {
-    char **labels = run->asked.sensors ? b->row_labels : b->column_labels;
-    if (!run->asked.b && run->m == run->n)
-        labels = a->column_labels ? a->column_labels : a->row_labels;
-    run->names = calloc(run->m, sizeof *run->names);
-    for (size_t j = 0; run->names && j < run->m; j++) {
-        char numbered[32];
-        (void)snprintf(numbered, sizeof numbered, "%c%zu", run->asked.sensors ? 'y' : 'u', j);
-        run->names[j] = strdup(labels && *labels[j] ? labels[j] : numbered);
-        if (!run->names[j])
-            return session_no_memory(run);
-    }
-    return run->names ? EXIT_DONE : session_no_memory(run);
+/* What else A's file holds that the user may think is in use. */
+static void look_beside(session *run, const parts *own) {
+    const document *doc = session_open(run, run->asked.a);
+    const variable *c = document_companion(doc, own->chosen, 'C');
+    const variable *e = document_companion(doc, own->chosen, 'E');
+    matrix mass = {0};
+    if (c && !run->asked.sensors && !run->asked.outputs && !run->asked.targets)
+        (void)snprintf(run->unused_c, sizeof run->unused_c, "%s:%s", doc->path, c->name);
+    if (e && !run->asked.mass &&
+        document_read(doc, e, (expectation){.square = true, .keep_sparse = true}, &mass) &&
+        mass.rows == run->n && mass.columns == run->n && !is_identity(&doc->file, &mass))
+        session_warn(run,
+                     "%s has a square %s, which is not used; if the plant is E dx/dt = A x + B u, "
+                     "add --mass %s:%s",
+                     doc->path, e->name, doc->path, e->name);
+    matrix_free(&mass);
 }
 
 exit_code load_system(session *run) {
-    matrix a = {0};
-    matrix b = {0};
-    exit_code code = EXIT_BAD_INPUT;
-    if (read_a(run, &a) && read_b(run, &a, &b)) {
-        run->n = a.columns;
-        run->m = run->asked.sensors ? b.rows : b.columns;
-        code = session_check(run, create(run, &a, &b));
-    }
-    if (code == EXIT_DONE)
-        code = name_actuators(run, &a, &b);
-    matrix_free(&a);
-    matrix_free(&b);
+    parts own = {0};
+    bool read =
+        read_a(run, &own) && read_b(run, &own) && (!run->asked.mass || read_mass(run, &own));
+    session_voice_doubt(run);
+    if (read && own.chosen)
+        look_beside(run, &own);
+    exit_code code = read ? build_system(run, &own.a, &own.b, &own.e) : EXIT_BAD_INPUT;
+    matrix_free(&own.a);
+    matrix_free(&own.b);
+    matrix_free(&own.e);
+    names_free(&own.equations);
     return code;
 }

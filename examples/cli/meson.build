@@ -1,43 +1,72 @@
-# The readers also serve the tests and the benchmarks.
-matio = dependency('matio', required: get_option('matio').disable_auto_if(extras['cli'].disabled()))
+# Matrix Market needs no library, and also serves the tests and the benchmarks.
+plain_sources = files(
+  'read/market.c',
+  'read/matrix.c',
+  'read/number.c',
+  'read/source.c',
+  'read/text.c',
+)
+plain_readers_dep = declare_dependency(
+  link_with: static_library('plain-readers', plain_sources, c_args: strict, build_by_default: false),
+  include_directories: include_directories('.'),
+  dependencies: libm,
+)
+
+containers = []
+has_command = true
+foreach name : ['zlib', 'libzip', 'expat', 'jansson']
+  containers += dependency(name, required: extras['cli'])
+  has_command = has_command and containers[-1].found()
+endforeach
+if not has_command
+  if extras['cli'].auto()
+    warning('the sparsched command needs zlib, libzip, expat and Jansson, and is left out')
+  endif
+  subdir_done()
+endif
+
+matio = dependency('matio', required: get_option('matio'))
 reader_sources = files(
+  'read/annotations.c',
+  'read/document.c',
+  'read/edges.c',
+  'read/foreign.c',
   'read/grid.c',
   'read/json.c',
   'read/layout.c',
-  'read/market.c',
   'read/mat.c',
-  'read/matrix.c',
+  'read/mat_check.c',
+  'read/names.c',
   'read/npy.c',
-  'read/number.c',
+  'read/npz.c',
+  'read/numbering.c',
+  'read/octave.c',
+  'read/packed.c',
   'read/saved.c',
   'read/table.c',
-  'read/text.c',
+  'read/variables.c',
+  'read/xlsx.c',
 )
 readers_dep = declare_dependency(
   link_with: static_library(
     'readers',
-    reader_sources,
+    reader_sources + files('cores.c'),
     c_args: strict + (matio.found() ? ['-DHAVE_MATIO'] : []),
-    dependencies: [matio, libm],
-    build_by_default: false,
+    dependencies: [matio, containers],
   ),
-  include_directories: include_directories('.'),
-  dependencies: [matio, libm],
+  compile_args: matio.found() ? ['-DHAVE_MATIO'] : [],
+  dependencies: [plain_readers_dep, matio, containers],
 )
 
 if get_option('fuzz')
   fuzz_flags = ['-fsanitize=fuzzer,address,undefined', '-fno-sanitize-recover=all']
   executable(
     'sparsched-fuzz',
-    ['fuzz.c', reader_sources],
-    c_args: strict + fuzz_flags + ['-DMATRIX_MOST_ENTRIES=100000'],
+    ['fuzz.c', plain_sources, reader_sources],
+    c_args: strict + fuzz_flags + ['-DMATRIX_MOST_ENTRIES=100000', '-DSOURCE_MOST_BYTES=1000000'],
     link_args: fuzz_flags,
-    dependencies: libm,
+    dependencies: [libm, containers],
   )
-endif
-
-if extras['cli'].disabled()
-  subdir_done()
 endif
 
 # Outside the system's prefix, the installed command is told where its library is.
@@ -45,14 +74,20 @@ library_dir = get_option('prefix') / get_option('libdir')
 command = executable(
   'sparsched',
   files(
+    'advise.c',
     'arguments.c',
+    'build_system.c',
     'check.c',
     'exit_code.c',
     'load_options.c',
+    'load_outputs.c',
+    'load_schedule.c',
     'load_system.c',
     'main.c',
     'progress.c',
+    'session.c',
     'settings.c',
+    'steer.c',
     'write/cells.c',
     'write/chart.c',
     'write/csv.c',

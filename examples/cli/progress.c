@@ -17,7 +17,7 @@ static void note_interrupt(int signal_number) {
     interrupted = 1;
 }
 
-static double now(void) {
+double progress_clock(void) {
     struct timespec time = {0};
     clock_gettime(CLOCK_MONOTONIC, &time);
     return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
@@ -25,8 +25,8 @@ static double now(void) {
 
 static int report(void *user, double fraction, double objective, double lower_bound) {
     (void)user;
-    if (shown && now() > last_drawn + REDRAW_SECONDS) {
-        last_drawn = now();
+    if (shown && progress_clock() > last_drawn + REDRAW_SECONDS) {
+        last_drawn = progress_clock();
         drawn = true;
         (void)fprintf(stderr, "\r\033[K%3.0f%%", 100 * fraction);
         if (isfinite(objective))
@@ -41,7 +41,7 @@ void progress_begin(session *run) {
     struct sigaction action = {.sa_handler = note_interrupt, .sa_flags = (int)SA_RESETHAND};
     sigaction(SIGINT, &action, NULL);
     shown = !run->asked.quiet && isatty(STDERR_FILENO);
-    last_drawn = now();
+    last_drawn = progress_clock();
     ss_options_set_progress(run->options, report, NULL);
 }
 

@@ -1,26 +1,49 @@
-/* Everything one run of the command holds. */
+/* Everything one run of the command holds, and its steps. */
 #ifndef CLI_SESSION_H
 #define CLI_SESSION_H
 
 #include <stdio.h>
 
+#include "read/document.h"
+#include "read/names.h"
+#include "read/saved.h"
 #include "settings.h"
+
+enum { MOST_DOCUMENTS = 20, MOST_WARNINGS = 16 };
+
+/* The files that have been read, each once, since standard input cannot be read again. */
+typedef struct shelf {
+    document items[MOST_DOCUMENTS];
+    size_t count;
+} shelf;
 
 typedef struct session {
     settings asked;
+    shelf *files;
+    bool trial; /* of a remedy, which says nothing */
     failure why;
+    char *warnings[MOST_WARNINGS];
+    size_t warning_count;
     ss_workspace *ws;
     ss_options *options;
     ss_system *system;
-    size_t n, m;
+    size_t n, m, p;
+    name_list states, actuators, outputs;
+    char unused_c[400]; /* how --outputs would name the C in A's file, or "" */
+    saved plan;         /* the one to evaluate */
+    /* What the schedule is judged by; each has no rows if it is not given. */
     ss_metric metric;
-    char **names; /* of the actuators; printable UTF-8 */
-    matrix costs, x0, xf;
+    matrix c; /* a list, sorted by rows */
+    matrix costs, tolerances, prior, transition_start, transition_end;
+    matrix x0, xf;
     /* The result: */
     ss_schedule *schedule;
+    ss_status refusal; /* if there is none */
     size_t sparsity;
     double full_energy; /* NaN if it is beyond double precision */
     double *inputs;     /* horizon by m; NULL unless steering */
+    double *energies;   /* of each actuator */
+    double *path;       /* of the outputs, horizon + 1 by p */
     double input_energy, residual;
 } session;
 
@@ -31,31 +54,80 @@ typedef struct session {
             return stepped;                                                                        \
     } while (0)
 
+static inline exit_code session_input(bool read) {
+    return read ? EXIT_DONE : EXIT_BAD_INPUT;
+}
+
 static inline exit_code session_check(session *run, ss_status status) {
     return exit_code_for(status, ss_workspace_message(run->ws), &run->why);
 }
 
 static inline exit_code session_no_memory(session *run) {
-    return exit_code_for(SS_ERROR_NO_MEMORY, "", &run->why);
+    failure_set(&run->why, "out of memory");
+    return EXIT_TROUBLE;
 }
 
 static inline const char *session_device(const session *run) {
     return run->asked.sensors ? "sensor" : "actuator";
 }
 
-/* Reads A and B into the system, and names the actuators. */
-exit_code load_system(session *run);
+/* The names of what steering aims at. */
+static inline const name_list *session_targets(const session *run) {
+    return run->c.rows ? &run->outputs : &run->states;
+}
 
-/* Reads the budgets, the mask, the costs, the states and the start into the options. */
+/* For failures that are about this argument. */
+static inline source session_source(session *run, const char *argument) {
+    return (source){.path = argument, .why = &run->why};
+}
+
+/* Says it on standard error, and keeps it for the JSON. */
+void session_warn(session *run, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+/* NULL after a failure. */
+document *session_open(session *run, const char *argument);
+
+/* Adds what the command line says of tables. */
+expectation session_expect(const session *run, expectation expect);
+
+/* Reads a matrix from "path" or "path:name". `chosen` may be NULL. */
+bool session_read(session *run, const char *argument, expectation expect, matrix *out,
+                  const variable **chosen);
+
+/* Passes on what a reader had to assume. */
+void session_voice_doubt(session *run);
+
+/* Reads everything into the system and the options. */
+exit_code session_load(session *run);
+
+/* Runs the scheduler, at the least sparsity that works if none is given. */
+exit_code session_schedule(session *run);
+void session_free(session *run);
+
+/* The steps of session_load(), in their order. */
+exit_code load_system(session *run);
+exit_code load_plan(session *run, const char *argument, saved *out);
+exit_code load_outputs(session *run);
 exit_code load_options(session *run);
 
-/* Reads and evaluates a saved schedule. `adopt` takes over its costs and metric, where the command
- * line gives none. */
-exit_code load_schedule(session *run, const char *path, bool adopt, ss_schedule **out);
+/* The words of a file or an argument, between commas or on lines of their own, as one column's
+ * labels. */
+bool load_words(session *run, const char *argument, matrix *out);
+
+/* The schedule that a saved plan is on this system. */
+exit_code load_schedule(session *run, const char *argument, const saved *plan, ss_schedule **out);
+
+/* Computes the inputs from x0 to xf, and warns if they miss. */
+exit_code steer(session *run);
+
+/* After a refusal: tries a few changes to the command line, and adds one that works to the failure.
+ */
+void advise(session *run, exit_code code);
 
 /* Shows progress on a terminal and lets Ctrl-C stop the call, until progress_end(). */
 void progress_begin(session *run);
 void progress_end(session *run);
+double progress_clock(void);
 
 /* --check. It writes its findings even when the system has no schedule. */
 exit_code check_system(session *run, FILE *out);

@@ -1,13 +1,21 @@
 /* Which settings go together, and what they mean to the library. */
 #include "settings.h"
 
-#include <unistd.h>
+#include "cores.h"
 
 const char *settings_conflict(const settings *asked) {
-    if (asked->time_varying && (asked->graph || asked->sensors || asked->period > 0))
-        return "--time-varying does not go with --graph, --sensors or --period";
-    if (asked->graph && asked->period > 0)
-        return "--graph gives a discrete system, so it does not go with --period";
+    if (asked->time_varying &&
+        (asked->graph || asked->sensors || asked->period > 0 || asked->mass || asked->normalize))
+        return "--time-varying does not go with --graph, --sensors, --period, --mass or "
+               "--normalize";
+    if (asked->outputs && asked->targets)
+        return "--outputs and --targets each say what matters, so give one";
+    if (asked->for_transition && !asked->x0 && !asked->xf)
+        return "--for-transition needs --x0 or --xf";
+    if (!asked->graph && (asked->directed || asked->graph_form))
+        return "--directed and --graph-form are for --graph";
+    if (asked->graph && asked->period > 0 && !asked->normalize)
+        return "--graph gives a discrete system, so it goes with --period only under --normalize";
     if (asked->sensors && (asked->x0 || asked->xf))
         return "--sensors has no inputs to steer with, so it does not go with --x0 or --xf";
     if (asked->check && (asked->evaluate || asked->x0 || asked->xf || asked->start))
@@ -21,11 +29,6 @@ const char *settings_conflict(const settings *asked) {
     if (asked->start && asked->method != SS_METHOD_OPTIMIZE)
         return "--start is for the method optimize";
     return asked->divisor > 0 && asked->epsilon == 0 ? "--divisor needs --epsilon" : NULL;
-}
-
-static size_t default_threads(void) {
-    long cores = sysconf(_SC_NPROCESSORS_ONLN);
-    return cores < 1 ? 1 : cores > SS_MAX_THREADS ? SS_MAX_THREADS : (size_t)cores;
 }
 
 /* Calls a setter if the flag was given. */
@@ -48,6 +51,7 @@ bool settings_apply(const settings *asked, ss_options *options, failure *why) {
     APPLY("time-limit", asked->time_limit > 0,
           ss_options_set_time_limit(options, asked->time_limit));
     APPLY("threads", true,
-          ss_options_set_threads(options, asked->threads ? asked->threads : default_threads()));
+          ss_options_set_threads(options, asked->threads ? asked->threads
+                                                         : cores_available(SS_MAX_THREADS)));
     return true;
 }

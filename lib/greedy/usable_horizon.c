@@ -15,10 +15,24 @@ static const double GROWTH = 30;
 static const double SAFE_SHARE = 1e-9;
 static const double SHARE_SLACK = 100;
 
+/* Once there is a schedule, a tail is safe up to this share of that schedule's weakest direction.
+ */
+static const double SAFE_SCHEDULE_SHARE = 1e-4;
+
 /* Earlier steps make steering less exact, so they are used only for a gain like this. */
 static const double WORTH_A_STEP = 1e-3;
 
-enum { MOST_IDLE_EXTENSIONS = 4 };
+/* Where even the shortest tail has this share, every search is partly blind, and so luck decides
+ * which tail is best. This many of the shortest are then all tried. */
+static const double BLIND_SHARE = 1e-6;
+
+enum { BLIND_TAILS = 10, MOST_IDLE_EXTENSIONS = 4 };
+
+typedef struct tails {
+    problem *work;
+    selection room, spare; /* for a tail's best schedule, and for its extension */
+    double safe;           /* the share that the last tail with a schedule suggests */
+} tails;
 
 static size_t next_length(size_t steps, size_t share, size_t horizon) {
     return size_min(steps + 1 + steps / share, horizon);
@@ -54,10 +68,10 @@ static ss_status has_grown(problem *work, selection *room, bool *grown) {
     return SS_OK;
 }
 
-static ss_status choose_tail(problem *work, selection *room, size_t *chosen) {
+static ss_status choose_tail(problem *work, selection *room, double safe, size_t *chosen) {
     context *ctx = work->ctx;
     double least = INFINITY;
-    for (size_t steps = shortest_tail(work);; steps = next_length(steps, 16, SIZE_MAX)) {
+    for (size_t steps = shortest_tail(work);; steps = next_length(steps, 32, SIZE_MAX)) {
         problem_tail tail;
         double share = INFINITY;
         arena_mark mark = context_mark(ctx);
@@ -66,10 +80,9 @@ static ss_status choose_tail(problem *work, selection *room, size_t *chosen) {
         ss_status status = verdict_share(ctx, &tail.part.source, &tail.part.rules.allowed, &share);
         TRY(forgive(ctx, mark, status));
         least = fmin(least, share);
-        if (share <= fmax(SAFE_SHARE, SHARE_SLACK * least))
+        if (share <= fmax(safe, SHARE_SLACK * least))
             *chosen = steps;
-        if (steps == work->source.horizon ||
-            share > SHARE_SLACK * fmax(SAFE_SHARE, SHARE_SLACK * least))
+        if (steps == work->source.horizon || share > SHARE_SLACK * fmax(safe, SHARE_SLACK * least))
             return SS_OK;
     }
 }
@@ -100,8 +113,9 @@ static ss_status extend(problem *work, size_t steps, verdict best, selection *ro
     return SS_OK;
 }
 
-static ss_status run_on_tail(problem *work, scheduler run, size_t steps, selection *room,
-                             selection *spare) {
+static ss_status run_on_tail(tails *all, scheduler run, size_t steps) {
+    problem *work = all->work;
+    selection *room = &all->room;
     context *ctx = work->ctx;
     arena_mark mark = context_mark(ctx);
     problem_tail tail;
@@ -119,49 +133,106 @@ static ss_status run_on_tail(problem *work, scheduler run, size_t steps, selecti
     ctx->finishing = false;
     TRY(offered);
     TRY(status);
-    selection_copy(room, spare);
-    return extend(work, steps, tail.part.score, room, spare);
+    all->safe = SAFE_SCHEDULE_SHARE * sqrt(fmin(1, tail.part.full.energy / tail.part.score.energy));
+    selection_copy(room, &all->spare);
+    return extend(work, steps, tail.part.score, room, &all->spare);
 }
 
-/* The greedy goes first by itself, so that no scheduler ends above it. */
-static ss_status run_on_tails(problem *work, scheduler run, size_t steps, selection *room,
-                              selection *spare) {
-    size_t horizon = work->source.horizon;
-    double share = work->stage_share;
-    work->stage_share *= run == greedy_schedule ? 1 : 0.05;
-    if (steps < horizon)
-        TRY(run_on_tail(work, greedy_schedule, steps, room, spare));
-    /* Rank may need more steps than are safe, or a sparse schedule may bear fewer. */
-    for (size_t other = shortest_tail(work); !work->score.sound && other <= horizon;
-         other = other == horizon ? SIZE_MAX : next_length(other, 8, horizon)) {
-        steps = other;
-        TRY(run_on_tail(work, greedy_schedule, steps, room, spare));
+static ss_status repair_alone(problem *work) {
+    arena_mark mark = context_mark(work->ctx);
+    selection set = selection_take_like(work->ctx, &work->best);
+    verdict found;
+    NEEDS(work->ctx, greedy_repair(work, &set, &found));
+    TRY(context_memory(work->ctx));
+    return context_release(work->ctx, mark, greedy_repair(work, &set, &found));
+}
+
+/* Rank may need more steps than are safe, or a sparse schedule may bear fewer. */
+static ss_status find_any(tails *all, scheduler run, size_t *steps) {
+    problem *work = all->work;
+    for (size_t next = shortest_tail(work); !work->score.sound;
+         next = next_length(next, 8, work->source.horizon)) {
+        TRY(run_on_tail(all, run, *steps = next));
+        if (next == work->source.horizon)
+            break;
     }
+    return SS_OK;
+}
+
+static ss_status run_on_whole(problem *work, scheduler run) {
+    arena_mark mark = context_mark(work->ctx);
+    return forgive(work->ctx, mark, run(work));
+}
+
+/* The greedy takes the same turns under every scheduler, so that none ends above it. */
+static ss_status run_on_safe_tail(tails *all, scheduler run, size_t steps) {
+    problem *work = all->work;
+    double share = work->stage_share;
+    size_t longer = 0;
+    work->stage_share = 0;
+    TRY(run_on_tail(all, greedy_schedule, steps));
+    TRY(find_any(all, greedy_schedule, &steps));
+    if (!work->score.sound)
+        return SS_OK;
+    TRY(choose_tail(work, &all->room, fmax(SAFE_SHARE, all->safe), &longer));
+    if (longer > steps && longer < work->source.horizon)
+        TRY(run_on_tail(all, greedy_schedule, longer));
     work->stage_share = share;
-    return work->score.sound && run != greedy_schedule ? run_on_tail(work, run, steps, room, spare)
-                                                       : SS_OK;
+    steps = size_max(steps, longer);
+    if (steps == work->source.horizon)
+        return run_on_whole(work, run);
+    return run == greedy_schedule ? SS_OK : run_on_tail(all, run, steps);
+}
+
+static ss_status run_if_blind(tails *all, scheduler run) {
+    problem *work = all->work;
+    size_t first = shortest_tail(work);
+    arena_mark mark = context_mark(work->ctx);
+    problem_tail tail;
+    double share = INFINITY;
+    problem_open_tail(work, first, &all->room, &tail);
+    ss_status status =
+        verdict_share(work->ctx, &tail.part.source, &tail.part.rules.allowed, &share);
+    TRY(forgive(work->ctx, mark, status));
+    if (share < BLIND_SHARE)
+        return SS_OK;
+    work->stage_share = 0;
+    for (size_t steps = first; steps < first + BLIND_TAILS && steps <= work->source.horizon;
+         steps++) {
+        TRY(run_on_tail(all, greedy_schedule, steps));
+        if (run != greedy_schedule)
+            TRY(run_on_tail(all, run, steps));
+    }
+    return SS_OK;
+}
+
+static ss_status run_on_usable(tails *all, scheduler run, bool whole_first) {
+    problem *work = all->work;
+    size_t steps = work->source.horizon;
+    bool grown = false;
+    if (work->rules.slots < work->source.exact)
+        return SS_OK;
+    if (work->full.share > SAFE_SHARE)
+        TRY(has_grown(work, &all->room, &grown));
+    if (grown && !whole_first)
+        TRY(choose_tail(work, &all->room, SAFE_SHARE, &steps));
+    bool whole = steps == work->source.horizon;
+    TRY(whole ? run_on_whole(work, run) : run_on_safe_tail(all, run, steps));
+    if (grown && !whole_first)
+        TRY(run_if_blind(all, run));
+    if (work->score.sound || !whole || !(grown || work->full.rank == work->source.n))
+        return SS_OK;
+    TRY(find_any(all, repair_alone, &steps));
+    return work->score.sound && run != greedy_schedule ? run_on_whole(work, run) : SS_OK;
 }
 
 ss_status usable_horizon_run(problem *work, scheduler run, bool whole_first) {
     context *ctx = work->ctx;
-    size_t horizon = work->source.horizon;
-    size_t steps = horizon;
-    bool grown = false;
     arena_mark mark = context_mark(ctx);
-    selection room = selection_take_like(ctx, &work->best);
-    selection spare = selection_take_like(ctx, &work->best);
-    arena_mark held = context_mark(ctx);
+    tails all = {.work = work, .room = selection_take_like(ctx, &work->best)};
+    all.spare = selection_take_like(ctx, &work->best);
     NEEDS(ctx, run(work));
+    NEEDS(ctx, repair_alone(work));
     TRY(context_memory(ctx));
-    if (work->full.share > SAFE_SHARE && work->rules.slots >= work->source.exact)
-        TRY(has_grown(work, &room, &grown));
-    if (grown && !whole_first)
-        TRY(choose_tail(work, &room, &steps));
-    if (steps == horizon) {
-        ss_status status = run(work);
-        TRY(forgive(ctx, held, status));
-    }
-    if (grown && !work->score.sound)
-        TRY(run_on_tails(work, run, steps, &room, &spare));
-    return context_release(ctx, mark, SS_OK);
+    return context_release(ctx, mark, run_on_usable(&all, run, whole_first));
 }

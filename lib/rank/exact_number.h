@@ -15,11 +15,12 @@
 #define EXACT_AGREEMENT 1e-4
 
 /* Data with no more significant bits than this is taken to be meant exactly. */
-enum { EXACT_SHORT_BITS = 32, EXACT_VALUES = 3 };
+enum { EXACT_SHORT_BITS = 32, EXACT_VALUES = 4 };
 
 typedef struct exact_number {
     uint64_t residue;
-    ddouble values[EXACT_VALUES]; /* the value, and its twins */
+    ddouble values[EXACT_VALUES]; /* the value, two twins, and one from data that is moved much
+                                     further */
 } exact_number;
 
 static inline uint64_t exact_power(uint64_t base, uint64_t exponent) {
@@ -43,8 +44,9 @@ static inline exact_number exact_of(double x, random_stream *stream) {
                                   : exact_power(2, (uint64_t)exponent);
     exact_number out = {.residue = (x < 0 ? EXACT_PRIME - digits : digits) * scale % EXACT_PRIME};
     double jitter = exact_is_short(x) ? 0 : x * COLUMNS_JITTER;
+    static const double sizes[EXACT_VALUES] = {0, 1, 1, 0x1p24};
     for (size_t i = 0; i < EXACT_VALUES; i++)
-        out.values[i] = ddouble_sum(x, i > 0 ? jitter * random_signed(stream) : 0);
+        out.values[i] = ddouble_sum(x, sizes[i] * jitter * random_signed(stream));
     return out;
 }
 
@@ -69,9 +71,16 @@ static inline exact_number exact_negative_reciprocal(const exact_number *x) {
     return out;
 }
 
+/* What is near zero only for these very entries grows when they move. What double-double has merely
+ * lost in a larger cancellation does not. */
+static inline bool exact_is_moved_by_data(const exact_number *x) {
+    return fabs(x->values[3].high) >
+           100 * (fabs(x->values[0].high) + fabs(x->values[1].high) + fabs(x->values[2].high));
+}
+
 /* A value that has left the range of doubles says nothing, and the residue then decides. */
 static inline bool exact_is_firm(const exact_number *x) {
-    for (size_t i = 1; i < EXACT_VALUES; i++)
+    for (size_t i = 1; i + 1 < EXACT_VALUES; i++)
         if (fabs(x->values[i].high - x->values[0].high) > EXACT_AGREEMENT * fabs(x->values[0].high))
             return false;
     return x->residue != 0;

@@ -74,7 +74,8 @@ static void multiply(elimination *run, const linear_operator *m, const exact_num
     run->converted = m;
 }
 
-/* Adds run->vector to the space, if anything firm is left of it outside. */
+/* Adds run->vector to the space, unless what is left of it outside is zero, or is seen to hinge on
+ * rounding. */
 static void insert(elimination *run, echelon *space) {
     exact_number *x = run->vector;
     size_t n = space->length;
@@ -88,8 +89,14 @@ static void insert(elimination *run, echelon *space) {
         if (exact_is_firm(&x[j]) &&
             (pivot == n || fabs(x[j].values[0].high) > fabs(x[pivot].values[0].high)))
             pivot = j;
-    for (size_t j = 0; j < n && pivot == n; j++)
-        run->out->certain &= x[j].residue == 0;
+    bool hinges = false;
+    size_t unresolved = n;
+    for (size_t j = 0; j < n && pivot == n; j++) {
+        hinges |= exact_is_moved_by_data(&x[j]);
+        unresolved = x[j].residue != 0 ? j : unresolved;
+    }
+    run->out->certain &= !hinges;
+    pivot = pivot < n || hinges ? pivot : unresolved;
     if (pivot == n)
         return;
     exact_number scale = exact_negative_reciprocal(&x[pivot]);

@@ -1,4 +1,4 @@
-"""Runs the sparsched command as a user would, and reports in TAP. Usage: command.py SPARSCHED"""
+"""The command's flags, formats of output and exit codes."""
 
 import csv
 import io
@@ -9,52 +9,9 @@ import pty
 import re
 import signal
 import subprocess
-import sys
-import tempfile
-import traceback
 import xml.etree.ElementTree as ElementTree
-from pathlib import Path
 
-COMMAND = os.path.abspath(sys.argv[1])
-ROOT = Path(__file__).resolve().parents[2]
-
-SHARED = Path(os.environ.get("SPARSCHED_SHARED", ROOT.parent / "shared"))
-MODELS = ROOT / "examples" / "models"
-ROOMS = [MODELS / "rooms_A.csv", MODELS / "rooms_B.csv", "--period", "0.5"]
-
-
-class Skip(Exception):
-    pass
-
-
-def run(*arguments, code=0):
-    done = subprocess.run([COMMAND, *map(str, arguments)], capture_output=True, text=True)
-    assert done.returncode == code, (done.returncode, done.stderr)
-    assert (done.stderr == "") == (code == 0), done.stderr
-    return done
-
-
-def result(*arguments, code=0):
-    return json.loads(run(*arguments, "-f", "json", code=code).stdout)
-
-
-def write(name, text):
-    Path(name).write_text(text)
-    return name
-
-
-def picks(schedule):
-    return [step["actuators"] for step in schedule["steps"]]
-
-
-def hard_pair():
-    return write("A.txt", "0.5 0\n0 0\n"), write("B.txt", "2 0\n0 1\n")
-
-
-def shared(*parts):
-    if not SHARED.joinpath(*parts).exists():
-        raise Skip("the reference files are absent")
-    return SHARED.joinpath(*parts)
+from harness import COMMAND, ROOMS, ROOT, hard_pair, main, picks, result, run, shared, write
 
 
 def test_the_chart_shows_the_schedule_its_energy_and_the_ratio():
@@ -149,7 +106,6 @@ def test_exit_codes_tell_usage_input_and_no_schedule_apart():
     assert "missing.txt: cannot be opened" in run("missing.txt", code=3).stderr
     assert "bad.txt:2:" in run(write("bad.txt", "1 2\n3 x\n"), code=3).stderr
     assert "must have 2 rows" in run(a, write("tall.txt", "1.5\n2\n3\n"), code=3).stderr
-    assert "one order" in run(write("mixed.csv", ",y,x\nx,1,2\ny,3,4\n"), code=3).stderr
     assert "needs 2 values" in run(a, b, "--costs", "1,2,3", code=3).stderr
     assert "shortest horizon that works is 2" in run(a, b, "-s", 1, "-k", 1, code=4).stderr
     assert "cannot be written" in run(a, b, "-o", "/dev/full", code=1).stderr
@@ -182,7 +138,8 @@ def test_a_terminal_shows_progress_and_ctrl_c_takes_the_best_so_far():
 
 
 def test_the_reference_plants_are_scheduled_from_their_files():
-    for model, sparsity, horizon, greedy in [("ieee118", 8, 30, 136.77), ("power_plant", 3, 26, 4.9e7)]:
+    cases = [("ieee118", 8, 30, 136.77), ("power_plant", 3, 26, 4.9e7)]
+    for model, sparsity, horizon, greedy in cases:
         files = [shared("models", model, name) for name in ["A.mtx", "B.mtx"]]
         assert result(*files, "-s", sparsity, "-k", horizon, "--effort", 0.02)["energy"] < greedy
 
@@ -195,21 +152,10 @@ def test_the_reference_formats_are_read_or_refused_cleanly():
     assert result(files[0]) == result(files[1])
 
 
-def main():
-    tests = [(name, test) for name, test in globals().items() if name.startswith("test_")]
-    print(f"1..{len(tests)}")
-    with tempfile.TemporaryDirectory() as folder:
-        os.chdir(folder)
-        for number, (name, test) in enumerate(tests, 1):
-            try:
-                test()
-                print(f"ok {number} - {name}")
-            except Skip as reason:
-                print(f"ok {number} - {name} # SKIP {reason}")
-            except Exception:
-                traceback.print_exc()
-                print(f"not ok {number} - {name}")
+def test_abbreviations_keep_their_first_meaning():
+    run(*hard_pair(), "--out", "kept.json", "--mas", write("all.txt", "1 1\n1 1\n"), "--gra")
+    assert json.load(open("kept.json"))["horizon"] == 2
 
 
 if __name__ == "__main__":
-    main()
+    main(globals())

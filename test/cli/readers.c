@@ -123,9 +123,9 @@ TEST(bad_text_names_the_line_and_the_cause) {
         {"%%MatrixMarket matrix coordinate real general\n2 2 1\n0 1 1\n",
          "f:3: entry (0, 1) is outside"},
         {"%%MatrixMarket matrix coordinate real symmetric\n2 2 2\n1 2 1\n2 1 1\n",
-         "f:4: entry (2, 1) is given on both sides"},
+         "f: entry (2, 1) is given on both sides"},
         {"%%MatrixMarket matrix coordinate real general\n999999 999999 0\n",
-         "f:2: a matrix of 999999 by 999999 is too large"},
+         "f: a matrix of 999999 by 999999 is too large"},
     };
     for (size_t i = 0; i < COUNT(files); i++) {
         matrix m;
@@ -171,7 +171,7 @@ TEST(npy_in_either_order) {
                  WANTED);
     assert_reads(bytes, make_npy(bytes, "<f2", "False", "(1, 2)", "\0\x38\0\xBD", 4), 1, 2, WANTED);
     static const char *const bad[][3] = {{"<c16", "(1, 2)", "complex"},
-                                         {"<f8", "(1, 2, 2)", "3 dimensions"},
+                                         {"<f8", "(1, 1, 2, 2)", "4 dimensions"},
                                          {"<f8", "(3, 2)", "take 48 bytes"},
                                          {"|O", "(2, 2)", "cannot be read"}};
     for (size_t i = 0; i < COUNT(bad); i++) {
@@ -239,21 +239,22 @@ TEST(saved_schedules_are_checked) {
          ""},
         {"0 1\n0 0\n", ""},
         {"{\"format\": \"sparsched-schedule\",\n\"version\": 2}",
-         "f:2: this format version is newer"},
+         "f: this format version is newer"},
         {"{\"steps\": [{\"actuators\": [2]}]}", "an actuator that the system does not have"},
         {"{\"actuators\": 5}", "another number of actuators"},
         {"{\"steps\": [", "cut short"},
         {"{}", "\"format\""},
     };
     for (size_t i = 0; i < COUNT(files); i++) {
-        failure why = {""};
+        failure why = {0};
         source file = {"f", strdup(files[i][0]), strlen(files[i][0]), &why};
         saved schedule;
         assert_int_equal(saved_parse(&file, 2, &schedule), i < 2);
         assert_says(why.text, files[i][1]);
         assert_true(i >= 2 ||
-                    (schedule.horizon == 2 && schedule.total == 1 && schedule.counts[0] == 1 &&
-                     schedule.actuators[0] == 1 && schedule.weights[0] == 1));
+                    (schedule.weights.rows == 2 && schedule.weights.count == 1 &&
+                     schedule.weights.entries->row == 0 && schedule.weights.entries->column == 1 &&
+                     schedule.weights.entries->value == 1));
         saved_free(&schedule);
         free(file.bytes);
     }

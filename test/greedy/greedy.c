@@ -99,7 +99,7 @@ TEST(er100x50_gives_the_published_energies) {
 TEST(reference_cases_are_scheduled_accurately_and_steered) {
     shared_case cases[MOST_SHARED_CASES];
     sample present = check_shared("karate");
-    size_t count = shared_cases(cases);
+    size_t count = shared_cases("cases", cases);
     random_stream stream = {4};
     double log_ratio = 0;
     sample_free(&present);

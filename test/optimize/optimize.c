@@ -162,7 +162,7 @@ TEST(a_start_is_never_made_worse_and_is_mended_after_an_outage) {
 TEST(reference_cases_beat_the_greedy_and_reach_the_bounds) {
     shared_case cases[MOST_SHARED_CASES];
     sample present = check_shared("karate");
-    size_t count = shared_cases(cases);
+    size_t count = shared_cases("cases", cases);
     sample_free(&present);
     for (size_t i = 0; i < count; i++) {
         scenario p = {check_shared(cases[i].model), cases[i].horizon,

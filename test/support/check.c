@@ -18,6 +18,18 @@ void check_says(const char *message, const char *part, const char *file, int lin
     _fail(file, line);
 }
 
+ss_system *check_system(const scenario *p) {
+    ss_system *whole = sample_system(p->system);
+    ss_system *part = NULL;
+    if (!p->outputs)
+        return whole;
+    assert_int_equal(ss_system_create_with_outputs_from_arrays(whole, p->outputs, p->c,
+                                                               SS_ROW_MAJOR, NULL, &part),
+                     SS_OK);
+    ss_system_destroy(whole);
+    return part;
+}
+
 ss_options *check_options(const scenario *p) {
     ss_options *options = NULL;
     assert_int_equal(ss_options_create(&options), SS_OK);
@@ -28,6 +40,10 @@ ss_options *check_options(const scenario *p) {
     assert_int_equal(ss_options_set_max_activations(options, p->cap), SS_OK);
     assert_int_equal(ss_options_set_metric(options, p->metric), SS_OK);
     assert_int_equal(ss_options_set_fixed_support(options, p->fixed_support), SS_OK);
+    assert_int_equal(ss_options_set_tolerances(options, oracle_dimension(p), p->tolerances), SS_OK);
+    assert_int_equal(ss_options_set_transitions(options, p->moves, p->system.n, oracle_dimension(p),
+                                                p->starts, p->ends),
+                     SS_OK);
     return options;
 }
 
@@ -51,12 +67,12 @@ answer check_run_on(const scenario *p, const ss_system *system, ss_method method
         }
     }
     assert_true(oracle_keeps_budget(p, a.weights));
-    assert_true(a.status != SS_OK || ss_schedule_rank(a.schedule) == p->system.n);
+    assert_true(a.status != SS_OK || ss_schedule_rank(a.schedule) == oracle_dimension(p));
     return a;
 }
 
 answer check_run(const scenario *p, ss_method method, const ss_options *options) {
-    ss_system *system = sample_system(p->system);
+    ss_system *system = check_system(p);
     ss_options *own = options ? NULL : check_options(p);
     ss_workspace *ws = NULL;
     assert_int_equal(ss_workspace_create(&ws), SS_OK);

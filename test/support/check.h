@@ -35,6 +35,7 @@ typedef struct answer {
 } answer;
 
 ss_workspace *check_workspace(void);
+ss_system *check_system(const scenario *p);
 ss_options *check_options(const scenario *p);
 
 /* NULL options are the problem's own. A schedule is checked to keep the budget. */

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include <mpfr.h>
+#include <string.h>
 
 #include "oracle.h"
 
@@ -107,15 +108,33 @@ double oracle_precise_energy(const scenario *p, const double *weights) {
     return isinf(energy) ? energy_in(p, weights, (mpfr_prec_t)4 * BITS) : energy;
 }
 
-static size_t modular_rank(const scenario *p, const long double *columns, const double *weights,
-                           int64_t prime) {
+/* A column, modulo the prime. `v` has room for two. */
+static void modular_column(const scenario *p, size_t c, int64_t prime, int64_t *v) {
     size_t n = p->system.n;
-    int64_t *pivots = must_allocate((n + 1) * n, sizeof *pivots);
+    size_t m = p->system.m;
+    for (size_t i = 0; i < n; i++)
+        v[i] = (int64_t)fmod(sample_b(p->system, c / m)[i * m + c % m], (double)prime);
+    for (size_t step = c / m + 1; step < p->horizon; step++) {
+        memcpy(v + n, v, n * sizeof *v);
+        for (size_t i = 0; i < n; i++) {
+            v[i] = 0;
+            for (size_t k = 0; k < n; k++)
+                v[i] = (v[i] + (int64_t)fmod(sample_a(p->system, step)[i * n + k], (double)prime) *
+                                   v[n + k]) %
+                       prime;
+        }
+    }
+}
+
+static size_t modular_rank(const scenario *p, const double *weights, int64_t prime) {
+    size_t n = p->system.n;
+    int64_t *pivots = must_allocate((n + 2) * n, sizeof *pivots);
     int64_t *v = pivots + n * n;
     size_t rank = 0;
     for (size_t c = 0; c < p->horizon * p->system.m && rank < n; c++) {
-        for (size_t i = 0; i < n; i++)
-            v[i] = weights[c] != 0 ? (int64_t)columns[c * n + i] % prime : 0;
+        if (weights[c] == 0)
+            continue;
+        modular_column(p, c, prime, v);
         for (size_t k = 0; k < n; k++) {
             int64_t *row = pivots + k * n;
             int64_t lead = v[k];
@@ -132,16 +151,14 @@ static size_t modular_rank(const scenario *p, const long double *columns, const 
     return rank;
 }
 
-/* The columns are exact in long double. A rank modulo a prime is never too high, and too low only
- * if the prime divides every minor, which three primes of 31 bits cannot all do at these sizes. */
+/* A rank modulo a prime is never too high, and too low only
+ * if the prime divides every minor, which three primes of 31 bits are most unlikely all to do. */
 size_t oracle_exact_rank(const scenario *p, const double *weights) {
     static const int64_t primes[] = {2147483647, 2147483629, 2147483587};
-    long double *columns = oracle_columns(p);
     size_t rank = 0;
     for (size_t i = 0; i < 3 && rank < p->system.n; i++) {
-        size_t found = modular_rank(p, columns, weights, primes[i]);
+        size_t found = modular_rank(p, weights, primes[i]);
         rank = found > rank ? found : rank;
     }
-    free(columns);
     return rank;
 }

@@ -22,13 +22,21 @@ long double *oracle_columns(const scenario *p) {
             }
             memcpy(r, next, n * sizeof *r);
         }
+        memcpy(next, r, n * sizeof *r);
+        for (size_t i = 0; i < p->outputs; i++) {
+            columns[c * p->outputs + i] = 0;
+            for (size_t k = 0; k < n; k++)
+                columns[c * p->outputs + i] += p->c[i * n + k] * next[k];
+        }
     }
     return columns;
 }
 
 long double *oracle_gramian(const scenario *p, const long double *columns, const double *weights) {
-    size_t n = p->system.n;
+    size_t n = oracle_dimension(p);
     long double *w = must_allocate(n * n, sizeof *w);
+    for (size_t i = 0; p->tolerances && i < n; i++)
+        w[i * n + i] = (long double)p->tolerances[i] * p->tolerances[i];
     for (size_t c = 0; c < p->horizon * p->system.m; c++) {
         long double share =
             (long double)weights[c] * weights[c] / (p->costs ? p->costs[c % p->system.m] : 1);
@@ -74,9 +82,43 @@ void oracle_eigenvalues(long double *w, size_t n, long double *values) {
     }
 }
 
+/* The sum of d^T W^-1 d, by elimination, with each d from a simulation. */
+static double transitions_energy(const scenario *p, const long double *columns,
+                                 const double *weights, double epsilon) {
+    size_t n = oracle_dimension(p);
+    size_t states = p->system.n;
+    double *drift = must_allocate(2 * states + p->horizon * p->system.m, sizeof *drift);
+    long double *d = must_allocate(n, sizeof *d);
+    long double total = 0;
+    for (size_t move = 0; move < p->moves; move++) {
+        long double *w = oracle_gramian(p, columns, weights);
+        sample_simulate(p->system, p->horizon,
+                        p->starts ? p->starts + move * states : drift + states, drift + 2 * states,
+                        drift);
+        for (size_t i = 0; i < n; i++) {
+            w[i * n + i] += epsilon;
+            d[i] = p->ends[move * n + i];
+            for (size_t k = 0; k < states; k++)
+                d[i] -= (long double)drift[k] * (p->outputs ? p->c[i * states + k] : i == k);
+        }
+        for (size_t i = 0; i < n; i++) {
+            total += d[i] * d[i] / w[i * n + i];
+            for (size_t j = i + 1; j < n; j++) {
+                d[j] -= d[i] * w[j * n + i] / w[i * n + i];
+                for (size_t k = i + 1; k < n; k++)
+                    w[j * n + k] -= w[i * n + k] * w[j * n + i] / w[i * n + i];
+            }
+        }
+        free(w);
+    }
+    free(drift);
+    free(d);
+    return (double)total;
+}
+
 double oracle_objective(const scenario *p, const long double *columns, const double *weights,
                         double epsilon) {
-    size_t n = p->system.n;
+    size_t n = oracle_dimension(p);
     long double *w = oracle_gramian(p, columns, weights);
     long double *values = must_allocate(n, sizeof *values);
     long double sums[4] = {0};
@@ -91,7 +133,9 @@ double oracle_objective(const scenario *p, const long double *columns, const dou
     bool singular = epsilon == 0 && !(values[0] > 1e-17L * values[n - 1]);
     free(w);
     free(values);
-    return singular ? INFINITY : (double)sums[p->metric];
+    return singular   ? INFINITY
+           : p->moves ? transitions_energy(p, columns, weights, epsilon)
+                      : (double)sums[p->metric];
 }
 
 static bool is_allowed(const scenario *p, size_t c) {

@@ -14,9 +14,15 @@ typedef struct scenario {
     const double *costs;
     bool fixed_support;
     ss_metric metric;
+    size_t outputs, moves; /* 0 is none */
+    const double *c, *tolerances, *starts, *ends;
 } scenario;
 
-/* Row step * m + j is that column, without its cost. The caller frees it. */
+static inline size_t oracle_dimension(const scenario *p) {
+    return p->outputs ? p->outputs : p->system.n;
+}
+
+/* Row step * m + j is that column, through any C and without its cost. The caller frees it. */
 long double *oracle_columns(const scenario *p);
 
 /* The energy, from the Gramian formed and inverted in MPFR. Infinity if it is singular. */
@@ -25,7 +31,7 @@ double oracle_precise_energy(const scenario *p, const double *weights);
 /* The rank of the columns, exactly, for a system of whole numbers. */
 size_t oracle_exact_rank(const scenario *p, const double *weights);
 
-/* The Gramian in long double. The caller frees it. */
+/* The Gramian in long double, with any tolerances. The caller frees it. */
 long double *oracle_gramian(const scenario *p, const long double *columns, const double *weights);
 
 /* Destroys a symmetric matrix, leaving its eigenvalues, ascending. */

@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "read/matrix.h"
+#include "read/formats.h"
 
 void *must_allocate(size_t count, size_t size) {
     void *memory = calloc(count ? count : 1, size);
@@ -200,14 +200,23 @@ const char *shared_folder(void) {
     return folder ? folder : SHARED_FOLDER;
 }
 
+static bool read_file(const char *path, matrix *out) {
+    failure why = {0};
+    source file;
+    bool read =
+        source_load(path, &file, &why) && market_parse(&file, out) && matrix_make_dense(&file, out);
+    free(file.bytes);
+    return read;
+}
+
 bool shared_model(const char *name, sample *out) {
     matrix parts[2] = {{0}};
     bool found = true;
     for (size_t i = 0; found && i < 2; i++) {
         char path[4096];
-        failure why;
+
         (void)snprintf(path, sizeof path, "%s/models/%s/%c.mtx", shared_folder(), name, "AB"[i]);
-        found = matrix_read(path, (expectation){0}, &parts[i], &why);
+        found = read_file(path, &parts[i]);
     }
     if (found)
         *out = sample_of(parts[0].rows, parts[1].columns, parts[0].values, parts[1].values);
@@ -216,20 +225,39 @@ bool shared_model(const char *name, sample *out) {
     return found;
 }
 
-size_t shared_cases(shared_case cases[MOST_SHARED_CASES]) {
+double *shared_outputs(const char *name, size_t *p) {
     char path[4096];
-    matrix table;
-    failure why;
-    (void)snprintf(path, sizeof path, "%s/models/cases.tsv", shared_folder());
-    if (!matrix_read(path, (expectation){0}, &table, &why))
-        return 0;
-    size_t count = table.rows < MOST_SHARED_CASES ? table.rows : MOST_SHARED_CASES;
-    for (size_t i = 0; i < count; i++) {
-        const double *row = table.values + i * table.columns;
-        cases[i] =
-            (shared_case){"", (size_t)row[0], (size_t)row[1], row[2], row[3], row[4], row[5]};
-        (void)snprintf(cases[i].model, sizeof cases[i].model, "%s", table.row_labels[i]);
+    matrix c = {0};
+    (void)snprintf(path, sizeof path, "%s/models/%s/C.mtx", shared_folder(), name);
+    *p = read_file(path, &c) ? c.rows : 0;
+    return c.values;
+}
+
+size_t shared_cases(const char *name, shared_case cases[MOST_SHARED_CASES]) {
+    char line[4096];
+    size_t count = 0;
+    (void)snprintf(line, sizeof line, "%s/models/%s.tsv", shared_folder(), name);
+    FILE *file = fopen(line, "r");
+    for (bool heading = true; file && count < MOST_SHARED_CASES && fgets(line, sizeof line, file);
+         heading = false) {
+        shared_case *row = memset(&cases[count], 0, sizeof *row);
+        char *at = line + strcspn(line, "\t");
+        (void)snprintf(row->model, sizeof row->model, "%.*s", (int)(at - line), line);
+        row->horizon = strtoul(at, &at, 10);
+        row->sparsity = strtoul(at, &at, 10);
+        if (strcmp(name, "targets") == 0) {
+            size_t length = strcspn(++at, "\t");
+            (void)snprintf(row->question, sizeof row->question, "%.*s", (int)length, at);
+            at += length;
+        } else {
+            row->full = strtod(at, &at);
+            row->greedy = strtod(at, &at);
+        }
+        row->best_known = strtod(at, &at);
+        row->lower_bound = strtod(at, &at);
+        count += !heading;
     }
-    matrix_free(&table);
+    if (file)
+        (void)fclose(file);
     return count;
 }

@@ -60,7 +60,7 @@ void sample_change_units(random_stream *stream, sample s, double decades);
 void sample_simulate(sample s, size_t horizon, const double *x0, const double *inputs, double *end);
 
 typedef struct shared_case {
-    char model[64];
+    char model[64], question[64];
     size_t horizon, sparsity;
     double full, greedy, best_known, lower_bound;
 } shared_case;
@@ -69,7 +69,10 @@ enum { MOST_SHARED_CASES = 64 };
 
 /* These give false, or 0, where the reference models are absent. */
 bool shared_model(const char *name, sample *out);
-size_t shared_cases(shared_case cases[MOST_SHARED_CASES]);
+/* The rows of a table, such as "cases" or "targets". A column that it lacks is 0; `greedy` is the
+ * simple rival, which for "feedback" is round robin. */
+size_t shared_cases(const char *name, shared_case cases[MOST_SHARED_CASES]);
+double *shared_outputs(const char *name, size_t *p); /* C, which the caller frees */
 const char *shared_folder(void);
 
 #endif

@@ -79,10 +79,57 @@ TEST(held_inputs_steer_the_continuous_plant) {
     sample_free(&p.system);
 }
 
+TEST(a_mass_matrix_divides_both_sides) {
+    ss_system *system = NULL;
+    ss_workspace *ws = check_workspace();
+    const double a[] = {0, -6, -2, 0};
+    double held[4];
+    double pushed[2];
+    assert_int_equal(ss_system_create_with_mass_from_arrays(2, 1, (double[]){0, 3, 2, 0}, a,
+                                                            (double[]){3, 4}, SS_ROW_MAJOR, 0.5, ws,
+                                                            &system),
+                     SS_OK);
+    ss_system_matrices(system, 0, SS_ROW_MAJOR, ws, held, pushed);
+    assert_close(held[0], exp(-0.5), 1e-14);
+    assert_close(held[3], exp(-1), 1e-14);
+    assert_close(pushed[0], 2 * (1 - exp(-0.5)), 1e-14);
+    assert_close(pushed[1], (1 - exp(-1)) / 2, 1e-14);
+    ss_system_destroy(system);
+    assert_int_equal(ss_system_create_with_mass_from_arrays(2, 1, (double[]){1, 2, 2, 4}, a, a,
+                                                            SS_ROW_MAJOR, 0, ws, &system),
+                     SS_ERROR_ARGUMENT);
+    assert_says(ss_workspace_message(ws), "E is singular");
+    ss_workspace_destroy(ws);
+}
+
+/* Rotations of radius 1/2 to 3/2 down the diagonal, and anything above them. */
+TEST(the_spectral_radius_is_that_of_the_largest_complex_pair) {
+    random_stream stream = {45};
+    for (size_t n = 2; n < 1000; n = 10 * n + 48) {
+        sample s = sample_zeros(n, 1, 0);
+        double radius = 0;
+        for (size_t i = 0; i < n; i += 2) {
+            double size = i == 0 ? 1.5 : 0.5 + 0.9 * random_unit(&stream);
+            double angle = 3 * random_unit(&stream);
+            s.a[i * n + i] = s.a[(i + 1) * n + i + 1] = size * cos(angle);
+            s.a[i * n + i + 1] = -(s.a[(i + 1) * n + i] = size * sin(angle));
+            if (i + 2 < n)
+                s.a[i * n + i + 2 + random_below(&stream, n - i - 2)] = 0.3;
+        }
+        ss_system *system = sample_system(s);
+        assert_int_equal(ss_system_spectral_radius(system, NULL, &radius), SS_OK);
+        assert_close(radius, 1.5, 1e-9);
+        ss_system_destroy(system);
+        sample_free(&s);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_hold_matches_closed_forms),
         cmocka_unit_test(held_inputs_steer_the_continuous_plant),
+        cmocka_unit_test(a_mass_matrix_divides_both_sides),
+        cmocka_unit_test(the_spectral_radius_is_that_of_the_largest_complex_pair),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -6,7 +6,36 @@
 #include <string.h>
 #include <strings.h>
 
-enum { SAMPLE_ROWS = 200, SAMPLE_CELLS = 100000 };
+enum { SAMPLE_ROWS = 200, SAMPLE_CELLS = 100000, LONGEST_LABEL = 200 };
+
+bool grid_is_one_of(cell c, const char *const *words) {
+    for (; *words; words++)
+        if (c.length == strlen(*words) && strncasecmp(c.text, *words, c.length) == 0)
+            return true;
+    return false;
+}
+
+number_kind grid_number(cell c, char mark, double *value) {
+    number_kind kind = text_number(c.text, c.length, mark, value);
+    if (kind != NUMBER_NONE || !grid_is_one_of(c, (const char *const[]){"false", "true", NULL}))
+        return kind;
+    *value = c.length == 4;
+    return NUMBER_REAL;
+}
+
+char *grid_label(const char *text, size_t length) {
+    char *label = strndup(text, length < LONGEST_LABEL ? length : LONGEST_LABEL);
+    if (!label)
+        return NULL;
+    char *to = label;
+    for (const char *from = label; *from; from++) {
+        *to++ = *from;
+        from += from[0] == '"' && from[1] == '"';
+    }
+    *to = '\0';
+    text_make_printable(label);
+    return label;
+}
 
 typedef struct cutter {
     const char *at;
@@ -75,10 +104,10 @@ static cell read_cell(cutter *in) {
     while (end > start && text_is_space(end[-1]))
         end--;
     double value = 0;
-    size_t length = (size_t)(end - start);
-    return (cell){start, (uint32_t)length,
-                  text_number(start, length, '.', &value) != NUMBER_NONE ||
-                      text_number(start, length, ',', &value) != NUMBER_NONE};
+    cell c = {start, (uint32_t)(end - start), false};
+    c.numeric =
+        grid_number(c, '.', &value) != NUMBER_NONE || grid_number(c, ',', &value) != NUMBER_NONE;
+    return c;
 }
 
 static bool grow(void **items, size_t *capacity, size_t count, size_t size) {
@@ -157,13 +186,15 @@ static double merit(const grid *table, decimal_mark decimal) {
     return 2 * digits - (gaps && table->delimiter == '\t');
 }
 
-bool grid_cut(const source *file, decimal_mark decimal, grid *out) {
+bool grid_cut(const source *file, expectation expect, grid *out) {
+    decimal_mark decimal = expect.decimal;
     *out = (grid){0};
     cutter start = {file->bytes, 1, out};
     char best = ',';
-    /* Excel's own way to name the delimiter. */
-    if (strncasecmp(start.at, "sep=", 4) == 0 && start.at[4] && start.at[5] == '\n') {
-        best = start.at[4];
+    if (expect.delimiter) {
+        best = expect.delimiter;
+    } else if (strncasecmp(start.at, "sep=", 4) == 0 && start.at[4] && start.at[5] == '\n') {
+        best = start.at[4]; /* Excel's own way to name it */
         start = (cutter){start.at + 6, 2, out};
     } else {
         double top = -2;
@@ -187,4 +218,16 @@ bool grid_cut(const source *file, decimal_mark decimal, grid *out) {
 void grid_free(grid *table) {
     free(table->cells);
     free(table->rows);
+}
+
+bool grid_starts_as_number(cell c) {
+    size_t sign = c.length > 1 && strchr("+-.[($", c.text[0]);
+    return c.length > sign && (text_is_digit(c.text[sign]) || c.text[sign] == '#');
+}
+
+bool grid_is_labelled(const grid *table, size_t row, size_t columns) {
+    for (size_t c = 0; c + columns < table->rows[row].count; c++)
+        if (grid_cells(table, row)[c].length > 0)
+            return true;
+    return false;
 }

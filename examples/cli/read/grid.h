@@ -24,11 +24,26 @@ typedef struct grid {
 } grid;
 
 /* The file must have been decoded. The grid points into it, and needs freeing even on failure. */
-bool grid_cut(const source *file, decimal_mark decimal, grid *out);
+bool grid_cut(const source *file, expectation expect, grid *out);
+/* text_number(), which also reads True and False. */
+number_kind grid_number(cell c, char mark, double *value);
+
+/* Whether the cell is one of the words, which end with NULL, in any letter case. */
+bool grid_is_one_of(cell c, const char *const *words);
+
+/* A copy as a label, or NULL if there is no memory. */
+char *grid_label(const char *text, size_t length);
+
 void grid_free(grid *table);
 
 static inline const cell *grid_cells(const grid *table, size_t row) {
     return table->cells + table->rows[row].first;
 }
+
+/* A slip in a number, such as "1.2.3" or "1O", starts as a number does. */
+bool grid_starts_as_number(cell c);
+
+/* Whether there is text before the row's last `columns` cells. */
+bool grid_is_labelled(const grid *table, size_t row, size_t columns);
 
 #endif

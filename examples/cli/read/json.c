@@ -1,105 +1,104 @@
-/* Walks JSON text. */
+/* JSON arrays, by themselves or as the fields of objects. */
 #include "json.h"
 
 #include <string.h>
 
+#include "formats.h"
 #include "text.h"
 
-enum { DEEPEST = 64 };
-
-void json_fail(json *in, const char *cause) {
-    size_t line = 1;
-    for (const char *at = in->file->bytes; at < in->at; at++)
-        line += *at == '\n';
-    if (!in->failed)
-        source_fail(in->file, line, "%s", cause);
-    in->failed = true;
+json_t *json_parse(const source *file) {
+    json_error_t error;
+    json_t *root = json_loadb(file->bytes, file->size,
+                              JSON_REJECT_DUPLICATES | JSON_DECODE_INT_AS_REAL, &error);
+    if (!root)
+        source_fail(file, error.line > 0 ? (size_t)error.line : 0, "the JSON is %s: %s",
+                    json_error_code(&error) == json_error_premature_end_of_input ? "cut short"
+                                                                                 : "not valid",
+                    error.text);
+    return root;
 }
 
-static char peek(json *in) {
-    in->at += strspn(in->at, " \t\n");
-    return *in->at;
+/* A table's title or heading may start with a bracket too, as in "[kW]". */
+bool json_matches(const source *file) {
+    const char *at = file->bytes + strspn(file->bytes, " \t\n");
+    const char *next = *at ? at + 1 + strspn(at + 1, " \t\n") : at;
+    if (*at == '{')
+        return *next == '"' || *next == '}';
+    const char *last = file->bytes + file->size;
+    while (last > at && strchr(" \t\n", last[-1]))
+        last--;
+    return *at == '[' && (*next == '[' || (last[-1] == ']' && !strchr(at, ';')));
 }
 
-static bool consume(json *in, char wanted, const char *cause) {
-    if (!in->failed && peek(in) == wanted) {
-        in->at++;
-        return true;
+static bool is_value(const json_t *value) {
+    return json_is_number(value) || json_is_boolean(value);
+}
+
+/* The sizes along the first items. Returns how many there are, or SIZE_MAX if it holds no numbers.
+ */
+static size_t shape_of(const json_t *value, size_t sizes[3]) {
+    size_t depth = 0;
+    sizes[0] = sizes[1] = sizes[2] = 1;
+    for (; json_is_array(value) && depth < 3; value = json_array_get(value, 0))
+        sizes[depth++] = json_array_size(value);
+    return is_value(value) || json_is_null(value) ? depth : SIZE_MAX;
+}
+
+/* NOLINTNEXTLINE(misc-no-recursion): at most three deep */
+static bool fill(const source *file, const char *name, const json_t *value, const size_t *sizes,
+                 size_t depth, double **to) {
+    if (depth == 0) {
+        *(*to)++ = json_is_true(value) ? 1 : json_number_value(value);
+        return is_value(value) || source_fail(file, 0, "%s holds %s where a number should be", name,
+                                              json_is_null(value) ? "null" : "something else");
     }
-    json_fail(in, *in->at ? cause : "the JSON is cut short");
-    return false;
+    if (json_array_size(value) != *sizes)
+        return source_fail(file, 0, "%s is ragged: one list has %zu items, and the first has %zu",
+                           name, json_array_size(value), *sizes);
+    for (size_t i = 0; i < *sizes; i++)
+        if (!fill(file, name, json_array_get(value, i), sizes + 1, depth - 1, to))
+            return false;
+    return true;
 }
 
-void json_word(json *in, char word[JSON_WORD_SIZE]) {
-    size_t length = 0;
-    word[0] = '\0';
-    if (!consume(in, '"', "a string is expected here"))
-        return;
-    for (; *in->at && *in->at != '"' && *in->at != '\n'; in->at++) {
-        in->at += in->at[0] == '\\' && in->at[1];
-        if (length + 1 < JSON_WORD_SIZE)
-            word[length++] = *in->at;
-    }
-    word[length] = '\0';
-    if (*in->at != '"')
-        json_fail(in, "a string does not end");
-    in->at += !in->failed;
-}
-
-bool json_next(json *in, char bracket, size_t index, char key[JSON_WORD_SIZE]) {
-    if (index == 0)
-        consume(in, bracket,
-                bracket == '[' ? "a list is expected here" : "an object is expected here");
-    if (!in->failed && peek(in) == (bracket == '[' ? ']' : '}')) {
-        in->at++;
+bool json_matrix(const source *file, const char *name, const json_t *value, matrix *out) {
+    size_t sizes[3];
+    size_t depth = shape_of(value, sizes);
+    if (depth == SIZE_MAX)
+        return source_fail(file, 0, "%s is not a numeric matrix", name);
+    if (!matrix_allocate_pages(file, depth == 3 ? sizes[0] : 0, sizes[depth == 3],
+                               sizes[1 + (depth == 3)], out))
         return false;
+    double *to = out->values;
+    return fill(file, name, value, sizes, depth, &to);
+}
+
+/* NOLINTNEXTLINE(misc-no-recursion): at most CATALOG_MOST_DEPTH deep */
+static bool scan(const source *file, const char *name, json_t *value, size_t depth, catalog *list) {
+    size_t sizes[3];
+    if (!json_is_object(value) || depth == CATALOG_MOST_DEPTH) {
+        size_t dimensions = shape_of(value, sizes);
+        bool numeric = dimensions != SIZE_MAX && !json_is_null(value);
+        size_t page = dimensions == 3;
+        return !catalog_offer(list, *name ? name : "array",
+                              numeric ? VARIABLE_MATRIX : VARIABLE_OTHER, sizes[page],
+                              sizes[page + 1]) ||
+               json_matrix(file, *name ? name : "the array", value, list->out);
     }
-    if (index > 0)
-        consume(in, ',', "a comma or a closing bracket is expected here");
-    if (bracket == '{') {
-        json_word(in, key);
-        consume(in, ':', "a colon is expected here");
+    if (*name)
+        catalog_offer(list, name, VARIABLE_STRUCT, 0, 0);
+    for (void *item = json_object_iter(value); item; item = json_object_iter_next(value, item)) {
+        char field[CATALOG_NAME_SIZE];
+        catalog_join(name, json_object_iter_key(item), field);
+        if (!scan(file, field, json_object_iter_value(item), depth + 1, list))
+            return false;
     }
-    return !in->failed;
+    return true;
 }
 
-double json_number(json *in) {
-    double value = 0;
-    peek(in);
-    size_t length = strspn(in->at, "+-.0123456789eE");
-    if (text_number(in->at, length, '.', &value) != NUMBER_REAL)
-        json_fail(in, "a finite number is expected here");
-    in->at += in->failed ? 0 : length;
-    return in->failed ? 0 : value;
-}
-
-/* NOLINTNEXTLINE(misc-no-recursion): at most DEEPEST deep */
-static void skip(json *in, size_t depth) {
-    static const char *const literals[] = {"true", "false", "null"};
-    char word[JSON_WORD_SIZE];
-    char first = peek(in);
-    for (size_t i = 0; i < 3; i++) {
-        if (strncmp(in->at, literals[i], strlen(literals[i])) == 0) {
-            in->at += strlen(literals[i]);
-            return;
-        }
-    }
-    if (depth > DEEPEST)
-        json_fail(in, "the JSON is nested too deeply");
-    else if (first == '"')
-        json_word(in, word);
-    else if (first != '[' && first != '{')
-        json_number(in);
-    else
-        for (size_t i = 0; json_next(in, first, i, word); i++)
-            skip(in, depth + 1);
-}
-
-void json_skip(json *in) {
-    skip(in, 0);
-}
-
-void json_end(json *in) {
-    if (peek(in) != '\0')
-        json_fail(in, "there is more after the JSON has ended");
+bool json_scan(const source *file, catalog *list) {
+    json_t *root = json_parse(file);
+    bool read = root && scan(file, "", root, 0, list);
+    json_decref(root);
+    return read;
 }

@@ -1,29 +1,16 @@
-/* A JSON reader that walks the text once, for a caller that knows what to expect. */
+/* JSON, through Jansson. */
 #ifndef CLI_READ_JSON_H
 #define CLI_READ_JSON_H
 
+#include <jansson.h>
+
 #include "matrix.h"
 
-enum { JSON_WORD_SIZE = 40 };
+/* Of decoded text. NULL after a failure. */
+json_t *json_parse(const source *file);
 
-/* After the first fault, which sets the failure, every call does nothing. */
-typedef struct json {
-    const source *file;
-    const char *at;
-    bool failed;
-} json;
-
-void json_fail(json *in, const char *cause);
-
-/* Loops over an array ('[') or an object ('{'): true while another item follows. `index` counts the
- * items so far. For an object it also reads the key, which is cut to fit. */
-bool json_next(json *in, char bracket, size_t index, char key[JSON_WORD_SIZE]);
-
-double json_number(json *in);
-void json_word(json *in, char word[JSON_WORD_SIZE]);
-void json_skip(json *in);
-
-/* Fails unless the text has ended. */
-void json_end(json *in);
+/* A number, or arrays of them up to three deep, the first index outermost. A flat array is a
+ * column. */
+bool json_matrix(const source *file, const char *name, const json_t *value, matrix *out);
 
 #endif

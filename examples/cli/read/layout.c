@@ -2,8 +2,10 @@
  * words: one that looks like numbers with a slip in it is refused, never dropped. */
 #include "layout.h"
 
+#include "annotations.h"
+#include "numbering.h"
+
 #include <string.h>
-#include <strings.h>
 
 /* The run of numbers that ends the row. */
 static size_t width_of(const grid *table, size_t row) {
@@ -19,14 +21,6 @@ static size_t numbers_in(const grid *table, size_t row) {
     for (size_t c = 0; c < table->rows[row].count; c++)
         count += grid_cells(table, row)[c].numeric;
     return count;
-}
-
-/* Whether there is text before the row's last `columns` cells. */
-static bool is_labelled(const grid *table, size_t row, size_t columns) {
-    for (size_t c = 0; c + columns < table->rows[row].count; c++)
-        if (grid_cells(table, row)[c].length > 0)
-            return true;
-    return false;
 }
 
 /* By majority vote, over the rows that end in a number. Returns one such row. */
@@ -51,45 +45,10 @@ static size_t typical_row(const grid *table) {
     return leader;
 }
 
-static bool is_one_of(cell c, const char *const *words) {
-    for (; *words; words++)
-        if (c.length == strlen(*words) && strncasecmp(c.text, *words, c.length) == 0)
-            return true;
-    return false;
-}
-
-static bool names_an_index(cell heading) {
-    return is_one_of(heading, (const char *const[]){"", "index", "id", "row", "no", "no.", "state",
-                                                    "step", "node", "name", "Unnamed: 0", NULL});
-}
-
-/* A slip in a number, such as "1.2.3" or "1O", starts as a number does. */
-static bool starts_as_number(cell c) {
-    size_t sign = c.length > 1 && strchr("+-.[($", c.text[0]);
-    return c.length > sign && (text_is_digit(c.text[sign]) || c.text[sign] == '#');
-}
-
-/* Whether cells, `across` a row or down a column, count up by one from 0 or 1. */
-static bool counts_up(const grid *table, const layout *where, bool across) {
-    double start = 0;
-    for (size_t i = 0; i < (across ? where->columns : where->rows); i++) {
-        size_t row = where->first + (across ? 0 : i);
-        cell c = grid_cells(table, row)[table->rows[row].count - where->columns + (across ? i : 0)];
-        double value = 0;
-        if (memchr(c.text, '.', c.length) ||
-            text_number(c.text, c.length, '.', &value) != NUMBER_REAL)
-            return false;
-        start = i == 0 ? value : start;
-        if ((start != 0 && start != 1) || value != start + (double)i)
-            return false;
-    }
-    return true;
-}
-
 static bool fits(const grid *table, size_t row, size_t typical) {
     size_t columns = width_of(table, typical);
     return width_of(table, row) == columns &&
-           is_labelled(table, row, columns) == is_labelled(table, typical, columns) &&
+           grid_is_labelled(table, row, columns) == grid_is_labelled(table, typical, columns) &&
            (table->delimiter == ' ' || table->rows[row].count == table->rows[typical].count) &&
            numbers_in(table, row) <= columns + (table->delimiter == ' ');
 }
@@ -102,18 +61,19 @@ static bool is_words(const grid *table, size_t row, size_t typical) {
     size_t slips = 0;
     for (size_t c = 0; c < table->rows[row].count; c++) {
         filled += grid_cells(table, row)[c].length > 0;
-        slips += starts_as_number(grid_cells(table, row)[c]);
+        slips += grid_starts_as_number(grid_cells(table, row)[c]);
     }
     /* Under an empty corner, numbers are headings only if they count the columns. */
-    bool headed = row < typical && names_an_index(first) &&
+    bool headed = row < typical && numbering_is_heading(first) &&
                   (first.length > 0 ||
                    (grid_cells(table, typical)->length > 0 &&
-                    counts_up(table, &(layout){row, 1, table->rows[row].count - 1, false}, true)));
+                    numbering_counts_up(
+                        table, &(layout){row, 1, table->rows[row].count - 1, false, 0}, true)));
     if (table->rows[row].count == table->rows[typical].count)
         return headed || (2 * numbers < columns && slips < filled);
     if (first.numeric || numbers == filled)
         return false;
-    return !is_labelled(table, typical, columns) || 2 * numbers < columns;
+    return !grid_is_labelled(table, typical, columns) || 2 * numbers < columns;
 }
 
 /* A label takes one cell; more is a slip, or a gap, in the first numbers. */
@@ -122,7 +82,7 @@ static bool check_label(const source *file, const grid *table, size_t row) {
     for (size_t c = 1; c + width_of(table, row) < table->rows[row].count; c++)
         if (!cells[c].numeric &&
             (cells[c - 1].numeric || (table->delimiter != ' ' && cells[c - 1].length > 0 &&
-                                      (cells[c].length == 0 || starts_as_number(cells[c])))))
+                                      (cells[c].length == 0 || grid_starts_as_number(cells[c])))))
             return text_refuse_number(file, table->rows[row].line, cells[c].text, cells[c].length,
                                       NUMBER_NONE);
     return true;
@@ -149,35 +109,8 @@ static bool refuse_row(const source *file, const grid *table, size_t row, size_t
                        table->rows[typical].count);
 }
 
-/* Numbers can be a header or row labels too, as data frames write them. */
-static bool peel_numbering(const source *file, const grid *table, expectation expect, layout *out) {
-    size_t wanted = expect.square ? out->columns : expect.rows;
-    if (wanted != 0 && out->rows == wanted + 1 && counts_up(table, out, true)) {
-        out->first++;
-        out->rows--;
-        out->has_header = true;
-    }
-    if (out->columns < 2 || is_labelled(table, out->first, out->columns))
-        return true;
-    size_t cells = table->rows[out->first].count;
-    size_t headings = out->first > 0 ? table->rows[out->first - 1].count : 0;
-    cell heading =
-        headings == cells ? grid_cells(table, out->first - 1)[cells - out->columns] : (cell){0};
-    bool counted = counts_up(table, out, false);
-    bool named = headings == cells && names_an_index(heading) && (counted || heading.length == 0);
-    if (named || (counted && (expect.square ? out->columns == out->rows + 1
-                                            : headings > 1 && headings + 1 == cells))) {
-        out->columns--;
-        out->has_header |= headings >= out->columns;
-    } else if (counted && out->has_header && out->rows > 3 && !expect.square) {
-        return source_fail(file, table->rows[out->first].line,
-                           "the first column counts the rows, and may be labels or data; head it "
-                           "\"index\" if it is labels, and write 1.0 if it is data");
-    }
-    return true;
-}
-
-bool layout_find(const source *file, const grid *table, expectation expect, layout *out) {
+bool layout_find(const source *file, grid *table, expectation expect, layout *out) {
+    annotations_drop_notes(table);
     size_t typical = typical_row(table);
     if (table->row_count == 0)
         return source_fail(file, 0, "holds no numbers");
@@ -204,15 +137,16 @@ bool layout_find(const source *file, const grid *table, expectation expect, layo
         if (!check_label(file, table, r))
             return false;
     }
-    bool totals = is_one_of(*grid_cells(table, end - 1),
-                            (const char *const[]){"total", "totals", "sum", NULL});
+    bool totals = grid_is_one_of(*grid_cells(table, end - 1),
+                                 (const char *const[]){"total", "totals", "sum", NULL});
     out->rows = end - out->first - (totals && end > out->first + 1);
-    size_t headings = out->first > 0 ? table->rows[out->first - 1].count : 0;
+    out->header = out->first > 0 ? annotations_names_row(table, out->first) : 0;
+    size_t headings = out->first > 0 ? table->rows[out->header].count : 0;
     out->has_header = headings == out->columns || headings == table->rows[out->first].count;
     if (headings > table->rows[out->first].count && headings == table->rows[out->first].written &&
         table->delimiter != ' ')
         return source_fail(
             file, table->rows[out->first].line,
             "the last column has a heading and no values; write 0 if that is what it means");
-    return peel_numbering(file, table, expect, out);
+    return numbering_peel(file, table, expect, out);
 }

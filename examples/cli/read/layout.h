@@ -7,9 +7,11 @@
 typedef struct layout {
     size_t first, rows; /* the rows of numbers */
     size_t columns;     /* the numbers are the last this many cells of each */
-    bool has_header;    /* in the row before the first */
+    bool has_header;
+    size_t header; /* its row */
 } layout;
 
-bool layout_find(const source *file, const grid *table, expectation expect, layout *out);
+/* It drops any column of notes from the grid. */
+bool layout_find(const source *file, grid *table, expectation expect, layout *out);
 
 #endif

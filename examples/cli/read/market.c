@@ -5,6 +5,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "formats.h"
 #include "text.h"
 
 enum { MOST_WORDS = 6, BANNER_REACH = 4096 };
@@ -122,49 +123,37 @@ static bool read_array(market *in, matrix *out) {
     return true;
 }
 
-/* Repeated entries add up, as in other readers; a pattern's stay 1. `listed` marks a symmetric
- * matrix's entries, since one given on both sides may mean either one value or their sum. */
-static bool read_coordinate(const market *in, matrix *out, unsigned char *listed) {
+static bool read_coordinate(const market *in, matrix *out) {
     size_t i = 0;
     size_t j = 0;
     double value = 1;
     if (!read_count(in, 0, &i) || !read_count(in, 1, &j) ||
         (!in->pattern && !read_real(in, 2, &value)))
         return false;
-    if (i == 0 || j == 0 || i > out->rows || j > out->columns)
+    if (in->mirror < 0 && i == j && value != 0)
         return source_fail(in->file, in->line,
-                           "entry (%zu, %zu) is outside the %zu by %zu matrix, whose indices start "
-                           "at 1",
-                           i, j, out->rows, out->columns);
-    size_t here = (i - 1) * out->columns + j - 1;
-    size_t across = (j - 1) * out->columns + i - 1;
-    out->values[here] = in->pattern ? 1 : out->values[here] + value;
-    if (!isfinite(out->values[here]))
-        return source_fail(in->file, in->line, "the repeats of entry (%zu, %zu) overflow", i, j);
-    if (in->mirror == 0 || i == j)
-        return true;
-    if (listed[across] && !in->pattern)
-        return source_fail(in->file, in->line,
-                           "entry (%zu, %zu) is given on both sides of the diagonal, which is "
-                           "ambiguous; keep one triangle, or call the matrix general",
+                           "entry (%zu, %zu) is on the diagonal, which is zero in a skew-symmetric "
+                           "matrix; call the matrix general",
                            i, j);
-    listed[here] = 1;
-    out->values[across] = in->mirror * out->values[here];
-    return true;
+    return matrix_add(in->file, in->line, 1, i, j, value, out);
 }
 
+/* A value on both sides of a symmetric matrix may mean either that value or the sum. */
 static bool read_coordinates(market *in, size_t promised, matrix *out) {
-    unsigned char *listed = calloc(in->mirror != 0 ? out->rows * out->columns : 1, 1);
-    if (!listed)
-        return source_fail(in->file, 0, "there is not enough memory to read it");
-    bool read = true;
-    for (size_t done = 0; read && done < promised; done++)
-        read = next_entry(in, done, promised) && read_coordinate(in, out, listed);
-    free(listed);
-    return read;
+    matrix_entry clash = {0};
+    for (size_t done = 0; done < promised; done++)
+        if (!next_entry(in, done, promised) || !read_coordinate(in, out))
+            return false;
+    if (in->mirror != 0 && !matrix_mirror(in->file, in->mirror, in->pattern, out, &clash))
+        return false;
+    return clash.value == 0 ||
+           source_fail(in->file, 0,
+                       "entry (%u, %u) is given on both sides of the diagonal, which is "
+                       "ambiguous; keep one triangle, or call the matrix general",
+                       clash.row + 1, clash.column + 1);
 }
 
-bool market_parse(source *file, matrix *out) {
+bool market_parse(const source *file, matrix *out) {
     market in = {.file = file};
     size_t rows = 0;
     size_t columns = 0;
@@ -182,7 +171,8 @@ bool market_parse(source *file, matrix *out) {
         return false;
     if (in.mirror != 0 && rows != columns)
         return source_fail(file, in.line, "a symmetric matrix cannot be %zu by %zu", rows, columns);
-    if (!matrix_allocate(file, in.line, rows, columns, out) ||
+    if (!(in.coordinate ? matrix_begin_list(file, in.line, rows, columns, out)
+                        : matrix_allocate(file, in.line, rows, columns, out)) ||
         !(in.coordinate ? read_coordinates(&in, promised, out) : read_array(&in, out)))
         return false;
     return !next_line(&in, false) ||

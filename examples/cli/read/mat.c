@@ -1,95 +1,60 @@
-/* MAT files, v4 to v7.3, through libmatio: one variable, dense or sparse, of any numeric class. */
+/* MAT files, v4 to v7.3, through libmatio: dense or sparse variables of any numeric class, and the
+ * fields of structs. */
 #include <math.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
-#include <sys/stat.h>
+#include <unistd.h>
 
-#include "matrix.h"
+#include "mat_check.h"
+
+static bool has_signature(const source *file) {
+    return source_starts_with(file, "MATLAB 5.0 MAT-file", 19) ||
+           source_starts_with(file, "MATLAB 7.3 MAT-file", 19) ||
+           (file->size >= 128 && (memcmp(file->bytes + 124, "\0\1IM", 4) == 0 ||
+                                  memcmp(file->bytes + 124, "\1\0MI", 4) == 0));
+}
 
 /* Version 4 has no signature, but a small type code in the first four bytes. */
-bool mat_matches(const char *path) {
-    struct stat status;
-    char head[20] = {0};
-    FILE *stream = stat(path, &status) == 0 && S_ISREG(status.st_mode) ? fopen(path, "rb") : NULL;
-    if (!stream)
-        return false;
-    size_t size = fread(head, 1, sizeof head, stream);
-    (void)fclose(stream);
-    const char *dot = strrchr(path, '.');
-    return memcmp(head, "MATLAB 5.0 MAT-file", 19) == 0 ||
-           memcmp(head, "MATLAB 7.3 MAT-file", 19) == 0 ||
-           (dot && strcasecmp(dot, ".mat") == 0 && size == sizeof head &&
-            (memchr(head, 0, 4) || memcmp(head, "MATLAB ", 7) == 0));
+bool mat_matches(const source *file) {
+    const char *dot = strrchr(file->path, '.');
+    return has_signature(file) || mat_check_v4(file, NULL) ||
+           (dot && strcasecmp(dot, ".mat") == 0 && file->size >= 4 && memchr(file->bytes, 0, 4));
+}
+
+static bool is_hdf5(const source *file) {
+    return source_starts_with(file, "MATLAB 7.3", 10);
+}
+
+static bool check(const source *file, catalog *entries) {
+    return is_hdf5(file) ||
+           ((has_signature(file) ? mat_check_v5 : mat_check_v4)(file, entries) && !entries->failed);
 }
 
 #ifndef HAVE_MATIO
 
-bool mat_has(const char *path, const char *name) {
-    (void)path;
-    (void)name;
-    return false;
-}
-
-bool mat_read(const source *file, expectation expect, matrix *out) {
-    (void)expect;
-    (void)out;
-    return source_fail(file, 0, "is a MAT file, and this sparsched was built without libmatio");
+bool mat_scan(const source *file, bool on_disk, catalog *list) {
+    (void)on_disk;
+    return check(file, list) &&
+           source_fail(file, 0, "is a MAT file, and this sparsched was built without libmatio");
 }
 
 #else
 
 #include <matio.h>
 
-enum { NAME_SIZE = 128, LIST_SIZE = 200 };
-
-typedef struct contents {
-    char chosen[NAME_SIZE]; /* the wanted name, in whatever case the file has it */
-    char only[NAME_SIZE];   /* the last numeric variable */
-    size_t numeric;
-    char list[LIST_SIZE];
-} contents;
+static bool complained; /* libmatio's log takes no argument to say this in */
 
 /* NOLINTNEXTLINE(readability-non-const-parameter): libmatio fixes the signature */
-static void ignore_log(int level, char *message) {
-    (void)level;
+static void note_complaint(int level, char *message) {
     (void)message;
+    complained |= level == MATIO_LOG_LEVEL_ERROR || level == MATIO_LOG_LEVEL_CRITICAL;
 }
 
-static mat_t *open_quietly(const char *path) {
-    Mat_LogInitFunc("sparsched", ignore_log);
-    return Mat_Open(path, MAT_ACC_RDONLY);
-}
-
-static bool is_numeric(const matvar_t *variable) {
-    return variable->class_type >= MAT_C_SPARSE && variable->class_type <= MAT_C_UINT64;
-}
-
-static contents survey(mat_t *mat, const char *name) {
-    contents found = {0};
-    for (matvar_t *variable = NULL; (variable = Mat_VarReadNextInfo(mat)); Mat_VarFree(variable)) {
-        if (!variable->name)
-            continue;
-        size_t used = strlen(found.list);
-        (void)snprintf(found.list + used, LIST_SIZE - used, "%s%s", used ? ", " : "",
-                       variable->name);
-        if (strcmp(variable->name, name) == 0 ||
-            (strcasecmp(variable->name, name) == 0 && !*found.chosen))
-            (void)snprintf(found.chosen, NAME_SIZE, "%s", variable->name);
-        if (is_numeric(variable)) {
-            (void)snprintf(found.only, NAME_SIZE, "%s", variable->name);
-            found.numeric++;
-        }
-    }
-    return found;
-}
-
-bool mat_has(const char *path, const char *name) {
-    mat_t *mat = open_quietly(path);
-    bool found = mat && *survey(mat, name).chosen;
-    if (mat)
-        Mat_Close(mat);
-    return found;
+static bool is_numeric(const matvar_t *item) {
+    return item->class_type >= MAT_C_SPARSE && item->class_type <= MAT_C_UINT64 &&
+           item->rank >= 2 && item->dims;
 }
 
 static double value_at(enum matio_types type, const void *data, size_t index) {
@@ -119,88 +84,170 @@ static double value_at(enum matio_types type, const void *data, size_t index) {
     }
 }
 
-static bool copy_sparse(const matvar_t *variable, matrix *out) {
-    const mat_sparse_t *sparse = variable->data;
-    if (!sparse->jc || sparse->njc != out->columns + 1)
+static bool damaged(const source *file, const char *name) {
+    return source_fail(
+        file, 0,
+        "%s is damaged or cut short. Octave 7 writes a sparse logical so; save double() of one",
+        name);
+}
+
+static bool check_value(const source *file, const char *name, const matvar_t *item, double value) {
+    if (item->isLogical && value != 0 && value != 1)
+        return source_fail(
+            file, 0, "%s is logical, and holds %g, which is neither 0 nor 1; save double() of it",
+            name, value);
+    return isfinite(value) ||
+           source_fail(file, 0, "%s holds an entry that is not a finite number", name);
+}
+
+static bool copy_sparse(const source *file, const char *name, const matvar_t *item, matrix *out) {
+    const mat_sparse_t *sparse = item->data;
+    if (!matrix_begin_list(file, 0, item->dims[0], item->dims[1], out))
         return false;
+    if (!sparse->jc || sparse->njc != out->columns + 1 || sparse->jc[0] != 0)
+        return damaged(file, name);
     for (size_t j = 0; j < out->columns; j++) {
-        for (size_t e = sparse->jc[j]; e < sparse->jc[j + 1]; e++) {
-            if (!sparse->ir || !sparse->data || e >= sparse->nir || e >= sparse->ndata ||
-                sparse->ir[e] >= out->rows)
+        size_t end = sparse->jc[j + 1];
+        if (end < sparse->jc[j] ||
+            (end > 0 && (!sparse->ir || !sparse->data || end > sparse->nir || end > sparse->ndata)))
+            return damaged(file, name);
+        for (size_t e = sparse->jc[j]; e < end; e++) {
+            double value = value_at(item->data_type, sparse->data, e);
+            if (!check_value(file, name, item, value) ||
+                !matrix_add(file, 0, 0, sparse->ir[e], j, value, out))
                 return false;
-            out->values[sparse->ir[e] * out->columns + j] =
-                value_at(variable->data_type, sparse->data, e);
         }
     }
     return true;
 }
 
-static bool copy_dense(const matvar_t *variable, matrix *out) {
-    if (variable->nbytes < out->rows * out->columns * Mat_SizeOf(variable->data_type))
+static bool copy_dense(const source *file, const char *name, const matvar_t *item, matrix *out) {
+    if (!matrix_allocate_pages(file, item->rank == 3 ? item->dims[2] : 0, item->dims[0],
+                               item->dims[1], out))
         return false;
-    for (size_t i = 0; i < out->rows; i++)
-        for (size_t j = 0; j < out->columns; j++)
-            out->values[i * out->columns + j] =
-                value_at(variable->data_type, variable->data, j * out->rows + i);
-    return true;
-}
-
-static bool check_kind(const source *file, const matvar_t *variable) {
-    if (!is_numeric(variable))
-        return source_fail(file, 0, "%s is not a numeric matrix", variable->name);
-    if (variable->isComplex)
-        return source_fail(file, 0, "%s is complex, and must be real", variable->name);
-    if (variable->rank != 2 || !variable->dims)
-        return source_fail(file, 0, "%s has %d dimensions, and a matrix has two", variable->name,
-                           variable->rank);
-    return variable->dims[1] == 0 || variable->dims[0] <= MATRIX_MOST_ENTRIES / variable->dims[1] ||
-           source_fail(file, 0, "%s is %zu by %zu, which is too large: the limit is %d entries",
-                       variable->name, variable->dims[0], variable->dims[1], MATRIX_MOST_ENTRIES);
-}
-
-static bool copy_variable(const source *file, const matvar_t *variable, matrix *out) {
-    if (!check_kind(file, variable) ||
-        !matrix_allocate(file, 0, variable->dims[0], variable->dims[1], out))
-        return false;
-    if (!variable->data ||
-        !(variable->class_type == MAT_C_SPARSE ? copy_sparse : copy_dense)(variable, out))
-        return source_fail(file, 0, "%s is damaged or cut short", variable->name);
+    if (item->nbytes < out->rows * out->columns * Mat_SizeOf(item->data_type))
+        return damaged(file, name);
     for (size_t i = 0; i < out->rows * out->columns; i++)
-        if (!isfinite(out->values[i]))
-            return source_fail(file, 0, "%s(%zu, %zu) is not a finite number", variable->name,
-                               i / out->columns + 1, i % out->columns + 1);
+        if (!check_value(file, name, item,
+                         *matrix_cell_by_column(out, i) = value_at(item->data_type, item->data, i)))
+            return false;
     return true;
+}
+
+static bool check_kind(const source *file, const char *name, const matvar_t *item) {
+    if (!is_numeric(item))
+        return source_fail(file, 0, "%s is not a numeric matrix", name);
+    if (item->isComplex)
+        return source_fail(file, 0, "%s is complex, and must be real", name);
+    if (item->rank > 3)
+        return source_fail(file, 0, "%s has %d dimensions, and a matrix has two", name, item->rank);
+    double entries = (double)item->dims[0] * (double)item->dims[1] *
+                     (item->rank == 3 ? (double)item->dims[2] : 1);
+    if (entries == 0)
+        return source_fail(file, 0, "%s is empty", name);
+    return item->class_type == MAT_C_SPARSE || entries <= MATRIX_MOST_ENTRIES ||
+           source_fail(file, 0, "%s has %.0f entries, which is too large: the limit is %d", name,
+                       entries, MATRIX_MOST_ENTRIES);
+}
+
+/* Lists a variable and its fields. Returns the wanted one, if it is among them. */
+/* NOLINTNEXTLINE(misc-no-recursion): at most CATALOG_MOST_DEPTH deep */
+static const matvar_t *offer(matvar_t *item, const char *name, size_t depth, catalog *list) {
+    bool single = item->class_type == MAT_C_STRUCT && item->rank == 2 && item->dims &&
+                  item->dims[0] * item->dims[1] == 1;
+    bool numeric = is_numeric(item);
+    bool object = item->class_type == MAT_C_OBJECT || item->class_type == MAT_C_OPAQUE ||
+                  (item->class_type == MAT_C_EMPTY && depth == 0);
+    variable_kind kind = numeric  ? VARIABLE_MATRIX
+                         : single ? VARIABLE_STRUCT
+                         : object ? VARIABLE_OBJECT
+                                  : VARIABLE_OTHER;
+    bool empty = numeric && item->class_type != MAT_C_SPARSE && item->dims[0] * item->dims[1] == 0;
+    if (catalog_offer(list, name, empty ? VARIABLE_OTHER : kind, numeric ? item->dims[0] : 0,
+                      numeric ? item->dims[1] : 0))
+        return item;
+    char *const *fields =
+        single && depth < CATALOG_MOST_DEPTH ? Mat_VarGetStructFieldnames(item) : NULL;
+    for (size_t i = 0; fields && i < Mat_VarGetNumberOfFields(item); i++) {
+        char inner[CATALOG_NAME_SIZE];
+        matvar_t *field = Mat_VarGetStructFieldByIndex(item, i, 0);
+        catalog_join(name, fields[i] ? fields[i] : "", inner);
+        const matvar_t *wanted = field ? offer(field, inner, depth + 1, list) : NULL;
+        if (wanted)
+            return wanted;
+    }
+    return NULL;
 }
 
 /* The header is checked before the data is read, and again after: a version 4 sparse matrix has its
  * size in its data. */
-static bool read_variable(const source *file, mat_t *mat, const matvar_t *header, matrix *out) {
-    if (!check_kind(file, header))
+static bool read_wanted(const source *file, mat_t *mat, const char *top, const matvar_t *header,
+                        catalog *list) {
+    if (!check_kind(file, list->wanted, header))
         return false;
-    matvar_t *variable = Mat_VarRead(mat, header->name);
-    bool read = variable && variable->name
-                    ? copy_variable(file, variable, out)
-                    : source_fail(file, 0, "%s is damaged or cut short", header->name);
-    Mat_VarFree(variable);
+    complained = false;
+    matvar_t *whole = Mat_VarRead(mat, top);
+    const matvar_t *item = whole ? offer(whole, top, 0, list) : NULL;
+    /* A field that libmatio cannot read says nothing of the others, which have been checked. */
+    bool read = item && item->data && !(complained && item == whole)
+                    ? check_kind(file, list->wanted, item) &&
+                          (item->class_type == MAT_C_SPARSE ? copy_sparse : copy_dense)(
+                              file, list->wanted, item, list->out)
+                    : damaged(file, list->wanted);
+    Mat_VarFree(whole);
     return read;
 }
 
-bool mat_read(const source *file, expectation expect, matrix *out) {
-    mat_t *mat = open_quietly(file->path);
-    if (!mat)
-        return source_fail(file, 0, "is a damaged MAT file");
-    contents found = survey(mat, expect.name ? expect.name : "");
-    const char *name =
-        !*found.chosen && found.numeric == 1 && !expect.exact_name ? found.only : found.chosen;
-    matvar_t *variable = *name ? Mat_VarReadInfo(mat, name) : NULL;
-    bool read =
-        variable && variable->name
-            ? read_variable(file, mat, variable, out)
-            : source_fail(file, 0, "has no variable %s; it holds %s. Choose one as FILE:NAME",
-                          expect.name ? expect.name : "to take",
-                          *found.list ? found.list : "none that can be read");
-    Mat_VarFree(variable);
-    Mat_Close(mat);
+/* Where the entries are known, a NULL from libmatio is a failure to read one, and not the end. */
+static bool scan(const source *file, mat_t *mat, const catalog *entries, catalog *list) {
+    bool read = true;
+    for (size_t i = 0;
+         read && (is_hdf5(file) || i < entries->count) && !(list->out && list->out->rows); i++) {
+        const variable *entry = is_hdf5(file) ? NULL : &entries->items[i];
+        complained = false;
+        matvar_t *item = Mat_VarReadNextInfo(mat);
+        if (!item && !entry)
+            return !complained || damaged(file, "the file");
+        if (entry && (entry->kind >= VARIABLE_OBJECT || !*entry->name)) {
+            if (*entry->name)
+                catalog_offer(list, entry->name, entry->kind, 0, 0);
+        } else if (item && item->name) {
+            const matvar_t *wanted = offer(item, item->name, 0, list);
+            read = !wanted ||
+                   (entry && entry->rows ? damaged(file, entry->name)
+                                         : read_wanted(file, mat, item->name, wanted, list));
+        } else {
+            read = damaged(file, entry ? entry->name : "a variable");
+        }
+        Mat_VarFree(item);
+    }
+    return read;
+}
+
+/* libmatio reads only from a path. */
+static bool write_copy(const source *file, char *path, size_t size) {
+    const char *folder = getenv("TMPDIR");
+    (void)snprintf(path, size, "%s/sparsched-XXXXXX", folder && *folder ? folder : "/tmp");
+    int descriptor = mkstemp(path);
+    FILE *copy = descriptor >= 0 ? fdopen(descriptor, "wb") : NULL;
+    bool written = copy && fwrite(file->bytes, 1, file->size, copy) == file->size;
+    return (copy && fclose(copy) == 0 && written) ||
+           source_fail(file, 0, "cannot be copied to %s to be read", path);
+}
+
+bool mat_scan(const source *file, bool on_disk, catalog *list) {
+    catalog entries = {.file = file};
+    char copy[4096] = "";
+    bool read = check(file, &entries) && (on_disk || write_copy(file, copy, sizeof copy));
+    Mat_LogInitFunc("sparsched", note_complaint);
+    mat_t *mat = read ? Mat_Open(on_disk ? file->path : copy, MAT_ACC_RDONLY) : NULL;
+    if (*copy)
+        (void)unlink(copy);
+    read = read && (mat ? scan(file, mat, &entries, list)
+                        : source_fail(file, 0, "is a MAT file that is damaged or cut short"));
+    if (mat)
+        Mat_Close(mat);
+    free(entries.items);
     return read;
 }
 

@@ -1,81 +1,185 @@
-/* Loads a file and hands it to the reader of its format. */
+/* Builds, reorders and frees matrices. */
 #include "matrix.h"
 
-#include <errno.h>
-#include <stdarg.h>
-#include <stdio.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
-#include "text.h"
-
-static const size_t MOST_BYTES = (size_t)1 << 30;
-
-bool failure_set(failure *why, const char *format, ...) {
-    va_list arguments;
-    va_start(arguments, format);
-    (void)vsnprintf(why->text, sizeof why->text, format, arguments);
-    va_end(arguments);
-    text_make_printable(why->text);
-    return false;
-}
-
-bool source_fail(const source *file, size_t line, const char *format, ...) {
-    char cause[400];
-    va_list arguments;
-    va_start(arguments, format);
-    (void)vsnprintf(cause, sizeof cause, format, arguments);
-    va_end(arguments);
-    if (line == 0)
-        return failure_set(file->why, "%s: %s", file->path, cause);
-    return failure_set(file->why, "%s:%zu: %s", file->path, line, cause);
-}
-
-static bool read_all(FILE *stream, source *file) {
-    for (size_t capacity = 1 << 16;; capacity *= 2) {
-        char *grown = realloc(file->bytes, capacity + 1);
-        if (!grown)
-            return source_fail(file, 0, "there is not enough memory to read it");
-        file->bytes = grown;
-        file->size += fread(file->bytes + file->size, 1, capacity - file->size, stream);
-        file->bytes[file->size] = '\0';
-        if (ferror(stream))
-            return source_fail(file, 0, "cannot be read: %s", strerror(errno));
-        if (file->size < capacity)
-            return true;
-        if (capacity >= MOST_BYTES)
-            return source_fail(file, 0, "is too large: the limit is 1 GiB");
-    }
-}
-
-bool source_load(const char *path, source *out, failure *why) {
-    *out = (source){.path = path, .why = why};
-    FILE *stream = strcmp(path, "-") == 0 ? stdin : fopen(path, "rb");
-    if (!stream) {
-        source_fail(out, 0, "cannot be opened: %s", strerror(errno));
-        return false;
-    }
-    bool loaded = read_all(stream, out) && out->bytes;
-    if (stream != stdin)
-        (void)fclose(stream);
-    return loaded;
+static bool check_size(const source *file, size_t line, size_t rows, size_t columns, bool dense) {
+    if (rows == 0 || columns == 0)
+        return source_fail(file, line, "the matrix is empty (%zu by %zu)", rows, columns);
+    return (columns <= MATRIX_MOST_ENTRIES &&
+            rows <= MATRIX_MOST_ENTRIES / (dense ? columns : 1)) ||
+           source_fail(file, line, "a matrix of %zu by %zu is too large: the limit is %d entries",
+                       rows, columns, MATRIX_MOST_ENTRIES);
 }
 
 bool matrix_allocate(const source *file, size_t line, size_t rows, size_t columns, matrix *out) {
-    if (rows == 0 || columns == 0)
-        return source_fail(file, line, "the matrix is empty (%zu by %zu)", rows, columns);
-    if (rows > MATRIX_MOST_ENTRIES / columns)
-        return source_fail(file, line,
-                           "a matrix of %zu by %zu is too large: the limit is %d entries", rows,
-                           columns, MATRIX_MOST_ENTRIES);
-    *out = (matrix){
-        .rows = rows, .columns = columns, .values = calloc(rows * columns, sizeof(double))};
-    return out->values ||
-           source_fail(file, line, "there is not enough memory for %zu by %zu", rows, columns);
+    if (!matrix_begin_list(file, line, rows, columns, out) ||
+        !check_size(file, line, rows, columns, true))
+        return false;
+    out->values = calloc(rows * columns, sizeof(double));
+    if (!out->values)
+        source_no_memory(file);
+    return out->values != NULL;
 }
 
-static void free_labels(char **labels, size_t count) {
+bool matrix_allocate_pages(const source *file, size_t pages, size_t rows, size_t columns,
+                           matrix *out) {
+    size_t stacked = pages == 0                            ? rows
+                     : rows <= MATRIX_MOST_ENTRIES / pages ? rows * pages
+                                                           : SIZE_MAX;
+    bool made = matrix_allocate(file, 0, stacked, columns, out);
+    out->pages = pages;
+    return made;
+}
+
+double *matrix_cell_by_column(const matrix *m, size_t index) {
+    size_t rows = m->pages ? m->rows / m->pages : m->rows;
+    size_t page = index / rows / m->columns;
+    return &m->values[(page * rows + index % rows) * m->columns + index / rows % m->columns];
+}
+
+bool matrix_begin_list(const source *file, size_t line, size_t rows, size_t columns, matrix *out) {
+    *out = (matrix){.rows = rows, .columns = columns};
+    return check_size(file, line, rows, columns, false) && rows > 0 && columns > 0;
+}
+
+bool matrix_add(const source *file, size_t line, size_t base, size_t row, size_t column,
+                double value, matrix *m) {
+    if (row - base >= m->rows || column - base >= m->columns)
+        return source_fail(
+            file, line,
+            "entry (%zu, %zu) is outside the %zu by %zu matrix, whose indices start at %zu", row,
+            column, m->rows, m->columns, base);
+    if (!isfinite(value))
+        return source_fail(file, line, "entry (%zu, %zu) is not a finite number", row, column);
+    if (m->count == MATRIX_MOST_ENTRIES)
+        return source_fail(file, line, "the matrix is too large: the limit is %d entries",
+                           MATRIX_MOST_ENTRIES);
+    if (!source_grow(file, &m->entries, &m->capacity, m->count, sizeof *m->entries))
+        return false;
+    m->entries[m->count++] =
+        (matrix_entry){(uint32_t)(row - base), (uint32_t)(column - base), value};
+    return true;
+}
+
+bool matrix_make_dense(const source *file, matrix *m) {
+    matrix dense;
+    if (m->values)
+        return true;
+    if (!matrix_allocate(file, 0, m->rows, m->columns, &dense))
+        return false;
+    m->values = dense.values;
+    for (size_t e = 0; e < m->count; e++) {
+        matrix_entry at = m->entries[e];
+        if (isinf(m->values[at.row * m->columns + at.column] += at.value))
+            return source_fail(file, 0, "the repeats of entry (%u, %u) overflow", at.row + 1,
+                               at.column + 1);
+    }
+    free(m->entries);
+    m->entries = NULL;
+    m->count = m->capacity = 0;
+    return true;
+}
+
+bool matrix_make_list(const source *file, matrix *m) {
+    for (size_t i = 0; m->values && i < m->rows * m->columns; i++)
+        if (m->values[i] != 0 &&
+            !matrix_add(file, 0, 0, i / m->columns, i % m->columns, m->values[i], m))
+            return false;
+    free(m->values);
+    m->values = NULL;
+    return true;
+}
+
+static int by_place(const void *x, const void *y) {
+    const matrix_entry *a = x;
+    const matrix_entry *b = y;
+    return a->row != b->row ? (a->row > b->row) - (a->row < b->row)
+                            : (a->column > b->column) - (a->column < b->column);
+}
+
+void matrix_tidy(matrix *m) {
+    size_t kept = 0;
+    if (m->count > 0)
+        qsort(m->entries, m->count, sizeof *m->entries, by_place);
+    for (size_t e = 0; e < m->count; e++) {
+        if (kept > 0 && by_place(&m->entries[kept - 1], &m->entries[e]) == 0)
+            m->entries[kept - 1].value += m->entries[e].value;
+        else
+            m->entries[kept++] = m->entries[e];
+    }
+    m->count = kept;
+}
+
+bool matrix_mirror(const source *file, double sign, bool repeats_agree, matrix *m,
+                   matrix_entry *clash) {
+    bool sides[2] = {false, false};
+    for (size_t e = 0; e < m->count; e++)
+        sides[m->entries[e].row < m->entries[e].column] |=
+            m->entries[e].row != m->entries[e].column;
+    if (sides[0] && sides[1])
+        matrix_tidy(m);
+    *clash = (matrix_entry){0};
+    for (size_t e = 0, given = m->count; e < given; e++) {
+        matrix_entry at = m->entries[e];
+        matrix_entry image = {at.column, at.row, sign * at.value};
+        if (at.row == at.column)
+            continue;
+        const matrix_entry *other = sides[0] && sides[1]
+                                        ? bsearch(&image, m->entries, given, sizeof image, by_place)
+                                        : NULL;
+        if (other && (!repeats_agree || other->value != image.value))
+            *clash = (matrix_entry){at.row, at.column, 1};
+        if (!other && !matrix_add(file, 0, 0, image.row, image.column, image.value, m))
+            return false;
+    }
+    return true;
+}
+
+/* Permutes `count` items of `size` bytes. */
+static void permute(void *items, size_t count, size_t size, const size_t *order, char *spare) {
+    memcpy(spare, items, count * size);
+    for (size_t i = 0; i < count; i++)
+        memcpy((char *)items + i * size, spare + order[i] * size, size);
+}
+
+bool matrix_reorder(const source *file, bool rows, size_t first, size_t count, const size_t *order,
+                    matrix *m) {
+    char **labels = rows ? m->row_labels : m->column_labels;
+    size_t width = m->values && rows ? m->columns : 1;
+    void *spare = calloc(count * width + 1, sizeof(double));
+    if (!spare)
+        return source_no_memory(file);
+    if (labels)
+        permute(labels + first, count, sizeof *labels, order, spare);
+    for (size_t i = 0; m->values && i < (rows ? 1 : m->rows); i++)
+        permute(m->values + i * m->columns + first * width, count, width * sizeof(double), order,
+                spare);
+    uint32_t *place = spare;
+    for (size_t i = 0; i < count && !m->values; i++)
+        place[order[i]] = (uint32_t)(first + i);
+    for (size_t e = 0; e < m->count; e++) {
+        uint32_t *index = rows ? &m->entries[e].row : &m->entries[e].column;
+        *index = *index - first < count ? place[*index - first] : *index;
+    }
+    free(spare);
+    return true;
+}
+
+void matrix_turn(matrix *m) {
+    matrix old = *m;
+    m->rows = old.columns;
+    m->columns = old.rows;
+    m->row_labels = old.column_labels;
+    m->column_labels = old.row_labels;
+    for (size_t e = 0; e < m->count; e++)
+        m->entries[e] =
+            (matrix_entry){m->entries[e].column, m->entries[e].row, m->entries[e].value};
+}
+
+void matrix_free_labels(char **labels, size_t count) {
     for (size_t i = 0; labels && i < count; i++)
         free(labels[i]);
     free(labels);
@@ -83,67 +187,8 @@ static void free_labels(char **labels, size_t count) {
 
 void matrix_free(matrix *m) {
     free(m->values);
-    free_labels(m->row_labels, m->rows);
-    free_labels(m->column_labels, m->columns);
+    free(m->entries);
+    matrix_free_labels(m->row_labels, m->rows);
+    matrix_free_labels(m->column_labels, m->columns);
     *m = (matrix){0};
-}
-
-static bool parse(source *file, expectation expect, matrix *out) {
-    if (npy_matches(file))
-        return npy_parse(file, out);
-    if (strncmp(file->bytes, "PK\3\4", 4) == 0)
-        return source_fail(
-            file, 0, "is a zip archive, such as .xlsx or .npz; save the matrix as CSV or .npy");
-    if (strncmp(file->bytes, "\x1f\x8b", 2) == 0)
-        return source_fail(file, 0, "is compressed; unpack it with gunzip first");
-    if (!text_decode(file))
-        return false;
-    return market_matches(file) ? market_parse(file, out) : table_parse(file, expect, out);
-}
-
-bool matrix_parse(source *file, expectation expect, matrix *out) {
-    *out = (matrix){0};
-    if (parse(file, expect, out))
-        return true;
-    matrix_free(out);
-    return false;
-}
-
-/* The path without a ":name" that is not part of the file's own name. */
-static char *split_variable(const char *path, const char **name) {
-    const char *colon = strrchr(path, ':');
-    if (!colon || access(path, F_OK) == 0)
-        return strdup(path);
-    char *shorter = strndup(path, (size_t)(colon - path));
-    if (shorter && !mat_matches(shorter)) {
-        free(shorter);
-        return strdup(path);
-    }
-    *name = colon + 1;
-    return shorter;
-}
-
-bool matrix_read(const char *path, expectation expect, matrix *out, failure *why) {
-    const char *name = NULL;
-    char *plain = split_variable(path, &name);
-    source file = {.path = plain, .why = why};
-    bool read = false;
-    *out = (matrix){0};
-    if (!plain)
-        return failure_set(why, "out of memory");
-    if (name)
-        expect = (expectation){.name = name, .exact_name = true};
-    if (!mat_matches(plain))
-        read = source_load(plain, &file, why) && matrix_parse(&file, expect, out);
-    else if (mat_read(&file, expect, out))
-        read = true;
-    else
-        matrix_free(out);
-    free(file.bytes);
-    free(plain);
-    return read;
-}
-
-bool matrix_is_in(const char *path, const char *name) {
-    return mat_matches(path) && mat_has(path, name);
 }

@@ -1,73 +1,82 @@
-/* A matrix read from a file, and the one entry point that reads any of the formats. */
+/* A matrix read from a file, dense or as a list of entries, with its labels. */
 #ifndef CLI_READ_MATRIX_H
 #define CLI_READ_MATRIX_H
 
-#include <stdbool.h>
-#include <stddef.h>
+#include <stdint.h>
+
+#include "source.h"
 
 #ifndef MATRIX_MOST_ENTRIES
 #define MATRIX_MOST_ENTRIES 100000000
 #endif
 
+typedef struct matrix_entry {
+    uint32_t row, column;
+    double value;
+} matrix_entry;
+
 typedef struct matrix {
     size_t rows, columns;
-    double *values;                     /* row-major, all finite */
+    double *values;                     /* row-major, all finite; NULL while it is a list */
     char **row_labels, **column_labels; /* printable UTF-8; NULL if the file has none */
+    size_t pages;          /* of a 3-D array, which are stacked one under another; otherwise 0 */
+    matrix_entry *entries; /* repeated ones add up */
+    size_t count, capacity;
 } matrix;
 
-/* Why something failed, in printable UTF-8. */
-typedef struct failure {
-    char text[640];
-} failure;
-
+/* These three are in the order of their names on the command line. */
 typedef enum decimal_mark { DECIMAL_GUESS, DECIMAL_POINT, DECIMAL_COMMA } decimal_mark;
+typedef enum numbering { NUMBERING_GUESS, NUMBERING_LABELS, NUMBERING_DATA } numbering;
+typedef enum graph_form { GRAPH_GUESS, GRAPH_EDGES, GRAPH_MATRIX } graph_form;
 
 /* What the caller knows, which settles what a file leaves open. */
 typedef struct expectation {
-    const char *name; /* the variable to take from a MAT file */
-    bool exact_name;  /* and no other, even if the file has only one */
-    bool square;
-    size_t rows; /* 0 if unknown */
+    const char *name;              /* the variable to take from a file that has several */
+    bool square, vector, switches; /* `switches` are 0 or 1 */
+    size_t rows, columns;          /* 0 if unknown; a vector's length is `rows` */
+    bool keep_sparse, stacked;     /* whether a list of entries, or a 3-D array, will do */
+    bool graph, directed;
+    graph_form form;
     decimal_mark decimal;
+    numbering counted;
+    char delimiter; /* 0 if unknown */
 } expectation;
 
-/* A file in memory. A NUL follows the last byte. */
-typedef struct source {
-    const char *path;
-    char *bytes;
-    size_t size;
-    failure *why;
-} source;
-
-/* The format is told from the contents. "file.mat:name" picks a variable. */
-bool matrix_read(const char *path, expectation expect, matrix *out, failure *why);
-
-/* Whether `path` is a MAT file with this variable in it. */
-bool matrix_is_in(const char *path, const char *name);
-
-/* Any format but MAT, which libmatio reads from the path. */
-bool matrix_parse(source *file, expectation expect, matrix *out);
-
-void matrix_free(matrix *m);
-
-/* For the readers. All that return bool return false after setting the failure. */
-
-bool failure_set(failure *why, const char *format, ...) __attribute__((format(printf, 2, 3)));
-
-/* "path:line: cause", without the line if that is 0. */
-bool source_fail(const source *file, size_t line, const char *format, ...)
-    __attribute__((format(printf, 3, 4)));
-
-bool source_load(const char *path, source *out, failure *why);
 bool matrix_allocate(const source *file, size_t line, size_t rows, size_t columns, matrix *out);
 
-bool market_matches(const source *file);
-bool market_parse(source *file, matrix *out);
-bool table_parse(source *file, expectation expect, matrix *out);
-bool npy_matches(const source *file);
-bool npy_parse(const source *file, matrix *out);
-bool mat_matches(const char *path);
-bool mat_has(const char *path, const char *name);
-bool mat_read(const source *file, expectation expect, matrix *out);
+/* A matrix, or `pages` of them unless that is 0. */
+bool matrix_allocate_pages(const source *file, size_t pages, size_t rows, size_t columns,
+                           matrix *out);
+
+/* Where value `index` of an array in column-major order belongs, with the page as its last index.
+ */
+double *matrix_cell_by_column(const matrix *m, size_t index);
+
+bool matrix_begin_list(const source *file, size_t line, size_t rows, size_t columns, matrix *out);
+
+/* Refuses an entry that is outside or not finite, counting from `base` in the message. */
+bool matrix_add(const source *file, size_t line, size_t base, size_t row, size_t column,
+                double value, matrix *m);
+bool matrix_make_dense(const source *file, matrix *m);
+bool matrix_make_list(const source *file, matrix *m);
+
+/* Sorts a list by rows, and adds up its repeats. */
+void matrix_tidy(matrix *m);
+
+/* Gives each entry off the diagonal of a list its mirror image, times `sign`. An entry that is on
+ * both sides already counts once; *clash is one whose sides differ, or any unless `repeats_agree`.
+ * Its value is 0 if there is none. */
+bool matrix_mirror(const source *file, double sign, bool repeats_agree, matrix *m,
+                   matrix_entry *clash);
+
+/* Row or column first + i becomes the one that was at first + order[i], for i < count. */
+bool matrix_reorder(const source *file, bool rows, size_t first, size_t count, const size_t *order,
+                    matrix *m);
+
+/* Makes a row a column, or a column a row. */
+void matrix_turn(matrix *m);
+
+void matrix_free_labels(char **labels, size_t count);
+void matrix_free(matrix *m);
 
 #endif

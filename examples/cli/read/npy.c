@@ -1,17 +1,18 @@
 /* NumPy .npy files, versions 1 to 3: floats, integers or booleans, in either byte and memory order.
- * A vector is read as one column. */
+ * A vector is read as one column, and the first of three indices is the page. */
 #include <math.h>
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "formats.h"
 #include "text.h"
 
 enum { MAGIC_BYTES = 6, LONGEST_HEADER = 1 << 16 };
 
 typedef struct description {
     char kind;
-    size_t item, rows, columns;
+    size_t item, pages, rows, columns;
     bool big_endian, column_major;
 } description;
 
@@ -33,20 +34,22 @@ static const char *value_of(const char *header, const char *key) {
 }
 
 static bool read_shape(const source *file, const char *at, description *out) {
-    size_t sizes[2] = {1, 1};
+    size_t sizes[3] = {1, 1, 1};
     size_t dimensions = 0;
     if (*at++ != '(')
         return source_fail(file, 0, "the .npy header has no shape");
     for (at += strspn(at, " "); text_is_digit(*at); at += strspn(at, "L, "), dimensions++) {
         char *end = NULL;
-        sizes[dimensions % 2] = (size_t)strtoull(at, &end, 10);
+        sizes[dimensions % 3] = (size_t)strtoull(at, &end, 10);
         at = end;
     }
     if (*at != ')')
         return source_fail(file, 0, "the .npy header's shape is damaged");
-    out->rows = sizes[0];
-    out->columns = sizes[1];
-    return dimensions <= 2 ||
+    size_t paged = dimensions == 3;
+    out->pages = paged ? sizes[0] : 0;
+    out->rows = paged && sizes[0] == 0 ? 0 : sizes[paged];
+    out->columns = sizes[paged + 1];
+    return dimensions <= 3 ||
            source_fail(file, 0, "the array has %zu dimensions, and a matrix has two", dimensions);
 }
 
@@ -92,12 +95,15 @@ static double value_at(const char *bytes, const description *type) {
     }
     if (type->kind == 'f')
         return half_value(bits);
+    if (type->kind == 'b')
+        return bits != 0;
     uint64_t sign = type->item > 0 ? (uint64_t)1 << (8 * type->item - 1) : 0;
     return type->kind == 'i' && bits & sign ? -(double)((~bits & (sign - 1)) + 1) : (double)bits;
 }
 
 bool npy_parse(const source *file, matrix *out) {
-    if (file->size < 12 || file->bytes[MAGIC_BYTES] < 1 || file->bytes[MAGIC_BYTES] > 3)
+    if (!npy_matches(file) || file->size < 12 || file->bytes[MAGIC_BYTES] < 1 ||
+        file->bytes[MAGIC_BYTES] > 3)
         return source_fail(file, 0, "is not a .npy file of version 1, 2 or 3");
     size_t start = file->bytes[MAGIC_BYTES] == 1 ? 10 : 12;
     size_t length = (size_t)read_bits(file->bytes + 8, start - 8, false);
@@ -108,20 +114,24 @@ bool npy_parse(const source *file, matrix *out) {
     bool described = header ? read_description(file, header, &type)
                             : source_fail(file, 0, "there is not enough memory to read it");
     free(header);
-    if (!described || !matrix_allocate(file, 0, type.rows, type.columns, out))
+    if (!described || !matrix_allocate_pages(file, type.pages, type.rows, type.columns, out))
         return false;
     start += length;
-    if (file->size - start != type.rows * type.columns * type.item)
+    if (file->size - start != out->rows * type.columns * type.item)
         return source_fail(file, 0, "%zu by %zu values take %zu bytes, and the file has %zu",
-                           type.rows, type.columns, type.rows * type.columns * type.item,
+                           out->rows, type.columns, out->rows * type.columns * type.item,
                            file->size - start);
-    for (size_t i = 0; i < type.rows; i++) {
+    size_t pages = type.pages ? type.pages : 1;
+    for (size_t i = 0; i < out->rows; i++) {
         for (size_t j = 0; j < type.columns; j++) {
-            size_t place = type.column_major ? j * type.rows + i : i * type.columns + j;
+            size_t place = type.column_major
+                               ? (j * type.rows + i % type.rows) * pages + i / type.rows
+                               : i * type.columns + j;
             out->values[i * type.columns + j] =
                 value_at(file->bytes + start + place * type.item, &type);
             if (!isfinite(out->values[i * type.columns + j]))
-                return source_fail(file, 0, "entry [%zu, %zu] is not a finite number", i, j);
+                return source_fail(file, 0, "entry [%zu, %zu] is not a finite number",
+                                   i % type.rows, j);
         }
     }
     return true;

@@ -2,145 +2,166 @@
 #include "saved.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "json.h"
 #include "text.h"
 
-static bool reserve(const source *file, size_t steps, size_t entries, saved *out) {
-    out->counts = calloc(steps + 1, sizeof *out->counts);
-    out->actuators = calloc(entries + 1, sizeof *out->actuators);
-    out->weights = calloc(entries + 1, sizeof *out->weights);
-    return (out->counts && out->actuators && out->weights) ||
-           source_fail(file, 0, "there is not enough memory to read it");
+static size_t count_of(const json_t *value) {
+    double number = json_number_value(value);
+    return json_is_number(value) && number >= 0 && number < 1e15 && number == floor(number)
+               ? (size_t)number
+               : SIZE_MAX;
 }
 
-/* Fills `values` from a list, and returns its length, which must be at most `most`. */
-static size_t read_list(json *in, double *values, size_t most) {
-    size_t count = 0;
-    for (; json_next(in, '[', count, NULL); count++) {
-        if (count == most) {
-            json_fail(in, "the list is longer than the system has actuators");
-            break;
-        }
-        values[count] = json_number(in);
-    }
-    return count;
-}
-
-static void read_step(json *in, size_t m, double *scratch, saved *out) {
-    char key[JSON_WORD_SIZE];
-    size_t count = SIZE_MAX;
-    size_t weights = SIZE_MAX;
-    for (size_t i = 0; json_next(in, '{', i, key); i++) {
-        if (strcmp(key, "actuators") == 0)
-            count = read_list(in, scratch, m);
-        else if (strcmp(key, "weights") == 0)
-            weights = read_list(in, scratch + m, m);
-        else
-            json_skip(in);
-    }
-    if (count == SIZE_MAX || (weights != SIZE_MAX && weights != count))
-        json_fail(in, "a step needs its actuators, and as many weights if it has any");
-    for (size_t i = 0; !in->failed && i < count; i++) {
-        if (!(scratch[i] >= 0 && scratch[i] < (double)m && scratch[i] == floor(scratch[i]))) {
-            json_fail(in, "the step lists an actuator that the system does not have");
-            return;
-        }
-        out->actuators[out->total] = (size_t)scratch[i];
-        out->weights[out->total++] = weights == SIZE_MAX ? 1 : scratch[m + i];
-    }
-    if (!in->failed)
-        out->counts[out->horizon++] = count;
-}
-
-static void read_costs(json *in, size_t m, saved *out) {
-    out->costs = out->costs ? out->costs : calloc(m, sizeof *out->costs);
-    if (!out->costs)
-        json_fail(in, "there is not enough memory to read it");
-    else if (read_list(in, out->costs, m) != m)
-        json_fail(in, "the costs are fewer than the system's actuators");
-}
-
-static bool parse_json(const source *file, size_t m, double *scratch, saved *out) {
-    json in = {file, file->bytes, false};
-    char key[JSON_WORD_SIZE];
-    char format[JSON_WORD_SIZE] = "";
-    double version = 0;
-    double horizon = -1;
-    for (size_t i = 0; json_next(&in, '{', i, key); i++) {
-        if (strcmp(key, "format") == 0)
-            json_word(&in, format);
-        else if (strcmp(key, "metric") == 0)
-            json_word(&in, out->metric);
-        else if (strcmp(key, "version") == 0)
-            version = json_number(&in);
-        else if (strcmp(key, "horizon") == 0)
-            horizon = json_number(&in);
-        else if (strcmp(key, "costs") == 0)
-            read_costs(&in, m, out);
-        else if (strcmp(key, "steps") == 0 && out->horizon == 0)
-            for (size_t step = 0; json_next(&in, '[', step, NULL); step++)
-                read_step(&in, m, scratch, out);
-        else if (strcmp(key, "actuators") != 0)
-            json_skip(&in);
-        else if (json_number(&in) != (double)m)
-            json_fail(&in, "the schedule is for another number of actuators than the system has");
-        if (version > SAVED_VERSION)
-            json_fail(&in, "this format version is newer than this sparsched; upgrade to read it");
-    }
-    json_end(&in);
-    if (strcmp(format, SAVED_FORMAT) != 0 || version != SAVED_VERSION)
-        json_fail(&in, "it does not have \"format\": \"" SAVED_FORMAT "\" and \"version\": 1");
-    if (horizon >= 0 && horizon != (double)out->horizon)
-        json_fail(&in, "the horizon is not the number of steps listed");
-    return !in.failed;
-}
-
-/* A table twice as wide has the inputs after the weights. */
-static bool take_table(const source *file, const matrix *table, size_t m, saved *out) {
-    bool with_inputs = table->columns == 2 * m && table->column_labels &&
-                       strncmp(table->column_labels[m], "input ", 6) == 0;
-    if (table->columns != m && !with_inputs)
-        return source_fail(file, 0,
-                           "the table has %zu columns, and needs one for each of %zu actuators",
-                           table->columns, m);
-    if (!reserve(file, table->rows, table->rows * m, out))
+/* Each item of `rows` lists its places under `key`, and under `values_key` any values but ones. */
+static bool read_rows(const source *file, const json_t *rows, const char *key,
+                      const char *values_key, size_t columns, matrix *out) {
+    if (!matrix_begin_list(file, 0, json_array_size(rows), columns, out))
         return false;
-    for (; out->horizon < table->rows; out->horizon++) {
-        for (size_t j = 0; j < m; j++) {
-            out->actuators[out->total] = j;
-            out->weights[out->total] = table->values[out->horizon * table->columns + j];
-            out->counts[out->horizon] += out->weights[out->total] != 0;
-            out->total += out->weights[out->total] != 0;
+    for (size_t row = 0; row < out->rows; row++) {
+        const json_t *places = json_object_get(json_array_get(rows, row), key);
+        const json_t *values = json_object_get(json_array_get(rows, row), values_key);
+        if (!json_is_array(places) ||
+            (values && json_array_size(values) != json_array_size(places)))
+            return source_fail(file, 0, "item %zu needs its %s, and as many %s if it has any", row,
+                               key, values_key);
+        for (size_t i = 0; i < json_array_size(places); i++) {
+            size_t place = count_of(json_array_get(places, i));
+            const json_t *value = json_array_get(values, i);
+            if (place >= columns)
+                return source_fail(file, 0, "item %zu lists %s that the system does not have", row,
+                                   *key == 'a' ? "an actuator" : "a state");
+            if (!matrix_add(file, 0, 0, row, place,
+                            !values                 ? 1
+                            : json_is_number(value) ? json_number_value(value)
+                                                    : NAN,
+                            out))
+                return false;
         }
     }
     return true;
 }
 
-bool saved_parse(source *file, size_t m, saved *out) {
-    *out = (saved){0};
-    if (!npy_matches(file) && !text_decode(file))
-        return false;
-    if (file->bytes[strspn(file->bytes, " \t\n")] != '{') {
-        matrix table;
-        bool read =
-            matrix_parse(file, (expectation){0}, &table) && take_table(file, &table, m, out);
-        matrix_free(&table);
-        return read;
+static bool read_labels(const source *file, const json_t *root, const char *key, size_t count,
+                        char ***out) {
+    const json_t *names = json_object_get(root, key);
+    if (!names || count == 0)
+        return true;
+    if (json_array_size(names) != count)
+        return source_fail(file, 0, "%s has %zu names, and should have %zu", key,
+                           json_array_size(names), count);
+    *out = calloc(count, sizeof **out);
+    for (size_t i = 0; i < count; i++) {
+        const char *name = json_string_value(json_array_get(names, i));
+        if (!*out || !((*out)[i] = strdup(name ? name : "")))
+            return source_no_memory(file);
+        text_make_printable((*out)[i]);
     }
-    /* Each step and each actuator takes at least two characters of the text. */
-    double *scratch = calloc(2 * m, sizeof *scratch);
-    bool read = scratch ? reserve(file, file->size / 2, file->size / 2, out) &&
-                              parse_json(file, m, scratch, out)
-                        : source_fail(file, 0, "there is not enough memory to read it");
-    free(scratch);
+    return true;
+}
+
+/* Reads a field, if it is there, with the names that its rows and columns go by. */
+static bool read_field(const source *file, const json_t *root, const char *key,
+                       const char *row_names, const char *column_names, matrix *out) {
+    const json_t *value = json_object_get(root, key);
+    return !value || (json_matrix(file, key, value, out) &&
+                      read_labels(file, root, row_names, out->rows, &out->row_labels) &&
+                      (!column_names ||
+                       read_labels(file, root, column_names, out->columns, &out->column_labels)));
+}
+
+static bool read_objective(const source *file, const json_t *root, saved *out) {
+    const json_t *rows = json_object_get(root, "output_rows");
+    const char *states = "state_names";
+    const char *outputs = rows ? "output_names" : states;
+    const char *metric = json_string_value(json_object_get(root, "metric"));
+    (void)snprintf(out->metric, sizeof out->metric, "%s", metric ? metric : "");
+    if (rows &&
+        !(read_rows(file, rows, "states", "values", count_of(json_object_get(root, "states")),
+                    &out->outputs) &&
+          read_labels(file, root, outputs, out->outputs.rows, &out->outputs.row_labels) &&
+          read_labels(file, root, states, out->outputs.columns, &out->outputs.column_labels)))
+        return false;
+    return read_field(file, root, "costs", "names", NULL, &out->costs) &&
+           read_field(file, root, "tolerances", outputs, NULL, &out->tolerances) &&
+           read_field(file, root, "prior", states, states, &out->prior) &&
+           read_field(file, root, "state_weight", states, states, &out->state_weight) &&
+           read_field(file, root, "process_noise", states, states, &out->process_noise) &&
+           read_field(file, root, "transition_start", states, NULL, &out->x0) &&
+           read_field(file, root, "transition_end", outputs, NULL, &out->xf);
+}
+
+static bool take_json(const source *file, const json_t *root, size_t m, saved *out) {
+    const char *kind = json_string_value(json_object_get(root, "format"));
+    double version = json_number_value(json_object_get(root, "version"));
+    const json_t *steps = json_object_get(root, "steps");
+    const json_t *horizon = json_object_get(root, "horizon");
+    const json_t *actuators = json_object_get(root, "actuators");
+    if (version > SAVED_VERSION)
+        return source_fail(file, 0,
+                           "this format version is newer than this sparsched; upgrade to read it");
+    if (actuators && count_of(actuators) != m)
+        return source_fail(file, 0,
+                           "the schedule is for another number of actuators than the system has");
+    if (json_array_size(steps) > 0 &&
+        !read_rows(file, steps, "actuators", "weights", m, &out->weights))
+        return false;
+    if (!kind || strcmp(kind, SAVED_FORMAT) != 0 || version != SAVED_VERSION)
+        return source_fail(file, 0,
+                           "it does not have \"format\": \"" SAVED_FORMAT "\" and \"version\": 1");
+    if (out->weights.rows == 0 || (horizon && count_of(horizon) != out->weights.rows))
+        return source_fail(file, 0, "it lists no steps, or not as many as its horizon");
+    return read_labels(file, root, "names", m, &out->weights.column_labels) &&
+           read_objective(file, root, out);
+}
+
+/* A table twice as wide has the inputs after the weights. */
+static bool take_table(const source *file, size_t m, matrix *table) {
+    size_t half = table->columns / 2;
+    if (table->columns == 2 * m && table->column_labels &&
+        strncmp(table->column_labels[half], "input ", 6) == 0) {
+        for (size_t j = half; j < table->columns; j++)
+            free(table->column_labels[j]);
+        for (size_t step = 0; step < table->rows; step++)
+            memmove(table->values + step * half, table->values + step * table->columns,
+                    half * sizeof(double));
+        table->columns = half;
+    }
+    return matrix_make_list(file, table);
+}
+
+bool saved_read(const document *doc, const char *argument, size_t m, expectation expect,
+                saved *out) {
+    const source *file = &doc->file;
+    *out = (saved){0};
+    if (doc->kind != FILE_JSON || file->bytes[strspn(file->bytes, " \t\n")] != '{') {
+        expect.name = "schedule";
+        expect.columns = m;
+        return document_take(doc, argument, expect, &out->weights, NULL) &&
+               take_table(file, m, &out->weights);
+    }
+    json_t *root = json_parse(file);
+    bool read = root && take_json(file, root, m, out);
+    json_decref(root);
+    return read;
+}
+
+bool saved_parse(source *file, size_t m, saved *out) {
+    document doc = {.file = *file};
+    *out = (saved){0};
+    bool read = document_inspect(&doc) && saved_read(&doc, "", m, (expectation){0}, out);
+    *file = doc.file;
+    free(doc.variables.items);
     return read;
 }
 
 void saved_free(saved *schedule) {
-    free(schedule->counts);
-    free(schedule->actuators);
-    free(schedule->weights);
-    free(schedule->costs);
+    matrix *all[] = {&schedule->weights,    &schedule->costs,        &schedule->outputs,
+                     &schedule->tolerances, &schedule->prior,        &schedule->x0,
+                     &schedule->xf,         &schedule->state_weight, &schedule->process_noise};
+    for (size_t i = 0; i < sizeof all / sizeof(matrix *); i++)
+        matrix_free(all[i]);
 }

@@ -2,9 +2,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "annotations.h"
+#include "formats.h"
 #include "layout.h"
-
-enum { LONGEST_LABEL = 200 };
 
 typedef struct reading {
     const source *file;
@@ -30,7 +30,8 @@ static bool check_split_column(const reading *in) {
     for (size_t row = 0; row < in->where.rows; row++) {
         cell whole = number_at(in, row, 0);
         cell fraction = number_at(in, row, 1);
-        if (whole.text + whole.length + 1 != fraction.text || !text_is_digit(fraction.text[0]) ||
+        if (whole.text + whole.length + 1 != fraction.text ||
+            !text_is_digit(whole.text[whole.length - 1]) || !text_is_digit(fraction.text[0]) ||
             memchr(whole.text, '.', whole.length) || memchr(fraction.text, '.', fraction.length))
             return true;
         if (fraction.length > 1 && (fraction.text[0] == '0' || strncmp(whole.text, "-0,", 3) == 0))
@@ -74,18 +75,16 @@ static bool find_mark(const reading *in, char *mark) {
                        *mark == ',' ? "point" : "comma");
 }
 
-static char *label_of(const char *text, size_t length) {
-    char *label = strndup(text, length < LONGEST_LABEL ? length : LONGEST_LABEL);
-    if (!label)
-        return NULL;
-    char *to = label;
-    for (const char *from = label; *from; from++) {
-        *to++ = *from;
-        from += from[0] == '"' && from[1] == '"';
+/* Whether a column of units stands between the names and the numbers. */
+static bool labels_end_in_units(const reading *in) {
+    for (size_t r = in->where.first; r < in->where.first + in->where.rows; r++) {
+        size_t count = in->table->rows[r].count - in->where.columns;
+        const cell *cells = grid_cells(in->table, r);
+        if (count < 2 || cells[count - 2].length == 0 || in->table->delimiter == ' ' ||
+            !annotations_is_unit(cells[count - 1]))
+            return false;
     }
-    *to = '\0';
-    text_make_printable(label);
-    return label;
+    return true;
 }
 
 static bool read_labels(const reading *in, matrix *out) {
@@ -93,22 +92,24 @@ static bool read_labels(const reading *in, matrix *out) {
     bool labelled = table->rows[in->where.first].count > out->columns;
     out->row_labels = labelled ? calloc(out->rows + 1, sizeof(char *)) : NULL;
     out->column_labels = in->where.has_header ? calloc(out->columns + 1, sizeof(char *)) : NULL;
+    bool units = labelled && labels_end_in_units(in);
     bool whole = (!labelled || out->row_labels) && (!in->where.has_header || out->column_labels);
     for (size_t row = 0; whole && labelled && row < out->rows; row++) {
         const cell *cells = grid_cells(table, in->where.first + row);
         size_t count = table->rows[in->where.first + row].count - out->columns;
+        count -= count > 1 && units;
         cell last = count > 0 ? cells[count - 1] : (cell){.text = cells->text};
         const char *start = table->delimiter == ' ' ? cells->text : last.text;
-        out->row_labels[row] = label_of(start, (size_t)(last.text + last.length - start));
+        out->row_labels[row] = grid_label(start, (size_t)(last.text + last.length - start));
         whole = out->row_labels[row] != NULL;
     }
     for (size_t column = 0; whole && in->where.has_header && column < out->columns; column++) {
-        size_t count = table->rows[in->where.first - 1].count;
-        cell c = grid_cells(table, in->where.first - 1)[count - out->columns + column];
-        out->column_labels[column] = label_of(c.text, c.length);
+        size_t count = table->rows[in->where.header].count;
+        cell c = grid_cells(table, in->where.header)[count - out->columns + column];
+        out->column_labels[column] = grid_label(c.text, c.length);
         whole = out->column_labels[column] != NULL;
     }
-    return whole || source_fail(in->file, 0, "there is not enough memory to read it");
+    return whole || source_no_memory(in->file);
 }
 
 static bool read_numbers(const reading *in, decimal_mark decimal, matrix *out) {
@@ -120,8 +121,7 @@ static bool read_numbers(const reading *in, decimal_mark decimal, matrix *out) {
     for (size_t row = 0; row < out->rows; row++) {
         for (size_t column = 0; column < out->columns; column++) {
             cell c = number_at(in, row, column);
-            number_kind kind =
-                text_number(c.text, c.length, mark, &out->values[row * out->columns + column]);
+            number_kind kind = grid_number(c, mark, &out->values[row * out->columns + column]);
             if (kind != NUMBER_REAL)
                 return text_refuse_number(in->file, line_of(in, row), c.text, c.length, kind);
         }
@@ -129,11 +129,10 @@ static bool read_numbers(const reading *in, decimal_mark decimal, matrix *out) {
     return read_labels(in, out);
 }
 
-bool table_parse(source *file, expectation expect, matrix *out) {
+bool table_parse(const source *file, expectation expect, matrix *out) {
     grid table;
     reading in = {.file = file, .table = &table};
-    bool read = grid_cut(file, expect.decimal, &table) &&
-                layout_find(file, &table, expect, &in.where) &&
+    bool read = grid_cut(file, expect, &table) && layout_find(file, &table, expect, &in.where) &&
                 read_numbers(&in, expect.decimal, out);
     grid_free(&table);
     return read;

@@ -99,22 +99,29 @@ static uint32_t simplify(uint32_t code) {
 
 bool text_decode(source *file) {
     decoder in = detect(file);
+    size_t plain = 0;
+    while (plain < file->size && ((in.at[plain] >= ' ' && in.at[plain] < 0x7F) ||
+                                  in.at[plain] == '\n' || in.at[plain] == '\t'))
+        plain++;
+    if (plain == file->size)
+        return true;
     char *text = malloc(3 * file->size + 1);
     if (!text)
-        return source_fail(file, 0, "there is not enough memory to read it");
+        return source_no_memory(file);
     size_t size = 0;
     size_t line = 1;
     for (uint32_t before = 0; in.at < in.end;) {
         uint32_t code = next_code(&in);
         if (code == 0) {
             free(text);
-            return source_fail(
-                file, line, "holds binary data, and is not Matrix Market, CSV, text, MAT or .npy");
+            return source_fail(file, line,
+                               "holds binary data, and is in no format that sparsched reads; see "
+                               "sparsched --help");
         }
-        uint32_t plain = code == '\n' && before == '\r' ? 0 : simplify(code);
-        if (plain != 0)
-            size += write_utf8(plain, text + size);
-        line += plain == '\n';
+        uint32_t simple = code == '\n' && before == '\r' ? 0 : simplify(code);
+        if (simple != 0)
+            size += write_utf8(simple, text + size);
+        line += simple == '\n';
         before = code;
     }
     text[size] = '\0';

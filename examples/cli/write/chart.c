@@ -14,8 +14,8 @@ static void write_band(const session *run, FILE *out, size_t first, size_t last,
     for (size_t j = 0; j < run->m; j++) {
         if (!write_is_used(run, j))
             continue;
-        emit(out, "%s%*s", run->names[j], (int)(margin - write_width(run->names[j])) + 3 - cell,
-             "");
+        emit(out, "%s%*s", NAME_OF(&run->actuators, j),
+             (int)(margin - write_width(NAME_OF(&run->actuators, j))) + 3 - cell, "");
         for (size_t step = first; step < last; step++)
             emit(out, "%*c", cell, write_weight(run, step, j) != 0 ? '#' : '.');
         emit(out, "\n");
@@ -25,12 +25,17 @@ static void write_band(const session *run, FILE *out, size_t first, size_t last,
 static void write_figures(const session *run, FILE *out) {
     const ss_schedule *schedule = run->schedule;
     double gap = ss_schedule_gap(schedule);
-    emit(out, "\nenergy          %.6g\n", ss_schedule_energy(schedule));
+    emit(out, "\nenergy          %.6g%s\n", ss_schedule_energy(schedule),
+         run->prior.rows        ? " (the total posterior variance)"
+         : run->tolerances.rows ? " (with the misses)"
+                                : "");
     if (isfinite(run->full_energy))
         emit(out, "fully actuated  %.6g (ratio %.4g)\n", run->full_energy,
              ss_schedule_energy(schedule) / run->full_energy);
-    if (run->metric != SS_METRIC_AVERAGE_ENERGY)
-        emit(out, "%-15s %.6g\n", METRIC_NAMES[run->metric], ss_schedule_objective(schedule));
+    if (run->metric != SS_METRIC_AVERAGE_ENERGY || run->transition_end.rows)
+        emit(out, "%-15s %.6g\n",
+             run->transition_end.rows ? "transition" : METRIC_NAMES[run->metric],
+             ss_schedule_objective(schedule));
     if (ss_schedule_is_optimal(schedule))
         emit(out, "optimal         proved\n");
     else if (!run->asked.evaluate && run->asked.method == SS_METHOD_OPTIMIZE && isfinite(gap))
@@ -53,11 +58,27 @@ static void write_values(const session *run, FILE *out) {
         const size_t *actuators = ss_schedule_step(run->schedule, step, &count);
         emit(out, "%4zu", step);
         for (size_t i = 0; i < count; i++)
-            emit(out, "  %s = %.6g", run->names[actuators[i]],
+            emit(out, "  %s = %.6g", NAME_OF(&run->actuators, actuators[i]),
                  run->inputs ? run->inputs[step * run->m + actuators[i]]
                              : write_weight(run, step, actuators[i]));
         emit(out, "\n");
     }
+}
+
+static void write_arrival(const session *run, FILE *out, size_t margin) {
+    enum { MOST_LISTED = 24 };
+    const double *reached = run->path + ss_schedule_horizon(run->schedule) * run->p;
+    emit(out, "their energy    %.6g\n", run->input_energy);
+    for (size_t j = 0; j < run->m; j++) {
+        const char *name = NAME_OF(&run->actuators, j);
+        if (write_is_used(run, j))
+            emit(out, "  %s%*s  %.6g\n", name, (int)(margin - write_width(name)), "",
+                 run->energies[j]);
+    }
+    emit(out, "misses xf by    %.2g\n", run->residual);
+    for (size_t i = 0; run->tolerances.rows && run->p <= MOST_LISTED && i < run->p; i++)
+        emit(out, "  %s ends at %.6g, for %.6g\n", NAME_OF(session_targets(run), i), reached[i],
+             run->xf.values[i]);
 }
 
 void write_chart(const session *run, FILE *out) {
@@ -67,14 +88,18 @@ void write_chart(const session *run, FILE *out) {
     bool weighted = false;
     for (size_t j = 0; j < run->m; j++) {
         bool used = write_is_used(run, j);
-        margin = used && write_width(run->names[j]) > margin ? write_width(run->names[j]) : margin;
+        margin = used && write_width(NAME_OF(&run->actuators, j)) > margin
+                     ? write_width(NAME_OF(&run->actuators, j))
+                     : margin;
         resting += !used;
         for (size_t step = 0; step < horizon; step++)
             weighted |= write_weight(run, step, j) != 0 && write_weight(run, step, j) != 1;
     }
-    emit(out, "%zu states, %zu %ss, at most %zu at each of %zu steps (%s)\n", run->n, run->m,
-         session_device(run), run->sparsity < run->m ? run->sparsity : run->m, horizon,
-         write_origin(run));
+    emit(out, "%zu states, ", run->n);
+    if (run->c.rows)
+        emit(out, "%zu outputs, ", run->p);
+    emit(out, "%zu %ss, at most %zu at each of %zu steps (%s)\n", run->m, session_device(run),
+         run->sparsity < run->m ? run->sparsity : run->m, horizon, write_origin(run));
     for (size_t first = 0; first < horizon; first += STEPS_ACROSS)
         write_band(run, out, first, first + STEPS_ACROSS < horizon ? first + STEPS_ACROSS : horizon,
                    margin);
@@ -84,5 +109,5 @@ void write_chart(const session *run, FILE *out) {
     if (run->inputs || weighted)
         write_values(run, out);
     if (run->inputs)
-        emit(out, "their energy    %.6g\nmisses xf by    %.2g\n", run->input_energy, run->residual);
+        write_arrival(run, out, margin);
 }

@@ -31,11 +31,67 @@ void json_numbers(FILE *out, const double *values, size_t count) {
     emit(out, "]");
 }
 
+void json_names(FILE *out, const char *name, const name_list *list) {
+    emit(out, "  \"%s\": [", name);
+    for (size_t i = 0; i < list->count; i++) {
+        emit(out, "%s", i ? ", " : "");
+        write_string(out, NAME_OF(list, i));
+    }
+    emit(out, "],\n");
+}
+
 void json_begin(FILE *out, const char *format, const session *run) {
-    emit(
-        out,
-        "{\n  \"format\": \"%s\",\n  \"version\": %d,\n  \"states\": %zu,\n  \"actuators\": %zu,\n",
-        format, SAVED_VERSION, run->n, run->m);
+    emit(out,
+         "{\n  \"format\": \"%s\",\n  \"version\": %d,\n  \"states\": %zu,\n  \"actuators\": "
+         "%zu,\n  \"outputs\": %zu,\n  \"warnings\": [",
+         format, SAVED_VERSION, run->n, run->m, run->p);
+    for (size_t i = 0; i < run->warning_count; i++) {
+        emit(out, "%s", i ? ", " : "");
+        write_string(out, run->warnings[i]);
+    }
+    emit(out, "],\n");
+    if (run->states.names)
+        json_names(out, "state_names", &run->states);
+    if (run->c.rows)
+        json_names(out, "output_names", &run->outputs);
+}
+
+/* A list of numbers, or of `rows` such lists; nothing if there are no values. */
+static void write_array(FILE *out, const char *name, const double *values, size_t rows,
+                        size_t columns) {
+    if (!values)
+        return;
+    emit(out, "  \"%s\": %s", name, rows ? "[\n    " : "");
+    for (size_t i = 0; i < rows || i == 0; i++) {
+        emit(out, "%s", i ? ",\n    " : "");
+        json_numbers(out, values + i * columns, columns);
+    }
+    emit(out, "%s,\n", rows ? "\n  ]" : "");
+}
+
+static void write_output_rows(const matrix *c, FILE *out) {
+    emit(out, "  \"output_rows\": [");
+    for (size_t row = 0, first = 0, end = 0; row < c->rows; row++, first = end) {
+        emit(out, "%s\n    {\"states\": [", row ? "," : "");
+        for (; end < c->count && c->entries[end].row == row; end++)
+            emit(out, "%s%u", end > first ? ", " : "", c->entries[end].column);
+        emit(out, "], \"values\": [");
+        for (size_t e = first; e < end; e++)
+            emit(out, "%s%.17g", e > first ? ", " : "", c->entries[e].value);
+        emit(out, "]}");
+    }
+    emit(out, "\n  ],\n");
+}
+
+/* All that --evaluate needs to give the same figures. */
+static void write_objective(const session *run, FILE *out) {
+    if (run->c.rows)
+        write_output_rows(&run->c, out);
+    write_array(out, "costs", run->costs.values, 0, run->m);
+    write_array(out, "tolerances", run->tolerances.values, 0, run->p);
+    write_array(out, "prior", run->prior.values, run->n, run->n);
+    write_array(out, "transition_start", run->transition_start.values, 0, run->n);
+    write_array(out, "transition_end", run->transition_end.values, 0, run->p);
 }
 
 static void write_step(const session *run, FILE *out, size_t step) {
@@ -77,18 +133,12 @@ void write_json(const session *run, FILE *out) {
     if (run->inputs) {
         json_field(out, "input_energy", run->input_energy);
         json_field(out, "residual", run->residual);
+        write_array(out, "actuator_energies", run->energies, 0, run->m);
+        write_array(out, "reached", run->path + ss_schedule_horizon(schedule) * run->p, 0, run->p);
     }
-    if (run->costs.values) {
-        emit(out, "  \"costs\": ");
-        json_numbers(out, run->costs.values, run->m);
-        emit(out, ",\n");
-    }
-    emit(out, "  \"names\": [");
-    for (size_t j = 0; j < run->m; j++) {
-        emit(out, "%s", j ? ", " : "");
-        write_string(out, run->names[j]);
-    }
-    emit(out, "],\n  \"steps\": [");
+    write_objective(run, out);
+    json_names(out, "names", &run->actuators);
+    emit(out, "  \"steps\": [");
     for (size_t step = 0; step < ss_schedule_horizon(schedule); step++)
         write_step(run, out, step);
     emit(out, "\n  ]\n}\n");

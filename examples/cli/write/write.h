@@ -16,16 +16,21 @@ void write_svg(const session *run, FILE *out);
 double write_weight(const session *run, size_t step, size_t actuator);
 bool write_is_used(const session *run, size_t actuator);
 
+/* A name, in memory that lasts to the end of the enclosing block. */
+#define NAME_OF(list, index) names_get((list), (index), (char[NAMES_NUMBERED_SIZE]){0})
+
 /* In characters, not bytes. */
 size_t write_width(const char *name);
 
 /* The method, or "evaluated". */
 const char *write_origin(const session *run);
 
-/* Opens the object with its format, version and sizes. Every field ends with a comma. */
+/* Opens the object with its format, version, sizes, names and warnings. Every field ends with a
+ * comma. */
 void json_begin(FILE *out, const char *format, const session *run);
 /* A number that is not finite is null. */
 void json_field(FILE *out, const char *name, double value);
+void json_names(FILE *out, const char *name, const name_list *list);
 void json_numbers(FILE *out, const double *values, size_t count);
 
 #endif

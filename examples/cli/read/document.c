@@ -1,0 +1,150 @@
+/* Tells a file's format, and hands it to its reader. */
+#include "document.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "text.h"
+
+enum { MOST_VARIABLES = 100000 };
+
+bool catalog_offer(catalog *list, const char *name, variable_kind kind, size_t rows,
+                   size_t columns) {
+    variable item = {.kind = kind == VARIABLE_MATRIX && rows == 1 && columns == 1 ? VARIABLE_SCALAR
+                                                                                  : kind,
+                     .rows = rows,
+                     .columns = columns};
+    (void)snprintf(item.name, sizeof item.name, "%s", name);
+    text_make_printable(item.name);
+    if (list->wanted)
+        return list->out->rows == 0 && strcmp(item.name, list->wanted) == 0;
+    if (list->count == MOST_VARIABLES)
+        list->failed = !source_fail(list->file, 0, "has more than %d variables", MOST_VARIABLES);
+    else if (source_grow(list->file, &list->items, &list->capacity, list->count, sizeof item))
+        list->items[list->count++] = item;
+    else
+        list->failed = true;
+    return false;
+}
+
+void catalog_join(const char *parent, const char *field, char name[CATALOG_NAME_SIZE]) {
+    (void)snprintf(name, CATALOG_NAME_SIZE, "%.90s%s%.64s", parent, *parent ? "." : "", field);
+}
+
+static bool scan(const document *doc, catalog *list) {
+    list->file = &doc->file;
+    bool scanned = doc->kind == FILE_OCTAVE ? octave_scan(&doc->file, list)
+                   : doc->kind == FILE_JSON ? json_scan(&doc->file, list)
+                   : doc->kind == FILE_NPZ  ? npz_scan(&doc->file, list)
+                   : doc->kind == FILE_XLSX ? xlsx_scan(&doc->file, list)
+                                            : mat_scan(&doc->file, doc->on_disk, list);
+    return scanned && !list->failed;
+}
+
+bool document_inspect(document *doc) {
+    source *file = &doc->file;
+    doc->on_disk &= !source_starts_with(file, "\x1f\x8b", 2);
+    if (!gzip_unpack(file))
+        return false;
+    if (foreign_format(file))
+        return source_fail(file, 0, "%s", foreign_format(file));
+    if (npy_matches(file))
+        doc->kind = FILE_NPY;
+    else if (source_starts_with(file, "PK\3\4", 4))
+        doc->kind = xlsx_matches(file) ? FILE_XLSX : FILE_NPZ;
+    else if (mat_matches(file))
+        doc->kind = FILE_MAT;
+    else if (text_decode(file))
+        doc->kind = market_matches(file)   ? FILE_MARKET
+                    : octave_matches(file) ? FILE_OCTAVE
+                    : json_matches(file)   ? FILE_JSON
+                                           : FILE_TABLE;
+    else
+        return false;
+    return !document_has_variables(doc) || scan(doc, &doc->variables);
+}
+
+size_t document_path_length(const char *argument) {
+    const char *colon = strrchr(argument, ':');
+    char *path =
+        colon && access(argument, F_OK) != 0 ? strndup(argument, (size_t)(colon - argument)) : NULL;
+    size_t length =
+        strlen(path && (strcmp(path, "-") == 0 || access(path, F_OK) == 0) ? path : argument);
+    free(path);
+    return length;
+}
+
+bool document_open(const char *argument, document *out, failure *why) {
+    struct stat status;
+    *out = (document){.path = strndup(argument, document_path_length(argument))};
+    if (!out->path)
+        return failure_set(why, "out of memory");
+    out->on_disk =
+        strcmp(out->path, "-") != 0 && stat(out->path, &status) == 0 && S_ISREG(status.st_mode);
+    return source_load(out->path, &out->file, why) && document_inspect(out);
+}
+
+void document_close(document *doc) {
+    free(doc->file.bytes);
+    free(doc->path);
+    free(doc->variables.items);
+    *doc = (document){0};
+}
+
+static bool parse(const document *doc, const variable *chosen, expectation expect, matrix *out) {
+    const source *file = &doc->file;
+    if (!chosen)
+        return doc->kind == FILE_NPY      ? npy_parse(file, out)
+               : doc->kind == FILE_MARKET ? market_parse(file, out)
+                                          : edges_or_table_parse(file, expect, out);
+    if (!scan(doc, &(catalog){.wanted = chosen->name, .expect = expect, .out = out}))
+        return false;
+    return out->rows > 0 || source_fail(file, 0, "%s is not a numeric matrix", chosen->name);
+}
+
+bool document_read(const document *doc, const variable *chosen, expectation expect, matrix *out) {
+    *out = (matrix){0};
+    bool read = parse(doc, chosen, expect, out) &&
+                (expect.keep_sparse || matrix_make_dense(&doc->file, out));
+    if (read && out->pages > 1 && !expect.stacked)
+        read = source_fail(&doc->file, 0,
+                           "%s has 3 dimensions, and a matrix has two; only A and B may have "
+                           "three, with --time-varying",
+                           chosen ? chosen->name : "the array");
+    if (!read)
+        matrix_free(out);
+    return read;
+}
+
+bool document_take(const document *doc, const char *argument, expectation expect, matrix *out,
+                   const variable **chosen) {
+    const char *rest = argument + document_path_length(argument);
+    bool choice = *rest || document_has_variables(doc);
+    const variable *found =
+        choice ? document_choose(doc, *rest ? rest + 1 : NULL, expect.name) : NULL;
+    *out = (matrix){0};
+    if (chosen)
+        *chosen = found;
+    return (found || !choice) && document_read(doc, found, expect, out);
+}
+
+bool matrix_read(const char *argument, expectation expect, matrix *out, failure *why) {
+    document doc;
+    *out = (matrix){0};
+    bool read =
+        document_open(argument, &doc, why) && document_take(&doc, argument, expect, out, NULL);
+    document_close(&doc);
+    return read;
+}
+
+bool matrix_parse(source *file, expectation expect, matrix *out) {
+    document doc = {.file = *file};
+    *out = (matrix){0};
+    bool read = document_inspect(&doc) && document_take(&doc, "", expect, out, NULL);
+    *file = doc.file;
+    free(doc.variables.items);
+    return read;
+}

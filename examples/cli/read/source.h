@@ -1,0 +1,42 @@
+/* A file in memory, and the way that readers fail. All that return bool return false after setting
+ * the failure. */
+#ifndef CLI_READ_SOURCE_H
+#define CLI_READ_SOURCE_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#ifndef SOURCE_MOST_BYTES
+#define SOURCE_MOST_BYTES ((size_t)1 << 30) /* also after unpacking */
+#endif
+
+/* Why something failed, and what a reader had to assume, in printable UTF-8. */
+typedef struct failure {
+    char text[1024];
+    char doubt[400];
+} failure;
+
+/* A NUL follows the last byte. */
+typedef struct source {
+    const char *path;
+    char *bytes;
+    size_t size;
+    failure *why;
+} source;
+
+bool failure_set(failure *why, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+/* "path:line: cause", without the line if that is 0. */
+bool source_fail(const source *file, size_t line, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
+bool source_no_memory(const source *file);
+bool source_too_large(const source *file);
+
+/* "-" is standard input. */
+bool source_load(const char *path, source *out, failure *why);
+bool source_starts_with(const source *file, const char *bytes, size_t count);
+
+/* Makes room for item `count` of an array that doubles as it grows. */
+bool source_grow(const source *file, void *array, size_t *capacity, size_t count, size_t size);
+
+#endif

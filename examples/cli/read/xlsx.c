@@ -1,0 +1,248 @@
+/* Excel's .xlsx, with each sheet as a variable. A sheet's cells, as last computed, are written out
+ * as CSV, so that titles, headers and labels are found as in any other table. */
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include <expat.h>
+
+#include "formats.h"
+#include "packed.h"
+#include "text.h"
+
+enum { MOST_COLUMNS = 16384, MOST_ROWS = 1048576, PATH_SIZE = 200 };
+
+typedef struct buffer {
+    char *bytes;
+    size_t size, capacity;
+} buffer;
+
+typedef struct workbook {
+    const source *file;
+    zip_t *archive;
+    XML_Parser parser;
+    bool failed;
+    buffer sheets, links; /* pairs of strings: name and link; link and path */
+    buffer strings;       /* the shared ones, one after another */
+    size_t *offsets, string_count, string_capacity;
+    buffer text, csv;
+    bool collecting, phonetic;
+    char type;                  /* of the cell at hand */
+    size_t row, column, margin; /* from 1; the margin is the least column in use */
+    size_t written_row, written_column;
+} workbook;
+
+static void stop(workbook *book) {
+    book->failed = true;
+    XML_StopParser(book->parser, XML_FALSE);
+}
+
+static void append(workbook *book, buffer *to, const char *bytes, size_t count) {
+    bool fits = to->size + count <= SOURCE_MOST_BYTES || source_too_large(book->file);
+    if (book->failed || !fits ||
+        !source_grow(book->file, &to->bytes, &to->capacity, to->size + count, 1)) {
+        stop(book);
+        return;
+    }
+    memcpy(to->bytes + to->size, bytes, count);
+    to->size += count;
+    to->bytes[to->size] = '\0';
+}
+
+/* Names may carry any prefix. */
+static bool is(const char *name, const char *local) {
+    const char *colon = strrchr(name, ':');
+    return strcmp(colon ? colon + 1 : name, local) == 0;
+}
+
+static const char *attribute(const char **pairs, const char *local) {
+    for (; *pairs; pairs += 2)
+        if (is(pairs[0], local))
+            return pairs[1];
+    return "";
+}
+
+static void append_pair(workbook *book, buffer *to, const char *first, const char *second) {
+    append(book, to, first, strlen(first) + 1);
+    append(book, to, second, strlen(second) + 1);
+}
+
+static void start_cell(workbook *book, const char **pairs) {
+    const char *type = attribute(pairs, "t");
+    size_t column = 0;
+    for (const char *at = attribute(pairs, "r"); *at >= 'A' && *at <= 'Z' && column <= MOST_COLUMNS;
+         at++)
+        column = 26 * column + (size_t)(*at - 'A') + 1;
+    book->column = column ? column : book->column + 1;
+    book->type = type[0] && !type[1] ? type[0] : 'n';
+}
+
+static void start(void *data, const char *name, const char **pairs) {
+    workbook *book = data;
+    if (is(name, "sheet"))
+        append_pair(book, &book->sheets, attribute(pairs, "name"), attribute(pairs, "id"));
+    if (is(name, "Relationship"))
+        append_pair(book, &book->links, attribute(pairs, "Id"), attribute(pairs, "Target"));
+    if (is(name, "row")) {
+        book->row =
+            *attribute(pairs, "r") ? strtoul(attribute(pairs, "r"), NULL, 10) : book->row + 1;
+        book->column = 0;
+    }
+    if (is(name, "c"))
+        start_cell(book, pairs);
+    if (is(name, "c") || is(name, "si"))
+        book->text.size = 0;
+    book->phonetic |= is(name, "rPh");
+    book->collecting = !book->phonetic && (is(name, "v") || is(name, "t"));
+}
+
+static void collect(void *data, const char *text, int length) {
+    workbook *book = data;
+    if (book->collecting)
+        append(book, &book->text, text, (size_t)length);
+}
+
+static void write_cell(workbook *book) {
+    const char *text = book->text.bytes;
+    size_t index = book->type == 's' ? strtoul(text, NULL, 10) : 0;
+    bool in_order = book->row > book->written_row ||
+                    (book->row == book->written_row && book->column > book->written_column);
+    if (!in_order || book->row > MOST_ROWS || book->column > MOST_COLUMNS ||
+        (book->type == 's' && index >= book->string_count)) {
+        source_fail(book->file, 0, "is damaged: a cell in row %zu is out of place", book->row);
+        stop(book);
+        return;
+    }
+    text = book->type == 's'   ? book->strings.bytes + book->offsets[index]
+           : book->type == 'b' ? (*text == '0' ? "FALSE" : "TRUE")
+                               : text;
+    for (; book->written_row < book->row; book->written_column = 0)
+        append(book, &book->csv, "\n", book->written_row++ > 0);
+    for (size_t at = book->written_column ? book->written_column : book->margin; at < book->column;
+         at++)
+        append(book, &book->csv, ",", 1);
+    book->written_column = book->column;
+    append(book, &book->csv, "\"", 1);
+    for (; *text; text++)
+        append(book, &book->csv,
+               *text == '"'    ? "\"\""
+               : *text == '\n' ? " "
+                               : text,
+               *text == '"' ? 2 : 1);
+    append(book, &book->csv, "\"", 1);
+}
+
+static void end(void *data, const char *name) {
+    workbook *book = data;
+    book->collecting = false;
+    book->phonetic &= !is(name, "rPh");
+    if (is(name, "si")) {
+        if (source_grow(book->file, &book->offsets, &book->string_capacity, book->string_count,
+                        sizeof(size_t)))
+            book->offsets[book->string_count++] = book->strings.size;
+        else
+            stop(book);
+        append(book, &book->strings, book->text.size ? book->text.bytes : "", book->text.size + 1);
+    }
+    if (!is(name, "c") || book->text.size == 0 || book->failed)
+        return;
+    if (book->csv.bytes)
+        write_cell(book);
+    else if (book->margin == 0 || book->column < book->margin)
+        book->margin = book->column;
+}
+
+/* No part of a workbook has one, and its entities could expand without limit. */
+static void refuse_doctype(void *data, const char *name, const char *system, const char *public,
+                           int subset) {
+    workbook *book = data;
+    (void)name, (void)system, (void)public, (void)subset;
+    source_fail(book->file, 0, "is damaged: its XML declares a document type");
+    stop(book);
+}
+
+static bool parse_part(workbook *book, const char *path) {
+    source part;
+    book->failed = !packed_read_member(book->file, book->archive, path, &part);
+    book->parser = book->failed ? NULL : XML_ParserCreate(NULL);
+    book->row = book->column = 0;
+    if (book->parser) {
+        XML_SetUserData(book->parser, book);
+        XML_SetElementHandler(book->parser, start, end);
+        XML_SetCharacterDataHandler(book->parser, collect);
+        XML_SetStartDoctypeDeclHandler(book->parser, refuse_doctype);
+        if (XML_Parse(book->parser, part.bytes, (int)part.size, XML_TRUE) != XML_STATUS_OK &&
+            !book->failed)
+            book->failed = !source_fail(book->file, 0, "is damaged: its part %s is not XML", path);
+        XML_ParserFree(book->parser);
+    } else if (!book->failed) {
+        book->failed = !source_no_memory(book->file);
+    }
+    free(part.bytes);
+    return !book->failed;
+}
+
+static const char *after(const char *text) {
+    return text + strlen(text) + 1;
+}
+
+static void path_of(const workbook *book, const char *link, char path[PATH_SIZE]) {
+    *path = '\0';
+    for (const char *at = book->links.bytes; at && at < book->links.bytes + book->links.size;
+         at = after(after(at)))
+        if (strcmp(at, link) == 0)
+            (void)snprintf(path, PATH_SIZE, "%s%s", *after(at) == '/' ? "" : "xl/",
+                           after(at) + (*after(at) == '/'));
+}
+
+static bool read_sheet(workbook *book, const char *name, const char *path, catalog *list) {
+    char label[PATH_SIZE];
+    (void)snprintf(label, sizeof label, "%s:%s", book->file->path, name);
+    if (zip_name_locate(book->archive, "xl/sharedStrings.xml", 0) >= 0 &&
+        !parse_part(book, "xl/sharedStrings.xml"))
+        return false;
+    book->csv = (buffer){calloc(1, 1), 0, 1};
+    if (!(book->csv.bytes ? parse_part(book, path) : source_no_memory(book->file)))
+        return false;
+    source table = {label, book->csv.bytes, book->csv.size, book->file->why};
+    expectation expect = list->expect;
+    expect.delimiter = ',';
+    bool read = text_decode(&table) && edges_or_table_parse(&table, expect, list->out);
+    book->csv.bytes = table.bytes;
+    return read;
+}
+
+bool xlsx_matches(const source *file) {
+    zip_t *archive = packed_open_zip(file);
+    bool found = archive && zip_name_locate(archive, "xl/workbook.xml", 0) >= 0;
+    if (archive)
+        zip_discard(archive);
+    return found;
+}
+
+bool xlsx_scan(const source *file, catalog *list) {
+    workbook book = {.file = file, .archive = packed_open_zip(file)};
+    bool read = book.archive && parse_part(&book, "xl/workbook.xml") &&
+                parse_part(&book, "xl/_rels/workbook.xml.rels");
+    for (size_t at = 0, size = book.sheets.size; read && at < size && !book.csv.bytes;) {
+        char name[CATALOG_NAME_SIZE];
+        char path[PATH_SIZE];
+        const char *sheet = book.sheets.bytes + at;
+        (void)snprintf(name, sizeof name, "%s", sheet);
+        path_of(&book, after(sheet), path);
+        at += (size_t)(after(after(sheet)) - sheet);
+        book.margin = 0;
+        read = parse_part(&book, path);
+        if (read && catalog_offer(list, name, book.margin ? VARIABLE_MATRIX : VARIABLE_OTHER, 0, 0))
+            read = read_sheet(&book, name, path, list);
+    }
+    if (book.archive)
+        zip_discard(book.archive);
+    free(book.sheets.bytes);
+    free(book.links.bytes);
+    free(book.strings.bytes);
+    free(book.offsets);
+    free(book.text.bytes);
+    free(book.csv.bytes);
+    return read;
+}

@@ -1,0 +1,118 @@
+/* A session's files, warnings and life. */
+#include "session.h"
+
+#include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "read/text.h"
+
+/* A larger file is not kept once it has been read. */
+static const size_t KEPT_BYTES = (size_t)1 << 25;
+
+void session_warn(session *run, const char *format, ...) {
+    char text[sizeof run->why.text];
+    va_list arguments;
+    va_start(arguments, format);
+    (void)vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    text_make_printable(text);
+    if (!run->trial)
+        (void)fprintf(stderr, "sparsched: warning: %s\n", text);
+    if (run->warning_count < MOST_WARNINGS && (run->warnings[run->warning_count] = strdup(text)))
+        run->warning_count++;
+}
+
+document *session_open(session *run, const char *argument) {
+    shelf *files = run->files;
+    size_t length = document_path_length(argument);
+    for (size_t i = 0; i < files->count; i++) {
+        document *doc = &files->items[i];
+        doc->file.why = &run->why;
+        if (doc->path && strlen(doc->path) == length && strncmp(doc->path, argument, length) == 0)
+            return doc;
+    }
+    if (files->count == MOST_DOCUMENTS) {
+        failure_set(&run->why, "%s: there are too many files", argument);
+        return NULL;
+    }
+    if (document_open(argument, &files->items[files->count], &run->why))
+        return &files->items[files->count++];
+    document_close(&files->items[files->count]);
+    return NULL;
+}
+
+expectation session_expect(const session *run, expectation expect) {
+    expect.decimal = (decimal_mark)run->asked.decimal;
+    expect.counted = (numbering)run->asked.numbering;
+    return expect;
+}
+
+void session_voice_doubt(session *run) {
+    if (*run->why.doubt)
+        session_warn(run, "%s", run->why.doubt);
+    *run->why.doubt = '\0';
+}
+
+bool session_read(session *run, const char *argument, expectation expect, matrix *out,
+                  const variable **chosen) {
+    document *doc = session_open(run, argument);
+    if (!doc || !document_take(doc, argument, session_expect(run, expect), out, chosen))
+        return false;
+    session_voice_doubt(run);
+    if (doc->file.size > KEPT_BYTES && !document_has_variables(doc))
+        document_close(doc);
+    return true;
+}
+
+exit_code session_load(session *run) {
+    if (ss_workspace_create(&run->ws) != SS_OK || ss_options_create(&run->options) != SS_OK)
+        return session_no_memory(run);
+    if (!settings_apply(&run->asked, run->options, &run->why))
+        return EXIT_USAGE;
+    STEP(load_system(run));
+    if (run->asked.evaluate)
+        STEP(load_plan(run, run->asked.evaluate, &run->plan));
+    STEP(load_outputs(run));
+    return load_options(run);
+}
+
+exit_code session_schedule(session *run) {
+    ss_status status = SS_OK;
+    run->sparsity = run->asked.sparsity;
+    if (run->sparsity == 0 && (run->asked.budgets || run->asked.cap))
+        run->sparsity = run->m;
+    if (run->sparsity == 0)
+        status = ss_least_sparsity_for_horizon(run->system, run->options, run->ws, &run->sparsity);
+    if (status == SS_OK)
+        status = ss_schedule_by_method(run->system, (ss_method)run->asked.method, run->sparsity,
+                                       run->options, run->ws, &run->schedule);
+    run->refusal = status;
+    return session_check(run, status);
+}
+
+void session_free(session *run) {
+    matrix *all[] = {&run->c,
+                     &run->costs,
+                     &run->tolerances,
+                     &run->prior,
+                     &run->transition_start,
+                     &run->transition_end,
+                     &run->x0,
+                     &run->xf};
+    for (size_t i = 0; i < sizeof all / sizeof(matrix *); i++)
+        matrix_free(all[i]);
+    for (size_t i = 0; i < run->warning_count; i++)
+        free(run->warnings[i]);
+    names_free(&run->states);
+    names_free(&run->actuators);
+    names_free(&run->outputs);
+    saved_free(&run->plan);
+    free(run->inputs);
+    free(run->energies);
+    free(run->path);
+    ss_schedule_destroy(run->schedule);
+    ss_system_destroy(run->system);
+    ss_options_destroy(run->options);
+    ss_workspace_destroy(run->ws);
+}
