@@ -4,7 +4,7 @@ project(
   version: '0.2.0',
   license: 'GPL-3.0-or-later',
   meson_version: '>=1.0.0',
-  default_options: ['buildtype=release', 'c_std=c11', 'warning_level=3'],
+  default_options: ['buildtype=release', 'c_std=c11', 'warning_level=3', 'pkgconfig.relocatable=true'],
 )
 
 cc = meson.get_compiler('c')
@@ -30,7 +30,7 @@ public_include = include_directories('include')
 
 subdir('lib')
 subdir('pkgconfig')
-install_headers('include/sparsched.h')
+install_headers('include/sparsched.h', 'examples/cpp/sparsched.hpp')
 
 # A subproject is the library alone, unless more is asked for.
 extras = {}

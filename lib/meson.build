@@ -33,6 +33,11 @@ endif
 summary('BLAS', blas_name)
 
 library_args = strict + ['-fno-math-errno', '-fno-semantic-interposition']
+# A subproject inherits its host's build type, and unoptimised the library is twelve times slower.
+speed = []
+if meson.is_subproject() and get_option('always_optimize')
+  speed = ['optimization=3']
+endif
 gsl_headers = gsl.partial_dependency(compile_args: true, includes: true)
 
 kernel_source = files('base/kernels/instantiate.c')
@@ -42,6 +47,8 @@ if host_machine.cpu_family() == 'x86_64'
     'avx2': ['-DLANES=4', '-mavx2', '-mfma'],
     'avx512': ['-DLANES=8', '-mavx512f', '-mavx2', '-mfma'],
   }
+elif host_machine.cpu_family() == 'aarch64'
+  kernel_forms += {'neon': ['-DLANES=2', '-DNEON']}
 endif
 kernel_objects = []
 foreach name, flags : kernel_forms
@@ -51,6 +58,7 @@ foreach name, flags : kernel_forms
     c_args: library_args + flags + ['-DFORM=kernels_' + name, '-DFORM_NAME="' + name + '"'],
     include_directories: private_include,
     gnu_symbol_visibility: 'hidden',
+    override_options: speed,
     pic: true,
   ).extract_all_objects(recursive: false)
 endforeach
@@ -134,6 +142,7 @@ internal = static_library(
   include_directories: [public_include, private_include],
   dependencies: [gsl_headers, threads],
   gnu_symbol_visibility: 'hidden',
+  override_options: speed,
   pic: true,
 )
 internal_dep = declare_dependency(

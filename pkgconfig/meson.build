@@ -14,6 +14,7 @@ cmake_data = configuration_data({
   'INCLUDEDIR': get_option('prefix') / get_option('includedir'),
   'CMAKEDIR': get_option('prefix') / cmake_dir,
   'VERSION': meson.project_version(),
+  'POINTER_BYTES': cc.sizeof('void *'),
 })
 foreach name : ['sparschedConfig.cmake', 'sparschedConfigVersion.cmake']
   configure_file(

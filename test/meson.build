@@ -40,10 +40,12 @@ test_args = ['-D_GNU_SOURCE', '-DPROJECT_VERSION="@0@"'.format(meson.project_ver
 
 foreach name : [
   'api/arguments',
+  'api/guest',
   'api/host',
   'api/memory',
   'api/threads',
   'base/kernels',
+  'cli/cores',
   'cli/readers',
   'comparison/comparison',
   'control/steering',

@@ -69,8 +69,17 @@ if get_option('fuzz')
   )
 endif
 
-# Outside the system's prefix, the installed command is told where its library is.
-library_dir = get_option('prefix') / get_option('libdir')
+# Outside the system's prefix, the installed command finds its library from its own place.
+library_dir = get_option('libdir')
+if not (library_dir.startswith('/') or get_option('bindir').startswith('/'))
+  up = '$ORIGIN'
+  foreach part : get_option('bindir').split('/')
+    up += '/..'
+  endforeach
+  library_dir = up + '/' + library_dir
+else
+  library_dir = get_option('prefix') / library_dir
+endif
 command = executable(
   'sparsched',
   files(

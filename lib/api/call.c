@@ -11,7 +11,10 @@ context *call_begin(call *frame, ss_workspace *ws, const ss_options *options) {
     }
     frame->ws = ws;
     frame->ctx = (context){.pool = &ws->pool, .kernel = ws->kernel, .message = ws->message};
+    pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &frame->cancel_state);
     frame->ctx.host_mode = fpmode_enter();
+    frame->ctx.threads.cores = ws->cores;
+    ws->pool.host_mode = &frame->ctx.host_mode;
     ws->message[0] = '\0';
     if (options)
         context_watch(&frame->ctx, options->threads, options->time_limit, options->progress,
@@ -56,7 +59,9 @@ ss_status call_end(call *frame, ss_status status) {
     ws->pool.refused = 0;
     if (ws == &frame->temporary)
         arena_clear(&ws->pool);
+    ws->pool.host_mode = NULL;
     fpmode_leave(ctx->host_mode);
+    pthread_setcancelstate(frame->cancel_state, &frame->cancel_state);
     return status;
 }
 
@@ -73,7 +78,8 @@ ss_status call_reserve(context *ctx, size_t bytes) {
 }
 
 arena call_home(const context *ctx) {
-    return (arena){.hooks = ctx->pool->hooks, .limit = ctx->pool->limit};
+    return (arena){
+        .hooks = ctx->pool->hooks, .host_mode = ctx->pool->host_mode, .limit = ctx->pool->limit};
 }
 
 ss_status call_settle_home(context *ctx, arena *home, ss_status status) {
@@ -81,6 +87,7 @@ ss_status call_settle_home(context *ctx, arena *home, ss_status status) {
         status = call_no_memory(ctx, home->refused);
     if (status != SS_OK)
         arena_clear(home);
+    home->host_mode = NULL;
     return status;
 }
 

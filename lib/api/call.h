@@ -1,5 +1,5 @@
 /* The frame around every entry point that computes: the workspace, the floating-point mode, the
- * threads and the message. */
+ * threads and the message. A call is no cancellation point, since its threads use its stack. */
 #ifndef SS_API_CALL_H
 #define SS_API_CALL_H
 
@@ -9,6 +9,7 @@ typedef struct call {
     context ctx;
     ss_workspace temporary;
     ss_workspace *ws;
+    int cancel_state; /* the caller's */
 } call;
 
 /* Neither allocates. `options` may be NULL. */

@@ -8,7 +8,8 @@
 struct ss_workspace {
     arena pool;
     const kernels *kernel;
-    size_t peak; /* over all calls */
+    size_t cores; /* for the tests, which want more threads than there are cores */
+    size_t peak;  /* over all calls */
     char message[CONTEXT_MESSAGE_SIZE];
 };
 

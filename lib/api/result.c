@@ -46,7 +46,7 @@ ss_status result_pack(const problem *work, ss_schedule **out) {
                    (asked->given.covariance ? p * p : 0);
     size_t bytes = sizeof(ss_schedule) + reals * sizeof(double) +
                    (set->horizon + 1 + set->total) * sizeof(size_t);
-    ss_schedule *schedule = ctx->pool->hooks.allocate(ctx->pool->hooks.context, bytes);
+    ss_schedule *schedule = arena_allocate(ctx->pool, bytes);
     if (!schedule)
         return call_no_memory(ctx, bytes);
     *schedule = (ss_schedule){.hooks = ctx->pool->hooks,

@@ -41,6 +41,23 @@ allocator arena_system_allocator(void) {
     return (allocator){system_allocate, system_release, NULL};
 }
 
+static void leave_for_host(const arena *pool) {
+    if (pool->host_mode)
+        fpmode_leave(*pool->host_mode);
+}
+
+static void return_from_host(const arena *pool) {
+    if (pool->host_mode)
+        *pool->host_mode = fpmode_enter();
+}
+
+void *arena_allocate(const arena *pool, size_t bytes) {
+    leave_for_host(pool);
+    void *memory = pool->hooks.allocate(pool->hooks.context, bytes);
+    return_from_host(pool);
+    return memory;
+}
+
 static unsigned char *payload(arena_block *block) {
     unsigned char *start = (unsigned char *)(block + 1);
     return start + (ARENA_ALIGNMENT - (uintptr_t)start % ARENA_ALIGNMENT) % ARENA_ALIGNMENT;
@@ -51,7 +68,7 @@ static arena_block *block_create(arena *pool, size_t bytes) {
     size_t total = fits ? pool->held + bytes : SIZE_MAX;
     arena_block *block = NULL;
     if (fits && (pool->limit == 0 || total <= pool->limit))
-        block = pool->hooks.allocate(pool->hooks.context, bytes);
+        block = arena_allocate(pool, bytes);
     if (!block) {
         pool->refused = total;
         return NULL;
@@ -67,7 +84,9 @@ static void block_destroy(arena *pool, arena_block *block) {
         return;
     pool->held -= block->bytes;
     ASAN_UNPOISON_MEMORY_REGION(block, block->bytes);
+    leave_for_host(pool);
     pool->hooks.release(pool->hooks.context, block, block->bytes);
+    return_from_host(pool);
 }
 
 void arena_reserve(arena *pool, size_t bytes) {

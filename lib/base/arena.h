@@ -10,6 +10,7 @@
 
 #include <stdbool.h>
 
+#include "base/fpmode.h"
 #include "sparsched.h"
 
 enum { ARENA_ALIGNMENT = 64 }; /* a cache line, and the widest vector */
@@ -30,10 +31,11 @@ typedef struct arena_mark {
 
 typedef struct arena {
     allocator hooks;
-    size_t limit; /* on `held`; 0 is none */
-    size_t held;  /* bytes out from the hooks */
-    size_t peak;  /* the highest top.used */
-    size_t habit; /* the last call's peak, for the next to reserve */
+    fpmode *host_mode; /* during a call, the mode that the hooks are to run in */
+    size_t limit;      /* on `held`; 0 is none */
+    size_t held;       /* bytes out from the hooks */
+    size_t peak;       /* the highest top.used */
+    size_t habit;      /* the last call's peak, for the next to reserve */
     arena_block *reserved;
     arena_mark top;
     bool counting;
@@ -41,6 +43,9 @@ typedef struct arena {
 } arena;
 
 allocator arena_system_allocator(void);
+
+/* A block straight from the hooks, which the arena does not keep track of. */
+void *arena_allocate(const arena *pool, size_t bytes);
 
 /* Makes the reserved block, with its header, at least this large. The arena must be empty. */
 void arena_reserve(arena *pool, size_t bytes);

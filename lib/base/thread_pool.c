@@ -1,7 +1,9 @@
 /* A fork-join pool. Greedy picks are microseconds apart, so members spin briefly before they sleep.
  */
+#define _GNU_SOURCE /* NOLINT(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
 #include "base/thread_pool.h"
 
+#include <link.h>
 #include <sched.h>
 #include <signal.h>
 #include <time.h>
@@ -25,6 +27,8 @@ static void relax(unsigned spins) {
     }
 #if defined(__x86_64__)
     __builtin_ia32_pause();
+#elif defined(__aarch64__)
+    __asm__ volatile("yield");
 #endif
 }
 
@@ -65,8 +69,36 @@ static void *member_main(void *data) {
     }
 }
 
-/* A thread that cannot be had is done without. Members block signals, which are the host's. */
+static int add_thread_storage(struct dl_phdr_info *module, size_t size, void *total) {
+    (void)size;
+    for (size_t i = 0; i < module->dlpi_phnum; i++)
+        if (module->dlpi_phdr[i].p_type == PT_TLS)
+            *(size_t *)total += module->dlpi_phdr[i].p_memsz + 4 * module->dlpi_phdr[i].p_align;
+    return 0;
+}
+
+/* The C library takes the host's thread-local storage out of each stack. */
+static size_t stack_bytes(void) {
+    size_t total = STACK_BYTES;
+    dl_iterate_phdr(add_thread_storage, &total);
+    return total;
+}
+
+/* More members than cores would only wait for one another. */
+static size_t worth_starting(const thread_pool *threads) {
+    cpu_set_t allowed;
+    size_t cores = threads->cores;
+    if (cores == 0 && sched_getaffinity(0, sizeof allowed, &allowed) == 0)
+        cores = (size_t)CPU_COUNT(&allowed);
+    return cores != 0 && cores < threads->wanted ? cores : threads->wanted;
+}
+
+/* A thread that cannot be had is done without. Members block the signals that are sent to the
+ * process, which are the host's, but not faults, for which blocking would only bypass the host's
+ * handler. */
 static void recruit(thread_pool *threads) {
+    static const int faults[] = {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGTRAP, SIGSYS};
+    size_t wanted = worth_starting(threads);
     pthread_attr_t attributes;
     sigset_t all;
     sigset_t before;
@@ -75,10 +107,12 @@ static void recruit(thread_pool *threads) {
     threads->wake = (pthread_cond_t)PTHREAD_COND_INITIALIZER;
     if (pthread_attr_init(&attributes) != 0)
         return;
-    pthread_attr_setstacksize(&attributes, STACK_BYTES);
+    pthread_attr_setstacksize(&attributes, stack_bytes());
     sigfillset(&all);
+    for (size_t i = 0; i < sizeof faults / sizeof *faults; i++)
+        sigdelset(&all, faults[i]);
     pthread_sigmask(SIG_SETMASK, &all, &before);
-    while (threads->size < threads->wanted &&
+    while (threads->size < wanted &&
            pthread_create(&threads->threads[threads->size], &attributes, member_main, threads) == 0)
         threads->size++;
     pthread_sigmask(SIG_SETMASK, &before, NULL);

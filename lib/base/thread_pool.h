@@ -16,6 +16,7 @@ typedef void (*pool_task)(void *data, size_t piece, size_t member);
 /* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding) */
 typedef struct thread_pool {
     size_t wanted;            /* members asked for; scratch is sized by this */
+    size_t cores;             /* the most that are started; 0 is as many as the caller may run on */
     size_t size;              /* members running; 0 until first use */
     bool busy;                /* work is under way, so nested work stays on its own thread */
     void (*idle)(void *data); /* called while the caller waits long for the others */

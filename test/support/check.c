@@ -1,4 +1,6 @@
 /* Runs schedulers for the tests. */
+#include "api/handles.h"
+
 #include "check.h"
 
 #include <float.h>
@@ -74,8 +76,7 @@ answer check_run_on(const scenario *p, const ss_system *system, ss_method method
 answer check_run(const scenario *p, ss_method method, const ss_options *options) {
     ss_system *system = check_system(p);
     ss_options *own = options ? NULL : check_options(p);
-    ss_workspace *ws = NULL;
-    assert_int_equal(ss_workspace_create(&ws), SS_OK);
+    ss_workspace *ws = check_workspace();
     answer a = check_run_on(p, system, method, options ? options : own, ws);
     /* Every job of every test doubles as a check of the memory estimate. */
     size_t needed = 0;
@@ -158,5 +159,6 @@ double check_steering(const scenario *p, const answer *a, random_stream *stream)
 ss_workspace *check_workspace(void) {
     ss_workspace *ws = NULL;
     assert_int_equal(ss_workspace_create(&ws), SS_OK);
+    ws->cores = SS_MAX_THREADS;
     return ws;
 }

@@ -7,7 +7,7 @@ enum { REACH = 600 };
 
 #define GRAPH_ADVICE(reader)                                                                       \
     "convert it with networkx.write_weighted_edgelist(networkx." reader                            \
-    "(FILE), 'edges.txt'), and pass --graph"
+    "(FILE), 'edges.csv', delimiter=','), and pass --graph"
 #define SIGNATURE(text) text, sizeof(text) - 1
 
 static const struct {

@@ -40,6 +40,13 @@ static const char *value_of(const char *at, const char *key) {
                : NULL;
 }
 
+static int trimmed_length(const char *text) {
+    size_t length = strcspn(text, "\n");
+    while (length > 0 && text_is_space(text[length - 1]))
+        length--;
+    return (int)length;
+}
+
 static bool find_name(reader *in) {
     while (*in->at && !value_of(in->at, "name"))
         next_line(in);
@@ -92,12 +99,12 @@ static bool read_dimensions(reader *in, header *out) {
 static bool read_header(reader *in, header *out) {
     *out = (header){.sizes = {1, 1, 1}};
     const char *text = value_of(in->at, "name");
-    (void)snprintf(out->name, sizeof out->name, "%.*s", (int)strcspn(text, "\n"), text);
+    (void)snprintf(out->name, sizeof out->name, "%.*s", trimmed_length(text), text);
     next_line(in);
     if (!(text = value_of(in->at, "type")))
         return source_fail(in->file, in->line, "%s is cut short, or has no type", out->name);
     text += strncmp(text, "global ", 7) == 0 ? 7 : 0;
-    (void)snprintf(out->type, sizeof out->type, "%.*s", (int)strcspn(text, "\n"), text);
+    (void)snprintf(out->type, sizeof out->type, "%.*s", trimmed_length(text), text);
     const struct {
         const char *key;
         size_t *value;

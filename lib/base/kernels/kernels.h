@@ -96,7 +96,7 @@ typedef struct kernels {
     void (*ddouble_axpy)(size_t width, double high, double low, const double *x, double *y);
 } kernels;
 
-extern const kernels kernels_portable, kernels_avx2, kernels_avx512;
+extern const kernels kernels_portable, kernels_avx2, kernels_avx512, kernels_neon;
 
 /* The forms that this processor can run, fastest first; NULL after the last. */
 const kernels *kernels_supported(size_t rank);

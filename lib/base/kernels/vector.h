@@ -6,6 +6,8 @@
 
 #if defined(__FMA__)
 #include <immintrin.h>
+#elif defined(NEON)
+#include <arm_neon.h>
 #endif
 
 typedef double vec __attribute__((vector_size(8 * LANES), aligned(8), may_alias));
@@ -32,6 +34,8 @@ INLINE vec fused(vec x, vec y, vec z) {
     return _mm512_fmadd_pd(x, y, z);
 #elif LANES == 4 && defined(__FMA__)
     return _mm256_fmadd_pd(x, y, z);
+#elif defined(NEON)
+    return (vec)vfmaq_f64((float64x2_t)z, (float64x2_t)x, (float64x2_t)y);
 #else
     return x * y + z;
 #endif
