@@ -35,9 +35,9 @@ typedef struct context {
 
 #define TRY(call)                                                                                  \
     do {                                                                                           \
-        ss_status tried = (call);                                                                  \
-        if (tried != SS_OK)                                                                        \
-            return tried;                                                                          \
+        ss_status try_status = (call);                                                             \
+        if (try_status != SS_OK)                                                                   \
+            return try_status;                                                                     \
     } while (0)
 
 #define TAKE(ctx, type, count) ((type *)arena_take((ctx)->pool, (count), sizeof(type)))

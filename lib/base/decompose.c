@@ -39,12 +39,12 @@ ss_status decompose_qr(context *ctx, matrix m, size_t columns, double tolerance,
             TRY(context_poll(ctx));
         matrix rest = dense_rows(m, i, m.rows - i);
         ctx->kernel->column_dots(rest, rest, along);
-        size_t pivot = (size_t)cblas_idamax((int)columns, along, 1);
+        size_t pivot = dense_where_largest(along, columns);
         if (pivot >= columns || !(sqrt(along[pivot]) > tolerance))
             break;
         double *v = dense_row(qr->reflectors, keep_reflectors ? i : 0);
         dense_get_column(rest, pivot, v);
-        size_t head = size_min((size_t)cblas_idamax((int)rest.rows, v, 1), rest.rows - 1);
+        size_t head = dense_where_largest(v, rest.rows);
         if (head != 0)
             cblas_dswap((int)columns, rest.data, 1, dense_row(rest, head), 1);
         rest.data[pivot] = reflect(ctx, rest, pivot, v, along);

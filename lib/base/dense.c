@@ -57,6 +57,14 @@ double dense_largest(const double *x, size_t count) {
     return largest;
 }
 
+size_t dense_where_largest(const double *x, size_t count) {
+    size_t where = 0;
+    for (size_t i = 1; i < count; i++)
+        if (fabs(x[i]) > fabs(x[where]))
+            where = i;
+    return where;
+}
+
 double dense_length(const double *x, size_t count) {
     double largest = dense_largest(x, count);
     double sum = 0;

@@ -46,6 +46,8 @@ void dense_get_column(matrix m, size_t column, double *x);
 void dense_scale(double *x, size_t count, double factor);
 /* The largest magnitude; infinity if there is a NaN. */
 double dense_largest(const double *x, size_t count);
+/* Its first position. ATLAS's idamax would reset the host's x87 rounding mode and traps. */
+size_t dense_where_largest(const double *x, size_t count);
 /* The Euclidean length, without overflow on the way. */
 double dense_length(const double *x, size_t count);
 double dense_dot(const double *x, const double *y, size_t count);

@@ -35,7 +35,7 @@ static size_t choose_pivot(stack *pile, size_t first) {
     size_t pivot = pile->n;
     for (size_t r = first; r < pile->count; r++) {
         const double *row = dense_row(pile->rows, r);
-        size_t column = size_min((size_t)cblas_idamax((int)pile->n, row, 1), pile->n - 1);
+        size_t column = dense_where_largest(row, pile->n);
         if (fabs(row[column]) > largest) {
             largest = fabs(row[column]);
             best_row = r;
