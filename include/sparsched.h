@@ -320,8 +320,10 @@ SS_API ss_status ss_options_set_prior(ss_options *options, size_t n, const doubl
 SS_API ss_status ss_options_set_transitions(ss_options *options, size_t count, size_t n, size_t p,
                                             const double *starts, const double *ends);
 
-/** Multiplies the work of ss_schedule_optimize(), in (0, 1e6]; 30 is a high effort. The default
- * is 1, or 0.1 when there is a start. Work is counted, not timed. @since 0.1 */
+/** Multiplies the work that ss_schedule_optimize() and ss_lower_bound() put into the schedule and
+ * its proof, in (0, 1e6]; 30 is a high effort. Work is counted, not timed. The default is 1, or 0.1
+ * when there is a start; with both a gap and a time limit, the call goes on until it meets one.
+ * @since 0.1 */
 SS_API ss_status ss_options_set_effort(ss_options *options, double effort);
 
 /** Seeds ss_schedule_optimize() and the random schedulers. Default 0. @since 0.1 */
@@ -337,6 +339,11 @@ SS_API ss_status ss_options_set_start(ss_options *options, const ss_schedule *st
 /** Non-zero makes ss_schedule_optimize() and ss_lower_bound() keep the same actuators at every
  * step. @since 0.1 */
 SS_API ss_status ss_options_set_fixed_support(ss_options *options, int fixed);
+
+/** Non-zero lets ss_schedule_optimize() give its activations weights, whose squares sum to the
+ * number of slots, and makes its bound and ss_lower_bound() hold for all such schedules. Refused
+ * for SS_METRIC_INVERSE_TRACE and SS_METRIC_QUADRATIC_COST. @since 0.2 */
+SS_API ss_status ss_options_set_weighted(ss_options *options, int weighted);
 
 /** Threads that a call may use, the caller's included: 1 (the default) to SS_MAX_THREADS. They end
  * with the call, and the result does not depend on their number. @since 0.1 */
@@ -388,7 +395,7 @@ SS_API ss_status ss_least_sparsity_for_horizon(const ss_system *system, const ss
 SS_API ss_status ss_fully_actuated_energy(const ss_system *system, const ss_options *options,
                                           ss_workspace *ws, double *energy);
 
-/** A value of the options' metric that no unweighted schedule is below: the bound of
+/** A value of the options' metric that no schedule they allow is below: the bound of
  * ss_schedule_optimize() without its search. It does not prove that a schedule exists.
  * @since 0.1 */
 SS_API ss_status ss_lower_bound(const ss_system *system, size_t sparsity, const ss_options *options,
@@ -489,9 +496,9 @@ SS_API double ss_schedule_energy_error(const ss_schedule *schedule);
  * @since 0.1 */
 SS_API double ss_schedule_objective(const ss_schedule *schedule);
 
-/** No unweighted schedule has a lower objective. Except from ss_schedule_optimize(), it is that of
- * the fully actuated system, or 0 (-infinity for SS_METRIC_LOG_DET) if that is beyond double
- * precision. @since 0.1 */
+/** No unweighted schedule has a lower objective, nor after ss_options_set_weighted() any weighted
+ * one. Except from ss_schedule_optimize(), it is that of the fully actuated system, or 0 (-infinity
+ * for SS_METRIC_LOG_DET) if that is beyond double precision. @since 0.1 */
 SS_API double ss_schedule_lower_bound(const ss_schedule *schedule);
 
 /** objective / lower bound - 1, so 0.012 reads "within 1.2% of the optimum". For

@@ -5,8 +5,6 @@
 
 #include "api/request.h"
 
-static const double MOST_EFFORT = 1e6;
-
 /* Opens a setter. */
 #define EDIT(options)                                                                              \
     do {                                                                                           \
@@ -237,9 +235,9 @@ ss_status ss_options_set_transitions(ss_options *options, size_t count, size_t n
 
 ss_status ss_options_set_effort(ss_options *options, double effort) {
     EDIT(options);
-    if (!positive(effort) || effort > MOST_EFFORT)
+    if (!positive(effort) || effort > REQUEST_MOST_EFFORT)
         return FAIL(options, SS_ERROR_ARGUMENT, "the effort is %g, and must be in (0, %g]", effort,
-                    MOST_EFFORT);
+                    REQUEST_MOST_EFFORT);
     options->tune.effort = effort;
     return SS_OK;
 }
@@ -274,6 +272,12 @@ ss_status ss_options_set_start(ss_options *options, const ss_schedule *start) {
 ss_status ss_options_set_fixed_support(ss_options *options, int fixed) {
     EDIT(options);
     options->tune.fixed_support = fixed != 0;
+    return SS_OK;
+}
+
+ss_status ss_options_set_weighted(ss_options *options, int weighted) {
+    EDIT(options);
+    options->tune.weighted = weighted != 0;
     return SS_OK;
 }
 

@@ -132,6 +132,8 @@ static ss_status take_start(context *ctx, const plant *model, const ss_options *
 ss_status request_problem(context *ctx, const plant *model, const request *asked,
                           const ss_options *options, problem *out) {
     tuning tune = options->tune;
+    if (tune.effort == 0 && tune.gap > 0 && isfinite(options->time_limit))
+        tune.effort = REQUEST_MOST_EFFORT;
     if (tune.effort == 0)
         tune.effort = options->start.data ? EFFORT_WITH_A_START : 1;
     if (options->start.data)

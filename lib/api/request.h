@@ -4,6 +4,8 @@
 
 #include "api/call.h"
 
+#define REQUEST_MOST_EFFORT 1e6
+
 const ss_options *request_defaults(void);
 
 ss_status request_check_horizon(context *ctx, const plant *model, size_t horizon);

@@ -10,7 +10,9 @@ static void describe(const problem *work, ss_schedule *schedule) {
     const column_source *source = &work->source;
 
     /* The two are computed apart, so where they are equal rounding could put either above. */
-    double bound = work->best.weight ? work->bound : fmin(work->bound, work->score.value);
+    double bound = work->best.weight && !work->rules.weighted
+                       ? work->bound
+                       : fmin(work->bound, work->score.value);
     schedule->rank = work->score.rank;
     schedule->energy = verdict_unscaled(source, work->score.energy);
     schedule->error = work->score.error;

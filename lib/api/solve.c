@@ -22,6 +22,11 @@ ss_status solve_prepare(context *ctx, const ss_system *system, ss_method method,
         return FAIL(ctx, SS_ERROR_UNSUPPORTED,
                     "this scheduler varies the actuators in time, so a fixed support has no "
                     "meaning for it; use the time-invariant or the optimizing scheduler");
+    if (out->options->tune.weighted && method == SS_METHOD_OPTIMIZE &&
+        out->options->metric >= SS_METRIC_INVERSE_TRACE)
+        return FAIL(ctx, SS_ERROR_UNSUPPORTED,
+                    "weights have no meaning for this metric; choose the average energy, the "
+                    "log-determinant or the worst energy");
     return request_make(ctx, system, sparsity, out->options, &out->asked);
 }
 
@@ -38,8 +43,7 @@ static ss_status dispatch(problem *work, const solver *how) {
         return optimize_bound(work);
     switch (how->method) {
     case SS_METHOD_OPTIMIZE:
-        return work->tune.fixed_support ? optimize_schedule(work)
-                                        : usable_horizon_run(work, optimize_schedule, false);
+        return optimize_schedule(work);
     case SS_METHOD_GREEDY:
         return usable_horizon_run(work, greedy_schedule, is_algorithm1(how));
     case SS_METHOD_TIME_INVARIANT:
@@ -66,8 +70,10 @@ static ss_status explain(context *ctx, const solver *how, bool possible) {
 
 ss_status solve_run(context *ctx, const solver *how, problem *work) {
     arena_mark mark = context_mark(ctx);
+    ss_options options = *how->options;
+    options.tune.weighted &= how->method == SS_METHOD_OPTIMIZE;
     NEEDS(ctx, explain(ctx, how, false));
-    ss_status status = request_problem(ctx, &how->system->model, &how->asked, how->options, work);
+    ss_status status = request_problem(ctx, &how->system->model, &how->asked, &options, work);
     NEEDS(ctx, dispatch(work, how));
     TRY(status);
     bool possible = work->full.sound && work->rules.slots >= work->source.exact;

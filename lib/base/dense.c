@@ -49,6 +49,11 @@ void dense_scale(double *x, size_t count, double factor) {
         x[i] *= factor;
 }
 
+void dense_add(double *x, const double *y, size_t count, double factor) {
+    for (size_t i = 0; i < count; i++)
+        x[i] += factor * y[i];
+}
+
 double dense_largest(const double *x, size_t count) {
     double largest = 0;
     for (size_t i = 0; i < count; i++)

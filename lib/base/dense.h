@@ -44,6 +44,8 @@ void dense_copy(matrix from, matrix to);
 void dense_transpose(matrix from, matrix to);
 void dense_get_column(matrix m, size_t column, double *x);
 void dense_scale(double *x, size_t count, double factor);
+/* x += factor y. */
+void dense_add(double *x, const double *y, size_t count, double factor);
 /* The largest magnitude; infinity if there is a NaN. */
 double dense_largest(const double *x, size_t count);
 /* Its first position. ATLAS's idamax would reset the host's x87 rounding mode and traps. */

@@ -9,6 +9,9 @@
 /* Columns are squared and divided by a small epsilon, which must still fit a double. */
 #define ROUNDING_LARGEST_ENTRY 1e120
 
+/* A bound allows this many times the estimated noise, for what the estimate may have missed. */
+#define ROUNDING_MARGIN 4.0
+
 /* The refusal of columns that pass that within this many steps. */
 ss_status rounding_overflow(context *ctx, size_t steps);
 

@@ -5,6 +5,8 @@
 
 #include <gsl/gsl_sort_double.h>
 
+enum { FEW = 32 };
+
 ss_status budget_create(context *ctx, const plant *system, const request *asked, budget *out) {
     size_t m = system->m;
     *out = (budget){.allowed = selection_take(ctx, asked->horizon, m)};
@@ -71,8 +73,16 @@ static ss_status fill(context *ctx, const budget *rules, const double *score, bo
             keys[i] = rules->allowed.on[first + i] ? score[first + i] : 0;
             keys[i] = exact ? -keys[i] : -coarse(keys[i]);
         }
-        gsl_sort_index(order, keys, 1, span);
-        for (size_t i = 0; i < span; i++)
+        size_t sorted = span;
+        /* Finding a few of the best is quicker than sorting all. */
+        if (exact && !rules->capped && rules->limit[first / span] <= FEW) {
+            for (size_t i = 0; i < span; i++)
+                keys[i] = rules->allowed.on[first + i] ? keys[i] : INFINITY;
+            gsl_sort_smallest_index(order, sorted = rules->limit[first / span], keys, 1, span);
+        } else {
+            gsl_sort_index(order, keys, 1, span);
+        }
+        for (size_t i = 0; i < sorted; i++)
             if (budget_admits(rules, set, first + order[i]))
                 selection_add(set, first + order[i]);
     }
@@ -89,10 +99,40 @@ ss_status budget_best_total(context *ctx, const budget *rules, const double *sco
     TRY(fill(ctx, rules, score, true, &best));
     *total = 0;
     for (size_t index = 0; index < selection_columns(&best); index++) {
-        if (best.on[index])
+        if (best.on[index] && rules->weighted)
+            *total = score[index] * (double)rules->slots > *total
+                         ? score[index] * (double)rules->slots
+                         : *total;
+        else if (best.on[index])
             *total += score[index];
         else if (rules->allowed.on[index] && isnan(score[index]))
             *total = NAN;
     }
     return context_release(ctx, mark, SS_OK);
+}
+
+ss_status budget_diffuse(context *ctx, const budget *rules, const double *weights, selection *set) {
+    size_t m = set->m;
+    arena_mark mark = context_mark(ctx);
+    double *owed = TAKE(ctx, double, m);
+    NEEDS(ctx, budget_fill(ctx, rules, weights, set));
+    TRY(context_memory(ctx));
+    selection_clear(set);
+    double due = 0.5;
+    for (size_t step = set->horizon; step-- > 0;) {
+        for (size_t j = 0; j < m; j++) {
+            owed[j] += weights[step * m + j];
+            due += weights[step * m + j];
+        }
+        while ((double)(set->total + 1) <= due && budget_has_room(rules, set, step)) {
+            size_t best = m;
+            for (size_t j = 0; j < m; j++)
+                if (budget_admits(rules, set, step * m + j) &&
+                    (best == m || owed[j] > owed[best] + 1e-6))
+                    best = j;
+            selection_add(set, step * m + best);
+            owed[best] -= 1;
+        }
+    }
+    return context_release(ctx, mark, budget_fill(ctx, rules, weights, set));
 }

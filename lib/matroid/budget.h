@@ -28,8 +28,9 @@ typedef struct request {
 typedef struct budget {
     selection allowed; /* empty at a step whose limit is 0 */
     size_t *limit;
-    size_t slots; /* the size of every maximal selection */
-    bool capped;  /* fewer slots than the limits add up to */
+    size_t slots;  /* the size of every maximal selection */
+    bool capped;   /* fewer slots than the limits add up to */
+    bool weighted; /* the columns have weights, whose squares add up to `slots` */
 } budget;
 
 ss_status budget_create(context *ctx, const plant *system, const request *asked, budget *out);
@@ -58,7 +59,12 @@ size_t budget_step_with_slots(const budget *rules, size_t slots);
 /* Fills `set` with the highest-scoring columns that fit, which in a matroid is the best way to. */
 ss_status budget_fill(context *ctx, const budget *rules, const double *score, selection *set);
 
-/* The highest total score of any selection. */
+/* Empties `set` and fills it so that each actuator is on as often as its weights add up to, by
+ * carrying what each step rounds away into the one before. Plain rounding would take the same
+ * actuators at every step where the steps have much the same weights. */
+ss_status budget_diffuse(context *ctx, const budget *rules, const double *weights, selection *set);
+
+/* The highest total score of any selection, each score counted by its squared weight. */
 ss_status budget_best_total(context *ctx, const budget *rules, const double *score, double *total);
 
 #endif

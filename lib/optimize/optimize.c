@@ -1,10 +1,15 @@
 /* Shares the effort out: greedy first, so that there is a schedule; then everything, if there is
- * little; otherwise the bounds, a few different starts, and annealing from the best of them. */
+ * little; otherwise the bounds, a few different starts, annealing from the best of them, and branch
+ * and bound. A high effort does all that in rounds of growing size, so that both the schedule and
+ * the bound have had their share whenever it is stopped. */
 #include "optimize/optimize.h"
 
 #include <math.h>
 
 #include "greedy/greedy.h"
+#include "greedy/usable_horizon.h"
+#include "optimize/bounds/branch_and_bound.h"
+#include "optimize/bounds/leverage.h"
 #include "optimize/bounds/relaxation.h"
 #include "optimize/bounds/spectral.h"
 #include "optimize/search/anneal.h"
@@ -21,42 +26,85 @@ static const double MOST_WORK = 2e11;
 /* A tiny system is done long before LEAST_WORK is. */
 static const double MOST_SWEEPS_PER_COLUMN = 400;
 
-/* The bounds' work, on top, as shares of the search's. */
-static const double RELAXATION_SHARE = 0.4;
+/* The bounds' work, on top, as shares of the search's. Branching's grows with the effort. */
+static const double RELAXATION_SHARE = 0.3;
 static const double SPECTRAL_SHARE = 0.25;
+static const double LEVERAGE_SHARE = 0.3;
+static const double BRANCHING_SHARE = 0.04;
+static const double MOST_BRANCHING_SHARE = 1.2;
 
-/* A bound this close to a schedule leaves the spectral one too little to win. */
-static const double LOOSE = 1.02;
+/* A bound this close to a schedule leaves the others too little to win, at effort 1. */
+static const double LOOSE = 0.02;
+
+/* The search gets its whole allowance at this gap, and less as there is less to gain. */
+static const double WIDE_GAP = 0.05;
+static const double SEARCH_SHARE = 0.85;
 
 static const double ROUNDED_WELL = 1.1;
+
+/* The first round's effort is at most this, and each next one's so many times larger. */
+static const double FIRST_ROUND = 4;
+static const double ROUND_GROWTH = 8;
 
 static double allowance_of(const problem *work) {
     return work->tune.effort * fmin(fmax(SWEEPS * swap_sweep_work(work), LEAST_WORK), MOST_WORK);
 }
 
-static ss_status relax(problem *work, const budget *rules, double *weights) {
-    if (problem_is_done(work))
-        return SS_OK;
-    return relaxation_solve(work, rules, RELAXATION_SHARE * allowance_of(work), weights);
+static bool is_loose(const problem *work) {
+    return !problem_is_done(work) &&
+           work->score.value > work->bound * (1 + LOOSE / fmax(1, work->tune.effort));
 }
 
-static ss_status tighten(problem *work) {
-    if (problem_is_done(work) || work->score.value <= LOOSE * work->bound)
-        return SS_OK;
-    return spectral_bound(work, SPECTRAL_SHARE * allowance_of(work));
+static ss_status relax(relaxation *r) {
+    return relaxation_solve(r, RELAXATION_SHARE * allowance_of(r->work));
 }
 
-ss_status optimize_bound(problem *work) {
-    arena_mark mark = context_mark(work->ctx);
-    budget rules = work->rules;
-    ss_status status = work->tune.fixed_support ? support_budget(work, &rules) : SS_OK;
-    double *weights = TAKE(work->ctx, double, selection_columns(&rules.allowed));
-    NEEDS(work->ctx, relaxation_solve(work, &rules, 0, weights));
+static ss_status tighten(relaxation *r) {
+    problem *work = r->work;
+
     NEEDS(work->ctx, spectral_bound(work, 0));
-    TRY(status);
+    NEEDS(work->ctx, leverage_bound(work, &r->weighted, 0));
     TRY(context_memory(work->ctx));
-    TRY(relax(work, &rules, weights));
-    return context_release(work->ctx, mark, tighten(work));
+    problem_stage(work, 0.22, 0.27);
+    if (is_loose(work))
+        TRY(spectral_bound(work, SPECTRAL_SHARE * allowance_of(work)));
+    problem_stage(work, 0.27, 0.35);
+
+    return is_loose(work) && !work->partial
+               ? leverage_bound(work, &r->weighted, LEVERAGE_SHARE * allowance_of(work))
+               : SS_OK;
+}
+
+static ss_status branch(relaxation *r) {
+    problem *work = r->work;
+    double share = fmin(BRANCHING_SHARE * work->tune.effort, MOST_BRANCHING_SHARE);
+    problem_stage(work, 1 - share / (1.5 + share), 1);
+    if ((!is_loose(work) || work->partial) && !context_counting(work->ctx))
+        return SS_OK;
+    return branch_and_bound(r, share * allowance_of(work));
+}
+
+/* The problem's own budget, or else a fixed support's. */
+static ss_status bound_under(problem *work, const budget *rules) {
+    arena_mark mark = context_mark(work->ctx);
+    relaxation r;
+    ss_status status = relaxation_create(work, rules, &r);
+    NEEDS(work->ctx, tighten(&r));
+    NEEDS(work->ctx, branch(&r));
+    TRY(status);
+    TRY(relax(&r));
+    TRY(tighten(&r));
+    return context_release(work->ctx, mark, branch(&r));
+}
+
+static ss_status bound_alone(problem *work) {
+    arena_mark mark = context_mark(work->ctx);
+    budget one_step;
+    problem_stage(work, 0.1, 0.22);
+    if (!work->tune.fixed_support || work->rules.weighted)
+        return bound_under(work, &work->rules);
+    TRY_TAKING(work->ctx, support_budget(work, &one_step));
+    return context_release(work->ctx, mark, bound_under(work, &one_step));
 }
 
 static ss_status optimize_support(problem *work) {
@@ -66,19 +114,18 @@ static ss_status optimize_support(problem *work) {
     ss_status status = support_create(work, &tool);
     NEEDS(work->ctx, support_greedy(&tool));
     NEEDS(work->ctx, exhaustive_search(work, &tool, 0));
-    NEEDS(work->ctx, optimize_bound(work));
+    NEEDS(work->ctx, bound_alone(work));
     NEEDS(work->ctx, support_search(&tool, 0));
     TRY(status);
     TRY(support_greedy(&tool));
     problem_stage(work, 0.1, 1);
     if (!work->optimal)
         TRY(exhaustive_search(work, &tool, allowance_of(work)));
-    problem_stage(work, 0.1, 0.3);
-    if (!problem_is_done(work) && work->full.sound)
-        TRY(optimize_bound(work));
-    problem_stage(work, 0.3, 1);
+    problem_stage(work, 0.1, 0.7);
     if (!problem_is_done(work) && work->full.sound)
         TRY(support_search(&tool, allowance_of(work)));
+    if (!problem_is_done(work) && work->full.sound)
+        TRY(bound_alone(work));
     return context_release(work->ctx, mark, SS_OK);
 }
 
@@ -118,7 +165,9 @@ static ss_status add_own(problem *work, const double *weights, population *start
     if (work->goal.gain == GAIN_LENGTH)
         return SS_OK;
     for (int diffuse = 0; diffuse < 2 && !problem_is_done(work); diffuse++) {
-        TRY(relaxation_round(work, weights, diffuse, &starts->members[starts->count]));
+        selection_clear(&starts->members[starts->count]);
+        TRY((diffuse ? budget_diffuse : budget_fill)(work->ctx, &work->rules, weights,
+                                                     &starts->members[starts->count]));
         TRY(admit(work, starts, false));
     }
     /* Ordered starts are for low sparsity, where the relaxation rounds badly. */
@@ -139,18 +188,29 @@ static ss_status add_own(problem *work, const double *weights, population *start
     return SS_OK;
 }
 
+static double search_allowance(const problem *work) {
+    double enough = work->tune.effort * MOST_SWEEPS_PER_COLUMN * (double)work->rules.allowed.total *
+                    swap_sweep_work(work);
+    double gap = work->score.value / work->bound - 1;
+    return fmin(allowance_of(work), enough) * SEARCH_SHARE *
+           sqrt(fmin(fmax(gap / WIDE_GAP, 0.01), 1));
+}
+
 static ss_status search(problem *work) {
     context *ctx = work->ctx;
     population starts = {.count = 1, .repaired = {work->repaired}};
+    relaxation r;
     for (size_t i = 0; i < ANNEAL_MOST_STARTS; i++)
         starts.members[i] = selection_take_like(ctx, &work->best);
-    double *weights = TAKE(ctx, double, selection_columns(&work->best));
+    ss_status status = relaxation_create(work, &work->rules, &r);
     NEEDS(ctx, greedy_repair(work, starts.members, &work->score));
     NEEDS(ctx, exhaustive_search(work, NULL, 0));
-    NEEDS(ctx, optimize_bound(work));
-    NEEDS(ctx, relaxation_round(work, weights, true, starts.members));
+    NEEDS(ctx, budget_diffuse(ctx, &work->rules, r.weights, starts.members));
+    NEEDS(ctx, tighten(&r));
     NEEDS(ctx, anneal_improve(work, &starts, 0));
-    TRY(context_memory(ctx));
+    NEEDS(ctx, branch(&r));
+    TRY(status);
+    work->bounded = true;
     selection_copy(&work->best, &starts.members[0]);
     problem_stage(work, 0.05, 0.06);
     if (work->tune.start)
@@ -158,27 +218,104 @@ static ss_status search(problem *work) {
     problem_stage(work, 0.06, 1);
     TRY(exhaustive_search(work, NULL, allowance_of(work)));
     problem_stage(work, 0.06, 0.2);
-    TRY(relax(work, &work->rules, weights));
+    TRY(relax(&r));
     problem_stage(work, 0.2, 0.22);
     if (!work->tune.start)
-        TRY(add_own(work, weights, &starts));
-    problem_stage(work, 0.22, 0.27);
-    TRY(tighten(work));
-    problem_stage(work, 0.27, 1);
-    double enough = work->tune.effort * MOST_SWEEPS_PER_COLUMN * (double)work->rules.allowed.total *
-                    swap_sweep_work(work);
-    return problem_is_done(work) ? SS_OK
-                                 : anneal_improve(work, &starts, fmin(allowance_of(work), enough));
+        TRY(add_own(work, r.weights, &starts));
+    TRY(tighten(&r));
+    problem_stage(work, 0.35, work->tune.effort > FIRST_ROUND ? 0.6 : 0.95);
+    if (!problem_is_done(work))
+        TRY(anneal_improve(work, &starts, search_allowance(work)));
+    return branch(&r);
+}
+
+static ss_status in_rounds(problem *work, ss_status (*round)(problem *work)) {
+    tuning whole = work->tune;
+    double start = work->round_start;
+    double whole_share = work->round_share;
+    size_t later = (size_t)fmax(0, ceil(log(whole.effort / FIRST_ROUND) / log(ROUND_GROWTH)));
+    ss_status status = SS_OK;
+    NEEDS(work->ctx, round(work));
+    TRY(context_memory(work->ctx));
+    for (size_t left = later + 1;
+         left-- > 0 && status == SS_OK && (left == later || !problem_is_done(work));) {
+        arena_mark mark = context_mark(work->ctx);
+        double share = pow(ROUND_GROWTH, -(double)left);
+        work->tune.effort = whole.effort * share;
+        double before = left == later ? 0 : share / ROUND_GROWTH;
+        work->round_start = start + whole_share * before;
+        work->round_share = whole_share * (share - before);
+        status = context_release(work->ctx, mark, round(work));
+        work->tune.seed++;
+    }
+    work->tune = whole;
+    work->round_start = start;
+    work->round_share = whole_share;
+    return status;
+}
+
+static ss_status optimize_steps(problem *work) {
+    problem_stage(work, 0, 0.05 / fmax(1, work->tune.effort));
+    NEEDS(work->ctx, search(work));
+    TRY(greedy_schedule(work));
+    return work->optimal || !work->score.sound ? SS_OK : in_rounds(work, search);
+}
+
+/* A search of the last steps alone proves nothing of the whole horizon. */
+static ss_status optimize_unweighted(problem *work) {
+    if (work->tune.fixed_support)
+        return in_rounds(work, optimize_support);
+    TRY(usable_horizon_run(work, optimize_steps, false));
+    bool unproved =
+        work->score.sound && work->full.sound && !work->bounded && !problem_is_done(work);
+    return unproved ? bound_alone(work) : SS_OK;
+}
+
+/* Starts from the best unweighted schedule, and from the rounded relaxation. */
+static ss_status search_weighted(problem *work) {
+    context *ctx = work->ctx;
+    population starts = {.count = 1, .repaired = {work->repaired}};
+    relaxation r;
+    for (size_t i = 0; i < ANNEAL_MOST_STARTS; i++)
+        starts.members[i] = selection_take_weighted(ctx, &work->best);
+    ss_status status = relaxation_create(work, &work->rules, &r);
+    NEEDS(ctx, budget_diffuse(ctx, &work->rules, r.weights, starts.members));
+    NEEDS(ctx, tighten(&r));
+    NEEDS(ctx, anneal_improve(work, &starts, 0));
+    TRY(work->full.sound ? status : context_memory(ctx));
+    selection_copy(&work->best, &starts.members[0]);
+    problem_stage(work, 0, 0.22);
+    if (work->full.sound) {
+        TRY(relax(&r));
+        TRY(budget_diffuse(ctx, &work->rules, r.weights, &starts.members[1]));
+        TRY(work->tune.fixed_support ? SS_OK : admit(work, &starts, false));
+        TRY(tighten(&r));
+    }
+problem_stage(work, 0.35, 1);
+    return anneal_improve(work, &starts, search_allowance(work));
+}
+
+ss_status optimize_bound(problem *work) {
+    if (work->tune.weighted)
+        problem_allow_weights(work);
+    return bound_alone(work);
 }
 
 ss_status optimize_schedule(problem *work) {
-    if (work->tune.fixed_support)
-        return optimize_support(work);
-    problem_stage(work, 0, 0.05);
-    NEEDS(work->ctx, search(work));
-    TRY(greedy_schedule(work));
-    if (work->optimal || !work->score.sound)
-        return SS_OK;
-    arena_mark mark = context_mark(work->ctx);
-    return context_release(work->ctx, mark, search(work));
+    if (!work->tune.weighted)
+        return optimize_unweighted(work);
+    double *weights = TAKE(work->ctx, double, selection_columns(&work->best));
+    work->round_share = 0.5;
+    ss_status status = optimize_unweighted(work);
+    if (work->score.sound && status == SS_OK)
+        status = problem_rest_the_useless(work, work->tune.fixed_support);
+    problem_allow_weights(work);
+    NEEDS(work->ctx, search_weighted(work));
+    if (status != SS_OK || !work->score.sound)
+        return status;
+    work->best.weight = weights;
+    for (size_t index = 0; index < selection_columns(&work->best); index++)
+        weights[index] = 1;
+    work->round_start = 0.5;
+    return in_rounds(work, search_weighted);
 }

@@ -10,7 +10,8 @@ ss_status problem_create(context *ctx, const plant *system, const request *asked
                          const tuning *tune, problem *out) {
     *out = (problem){.ctx = ctx, .asked = *asked, .tune = *tune, .score = verdict_unsound(0)};
     out->full = out->score;
-    out->stage_share = 1;
+    out->partial = tune->weighted;
+    out->stage_share = out->round_share = 1;
 
     (void)budget_create(ctx, system, asked, &out->rules);
     out->best = selection_take_like(ctx, &out->rules.allowed);
@@ -78,6 +79,14 @@ ss_status problem_measure_full(problem *work) {
     return SS_OK;
 }
 
+void problem_allow_weights(problem *work) {
+    work->rules.weighted = true;
+    work->partial = work->optimal = false;
+    work->bound = 0;
+    if (work->full.sound)
+        problem_raise_bound(work, work->full.value / (double)work->rules.slots);
+}
+
 static void note_gap(problem *work) {
     work->optimal |= work->score.value <= work->bound * (1 + CLOSED_GAP) ||
                      (work->goal.vanishes && work->score.sound);
@@ -91,7 +100,7 @@ ss_status problem_offer(problem *work, const selection *set, bool repaired, verd
         *found = score;
     if (score.sound && score.value < work->score.value * (1 - PROBLEM_TIE)) {
         selection_copy(set, &work->best);
-        work->best.weight = set->weight;
+        work->best.weight = work->best.weight ? work->best.weight : set->weight;
         work->score = score;
         work->repaired = repaired;
         work->ctx->objective =
@@ -134,7 +143,8 @@ void problem_stage(problem *work, double start, double end) {
 }
 
 ss_status problem_progress(const problem *work, double fraction) {
-    context_advance(work->ctx, work->stage_start + work->stage_share * fraction);
+    double within = work->stage_start + work->stage_share * fmin(fraction, 1);
+    context_advance(work->ctx, work->round_start + work->round_share * within);
     return context_poll(work->ctx);
 }
 

@@ -14,7 +14,7 @@ typedef struct tuning {
     double epsilon, divisor; /* in the user's units; an epsilon of 0 is chosen automatically */
     double effort, gap;
     uint64_t seed;
-    bool fixed_support;
+    bool fixed_support, weighted;
     const selection *start; /* may be NULL, and may break the budget */
 } tuning;
 
@@ -30,8 +30,10 @@ typedef struct problem {
     verdict score; /* of `best`; not sound while there is none */
     double bound;  /* on the value */
     bool repaired, optimal;
-    bool partial; /* it is the tail of another, for which its bound does not hold */
+    bool partial; /* it covers only some of the schedules asked for, so its bound is not theirs */
+    bool bounded; /* the bounds beyond full actuation have been tried */
     double stage_start, stage_share; /* the part of the progress that the stage under way fills */
+    double round_start, round_share; /* the same for the round that the stages divide */
 } problem;
 
 /* The problem's arrays stay in the workspace. */
@@ -54,6 +56,9 @@ ss_status problem_rest_the_useless(problem *work, bool fixed_support);
 
 /* Measures full actuation, which is the first bound. Schedulers need this done. */
 ss_status problem_measure_full(problem *work);
+
+/* Widens the problem to weighted schedules, for which its bound starts again. */
+void problem_allow_weights(problem *work);
 
 /* Measures a selection and keeps it if it is the best. `found` may be NULL. */
 ss_status problem_offer(problem *work, const selection *set, bool repaired, verdict *found);

@@ -14,6 +14,14 @@ selection selection_take_like(context *ctx, const selection *other) {
     return selection_take(ctx, other->horizon, other->m);
 }
 
+selection selection_take_weighted(context *ctx, const selection *other) {
+    selection set = selection_take_like(ctx, other);
+    set.weight = TAKE(ctx, double, selection_columns(&set));
+    for (size_t index = 0; set.weight && index < selection_columns(&set); index++)
+        set.weight[index] = 1;
+    return set;
+}
+
 void selection_clear(selection *set) {
     memset(set->on, 0, selection_columns(set));
     memset(set->used, 0, set->horizon * sizeof(size_t));
@@ -24,9 +32,14 @@ void selection_copy(const selection *from, selection *to) {
     memcpy(to->on, from->on, selection_columns(from));
     memcpy(to->used, from->used, from->horizon * sizeof(size_t));
     to->total = from->total;
+    for (size_t index = 0; to->weight && index < selection_columns(to); index++)
+        to->weight[index] = selection_weight(from, index);
 }
 
 bool selection_equal(const selection *x, const selection *y) {
+    for (size_t index = 0; (x->weight || y->weight) && index < selection_columns(x); index++)
+        if (x->on[index] && selection_weight(x, index) != selection_weight(y, index))
+            return false;
     return memcmp(x->on, y->on, selection_columns(x)) == 0;
 }
 

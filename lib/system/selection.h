@@ -35,8 +35,10 @@ static inline void selection_remove(selection *set, size_t index) {
 /* Empty and unweighted. */
 selection selection_take(context *ctx, size_t horizon, size_t m);
 selection selection_take_like(context *ctx, const selection *other);
+/* Empty, with weights of 1. */
+selection selection_take_weighted(context *ctx, const selection *other);
 void selection_clear(selection *set);
-/* Copies the columns, not the weights. */
+/* Copies the columns, and the weights if `to` has any. */
 void selection_copy(const selection *from, selection *to);
 bool selection_equal(const selection *x, const selection *y);
 

@@ -9,6 +9,7 @@ const kernels FORM = {
     .name = FORM_NAME,
     .lanes = LANES,
     .multiply = multiply,
+    .multiply_add = multiply_add,
     .dots = dots,
     .combine = combine,
     .pair = pair,

@@ -65,6 +65,8 @@ typedef struct kernels {
     size_t lanes;
     /* c = a b. */
     void (*multiply)(strided a, matrix b, matrix c);
+    /* c += a b. */
+    void (*multiply_add)(strided a, matrix b, matrix c);
     /* y[i] = row_i . x. */
     void (*dots)(matrix m, bool lower, const double *x, double *y);
     /* y = sum x[i * stride] row_i, for columns first .. last-1. */

@@ -32,32 +32,40 @@ INLINE void multiply_tile(strided a, matrix b, matrix c, size_t row, size_t colu
             store(out[i] + v * LANES, sum[i][v]);
 }
 
-INLINE void multiply_strip(strided a, matrix b, matrix c, size_t column, size_t depth,
+INLINE void multiply_strip(strided a, matrix b, matrix c, size_t column, size_t depth, bool add,
                            size_t vectors) {
     for (size_t row = 0; row < c.rows; row += TILE_ROWS) {
         size_t from = a.shape == SHAPE_UPPER && row > depth ? row : depth;
         size_t to = least(b.rows, depth + TILE_DEPTH);
         if (a.shape == SHAPE_LOWER)
             to = least(to, row + TILE_ROWS);
-        if (from < to || depth == 0)
-            multiply_tile(a, b, c, row, column, from, to, depth > 0, vectors);
+        if (from < to || !add)
+            multiply_tile(a, b, c, row, column, from, to, add, vectors);
     }
 }
 
-static void multiply(strided a, matrix b, matrix c) {
+static void multiply_into(strided a, matrix b, matrix c, bool add) {
     for (size_t depth = 0; depth < b.rows || depth == 0; depth += TILE_DEPTH) {
         for (size_t column = 0; column < c.width;) {
             size_t left = (c.width - column) / LANES;
             size_t vectors = left == 4 ? 2 : least(left, TILE_VECTORS);
             if (vectors == 3)
-                multiply_strip(a, b, c, column, depth, 3);
+                multiply_strip(a, b, c, column, depth, add || depth > 0, 3);
             else if (vectors == 2)
-                multiply_strip(a, b, c, column, depth, 2);
+                multiply_strip(a, b, c, column, depth, add || depth > 0, 2);
             else
-                multiply_strip(a, b, c, column, depth, 1);
+                multiply_strip(a, b, c, column, depth, add || depth > 0, 1);
             column += vectors * LANES;
         }
     }
+}
+
+static void multiply(strided a, matrix b, matrix c) {
+    multiply_into(a, b, c, false);
+}
+
+static void multiply_add(strided a, matrix b, matrix c) {
+    multiply_into(a, b, c, true);
 }
 
 INLINE void dots_rows(matrix m, size_t row, size_t end, const double *x, double *y, size_t rows) {

@@ -20,19 +20,8 @@ static const double SOLVED = 1e-3;
 /* A weight must be able to come back, so none falls below this. */
 static const double LEAST_WEIGHT = 1e-12;
 
-/* Times the estimated noise, for what the estimate may have missed. */
-static const double NOISE_MARGIN = 4;
-
-typedef struct relaxation {
-    problem *work;
-    const budget *rules;
-    size_t count; /* of weights */
-    selection weighted;
-    double *noise, *slope, *velocity, *ceiling, *weights;
-    matrix t, g;
-    metric_scratch scratch;
-    double value, bound;
-} relaxation;
+/* Once a choice has been fixed, one that was of no use may be needed within a few rounds. */
+static const double REVIVED_WEIGHT = 1e-2;
 
 /* With a fixed support, all steps share one step's weights. */
 static size_t choice_of(const relaxation *r, size_t index) {
@@ -56,110 +45,133 @@ static void spread(double *x, const double *ceiling, size_t count, double total)
         scale = (total - capped) / free;
     }
     for (size_t i = 0; i < count; i++)
-        x[i] = fmin(ceiling[i], scale * x[i]);
+        x[i] = scale * x[i] < ceiling[i] ? scale * x[i] : ceiling[i];
 }
 
 /* The nearest weights, in relative entropy, that keep the budget. */
 static void project(relaxation *r, double *x) {
-    const budget *rules = r->rules;
+    const budget *rules = &r->rules;
     size_t m = rules->allowed.m;
     for (size_t i = 0; i < r->count; i++) {
-        r->ceiling[i] = rules->allowed.on[i];
+        r->ceiling[i] = rules->allowed.on[i] * (rules->weighted ? (double)rules->slots : 1);
         r->slope[i] = x[i] = rules->allowed.on[i] ? fmax(x[i], LEAST_WEIGHT) : 0;
     }
     for (size_t step = 0; step < rules->allowed.horizon; step++)
         spread(x + step * m, r->ceiling + step * m, m, (double)rules->limit[step]);
-    if (!rules->capped)
-        return;
-    spread(r->slope, x, r->count, (double)rules->slots);
-    memcpy(x, r->slope, r->count * sizeof(double));
+    if (rules->capped || rules->weighted) {
+        spread(r->slope, rules->weighted ? r->ceiling : x, r->count, (double)rules->slots);
+        memcpy(x, r->slope, r->count * sizeof(double));
+    }
+    for (size_t i = 0; i < r->count; i++)
+        x[i] += r->forced[i];
 }
 
-/* Leaves each choice's score in r->slope, and their best total. */
+/* Adds the columns' values up by choice. */
+static void fold(const relaxation *r, double *values) {
+    for (size_t index = 0; index < selection_columns(&r->weighted); index++) {
+        if (!r->weighted.on[index])
+            values[index] = 0;
+        if (index >= r->count)
+            values[choice_of(r, index)] += values[index];
+    }
+}
+
+/* The highest total slope of any schedule. */
+static ss_status best_total(relaxation *r, double *total) {
+    fold(r, r->slope);
+    fold(r, r->leverage);
+    TRY(budget_best_total(r->work->ctx, &r->rules, r->slope, total));
+    for (size_t i = 0; i < r->count; i++)
+        *total += r->forced[i] ? r->slope[i] : 0;
+    return SS_OK;
+}
+
+/* Leaves each choice's score in r->slope, and their best total with the prior's. */
 static ss_status score(relaxation *r, weighting view, double *total) {
     problem *work = r->work;
     bool second = view.second.rows > 0;
     double fixed = 0;
     NEEDS(work->ctx, norms_of_prior(work->ctx, &work->source, view, &fixed));
-    NEEDS(work->ctx, budget_best_total(work->ctx, r->rules, r->slope, total));
-    TRY(norms_of_all(work->ctx, &work->source, &work->rules.allowed, view, second ? NULL : r->slope,
-                     second ? r->slope : NULL));
-    for (size_t index = 0; index < selection_columns(&r->weighted); index++) {
-        if (!r->weighted.on[index])
-            r->slope[index] = 0;
-        if (index >= r->count)
-            r->slope[choice_of(r, index)] += r->slope[index];
-    }
-    TRY(budget_best_total(work->ctx, r->rules, r->slope, total));
+    NEEDS(work->ctx, budget_best_total(work->ctx, r->whole, r->slope, total));
+    TRY(norms_of_all(work->ctx, &work->source, &work->rules.allowed, view,
+                     second ? r->leverage : r->slope, second ? r->slope : NULL));
+    TRY(best_total(r, total));
     TRY(norms_of_prior(work->ctx, &work->source, view, &fixed));
     *total += fixed;
     *total *= 1 + (double)(work->source.n + work->rules.slots) * DBL_EPSILON;
     return SS_OK;
 }
 
+/* Any G gives a bound, so a direction that the open choices miss is given a trace of one. */
+static void fill_gaps(matrix t) {
+    double trace = DBL_EPSILON * DBL_EPSILON * sqrt(dense_squares(t));
+    for (size_t i = 0; i < t.rows; i++)
+        if (dense_row(t, i)[i] == 0)
+            dense_row(t, i)[i] = trace;
+}
+
 /* The worst case is approached through Tr(W - shift I)^-1, as the shift nears the least eigenvalue.
- */
-static ss_status evaluate(relaxation *r, double closeness, bool *regular) {
+ * *bound stays 0 where there is none to be had. */
+static ss_status evaluate(relaxation *r, double closeness, double *bound) {
     problem *work = r->work;
     context *ctx = work->ctx;
-
+    double total = 0;
     for (size_t index = 0; index < selection_columns(&r->weighted); index++)
         r->weighted.weight[index] = sqrt(r->weights[choice_of(r, index)]);
     TRY(factor_build(ctx, &work->source, &r->weighted, r->t));
-    *regular = factor_invert(ctx, r->t, r->g);
-    if (!*regular)
+    fill_gaps(r->t);
+    if (!factor_invert(ctx, r->t, r->g))
         return SS_OK;
     r->value = metric_value(ctx, &work->goal, r->t, r->g, &r->scratch);
     certificate proof =
         metric_certificate(ctx, &work->goal, r->g, r->value, closeness, &r->scratch);
-    double total = 0;
     TRY(score(r, proof.norm, &total));
-    double noise = rounding_share(r->g, r->noise) * proof.noise;
-    r->bound = proof.numerator / pow(sqrt(total) + NOISE_MARGIN * noise, 2) * (1 - PROBLEM_TIE);
-    *regular = total > 0 && isfinite(total) && isfinite(r->value);
+    double noise = proof.noise * (work->goal.gain == GAIN_LENGTH ? dense_length(r->noise, r->t.rows)
+                                                                 : rounding_share(r->g, r->noise));
+    if (total > 0 && isfinite(total) && isfinite(r->value))
+        *bound =
+            proof.numerator / pow(sqrt(total) + ROUNDING_MARGIN * noise, 2) * (1 - PROBLEM_TIE);
     return SS_OK;
 }
 
+/* Multiplies each weight by a power of its slope, and of its last change. */
 static void step_weights(relaxation *r, double rate, double momentum) {
-    double largest = dense_largest(r->slope, r->count);
-    for (size_t i = 0; i < r->count; i++) {
-        double push = rate * log(fmax(r->slope[i] / largest, 1e-100));
-        /* The velocity holds the old logarithm until the new weights are known. */
-        double before = log(fmax(r->weights[i], LEAST_WEIGHT));
-        r->weights[i] = before + push + momentum * r->velocity[i];
-        r->velocity[i] = before;
-    }
-    size_t span = r->rules->capped ? r->count : r->weighted.m;
+    const unsigned char *open = r->rules.allowed.on;
+    size_t span = r->rules.capped || r->rules.weighted ? r->count : r->weighted.m;
     for (size_t first = 0; first < r->count; first += span) {
         double top = -INFINITY;
+        for (size_t i = first; i < first + span; i++) {
+            if (!open[i])
+                continue;
+            double now = log(r->weights[i] > LEAST_WEIGHT ? r->weights[i] : LEAST_WEIGHT);
+            r->weights[i] =
+                now + rate * log(r->slope[i] + DBL_MIN) + momentum * (now - r->previous[i]);
+            r->previous[i] = now;
+            top = r->weights[i] > top ? r->weights[i] : top;
+        }
         for (size_t i = first; i < first + span; i++)
-            top = r->rules->allowed.on[i] ? fmax(top, r->weights[i]) : top;
-        for (size_t i = first; i < first + span; i++)
-            r->weights[i] = exp(fmin(r->weights[i] - top, 0));
+            r->weights[i] = open[i] ? exp(r->weights[i] - top) : 0;
     }
     project(r, r->weights);
-    for (size_t i = 0; i < r->count; i++)
-        r->velocity[i] = log(fmax(r->weights[i], LEAST_WEIGHT)) - r->velocity[i];
 }
 
-static ss_status iterate(relaxation *r, double allowance) {
+static ss_status iterate(relaxation *r, size_t rounds, double enough, double tolerance,
+                         bool whole) {
     problem *work = r->work;
-    double n = (double)work->source.n;
-    double round_work = (3 * n * n + 3000) * (double)work->rules.allowed.total;
-    double rounds = fmin(fmax(allowance / round_work, LEAST_ROUNDS), MOST_ROUNDS);
-    bool worst = work->goal.shifted;
     double before = INFINITY;
-    double best = 0;
-    for (size_t round = 0, streak = 0; (double)round < rounds && !problem_is_done(work); round++) {
-        TRY(problem_progress(work, (double)round / rounds));
-        double distance = worst ? fmax(0.01, 4 / (4 + (double)round)) : 1;
-        bool regular = false;
-        TRY(evaluate(r, 1 - distance, &regular));
-        if (!regular)
-            break;
-        problem_raise_bound(work, r->bound);
-        best = fmax(best, r->bound);
-        if (r->value <= best * (1 + SOLVED))
+    for (size_t round = 0, streak = 0; !problem_is_done(work); round++) {
+        double distance =
+            work->goal.shifted ? fmax(0.01, 4 / (4 + (double)(round + (whole ? 0 : 12)))) : 1;
+        double bound = 0;
+        TRY(whole ? problem_progress(work, (double)round / (double)rounds)
+                  : context_poll(work->ctx));
+        TRY(evaluate(r, 1 - distance, &bound));
+        r->spent += r->round_work;
+        r->bound = fmax(r->bound, bound);
+        if (whole)
+            problem_raise_bound(work, bound);
+        if (!(bound > 0) || r->value <= r->bound * (1 + tolerance) || r->bound >= enough ||
+            round + 1 >= rounds || work->goal.gain == GAIN_LENGTH)
             break;
         /* Nesterov's momentum, dropped whenever the value rises. */
         streak = r->value < before ? streak + 1 : 0;
@@ -170,59 +182,76 @@ static ss_status iterate(relaxation *r, double allowance) {
     return SS_OK;
 }
 
-ss_status relaxation_solve(problem *work, const budget *rules, double allowance, double *weights) {
-    context *ctx = work->ctx;
-    size_t n = work->source.n;
-    arena_mark mark = context_mark(ctx);
-    relaxation r = {.work = work, .rules = rules, .weighted = work->rules.allowed};
-    r.weights = weights;
-    r.count = selection_columns(&rules->allowed);
-    r.weighted.weight = TAKE(ctx, double, selection_columns(&r.weighted));
-    r.slope = TAKE(ctx, double, selection_columns(&r.weighted));
-    r.velocity = TAKE(ctx, double, r.count);
-    r.ceiling = TAKE(ctx, double, r.count);
-    r.noise = TAKE(ctx, double, n);
-    r.t = dense_take(ctx, n, n);
-    r.g = dense_take(ctx, n, n);
-    r.scratch = metric_take_scratch(ctx, &work->goal, n, true);
-    double total = 0;
-    NEEDS(ctx, factor_build(ctx, &work->source, &r.weighted, r.t));
-    NEEDS(ctx, score(&r, metric_norm(&work->goal, r.g, &r.scratch), &total));
-    TRY(rounding_of_states(ctx, &work->source, &work->rules.allowed, r.noise));
-    for (size_t i = 0; i < r.count; i++)
-        weights[i] = 1;
-    project(&r, weights);
-    if (work->goal.gain != GAIN_LENGTH)
-        return context_release(ctx, mark, iterate(&r, allowance));
-    TRY(score(&r, (weighting){0}, &total));
-    double noise = sqrt(dense_dot(r.noise, r.noise, n));
-    problem_raise_bound(work, (1 - PROBLEM_TIE) / pow(sqrt(total) + NOISE_MARGIN * noise, 2));
-    return context_release(ctx, mark, SS_OK);
+ss_status relaxation_solve(relaxation *r, double allowance) {
+    double rounds = fmin(fmax(allowance / r->round_work, LEAST_ROUNDS), MOST_ROUNDS);
+    return iterate(r, (size_t)rounds, INFINITY, SOLVED, true);
 }
 
-ss_status relaxation_round(problem *work, const double *weights, bool diffuse, selection *set) {
-    context *ctx = work->ctx;
-    size_t m = set->m;
-    arena_mark mark = context_mark(ctx);
-    double *owed = TAKE(ctx, double, m);
-    NEEDS(ctx, budget_fill(ctx, &work->rules, weights, set));
-    TRY(context_memory(ctx));
-    selection_clear(set);
-    double due = 0.5;
-    for (size_t step = set->horizon; diffuse && step-- > 0;) {
-        for (size_t j = 0; j < m; j++) {
-            owed[j] += weights[step * m + j];
-            due += weights[step * m + j];
+ss_status relaxation_solve_part(relaxation *r, size_t rounds, double enough, double tolerance) {
+    return iterate(r, rounds, enough, tolerance, false);
+}
+
+void relaxation_save(const relaxation *r, float *saved) {
+    for (size_t i = 0; i < r->count; i++)
+        saved[i] = r->forced[i]             ? RELAXATION_IN
+                   : r->rules.allowed.on[i] ? (float)r->weights[i]
+                                            : RELAXATION_OUT;
+}
+
+/* With no saved weights, all that is allowed is open and even. */
+void relaxation_restore(relaxation *r, const float *saved) {
+    budget *rules = &r->rules;
+    size_t m = rules->allowed.m;
+    size_t room = 0;
+    selection_clear(&rules->allowed);
+    rules->slots = r->whole->slots;
+    for (size_t step = 0; step < rules->allowed.horizon; step++) {
+        size_t taken = 0;
+        for (size_t i = step * m; i < (step + 1) * m; i++) {
+            taken += r->forced[i] = saved && saved[i] == RELAXATION_IN;
+            r->weights[i] = saved ? fmax(saved[i], REVIVED_WEIGHT) : 1;
+            if (!r->forced[i] && (saved ? saved[i] != RELAXATION_OUT : r->whole->allowed.on[i]))
+                selection_add(&rules->allowed, i);
         }
-        while ((double)(set->total + 1) <= due && budget_has_room(&work->rules, set, step)) {
-            size_t best = m;
-            for (size_t j = 0; j < m; j++)
-                if (budget_admits(&work->rules, set, step * m + j) &&
-                    (best == m || owed[j] > owed[best] + 1e-6))
-                    best = j;
-            selection_add(set, step * m + best);
-            owed[best] -= 1;
-        }
+        room += rules->limit[step] =
+            size_min(r->whole->limit[step] - taken, rules->allowed.used[step]);
+        rules->slots -= taken;
     }
-    return context_release(ctx, mark, budget_fill(ctx, &work->rules, weights, set));
+    rules->slots = size_min(rules->slots, room);
+    r->bound = 0;
+    project(r, r->weights);
+}
+
+ss_status relaxation_need(relaxation *r) {
+    problem *work = r->work;
+    double total = 0;
+    NEEDS(work->ctx, factor_build(work->ctx, &work->source, &r->weighted, r->t));
+    return score(r, metric_norm(&work->goal, r->g, &r->scratch), &total);
+}
+
+ss_status relaxation_create(problem *work, const budget *rules, relaxation *r) {
+    context *ctx = work->ctx;
+    size_t n = work->source.n;
+    size_t columns = selection_columns(&work->rules.allowed);
+    *r = (relaxation){work, rules, *rules, .weighted = work->rules.allowed};
+    r->round_work = (3 * (double)(n * n) + 1500) * (double)work->rules.allowed.total;
+    r->count = selection_columns(&rules->allowed);
+    r->rules.allowed = selection_take_like(ctx, &rules->allowed);
+    r->rules.limit = TAKE(ctx, size_t, rules->allowed.horizon);
+    r->forced = TAKE(ctx, unsigned char, r->count);
+    r->weights = TAKE(ctx, double, r->count);
+    r->previous = TAKE(ctx, double, r->count);
+    r->ceiling = TAKE(ctx, double, r->count);
+    r->weighted.weight = TAKE(ctx, double, columns);
+    r->slope = TAKE(ctx, double, columns);
+    r->leverage = TAKE(ctx, double, columns);
+    r->noise = TAKE(ctx, double, n);
+    r->t = dense_take(ctx, n, n);
+    r->g = dense_take(ctx, n, n);
+    r->scratch = metric_take_scratch(ctx, &work->goal, n, true);
+    NEEDS(ctx, relaxation_need(r));
+    TRY(rounding_of_states(ctx, &work->source, &work->rules.allowed, r->noise));
+    dense_scale(r->noise, n, rules->weighted ? sqrt((double)rules->slots) : 1);
+    relaxation_restore(r, NULL);
+    return SS_OK;
 }

@@ -1,38 +1,52 @@
-/* Cut the horizon where the later steps have d slots. They give at most d directions, so with
- * eigenvalues in descending order and P the full Gramian of the earlier steps, any schedule has
+/* Let P be the full Gramian of the steps before a cut. Each column gives at most one direction, so
+ * with eigenvalues in descending order, any schedule has
  *
- *   eig_(d+i)(W) <= eig_i(P), and
- *   the sum of eig_(d+i)(W) over i >= q  <=  S(|r outside P's first q eigenvectors|^2),
+ *   eig_(d+i)(W) <= eig_i(P), where the steps after the cut have d slots, and for any d and q
+ *   the sum of eig_i(W) over i >= q + d  <=  S(|r outside P's first q eigenvectors|^2),
  *
- * where S is the highest total that the earlier steps' budgets allow. The second line is what the
- * relaxation knows and the first does not: only some of the columns are on. Under all these limits,
- * the most even spectrum is the best for every metric, and its value is the bound. */
+ * where S is the highest total that the budget allows, less its d largest terms. Under all these
+ * limits the most even spectrum is the best for every metric, and its value is the bound. */
 #include "optimize/bounds/spectral.h"
 
 #include <float.h>
 #include <math.h>
+#include <string.h>
 
 #include <gsl/gsl_sort_double.h>
 
 #include "gramian/factor.h"
 #include "gramian/rounding_error.h"
 
-/* Times the estimated noise, for what the estimate may have missed. */
-static const double NOISE_MARGIN = 4;
-
 typedef struct limits {
     problem *work;
     double *each; /* on eigenvalue i */
     double *tail; /* on the sum of eigenvalues i .. n-1 */
-    selection earlier;
+
     qr_accumulator into;
     column_cursor path;
     matrix rotated, basis, image;
-    double *squares, *noise, *outside, *sums, *heap, *along;
+    double *squares, *noise, *outside, *sums, *along;
+    matrix terms; /* row q has the largest squared lengths outside the first q eigenvectors */
+    size_t count; /* of terms in a row */
+    double *rest; /* the sum of those that were too small to keep */
     size_t *order;
 } limits;
 
-/* Adds up, for each q, the step's highest squared lengths outside the first q eigenvectors. */
+/* Sorts each row, and keeps its n largest terms. */
+static void compact(limits *known) {
+    size_t n = known->terms.rows;
+    size_t extra = known->count - size_min(known->count, n);
+    for (size_t q = 0; q < n; q++) {
+        double *terms = dense_row(known->terms, q);
+        gsl_sort(terms, 1, known->count);
+        for (size_t i = 0; i < extra; i++)
+            known->rest[q] += terms[i];
+        memmove(terms, terms + extra, (known->count - extra) * sizeof *terms);
+    }
+    known->count -= extra;
+}
+
+/* Only a step's longest columns can be among the terms. */
 static void add_step(limits *known, size_t step) {
     problem *work = known->work;
     size_t m = work->source.m;
@@ -44,11 +58,12 @@ static void add_step(limits *known, size_t step) {
     for (size_t q = known->basis.rows; q-- > 0;) {
         const double *along = dense_row(known->image, q);
         for (size_t j = 0; j < m; j++)
-            known->outside[j] += known->earlier.on[step * m + j] ? along[j] * along[j] : 0;
-        gsl_sort_largest(known->heap, limit, known->outside, 1, m);
-        for (size_t i = 0; i < limit; i++)
-            known->sums[q] += known->heap[i];
+            known->outside[j] += work->rules.allowed.on[step * m + j] ? along[j] * along[j] : 0;
+        gsl_sort_largest(dense_row(known->terms, q) + known->count, limit, known->outside, 1, m);
     }
+    known->count += limit;
+    if (known->count > 2 * known->terms.rows)
+        compact(known);
 }
 
 /* The prior counts as earlier columns that are always on. */
@@ -62,35 +77,53 @@ static void add_prior(limits *known) {
     }
 }
 
-static ss_status apply_cut(limits *known, size_t cut, size_t later_slots) {
+/* Under a cap only the largest terms count, and with weights one term can take them all. */
+static void limit_tails(limits *known, size_t q, double noise, double stretch) {
+    const budget *rules = &known->work->rules;
+    const double *terms = dense_row(known->terms, q);
+    size_t kept = size_min(known->count, rules->slots);
+    double sum = fmin(known->rest[q], (double)(rules->slots - kept) * terms[0]);
+    for (size_t d = kept + 1; d-- > 0;) {
+        double term = d < kept ? terms[known->count - 1 - d] : 0;
+        sum = rules->weighted ? (double)rules->slots * term : sum + term;
+        if (q + d < known->terms.rows)
+            known->tail[q + d] =
+                fmin(known->tail[q + d], pow(sqrt(known->sums[q] + sum) + noise, 2) * stretch);
+    }
+}
+
+static ss_status apply_cut(limits *known, size_t later_slots) {
     problem *work = known->work;
     size_t n = work->source.n;
     double coupling = 0;
     dense_copy(known->into.t, known->rotated);
     TRY(decompose_spectrum(work->ctx, known->rotated, known->squares, &coupling));
-    TRY(rounding_of_states(work->ctx, &work->source, &known->earlier, known->noise));
+
     gsl_sort_index(known->order, known->squares, 1, n);
     for (size_t i = 0; i < n; i++) {
         size_t row = known->order[n - 1 - i];
         dense_copy(dense_rows(known->rotated, row, 1), dense_rows(known->basis, i, 1));
         if (known->squares[row] > 0)
             dense_scale(dense_row(known->basis, i), n, 1 / sqrt(known->squares[row]));
-        known->sums[i] = 0;
+        known->sums[i] = known->rest[i] = 0;
     }
     add_prior(known);
-    for (size_t step = cut; step-- > 0;) {
+    known->count = 0;
+    for (size_t step = work->source.horizon; step-- > 0;) {
         TRY(context_poll(work->ctx));
         if (work->rules.limit[step] > 0)
             add_step(known, step);
     }
+    double amplified = work->rules.weighted ? (double)work->rules.slots : 1;
     double stretch = 1 + (double)n * coupling + PROBLEM_TIE;
-    double noise = NOISE_MARGIN * sqrt(dense_dot(known->noise, known->noise, n));
+    double noise = ROUNDING_MARGIN * sqrt(dense_dot(known->noise, known->noise, n));
     double leak = (coupling + DBL_EPSILON) * sqrt((double)n * dense_squares(known->rotated));
-    for (size_t i = 0; i + later_slots < n; i++) {
+    compact(known);
+    for (size_t i = 0; i < n; i++) {
         double each = pow(sqrt(known->squares[known->order[n - 1 - i]]) + noise, 2) * stretch;
-        double tail = pow(sqrt(known->sums[i]) + noise + leak, 2) * stretch;
-        known->each[i + later_slots] = fmin(known->each[i + later_slots], each);
-        known->tail[i + later_slots] = fmin(known->tail[i + later_slots], tail);
+        if (i + later_slots < n)
+            known->each[i + later_slots] = fmin(known->each[i + later_slots], each * amplified);
+        limit_tails(known, i, (noise + leak) * sqrt(amplified), stretch);
     }
     return SS_OK;
 }
@@ -130,7 +163,7 @@ static void level_spectrum(double *each, const double *tail, size_t n) {
 static ss_status limits_take(problem *work, limits *known) {
     context *ctx = work->ctx;
     size_t n = work->source.n;
-    *known = (limits){.work = work, .earlier = selection_take_like(ctx, &work->best)};
+    *known = (limits){.work = work};
     known->each = TAKE(ctx, double, n);
     known->tail = TAKE(ctx, double, n);
     known->squares = TAKE(ctx, double, n);
@@ -139,14 +172,16 @@ static ss_status limits_take(problem *work, limits *known) {
     known->along = TAKE(ctx, double, n);
     known->order = TAKE(ctx, size_t, n);
     known->outside = TAKE(ctx, double, work->source.m);
-    known->heap = TAKE(ctx, double, work->source.m);
+    known->terms = dense_take(ctx, n, 2 * n + work->source.m);
+    known->rest = TAKE(ctx, double, n);
     known->into = factor_accumulator(ctx, dense_take(ctx, n, n));
     known->rotated = dense_take(ctx, n, n);
     known->basis = dense_take(ctx, n, n);
     known->image = dense_take(ctx, n, work->source.m);
     (void)columns_cursor(ctx, &work->source, false, &known->path);
-    NEEDS(ctx, rounding_of_states(ctx, &work->source, &known->earlier, known->noise));
+    NEEDS(ctx, rounding_of_states(ctx, &work->source, &work->rules.allowed, known->noise));
     TRY(context_memory(ctx));
+    TRY(rounding_of_states(ctx, &work->source, &work->rules.allowed, known->noise));
     for (size_t i = 0; i < n; i++)
         known->each[i] = known->tail[i] = INFINITY;
     factor_start(&work->source, known->into.t);
@@ -163,9 +198,6 @@ static ss_status extend(limits *known, size_t from, size_t cut) {
             continue;
         factor_absorb_step(work->ctx, &known->into, columns_visit(work->ctx, &known->path, step),
                            allowed, step);
-        for (size_t index = step * allowed->m; index < (step + 1) * allowed->m; index++)
-            if (allowed->on[index])
-                selection_add(&known->earlier, index);
     }
     factor_flush(work->ctx, &known->into);
     return SS_OK;
@@ -184,7 +216,8 @@ ss_status spectral_bound(problem *work, double allowance) {
     while (first_cut > 1 && later_slots + work->rules.limit[first_cut - 1] < n)
         later_slots += work->rules.limit[--first_cut];
     double cut_work =
-        (double)n * (100 * (double)(n * n) + (double)(n + 150) * (double)work->rules.allowed.total);
+        (double)n * (100 * (double)(n * n) + (double)(n + 100) * (double)work->rules.allowed.total +
+                     2000 * (double)work->rules.slots);
     size_t cuts = horizon - first_cut + 1;
     size_t afforded = (size_t)fmin((double)cuts, allowance / cut_work);
     if (afforded == 0)
@@ -198,7 +231,7 @@ ss_status spectral_bound(problem *work, double allowance) {
             later_slots -= work->rules.limit[step];
         TRY(problem_progress(work, (double)done / (double)afforded));
         TRY(extend(&known, from, cut));
-        TRY(apply_cut(&known, cut, later_slots));
+        TRY(apply_cut(&known, later_slots));
         from = cut;
     }
     level_spectrum(known.each, known.tail, n);

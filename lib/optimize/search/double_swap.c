@@ -59,6 +59,7 @@ size_t double_swap_try(local_search *state, size_t slot, double temperature) {
     for (size_t i = 0; i < 2; i++) {
         double *column = dense_row(state->incoming, i);
         dense_get_column(columns_block(&work->source, entering[i] / m), entering[i] % m, column);
+        dense_scale(column, state->g.rows, selection_weight(&state->current, leaving[i]));
         for (size_t row = 0; row < state->g.rows; row++) {
             dense_row(state->four, row)[i] = column[row];
             dense_row(state->four, row)[2 + i] = dense_row(state->chosen, i ? other : slot)[row];
@@ -72,5 +73,6 @@ size_t double_swap_try(local_search *state, size_t slot, double temperature) {
 }
 
 bool double_swap_is_possible(const problem *work) {
-    return columns_are_stored(&work->source) && work->goal.gain != GAIN_LENGTH;
+    return columns_are_stored(&work->source) && work->goal.gain != GAIN_LENGTH &&
+           !work->tune.fixed_support;
 }

@@ -11,13 +11,19 @@ static const double MOST_DRIFT = 1e5;
 /* A blind metric would go on until W is singular, so its condition is kept below this. */
 static const double MOST_CONDITION = 1e14;
 
+/* This share of the weight is spread evenly, so that every column keeps some. */
+static const double LEAST_SHARE = 1e-6;
+
 ss_status search_create(const problem *work, local_search *out) {
     context *ctx = work->ctx;
     size_t n = work->source.n;
     size_t m = work->source.m;
 
-    *out = (local_search){.work = work, .current = selection_take_like(ctx, &work->best)};
-    out->best = selection_take_like(ctx, &work->best);
+    selection (*take)(context *, const selection *) =
+        work->rules.weighted ? selection_take_weighted : selection_take_like;
+    *out = (local_search){.work = work, .current = take(ctx, &work->best)};
+    out->best = take(ctx, &work->best);
+    out->growth = TAKE(ctx, double, work->rules.slots);
     out->chosen = dense_take(ctx, work->rules.slots, n);
     out->slot = TAKE(ctx, uint32_t, selection_columns(&work->best));
     out->index = TAKE(ctx, size_t, work->rules.slots);
@@ -75,6 +81,7 @@ void search_start(local_search *state, const selection *set) {
             continue;
         dense_get_column(columns_visit(state->work->ctx, &state->path, index / set->m),
                          index % set->m, dense_row(state->chosen, count));
+        dense_scale(dense_row(state->chosen, count), state->g.rows, selection_weight(set, index));
         state->slot[index] = (uint32_t)count;
         state->index[count++] = index;
     }
@@ -82,6 +89,33 @@ void search_start(local_search *state, const selection *set) {
     state->best_value = state->ceiling = INFINITY;
     search_rebuild(state);
     state->ceiling = fmax(dense_squares(state->g), MOST_CONDITION / state->trace);
+}
+
+/* At the best weights, every column has the same norm over its squared weight. Each squared weight
+ * is multiplied by the root of that ratio, which never raises the value. */
+void search_reweight(local_search *state) {
+    const kernels *kernel = state->work->ctx->kernel;
+    weighting norm = search_norm(state);
+    size_t total = state->current.total;
+    double *squares = state->growth;
+    double sum = 0;
+    for (size_t slot = 0; slot < total; slot++) {
+        kernel->dots(state->g, true, dense_row(state->chosen, slot), state->x_out);
+        kernel->combine(norm.second, norm.second_is_factor, 0, norm.second.width, state->x_out, 1,
+                        state->u_out);
+        sum += squares[slot] = search_needs_second(state)
+                                   ? state->current.weight[state->index[slot]] *
+                                         dense_length(state->u_out, state->u.rows)
+                                   : dense_dot(state->x_out, state->x_out, state->g.rows);
+    }
+    for (size_t slot = 0; slot < total && sum > 0 && isfinite(sum); slot++) {
+        double *weight = &state->current.weight[state->index[slot]];
+        double share = (1 - LEAST_SHARE) * squares[slot] / sum + LEAST_SHARE / (double)total;
+        double next = sqrt(share * (double)state->work->rules.slots);
+        dense_scale(dense_row(state->chosen, slot), state->g.rows, next / *weight);
+        *weight = next;
+    }
+    search_rebuild(state);
 }
 
 static void score_lengths(local_search *state) {
@@ -153,6 +187,8 @@ void search_swap(local_search *state, size_t count, const size_t *leaving, const
         dense_copy(dense_rows(state->incoming, i, 1), dense_rows(state->chosen, slot, 1));
         selection_remove(&state->current, leaving[i]);
         selection_add(&state->current, entering[i]);
+        if (state->current.weight)
+            state->current.weight[entering[i]] = state->current.weight[leaving[i]];
         state->slot[entering[i]] = slot;
         state->index[slot] = entering[i];
     }

@@ -25,6 +25,7 @@ typedef struct local_search {
     uint32_t *slot;           /* each selected column's row */
     size_t *index;            /* and each row's column */
     size_t *leaving;
+    double *growth; /* of each row's weight */
     matrix t, g;
     metric_scratch scratch;
     qr_accumulator into;
@@ -45,6 +46,9 @@ void search_start(local_search *state, const selection *set);
 
 /* Rebuilds the factor from the columns, and notes the selection if it is the best. */
 void search_rebuild(local_search *state);
+
+/* One round towards the best weights for the current columns. */
+void search_reweight(local_search *state);
 
 static inline bool search_needs_second(const local_search *state) {
     return state->work->goal.gain != GAIN_VOLUME;

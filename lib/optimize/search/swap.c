@@ -5,13 +5,18 @@
 
 #define NONE SIZE_MAX
 
-/* The outcome of each of the step's columns replacing `leaving`. */
+/* A descent goes on while new weights gain this much. */
+static const double WORTH_REWEIGHTING = 1e-6;
+
+/* The outcome of each of the step's columns replacing `leaving`, and taking its weight. */
 static void score_swaps(local_search *state, size_t step, size_t leaving) {
     const kernels *kernel = state->work->ctx->kernel;
     const metric_definition *goal = &state->work->goal;
     size_t n = state->g.rows;
     const double *column = dense_row(state->chosen, state->slot[leaving]);
-    if (leaving / state->current.m == step) {
+    double weight = selection_weight(&state->current, leaving);
+    double square = weight * weight;
+    if (leaving / state->current.m == step && weight == 1) {
         dense_get_column(state->x, leaving % state->current.m, state->x_out);
         dense_get_column(state->u, leaving % state->current.m, state->u_out);
     } else {
@@ -28,9 +33,9 @@ static void score_swaps(local_search *state, size_t step, size_t leaving) {
     double trace = goal->gain == GAIN_LENGTH ? state->trace - dense_dot(column, column, n) : 0;
     for (size_t j = 0; j < state->x.width; j++) {
         double g = state->cross[j];
-        double ratio = kept * (1 + state->a[j]) + g * g;
-        double gain =
-            kept * state->b[j] + 2 * g * state->cross_twice[j] - (1 + state->a[j]) * b_out;
+        double grown = 1 + square * state->a[j];
+        double ratio = kept * grown + square * g * g;
+        double gain = square * (kept * state->b[j] + 2 * g * state->cross_twice[j]) - grown * b_out;
         state->outcome[j] = 1 - gain / (ratio * state->energy);
         state->cross[j] = ratio;
     }
@@ -85,6 +90,8 @@ static size_t visit(local_search *state, size_t step, double temperature) {
         size_t entering = choose(state, step, temperature);
         if (entering != NONE) {
             dense_get_column(state->block, entering % m, state->incoming.data);
+            dense_scale(state->incoming.data, state->g.rows,
+                        selection_weight(&state->current, state->leaving[i]));
             search_swap(state, 1, &state->leaving[i], &entering, state->outcome[entering % m],
                         i + 1 < count);
             swaps++;
@@ -96,7 +103,8 @@ static size_t visit(local_search *state, size_t step, double temperature) {
 size_t swap_sweep(local_search *state, double temperature) {
     bool slow = state->x.rows * state->x.width > 10000;
     size_t swaps = 0;
-    for (size_t step = state->current.horizon; step-- > 0 && !state->broken;) {
+    for (size_t step = state->current.horizon;
+         step-- > 0 && !state->broken && !state->work->tune.fixed_support;) {
         if (slow && context_poll(state->work->ctx) != SS_OK)
             break;
         swaps += visit(state, step, temperature);
@@ -108,8 +116,13 @@ size_t swap_sweep(local_search *state, double temperature) {
             break;
         swaps += double_swap_try(state, slot, temperature);
     }
-    if (state->work->goal.shifted)
+    if (state->work->rules.weighted && !state->broken) {
+        double before = state->value;
+        search_reweight(state);
+        swaps += state->value < before * (1 - WORTH_REWEIGHTING);
+    } else if (state->work->goal.shifted) {
         search_rebuild(state);
+    }
     return swaps;
 }
 
@@ -120,7 +133,7 @@ double swap_sweep_work(const problem *work) {
                    (double)work->rules.slots * (n * (8 * m + n + 40) + 40 * m + 1500);
     if (double_swap_is_possible(work))
         sweep += (double)work->rules.slots * (n * (5 * n + 100) + 2000);
-    if (work->goal.shifted)
+    if (work->goal.shifted || work->rules.weighted)
         sweep += n * n * (3 * (double)work->rules.slots + 4 * n + 300) + 1e5;
     return sweep;
 }

@@ -1,0 +1,29 @@
+/* Limited-memory BFGS, which climbs a smooth concave function from its gradient. */
+#ifndef SS_BASE_LBFGS_H
+#define SS_BASE_LBFGS_H
+
+#include "base/dense.h"
+
+enum { LBFGS_PAIRS = 6 };
+
+/* Returns the value at x, and writes the gradient. */
+typedef double (*lbfgs_function)(void *data, const double *x, double *gradient);
+
+typedef struct lbfgs {
+    size_t size, pairs; /* of a point, and of the steps taken since the last reset */
+    double value, scale;
+    double *x, *gradient, *trial, *trial_gradient, *direction;
+    matrix steps, changes;
+    double curvature[LBFGS_PAIRS];
+} lbfgs;
+
+/* It starts at x = 0. */
+lbfgs lbfgs_take(context *ctx, size_t size);
+
+/* Evaluates the function where it stands; call it first, and whenever the function has changed. */
+void lbfgs_restart(lbfgs *climb, lbfgs_function f, void *data);
+
+/* One step, with backtracking. False if no step gains. */
+bool lbfgs_step(lbfgs *climb, lbfgs_function f, void *data);
+
+#endif
