@@ -12,6 +12,9 @@ static const struct {
     void (*run)(void);
 } SECTIONS[] = {
     {"dense", "One greedy pass at epsilon 1e-5, whole call, one thread", bench_dense},
+    {"passes", "One greedy pass against 0.1.0", bench_passes},
+    {"first", "The first schedule of a large network, under a time limit", bench_first},
+    {"defaults", "Stable networks with every default, against 0.1.0", bench_defaults},
     {"small", "One greedy pass with a reused workspace", bench_small},
     {"fixed", "Fixed support, against a Gramian inverted per candidate", bench_fixed},
     {"sparse", "The paper's random network at a thousand nodes", bench_sparse},
@@ -23,6 +26,7 @@ static const struct {
     {"million", "The greedy for 100 targets among a million nodes", bench_million},
     {"quality", "ss_schedule_optimize at default effort, one thread", bench_quality},
     {"generated", "ss_schedule_optimize on generated systems, horizon 16", bench_generated},
+    {"proofs", "The gap of random unstable plants, as effort grows", bench_proofs},
     {"replanning", "Replanning from the old schedule", bench_replanning},
     {"high", "ss_schedule_optimize at effort 30, two threads", bench_high},
 };

@@ -14,8 +14,11 @@ openblas = dependency('openblas', required: extras['bench'])
 if openblas.found()
   executable(
     'sparsched-bench',
-    files('baseline.c', 'main.c', 'memory.c', 'quality.c', 'scale.c', 'speed.c', 'targets.c', 'threads.c', 'timing.c'),
-    c_args: strict,
+    files(
+      'baseline.c', 'main.c', 'memory.c', 'quality.c', 'released.c', 'scale.c', 'speed.c',
+      'targets.c', 'threads.c', 'timing.c', 'waiting.c',
+    ),
+    c_args: strict + ['-D_GNU_SOURCE'],
     dependencies: [openblas.partial_dependency(link_args: true, links: true), library_dep, threads],
   )
 endif

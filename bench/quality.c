@@ -11,7 +11,7 @@ static const double HIGH_EFFORT = 30;
 
 typedef struct tally {
     double log_ratio, log_greedy, least_bound, slowest_small;
-    size_t above_greedy, single, single_optimal, karate, karate_below;
+    size_t above_greedy, single, single_optimal, karate, karate_below, proved;
 } tally;
 
 /* The best of the published methods on karate, or 0 at another sparsity. */
@@ -47,6 +47,7 @@ static void run_case(const shared_case *c, double effort, size_t threads, tally 
     sum->log_greedy += log(ss_schedule_energy(plain.schedule) / c->greedy);
     sum->least_bound = fmin(sum->least_bound, bound);
     sum->slowest_small = fmax(sum->slowest_small, s.n <= 40 ? best.seconds : 0);
+    sum->proved += ss_schedule_gap(best.schedule) <= 0.05;
     sum->above_greedy += energy > c->greedy;
     sum->single += c->sparsity == 1;
     sum->single_optimal += c->sparsity == 1 && optimal && fabs(energy / c->best_known - 1) < 1e-5;
@@ -79,6 +80,8 @@ static void run_cases(double effort, size_t threads, double target) {
            greedy_mean, timing_verdict(greedy_mean <= 1.2));
     printf("least bound / lower_bound: %.4f (target 0.98: %s)\n", sum.least_bound,
            timing_verdict(sum.least_bound >= 0.98));
+    printf("proved within 5%%: %zu of %zu (target 18: %s)\n", sum.proved, count,
+           timing_verdict(sum.proved >= 18));
     printf("above the greedy column: %zu; optimal at s = 1: %zu of %zu; karate below the published "
            "methods: %zu of %zu; slowest up to 40 states: %.2f s\n",
            sum.above_greedy, sum.single_optimal, sum.single, sum.karate_below, sum.karate,
@@ -86,7 +89,7 @@ static void run_cases(double effort, size_t threads, double target) {
 }
 
 void bench_quality(void) {
-    run_cases(1, 1, 1.10);
+    run_cases(1, 1, 1.01);
 }
 
 void bench_high(void) {
@@ -144,6 +147,27 @@ void bench_generated(void) {
     for (size_t family = 0; family < sizeof FAMILIES / sizeof *FAMILIES; family++) {
         run_family(family, family < 3 ? 3 : 2);
         run_family(family, family < 3 ? 8 : 4);
+    }
+}
+
+void bench_proofs(void) {
+    for (uint64_t seed = 0; seed < 4; seed++) {
+        random_stream stream = {8000 + seed};
+        sample s = sample_gaussian(&stream, 30, 5 + 5 * (seed % 2), 0, 1.2);
+        ss_system *system = sample_system(s);
+        ss_options *options = timing_options(seed < 2 ? 30 : 20, 0);
+        printf("n=30 m=%-2zu K=%d s=2 radius 1.2:", s.m, seed < 2 ? 30 : 20);
+        for (int high = 0; high < 2; high++) {
+            ss_options_set_effort(options, high ? HIGH_EFFORT : 1);
+            outcome best = timing_run(system, SS_METHOD_OPTIMIZE, 2, options, NULL);
+            printf("  effort %g: gap %6.1f%% in %4.1f s", high ? HIGH_EFFORT : 1,
+                   100 * ss_schedule_gap(best.schedule), best.seconds);
+            ss_schedule_destroy(best.schedule);
+        }
+        printf("\n");
+        ss_options_destroy(options);
+        ss_system_destroy(system);
+        sample_free(&s);
     }
 }
 

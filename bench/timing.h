@@ -34,6 +34,12 @@ const char *timing_verdict(bool met);
 
 /* The benchmarks. */
 void bench_dense(void);
+void bench_passes(void);
+void bench_first(void);
+void bench_defaults(void);
+void bench_feedback(void);
+void bench_tracker(void);
+void bench_proofs(void);
 void bench_small(void);
 void bench_fixed(void);
 void bench_sparse(void);

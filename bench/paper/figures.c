@@ -42,8 +42,12 @@ static void finish(FILE *file) {
 }
 
 static void enter(lineup *all, const char *name, ss_method method, size_t sparsity, bool fixed) {
-    all->list[all->count++] =
-        (contender){name, method, sparsity, fixed, strstr(name, "bound") != NULL};
+    all->list[all->count++] = (contender){name,
+                                          method,
+                                          sparsity,
+                                          fixed,
+                                          strstr(name, "bound") != NULL,
+                                          strstr(name, "weighted-optimize") != NULL};
 }
 
 static void enter_ours(lineup *all, size_t sparsity, bool fixed) {
@@ -115,6 +119,8 @@ static void figure_three(const session *run) {
     lineup all = {0};
     for (size_t sparsity = 3; sparsity <= 15; sparsity += run->quick ? 12 : 2) {
         enter_ours(&all, sparsity, false);
+        enter(&all, "weighted-optimize", SS_METHOD_OPTIMIZE, sparsity, false);
+        enter(&all, "weighted-bound", SS_METHOD_OPTIMIZE, sparsity, false);
         enter(&all, "random-weighted", SS_METHOD_RANDOM_WEIGHTED, sparsity, false);
         enter(&all, "random-unweighted", SS_METHOD_RANDOM_UNWEIGHTED, sparsity, false);
         enter(&all, "deterministic-weighted", SS_METHOD_DETERMINISTIC_WEIGHTED, sparsity, false);

@@ -58,6 +58,8 @@ do for [value = 3:4] {
         "" using 2:(only("greedy", value)) with linespoints lw 2 pt 7 lc rgb colour[1] title "greedy", \
         "" using 2:(only("optimize", value)) with linespoints lw 2 pt 6 lc "black" title "optimize", \
         "" using 2:(only("bound", value)) with lines lw 2 dt 3 lc "black" title "lower bound", \
+        "" using 2:(only("weighted-optimize", value)) with linespoints lw 2 pt 4 lc rgb "#7030a0" title "weighted optimize", \
+        "" using 2:(only("weighted-bound", value)) with lines lw 2 dt 3 lc rgb "#7030a0" title "weighted lower bound", \
         "" using 2:($5 > 0 ? column(value) : NaN):(sprintf("%d failed", $5)) skip 1 with labels left offset 2, 0.3 notitle
 }
 unset multiplot

@@ -26,6 +26,7 @@ static void run_trial(progress *state, size_t trial, ss_options *options, ss_wor
         if (!who->is_bound) {
             ss_schedule_destroy(schedule);
             ss_options_set_fixed_support(options, who->fixed_support);
+            ss_options_set_weighted(options, who->weighted);
             ss_options_set_seed(options, random_bits(&stream));
             status =
                 ss_schedule_by_method(system, who->method, who->sparsity, options, ws, &schedule);

@@ -12,7 +12,7 @@ typedef struct contender {
     const char *name;
     ss_method method;
     size_t sparsity;
-    bool fixed_support, is_bound;
+    bool fixed_support, is_bound, weighted;
 } contender;
 
 typedef struct experiment {

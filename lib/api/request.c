@@ -138,9 +138,5 @@ ss_status request_problem(context *ctx, const plant *model, const request *asked
         tune.effort = options->start.data ? EFFORT_WITH_A_START : 1;
     if (options->start.data)
         (void)take_start(ctx, model, options, &tune.start);
-    ss_status status = problem_create(ctx, model, asked, &tune, out);
-    NEEDS(ctx, problem_measure_full(out));
-    TRY(status);
-    status = problem_measure_full(out);
-    return status == SS_ERROR_PRECISION ? SS_OK : status;
+    return problem_create(ctx, model, asked, &tune, out);
 }

@@ -53,6 +53,7 @@ static ss_status create(context *ctx, const ss_system *system, size_t horizon, c
     }
     problem work;
     TRY(request_problem(ctx, model, &asked, &(ss_options){0}, &work));
+    TRY(problem_measure_full(&work));
     work.best = set;
     TRY(verdict_on(ctx, &work.source, &set, metric_reader(&work.goal), &work.score));
     if (!work.score.sound && work.score.rank == model->p)

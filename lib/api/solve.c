@@ -7,6 +7,7 @@
 #include "comparison/comparison.h"
 #include "greedy/fixed_support.h"
 #include "greedy/greedy.h"
+#include "greedy/round_robin.h"
 #include "greedy/usable_horizon.h"
 #include "matroid/feasibility.h"
 #include "matroid/refusal.h"
@@ -53,6 +54,36 @@ static ss_status dispatch(problem *work, const solver *how) {
     }
 }
 
+static bool is_possible(const problem *work) {
+    return work->full.sound && work->rules.slots >= work->source.exact;
+}
+
+/* A large job first gets a cheap schedule, so that a stop has one to give. The greedy's result is
+ * its own unless it is stopped. */
+static ss_status run_with_a_fallback(problem *work, const solver *how) {
+    context *ctx = work->ctx;
+    bool optimizing = how->method == SS_METHOD_OPTIMIZE;
+    bool may_stop = how->options->progress || isfinite(how->options->time_limit);
+    problem first = *work;
+    if (!how->bound_only && !is_fixed(how) &&
+        (optimizing || (how->method == SS_METHOD_GREEDY && !is_algorithm1(how) && may_stop))) {
+        first.best = selection_take_like(ctx, &work->best);
+        TRY_TAKING(ctx, round_robin_first(&first));
+        ctx->objective = optimizing ? ctx->objective : INFINITY;
+    }
+    NEEDS(ctx, problem_measure_full(work));
+    NEEDS(ctx, dispatch(work, how));
+    if (!is_algorithm1(how))
+        NEEDS(ctx, problem_rest_the_useless(work, false));
+    TRY(context_memory(ctx));
+    ss_status status = problem_measure_full(work);
+    if (status == SS_OK && (is_possible(work) || !how->bound_only))
+        status = dispatch(work, how);
+    if (optimizing || context_stopped(status))
+        problem_keep(work, &first.best, first.score, false);
+    return status;
+}
+
 static ss_status explain(context *ctx, const solver *how, bool possible) {
     const plant *model = &how->system->model;
     bool exists = possible && is_fixed(how);
@@ -74,11 +105,10 @@ ss_status solve_run(context *ctx, const solver *how, problem *work) {
     options.tune.weighted &= how->method == SS_METHOD_OPTIMIZE;
     NEEDS(ctx, explain(ctx, how, false));
     ss_status status = request_problem(ctx, &how->system->model, &how->asked, &options, work);
-    NEEDS(ctx, dispatch(work, how));
+    NEEDS(ctx, run_with_a_fallback(work, how));
     TRY(status);
-    bool possible = work->full.sound && work->rules.slots >= work->source.exact;
-    if (possible || !how->bound_only)
-        status = dispatch(work, how);
+    status = run_with_a_fallback(work, how);
+    bool possible = is_possible(work);
     if (work->score.sound && !is_algorithm1(how) && !work->best.weight &&
         (status == SS_OK || context_stopped(status)))
         TRY(problem_rest_the_useless(work, is_fixed(how)));
@@ -106,6 +136,8 @@ ss_status solve_finds_a_schedule(context *ctx, const plant *model, const request
     problem work;
     ss_status status = request_problem(ctx, model, asked, request_defaults(), &work);
     work.stage_share = 0;
+    if (status == SS_OK)
+        status = problem_measure_full(&work);
     if (status == SS_OK)
         status = usable_horizon_run(&work, greedy_schedule, false);
     *yes = status == SS_OK && work.score.sound;

@@ -63,10 +63,14 @@ double dense_largest(const double *x, size_t count) {
 }
 
 size_t dense_where_largest(const double *x, size_t count) {
+    double largest = 0;
     size_t where = 0;
-    for (size_t i = 1; i < count; i++)
-        if (fabs(x[i]) > fabs(x[where]))
+    for (size_t i = 0; i < count; i++) {
+        if (__builtin_expect(fabs(x[i]) > largest, 0)) {
+            largest = fabs(x[i]);
             where = i;
+        }
+    }
     return where;
 }
 

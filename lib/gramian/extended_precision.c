@@ -29,19 +29,18 @@ static void jitter(stack *pile, matrix m) {
 }
 
 /* Moves the row with the largest entry to `first`, and returns that entry's column; n if none. */
-static size_t choose_pivot(stack *pile, size_t first) {
+static size_t choose_pivot(const context *ctx, stack *pile, size_t first) {
     double largest = 0;
     size_t best_row = first;
-    size_t pivot = pile->n;
     for (size_t r = first; r < pile->count; r++) {
         const double *row = dense_row(pile->rows, r);
-        size_t column = dense_where_largest(row, pile->n);
-        if (fabs(row[column]) > largest) {
-            largest = fabs(row[column]);
+        double size = ctx->kernel->largest(row, pile->rows.width / 2);
+        if (size > largest) {
+            largest = size;
             best_row = r;
-            pivot = column;
         }
     }
+    size_t pivot = largest > 0 ? dense_where_largest(dense_row(pile->rows, best_row), pile->n) : 0;
     if (best_row != first)
         cblas_dswap((int)pile->rows.width, dense_row(pile->rows, first), 1,
                     dense_row(pile->rows, best_row), 1);
@@ -75,7 +74,7 @@ static ss_status reduce(context *ctx, stack *pile) {
     size_t rank = 0;
     for (; rank < pile->n && rank < pile->count; rank++) {
         TRY(context_poll(ctx));
-        size_t pivot = choose_pivot(pile, rank);
+        size_t pivot = choose_pivot(ctx, pile, rank);
         if (pivot == pile->n)
             break;
         jitter(pile, dense_rows(pile->rows, rank, pile->count - rank));

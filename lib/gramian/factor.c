@@ -8,6 +8,8 @@
 /* Many columns are factored in this many parts, which threads can share, and then merged. */
 enum { PARTS = 4, COLUMNS_PER_STATE_FOR_PARTS = 32 };
 
+enum { ROWS_PER_POLL = 128, INVERSE_BAND = 64 };
+
 qr_accumulator factor_accumulator(context *ctx, matrix t) {
     return (qr_accumulator){.t = t, .pending = dense_take(ctx, KERNELS_ABSORB_ROWS, t.rows)};
 }
@@ -38,6 +40,9 @@ void factor_absorb_step(context *ctx, qr_accumulator *into, matrix block, const 
     for (size_t j = 0, index = step * set->m; j < set->m; j++, index++) {
         if (!set->on[index])
             continue;
+        if (into->count == into->pending.rows && block.rows > ROWS_PER_POLL &&
+            context_poll(ctx) != SS_OK)
+            return;
         double *row = factor_next_row(ctx, into);
         dense_get_column(block, j, row);
         if (set->weight)
@@ -92,10 +97,44 @@ ss_status factor_build(context *ctx, const column_source *source, const selectio
     return context_release(ctx, mark, SS_OK);
 }
 
+static ss_status multiply_polling(context *ctx, matrix a, bool upper, matrix b, matrix c) {
+    for (size_t first = 0; first < a.rows; first += ROWS_PER_POLL) {
+        size_t skipped = upper ? first : 0;
+        TRY(context_poll(ctx));
+        strided band = {dense_row(a, first) + skipped, a.ld, 1, upper ? SHAPE_UPPER : SHAPE_FULL};
+        dense_multiply(ctx, band, dense_rows(b, skipped, b.rows - skipped),
+                       dense_rows(c, first, size_min(ROWS_PER_POLL, a.rows - first)));
+    }
+    return SS_OK;
+}
+
+static ss_status absorb_polling(context *ctx, qr_accumulator *into, matrix rows) {
+    for (size_t first = 0; first < rows.rows; first += ROWS_PER_POLL) {
+        TRY(context_poll(ctx));
+        factor_absorb_rows(ctx, into,
+                           dense_rows(rows, first, size_min(ROWS_PER_POLL, rows.rows - first)));
+    }
+    return SS_OK;
+}
+
+/* Makes T the factor of the same columns, this many steps later. */
+static ss_status advance(context *ctx, const linear_operator *a, size_t steps, qr_accumulator *into,
+                         matrix flipped, matrix spare) {
+    dense_transpose(into->t, flipped);
+    for (size_t i = 0; i < steps; i++) {
+        TRY(context_poll(ctx));
+        operator_apply(ctx, a, SIDE_FORWARD, flipped, spare);
+        dense_swap(&flipped, &spare);
+    }
+    dense_transpose(flipped, spare);
+    dense_zero(into->t);
+    return absorb_polling(ctx, into, spare);
+}
+
 /* With P = (A^T)^k, the factor of 2k steps absorbs T P into T, and that of k + 1 steps absorbs the
  * last step's columns into T A^T. *done is false if a power was not tame. */
 static ss_status build_by_doubling(context *ctx, const column_source *source, const selection *set,
-                                   matrix t, bool *done) {
+                                   size_t steps, matrix t, bool *done) {
     size_t n = source->n;
     const linear_operator *a = source->system->a;
     matrix power = dense_take(ctx, n, n);
@@ -108,34 +147,32 @@ static ss_status build_by_doubling(context *ctx, const column_source *source, co
     dense_zero(t);
     dense_identity(power, 1);
     size_t top = 1;
-    while (2 * top <= source->horizon)
+    while (2 * top <= steps)
         top *= 2;
     for (size_t bit = top; bit > 0; bit /= 2) {
         TRY(context_poll(ctx));
         if (!(dense_largest(power.data, n * power.ld) <= COLUMNS_TAME_POWER))
             return SS_OK;
         if (bit < top) {
-            dense_multiply(ctx, dense_plain(t, SHAPE_UPPER), power, spare);
-            factor_absorb_rows(ctx, &into, spare);
+            TRY(multiply_polling(ctx, t, true, power, spare));
+            TRY(absorb_polling(ctx, &into, spare));
         }
         if (bit < top && bit > 1) {
-            dense_multiply(ctx, dense_plain(power, SHAPE_FULL), power, spare);
+            TRY(multiply_polling(ctx, power, false, power, spare));
             dense_swap(&power, &spare);
         }
-        if (!(source->horizon & bit))
+        if (!(steps & bit))
             continue;
-        if (bit < top) {
-            dense_transpose(t, flipped);
-            operator_apply(ctx, a, SIDE_FORWARD, flipped, spare);
-            dense_transpose(spare, flipped);
-            dense_zero(t);
-            factor_absorb_rows(ctx, &into, flipped);
-        }
-        factor_absorb_step(ctx, &into, last, set, source->horizon - 1);
+        if (bit < top)
+            TRY(advance(ctx, a, 1, &into, flipped, spare));
+        factor_absorb_step(ctx, &into, last, set, 0);
+        TRY(context_poll(ctx));
         factor_flush(ctx, &into);
         operator_apply(ctx, a, SIDE_TRANSPOSED, power, spare);
         dense_swap(&power, &spare);
     }
+    if (steps < source->horizon)
+        TRY(advance(ctx, a, source->horizon - steps, &into, flipped, spare));
     factor_absorb_rows(ctx, &into, source->prior);
     *done = true;
     return SS_OK;
@@ -143,30 +180,43 @@ static ss_status build_by_doubling(context *ctx, const column_source *source, co
 
 ss_status factor_build_quickly(context *ctx, const column_source *source, const selection *set,
                                matrix t) {
+    size_t steps = set->total / set->m;
     bool everything =
-        !columns_by_rows(source->system) && !set->weight && set->total == selection_columns(set);
+        !columns_by_rows(source->system) && !set->weight && set->total == steps * set->m;
+    for (size_t step = 0; step < steps && everything && !context_counting(ctx); step++)
+        everything = set->used[step] == set->m;
     double doubling = 2.5 * log2((double)source->horizon + 1) * (double)source->n;
     bool done = false;
     NEEDS(ctx, factor_build(ctx, source, set, t));
     if (everything && (double)set->total > doubling + (double)(2 * source->m)) {
         arena_mark mark = context_mark(ctx);
-        TRY(context_release(ctx, mark, build_by_doubling(ctx, source, set, t, &done)));
+        TRY(context_release(ctx, mark, build_by_doubling(ctx, source, set, steps, t, &done)));
     }
     return done ? SS_OK : factor_build(ctx, source, set, t);
 }
 
-/* Row i of T^T G = I gives row i of G from those above it. */
+/* Row i of T^T G = I gives row i of G from those above it. The rows above a band enter by one
+ * matrix product for each strip of columns, and the band's own one at a time. */
 bool factor_invert(context *ctx, matrix t, matrix g) {
-    for (size_t i = 0; i < t.rows; i++) {
-        double *row = dense_row(g, i);
-        double reciprocal = 1 / dense_row(t, i)[i];
-        if (!(fabs(reciprocal) <= DBL_MAX))
-            return false;
-        size_t known = context_pad(ctx, i);
-        ctx->kernel->combine(dense_rows(g, 0, i), true, 0, known, t.data + i, t.ld, row);
-        dense_scale(row, known, -reciprocal);
-        memset(row + i, 0, (g.width - i) * sizeof *row);
-        row[i] = reciprocal;
+    for (size_t top = 0; top < t.rows; top += INVERSE_BAND) {
+        matrix band = dense_rows(g, top, size_min(INVERSE_BAND, t.rows - top));
+        dense_zero(band);
+        for (size_t first = 0; first < top; first += INVERSE_BAND)
+            ctx->kernel->multiply(
+                (strided){dense_row(t, first) + top, 1, t.ld, SHAPE_FULL},
+                dense_columns(dense_rows(g, first, top - first), first, INVERSE_BAND),
+                dense_columns(band, first, INVERSE_BAND));
+        for (size_t i = top; i < top + band.rows; i++) {
+            double *row = dense_row(g, i);
+            double reciprocal = 1 / dense_row(t, i)[i];
+            size_t known = context_pad(ctx, i);
+            if (!(fabs(reciprocal) <= DBL_MAX))
+                return false;
+            ctx->kernel->combine_add(dense_rows(g, top, i - top), top == 0, 0, known,
+                                     dense_row(t, top) + i, t.ld, row);
+            dense_scale(row, i, -reciprocal);
+            row[i] = reciprocal;
+        }
     }
     return true;
 }

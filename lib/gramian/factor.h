@@ -17,7 +17,7 @@ qr_accumulator factor_accumulator(context *ctx, matrix t);
 double *factor_next_row(context *ctx, qr_accumulator *into);
 void factor_flush(context *ctx, qr_accumulator *into);
 void factor_absorb_rows(context *ctx, qr_accumulator *into, matrix rows);
-/* The selected columns of one step, weighted. */
+/* The selected columns of one step, weighted. It may leave off if the call is stopped. */
 void factor_absorb_step(context *ctx, qr_accumulator *into, matrix block, const selection *set,
                         size_t step);
 
@@ -27,7 +27,8 @@ void factor_start(const column_source *source, matrix t);
 /* T of a selection. O(n^2) for each column. */
 ss_status factor_build(context *ctx, const column_source *source, const selection *set, matrix t);
 
-/* factor_build(), or O(n^3 log K) by doubling where the selection is everything and that pays. */
+/* factor_build(), or O(n^3 log K) by doubling where the selection is all of the first steps and
+ * that pays. */
 ss_status factor_build_quickly(context *ctx, const column_source *source, const selection *set,
                                matrix t);
 

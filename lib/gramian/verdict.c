@@ -13,6 +13,9 @@
 /* Up to this share, double precision is two digits inside VERDICT_TRUSTED. */
 static const double DOUBLE_SUFFICES = 5e-9;
 
+/* Up to this share, the rank is certain and the energy has its first digits. */
+static const double DOUBLE_GUIDES = 1e-3;
+
 /* Double-double has this much less noise. */
 static const double EXTENDED_GAIN = 0x1p-50;
 
@@ -38,6 +41,7 @@ typedef struct inquiry {
     verdict_reader reader;
     double *noise;
     double share, log_volume; /* of the last factors */
+    bool beaten;              /* by the rival */
 } inquiry;
 
 static ss_status read_off(const inquiry *ask, matrix t, matrix g, double share, verdict *out) {
@@ -64,8 +68,13 @@ static ss_status in_double(inquiry *ask, verdict *out) {
         NEEDS(ctx, ask->reader.read(ctx, ask->reader.data, t, g, out));
     TRY(context_memory(ctx));
     ask->share = factor_invert(ctx, t, g) ? rounding_share(g, ask->noise) : INFINITY;
-    if (ask->share <= DOUBLE_SUFFICES)
-        TRY(read_off(ask, t, g, ask->share, out));
+    verdict rough = *out;
+    if (ask->share <= DOUBLE_GUIDES)
+        TRY(read_off(ask, t, g, ask->share, &rough));
+    ask->beaten = rough.sound && ask->reader.rival > 0 &&
+                  rough.value * (1 - 2 * rough.error) > ask->reader.rival;
+    if (ask->share <= DOUBLE_SUFFICES || ask->beaten)
+        *out = rough;
     return context_release(ctx, mark, SS_OK);
 }
 
@@ -117,14 +126,15 @@ ss_status verdict_on(context *ctx, const column_source *source, const selection 
     if (set->total >= source->exact && most == n)
         TRY(in_double(&ask, &found));
     double share = ask.share;
-    if (!found.sound) {
-        TRY(numerical_rank(ctx, source, set, &found.rank));
+    if (!found.sound && !reader.hasty) {
+        if (!(share <= DOUBLE_GUIDES))
+            TRY(numerical_rank(ctx, source, set, &found.rank));
         found.rank = size_min(found.rank, most);
         if (found.rank == n)
             TRY(judge_in_extended_precision(&ask, &found));
     }
-    bool trusted =
-        found.error <= VERDICT_TRUSTED && found.energy <= LARGEST_ENERGY && found.value > 0;
+    bool trusted = (found.error <= VERDICT_TRUSTED || ask.beaten) &&
+                   found.energy <= LARGEST_ENERGY && found.value > 0;
     *out = trusted ? found : verdict_unsound(found.rank);
     out->share = share;
     return context_release(ctx, mark, SS_OK);
@@ -134,7 +144,7 @@ ss_status verdict_share(context *ctx, const column_source *source, const selecti
                         double *share) {
     arena_mark mark = context_mark(ctx);
     inquiry ask = {ctx, source, set, .noise = TAKE(ctx, double, source->n), .share = INFINITY};
-    verdict found;
+    verdict found = verdict_unsound(0);
     ss_status status = rounding_of_states(ctx, source, set, ask.noise);
     if (status == SS_OK)
         status = in_double(&ask, &found);

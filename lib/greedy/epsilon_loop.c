@@ -13,6 +13,15 @@ static const double DIVISOR = 30;
 /* Once epsilon times the energy is below this, a smaller one picks much the same. */
 static const double NEGLIGIBLE = 0.1;
 
+/* On a large problem, passes end at one that is this far above the schedule that they started with.
+ */
+static const double HOPELESS = 1.1;
+
+double epsilon_first(const problem *work) {
+    double share = (double)work->rules.slots / (double)work->rules.allowed.total;
+    return FIRST_SHARE * share * (double)work->source.n / work->full.energy;
+}
+
 ss_status epsilon_loop(problem *work, greedy_pass pass, selection *set) {
     context *ctx = work->ctx;
     if (work->tune.epsilon > 0 && !context_counting(ctx))
@@ -22,8 +31,10 @@ ss_status epsilon_loop(problem *work, greedy_pass pass, selection *set) {
     NEEDS(ctx, pass.fill(pass.data, 1, set));
     NEEDS(ctx, problem_offer_need(work));
     TRY(context_memory(ctx));
-    double share = (double)work->rules.slots / (double)work->rules.allowed.total;
-    double epsilon = FIRST_SHARE * share * (double)work->source.n / work->full.energy;
+    double epsilon = epsilon_first(work);
+    double rival = work->large ? work->score.value : INFINITY;
+    if (isfinite(rival))
+        epsilon = fmin(epsilon, NEGLIGIBLE * DIVISOR * DIVISOR / work->score.energy);
     double least_energy = INFINITY;
     verdict found = verdict_unsound(0);
     for (size_t round = 0, repeats = 0; round < MOST_PASSES; round++) {
@@ -32,7 +43,8 @@ ss_status epsilon_loop(problem *work, greedy_pass pass, selection *set) {
         TRY(algorithm1_try(work, pass, epsilon, 0.4, set, &before, &found, &same));
         repeats = same && !found.sound ? repeats + 1 : 0;
         least_energy = fmin(least_energy, found.energy);
-        if (epsilon * least_energy < NEGLIGIBLE || repeats > MOST_REPEATS)
+        if (epsilon * least_energy < NEGLIGIBLE || repeats > MOST_REPEATS ||
+            found.value > HOPELESS * rival)
             break;
         epsilon /= DIVISOR;
     }

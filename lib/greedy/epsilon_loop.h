@@ -8,4 +8,6 @@
  * Algorithm 1. Otherwise it goes on until epsilon is too small to matter. */
 ss_status epsilon_loop(problem *work, greedy_pass pass, selection *set);
 
+double epsilon_first(const problem *work);
+
 #endif

@@ -10,6 +10,14 @@
 /* Filling a basis of this energy needs no regularising; this epsilon leaves no trace. */
 static const double FILLING_SHARE = 1e-6;
 
+/* An ordered pass wants an epsilon of about this share of the reciprocal of its energy. */
+static const double ORDERED_SHARE = 0.1;
+
+/* Before there is an energy, it takes this share of the first epsilon of the other passes. */
+static const double FIRST_ORDERED_SHARE = 1e-3;
+
+enum { ORDERED_PASSES = 3 };
+
 static ss_status fill(problem *work, double epsilon, size_t first_step, selection *set) {
     scores table;
     TRY(scores_create(work->ctx, &work->source, &table));
@@ -32,6 +40,33 @@ ss_status greedy_fill(problem *work, double epsilon, size_t first_step, selectio
 
 static ss_status plain_pass(void *work, double epsilon, selection *set) {
     return greedy_fill(work, epsilon, set->horizon, set);
+}
+
+static ss_status ordered_pass(void *data, double epsilon, selection *set) {
+    problem *work = data;
+    return greedy_fill(work, epsilon, budget_step_with_slots(&work->rules, work->source.n), set);
+}
+
+ss_status greedy_in_order(problem *work) {
+    arena_mark mark = context_mark(work->ctx);
+    selection set = selection_take_like(work->ctx, &work->best);
+    selection before = selection_take_like(work->ctx, &work->best);
+    greedy_pass pass = {ordered_pass, work};
+    verdict found = verdict_unsound(0);
+    bool same = false;
+    NEEDS(work->ctx, greedy_fill(work, 1, 0, &set));
+    NEEDS(work->ctx, problem_offer_need(work));
+    TRY(context_memory(work->ctx));
+    double epsilon = work->score.sound ? ORDERED_SHARE / work->score.energy
+                                       : FIRST_ORDERED_SHARE * epsilon_first(work);
+    for (size_t round = 0; round < ORDERED_PASSES; round++) {
+        TRY(algorithm1_try(work, pass, epsilon, 0.2, &set, &before, &found, &same));
+        if (same || epsilon * found.energy < 100 * ORDERED_SHARE)
+            break;
+        epsilon =
+            found.sound ? ORDERED_SHARE / found.energy : epsilon * FILLING_SHARE * FILLING_SHARE;
+    }
+    return context_release(work->ctx, mark, SS_OK);
 }
 
 /* Tr W is the sum of the columns' squared lengths, so its greedy takes the longest. */
@@ -85,6 +120,7 @@ ss_status greedy_schedule(problem *work) {
     verdict found;
     NEEDS(ctx, epsilon_loop(work, pass, &set));
     NEEDS(ctx, greedy_repair(work, &set, &found));
+    NEEDS(ctx, greedy_in_order(work));
 
     TRY(context_memory(ctx));
     if (work->rules.slots < work->source.exact)
@@ -98,8 +134,11 @@ ss_status greedy_schedule(problem *work) {
             TRY(greedy_repair(work, &set, &found));
     }
     bool by_passes = work->goal.gain != GAIN_LENGTH || !work->score.sound;
-    if (by_passes && work->full.sound && !work->optimal)
+    if (by_passes && work->full.sound && !work->optimal) {
+        if (work->large && work->tune.epsilon == 0)
+            TRY(greedy_in_order(work));
         TRY(epsilon_loop(work, pass, &set));
+    }
     if (!work->score.sound)
         TRY(greedy_repair(work, &set, &found));
 

@@ -12,6 +12,10 @@ ss_status greedy_schedule(problem *work);
  * such order. */
 ss_status greedy_fill(problem *work, double epsilon, size_t first_step, selection *set);
 
+/* Offers passes that fill the last steps in order. Each pick scores one step alone, so they are
+ * cheap, and at low sparsity often far better than the others. */
+ss_status greedy_in_order(problem *work);
+
 /* Keeps what it can of `set` in a basis found by matroid intersection, fills the rest and offers
  * the result, which it leaves in `set`. */
 ss_status greedy_repair(problem *work, selection *set, verdict *found);

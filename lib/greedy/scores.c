@@ -18,6 +18,11 @@ static const double CROWDED_KEY = 10;
 /* Bounds this loose, next to the best key, still leave few candidates to recheck. */
 static const double USABLE_DOUBT = 1e-4;
 
+/* Steps wake in groups whose squared lengths span this ratio. */
+static const double WAKING_MARGIN = 30;
+
+enum { LEAST_STEPS_FOR_DORMANCY = 32 };
+
 #define NONE SIZE_MAX
 
 ss_status scores_create(context *ctx, const column_source *source, scores *out) {
@@ -29,6 +34,7 @@ ss_status scores_create(context *ctx, const column_source *source, scores *out) 
     out->key = dense_take(ctx, source->horizon, source->m);
     out->top = TAKE(ctx, step_top, source->horizon);
     out->live = TAKE(ctx, size_t, source->horizon);
+    out->reach = TAKE(ctx, double, source->horizon);
     out->g = dense_take(ctx, n, n);
     out->history = dense_take(ctx, n, most_picks);
     out->partials = dense_take_partials(ctx, n, most_picks + KERNELS_MAX_LANES);
@@ -64,7 +70,8 @@ void scores_reset(scores *table, double epsilon, const metric_definition *goal) 
                                                            : KEY_CROWDED;
     table->epsilon = epsilon;
     table->bias = FIRST_BIAS;
-    table->live_count = 0;
+    table->live_count = table->dormant = 0;
+    table->stretch = 1 / epsilon;
     table->examined = NONE;
 }
 
@@ -111,22 +118,22 @@ static void rescore_step(void *data, size_t step, const double *p, const double 
 static void rekey(scores *table) {
     memset(table->image, 0, table->key.width * sizeof(double));
     table->square = 0;
-    for (size_t i = 0; i < table->live_count; i++)
+    for (size_t i = table->dormant; i < table->live_count; i++)
         rescore_step(table, table->live[i], table->image, table->image);
 }
 
-static ss_status refresh(scores *table) {
+/* Scores this many steps afresh, from the first that is awake. */
+static ss_status refresh_some(scores *table, size_t count) {
     bool empty = table->form == KEY_CROWDED && table->picks == 0;
     weighting view = {.factor = empty ? (matrix){0} : table->g};
     if (table->form == KEY_GAIN && !table->directed)
         view = (weighting){table->g, table->g, true};
     else if (table->form != KEY_VOLUME && !empty)
         view.second = table->history;
-    TRY(norms_at_steps(table->ctx, table->source, view, table->live, table->live_count,
-                       table->first, table->second));
-    table->rechecks = 0;
-    table->highest = 0;
-    for (size_t i = 0; i < table->live_count && table->form == KEY_CROWDED; i++) {
+    if (!(empty && table->has_lengths))
+        TRY(norms_at_steps(table->ctx, table->source, view, table->live + table->dormant, count,
+                           table->first, table->second));
+    for (size_t i = table->dormant; i < table->dormant + count && table->form == KEY_CROWDED; i++) {
         double *first = dense_row(table->first, table->live[i]);
         if (empty) {
             dense_scale(first, table->key.width, 1 / table->epsilon);
@@ -136,6 +143,62 @@ static ss_status refresh(scores *table) {
     }
     rekey(table);
     return SS_OK;
+}
+
+static ss_status refresh(scores *table) {
+    table->rechecks = 0;
+    table->highest = 0;
+    ss_status status = refresh_some(table, table->live_count - table->dormant);
+    table->has_lengths = false;
+    return status;
+}
+
+/* Puts to sleep the early steps whose columns are all far shorter than the longest. */
+static ss_status find_dormant(scores *table) {
+    double longest = 0;
+    table->dormant = 0;
+    if (table->live_count < LEAST_STEPS_FOR_DORMANCY ||
+        (table->source->route == ROUTE_SWEEP && !columns_are_stored(table->source)))
+        return SS_OK;
+    TRY(norms_at_steps(table->ctx, table->source, (weighting){0}, table->live, table->live_count,
+                       table->first, table->second));
+    for (size_t i = 0; i < table->live_count; i++)
+        table->reach[i] = longest =
+            fmax(longest, dense_largest(dense_row(table->first, table->live[i]), table->key.width));
+    table->has_lengths = true;
+    while (table->reach[table->dormant] < longest / WAKING_MARGIN)
+        table->dormant++;
+    return SS_OK;
+}
+
+/* No key of a column with this squared length is higher. */
+static double highest_key(const scores *table, double length) {
+    double first = length * table->stretch;
+    if (table->form != KEY_GAIN)
+        return table->form == KEY_CROWDED ? 1 + first : first;
+    return first * (table->directed ? dense_squares(table->history) : table->stretch);
+}
+
+/* Wakes the steps that could reach the best key, and some more so that this is seldom needed. */
+static ss_status wake(scores *table, double best, bool *woken) {
+    size_t before = table->dormant;
+    *woken = false;
+    best = table->form == KEY_CROWDED ? fmax(best, CROWDED_KEY)
+                                      : best; /* below that, the form changes */
+    if (before == 0 || highest_key(table, table->reach[before - 1]) < best / 2)
+        return SS_OK;
+    table->stretch = fmin(table->stretch, dense_squares(table->g));
+    if (highest_key(table, table->reach[before - 1]) < best / 2)
+        return SS_OK;
+    double shortest = table->reach[before - 1] / WAKING_MARGIN;
+    /* Columns that are not stored are made from the last step on, so then the span is doubled. */
+    size_t horizon = table->source->horizon;
+    size_t span = columns_are_stored(table->source) ? 0 : 2 * (horizon - table->live[before - 1]);
+    while (table->dormant > 0 && (table->reach[table->dormant - 1] >= shortest ||
+                                  horizon - table->live[table->dormant - 1] <= span))
+        table->dormant--;
+    *woken = true;
+    return refresh_some(table, before - table->dormant);
 }
 
 ss_status scores_open(scores *table, const budget *rules, const selection *set, size_t first,
@@ -149,6 +212,8 @@ ss_status scores_open(scores *table, const budget *rules, const selection *set, 
             dense_row(table->key, step)[j] =
                 j < set->m && rules->allowed.on[index] && !set->on[index] ? 0 : -1;
     }
+    TRY(find_dormant(table));
+
     return refresh(table);
 }
 
@@ -187,7 +252,7 @@ static double recheck(scores *table, size_t index) {
 
 static double largest_key(const scores *table) {
     double largest = -1;
-    for (size_t i = 0; i < table->live_count; i++) {
+    for (size_t i = table->dormant; i < table->live_count; i++) {
         double top = table->top[table->live[i]].key;
         largest = top > largest ? top : largest;
     }
@@ -195,7 +260,7 @@ static double largest_key(const scores *table) {
 }
 
 static size_t first_reaching(const scores *table, double key) {
-    size_t i = 0;
+    size_t i = table->dormant;
     size_t j = 0;
     while (table->top[table->live[i]].key < key)
         i++;
@@ -206,12 +271,14 @@ static size_t first_reaching(const scores *table, double key) {
 
 /* About as many single scores as cost the same as all of them together. */
 static size_t rechecks_worth_a_refresh(const scores *table) {
-    size_t all = table->live_count * table->source->m / 4;
-    return 8 + (table->source->sweep ? size_min(all, table->source->n / 2) : all);
+    size_t all = (table->live_count - table->dormant) * table->source->m / 4;
+    return 8 + (table->source->route == ROUTE_SWEEP || !columns_are_stored(table->source)
+                    ? size_min(all, table->source->n / 2)
+                    : all);
 }
 
 /* The best fresh key, once no bound is above it by more than a tie. */
-static ss_status settle(scores *table, double *best, size_t *leader) {
+static ss_status settle_awake(scores *table, double *best, size_t *leader) {
     bool refreshed = false;
     *best = -1;
     for (double kept = 0; (kept = largest_key(table)) > *best * (1 + PROBLEM_TIE) || *best < 0;) {
@@ -234,12 +301,22 @@ static ss_status settle(scores *table, double *best, size_t *leader) {
     return SS_OK;
 }
 
+static ss_status settle(scores *table, double *best, size_t *leader) {
+    for (bool woken = true; woken;) {
+        *best = 0;
+        if (table->dormant < table->live_count)
+            TRY(settle_awake(table, best, leader));
+        TRY(wake(table, *best, &woken));
+    }
+    return SS_OK;
+}
+
 /* Moves from c to b = (a - c) / e, still rounded in each candidate's favour. That cancels when e is
  * small, and then all are scored afresh. */
 static ss_status leave_crowd(scores *table) {
     double doubt = 2 * table->bias * table->highest;
     table->form = KEY_GAIN;
-    for (size_t i = 0; i < table->live_count; i++) {
+    for (size_t i = table->dormant; i < table->live_count; i++) {
         double *first = dense_row(table->first, table->live[i]);
         double *second = dense_row(table->second, table->live[i]);
         for (size_t j = 0; j < table->key.width; j++) {
@@ -306,6 +383,6 @@ void scores_pick(scores *table, size_t index, bool closes_step) {
                 table->live[kept++] = table->live[i];
         table->live_count = kept;
     }
-    products_with_pair(ctx, &table->tool, table->xy, table->live, table->live_count, rescore_step,
-                       table);
+    products_with_pair(ctx, &table->tool, table->xy, table->live + table->dormant,
+                       table->live_count - table->dormant, rescore_step, table);
 }

@@ -6,7 +6,9 @@
  * For the log-determinant the gain is log(1 + a), and for a directed metric b = |D^T M r|^2.
  *
  * Updates cancel, so each is rounded in the candidate's favour. A kept score is then an upper
- * bound, and a candidate wins only once its fresh score beats all the others' bounds. */
+ * bound, and a candidate wins only once its fresh score beats all the others' bounds.
+ *
+ * Early steps whose columns are too short to win lie dormant, and cost nothing until they could. */
 #ifndef SS_GREEDY_SCORES_H
 #define SS_GREEDY_SCORES_H
 
@@ -27,10 +29,14 @@ typedef struct scores {
     matrix first, second, key; /* a row for each step: a, then b or c, and what they make */
     step_top *top;
     size_t *live, live_count; /* the steps that have candidates, ascending */
+    size_t dormant;           /* how many of those, from the first, are not being scored */
+    double *reach;            /* for each of them, the longest squared column at it or before */
+    double stretch;           /* no less than the largest eigenvalue of M */
     matrix g;                 /* G^T G = M */
     matrix history;           /* G R while the form is KEY_CROWDED, or G D for a directed metric */
     bool directed;
-    size_t picks; /* columns in the history */
+    bool has_lengths; /* `first` holds the plain squared lengths, which are the first scores */
+    size_t picks;     /* columns in the history */
     matrix partials;
     rotation turn;
     double *column, *u, *h, *image, *z, *xy;

@@ -31,6 +31,7 @@ enum { BLIND_TAILS = 10, MOST_IDLE_EXTENSIONS = 4 };
 typedef struct tails {
     problem *work;
     selection room, spare; /* for a tail's best schedule, and for its extension */
+    bool every_step;       /* is to be filled, if precision allows */
     double safe;           /* the share that the last tail with a schedule suggests */
 } tails;
 
@@ -159,9 +160,10 @@ static ss_status find_any(tails *all, scheduler run, size_t *steps) {
     return SS_OK;
 }
 
-static ss_status run_on_whole(problem *work, scheduler run) {
+static ss_status run_on_whole(const tails *all, scheduler run) {
+    problem *work = all->work;
     arena_mark mark = context_mark(work->ctx);
-    return forgive(work->ctx, mark, run(work));
+    return forgive(work->ctx, mark, all->every_step ? run(work) : decayed_steps_run(work, run));
 }
 
 /* The greedy takes the same turns under every scheduler, so that none ends above it. */
@@ -180,7 +182,7 @@ static ss_status run_on_safe_tail(tails *all, scheduler run, size_t steps) {
     work->stage_share = share;
     steps = size_max(steps, longer);
     if (steps == work->source.horizon)
-        return run_on_whole(work, run);
+        return run_on_whole(all, run);
     return run == greedy_schedule ? SS_OK : run_on_tail(all, run, steps);
 }
 
@@ -206,7 +208,7 @@ static ss_status run_if_blind(tails *all, scheduler run) {
     return SS_OK;
 }
 
-static ss_status run_on_usable(tails *all, scheduler run, bool whole_first) {
+static ss_status run_on_usable(tails *all, scheduler run) {
     problem *work = all->work;
     size_t steps = work->source.horizon;
     bool grown = false;
@@ -214,25 +216,26 @@ static ss_status run_on_usable(tails *all, scheduler run, bool whole_first) {
         return SS_OK;
     if (work->full.share > SAFE_SHARE)
         TRY(has_grown(work, &all->room, &grown));
-    if (grown && !whole_first)
+    if (grown && !all->every_step)
         TRY(choose_tail(work, &all->room, SAFE_SHARE, &steps));
     bool whole = steps == work->source.horizon;
-    TRY(whole ? run_on_whole(work, run) : run_on_safe_tail(all, run, steps));
-    if (grown && !whole_first)
+    TRY(whole ? run_on_whole(all, run) : run_on_safe_tail(all, run, steps));
+    if (grown && !all->every_step)
         TRY(run_if_blind(all, run));
     if (work->score.sound || !whole || !(grown || work->full.rank == work->source.n))
         return SS_OK;
     TRY(find_any(all, repair_alone, &steps));
-    return work->score.sound && run != greedy_schedule ? run_on_whole(work, run) : SS_OK;
+    return work->score.sound && run != greedy_schedule ? run_on_whole(all, run) : SS_OK;
 }
 
 ss_status usable_horizon_run(problem *work, scheduler run, bool whole_first) {
     context *ctx = work->ctx;
     arena_mark mark = context_mark(ctx);
-    tails all = {.work = work, .room = selection_take_like(ctx, &work->best)};
+    tails all = {
+        .work = work, .room = selection_take_like(ctx, &work->best), .every_step = whole_first};
     all.spare = selection_take_like(ctx, &work->best);
-    NEEDS(ctx, run(work));
+    NEEDS(ctx, run_on_whole(&all, run));
     NEEDS(ctx, repair_alone(work));
     TRY(context_memory(ctx));
-    return context_release(ctx, mark, run_on_usable(&all, run, whole_first));
+    return context_release(ctx, mark, run_on_usable(&all, run));
 }

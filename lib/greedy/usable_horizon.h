@@ -5,9 +5,7 @@
 #ifndef SS_GREEDY_USABLE_HORIZON_H
 #define SS_GREEDY_USABLE_HORIZON_H
 
-#include "problem/problem.h"
-
-typedef ss_status (*scheduler)(problem *work);
+#include "greedy/decayed_steps.h"
 
 /* Runs the scheduler on those steps, which are mostly all. With `whole_first` it does so only if
  * the whole horizon gives no schedule. */

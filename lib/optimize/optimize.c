@@ -21,7 +21,7 @@
  * about 1e10 units of work a second. */
 static const double SWEEPS = 220;
 static const double LEAST_WORK = 8e9;
-static const double MOST_WORK = 2e11;
+static const double MOST_WORK = 1e11;
 
 /* A tiny system is done long before LEAST_WORK is. */
 static const double MOST_SWEEPS_PER_COLUMN = 400;
@@ -291,14 +291,14 @@ static ss_status search_weighted(problem *work) {
         TRY(work->tune.fixed_support ? SS_OK : admit(work, &starts, false));
         TRY(tighten(&r));
     }
-problem_stage(work, 0.35, 1);
+    problem_stage(work, 0.35, 1);
     return anneal_improve(work, &starts, search_allowance(work));
 }
 
 ss_status optimize_bound(problem *work) {
     if (work->tune.weighted)
         problem_allow_weights(work);
-    return bound_alone(work);
+    return work->tune.fixed_support ? bound_alone(work) : decayed_steps_run(work, bound_alone);
 }
 
 ss_status optimize_schedule(problem *work) {

@@ -184,7 +184,7 @@ static ss_status read_value(context *ctx, const void *goal, matrix t, matrix g, 
 }
 
 verdict_reader metric_reader(const metric_definition *goal) {
-    return (verdict_reader){read_value, goal};
+    return (verdict_reader){.read = read_value, .data = goal};
 }
 
 double metric_objective(const metric_definition *goal, const column_source *source, double value) {

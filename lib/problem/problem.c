@@ -6,6 +6,9 @@
 /* A bound this close to the value leaves no room for a better schedule but rounding's. */
 static const double CLOSED_GAP = 1e-9;
 
+/* In multiply-adds. */
+static const double LARGE_PASS = 1e9;
+
 ss_status problem_create(context *ctx, const plant *system, const request *asked,
                          const tuning *tune, problem *out) {
     *out = (problem){.ctx = ctx, .asked = *asked, .tune = *tune, .score = verdict_unsound(0)};
@@ -14,9 +17,12 @@ ss_status problem_create(context *ctx, const plant *system, const request *asked
     out->stage_share = out->round_share = 1;
 
     (void)budget_create(ctx, system, asked, &out->rules);
+    double n = (double)system->p;
+    out->large = n * (double)out->rules.slots * ((double)out->rules.allowed.total + n) > LARGE_PASS;
     out->best = selection_take_like(ctx, &out->rules.allowed);
     TRY_TAKING(ctx, columns_create(ctx, system, asked->horizon, asked->costs, true, &out->source));
     TRY_TAKING(ctx, prior_add(ctx, asked->given, &out->source));
+    out->bounding = out->source;
     TRY(metric_create(ctx, &out->source, asked, &out->goal));
     ctx->lower_bound = metric_objective(&out->goal, &out->source, 0);
     return context_poll(ctx);
@@ -36,6 +42,7 @@ void problem_open_tail(const problem *work, size_t steps, selection *room, probl
     if (columns_are_stored(&work->source))
         part->source.stored =
             dense_rows(work->source.stored, skipped * work->source.n, steps * work->source.n);
+    part->bounding = part->source;
     part->rules = budget_tail(&work->rules, steps);
     if (work->tune.start) {
         out->start = selection_tail(work->tune.start, steps);
@@ -49,31 +56,35 @@ void problem_open_tail(const problem *work, size_t steps, selection *room, probl
     part->partial = true;
 }
 
+/* The columns are seen through one random direction, which is cheap where they are not stored. */
 ss_status problem_rest_the_useless(problem *work, bool fixed_support) {
     context *ctx = work->ctx;
+    const column_source *source = &work->source;
     selection *set = &work->best;
     arena_mark mark = context_mark(ctx);
-    column_cursor path;
-    TRY(columns_cursor(ctx, &work->source, false, &path));
-    for (size_t index = selection_columns(set); index-- > 0;) {
-        if (!set->on[index])
-            continue;
-        bool moves = work->source.system->strength[index % set->m] > 0;
-        if (moves && !fixed_support) {
-            matrix block = columns_visit(ctx, &path, index / set->m);
-            moves = false;
-            for (size_t i = 0; i < block.rows && !moves; i++)
-                moves = dense_row(block, i)[index % set->m] != 0;
-        }
-        if (!moves)
+    double *lengths = TAKE(ctx, double, selection_columns(set));
+    matrix probe = dense_take(ctx, source->n, 1);
+    weighting view = {.second = probe};
+    NEEDS(ctx, norms_of_all(ctx, source, set, view, NULL, lengths));
+    TRY(context_memory(ctx));
+    random_stream stream = {1};
+    for (size_t i = 0; i < source->n; i++)
+        dense_row(probe, i)[0] = 1 + random_unit(&stream);
+    ctx->finishing = true;
+    ss_status status = norms_of_all(ctx, source, set, view, NULL, lengths);
+    ctx->finishing = false;
+    for (size_t index = 0; index < selection_columns(set) && status == SS_OK; index++)
+        if (set->on[index] && (source->system->strength[index % set->m] == 0 ||
+                               (!fixed_support && lengths[index] == 0)))
             selection_remove(set, index);
-    }
-    return context_release(ctx, mark, SS_OK);
+    return context_release(ctx, mark, status);
 }
 
 ss_status problem_measure_full(problem *work) {
-    TRY(verdict_on(work->ctx, &work->source, &work->rules.allowed, metric_reader(&work->goal),
-                   &work->full));
+    arena_mark mark = context_mark(work->ctx);
+    ss_status status = verdict_on(work->ctx, &work->source, &work->rules.allowed,
+                                  metric_reader(&work->goal), &work->full);
+    TRY(context_release(work->ctx, mark, status == SS_ERROR_PRECISION ? SS_OK : status));
     if (work->full.sound)
         problem_raise_bound(work, work->full.value);
     return SS_OK;
@@ -92,12 +103,7 @@ static void note_gap(problem *work) {
                      (work->goal.vanishes && work->score.sound);
 }
 
-ss_status problem_offer(problem *work, const selection *set, bool repaired, verdict *found) {
-    verdict score = work->score;
-    if (!score.sound || !selection_equal(set, &work->best))
-        TRY(verdict_on(work->ctx, &work->source, set, metric_reader(&work->goal), &score));
-    if (found)
-        *found = score;
+void problem_keep(problem *work, const selection *set, verdict score, bool repaired) {
     if (score.sound && score.value < work->score.value * (1 - PROBLEM_TIE)) {
         selection_copy(set, &work->best);
         work->best.weight = work->best.weight ? work->best.weight : set->weight;
@@ -107,6 +113,18 @@ ss_status problem_offer(problem *work, const selection *set, bool repaired, verd
             fmin(work->ctx->objective, metric_objective(&work->goal, &work->source, score.value));
         note_gap(work);
     }
+}
+
+ss_status problem_offer(problem *work, const selection *set, bool repaired, verdict *found) {
+    verdict score = work->score;
+    verdict_reader reader = metric_reader(&work->goal);
+    reader.hasty = work->hasty;
+    reader.rival = work->score.sound ? work->score.value : 0;
+    if (!score.sound || !selection_equal(set, &work->best))
+        TRY(verdict_on(work->ctx, &work->source, set, reader, &score));
+    if (found)
+        *found = score;
+    problem_keep(work, set, score, repaired);
     return SS_OK;
 }
 

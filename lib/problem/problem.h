@@ -24,14 +24,19 @@ typedef struct problem {
     tuning tune;
     metric_definition goal;
     column_source source;
+    column_source
+        bounding; /* for the bounds: the same, with any steps left out as part of the prior */
     budget rules;
     verdict full; /* of every allowed column */
     selection best;
     verdict score; /* of `best`; not sound while there is none */
     double bound;  /* on the value */
     bool repaired, optimal;
-    bool partial; /* it covers only some of the schedules asked for, so its bound is not theirs */
-    bool bounded; /* the bounds beyond full actuation have been tried */
+    bool partial;   /* it covers only some of the schedules asked for, so its bound is not theirs */
+    bool large;     /* a greedy pass takes long enough for a user to wait on it */
+    bool hasty;     /* offers are judged in double precision alone */
+    bool truncated; /* steps were left out, which only `bounding` allows for */
+    bool bounded;   /* the bounds beyond full actuation have been tried */
     double stage_start, stage_share; /* the part of the progress that the stage under way fills */
     double round_start, round_share; /* the same for the round that the stages divide */
 } problem;
@@ -54,7 +59,8 @@ void problem_open_tail(const problem *work, size_t steps, selection *room, probl
  * actuator that never moves anything. */
 ss_status problem_rest_the_useless(problem *work, bool fixed_support);
 
-/* Measures full actuation, which is the first bound. Schedulers need this done. */
+/* Measures full actuation, which is the first bound. Schedulers need this done. An overflow leaves
+ * it unsound. */
 ss_status problem_measure_full(problem *work);
 
 /* Widens the problem to weighted schedules, for which its bound starts again. */
@@ -62,6 +68,9 @@ void problem_allow_weights(problem *work);
 
 /* Measures a selection and keeps it if it is the best. `found` may be NULL. */
 ss_status problem_offer(problem *work, const selection *set, bool repaired, verdict *found);
+
+/* The same for a selection whose verdict is known. */
+void problem_keep(problem *work, const selection *set, verdict score, bool repaired);
 
 /* For NEEDS(): what measuring any one schedule takes. */
 ss_status problem_offer_need(problem *work);

@@ -16,7 +16,8 @@ typedef struct squaring {
     size_t count;
     matrix first, second;
     matrix image, second_image; /* a share of each for every member */
-    matrix right, sums;         /* of the sweep */
+    column_cursor *path;
+    matrix right, sums; /* of the sweep */
 } squaring;
 
 static strided second_transposed(weighting view) {
@@ -30,16 +31,17 @@ static size_t second_rows(weighting view) {
 static void square_block(void *data, size_t piece, size_t member) {
     const squaring *job = data;
     const kernels *kernel = job->ctx->kernel;
-    size_t step = job->steps[piece];
-    matrix image = columns_block(job->source, step);
+    size_t step = job->steps[job->count - 1 - piece];
     if (job->ctx->stop != SS_OK && !job->ctx->finishing)
         return;
+    matrix image = columns_visit(job->ctx, job->path, step);
     if (job->view.factor.data) {
         matrix block = image;
         image = dense_rows(job->image, member * block.rows, block.rows);
         kernel->multiply(dense_plain(job->view.factor, SHAPE_LOWER), block, image);
     }
-    kernel->column_dots(image, image, dense_row(job->first, step));
+    if (job->first.rows > 0)
+        kernel->column_dots(image, image, dense_row(job->first, step));
     if (job->view.second.data) {
         size_t rows = second_rows(job->view);
         matrix twice = dense_rows(job->second_image, member * rows, rows);
@@ -50,14 +52,20 @@ static void square_block(void *data, size_t piece, size_t member) {
         (void)context_poll(job->ctx);
 }
 
-static ss_status square_stored(context *ctx, squaring *job) {
+static ss_status square_blocks(context *ctx, squaring *job) {
     size_t n = job->source->n;
     size_t members = ctx->threads.wanted;
     job->image = dense_take(ctx, members * n, job->source->m);
     job->second_image = dense_take(ctx, members * second_rows(job->view), job->source->m);
-    TRY(context_memory(ctx));
-    pool_for(&ctx->threads, job->count, (double)(n * n) * (double)(job->count * job->source->m),
-             square_block, job);
+    column_cursor path;
+    TRY(columns_cursor(ctx, job->source, false, &path));
+    job->path = &path;
+    /* Blocks that are made on the way come in order. */
+    double work = columns_are_stored(job->source)
+                      ? (double)(n * n) * (double)(job->count * job->source->m)
+                      : 0;
+    pool_for(&ctx->threads, job->count, work, square_block, job);
+    job->path = NULL;
     return context_poll(ctx);
 }
 
@@ -131,7 +139,8 @@ static ss_status square_swept(context *ctx, squaring *job) {
     job->image = dense_take(ctx, ctx->threads.wanted * (2 * source->n + source->m), TILE);
     job->sums = dense_take(ctx, PARTS * source->horizon, source->m);
     TRY(context_memory(ctx));
-    TRY(sweep_into(ctx, job, (matrix){0}, job->first));
+    if (job->first.rows > 0)
+        TRY(sweep_into(ctx, job, (matrix){0}, job->first));
     return job->view.second.data ? sweep_into(ctx, job, job->view.second, job->second) : SS_OK;
 }
 
@@ -145,23 +154,28 @@ ss_status norms_at_steps(context *ctx, const column_source *source, weighting vi
                     .count = count,
                     .first = first,
                     .second = second};
-    if (columns_are_stored(source))
-        NEEDS(ctx, square_stored(ctx, &job));
-    if (source->sweep)
+    bool has_blocks = columns_are_stored(source) || source->route == ROUTE_TWO_LEVELS;
+    if (has_blocks)
+        NEEDS(ctx, square_blocks(ctx, &job));
+    bool narrow = !columns_are_stored(source) && first.rows == 0 && view.second.width <= TILE;
+    if (source->route == ROUTE_SWEEP || !columns_are_stored(source))
         NEEDS(ctx, square_swept(ctx, &job));
     if (count == 0)
         return context_memory(ctx);
     /* Stored blocks win for plain lengths, and for the few steps that the sweep must walk to. */
-    bool swept = !columns_are_stored(source) ||
-                 (source->sweep && view.factor.data && 4 * count > source->horizon - steps[0]);
-    return context_release(ctx, mark, swept ? square_swept(ctx, &job) : square_stored(ctx, &job));
+    bool swept = !has_blocks ||
+                 (source->route == ROUTE_SWEEP && view.factor.data &&
+                  4 * count > source->horizon - steps[0]) ||
+                 narrow;
+    return context_release(ctx, mark, swept ? square_swept(ctx, &job) : square_blocks(ctx, &job));
 }
 
 ss_status norms_of_all(context *ctx, const column_source *source, const selection *allowed,
                        weighting view, double *first, double *second) {
     arena_mark mark = context_mark(ctx);
     size_t *steps = TAKE(ctx, size_t, source->horizon);
-    matrix padded_first = dense_take(ctx, source->horizon, source->m);
+    matrix padded_first =
+        dense_take(ctx, first || context_counting(ctx) ? source->horizon : 0, source->m);
     matrix padded_second = dense_take(ctx, view.second.rows ? source->horizon : 0, source->m);
     NEEDS(ctx, norms_at_steps(ctx, source, view, NULL, 0, padded_first, padded_second));
     TRY(context_memory(ctx));

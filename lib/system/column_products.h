@@ -1,6 +1,7 @@
 /* Products of a few vectors with all the columns. Stored columns are read once, O(n N). The sweep
  * takes the vectors back through A instead: r^T x = gain_j b_j^T (A^T)^i x, O(K (nnz A + nnz B)).
- */
+ * In two levels, with K = K1 L, the vectors take K1 leaps by A^L, and one matrix product of them
+ * all with the last L blocks gives the rest: O(n N) again, but bound by arithmetic, not memory. */
 #ifndef SS_SYSTEM_COLUMN_PRODUCTS_H
 #define SS_SYSTEM_COLUMN_PRODUCTS_H
 
@@ -8,12 +9,16 @@
 
 typedef struct column_products {
     const column_source *source;
+    column_route route;
     matrix buffers; /* four rows for each member of the pool */
     bool backwards; /* the direction of the last pass over stored columns */
     size_t segment; /* steps in each segment of the sweep */
     matrix leap;    /* A^segment, if there is more than one segment */
     matrix anchors; /* the two vectors, interleaved, where each segment starts */
     matrix partials;
+    matrix near;           /* with two levels, the last segment's blocks */
+    matrix packed, images; /* and for each member, the anchors and their products with a block */
+    unsigned char *live;
 } column_products;
 
 /* Given each actuator's two products at one step. Different steps may arrive at the same time. */
@@ -39,7 +44,8 @@ typedef struct weighting {
 ss_status norms_at_steps(context *ctx, const column_source *source, weighting view,
                          const size_t *steps, size_t count, matrix first, matrix second);
 
-/* norms_at_steps() at every step that has an allowed column, unpadded. An output may be NULL. */
+/* norms_at_steps() at every step that has an allowed column, unpadded. An output may be NULL, which
+ * saves its work. */
 ss_status norms_of_all(context *ctx, const column_source *source, const selection *allowed,
                        weighting view, double *first, double *second);
 

@@ -4,7 +4,8 @@
 #include <limits.h>
 #include <math.h>
 
-/* Columns are kept while they are this small, or the larger size if reading them beats the sweep.
+/* Columns are kept while they are this small, or the larger size if reading them is the cheapest
+ * route.
  */
 static const double ALWAYS_STORED_BYTES = 64e6;
 static const double MOST_STORED_BYTES = 1e9;
@@ -22,21 +23,24 @@ static double block_bytes(const plant *system) {
 
 /* Compares one scoring pass each way. Half the steps are live on average, and only those need
  * their block or B, but the sweep takes A through all of them. */
-static bool sweep_is_cheaper(const plant *system, size_t horizon) {
-    double stored = (double)system->n * (double)system->m * (double)horizon;
-    if (block_bytes(system) * (double)horizon > CACHED_BYTES)
-        stored *= 2;
+static column_route cheapest_route(const plant *system, size_t horizon) {
+    double n = (double)system->n;
+    double entries = n * (double)system->m * (double)horizon;
+    double bytes = block_bytes(system) * (double)horizon;
+    double stored = bytes > MOST_STORED_BYTES ? INFINITY
+                    : bytes > CACHED_BYTES    ? 2 * entries
+                                              : entries;
+    double two_levels =
+        system->steps || bytes <= CACHED_BYTES ? INFINITY : entries / 2 + 4 * n * sqrt(entries);
+    if (system->c)
+        return ROUTE_STORED;
     double swept = 0;
     for (size_t step = 0; step < horizon; step++)
         swept += operator_pair_cost(plant_a(system, step)) +
                  operator_pair_cost(plant_b(system, step)) / 2;
-    return swept < stored;
-}
-
-static bool worth_storing(const plant *system, size_t horizon) {
-    double bytes = block_bytes(system) * (double)horizon;
-    return bytes <= ALWAYS_STORED_BYTES ||
-           (bytes <= MOST_STORED_BYTES && !sweep_is_cheaper(system, horizon));
+    return swept < fmin(stored, two_levels) ? ROUTE_SWEEP
+           : two_levels < stored            ? ROUTE_TWO_LEVELS
+                                            : ROUTE_STORED;
 }
 
 static ss_status set_gains(context *ctx, column_source *source, const double *costs) {
@@ -111,8 +115,9 @@ ss_status columns_create(context *ctx, const plant *system, size_t horizon, cons
     out->exact = system->p;
     out->width = context_pad(ctx, system->m);
     out->gain = TAKE(ctx, double, out->width);
-    bool stored = system->c || (may_store && worth_storing(system, horizon));
-    out->sweep = !system->c && (!stored || sweep_is_cheaper(system, horizon));
+    out->route = may_store || system->c ? cheapest_route(system, horizon) : ROUTE_SWEEP;
+    bool stored = out->route == ROUTE_STORED ||
+                  (may_store && block_bytes(system) * (double)horizon <= ALWAYS_STORED_BYTES);
     if (stored) {
         out->stored = dense_take_raw(ctx, horizon * out->n, system->m);
         NEEDS(ctx, store(ctx, out, false, out->stored));

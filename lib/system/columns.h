@@ -23,6 +23,13 @@
 /* Using a power of A with larger entries could cancel more than stepping through it does. */
 #define COLUMNS_TAME_POWER 64.0
 
+/* How a product with all the columns is made. */
+typedef enum column_route {
+    ROUTE_STORED,    /* by reading them */
+    ROUTE_SWEEP,     /* through A and B at every step */
+    ROUTE_TWO_LEVELS /* through a power of A, and one matrix product with the last steps' blocks */
+} column_route;
+
 typedef struct column_source {
     const plant *system;
     size_t n, m, horizon;
@@ -34,7 +41,7 @@ typedef struct column_source {
     const double *tolerances; /* behind the prior, or NULL */
     size_t exact;             /* the rank that the columns must add to the prior's */
     matrix stored;            /* the blocks, one under another; no rows if they are not kept */
-    bool sweep; /* products with all columns go through A and B, not through `stored` */
+    column_route route;
 } column_source;
 
 /* Visits the steps' blocks. Without stored columns, going down a step costs a product with A and

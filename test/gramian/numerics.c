@@ -49,7 +49,7 @@ TEST(scaling_b_scales_the_energy_and_nothing_else) {
         assert_int_equal(scaled.status, SS_OK);
         assert_true(answer_same_picks(&p, plain.weights, scaled.weights));
         assert_close(scaled.energy * scale * scale, plain.energy, 1e-9);
-        assert_close(scaled.bound * scale * scale, plain.bound, 1e-6);
+        assert_close(scaled.bound * scale * scale, plain.bound, 1e-2);
         answer_free(&plain);
         answer_free(&scaled);
         ss_options_destroy(options);

@@ -25,15 +25,18 @@ static matrix survey(context *ctx, const column_source *source, const double *xy
                                     dense_rows(table, 2 * horizon, horizon)),
                      SS_OK);
     products_get_column(ctx, &tool, source->m + 1, dense_row(out, 3 * horizon));
-    assert_int_equal(tool.segment < horizon, source->sweep && source->n >= 256);
+    assert_int_equal(tool.segment < horizon,
+                     source->route == ROUTE_TWO_LEVELS ||
+                         (source->route == ROUTE_SWEEP && source->n >= 256));
     return out;
 }
 
-TEST(the_sweep_equals_stored_columns) {
+TEST(the_sweep_and_two_levels_equal_stored_columns) {
     random_stream stream = {63};
     sample systems[] = {sample_gaussian(&stream, 7, 5, 0, 1), sample_gaussian(&stream, 7, 5, 9, 1),
                         sample_network(&stream, GRAPH_GRID, 40, 0),
-                        sample_network(&stream, GRAPH_GRID, 530, 6)};
+                        sample_network(&stream, GRAPH_GRID, 530, 6),
+                        sample_gaussian(&stream, 110, 90, 0, 1)};
     for (size_t i = 0; i < COUNT(systems); i++) {
         size_t n = systems[i].n;
         size_t horizon = n > 100 ? 101 : 9;
@@ -49,7 +52,8 @@ TEST(the_sweep_equals_stored_columns) {
             columns_create(ctx, &system->model, horizon, costs.data, true, &sources[0]), SS_OK);
         assert_int_equal(
             columns_create(ctx, &system->model, horizon, costs.data, false, &sources[1]), SS_OK);
-        sources[0].sweep = false;
+        sources[0].route = ROUTE_STORED;
+        sources[1].route = i == 4 ? ROUTE_TWO_LEVELS : ROUTE_SWEEP;
         const double *xy = random_matrix(ctx, &stream, 1, 2 * n, SHAPE_FULL).data;
         matrix g = random_matrix(ctx, &stream, n, n, SHAPE_LOWER);
         matrix stored = survey(ctx, &sources[0], xy, g);
@@ -65,7 +69,7 @@ TEST(the_sweep_equals_stored_columns) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(the_sweep_equals_stored_columns),
+        cmocka_unit_test(the_sweep_and_two_levels_equal_stored_columns),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

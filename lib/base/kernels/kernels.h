@@ -72,10 +72,15 @@ typedef struct kernels {
     /* y = sum x[i * stride] row_i, for columns first .. last-1. */
     void (*combine)(matrix m, bool lower, size_t first, size_t last, const double *x, size_t stride,
                     double *y);
+    /* The same, added to y. */
+    void (*combine_add)(matrix m, bool lower, size_t first, size_t last, const double *x,
+                        size_t stride, double *y);
     /* The fused scoring pass: p = sum xy[2i] row_i and q = sum xy[2i+1] row_i, reading m once. */
     void (*pair)(matrix m, const double *xy, double *p, double *q);
     /* y[j] = sum over i of m(i, j) other(i, j). */
     void (*column_dots)(matrix m, matrix other, double *y);
+    /* The largest magnitude, passing over any NaN. */
+    double (*largest)(const double *x, size_t width);
     /* row_i -= x[i] y. */
     void (*subtract_outer)(matrix m, const double *x, const double *y);
     /* Returns the largest key. A NaN becomes the largest double, so that it is looked at. */

@@ -98,10 +98,8 @@ INLINE void combine_rows(const double *row, size_t ld, size_t first, size_t end,
     }
 }
 
-static void combine(matrix m, bool lower, size_t first, size_t last, const double *x, size_t stride,
-                    double *y) {
-    for (size_t j = first; j < last; j += LANES)
-        store(y + j, splat(0));
+static void combine_add(matrix m, bool lower, size_t first, size_t last, const double *x,
+                        size_t stride, double *y) {
     size_t row = lower ? first : 0;
     for (; row + 4 <= m.rows; row += 4)
         combine_rows(m.data + row * m.ld, m.ld, first, row_end(lower, row + 4, last),
@@ -109,6 +107,13 @@ static void combine(matrix m, bool lower, size_t first, size_t last, const doubl
     for (; row < m.rows; row++)
         combine_rows(m.data + row * m.ld, m.ld, first, row_end(lower, row + 1, last),
                      x + row * stride, stride, y, 1);
+}
+
+static void combine(matrix m, bool lower, size_t first, size_t last, const double *x, size_t stride,
+                    double *y) {
+    for (size_t j = first; j < last; j += LANES)
+        store(y + j, splat(0));
+    combine_add(m, lower, first, last, x, stride, y);
 }
 
 /* Rows are read in memory order, a few at a time, with those two turns ahead fetched early. That
@@ -174,6 +179,13 @@ static void column_dots(matrix m, matrix other, double *y) {
         column_dots_strip(m, other, column, y, 4);
     for (; column < m.width; column += LANES)
         column_dots_strip(m, other, column, y, 1);
+}
+
+static double largest(const double *x, size_t width) {
+    vec top = splat(0);
+    for (size_t j = 0; j < width; j += LANES)
+        top = at_least(magnitude(load(x + j)), top);
+    return highest(top);
 }
 
 static void subtract_outer(matrix m, const double *x, const double *y) {

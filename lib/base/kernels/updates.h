@@ -32,10 +32,7 @@ INLINE double rescore_as(rescoring change, size_t width, key_form form) {
         store(change.key + j, key);
         top = at_least(key, top);
     }
-    double largest = top[0];
-    for (size_t lane = 1; lane < LANES; lane++)
-        largest = top[lane] > largest ? top[lane] : largest;
-    return largest;
+    return highest(top);
 }
 
 static double rescore(const rescoring *change, size_t width) {

@@ -61,6 +61,13 @@ INLINE double total(vec x) {
     return sum;
 }
 
+INLINE double highest(vec x) {
+    double top = x[0];
+    for (size_t lane = 1; lane < LANES; lane++)
+        top = x[lane] > top ? x[lane] : top;
+    return top;
+}
+
 INLINE size_t least(size_t x, size_t y) {
     return x < y ? x : y;
 }

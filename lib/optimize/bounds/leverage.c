@@ -149,7 +149,7 @@ static double find_gains(dual *d, const double *x) {
                          dense_row(d->dots, 1)[j]);
     }
     for (size_t i = d->columns; i < d->count; i++) {
-        const double *row = dense_row(d->work->source.prior, i - d->columns);
+        const double *row = dense_row(d->work->bounding.prior, i - d->columns);
         double *image = d->row_images.data;
         dense_apply_transposed(ctx, d->y, false, row, image);
         d->length[i] = dense_length(row, n);
@@ -172,7 +172,7 @@ static void add_batch(dual *d, size_t count) {
 
 /* The gradient in Y is 2 I - 2 sum share r z^T, with z = Y^T r - excess r. */
 static void find_slope(dual *d) {
-    const column_source *source = &d->work->source;
+    const column_source *source = &d->work->bounding;
     size_t count = 0;
     dense_identity(d->slope, 2);
     for (size_t i = d->count; i-- > 0;) {
@@ -244,7 +244,7 @@ static ss_status ascend(dual *d, lbfgs *climb, double evaluations) {
 
 ss_status leverage_bound(problem *work, const selection *weighted, double allowance) {
     context *ctx = work->ctx;
-    const column_source *source = &work->source;
+    const column_source *source = &work->bounding;
     size_t n = source->n;
     dual d = {.work = work, .columns = selection_columns(weighted)};
     d.count = d.columns + source->prior.rows;

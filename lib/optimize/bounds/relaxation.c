@@ -91,14 +91,14 @@ static ss_status score(relaxation *r, weighting view, double *total) {
     problem *work = r->work;
     bool second = view.second.rows > 0;
     double fixed = 0;
-    NEEDS(work->ctx, norms_of_prior(work->ctx, &work->source, view, &fixed));
+    NEEDS(work->ctx, norms_of_prior(work->ctx, &work->bounding, view, &fixed));
     NEEDS(work->ctx, budget_best_total(work->ctx, r->whole, r->slope, total));
-    TRY(norms_of_all(work->ctx, &work->source, &work->rules.allowed, view,
+    TRY(norms_of_all(work->ctx, &work->bounding, &work->rules.allowed, view,
                      second ? r->leverage : r->slope, second ? r->slope : NULL));
     TRY(best_total(r, total));
-    TRY(norms_of_prior(work->ctx, &work->source, view, &fixed));
+    TRY(norms_of_prior(work->ctx, &work->bounding, view, &fixed));
     *total += fixed;
-    *total *= 1 + (double)(work->source.n + work->rules.slots) * DBL_EPSILON;
+    *total *= 1 + (double)(work->bounding.n + work->rules.slots) * DBL_EPSILON;
     return SS_OK;
 }
 
@@ -118,7 +118,7 @@ static ss_status evaluate(relaxation *r, double closeness, double *bound) {
     double total = 0;
     for (size_t index = 0; index < selection_columns(&r->weighted); index++)
         r->weighted.weight[index] = sqrt(r->weights[choice_of(r, index)]);
-    TRY(factor_build(ctx, &work->source, &r->weighted, r->t));
+    TRY(factor_build(ctx, &work->bounding, &r->weighted, r->t));
     fill_gaps(r->t);
     if (!factor_invert(ctx, r->t, r->g))
         return SS_OK;
@@ -225,13 +225,13 @@ void relaxation_restore(relaxation *r, const float *saved) {
 ss_status relaxation_need(relaxation *r) {
     problem *work = r->work;
     double total = 0;
-    NEEDS(work->ctx, factor_build(work->ctx, &work->source, &r->weighted, r->t));
+    NEEDS(work->ctx, factor_build(work->ctx, &work->bounding, &r->weighted, r->t));
     return score(r, metric_norm(&work->goal, r->g, &r->scratch), &total);
 }
 
 ss_status relaxation_create(problem *work, const budget *rules, relaxation *r) {
     context *ctx = work->ctx;
-    size_t n = work->source.n;
+    size_t n = work->bounding.n;
     size_t columns = selection_columns(&work->rules.allowed);
     *r = (relaxation){work, rules, *rules, .weighted = work->rules.allowed};
     r->round_work = (3 * (double)(n * n) + 1500) * (double)work->rules.allowed.total;
@@ -250,7 +250,7 @@ ss_status relaxation_create(problem *work, const budget *rules, relaxation *r) {
     r->g = dense_take(ctx, n, n);
     r->scratch = metric_take_scratch(ctx, &work->goal, n, true);
     NEEDS(ctx, relaxation_need(r));
-    TRY(rounding_of_states(ctx, &work->source, &work->rules.allowed, r->noise));
+    TRY(rounding_of_states(ctx, &work->bounding, &work->rules.allowed, r->noise));
     dense_scale(r->noise, n, rules->weighted ? sqrt((double)rules->slots) : 1);
     relaxation_restore(r, NULL);
     return SS_OK;

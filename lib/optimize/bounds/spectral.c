@@ -49,7 +49,7 @@ static void compact(limits *known) {
 /* Only a step's longest columns can be among the terms. */
 static void add_step(limits *known, size_t step) {
     problem *work = known->work;
-    size_t m = work->source.m;
+    size_t m = work->bounding.m;
     size_t limit = work->rules.limit[step];
     dense_multiply(work->ctx, dense_plain(known->basis, SHAPE_FULL),
                    columns_visit(work->ctx, &known->path, step), known->image);
@@ -68,7 +68,7 @@ static void add_step(limits *known, size_t step) {
 
 /* The prior counts as earlier columns that are always on. */
 static void add_prior(limits *known) {
-    matrix rows = known->work->source.prior;
+    matrix rows = known->work->bounding.prior;
     for (size_t i = 0; i < rows.rows; i++) {
         double outside = 0;
         dense_apply(known->work->ctx, known->basis, false, dense_row(rows, i), known->along);
@@ -94,7 +94,7 @@ static void limit_tails(limits *known, size_t q, double noise, double stretch) {
 
 static ss_status apply_cut(limits *known, size_t later_slots) {
     problem *work = known->work;
-    size_t n = work->source.n;
+    size_t n = work->bounding.n;
     double coupling = 0;
     dense_copy(known->into.t, known->rotated);
     TRY(decompose_spectrum(work->ctx, known->rotated, known->squares, &coupling));
@@ -109,7 +109,7 @@ static ss_status apply_cut(limits *known, size_t later_slots) {
     }
     add_prior(known);
     known->count = 0;
-    for (size_t step = work->source.horizon; step-- > 0;) {
+    for (size_t step = work->bounding.horizon; step-- > 0;) {
         TRY(context_poll(work->ctx));
         if (work->rules.limit[step] > 0)
             add_step(known, step);
@@ -162,7 +162,7 @@ static void level_spectrum(double *each, const double *tail, size_t n) {
 
 static ss_status limits_take(problem *work, limits *known) {
     context *ctx = work->ctx;
-    size_t n = work->source.n;
+    size_t n = work->bounding.n;
     *known = (limits){.work = work};
     known->each = TAKE(ctx, double, n);
     known->tail = TAKE(ctx, double, n);
@@ -171,20 +171,20 @@ static ss_status limits_take(problem *work, limits *known) {
     known->sums = TAKE(ctx, double, n);
     known->along = TAKE(ctx, double, n);
     known->order = TAKE(ctx, size_t, n);
-    known->outside = TAKE(ctx, double, work->source.m);
-    known->terms = dense_take(ctx, n, 2 * n + work->source.m);
+    known->outside = TAKE(ctx, double, work->bounding.m);
+    known->terms = dense_take(ctx, n, 2 * n + work->bounding.m);
     known->rest = TAKE(ctx, double, n);
     known->into = factor_accumulator(ctx, dense_take(ctx, n, n));
     known->rotated = dense_take(ctx, n, n);
     known->basis = dense_take(ctx, n, n);
-    known->image = dense_take(ctx, n, work->source.m);
-    (void)columns_cursor(ctx, &work->source, false, &known->path);
-    NEEDS(ctx, rounding_of_states(ctx, &work->source, &work->rules.allowed, known->noise));
+    known->image = dense_take(ctx, n, work->bounding.m);
+    (void)columns_cursor(ctx, &work->bounding, false, &known->path);
+    NEEDS(ctx, rounding_of_states(ctx, &work->bounding, &work->rules.allowed, known->noise));
     TRY(context_memory(ctx));
-    TRY(rounding_of_states(ctx, &work->source, &work->rules.allowed, known->noise));
+    TRY(rounding_of_states(ctx, &work->bounding, &work->rules.allowed, known->noise));
     for (size_t i = 0; i < n; i++)
         known->each[i] = known->tail[i] = INFINITY;
-    factor_start(&work->source, known->into.t);
+    factor_start(&work->bounding, known->into.t);
     return SS_OK;
 }
 
@@ -204,8 +204,8 @@ static ss_status extend(limits *known, size_t from, size_t cut) {
 }
 
 ss_status spectral_bound(problem *work, double allowance) {
-    size_t n = work->source.n;
-    size_t horizon = work->source.horizon;
+    size_t n = work->bounding.n;
+    size_t horizon = work->bounding.horizon;
     limits known;
     if (metric_is_directed(&work->goal))
         return SS_OK;

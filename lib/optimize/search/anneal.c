@@ -10,11 +10,14 @@
 /* Temperatures are in units of log(value / bound) / n, the gap that each direction has to lose. A
  * search starts hotter the more sweeps it has to cool in, since a short one cannot rebuild what it
  * melts, and every other search starts cooler, to polish and not to explore. */
-static const double COLDEST = 0.03;
-static const double LEAST_HEAT = 0.1;
+static const double COLDEST = 0.015;
+static const double LEAST_HEAT = 0.05;
 static const double MOST_HEAT = 4;
-static const double SWEEPS_PER_HEAT = 500;
+static const double SWEEPS_FOR_UNIT_HEAT = 300;
 static const double POLISHING = 0.4;
+
+/* A wider gap says more of the bound than of the schedule. */
+static const double WIDEST_GAP = 4;
 
 /* Sweeps go both into longer searches and into more rounds, once searches are this long. */
 static const double LONG_SEARCH = 3000;
@@ -46,26 +49,34 @@ static bool goes_on(const batch *all, const local_search *state, double fraction
            problem_progress(work, fraction) == SS_OK;
 }
 
+/* Returns the work that it took, in sweeps. */
+static double sweep_once(local_search *state, double temperature, size_t *swaps) {
+    state->extra_work = 0;
+    *swaps = swap_sweep(state, temperature);
+    return 1 + state->extra_work / swap_sweep_work(state->work);
+}
+
 static void run_search(const batch *all, local_search *state, size_t run, double from,
                        double share) {
     double sweeps = (double)all->sweeps;
-    double heat =
-        fmin(fmax(sweeps / SWEEPS_PER_HEAT, LEAST_HEAT), MOST_HEAT) * (run % 2 ? POLISHING : 1);
+    double length = sweeps / SWEEPS_FOR_UNIT_HEAT;
+    double heat = fmin(fmax(fmin(sqrt(length), 2 * length), LEAST_HEAT), MOST_HEAT) *
+                  (run % 2 ? POLISHING : 1);
     state->stream = (random_stream){all->seeds[run]};
     state->closeness = all->sweeps > 0 ? FIRST_CLOSENESS : (FIRST_CLOSENESS + LAST_CLOSENESS) / 2;
     search_start(state, &all->runs->members[run]);
-    for (size_t sweep = 0; sweep < all->sweeps; sweep++) {
-        double done = (double)sweep / sweeps;
-        if (!goes_on(all, state, from + share * done))
-            break;
+    size_t swaps = 0;
+    double spent = 0;
+    while (spent < sweeps && goes_on(all, state, from + share * spent / sweeps)) {
+        double done = spent / sweeps;
         state->closeness = FIRST_CLOSENESS + done * (LAST_CLOSENESS - FIRST_CLOSENESS);
-        swap_sweep(state, all->unit * heat * pow(COLDEST / heat, done));
+        spent += sweep_once(state, all->unit * heat * pow(COLDEST / heat, done), &swaps);
     }
     if (all->sweeps > 0)
         search_start(state, &state->best);
-    for (size_t sweep = 0; sweep < all->descent && goes_on(all, state, from); sweep++)
-        if (swap_sweep(state, 0) == 0)
-            break;
+    for (spent = 0, swaps = 1;
+         swaps > 0 && spent < (double)all->descent && goes_on(all, state, from);)
+        spent += sweep_once(state, 0, &swaps);
     selection_copy(&state->best, &all->runs->members[run]);
 }
 
@@ -119,7 +130,7 @@ ss_status anneal_improve(problem *work, population *starts, double allowance) {
     for (size_t round = 0; round < rounds && all.sweeps > 0 && !problem_is_done(work); round++) {
         problem_stage(work, start + share * (0.1 + 0.9 * (double)round / (double)rounds),
                       start + share * (0.1 + 0.9 * (double)(round + 1) / (double)rounds));
-        double gap = work->bound > 0 ? log(work->score.value / work->bound) : 1;
+        double gap = work->bound > 0 ? fmin(log(work->score.value / work->bound), WIDEST_GAP) : 1;
         all.unit = gap / metric_directions(&work->goal, work->source.n);
         for (size_t run = 0; run < width; run++) {
             selection_copy(&work->best, &starts->members[run]);

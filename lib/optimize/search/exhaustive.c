@@ -160,7 +160,8 @@ ss_status exhaustive_search(problem *work, const support *fixed, double allowanc
     if (work->goal.shifted)
         search.leaf_work *= 2;
     double row_bytes = (double)(n + KERNELS_MAX_LANES) * sizeof(double);
-    if (rules->slots > MOST_LEVELS || (double)((rules->slots + 1) * n) * row_bytes > MOST_BYTES ||
+    if (work->truncated || rules->slots > MOST_LEVELS ||
+        (double)((rules->slots + 1) * n) * row_bytes > MOST_BYTES ||
         (double)selection_columns(&rules->allowed) * row_bytes > MOST_BYTES ||
         (!context_counting(ctx) && count_leaves(rules) * search.leaf_work > allowance))
         return SS_OK;

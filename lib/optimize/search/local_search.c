@@ -193,6 +193,7 @@ void search_swap(local_search *state, size_t count, const size_t *leaving, const
         state->index[slot] = entering[i];
     }
     if (!(state->drift < MOST_DRIFT)) {
+        state->extra_work += (double)(n * n * (2 * state->current.total + state->x.width));
         search_rebuild(state);
         if (goes_on && !state->broken)
             search_score_step(state);

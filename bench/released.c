@@ -1,0 +1,72 @@
+/* Finds either library's functions by name. */
+#include "released.h"
+
+#include <dlfcn.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+/* The function of that name in `library`, with the header's type. */
+#define CALL(name) (__extension__(__typeof__(name) *) dlsym(library, #name))
+
+static void *open_library(bool released) {
+    const char *path = released ? getenv("SPARSCHED_RELEASED") : NULL;
+    return released && !path ? NULL
+                             : dlopen(path, RTLD_NOW | RTLD_LOCAL | (released ? RTLD_DEEPBIND : 0));
+}
+
+bool released_is_there(void) {
+    if (!open_library(true))
+        puts("skipped: there is no build of 0.1.0 to compare with");
+    return open_library(true) != NULL;
+}
+
+typedef struct watch {
+    report *result;
+    double start, last;
+} watch;
+
+static int listen(void *user, double fraction, double objective, double bound) {
+    watch *clock = user;
+    double now = timing_now();
+    (void)fraction;
+    (void)bound;
+    if (isfinite(objective))
+        clock->result->first_seconds = fmin(clock->result->first_seconds, now - clock->start);
+    clock->result->longest_silence = fmax(clock->result->longest_silence, now - clock->last);
+    clock->last = now;
+    return 0;
+}
+
+report released_run(errand job, bool released) {
+    void *library = open_library(released);
+    report result = {.first_seconds = INFINITY};
+    watch clock = {.result = &result};
+    ss_workspace *ws = NULL;
+    ss_options *options = NULL;
+    ss_system *system = NULL;
+    ss_schedule *schedule = NULL;
+    CALL(ss_workspace_create)(&ws);
+    CALL(ss_options_create)(&options);
+    CALL(ss_system_create_from_arrays)
+    (job.plant.n, job.plant.m, job.plant.a, job.plant.b, SS_ROW_MAJOR, NULL, &system);
+    if (job.horizon > 0)
+        CALL(ss_options_set_horizon)(options, job.horizon);
+    if (job.epsilon > 0)
+        CALL(ss_options_set_epsilon)(options, job.epsilon, 10);
+    if (job.time_limit > 0) {
+        CALL(ss_options_set_time_limit)(options, job.time_limit);
+        CALL(ss_options_set_progress)(options, listen, &clock);
+    }
+    clock.start = clock.last = timing_now();
+    CALL(ss_schedule_by_method)(system, job.method, job.sparsity, options, ws, &schedule);
+    result.seconds = timing_now() - clock.start;
+    result.energy = schedule ? CALL(ss_schedule_energy)(schedule) : INFINITY;
+    result.gap = CALL(ss_schedule_gap)(schedule);
+    result.bytes = (double)CALL(ss_workspace_peak)(ws);
+    CALL(ss_schedule_destroy)(schedule);
+    CALL(ss_system_destroy)(system);
+    CALL(ss_options_destroy)(options);
+    CALL(ss_workspace_destroy)(ws);
+    return result;
+}

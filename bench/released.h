@@ -1,0 +1,28 @@
+/* This build and the last release behind one interface, so that they can take turns. `./dev bench`
+ * builds the release and names it in $SPARSCHED_RELEASED. */
+#ifndef SS_BENCH_RELEASED_H
+#define SS_BENCH_RELEASED_H
+
+#include "timing.h"
+
+/* What is 0 is left at its default. The call runs on one thread. */
+typedef struct errand {
+    sample plant;
+    ss_method method;
+    size_t horizon, sparsity;
+    double epsilon, time_limit;
+} errand;
+
+typedef struct report {
+    double seconds, energy, gap, bytes;
+    double first_seconds;   /* until the progress callback heard of a schedule */
+    double longest_silence; /* between two calls of it */
+} report;
+
+/* False, with a word on it, where there is no build of the release. */
+bool released_is_there(void);
+
+/* The energy is infinite if the call failed. */
+report released_run(errand job, bool released);
+
+#endif

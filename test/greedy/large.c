@@ -1,0 +1,82 @@
+/* What large and long problems do differently: dormant and resting steps, and the first schedule.
+ */
+#include "check.h"
+
+TEST(dormant_steps_leave_algorithm_1_its_picks) {
+    random_stream stream = {171};
+    for (size_t trial = 0; trial < 6; trial++) {
+        scenario p = {sample_gaussian(&stream, 4, 3, 0, 0.75), 34, 1, .cap = 14,
+                      .metric = (ss_metric)(trial % 2)};
+        answer got = check_run_at(&p, SS_METHOD_GREEDY, 1e-3);
+        double *wanted = oracle_greedy(&p, 1e-3);
+        assert_true(answer_same_picks(&p, got.weights, wanted));
+        free(wanted);
+        answer_free(&got);
+        sample_free(&p.system);
+    }
+}
+
+static double energy_of(const ss_system *system, ss_method method, size_t horizon, double *bound,
+                        size_t *first_count) {
+    ss_options *options = NULL;
+    ss_schedule *schedule = NULL;
+    ss_options_create(&options);
+    ss_options_set_horizon(options, horizon);
+    ss_options_set_effort(options, 0.05);
+    assert_int_equal(ss_schedule_by_method(system, method, 12, options, NULL, &schedule), SS_OK);
+    double energy = ss_schedule_energy(schedule);
+    *bound = ss_schedule_lower_bound(schedule);
+    ss_schedule_step(schedule, 0, first_count);
+    ss_schedule_destroy(schedule);
+    ss_options_destroy(options);
+    return energy;
+}
+
+/* The shorter horizon is small enough to be scheduled whole, and long enough to lose nothing. */
+TEST(decayed_steps_rest_and_the_bound_still_holds) {
+    random_stream stream = {172};
+    sample s = sample_gaussian(&stream, 24, 30, 0, 0.7);
+    ss_system *system = sample_system(s);
+    double bounds[3];
+    size_t counts[3];
+    double whole = energy_of(system, SS_METHOD_OPTIMIZE, 60, &bounds[0], &counts[0]);
+    double resting = energy_of(system, SS_METHOD_OPTIMIZE, 2000, &bounds[1], &counts[1]);
+    double greedy = energy_of(system, SS_METHOD_GREEDY, 2000, &bounds[2], &counts[2]);
+    assert_true(counts[0] == 12 && counts[1] == 0 && counts[2] == 0);
+    assert_close(resting, whole, 0.01);
+    assert_true(resting <= greedy && bounds[1] <= whole && bounds[1] > 0.98 * bounds[0]);
+    ss_system_destroy(system);
+    sample_free(&s);
+}
+
+static int stop_at_a_bound(void *user, double fraction, double objective, double bound) {
+    (void)user;
+    (void)fraction;
+    (void)objective;
+    return bound > 0;
+}
+
+TEST(a_call_stopped_before_its_first_pick_has_a_schedule) {
+    random_stream stream = {173};
+    scenario p = {sample_network(&stream, GRAPH_ERDOS_RENYI, 150, 0), 70, .sparsity = 10};
+    ss_options *options = check_options(&p);
+    ss_options_set_progress(options, stop_at_a_bound, NULL);
+    for (int method = SS_METHOD_OPTIMIZE; method <= SS_METHOD_GREEDY; method++) {
+        answer got = check_run(&p, (ss_method)method, options);
+        assert_int_equal(ss_schedule_stop_reason(got.schedule), SS_ERROR_CANCELLED);
+        assert_int_equal(ss_schedule_rank(got.schedule), 150);
+        assert_true(check_steering(&p, &got, &stream) < 10);
+        answer_free(&got);
+    }
+    ss_options_destroy(options);
+    sample_free(&p.system);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(dormant_steps_leave_algorithm_1_its_picks),
+        cmocka_unit_test(decayed_steps_rest_and_the_bound_still_holds),
+        cmocka_unit_test(a_call_stopped_before_its_first_pick_has_a_schedule),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
