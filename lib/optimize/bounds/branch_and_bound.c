@@ -6,7 +6,13 @@
 #include <math.h>
 #include <string.h>
 
-enum { LEAST_NODES = 16, MOST_NODES = 1 << 16, NODE_ROUNDS = 30, TYPICAL_ROUNDS = 8 };
+enum {
+    LEAST_NODES = 16,
+    MOST_NODES = 1 << 16,
+    NODE_ROUNDS = 30,
+    TYPICAL_ROUNDS = 8,
+    NODES_PER_OFFER = 32
+};
 
 static const double MOST_BYTES = 48e6;
 
@@ -20,11 +26,12 @@ static const double TRIAL_SHARE = 0.2;
 
 typedef struct open_nodes {
     relaxation *r;
-    size_t count, room;
+    size_t count, room, solved;
     double *bound;
     size_t *choice; /* to split on */
     float *weights; /* of each node, and then of the one being split */
-    double closed;  /* the least bound of the closed nodes */
+    selection rounded;
+    double closed; /* the least bound of the closed nodes */
 } open_nodes;
 
 static float *weights_of(const open_nodes *nodes, size_t node) {
@@ -89,6 +96,17 @@ static void keep(open_nodes *nodes, double bound) {
     take_out(nodes, highest);
 }
 
+/* A node whose weights are nearly whole is nearly a schedule, which may be the best. */
+static ss_status offer_rounded(open_nodes *nodes) {
+    relaxation *r = nodes->r;
+    if (r->whole != &r->work->rules || !r->work->score.sound || r->bound >= r->work->score.value ||
+        nodes->solved++ % NODES_PER_OFFER != 0)
+        return SS_OK;
+    selection_clear(&nodes->rounded);
+    TRY(budget_fill(r->work->ctx, r->whole, r->weights, &nodes->rounded));
+    return problem_offer(r->work, &nodes->rounded, false, NULL);
+}
+
 static ss_status split(open_nodes *nodes, size_t node) {
     relaxation *r = nodes->r;
     double bound = nodes->bound[node];
@@ -101,6 +119,7 @@ static ss_status split(open_nodes *nodes, size_t node) {
         parent[choice] = in ? RELAXATION_IN : RELAXATION_OUT;
         relaxation_restore(r, parent);
         TRY(relaxation_solve_part(r, NODE_ROUNDS, best, GAP_SHARE * (1 - bound / best)));
+        TRY(offer_rounded(nodes));
         keep(nodes, fmax(bound, r->bound));
     }
     return SS_OK;
@@ -118,7 +137,9 @@ ss_status branch_and_bound(relaxation *r, double allowance) {
     nodes.bound = TAKE(ctx, double, nodes.room);
     nodes.choice = TAKE(ctx, size_t, nodes.room);
     nodes.weights = arena_take_raw(ctx->pool, (nodes.room + 1) * r->count, sizeof(float));
+    nodes.rounded = selection_take_like(ctx, &work->best);
     NEEDS(ctx, relaxation_need(r));
+    NEEDS(ctx, problem_offer_need(work));
     TRY(context_memory(ctx));
     double rival = work->bound;
     keep(&nodes, r->bound);
