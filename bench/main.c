@@ -24,6 +24,8 @@ static const struct {
     {"memory", "ss_memory_needed against the peak", bench_memory},
     {"targets", "Outputs, tolerances and transitions at default effort", bench_targets},
     {"million", "The greedy for 100 targets among a million nodes", bench_million},
+    {"feedback", "The quadratic cost at default effort, one thread", bench_feedback},
+    {"tracker", "The tracker against orthogonal matching pursuit, 80 states by 160", bench_tracker},
     {"quality", "ss_schedule_optimize at default effort, one thread", bench_quality},
     {"generated", "ss_schedule_optimize on generated systems, horizon 16", bench_generated},
     {"proofs", "The gap of random unstable plants, as effort grows", bench_proofs},

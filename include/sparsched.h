@@ -15,8 +15,8 @@
  *    lost. Any other pointer may be NULL only where its call says so.
  *  - On failure *out is NULL, nothing leaks, and ss_workspace_message() names the cause.
  *  - A getter given NULL returns 0, NULL or NaN.
- *  - Systems, schedules and (while nobody sets them) options may be shared between threads.
- *    A workspace or a steering serves one thread at a time.
+ *  - Systems, schedules, feedbacks and (while nobody sets them) options may be shared between
+ *    threads. A workspace, a steering or a tracker serves one thread at a time.
  *  - Nothing is printed, no global state is kept, and the floating-point mode is restored.
  */
 #ifndef SPARSCHED_H
@@ -55,6 +55,8 @@ typedef struct ss_options ss_options;
 typedef struct ss_workspace ss_workspace;
 typedef struct ss_schedule ss_schedule;
 typedef struct ss_steering ss_steering;
+typedef struct ss_feedback ss_feedback;
+typedef struct ss_tracker ss_tracker;
 
 /** Later releases may append values: treat an unknown one as a failure. */
 typedef enum ss_status {
@@ -71,7 +73,7 @@ typedef enum ss_status {
     SS_ERROR_HORIZON_TOO_SHORT = 8, /**< more steps help */
     SS_ERROR_BUDGET_TOO_TIGHT = 9,  /**< the budgets, the mask or the cap leave too little */
     SS_ERROR_PRECISION = 10,        /**< overflow, or a rank that rounding cannot settle */
-    SS_ERROR_NONE_FOUND = 11,       /**< no fixed support was found; one may still exist */
+    SS_ERROR_NONE_FOUND = 11,       /**< no fixed support, or stable cycle; one may still exist */
     SS_ERROR_RANK_DEFICIENT = 12,   /**< this schedule, drawn or given, is not controllable */
     /* The call was stopped before it had any controllable schedule. */
     SS_ERROR_CANCELLED = 13,
@@ -80,12 +82,14 @@ typedef enum ss_status {
 
 typedef enum ss_layout { SS_ROW_MAJOR = 0, SS_COL_MAJOR = 1 } ss_layout;
 
-/** What a scheduler minimises, always subject to controllability. */
+/** What a scheduler minimises. The first four are subject to controllability. For the last, see
+ * "Feedback" below. */
 typedef enum ss_metric {
     SS_METRIC_AVERAGE_ENERGY = 0, /**< Tr(W^-1) */
     SS_METRIC_LOG_DET = 1,        /**< -log det W */
     SS_METRIC_WORST_ENERGY = 2,   /**< 1 / (least eigenvalue of W) */
-    SS_METRIC_INVERSE_TRACE = 3   /**< 1 / Tr(W) */
+    SS_METRIC_INVERSE_TRACE = 3,  /**< 1 / Tr(W) */
+    SS_METRIC_QUADRATIC_COST = 4  /**< the mean cost per step under feedback. @since 0.2 */
 } ss_metric;
 
 /** One value for each ss_schedule_ scheduler below. */
@@ -320,6 +324,16 @@ SS_API ss_status ss_options_set_prior(ss_options *options, size_t n, const doubl
 SS_API ss_status ss_options_set_transitions(ss_options *options, size_t count, size_t n, size_t p,
                                             const double *starts, const double *ends);
 
+/** Q, for the quadratic cost: n*n values, symmetric and positive semidefinite. The default is I, or
+ * C^T C with outputs. The schedule remembers it for ss_feedback_create(). NULL clears. @since 0.2
+ */
+SS_API ss_status ss_options_set_state_weight(ss_options *options, size_t n, const double *q);
+
+/** The same for V, the covariance of the noise that each step adds to the state. The default is I.
+ * @since 0.2 */
+SS_API ss_status ss_options_set_process_noise(ss_options *options, size_t n,
+                                              const double *covariance);
+
 /** Multiplies the work that ss_schedule_optimize() and ss_lower_bound() put into the schedule and
  * its proof, in (0, 1e6]; 30 is a high effort. Work is counted, not timed. The default is 1, or 0.1
  * when there is a start; with both a gap and a time limit, the call goes on until it meets one.
@@ -417,8 +431,8 @@ SS_API ss_status ss_memory_needed(const ss_system *system, ss_method method, siz
 /* SS_OK from a scheduler means a controllable schedule whose energy is right to 1e-6. A sparsity
  * above m counts as m. A call that is cancelled or out of time returns SS_OK with the best schedule
  * it has (see ss_schedule_stop_reason), and fails only if it has none. Except in Algorithm 1, a
- * column that is zero is not scheduled, and early steps that an unstable plant drowns in rounding
- * rest. */
+ * column that is zero is not scheduled, and early steps rest that an unstable plant drowns in
+ * rounding or, in a large job, that a stable one has forgotten by the end. */
 
 /** The least objective that the effort finds, never above ss_schedule_greedy()'s (with a fixed
  * support, ss_schedule_time_invariant()'s), and a lower bound on the optimum. @since 0.1 */
@@ -427,7 +441,8 @@ SS_API ss_status ss_schedule_optimize(const ss_system *system, size_t sparsity,
                                       ss_schedule **out);
 
 /** The paper's greedy scheduler, repaired by matroid intersection where it ends short of full rank,
- * so it finds a schedule whenever one exists. A pass is O(n K^2 m sparsity). @since 0.1 */
+ * so it finds a schedule whenever one exists. A pass is O(n K^2 m sparsity). A large job also tries
+ * passes that fill the steps in order. @since 0.1 */
 SS_API ss_status ss_schedule_greedy(const ss_system *system, size_t sparsity,
                                     const ss_options *options, ss_workspace *ws, ss_schedule **out);
 
@@ -553,6 +568,78 @@ SS_API ss_status ss_steering_estimate(ss_steering *steering, const double *readi
 
 /** @since 0.1 */
 SS_API void ss_steering_destroy(ss_steering *steering);
+
+/* ---- Feedback ------------------------------------------------------------------------------- */
+/* Under SS_METRIC_QUADRATIC_COST the horizon is a period that repeats for ever, of the plant
+ * x(k+1) = A x(k) + B u(k) + w(k), where w has covariance V. The objective is the mean of
+ * x^T Q x + sum cost * u^2 per step under the best feedback, right to 1e-6. The plant need only be
+ * stabilisable (else SS_ERROR_NOT_CONTROLLABLE), and a schedule that cannot stabilise it has an
+ * infinite objective. The energy and the rank are those of one period, which need not be
+ * controllable. A time-varying system is one whole period of a periodic one.
+ *
+ * For sensors the objective is the mean of e^T Q e, where e is the error of the Kalman filter's
+ * prediction of x(k) from the readings before step k.
+ *
+ * The optimizing, greedy and time-invariant schedulers take it, as do ss_lower_bound() and
+ * ss_schedule_create(). It needs memory for a few n^2 at each step.
+ *
+ * Below, `step` counts on past the period, a result may not overlap what it is made from, and only
+ * ss_feedback_create() allocates, even with a NULL `ws`. */
+
+/** The best periodic gains for a schedule of any metric, with the Q, V and costs that it remembers.
+ * SS_ERROR_RANK_DEFICIENT if none are stable. O(K n^3). @since 0.2 */
+SS_API ss_status ss_feedback_create(const ss_system *system, const ss_schedule *schedule,
+                                    ss_workspace *ws, ss_feedback **out);
+
+/** The mean cost per step of these gains. @since 0.2 */
+SS_API double ss_feedback_cost(const ss_feedback *feedback);
+
+/** u = -K x, of m values, 0 where an actuator rests. O(sparsity * n + m). @since 0.2 */
+SS_API ss_status ss_feedback_input(const ss_feedback *feedback, size_t step, const double *x,
+                                   ss_workspace *ws, double *u);
+
+/** For sensors, the filter's update of the prediction x: estimate = x + L (readings - C x). Of the
+ * m readings only the scheduled ones are read. O(sparsity * n). @since 0.2 */
+SS_API ss_status ss_feedback_estimate(const ss_feedback *feedback, size_t step, const double *x,
+                                      const double *readings, ss_workspace *ws, double *estimate);
+
+/** The filter's prediction, next = A x + B u. `u` may be NULL, and must be for sensors, which have
+ * no B. @since 0.2 */
+SS_API ss_status ss_feedback_predict(const ss_feedback *feedback, size_t step, const double *x,
+                                     const double *u, ss_workspace *ws, double *next);
+
+/** Copies out the step's m by n K, or for sensors its n by m L, with zeros for those that rest.
+ * @since 0.2 */
+SS_API ss_status ss_feedback_gains(const ss_feedback *feedback, size_t step, ss_layout layout,
+                                   ss_workspace *ws, double *gains);
+
+/** @since 0.2 */
+SS_API void ss_feedback_destroy(ss_feedback *feedback);
+
+/* ---- Tracking ------------------------------------------------------------------------------- */
+
+/** A tracker chooses the actuators afresh at each step. The options give the costs, the mask and
+ * the budgets. Those two repeat, so one step of them holds at every step; a time-varying system
+ * repeats too, and sets their length. A cap, a fixed support, tolerances and a state weight are
+ * refused.
+ * @since 0.2 */
+SS_API ss_status ss_tracker_create(const ss_system *system, size_t sparsity,
+                                   const ss_options *options, ss_workspace *ws, ss_tracker **out);
+
+/** Seeks the u, of m values with at most s non-zeros, with the least |C (A x + B u) - reference|^2
+ * + sum cost * u^2, where costs that were not set are 0. It is a local optimum, and looking one
+ * step ahead promises no stability. It allocates nothing, and makes at most 5 s changes to the
+ * chosen set, each in O(s m + n + the entries of B and C), and one solve in O(p s^2). Success moves
+ * the tracker on a step.
+ * @since 0.2 */
+SS_API ss_status ss_tracker_input(ss_tracker *tracker, const double *x, const double *reference,
+                                  ss_workspace *ws, double *u);
+
+/** Sets the step of the next input, which starts at 0. @since 0.2 */
+SS_API void ss_tracker_set_step(ss_tracker *tracker, size_t step);
+
+/** @since 0.2 */
+SS_API void ss_tracker_destroy(ss_tracker *tracker);
 
 #ifdef __cplusplus
 }

@@ -1,7 +1,7 @@
 samples_dep = declare_dependency(
   link_with: static_library(
     'samples',
-    'support/samples.c',
+    files('support/pursuit.c', 'support/samples.c'),
     c_args: '-DSHARED_FOLDER="@0@"'.format(meson.project_source_root() / '..' / 'shared'),
     include_directories: [public_include, private_include],
     dependencies: [plain_readers_dep, gsl_headers],
@@ -20,7 +20,10 @@ endif
 check_dep = declare_dependency(
   link_with: static_library(
     'check',
-    files('support/check.c', 'support/exact.c', 'support/mixes.c', 'support/oracle.c'),
+    files(
+      'support/check.c', 'support/exact.c', 'support/mixes.c', 'support/oracle.c',
+      'support/riccati.c',
+    ),
     include_directories: public_include,
     dependencies: [samples_dep, cmocka, mpfr, gsl_headers],
   ),
@@ -48,7 +51,9 @@ foreach name : [
   'cli/cores',
   'cli/readers',
   'comparison/comparison',
+  'control/feedback',
   'control/steering',
+  'control/tracker',
   'gramian/numerics',
   'greedy/greedy',
   'greedy/guarantees',
@@ -62,6 +67,7 @@ foreach name : [
   'problem/features',
   'problem/targets',
   'rank/staircase',
+  'riccati/cost',
   'system/columns',
   'system/sampling',
   'system/sensors',

@@ -43,6 +43,7 @@ static bool works(advisor *help, settings changed) {
         return false;
     if (changed.method == SS_METHOD_OPTIMIZE && !changed.fixed_support)
         changed.method = SS_METHOD_GREEDY;
+    changed.weighted = false;
     changed.gap = 1e300;
     session trial = {.asked = changed, .files = help->run->files, .trial = true};
     help->found = session_load(&trial) == EXIT_DONE && session_schedule(&trial) == EXIT_DONE;
@@ -119,7 +120,7 @@ void advise(session *run, exit_code code) {
     advisor help = {run, .deadline = progress_clock() + SECONDS_IN_ALL};
     settings changed = run->asked;
     bool refused = code == EXIT_NO_SCHEDULE && run->refusal != SS_ERROR_TIME_LIMIT;
-    if (*run->unused_c &&
+    if (*run->unused_c && !session_is_periodic(run) &&
         (refused || run->refusal == SS_ERROR_TOO_LARGE || run->refusal == SS_ERROR_NO_MEMORY))
         add_text(run, ". The file has a C, which is used only if you ask for it with --outputs");
     if (!refused || run->n > MOST_STATES)
@@ -136,5 +137,6 @@ void advise(session *run, exit_code code) {
     }
     /* This one always gets its turn. */
     help.deadline = fmax(help.deadline, progress_clock() + SECONDS_EACH);
-    try_asking_less(&help);
+    if (!session_is_periodic(run))
+        try_asking_less(&help);
 }

@@ -17,8 +17,8 @@ const char *const METHOD_NAMES[] = {"optimize",
                                     "deterministic-weighted",
                                     "deterministic-unweighted",
                                     NULL};
-const char *const METRIC_NAMES[] = {"average-energy", "log-det", "worst-energy", "inverse-trace",
-                                    NULL};
+const char *const METRIC_NAMES[] = {"average-energy", "log-det",        "worst-energy",
+                                    "inverse-trace",  "quadratic-cost", NULL};
 const char *const FORMAT_NAMES[] = {"chart", "json", "csv", "svg", NULL};
 static const char *const DECIMAL_NAMES[] = {"guess", "point", "comma", NULL};
 
@@ -81,6 +81,9 @@ static const flag FLAGS[] = {
     {"directed", 0, SWITCH, FIELD(directed)},
     {"graph-form", 0, CHOICE, FIELD(graph_form), GRAPH_NAMES},
     {"numbering", 0, CHOICE, FIELD(numbering), NUMBERING_NAMES},
+    {"weighted", 0, SWITCH, FIELD(weighted)},
+    {"state-weight", 0, TEXT, FIELD(state_weight)},
+    {"process-noise", 0, TEXT, FIELD(process_noise)},
 };
 
 enum {
@@ -153,6 +156,8 @@ static bool finish(int files, char **paths, settings *out, failure *why) {
         return failure_set(why, "give one or two files, A and B, not %d", files);
     out->a = paths[0];
     out->b = files == 2 ? paths[1] : NULL;
+    if (out->metric < 0 && (out->state_weight || out->process_noise))
+        out->metric = SS_METRIC_QUADRATIC_COST;
     const char *ending = out->output ? strrchr(out->output, '.') : NULL;
     if (out->format < 0 && ending)
         out->format = settings_find_name(FORMAT_NAMES, ending + 1);

@@ -163,13 +163,6 @@ static exit_code set_mask(session *run, matrix *table) {
     return set(run, file.path, status);
 }
 
-static exit_code with_matrix(session *run, exit_code (*use)(session *, matrix *)) {
-    matrix scratch = {0};
-    exit_code code = use(run, &scratch);
-    matrix_free(&scratch);
-    return code;
-}
-
 /* A copy of `from`, or zeros if that has no rows. */
 static bool fill_in(session *run, const matrix *from, size_t count, matrix *out) {
     source file = session_source(run, "--x0 or --xf");
@@ -215,6 +208,19 @@ static exit_code set_objective(session *run) {
         asked->metric >= 0 ? asked->metric : settings_find_name(METRIC_NAMES, plan->metric);
     run->metric = metric >= 0 ? (ss_metric)metric : SS_METRIC_AVERAGE_ENERGY;
     ss_options_set_metric(run->options, run->metric);
+    if (session_is_periodic(run)) {
+        /* What a plan says of its ends means nothing to its closed loop. */
+        matrix_free(&plan->tolerances);
+        matrix_free(&plan->prior);
+        STEP(session_input(read_square(run, "--state-weight", asked->state_weight,
+                                       &plan->state_weight, &run->state_weight) &&
+                           read_square(run, "--process-noise", asked->process_noise,
+                                       &plan->process_noise, &run->process_noise)));
+        STEP(set(run, "--state-weight",
+                 ss_options_set_state_weight(run->options, run->n, run->state_weight.values)));
+        STEP(set(run, "--process-noise",
+                 ss_options_set_process_noise(run->options, run->n, run->process_noise.values)));
+    }
     STEP(session_input(read_vector(run, "--costs", asked->costs, &plan->costs, &run->actuators,
                                    false, &run->costs) &&
                        read_vector(run, "--tolerance", asked->tolerance,
@@ -244,9 +250,9 @@ static exit_code set_start(session *run, saved *plan) {
 exit_code load_options(session *run) {
     saved start = {0};
     if (run->asked.budgets)
-        STEP(with_matrix(run, set_budgets));
+        STEP(set_budgets(run, &run->budgets));
     if (run->asked.mask)
-        STEP(with_matrix(run, set_mask));
+        STEP(set_mask(run, &run->mask));
     STEP(set_objective(run));
     exit_code code = run->asked.start ? set_start(run, &start) : EXIT_DONE;
     saved_free(&start);

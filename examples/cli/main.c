@@ -31,6 +31,8 @@ static exit_code compute(session *run) {
     ss_options_set_horizon(run->options, ss_schedule_horizon(run->schedule));
     if (ss_fully_actuated_energy(run->system, run->options, run->ws, &run->full_energy) != SS_OK)
         run->full_energy = NAN;
+    if (session_is_periodic(run))
+        return close_loop(run);
     return run->x0.values &&
                    (run->asked.x0 || run->asked.xf || ss_schedule_rank(run->schedule) == run->p)
                ? steer(run)
@@ -41,11 +43,15 @@ static exit_code write_schedule(session *run, FILE *out) {
     static void (*const writers[])(const session *, FILE *) = {write_chart, write_json, write_csv,
                                                                write_svg};
     writers[run->asked.format](run, out);
-    if (ss_schedule_rank(run->schedule) == run->p)
+    if (isfinite(ss_schedule_objective(run->schedule)))
         return EXIT_DONE;
-    failure_set(&run->why, "%s: the schedule has rank %zu of %zu, so it is not %s",
-                run->asked.evaluate, ss_schedule_rank(run->schedule), run->p,
-                run->asked.sensors ? "observable" : "controllable");
+    if (session_is_periodic(run))
+        failure_set(&run->why, "%s: no gains on this schedule make the loop stable",
+                    run->asked.evaluate);
+    else
+        failure_set(&run->why, "%s: the schedule has rank %zu of %zu, so it is not %s",
+                    run->asked.evaluate, ss_schedule_rank(run->schedule), run->p,
+                    run->asked.sensors ? "observable" : "controllable");
     return EXIT_NO_SCHEDULE;
 }
 
@@ -57,7 +63,6 @@ static exit_code cannot_write(session *run) {
 
 /* The output is opened last, so a failed run leaves an old result as it was. */
 static exit_code perform(session *run, int argc, char **argv) {
-
     if (!settings_parse(argc, argv, &run->asked, &run->why))
         return EXIT_USAGE;
     if (run->asked.help || run->asked.version)

@@ -84,6 +84,7 @@ command = executable(
   'sparsched',
   files(
     'advise.c',
+    'close_loop.c',
     'arguments.c',
     'build_system.c',
     'check.c',

@@ -77,18 +77,30 @@ exit_code session_load(session *run) {
     return load_options(run);
 }
 
+static ss_status schedule(session *run) {
+    return ss_schedule_by_method(run->system, (ss_method)run->asked.method, run->sparsity,
+                                 run->options, run->ws, &run->schedule);
+}
+
+static ss_status schedule_at_the_least_sparsity(session *run) {
+    ss_status status = SS_ERROR_NONE_FOUND;
+    if (!session_is_periodic(run)) {
+        status = ss_least_sparsity_for_horizon(run->system, run->options, run->ws, &run->sparsity);
+        return status == SS_OK ? schedule(run) : status;
+    }
+    while (status == SS_ERROR_NONE_FOUND && run->sparsity < run->m) {
+        run->sparsity++;
+        status = schedule(run);
+    }
+    return status;
+}
+
 exit_code session_schedule(session *run) {
-    ss_status status = SS_OK;
     run->sparsity = run->asked.sparsity;
     if (run->sparsity == 0 && (run->asked.budgets || run->asked.cap))
         run->sparsity = run->m;
-    if (run->sparsity == 0)
-        status = ss_least_sparsity_for_horizon(run->system, run->options, run->ws, &run->sparsity);
-    if (status == SS_OK)
-        status = ss_schedule_by_method(run->system, (ss_method)run->asked.method, run->sparsity,
-                                       run->options, run->ws, &run->schedule);
-    run->refusal = status;
-    return session_check(run, status);
+    run->refusal = run->sparsity == 0 ? schedule_at_the_least_sparsity(run) : schedule(run);
+    return session_check(run, run->refusal);
 }
 
 void session_free(session *run) {
@@ -98,6 +110,10 @@ void session_free(session *run) {
                      &run->prior,
                      &run->transition_start,
                      &run->transition_end,
+                     &run->state_weight,
+                     &run->process_noise,
+                     &run->budgets,
+                     &run->mask,
                      &run->x0,
                      &run->xf};
     for (size_t i = 0; i < sizeof all / sizeof(matrix *); i++)
@@ -111,6 +127,7 @@ void session_free(session *run) {
     free(run->inputs);
     free(run->energies);
     free(run->path);
+    free(run->gains);
     ss_schedule_destroy(run->schedule);
     ss_system_destroy(run->system);
     ss_options_destroy(run->options);

@@ -35,7 +35,9 @@ typedef struct session {
     ss_metric metric;
     matrix c; /* a list, sorted by rows */
     matrix costs, tolerances, prior, transition_start, transition_end;
+    matrix state_weight, process_noise;
     matrix x0, xf;
+    matrix budgets, mask;
     /* The result: */
     ss_schedule *schedule;
     ss_status refusal; /* if there is none */
@@ -45,6 +47,8 @@ typedef struct session {
     double *energies;   /* of each actuator */
     double *path;       /* of the outputs, horizon + 1 by p */
     double input_energy, residual;
+    double *gains;                      /* n for each activation; NULL unless the loop is closed */
+    double full_cost, round_robin_cost; /* NaN if there is none to compare with */
 } session;
 
 #define STEP(call)                                                                                 \
@@ -69,6 +73,10 @@ static inline exit_code session_no_memory(session *run) {
 
 static inline const char *session_device(const session *run) {
     return run->asked.sensors ? "sensor" : "actuator";
+}
+
+static inline bool session_is_periodic(const session *run) {
+    return run->metric == SS_METRIC_QUADRATIC_COST;
 }
 
 /* The names of what steering aims at. */
@@ -119,6 +127,9 @@ exit_code load_schedule(session *run, const char *argument, const saved *plan, s
 
 /* Computes the inputs from x0 to xf, and warns if they miss. */
 exit_code steer(session *run);
+
+/* For the quadratic cost: computes the gains, and the costs to compare with. */
+exit_code close_loop(session *run);
 
 /* After a refusal: tries a few changes to the command line, and adds one that works to the failure.
  */

@@ -26,6 +26,13 @@ const char *settings_conflict(const settings *asked) {
     if (asked->evaluate && (asked->start || asked->budgets || asked->mask || asked->horizon))
         return "--evaluate takes the schedule as it is, so it does not go with --start, --budgets, "
                "--mask or --horizon";
+    if ((asked->state_weight || asked->process_noise) && asked->metric != SS_METRIC_QUADRATIC_COST)
+        return "--state-weight and --process-noise are for --metric quadratic-cost";
+    if (asked->metric == SS_METRIC_QUADRATIC_COST && (asked->check || asked->x0 || asked->xf))
+        return "--metric quadratic-cost gives gains and no plan, so it does not go with --check, "
+               "--x0 or --xf";
+    if (asked->weighted && (asked->evaluate || asked->method != SS_METHOD_OPTIMIZE))
+        return "--weighted is for the method optimize";
     if (asked->start && asked->method != SS_METHOD_OPTIMIZE)
         return "--start is for the method optimize";
     return asked->divisor > 0 && asked->epsilon == 0 ? "--divisor needs --epsilon" : NULL;
@@ -42,6 +49,7 @@ bool settings_apply(const settings *asked, ss_options *options, failure *why) {
     APPLY("horizon", asked->horizon, ss_options_set_horizon(options, asked->horizon));
     APPLY("max-activations", true, ss_options_set_max_activations(options, asked->cap));
     APPLY("fixed-support", true, ss_options_set_fixed_support(options, asked->fixed_support));
+    APPLY("weighted", true, ss_options_set_weighted(options, asked->weighted));
     APPLY("effort", asked->effort > 0, ss_options_set_effort(options, asked->effort));
     APPLY("gap", true, ss_options_set_gap(options, asked->gap));
     APPLY("seed", true, ss_options_set_seed(options, asked->seed));

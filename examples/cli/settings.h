@@ -11,14 +11,14 @@ typedef enum output_format { FORMAT_CHART, FORMAT_JSON, FORMAT_CSV, FORMAT_SVG }
 /* A number that is 0 and a path that is NULL were not given. */
 typedef struct settings {
     const char *a, *b, *budgets, *mask, *costs, *x0, *xf, *start, *evaluate, *output;
-    const char *outputs, *targets, *tolerance, *prior, *mass, *names;
+    const char *outputs, *targets, *tolerance, *prior, *mass, *names, *state_weight, *process_noise;
     size_t sparsity, horizon, cap, threads;
     uint64_t seed;
     double period, effort, gap, epsilon, divisor, time_limit;
     int method, metric, format, decimal, numbering,
         graph_form; /* values of their enums; -1 if not given */
     bool fixed_support, graph, sensors, time_varying, check, quiet, help, version;
-    bool for_transition, normalize, directed;
+    bool for_transition, normalize, directed, weighted;
 } settings;
 
 /* Each list ends with NULL, and is in the order of its enum. */

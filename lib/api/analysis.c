@@ -112,10 +112,19 @@ static ss_status schedules(context *ctx, const plant *model, const request *aske
     return *yes || impossible ? SS_OK : solve_finds_a_schedule(ctx, model, asked, yes);
 }
 
+static ss_status check_is_about_rank(context *ctx, const ss_options *options) {
+    if (!options || options->metric != SS_METRIC_QUADRATIC_COST)
+        return SS_OK;
+    return FAIL(ctx, SS_ERROR_UNSUPPORTED,
+                "this asks for a controllable schedule, which the quadratic cost does not need; "
+                "choose another metric");
+}
+
 static ss_status shortest(context *ctx, const ss_system *system, size_t sparsity,
                           const ss_options *options, size_t *horizon) {
     request asked;
     REQUIRE(ctx, horizon);
+    TRY(check_is_about_rank(ctx, options));
     if (options && (options->budgets.data || options->mask.data))
         return FAIL(
             ctx, SS_ERROR_UNSUPPORTED,
@@ -143,6 +152,7 @@ static ss_status least_for_horizon(context *ctx, const ss_system *system, const 
                                    size_t *sparsity) {
     request asked;
     REQUIRE(ctx, sparsity);
+    TRY(check_is_about_rank(ctx, options));
     TRY(request_make(ctx, system, SIZE_MAX, options, &asked));
     TRY(call_reserve(ctx, 0));
     asked.moves.count = 0;

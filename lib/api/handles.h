@@ -2,7 +2,9 @@
 #ifndef SS_API_HANDLES_H
 #define SS_API_HANDLES_H
 
+#include "control/feedback.h"
 #include "control/steering.h"
+#include "control/tracker.h"
 #include "problem/problem.h"
 
 struct ss_workspace {
@@ -13,7 +15,7 @@ struct ss_workspace {
     char message[CONTEXT_MESSAGE_SIZE];
 };
 
-/* A system and a steering each live in an arena of their own, which they also hold. */
+/* These each live in an arena of their own, which they also hold. */
 struct ss_system {
     arena home;
     plant model;
@@ -22,6 +24,16 @@ struct ss_system {
 struct ss_steering {
     arena home;
     steering_plan tool;
+};
+
+struct ss_feedback {
+    arena home;
+    feedback_law law;
+};
+
+struct ss_tracker {
+    arena home;
+    tracking tool;
 };
 
 /* One block. Steps are in the user's order. */
@@ -34,6 +46,7 @@ struct ss_schedule {
     double *weights;
     double *costs; /* NULL means 1 */
     prior given;
+    double *state_weight, *process_noise; /* NULL means the default */
     size_t rank;
     double energy, error, objective, lower_bound, gap;
     bool optimal, repaired;
@@ -54,7 +67,7 @@ struct ss_options {
     size_t cap, threads;
     option_array budgets, mask, costs;
     option_array start; /* a mask of the start's columns */
-    option_array tolerances, prior;
+    option_array tolerances, prior, state_weight, process_noise;
     option_array transitions; /* the ends and then any starts; `columns` is p */
     size_t transition_states;
     double time_limit;

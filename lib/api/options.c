@@ -50,9 +50,10 @@ static ss_status clear(const ss_options *options, option_array *array) {
 void ss_options_destroy(ss_options *options) {
     if (!options)
         return;
-    option_array *arrays[] = {&options->budgets,    &options->mask,       &options->costs,
-                              &options->start,      &options->tolerances, &options->prior,
-                              &options->transitions};
+    option_array *arrays[] = {
+        &options->budgets,     &options->mask,         &options->costs,
+        &options->start,       &options->tolerances,   &options->prior,
+        &options->transitions, &options->state_weight, &options->process_noise};
     for (size_t i = 0; i < sizeof arrays / sizeof(option_array *); i++)
         clear(options, arrays[i]);
     options->hooks.release(options->hooks.context, options, sizeof *options);
@@ -150,7 +151,7 @@ ss_status ss_options_set_epsilon(ss_options *options, double initial, double div
 
 ss_status ss_options_set_metric(ss_options *options, ss_metric metric) {
     EDIT(options);
-    if ((unsigned)metric > SS_METRIC_INVERSE_TRACE)
+    if ((unsigned)metric > SS_METRIC_QUADRATIC_COST)
         return FAIL(options, SS_ERROR_ARGUMENT, "metric %d is not an ss_metric", (int)metric);
     options->metric = metric;
     return SS_OK;
@@ -208,6 +209,16 @@ ss_status ss_options_set_tolerances(ss_options *options, size_t p, const double 
 ss_status ss_options_set_prior(ss_options *options, size_t n, const double *covariance) {
     EDIT(options);
     return set_symmetric(options, &options->prior, "the prior covariance", n, covariance);
+}
+
+ss_status ss_options_set_state_weight(ss_options *options, size_t n, const double *q) {
+    EDIT(options);
+    return set_symmetric(options, &options->state_weight, "the state weight Q", n, q);
+}
+
+ss_status ss_options_set_process_noise(ss_options *options, size_t n, const double *covariance) {
+    EDIT(options);
+    return set_symmetric(options, &options->process_noise, "the process noise V", n, covariance);
 }
 
 ss_status ss_options_set_transitions(ss_options *options, size_t count, size_t n, size_t p,

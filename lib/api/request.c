@@ -62,7 +62,27 @@ static ss_status check_meaning(context *ctx, const plant *model, const ss_option
     else if (options->transitions.data && options->metric != SS_METRIC_AVERAGE_ENERGY)
         fault = "the transitions' total energy is the objective, so another metric has no meaning "
                 "with them";
+    else if (options->metric == SS_METRIC_QUADRATIC_COST &&
+             (options->tolerances.data || options->prior.data))
+        fault =
+            "a schedule that repeats for ever has no end for tolerances and no start for a prior; "
+            "give a state weight or the process noise";
     return fault ? FAIL(ctx, SS_ERROR_UNSUPPORTED, "%s", fault) : SS_OK;
+}
+
+ss_status request_check_cycle(context *ctx, const plant *model, size_t period) {
+    ctx->memory_advice = "; a closed loop takes n^2 for each step of its period";
+    if (model->n > SS_MAX_STATES)
+        return FAIL(
+            ctx, SS_ERROR_TOO_LARGE,
+            "a closed loop needs matrices of n^2 entries, and the limit for that is %d states",
+            SS_MAX_STATES);
+    if (model->steps && period != model->steps)
+        return FAIL(ctx, SS_ERROR_ARGUMENT,
+                    "the time-varying system repeats every %zu steps, so a schedule for its closed "
+                    "loop must have that many, not %zu",
+                    model->steps, period);
+    return SS_OK;
 }
 
 ss_status request_objective(context *ctx, const plant *model, const ss_options *options,
@@ -78,6 +98,12 @@ ss_status request_objective(context *ctx, const plant *model, const ss_options *
                      model->p));
     TRY(check_length(ctx, "the transitions' starts are",
                      moves->data ? options->transition_states : 0, "state", model->n));
+    TRY(check_length(ctx, "the state weight is", options->state_weight.rows, "state", model->n));
+    TRY(check_length(ctx, "the process noise is", options->process_noise.rows, "state", model->n));
+    if (options->metric == SS_METRIC_QUADRATIC_COST)
+        TRY(request_check_cycle(ctx, model, out->horizon));
+    out->state_weight = options->state_weight.data;
+    out->process_noise = options->process_noise.data;
     out->costs = options->costs.data;
     out->metric = options->metric;
     out->given = (prior){options->tolerances.data, options->prior.data};

@@ -13,6 +13,9 @@ ss_status request_check_horizon(context *ctx, const plant *model, size_t horizon
 /* Refuses a system whose Gramian could not be held. */
 ss_status request_check_size(context *ctx, const plant *model);
 
+/* Refuses a closed loop that could not be held, or whose period is not the system's. */
+ss_status request_check_cycle(context *ctx, const plant *model, size_t period);
+
 /* The part of a request that says how a schedule is judged: costs, metric, prior and transitions.
  */
 ss_status request_objective(context *ctx, const plant *model, const ss_options *options,

@@ -19,9 +19,9 @@ static void describe(const problem *work, ss_schedule *schedule) {
     schedule->objective =
         work->score.sound ? metric_objective(&work->goal, source, work->score.value) : INFINITY;
     schedule->lower_bound = metric_objective(&work->goal, source, bound);
-    schedule->gap = work->goal.vanishes && work->score.sound ? 0
-                    : bound > 0                              ? work->score.value / bound - 1
-                                                             : INFINITY;
+    schedule->gap = work->score.sound && (work->goal.vanishes || work->score.value == 0) ? 0
+                    : bound > 0 ? work->score.value / bound - 1
+                                : INFINITY;
     schedule->optimal = work->optimal;
     schedule->repaired = work->repaired;
     schedule->stop_reason = (ss_status)work->ctx->stop;
@@ -38,14 +38,16 @@ ss_status result_pack(const problem *work, ss_schedule **out) {
     context *ctx = work->ctx;
     const selection *set = &work->best;
     metric_definition plain = metric_of(SS_METRIC_AVERAGE_ENERGY);
-    if (work->score.sound) {
+    if (work->score.sound && !problem_is_periodic(work)) {
         TRY(metric_check_range(ctx, &plain, &work->source, work->score.energy));
         TRY(metric_check_range(ctx, &work->goal, &work->source, work->score.value));
     }
     const request *asked = &work->asked;
     size_t p = work->source.n;
+    size_t n = work->source.system->n;
     size_t reals = set->total + (asked->costs ? set->m : 0) + (asked->given.tolerances ? p : 0) +
-                   (asked->given.covariance ? p * p : 0);
+                   (asked->given.covariance ? p * p : 0) + (asked->state_weight ? n * n : 0) +
+                   (asked->process_noise ? n * n : 0);
     size_t bytes = sizeof(ss_schedule) + reals * sizeof(double) +
                    (set->horizon + 1 + set->total) * sizeof(size_t);
     ss_schedule *schedule = arena_allocate(ctx->pool, bytes);
@@ -53,7 +55,7 @@ ss_status result_pack(const problem *work, ss_schedule **out) {
         return call_no_memory(ctx, bytes);
     *schedule = (ss_schedule){.hooks = ctx->pool->hooks,
                               .bytes = bytes,
-                              .n = work->source.system->n,
+                              .n = n,
                               .p = p,
                               .m = set->m,
                               .horizon = set->horizon,
@@ -64,6 +66,8 @@ ss_status result_pack(const problem *work, ss_schedule **out) {
     schedule->costs = remember(asked->costs, set->m, &room);
     schedule->given.tolerances = remember(asked->given.tolerances, p, &room);
     schedule->given.covariance = remember(asked->given.covariance, p * p, &room);
+    schedule->state_weight = remember(asked->state_weight, n * n, &room);
+    schedule->process_noise = remember(asked->process_noise, n * n, &room);
     size_t count = 0;
     for (size_t time = 0; time < set->horizon; time++) {
         size_t first = plant_order(work->source.system->sensors, set->horizon, time) * set->m;
@@ -81,8 +85,8 @@ ss_status result_pack(const problem *work, ss_schedule **out) {
     return SS_OK;
 }
 
-ss_status result_unpack(context *ctx, const ss_system *system, const ss_schedule *schedule,
-                        column_source *source, selection *set) {
+ss_status result_selection(context *ctx, const ss_system *system, const ss_schedule *schedule,
+                           selection *set) {
     REQUIRE(ctx, system);
     REQUIRE(ctx, schedule);
     const plant *model = &system->model;
@@ -99,8 +103,7 @@ ss_status result_unpack(context *ctx, const ss_system *system, const ss_schedule
     TRY(call_reserve(ctx, 0));
     *set = selection_take(ctx, schedule->horizon, model->m);
     set->weight = TAKE(ctx, double, selection_columns(set));
-    TRY(columns_create(ctx, model, schedule->horizon, schedule->costs, false, source));
-    TRY(prior_add(ctx, schedule->given, source));
+    TRY(context_memory(ctx));
     for (size_t time = 0; time < schedule->horizon; time++) {
         size_t first = plant_order(model->sensors, schedule->horizon, time) * model->m;
         for (size_t e = schedule->starts[time]; e < schedule->starts[time + 1]; e++) {
@@ -109,4 +112,11 @@ ss_status result_unpack(context *ctx, const ss_system *system, const ss_schedule
         }
     }
     return SS_OK;
+}
+
+ss_status result_unpack(context *ctx, const ss_system *system, const ss_schedule *schedule,
+                        column_source *source, selection *set) {
+    TRY(result_selection(ctx, system, schedule, set));
+    TRY(columns_create(ctx, &system->model, schedule->horizon, schedule->costs, false, source));
+    return prior_add(ctx, schedule->given, source);
 }

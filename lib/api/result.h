@@ -11,4 +11,8 @@ ss_status result_pack(const problem *work, ss_schedule **out);
 ss_status result_unpack(context *ctx, const ss_system *system, const ss_schedule *schedule,
                         column_source *source, selection *set);
 
+/* The selection alone. */
+ss_status result_selection(context *ctx, const ss_system *system, const ss_schedule *schedule,
+                           selection *set);
+
 #endif

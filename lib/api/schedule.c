@@ -55,12 +55,15 @@ static ss_status create(context *ctx, const ss_system *system, size_t horizon, c
     TRY(request_problem(ctx, model, &asked, &(ss_options){0}, &work));
     TRY(problem_measure_full(&work));
     work.best = set;
-    TRY(verdict_on(ctx, &work.source, &set, metric_reader(&work.goal), &work.score));
+    TRY(problem_judge(&work, &set, 0, &work.score));
+    if (problem_is_periodic(&work))
+        TRY(cost_check_unstable(ctx, work.score));
     if (!work.score.sound && work.score.rank == model->p)
         return FAIL(ctx, SS_ERROR_PRECISION,
                     "the schedule has rank %zu, but rounding leaves no six digits of its energy; "
                     "use a shorter horizon",
                     model->p);
+    TRY(problem_measure_energy(&work));
     ctx->stop = SS_OK;
     return result_pack(&work, out);
 }

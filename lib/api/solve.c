@@ -13,6 +13,10 @@
 #include "matroid/refusal.h"
 #include "optimize/optimize.h"
 
+static bool is_algorithm1(const solver *how) {
+    return how->method == SS_METHOD_GREEDY && how->options->tune.epsilon > 0;
+}
+
 ss_status solve_prepare(context *ctx, const ss_system *system, ss_method method, size_t sparsity,
                         const ss_options *options, solver *out) {
     *out = (solver){system, options ? options : request_defaults(), .method = method};
@@ -28,11 +32,13 @@ ss_status solve_prepare(context *ctx, const ss_system *system, ss_method method,
         return FAIL(ctx, SS_ERROR_UNSUPPORTED,
                     "weights have no meaning for this metric; choose the average energy, the "
                     "log-determinant or the worst energy");
+    if (out->options->metric == SS_METRIC_QUADRATIC_COST &&
+        (method > SS_METHOD_TIME_INVARIANT || is_algorithm1(out)))
+        return FAIL(ctx, SS_ERROR_UNSUPPORTED,
+                    "%s is about the Gramian, and has no meaning for the quadratic cost; use the "
+                    "optimizing, greedy or time-invariant scheduler, without an epsilon",
+                    is_algorithm1(out) ? "an epsilon" : "this scheduler");
     return request_make(ctx, system, sparsity, out->options, &out->asked);
-}
-
-static bool is_algorithm1(const solver *how) {
-    return how->method == SS_METHOD_GREEDY && how->options->tune.epsilon > 0;
 }
 
 static bool is_fixed(const solver *how) {
@@ -55,7 +61,7 @@ static ss_status dispatch(problem *work, const solver *how) {
 }
 
 static bool is_possible(const problem *work) {
-    return work->full.sound && work->rules.slots >= work->source.exact;
+    return work->full.sound && work->rules.slots >= problem_least_slots(work);
 }
 
 /* A large job first gets a cheap schedule, so that a stop has one to give. The greedy's result is
@@ -86,6 +92,8 @@ static ss_status run_with_a_fallback(problem *work, const solver *how) {
 
 static ss_status explain(context *ctx, const solver *how, bool possible) {
     const plant *model = &how->system->model;
+    if (how->asked.metric == SS_METRIC_QUADRATIC_COST)
+        return cost_explain(ctx, model, &how->asked, is_fixed(how));
     bool exists = possible && is_fixed(how);
     if (exists && prior_exact(how->asked.given, model->p) == model->p)
         TRY(feasibility_exists(ctx, model, &how->asked, &exists));
@@ -106,12 +114,15 @@ ss_status solve_run(context *ctx, const solver *how, problem *work) {
     NEEDS(ctx, explain(ctx, how, false));
     ss_status status = request_problem(ctx, &how->system->model, &how->asked, &options, work);
     NEEDS(ctx, run_with_a_fallback(work, how));
+    NEEDS(ctx, problem_measure_energy(work));
     TRY(status);
     status = run_with_a_fallback(work, how);
     bool possible = is_possible(work);
     if (work->score.sound && !is_algorithm1(how) && !work->best.weight &&
         (status == SS_OK || context_stopped(status)))
         TRY(problem_rest_the_useless(work, is_fixed(how)));
+    if (work->score.sound && !how->bound_only && (status == SS_OK || context_stopped(status)))
+        TRY(problem_measure_energy(work));
     /* A stopped call still has its best schedule, or a weaker bound. */
     if (how->bound_only ? possible : work->score.sound)
         return context_stopped(status) ? SS_OK : status;

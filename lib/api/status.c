@@ -21,7 +21,7 @@ const char *ss_status_string(ss_status status) {
         [SS_ERROR_HORIZON_TOO_SHORT] = "the horizon is too short",
         [SS_ERROR_BUDGET_TOO_TIGHT] = "the budgets are too tight",
         [SS_ERROR_PRECISION] = "beyond double precision",
-        [SS_ERROR_NONE_FOUND] = "no fixed support was found",
+        [SS_ERROR_NONE_FOUND] = "no schedule of this kind was found",
         [SS_ERROR_RANK_DEFICIENT] = "the schedule is not controllable",
         [SS_ERROR_CANCELLED] = "cancelled",
         [SS_ERROR_TIME_LIMIT] = "the time limit ran out",

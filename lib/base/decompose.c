@@ -72,6 +72,23 @@ bool decompose_cholesky(context *ctx, matrix m, double *scratch) {
     return true;
 }
 
+static void substitute(context *ctx, matrix known, const double *along, size_t stride, double pivot,
+                       double *row, double *scratch) {
+    double scale = 1 / pivot;
+    ctx->kernel->combine(known, false, 0, known.width, along, stride, scratch);
+    for (size_t j = 0; j < known.width; j++)
+        row[j] = (row[j] - scratch[j]) * scale;
+}
+
+void decompose_cholesky_solve(context *ctx, matrix t, matrix right, double *scratch) {
+    for (size_t i = 0; i < t.rows; i++)
+        substitute(ctx, dense_rows(right, 0, i), t.data + i, t.ld, dense_row(t, i)[i],
+                   dense_row(right, i), scratch);
+    for (size_t i = t.rows; i-- > 0;)
+        substitute(ctx, dense_rows(right, i + 1, t.rows - i - 1), dense_row(t, i) + i + 1, 1,
+                   dense_row(t, i)[i], dense_row(right, i), scratch);
+}
+
 bool decompose_solve(context *ctx, matrix m, matrix right, double *scratch) {
     size_t n = m.rows;
     double *sizes = scratch + n;

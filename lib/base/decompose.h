@@ -24,6 +24,9 @@ ss_status decompose_qr(context *ctx, matrix m, size_t columns, double tolerance,
  * has t^T t = m. False if m is not positive definite. `scratch` is one row. O(n^3 / 6). */
 bool decompose_cholesky(context *ctx, matrix m, double *scratch);
 
+/* Overwrites `right` with (t^T t)^-1 right. `scratch` is one row of it. */
+void decompose_cholesky_solve(context *ctx, matrix t, matrix right, double *scratch);
+
 /* Overwrites `right` with m^-1 right, by Gaussian elimination with scaled partial pivoting, which
  * destroys the square m. False if m is singular. `scratch` has 2 m.rows values. */
 bool decompose_solve(context *ctx, matrix m, matrix right, double *scratch);

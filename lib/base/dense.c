@@ -39,6 +39,12 @@ void dense_transpose(matrix from, matrix to) {
         dense_get_column(from, j, dense_row(to, j));
 }
 
+void dense_symmetrise(matrix m) {
+    for (size_t i = 0; i < m.rows; i++)
+        for (size_t j = 0; j < i; j++)
+            dense_row(m, i)[j] = dense_row(m, j)[i] = (dense_row(m, i)[j] + dense_row(m, j)[i]) / 2;
+}
+
 void dense_get_column(matrix m, size_t column, double *x) {
     for (size_t i = 0; i < m.rows; i++)
         x[i] = m.data[i * m.ld + column];
@@ -104,6 +110,7 @@ double dense_squares(matrix m) {
 
 typedef struct product {
     const kernels *kernel;
+    void (*multiply)(strided a, matrix b, matrix c);
     strided a;
     matrix b, c;
     bool lower;
@@ -117,18 +124,24 @@ static void multiply_piece(void *data, size_t piece, size_t member) {
     const product *job = data;
     size_t first = piece * PRODUCT_PIECE;
     size_t width = size_min(PRODUCT_PIECE, job->c.width - first);
-    job->kernel->multiply(job->a, dense_columns(job->b, first, width),
-                          dense_columns(job->c, first, width));
+    job->multiply(job->a, dense_columns(job->b, first, width), dense_columns(job->c, first, width));
+}
+
+static void share_product(context *ctx, product job) {
+    if (job.c.width <= (size_t)2 * PRODUCT_PIECE)
+        job.multiply(job.a, job.b, job.c);
+    else
+        pool_for(&ctx->threads, size_divide_up(job.c.width, PRODUCT_PIECE),
+                 (double)job.c.rows * (double)job.c.width * (double)job.b.rows, multiply_piece,
+                 &job);
 }
 
 void dense_multiply(context *ctx, strided a, matrix b, matrix c) {
-    if (c.width <= (size_t)2 * PRODUCT_PIECE) {
-        ctx->kernel->multiply(a, b, c);
-        return;
-    }
-    product job = {.kernel = ctx->kernel, .a = a, .b = b, .c = c};
-    pool_for(&ctx->threads, size_divide_up(c.width, PRODUCT_PIECE),
-             (double)c.rows * (double)c.width * (double)b.rows, multiply_piece, &job);
+    share_product(ctx, (product){.multiply = ctx->kernel->multiply, .a = a, .b = b, .c = c});
+}
+
+void dense_multiply_add(context *ctx, strided a, matrix b, matrix c) {
+    share_product(ctx, (product){.multiply = ctx->kernel->multiply_add, .a = a, .b = b, .c = c});
 }
 
 /* Products with a vector read the matrix once, so moving it between the cores' caches would cost

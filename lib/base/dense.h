@@ -42,6 +42,8 @@ void dense_identity(matrix m, double diagonal);
 void dense_copy(matrix from, matrix to);
 /* Fills the first from.rows columns of `to`. */
 void dense_transpose(matrix from, matrix to);
+/* Averages a square matrix with its transpose. */
+void dense_symmetrise(matrix m);
 void dense_get_column(matrix m, size_t column, double *x);
 void dense_scale(double *x, size_t count, double factor);
 /* x += factor y. */
@@ -58,6 +60,8 @@ double dense_squares(matrix m);
 
 /* c = a b. */
 void dense_multiply(context *ctx, strided a, matrix b, matrix c);
+/* c += a b. */
+void dense_multiply_add(context *ctx, strided a, matrix b, matrix c);
 /* y = m x. */
 void dense_apply(context *ctx, matrix m, bool lower, const double *x, double *y);
 /* The same, shared if m is wide. The sums are split the same way for any number of threads. */

@@ -175,6 +175,18 @@ void operator_apply_pair(const kernels *kernel, const linear_operator *m,
         kernel->sparse_pair(&side->sparse, side->rows, xy, p, q);
 }
 
+void operator_apply_vector(const kernels *kernel, const linear_operator *m,
+                           operator_direction direction, const double *x, double *y) {
+    linear_operator view = direction == SIDE_FORWARD ? *m : operator_transposed(m);
+    size_t rows = view.side[SIDE_FORWARD].rows;
+    if (view.side[SIDE_TRANSPOSED].dense.data) {
+        kernel->combine(view.side[SIDE_TRANSPOSED].dense, false, 0,
+                        size_divide_up(rows, kernel->lanes) * kernel->lanes, x, 1, y);
+        return;
+    }
+    operator_accumulate(&view, x, memset(y, 0, rows * sizeof *y));
+}
+
 void operator_accumulate(const linear_operator *m, const double *x, double *y) {
     for (size_t i = 0; i < m->side[SIDE_FORWARD].rows; i++) {
         operator_row row = operator_get_row(m, SIDE_FORWARD, i);

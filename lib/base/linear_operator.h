@@ -71,6 +71,21 @@ void operator_apply(context *ctx, const linear_operator *m, operator_direction d
 void operator_apply_pair(const kernels *kernel, const linear_operator *m,
                          operator_direction direction, const double *xy, double *p, double *q);
 
+/* y, which is padded, = m x. */
+void operator_apply_vector(const kernels *kernel, const linear_operator *m,
+                           operator_direction direction, const double *x, double *y);
+
+/* The same storage, read the other way. */
+static inline linear_operator operator_transposed(const linear_operator *m) {
+    return (linear_operator){{m->side[SIDE_TRANSPOSED], m->side[SIDE_FORWARD]}, m->entries};
+}
+
+/* Writes a row's stored entries, times `factor`, over zeros. */
+static inline void operator_scatter(operator_row row, double factor, double *out) {
+    for (size_t e = 0; e < row.count; e++)
+        out[operator_row_column(row, e)] = factor * row.values[e];
+}
+
 /* y += m x, for vectors. */
 void operator_accumulate(const linear_operator *m, const double *x, double *y);
 

@@ -99,6 +99,8 @@ ss_status support_create(problem *work, support *out) {
     size_t m = work->source.m;
     *out = (support){.work = work, .merge_work = 3000 + (double)(n * n) * (40 + (double)n / 3)};
     TRY_TAKING(ctx, support_budget(work, &out->rules));
+    if (problem_is_periodic(work))
+        return cycle_support_create(work, out->rules.slots, &out->cycle, &out->merge_work);
     out->factors = TAKE(ctx, matrix, m);
     out->base = dense_take(ctx, n, n);
     out->base_inverse = dense_take(ctx, n, n);
@@ -121,6 +123,10 @@ ss_status support_create(problem *work, support *out) {
 }
 
 void support_set_base(support *tool, double epsilon, const selection *chosen) {
+    if (problem_is_periodic(tool->work)) {
+        cycle_support_set_base(&tool->cycle, chosen);
+        return;
+    }
     qr_accumulator into = {.t = tool->base, .pending = tool->into.pending};
     dense_identity(tool->base, sqrt(epsilon));
     factor_absorb_rows(tool->work->ctx, &into, tool->work->source.prior);
@@ -131,6 +137,8 @@ void support_set_base(support *tool, double epsilon, const selection *chosen) {
 
 double support_value(support *tool, const metric_definition *goal, size_t actuator) {
     context *ctx = tool->work->ctx;
+    if (metric_is_periodic(goal))
+        return cycle_support_value(&tool->cycle, actuator);
     dense_copy(tool->base, tool->t);
     factor_absorb_rows(ctx, &tool->into, tool->factors[actuator]);
     if (goal->gain == GAIN_ENERGY && !factor_invert(ctx, tool->t, tool->g))

@@ -4,6 +4,7 @@
 #define SS_GREEDY_FIXED_SUPPORT_H
 
 #include "gramian/factor.h"
+#include "greedy/periodic_support.h"
 #include "problem/problem.h"
 
 typedef struct support {
@@ -14,6 +15,7 @@ typedef struct support {
     matrix base, base_inverse, t, g;
     metric_scratch scratch;
     qr_accumulator into;
+    cycle_support cycle; /* for a periodic problem, in place of the factors */
 } support;
 
 /* The one-step budget alone. Refuses budgets that a fixed support cannot keep. */

@@ -121,7 +121,10 @@ static ss_status pass(void *data, double epsilon, selection *set) {
             status = choose(pick, &winner);
         if (status == SS_OK) {
             selection_add(&pick->chosen, winner);
-            factor_absorb_rows(tool->work->ctx, &into, tool->factors[winner]);
+            if (metric_is_periodic(&pick->goal))
+                support_set_base(tool, epsilon, &pick->chosen);
+            else
+                factor_absorb_rows(tool->work->ctx, &into, tool->factors[winner]);
         }
     }
     support_expand(tool->work, &pick->chosen, set);
@@ -148,6 +151,10 @@ ss_status support_greedy(support *tool) {
     TRY(context_memory(ctx));
     if (!work->full.sound)
         return context_release(ctx, mark, SS_OK);
+    if (problem_is_periodic(work)) {
+        TRY(pass(&pick, 0, &set));
+        return context_release(ctx, mark, problem_offer(work, &set, false, NULL));
+    }
     /* The worst case stays at 1/e until the rank is full, and the trace never looks at the rank, so
      * for those two the average energy's passes are run as well. */
     TRY(epsilon_loop(work, passes, &set));

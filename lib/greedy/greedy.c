@@ -5,6 +5,7 @@
 
 #include "greedy/epsilon_loop.h"
 
+#include "greedy/periodic_greedy.h"
 #include "matroid/intersection.h"
 
 /* Filling a basis of this energy needs no regularising; this epsilon leaves no trace. */
@@ -100,6 +101,8 @@ static ss_status repair_from(problem *work, const selection *seed, selection *se
 }
 
 ss_status greedy_repair(problem *work, selection *set, verdict *found) {
+    if (problem_is_periodic(work))
+        return periodic_greedy_repair(work, set, found);
     arena_mark mark = context_mark(work->ctx);
     selection seed = selection_take_like(work->ctx, set);
     NEEDS(work->ctx, repair_from(work, &seed, set, found));
@@ -113,6 +116,8 @@ ss_status greedy_repair(problem *work, selection *set, verdict *found) {
 }
 
 ss_status greedy_schedule(problem *work) {
+    if (problem_is_periodic(work))
+        return periodic_greedy(work);
     context *ctx = work->ctx;
     arena_mark mark = context_mark(ctx);
     selection set = selection_take_like(ctx, &work->best);

@@ -229,6 +229,8 @@ static ss_status run_on_usable(tails *all, scheduler run) {
 }
 
 ss_status usable_horizon_run(problem *work, scheduler run, bool whole_first) {
+    if (problem_is_periodic(work))
+        return run(work);
     context *ctx = work->ctx;
     arena_mark mark = context_mark(ctx);
     tails all = {

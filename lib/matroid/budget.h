@@ -23,6 +23,7 @@ typedef struct request {
     ss_metric metric;
     prior given;
     transitions moves;
+    const double *state_weight, *process_noise; /* each may be NULL */
 } request;
 
 typedef struct budget {

@@ -7,6 +7,7 @@
 #include <math.h>
 
 #include "greedy/greedy.h"
+#include "greedy/periodic_greedy.h"
 #include "greedy/usable_horizon.h"
 #include "optimize/bounds/branch_and_bound.h"
 #include "optimize/bounds/leverage.h"
@@ -61,7 +62,8 @@ static ss_status relax(relaxation *r) {
 
 static ss_status tighten(relaxation *r) {
     problem *work = r->work;
-
+    if (problem_is_periodic(work))
+        return SS_OK;
     NEEDS(work->ctx, spectral_bound(work, 0));
     NEEDS(work->ctx, leverage_bound(work, &r->weighted, 0));
     TRY(context_memory(work->ctx));
@@ -150,7 +152,10 @@ static ss_status add_given(problem *work, population *starts) {
     for (size_t index = selection_columns(set); index-- > 0;)
         if (work->tune.start->on[index] && budget_admits(&work->rules, set, index))
             selection_add(set, index);
-    TRY(greedy_fill(work, 1e-3 / work->score.energy, set->horizon, set));
+    if (problem_is_periodic(work))
+        TRY(greedy_repair(work, set, &found));
+    else
+        TRY(greedy_fill(work, 1e-3 / work->score.energy, set->horizon, set));
     if (selection_equal(set, &work->best))
         return SS_OK;
     TRY(admit(work, starts, false));
@@ -170,8 +175,14 @@ static ss_status add_own(problem *work, const double *weights, population *start
                                                      &starts->members[starts->count]));
         TRY(admit(work, starts, false));
     }
+    if (problem_is_periodic(work) && !problem_is_done(work)) {
+        selection *set = &starts->members[starts->count];
+        TRY(budget_diffuse(work->ctx, &work->rules, weights, set));
+        TRY(periodic_greedy_pass(work, weights, work->goal.cycle.faint, set));
+        return admit(work, starts, false);
+    }
     /* Ordered starts are for low sparsity, where the relaxation rounds badly. */
-    if (work->score.value <= ROUNDED_WELL * work->bound)
+    if (problem_is_periodic(work) || work->score.value <= ROUNDED_WELL * work->bound)
         return SS_OK;
     size_t ordered_from = SIZE_MAX;
     for (size_t slots = n; slots <= 2 * n && !problem_is_done(work); slots += (n + 1) / 2) {
@@ -198,7 +209,7 @@ static double search_allowance(const problem *work) {
 
 static ss_status search(problem *work) {
     context *ctx = work->ctx;
-    population starts = {.count = 1, .repaired = {work->repaired}};
+    population starts = {.count = work->score.sound, .repaired = {work->repaired}};
     relaxation r;
     for (size_t i = 0; i < ANNEAL_MOST_STARTS; i++)
         starts.members[i] = selection_take_like(ctx, &work->best);
@@ -224,7 +235,7 @@ static ss_status search(problem *work) {
         TRY(add_own(work, r.weights, &starts));
     TRY(tighten(&r));
     problem_stage(work, 0.35, work->tune.effort > FIRST_ROUND ? 0.6 : 0.95);
-    if (!problem_is_done(work))
+    if (!problem_is_done(work) && work->score.sound)
         TRY(anneal_improve(work, &starts, search_allowance(work)));
     return branch(&r);
 }
@@ -258,7 +269,9 @@ static ss_status optimize_steps(problem *work) {
     problem_stage(work, 0, 0.05 / fmax(1, work->tune.effort));
     NEEDS(work->ctx, search(work));
     TRY(greedy_schedule(work));
-    return work->optimal || !work->score.sound ? SS_OK : in_rounds(work, search);
+    /* Nothing but trying them all finds a stable cycle wherever there is one. */
+    bool hopeful = work->score.sound || (problem_is_periodic(work) && work->full.sound);
+    return work->optimal || !hopeful ? SS_OK : in_rounds(work, search);
 }
 
 /* A search of the last steps alone proves nothing of the whole horizon. */

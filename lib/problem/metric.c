@@ -16,10 +16,11 @@
 
 metric_definition metric_of(ss_metric kind) {
     static const metric_definition table[] = {
-        {SS_METRIC_AVERAGE_ENERGY, .gain = GAIN_ENERGY},
-        {SS_METRIC_LOG_DET, .gain = GAIN_VOLUME},
-        {SS_METRIC_WORST_ENERGY, .gain = GAIN_ENERGY, .shifted = true},
-        {SS_METRIC_INVERSE_TRACE, .gain = GAIN_LENGTH, .blind = true},
+        [SS_METRIC_AVERAGE_ENERGY] = {.gain = GAIN_ENERGY},
+        [SS_METRIC_LOG_DET] = {.gain = GAIN_VOLUME},
+        [SS_METRIC_WORST_ENERGY] = {.gain = GAIN_ENERGY, .shifted = true},
+        [SS_METRIC_INVERSE_TRACE] = {.gain = GAIN_LENGTH, .blind = true},
+        [SS_METRIC_QUADRATIC_COST] = {.gain = GAIN_CYCLE},
     };
     return table[kind];
 }
@@ -74,6 +75,8 @@ static ss_status set_directions(context *ctx, const column_source *source, const
 ss_status metric_create(context *ctx, const column_source *source, const request *asked,
                         metric_definition *out) {
     *out = metric_of(asked->metric);
+    if (metric_is_periodic(out))
+        return riccati_model_create(ctx, source->system, asked, &out->cycle);
     if (asked->moves.count == 0)
         return context_memory(ctx);
     out->blind = true;
@@ -188,6 +191,8 @@ verdict_reader metric_reader(const metric_definition *goal) {
 }
 
 double metric_objective(const metric_definition *goal, const column_source *source, double value) {
+    if (metric_is_periodic(goal))
+        return value;
     if (goal->gain != GAIN_VOLUME)
         return goal->vanishes ? 0 : ldexp(value, 2 * (goal->exponent - source->exponent));
     return (double)source->n * (log(value) - 2 * source->exponent * log(2.0));
@@ -195,7 +200,7 @@ double metric_objective(const metric_definition *goal, const column_source *sour
 
 ss_status metric_check_range(context *ctx, const metric_definition *goal,
                              const column_source *source, double value) {
-    if (goal->gain == GAIN_VOLUME || goal->vanishes ||
+    if (goal->gain == GAIN_VOLUME || goal->vanishes || metric_is_periodic(goal) ||
         isnormal(metric_objective(goal, source, value)))
         return SS_OK;
     return FAIL(

@@ -6,6 +6,7 @@
 
 #include "gramian/verdict.h"
 #include "matroid/budget.h"
+#include "riccati/cost.h"
 #include "system/column_products.h"
 
 /* What one more column r gains, with M = W^-1. Each has its update formulas in the greedy's scores
@@ -13,17 +14,18 @@
 typedef enum metric_gain {
     GAIN_ENERGY, /* |D^T M r|^2 / (1 + r^T M r) */
     GAIN_VOLUME, /* log(1 + r^T M r) */
-    GAIN_LENGTH  /* |r|^2 */
+    GAIN_LENGTH, /* |r|^2 */
+    GAIN_CYCLE   /* none of W: the schedule repeats, and riccati/ gives its value and its scores */
 } metric_gain;
 
 typedef struct metric_definition {
-    ss_metric kind;
     metric_gain gain;
+    int exponent; /* D is 2^-exponent times the user's */
     bool shifted; /* it is approached through Tr(W - shift I)^-1, as the shift nears W's spectrum */
     bool blind;   /* it can stay low while W turns singular */
-    matrix directions; /* D, where the value is Tr(D^T W^-1 D); no rows if D is I */
-    int exponent;      /* D is 2^-exponent times the user's */
-    bool vanishes;     /* the user's D is zero, so that every schedule is as good */
+    bool vanishes;       /* the user's D is zero, so that every schedule is as good */
+    matrix directions;   /* D, where the value is Tr(D^T W^-1 D); no rows if D is I */
+    riccati_model cycle; /* under GAIN_CYCLE */
 } metric_definition;
 
 typedef struct metric_scratch {
@@ -39,6 +41,10 @@ ss_status metric_create(context *ctx, const column_source *source, const request
 
 static inline bool metric_is_directed(const metric_definition *goal) {
     return goal->directions.rows > 0;
+}
+
+static inline bool metric_is_periodic(const metric_definition *goal) {
+    return goal->gain == GAIN_CYCLE;
 }
 
 /* With `smoothing`, there is also room for metric_smooth() and metric_certificate(). */

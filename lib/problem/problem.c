@@ -18,7 +18,8 @@ ss_status problem_create(context *ctx, const plant *system, const request *asked
 
     (void)budget_create(ctx, system, asked, &out->rules);
     double n = (double)system->p;
-    out->large = n * (double)out->rules.slots * ((double)out->rules.allowed.total + n) > LARGE_PASS;
+    out->large = asked->metric != SS_METRIC_QUADRATIC_COST &&
+                 n * (double)out->rules.slots * ((double)out->rules.allowed.total + n) > LARGE_PASS;
     out->best = selection_take_like(ctx, &out->rules.allowed);
     TRY_TAKING(ctx, columns_create(ctx, system, asked->horizon, asked->costs, true, &out->source));
     TRY_TAKING(ctx, prior_add(ctx, asked->given, &out->source));
@@ -74,16 +75,56 @@ ss_status problem_rest_the_useless(problem *work, bool fixed_support) {
     ss_status status = norms_of_all(ctx, source, set, view, NULL, lengths);
     ctx->finishing = false;
     for (size_t index = 0; index < selection_columns(set) && status == SS_OK; index++)
-        if (set->on[index] && (source->system->strength[index % set->m] == 0 ||
-                               (!fixed_support && lengths[index] == 0)))
+        if (set->on[index] &&
+            (source->system->strength[index % set->m] == 0 ||
+             (!fixed_support && !problem_is_periodic(work) && lengths[index] == 0)))
             selection_remove(set, index);
     return context_release(ctx, mark, status);
 }
 
+static size_t columns_at_a_step(const problem *work, bool relaxed) {
+    return relaxed ? work->source.m : size_min(work->asked.sparsity, work->source.m);
+}
+
+ss_status problem_loop(const problem *work, bool relaxed, closed_loop *out) {
+    return loop_create(work->ctx, &work->goal.cycle, work->source.horizon,
+                       columns_at_a_step(work, relaxed), true, out);
+}
+
+double problem_loop_work(const problem *work, bool relaxed) {
+    return loop_work(&work->goal.cycle, work->source.horizon, columns_at_a_step(work, relaxed));
+}
+
+ss_status problem_judge(const problem *work, const selection *set, double rival, verdict *out) {
+    if (problem_is_periodic(work))
+        return cost_verdict(work->ctx, &work->goal.cycle, set, out);
+    verdict_reader reader = metric_reader(&work->goal);
+    reader.hasty = work->hasty;
+    reader.rival = rival;
+    return verdict_on(work->ctx, &work->source, set, reader, out);
+}
+
+ss_status problem_measure_energy(problem *work) {
+    context *ctx = work->ctx;
+    verdict found = verdict_unsound(0);
+    selection any = budget_stand_in(&work->rules);
+    if (!problem_is_periodic(work))
+        return SS_OK;
+    arena_mark mark = context_mark(ctx);
+    ctx->finishing = true;
+    ss_status status = verdict_on(ctx, &work->source, context_counting(ctx) ? &any : &work->best,
+                                  (verdict_reader){0}, &found);
+    ctx->finishing = false;
+    work->score.rank = found.rank;
+    work->score.energy = found.energy;
+    if (found.sound)
+        work->score.error = fmax(found.error, work->score.sound ? work->score.error : 0);
+    return context_release(ctx, mark, status == SS_ERROR_PRECISION ? SS_OK : status);
+}
+
 ss_status problem_measure_full(problem *work) {
     arena_mark mark = context_mark(work->ctx);
-    ss_status status = verdict_on(work->ctx, &work->source, &work->rules.allowed,
-                                  metric_reader(&work->goal), &work->full);
+    ss_status status = problem_judge(work, &work->rules.allowed, 0, &work->full);
     TRY(context_release(work->ctx, mark, status == SS_ERROR_PRECISION ? SS_OK : status));
     if (work->full.sound)
         problem_raise_bound(work, work->full.value);
@@ -117,11 +158,8 @@ void problem_keep(problem *work, const selection *set, verdict score, bool repai
 
 ss_status problem_offer(problem *work, const selection *set, bool repaired, verdict *found) {
     verdict score = work->score;
-    verdict_reader reader = metric_reader(&work->goal);
-    reader.hasty = work->hasty;
-    reader.rival = work->score.sound ? work->score.value : 0;
     if (!score.sound || !selection_equal(set, &work->best))
-        TRY(verdict_on(work->ctx, &work->source, set, reader, &score));
+        TRY(problem_judge(work, set, score.sound ? score.value : 0, &score));
     if (found)
         *found = score;
     problem_keep(work, set, score, repaired);
@@ -134,7 +172,7 @@ ss_status problem_offer_need(problem *work) {
 }
 
 ss_status problem_salvage(problem *work, const selection *set, ss_status status) {
-    if (!context_stopped(status) || set->total < work->source.exact)
+    if (!context_stopped(status) || set->total < problem_least_slots(work))
         return status;
     work->ctx->finishing = true;
     ss_status offered = problem_offer(work, set, false, NULL);

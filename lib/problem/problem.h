@@ -59,6 +59,26 @@ void problem_open_tail(const problem *work, size_t steps, selection *room, probl
  * actuator that never moves anything. */
 ss_status problem_rest_the_useless(problem *work, bool fixed_support);
 
+static inline bool problem_is_periodic(const problem *work) {
+    return metric_is_periodic(&work->goal);
+}
+
+/* Fewer columns than this are never sound. */
+static inline size_t problem_least_slots(const problem *work) {
+    return problem_is_periodic(work) ? 0 : work->source.exact;
+}
+
+/* For a periodic problem: a loop for selections within the budget or, if `relaxed`, for any that
+ * is allowed; and the work of solving it. */
+ss_status problem_loop(const problem *work, bool relaxed, closed_loop *out);
+double problem_loop_work(const problem *work, bool relaxed);
+
+/* The verdict on a selection, under the problem's metric. */
+ss_status problem_judge(const problem *work, const selection *set, double rival, verdict *out);
+
+/* Adds the rank and the energy of one period to the best schedule's verdict, if it lacks them. */
+ss_status problem_measure_energy(problem *work);
+
 /* Measures full actuation, which is the first bound. Schedulers need this done. An overflow leaves
  * it unsound. */
 ss_status problem_measure_full(problem *work);

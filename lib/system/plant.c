@@ -14,8 +14,7 @@ void plant_begin(arena *pool, plant *system) {
 static void build(arena *pool, const plant *system, operator_source from, linear_operator *out) {
     operator_build(pool, from, out);
     if (system->sensors)
-        *out =
-            (linear_operator){{out->side[SIDE_TRANSPOSED], out->side[SIDE_FORWARD]}, out->entries};
+        *out = operator_transposed(out);
 }
 
 void plant_set(arena *pool, plant *system, size_t pair, operator_source a, operator_source b) {

@@ -57,7 +57,7 @@ TEST(bad_options_are_refused_and_change_nothing) {
     assert_int_equal(ss_options_set_horizon(options, SIZE_MAX), SS_ERROR_TOO_LARGE);
     assert_int_equal(ss_options_set_epsilon(options, NAN, 10), SS_ERROR_ARGUMENT);
     assert_int_equal(ss_options_set_epsilon(options, 1, 1), SS_ERROR_ARGUMENT);
-    assert_int_equal(ss_options_set_metric(options, (ss_metric)4), SS_ERROR_ARGUMENT);
+    assert_int_equal(ss_options_set_metric(options, (ss_metric)5), SS_ERROR_ARGUMENT);
     assert_int_equal(ss_options_set_effort(options, 0), SS_ERROR_ARGUMENT);
     assert_int_equal(ss_options_set_gap(options, -1), SS_ERROR_ARGUMENT);
     assert_int_equal(ss_options_set_threads(options, 0), SS_ERROR_ARGUMENT);

@@ -275,12 +275,61 @@ TEST(the_memory_asked_for_is_near_the_peak_on_large_jobs) {
     }
 }
 
+static ss_status enter_loop(size_t which, const fixture *f, ss_workspace *ws) {
+    ss_options options = {.horizon = 3, .metric = SS_METRIC_QUADRATIC_COST, .threads = 1};
+    options.tune = (tuning){.effort = which == 0 ? 1e-3 : 1e-2, .fixed_support = which == 2};
+    ss_feedback *feedback = NULL;
+    ss_tracker *tracker = NULL;
+    ss_status status = SS_OK;
+    if (which <= 2) {
+        call frame;
+        solver how;
+        problem work;
+        context *ctx = call_begin(&frame, ws, NULL);
+        status = solve_prepare(ctx, f->system, SS_METHOD_OPTIMIZE, 2, &options, &how);
+        return call_end(&frame, status == SS_OK ? solve_run(ctx, &how, &work) : status);
+    }
+    status = which == 3 ? ss_feedback_create(f->system, f->schedule, ws, &feedback)
+                        : ss_tracker_create(f->system, 2, NULL, ws, &tracker);
+    ss_feedback_destroy(feedback);
+    ss_tracker_destroy(tracker);
+    return status;
+}
+
+TEST(closed_loops_fail_cleanly_and_their_steps_allocate_nothing) {
+    random_stream stream = {75};
+    fixture f = fixture_create(sample_gaussian(&stream, N, M, 0, 1.2), 2);
+    for (size_t which = 0; which < 5; which++)
+        assert_true(fail_each(enter_loop, which, &f) > 1);
+    ledger book = {0};
+    ss_workspace *ws = NULL;
+    ss_feedback *feedback = NULL;
+    ss_tracker *tracker = NULL;
+    double x[2 * N] = {1};
+    double u[M];
+    ss_workspace_create_with_allocator(allocate, release, &book, &ws);
+    ss_feedback_create(f.system, f.schedule, ws, &feedback);
+    ss_tracker_create(f.system, 2, NULL, ws, &tracker);
+    ss_workspace_trim(ws);
+    book.calls = 0;
+    assert_int_equal(ss_feedback_input(feedback, 7, x, ws, u), SS_OK);
+    assert_int_equal(ss_feedback_predict(feedback, 7, x, u, ws, x + N), SS_OK);
+    assert_int_equal(ss_tracker_input(tracker, x, x, ws, u), SS_OK);
+    assert_int_equal(book.calls, 0);
+    ss_feedback_destroy(feedback);
+    ss_tracker_destroy(tracker);
+    ss_workspace_destroy(ws);
+    assert_int_equal(book.held, 0);
+    fixture_free(&f);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_allocation_can_fail_without_a_leak),
         cmocka_unit_test(a_reused_workspace_allocates_only_the_result_and_a_solve_nothing),
         cmocka_unit_test(the_memory_asked_for_is_enough_and_less_is_refused_at_once),
         cmocka_unit_test(the_memory_asked_for_is_near_the_peak_on_large_jobs),
+        cmocka_unit_test(closed_loops_fail_cleanly_and_their_steps_allocate_nothing),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -119,5 +119,33 @@ def test_normalize_and_names():
         assert got["names"] == got["state_names"] == ["hub", "left leaf", "right"]
 
 
+def test_the_saved_gains_close_the_loop_at_the_saved_cost():
+    plant = write("A.txt", "2 0\n0 0.5\n"), write("B.txt", "1 0\n0 1\n")
+    run(*plant, "-k", 1, "--state-weight", "3,6", "--process-noise", 2, "-o", "loop.json")
+    made, read = json.load(open("loop.json")), result(*plant, "--evaluate", "loop.json")
+    cost_to_go = 3 + math.sqrt(12)
+    assert made["metric"] == "quadratic-cost" and made["sparsity"] == 1 and made["energy"] is None
+    assert math.isclose(made["objective"], 2 * (cost_to_go + 8))
+    assert math.isclose(made["steps"][0]["gains"][0][0], 2 * cost_to_go / (1 + cost_to_go))
+    assert read["steps"] == made["steps"] and math.isclose(read["objective"], made["objective"])
+    assert made["fully_actuated_cost"] < made["objective"] == made["round_robin_cost"]
+    sensed = result(*plant, "-k", 1, "--sensors", "--process-noise", 3)
+    assert math.isclose(sensed["steps"][0]["gains"][0][0], cost_to_go / (1 + cost_to_go))
+    assert "round robin" in run(*plant, "--metric", "quadratic-cost").stdout
+    assert "loop stable" in refusal(*plant, "--metric", "quadratic-cost", "--evaluate",
+                                    write("wrong.csv", "0,1\n0,1\n"), code=4)
+    assert "semidefinite" in refusal(*plant, "--state-weight", "1,-1")
+    assert "not stabilisable" in refusal(*stuck(), "--metric", "quadratic-cost", code=4)
+
+
+def test_weights_lower_the_energy_and_are_saved():
+    run(*ROOMS, "-s", 2, "--weighted", "-o", "weighted.json")
+    made, read = json.load(open("weighted.json")), result(*ROOMS, "--evaluate", "weighted.json")
+    assert made["weighted"] and made["lower_bound"] <= made["energy"]
+    assert math.isclose(read["energy"], made["energy"])
+    assert made["energy"] < result(*ROOMS, "-s", 2)["energy"]
+    assert math.isclose(sum(w * w for step in made["steps"] for w in step["weights"]), 10)
+
+
 if __name__ == "__main__":
     main(globals())

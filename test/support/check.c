@@ -46,6 +46,8 @@ ss_options *check_options(const scenario *p) {
     assert_int_equal(ss_options_set_transitions(options, p->moves, p->system.n, oracle_dimension(p),
                                                 p->starts, p->ends),
                      SS_OK);
+    assert_int_equal(ss_options_set_state_weight(options, p->system.n, p->q), SS_OK);
+    assert_int_equal(ss_options_set_process_noise(options, p->system.n, p->v), SS_OK);
     return options;
 }
 
@@ -69,7 +71,8 @@ answer check_run_on(const scenario *p, const ss_system *system, ss_method method
         }
     }
     assert_true(oracle_keeps_budget(p, a.weights));
-    assert_true(a.status != SS_OK || ss_schedule_rank(a.schedule) == oracle_dimension(p));
+    assert_true(a.status != SS_OK || p->metric == SS_METRIC_QUADRATIC_COST ||
+                ss_schedule_rank(a.schedule) == oracle_dimension(p));
     return a;
 }
 

@@ -16,6 +16,7 @@ typedef struct scenario {
     ss_metric metric;
     size_t outputs, moves; /* 0 is none */
     const double *c, *tolerances, *starts, *ends;
+    const double *q, *v; /* may be NULL */
 } scenario;
 
 static inline size_t oracle_dimension(const scenario *p) {
@@ -55,5 +56,12 @@ bool oracle_feasible(const scenario *p);
 
 /* One pass of Algorithm 1, or of its fixed-support variant. The caller frees the weights. */
 double *oracle_greedy(const scenario *p, double epsilon);
+
+/* The quadratic cost, by plain Riccati iteration in long double from P = I; infinity if that does
+ * not settle. `gains`, unless it is NULL, gets each step's m by n K. */
+double oracle_cycle_cost(const scenario *p, const double *weights, double *gains);
+
+/* The mean cost of those gains, by iterating the closed loop's covariance. */
+double oracle_covariance_cost(const scenario *p, const double *gains);
 
 #endif

@@ -22,9 +22,24 @@ static void write_band(const session *run, FILE *out, size_t first, size_t last,
     }
 }
 
-static void write_figures(const session *run, FILE *out) {
+static void write_cost_beside(FILE *out, const char *name, double cost, double own) {
+    if (isfinite(cost))
+        emit(out, "%-15s %.6g (ratio %.4g)\n", name, cost, own / cost);
+    else if (isinf(cost))
+        emit(out, "%-15s not stable\n", name);
+}
+
+static void write_costs(const session *run, FILE *out) {
+    double cost = ss_schedule_objective(run->schedule);
+    emit(out, "\n%-15s %.6g (the mean per step%s)\n", run->asked.sensors ? "squared error" : "cost",
+         cost, run->gains ? "; the gains are in the JSON" : "");
+    write_cost_beside(out, run->asked.sensors ? "all sensors" : "fully actuated", run->full_cost,
+                      cost);
+    write_cost_beside(out, "round robin", run->round_robin_cost, cost);
+}
+
+static void write_energies(const session *run, FILE *out) {
     const ss_schedule *schedule = run->schedule;
-    double gap = ss_schedule_gap(schedule);
     emit(out, "\nenergy          %.6g%s\n", ss_schedule_energy(schedule),
          run->prior.rows        ? " (the total posterior variance)"
          : run->tolerances.rows ? " (with the misses)"
@@ -36,6 +51,12 @@ static void write_figures(const session *run, FILE *out) {
         emit(out, "%-15s %.6g\n",
              run->transition_end.rows ? "transition" : METRIC_NAMES[run->metric],
              ss_schedule_objective(schedule));
+}
+
+static void write_figures(const session *run, FILE *out) {
+    const ss_schedule *schedule = run->schedule;
+    double gap = ss_schedule_gap(schedule);
+    (session_is_periodic(run) ? write_costs : write_energies)(run, out);
     if (ss_schedule_is_optimal(schedule))
         emit(out, "optimal         proved\n");
     else if (!run->asked.evaluate && run->asked.method == SS_METHOD_OPTIMIZE && isfinite(gap))
@@ -98,8 +119,9 @@ void write_chart(const session *run, FILE *out) {
     emit(out, "%zu states, ", run->n);
     if (run->c.rows)
         emit(out, "%zu outputs, ", run->p);
-    emit(out, "%zu %ss, at most %zu at each of %zu steps (%s)\n", run->m, session_device(run),
-         run->sparsity < run->m ? run->sparsity : run->m, horizon, write_origin(run));
+    emit(out, "%zu %ss, at most %zu at each of %zu steps%s (%s)\n", run->m, session_device(run),
+         run->sparsity < run->m ? run->sparsity : run->m, horizon,
+         session_is_periodic(run) ? ", repeating" : "", write_origin(run));
     for (size_t first = 0; first < horizon; first += STEPS_ACROSS)
         write_band(run, out, first, first + STEPS_ACROSS < horizon ? first + STEPS_ACROSS : horizon,
                    margin);

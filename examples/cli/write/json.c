@@ -90,11 +90,14 @@ static void write_objective(const session *run, FILE *out) {
     write_array(out, "costs", run->costs.values, 0, run->m);
     write_array(out, "tolerances", run->tolerances.values, 0, run->p);
     write_array(out, "prior", run->prior.values, run->n, run->n);
+    write_array(out, "state_weight", run->state_weight.values, run->n, run->n);
+    write_array(out, "process_noise", run->process_noise.values, run->n, run->n);
     write_array(out, "transition_start", run->transition_start.values, 0, run->n);
     write_array(out, "transition_end", run->transition_end.values, 0, run->p);
 }
 
-static void write_step(const session *run, FILE *out, size_t step) {
+/* `written` counts the activations so far. */
+static void write_step(const session *run, FILE *out, size_t step, size_t *written) {
     size_t count = 0;
     const size_t *actuators = ss_schedule_step(run->schedule, step, &count);
     emit(out, "%s\n    {\"actuators\": [", step ? "," : "");
@@ -108,6 +111,15 @@ static void write_step(const session *run, FILE *out, size_t step) {
             emit(out, "%s%.17g", i ? ", " : "", run->inputs[step * run->m + actuators[i]]);
         emit(out, "]");
     }
+    if (run->gains) {
+        emit(out, ", \"gains\": [");
+        for (size_t i = 0; i < count; i++) {
+            emit(out, "%s\n      ", i ? "," : "");
+            json_numbers(out, run->gains + (*written + i) * run->n, run->n);
+        }
+        emit(out, "]");
+    }
+    *written += count;
     emit(out, "}");
 }
 
@@ -130,6 +142,12 @@ void write_json(const session *run, FILE *out) {
          ss_schedule_is_optimal(schedule) ? "true" : "false",
          ss_schedule_was_repaired(schedule) ? "true" : "false",
          ss_schedule_stop_reason(schedule) != SS_OK ? "true" : "false");
+    if (run->asked.weighted)
+        emit(out, "  \"weighted\": true,\n");
+    if (session_is_periodic(run)) {
+        json_field(out, "fully_actuated_cost", run->full_cost);
+        json_field(out, "round_robin_cost", run->round_robin_cost);
+    }
     if (run->inputs) {
         json_field(out, "input_energy", run->input_energy);
         json_field(out, "residual", run->residual);
@@ -139,7 +157,7 @@ void write_json(const session *run, FILE *out) {
     write_objective(run, out);
     json_names(out, "names", &run->actuators);
     emit(out, "  \"steps\": [");
-    for (size_t step = 0; step < ss_schedule_horizon(schedule); step++)
-        write_step(run, out, step);
+    for (size_t step = 0, written = 0; step < ss_schedule_horizon(schedule); step++)
+        write_step(run, out, step, &written);
     emit(out, "\n  ]\n}\n");
 }

@@ -96,6 +96,9 @@ static void write_rows(const session *run, FILE *out, size_t left) {
 void write_svg(const session *run, FILE *out) {
     size_t horizon = ss_schedule_horizon(run->schedule);
     size_t letters = write_width(run->path ? "-1.00e+00" : "step");
+    bool periodic = session_is_periodic(run);
+    double value = (periodic ? ss_schedule_objective : ss_schedule_energy)(run->schedule);
+    double ratio = value / (periodic ? run->full_cost : run->full_energy);
     size_t rows = 0;
     for (size_t j = 0; j < run->m; j++) {
         size_t own = write_width(NAME_OF(&run->actuators, j));
@@ -111,11 +114,11 @@ void write_svg(const session *run, FILE *out) {
          "%zu\" "
          "font-family=\"sans-serif\" font-size=\"11\" fill=\"#222\">\n"
          "<rect width=\"100%%\" height=\"100%%\" fill=\"#fff\"/>\n"
-         "<text x=\"%d\" y=\"22\" font-size=\"13\">At most %zu of %zu %ss per step: energy %.4g",
+         "<text x=\"%d\" y=\"22\" font-size=\"13\">At most %zu of %zu %ss per step: %s %.4g",
          width, height, width, height, EDGE, run->sparsity < run->m ? run->sparsity : run->m,
-         run->m, session_device(run), ss_schedule_energy(run->schedule));
-    if (isfinite(ss_schedule_energy(run->schedule) / run->full_energy))
-        emit(out, ", %.3g times full", ss_schedule_energy(run->schedule) / run->full_energy);
+         run->m, session_device(run), periodic ? "cost" : "energy", value);
+    if (isfinite(ratio))
+        emit(out, ", %.3g times full", ratio);
     emit(out, "</text>\n<text x=\"%zu\" y=\"%d\" text-anchor=\"end\">step</text>\n", left - LETTER,
          TOP - 6);
     write_rows(run, out, left);

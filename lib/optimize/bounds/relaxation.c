@@ -110,6 +110,28 @@ static void fill_gaps(matrix t) {
             dense_row(t, i)[i] = trace;
 }
 
+/* The cost is convex in the weights, so it lies above its tangent, whose least value over the
+ * budget is the bound. */
+static ss_status evaluate_cycle(relaxation *r, double *bound) {
+    const selection *set = &r->weighted;
+    double used = 0;
+    double total = 0;
+    TRY(loop_measure(&r->loop, set));
+    if (!cost_of_loop(&r->loop).sound)
+        return SS_OK;
+    for (size_t step = 0; step < set->horizon; step++) {
+        TRY(context_poll(r->work->ctx));
+        loop_scores(&r->loop, set, step, r->slope + step * set->m, r->leverage + step * set->m);
+    }
+    for (size_t index = 0; index < selection_columns(set); index++)
+        used += set->on[index] ? r->weights[choice_of(r, index)] * r->slope[index] : 0;
+    TRY(best_total(r, &total));
+    r->value = r->loop.value;
+    double doubt = ROUNDING_MARGIN * r->loop.error * (r->value + total) + 2 * r->loop.excess;
+    *bound = fmax((r->value - (total - used) - doubt) * (1 - PROBLEM_TIE), DBL_MIN);
+    return SS_OK;
+}
+
 /* The worst case is approached through Tr(W - shift I)^-1, as the shift nears the least eigenvalue.
  * *bound stays 0 where there is none to be had. */
 static ss_status evaluate(relaxation *r, double closeness, double *bound) {
@@ -118,6 +140,8 @@ static ss_status evaluate(relaxation *r, double closeness, double *bound) {
     double total = 0;
     for (size_t index = 0; index < selection_columns(&r->weighted); index++)
         r->weighted.weight[index] = sqrt(r->weights[choice_of(r, index)]);
+    if (problem_is_periodic(work))
+        return evaluate_cycle(r, bound);
     TRY(factor_build(ctx, &work->bounding, &r->weighted, r->t));
     fill_gaps(r->t);
     if (!factor_invert(ctx, r->t, r->g))
@@ -225,6 +249,8 @@ void relaxation_restore(relaxation *r, const float *saved) {
 ss_status relaxation_need(relaxation *r) {
     problem *work = r->work;
     double total = 0;
+    if (problem_is_periodic(work))
+        return budget_best_total(work->ctx, r->whole, r->slope, &total);
     NEEDS(work->ctx, factor_build(work->ctx, &work->bounding, &r->weighted, r->t));
     return score(r, metric_norm(&work->goal, r->g, &r->scratch), &total);
 }
@@ -249,8 +275,14 @@ ss_status relaxation_create(problem *work, const budget *rules, relaxation *r) {
     r->t = dense_take(ctx, n, n);
     r->g = dense_take(ctx, n, n);
     r->scratch = metric_take_scratch(ctx, &work->goal, n, true);
+    if (problem_is_periodic(work)) {
+        (void)problem_loop(work, true, &r->loop);
+        r->round_work = 2 * problem_loop_work(work, true);
+    }
     NEEDS(ctx, relaxation_need(r));
-    TRY(rounding_of_states(ctx, &work->bounding, &work->rules.allowed, r->noise));
+    TRY(problem_is_periodic(work)
+            ? context_memory(ctx)
+            : rounding_of_states(ctx, &work->bounding, &work->rules.allowed, r->noise));
     dense_scale(r->noise, n, rules->weighted ? sqrt((double)rules->slots) : 1);
     relaxation_restore(r, NULL);
     return SS_OK;

@@ -19,6 +19,7 @@ typedef struct relaxation {
     double *noise, *previous, *ceiling;
     matrix t, g;
     metric_scratch scratch;
+    closed_loop loop; /* for a periodic problem, in place of the factors */
 } relaxation;
 
 /* Marks, among saved weights, the choices that are fixed. */

@@ -16,6 +16,9 @@ static const double MOST_HEAT = 4;
 static const double SWEEPS_FOR_UNIT_HEAT = 300;
 static const double POLISHING = 0.4;
 
+/* In a cycle the gap is shared by the slots, and most of it is the relaxation's. */
+static const double CYCLE_COOLING = 10;
+
 /* A wider gap says more of the bound than of the schedule. */
 static const double WIDEST_GAP = 4;
 
@@ -111,6 +114,9 @@ ss_status anneal_improve(problem *work, population *starts, double allowance) {
     double sweeps = allowance / swap_sweep_work(work);
     size_t width = sweeps >= LONG_SEARCH ? MOST_SIDE_BY_SIDE : 2;
     size_t rounds = (size_t)fmax(1, sqrt(sweeps / ((double)width * LONG_SEARCH)) + 0.5);
+    if (problem_is_periodic(work) && sweeps < LEAST_DESCENT * (double)starts->count &&
+        !context_counting(ctx))
+        return SS_OK;
     arena_mark mark = context_mark(ctx);
     batch all = {.work = work, .runs = starts};
     all.search_count = size_min(ctx->threads.wanted, MOST_SIDE_BY_SIDE);
@@ -131,7 +137,9 @@ ss_status anneal_improve(problem *work, population *starts, double allowance) {
         problem_stage(work, start + share * (0.1 + 0.9 * (double)round / (double)rounds),
                       start + share * (0.1 + 0.9 * (double)(round + 1) / (double)rounds));
         double gap = work->bound > 0 ? fmin(log(work->score.value / work->bound), WIDEST_GAP) : 1;
-        all.unit = gap / metric_directions(&work->goal, work->source.n);
+        all.unit =
+            gap / (problem_is_periodic(work) ? CYCLE_COOLING * (double)work->rules.slots
+                                             : metric_directions(&work->goal, work->source.n));
         for (size_t run = 0; run < width; run++) {
             selection_copy(&work->best, &starts->members[run]);
             starts->repaired[run] = work->repaired;

@@ -3,6 +3,7 @@
  * O(n^2) a try. */
 #include <math.h>
 
+#include "optimize/search/cycle_search.h"
 #include "optimize/search/swap.h"
 
 /* How many steps apart, on average, a double swap may reach. */
@@ -44,6 +45,22 @@ static double double_swap_outcome(local_search *state) {
     return state->work->goal.gain == GAIN_VOLUME ? 1 / ratio : 1 - gain / state->energy;
 }
 
+static double load_and_value(local_search *state, const size_t *leaving, const size_t *entering) {
+    const problem *work = state->work;
+    size_t m = state->current.m;
+    for (size_t i = 0; i < 2; i++) {
+        double *column = dense_row(state->incoming, i);
+        dense_get_column(columns_block(&work->source, entering[i] / m), entering[i] % m, column);
+        dense_scale(column, state->g.rows, selection_weight(&state->current, leaving[i]));
+        for (size_t row = 0; row < state->g.rows; row++) {
+            dense_row(state->four, row)[i] = column[row];
+            dense_row(state->four, row)[2 + i] =
+                dense_row(state->chosen, state->slot[leaving[i]])[row];
+        }
+    }
+    return double_swap_outcome(state);
+}
+
 size_t double_swap_try(local_search *state, size_t slot, double temperature) {
     const problem *work = state->work;
     size_t m = state->current.m;
@@ -56,16 +73,8 @@ size_t double_swap_try(local_search *state, size_t slot, double temperature) {
     for (size_t i = 0; i < 2; i++)
         if (state->current.on[entering[i]] || !work->rules.allowed.on[entering[i]])
             return 0;
-    for (size_t i = 0; i < 2; i++) {
-        double *column = dense_row(state->incoming, i);
-        dense_get_column(columns_block(&work->source, entering[i] / m), entering[i] % m, column);
-        dense_scale(column, state->g.rows, selection_weight(&state->current, leaving[i]));
-        for (size_t row = 0; row < state->g.rows; row++) {
-            dense_row(state->four, row)[i] = column[row];
-            dense_row(state->four, row)[2 + i] = dense_row(state->chosen, i ? other : slot)[row];
-        }
-    }
-    double outcome = double_swap_outcome(state);
+    double outcome = problem_is_periodic(work) ? cycle_outcome(state, 2, leaving, entering)
+                                               : load_and_value(state, leaving, entering);
     if (!(outcome > 0 && outcome < search_draw_ceiling(state, temperature)))
         return 0;
     search_swap(state, 2, leaving, entering, outcome, false);
@@ -73,6 +82,6 @@ size_t double_swap_try(local_search *state, size_t slot, double temperature) {
 }
 
 bool double_swap_is_possible(const problem *work) {
-    return columns_are_stored(&work->source) && work->goal.gain != GAIN_LENGTH &&
-           !work->tune.fixed_support;
+    return (columns_are_stored(&work->source) || problem_is_periodic(work)) &&
+           work->goal.gain != GAIN_LENGTH && !work->tune.fixed_support;
 }

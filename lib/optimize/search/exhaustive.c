@@ -18,6 +18,9 @@ static const double CLEAN_FULL = 1e-7;
 /* A leaf that could not be measured has a direction no stronger than this many times the noise. */
 static const double UNSETTLED_REACH = 1e3;
 
+/* A loop that is solved only once may be off by this share. */
+static const double CYCLE_DOUBT = 1e-4;
+
 typedef struct tree {
     problem *work;
     const support *fixed;
@@ -27,6 +30,7 @@ typedef struct tree {
     matrix stack, g;
     metric_scratch scratch;
     qr_accumulator into;
+    closed_loop loop; /* for a periodic problem, in place of the factors */
     selection chosen, schedule;
     double *noise, loudest;
     double leaf_work, spent, allowance;
@@ -76,16 +80,23 @@ static bool could_win(tree *search, matrix t) {
 
 static ss_status visit_leaf(tree *search, matrix t) {
     problem *work = search->work;
-    if (search->leaves++ % 64 == 0)
+    bool periodic = problem_is_periodic(work);
+    const selection *set = search->fixed ? &search->schedule : &search->chosen;
+    if (search->leaves++ % 64 == 0 || periodic)
         TRY(problem_progress(work, search->spent / search->allowance));
     search->spent += search->leaf_work;
-    if (!could_win(search, t))
+    if (!periodic && !could_win(search, t))
         return SS_OK;
-    search->spent += 50 * search->leaf_work;
     if (search->fixed)
         support_expand(work, &search->chosen, &search->schedule);
+    if (periodic) {
+        TRY(loop_solve(&search->loop, set, NULL));
+        if (!(search->loop.value < work->score.value * (1 + CYCLE_DOUBT)))
+            return SS_OK;
+    }
+    search->spent += (periodic ? 1 : 50) * search->leaf_work;
     verdict found;
-    TRY(problem_offer(work, search->fixed ? &search->schedule : &search->chosen, false, &found));
+    TRY(problem_offer(work, set, false, &found));
     search->unsettled |= !found.sound;
     return SS_OK;
 }
@@ -95,7 +106,8 @@ static ss_status visit_leaf(tree *search, matrix t) {
 static bool is_proof(const tree *search) {
     const verdict *best = &search->work->score;
     return search->spent <= search->allowance && best->sound &&
-           (!search->unsettled || UNSETTLED_REACH * search->loudest * sqrt(best->energy) < 1);
+           (!search->unsettled || problem_is_periodic(search->work) ||
+            UNSETTLED_REACH * search->loudest * sqrt(best->energy) < 1);
 }
 
 /* NOLINTNEXTLINE(misc-no-recursion): at most MOST_LEVELS deep */
@@ -115,9 +127,11 @@ static ss_status descend(tree *search, size_t from) {
             size_min(search->later[index] - beyond, rules->limit[step] - chosen->used[step]);
         if (chosen->total + here + beyond < rules->slots || search->spent > search->allowance)
             break;
-        search->into.t = dense_rows(search->stack, (chosen->total + 1) * n, n);
-        dense_copy(t, search->into.t);
-        factor_absorb_rows(search->work->ctx, &search->into, search->items[index]);
+        if (!problem_is_periodic(search->work)) {
+            search->into.t = dense_rows(search->stack, (chosen->total + 1) * n, n);
+            dense_copy(t, search->into.t);
+            factor_absorb_rows(search->work->ctx, &search->into, search->items[index]);
+        }
         selection_add(chosen, index);
         TRY(descend(search, index + 1));
         selection_remove(chosen, index);
@@ -159,6 +173,8 @@ ss_status exhaustive_search(problem *work, const support *fixed, double allowanc
     search.leaf_work = fixed ? 2 * fixed->merge_work : (double)n * (1200 + (double)(n * n));
     if (work->goal.shifted)
         search.leaf_work *= 2;
+    if (problem_is_periodic(work))
+        search.leaf_work = problem_loop_work(work, false);
     double row_bytes = (double)(n + KERNELS_MAX_LANES) * sizeof(double);
     if (work->truncated || rules->slots > MOST_LEVELS ||
         (double)((rules->slots + 1) * n) * row_bytes > MOST_BYTES ||
@@ -174,8 +190,11 @@ ss_status exhaustive_search(problem *work, const support *fixed, double allowanc
     search.chosen = selection_take_like(ctx, &rules->allowed);
     search.schedule = selection_take_like(ctx, &work->best);
     search.noise = TAKE(ctx, double, n);
+    if (problem_is_periodic(work))
+        (void)problem_loop(work, false, &search.loop);
     TRY(list_items(&search));
-    TRY(rounding_of_states(ctx, &work->source, &work->rules.allowed, search.noise));
+    if (!problem_is_periodic(work))
+        TRY(rounding_of_states(ctx, &work->source, &work->rules.allowed, search.noise));
     search.loudest = dense_largest(search.noise, n);
     factor_start(&work->source, dense_rows(search.stack, 0, n));
     TRY(descend(&search, 0));

@@ -4,6 +4,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "optimize/search/cycle_search.h"
+
 /* Taking a column out magnifies rounding by the reciprocal of its pivot; this much is let add up.
  */
 static const double MOST_DRIFT = 1e5;
@@ -23,21 +25,25 @@ ss_status search_create(const problem *work, local_search *out) {
         work->rules.weighted ? selection_take_weighted : selection_take_like;
     *out = (local_search){.work = work, .current = take(ctx, &work->best)};
     out->best = take(ctx, &work->best);
-    out->growth = TAKE(ctx, double, work->rules.slots);
-    out->chosen = dense_take(ctx, work->rules.slots, n);
     out->slot = TAKE(ctx, uint32_t, selection_columns(&work->best));
     out->index = TAKE(ctx, size_t, work->rules.slots);
     out->leaving = TAKE(ctx, size_t, m + 1);
+    double **by_actuator[] = {&out->a,     &out->b,           &out->length,
+                              &out->cross, &out->cross_twice, &out->outcome};
+    for (size_t i = 0; i < sizeof by_actuator / sizeof *by_actuator; i++)
+        *by_actuator[i] = dense_take(ctx, 1, m).data;
+    if (problem_is_periodic(work)) {
+        (void)problem_loop(work, false, &out->loop);
+        return problem_loop(work, false, &out->trial);
+    }
+    out->growth = TAKE(ctx, double, work->rules.slots);
+    out->chosen = dense_take(ctx, work->rules.slots, n);
     out->t = dense_take(ctx, n, n);
     out->g = dense_take(ctx, n, n);
     out->scratch = metric_take_scratch(ctx, &work->goal, n, true);
     out->into = factor_accumulator(ctx, out->t);
     out->x = dense_take(ctx, n, m);
     out->u = dense_take(ctx, metric_is_directed(&work->goal) ? work->goal.directions.width : n, m);
-    double **by_actuator[] = {&out->a,     &out->b,           &out->length,
-                              &out->cross, &out->cross_twice, &out->outcome};
-    for (size_t i = 0; i < sizeof by_actuator / sizeof *by_actuator; i++)
-        *by_actuator[i] = dense_take(ctx, 1, m).data;
     out->x_out = dense_take(ctx, 1, n).data;
     out->u_out = dense_take(ctx, 1, n).data;
     out->incoming = dense_take(ctx, 2, n);
@@ -57,6 +63,11 @@ static void note_best(local_search *state, double value) {
 void search_rebuild(local_search *state) {
     context *ctx = state->work->ctx;
     const metric_definition *goal = &state->work->goal;
+    if (metric_is_periodic(goal)) {
+        cycle_rebuild(state);
+        note_best(state, state->value);
+        return;
+    }
     factor_start(&state->work->source, state->t);
     factor_absorb_rows(ctx, &state->into, dense_rows(state->chosen, 0, state->current.total));
     state->drift = 0;
@@ -79,11 +90,14 @@ void search_start(local_search *state, const selection *set) {
     for (size_t index = selection_columns(set); index-- > 0;) {
         if (!set->on[index])
             continue;
-        dense_get_column(columns_visit(state->work->ctx, &state->path, index / set->m),
-                         index % set->m, dense_row(state->chosen, count));
-        dense_scale(dense_row(state->chosen, count), state->g.rows, selection_weight(set, index));
         state->slot[index] = (uint32_t)count;
         state->index[count++] = index;
+        if (problem_is_periodic(state->work))
+            continue;
+        double *column = dense_row(state->chosen, count - 1);
+        dense_get_column(columns_visit(state->work->ctx, &state->path, index / set->m),
+                         index % set->m, column);
+        dense_scale(column, state->g.rows, selection_weight(set, index));
     }
     selection_copy(&state->current, &state->best);
     state->best_value = state->ceiling = INFINITY;
@@ -175,22 +189,30 @@ void search_swap(local_search *state, size_t count, const size_t *leaving, const
     size_t n = state->g.rows;
     double ratio = 1;
     for (size_t i = 0; i < count; i++) {
+        selection_remove(&state->current, leaving[i]);
+        selection_add(&state->current, entering[i]);
+        if (state->current.weight)
+            state->current.weight[entering[i]] = state->current.weight[leaving[i]];
+        state->slot[entering[i]] = state->slot[leaving[i]];
+        state->index[state->slot[entering[i]]] = entering[i];
+    }
+    if (metric_is_periodic(goal)) {
+        cycle_accept(state);
+        if (state->loop.error <= VERDICT_TRUSTED)
+            note_best(state, state->value);
+        return;
+    }
+    for (size_t i = 0; i < count; i++) {
         double grown = update(state, dense_row(state->incoming, i), 1, goes_on);
         state->drift += sqrt(grown);
         ratio *= grown;
     }
     for (size_t i = 0; i < count; i++) {
-        uint32_t slot = state->slot[leaving[i]];
+        uint32_t slot = state->slot[entering[i]];
         double shrunk = update(state, dense_row(state->chosen, slot), -1, goes_on);
         state->drift += shrunk > 0 ? 1 / shrunk : INFINITY;
         ratio *= shrunk;
         dense_copy(dense_rows(state->incoming, i, 1), dense_rows(state->chosen, slot, 1));
-        selection_remove(&state->current, leaving[i]);
-        selection_add(&state->current, entering[i]);
-        if (state->current.weight)
-            state->current.weight[entering[i]] = state->current.weight[leaving[i]];
-        state->slot[entering[i]] = slot;
-        state->index[slot] = entering[i];
     }
     if (!(state->drift < MOST_DRIFT)) {
         state->extra_work += (double)(n * n * (2 * state->current.total + state->x.width));

@@ -38,6 +38,7 @@ typedef struct local_search {
     matrix four;     /* a double swap's columns, G times them and M times them */
     rotation turn;
     random_stream stream;
+    closed_loop loop, trial; /* for a periodic problem, in place of the columns and the factor */
 } local_search;
 
 ss_status search_create(const problem *work, local_search *out);

@@ -3,10 +3,15 @@
 
 #include <math.h>
 
+#include "optimize/search/cycle_search.h"
+
 #define NONE SIZE_MAX
 
 /* A descent goes on while new weights gain this much. */
 static const double WORTH_REWEIGHTING = 1e-6;
+
+/* In a cycle: for a swap, a double swap, and the covariances of those that are taken. */
+static const double SOLVES_PER_SLOT = 2.2;
 
 /* The outcome of each of the step's columns replacing `leaving`, and taking its weight. */
 static void score_swaps(local_search *state, size_t step, size_t leaving) {
@@ -83,25 +88,33 @@ static size_t visit(local_search *state, size_t step, double temperature) {
             state->leaving[count++] = index;
     if (count == 0 || state->current.used[step] == rules->allowed.used[step])
         return 0;
-    state->block = columns_visit(state->work->ctx, &state->path, step);
-    search_score_step(state);
+    bool periodic = problem_is_periodic(state->work);
+    if (!periodic) {
+        state->block = columns_visit(state->work->ctx, &state->path, step);
+        search_score_step(state);
+    }
     for (size_t i = 0; i < count && !state->broken; i++) {
-        score_swaps(state, step, state->leaving[i]);
+        if (periodic)
+            cycle_score_swaps(state, step, state->leaving[i], temperature);
+        else
+            score_swaps(state, step, state->leaving[i]);
         size_t entering = choose(state, step, temperature);
-        if (entering != NONE) {
+        if (entering == NONE)
+            continue;
+        if (!periodic) {
             dense_get_column(state->block, entering % m, state->incoming.data);
             dense_scale(state->incoming.data, state->g.rows,
                         selection_weight(&state->current, state->leaving[i]));
-            search_swap(state, 1, &state->leaving[i], &entering, state->outcome[entering % m],
-                        i + 1 < count);
-            swaps++;
         }
+        search_swap(state, 1, &state->leaving[i], &entering, state->outcome[entering % m],
+                    i + 1 < count);
+        swaps++;
     }
     return swaps;
 }
 
 size_t swap_sweep(local_search *state, double temperature) {
-    bool slow = state->x.rows * state->x.width > 10000;
+    bool slow = problem_is_periodic(state->work) || state->x.rows * state->x.width > 10000;
     size_t swaps = 0;
     for (size_t step = state->current.horizon;
          step-- > 0 && !state->broken && !state->work->tune.fixed_support;) {
@@ -127,6 +140,8 @@ size_t swap_sweep(local_search *state, double temperature) {
 }
 
 double swap_sweep_work(const problem *work) {
+    if (problem_is_periodic(work))
+        return (double)work->rules.slots * SOLVES_PER_SLOT * problem_loop_work(work, false) + 1;
     double n = (double)work->source.n;
     double m = (double)work->source.m + 4;
     double sweep = (double)work->source.horizon * (n * (n + 16) * m + 1500) +

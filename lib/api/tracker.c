@@ -1,0 +1,74 @@
+/* The tracker tracker. */
+#include "api/request.h"
+
+static ss_status create(context *ctx, const ss_system *system, size_t sparsity,
+                        const ss_options *options, ss_tracker **out) {
+    REQUIRE(ctx, out);
+    *out = NULL;
+    REQUIRE(ctx, system);
+    if (system->model.sensors)
+        return FAIL(ctx, SS_ERROR_UNSUPPORTED, "tracking has no meaning for a system of sensors");
+    if (options->cap || options->tune.fixed_support || options->tolerances.data ||
+        options->state_weight.data)
+        return FAIL(
+            ctx, SS_ERROR_UNSUPPORTED,
+            "the tracker looks one step ahead, so a cap, a fixed support, tolerances and a state "
+            "weight have no meaning for it; scale the outputs to weigh them");
+    ss_options own = *request_defaults();
+    own.horizon =
+        system->model.steps ? system->model.steps : !options->budgets.data && !options->mask.data;
+    own.budgets = options->budgets;
+    own.mask = options->mask;
+    own.costs = options->costs;
+    request asked;
+    TRY(request_make(ctx, system, sparsity, &own, &asked));
+    ctx->memory_advice = NULL;
+    arena home = call_home(ctx);
+    ss_tracker *tracker = arena_take(&home, 1, sizeof *tracker);
+    tracking tool;
+    tracker_prepare(ctx->kernel, &system->model, &asked, &home, &tool);
+    TRY(call_settle_home(ctx, &home, SS_OK));
+    *tracker = (ss_tracker){home, tool};
+    *out = tracker;
+    return SS_OK;
+}
+
+ss_status ss_tracker_create(const ss_system *system, size_t sparsity, const ss_options *options,
+                            ss_workspace *ws, ss_tracker **out) {
+    call frame;
+    return call_end(&frame, create(call_begin(&frame, ws, NULL), system, sparsity,
+                                   options ? options : request_defaults(), out));
+}
+
+static ss_status input(context *ctx, ss_tracker *tracker, const double *x, const double *reference,
+                       double *u) {
+    REQUIRE(ctx, tracker);
+    REQUIRE(ctx, x);
+    REQUIRE(ctx, reference);
+    REQUIRE(ctx, u);
+    TRY(call_check_finite(ctx, "x", x, tracker->tool.system.n));
+    TRY(call_check_finite(ctx, "reference", reference, tracker->tool.system.p));
+    if (!tracker_input(&tracker->tool, x, reference, u))
+        return FAIL(ctx, SS_ERROR_PRECISION,
+                    "the next state or the inputs overflow double precision");
+    ss_tracker_set_step(tracker, tracker->tool.step + 1);
+    return SS_OK;
+}
+
+ss_status ss_tracker_input(ss_tracker *tracker, const double *x, const double *reference,
+                           ss_workspace *ws, double *u) {
+    call frame;
+    return call_end(&frame, input(call_begin(&frame, ws, NULL), tracker, x, reference, u));
+}
+
+void ss_tracker_set_step(ss_tracker *tracker, size_t step) {
+    if (tracker)
+        tracker->tool.step = step % tracker->tool.period;
+}
+
+void ss_tracker_destroy(ss_tracker *tracker) {
+    if (!tracker)
+        return;
+    arena home = tracker->home;
+    arena_clear(&home);
+}

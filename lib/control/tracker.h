@@ -1,0 +1,39 @@
+/* Sparse tracking: the u with at most s non-zeros that minimises |C (A x + B u) - reference|^2 +
+ * sum cost u^2. */
+#ifndef SS_CONTROL_TRACKER_H
+#define SS_CONTROL_TRACKER_H
+
+#include "matroid/budget.h"
+
+/* A call makes at most this many swaps for each actuator that it may choose. */
+enum { TRACKER_SWAPS = 4 };
+
+typedef struct tracking {
+    const kernels *kernel;
+    plant system;
+    size_t period, step;
+    size_t *limit;       /* at each step */
+    unsigned char *mask; /* NULL allows all */
+    double *costs;
+    double
+        *scale;   /* for each B, what gives each column, with its cost, length 1; 0 if it is zero */
+    size_t count; /* of chosen actuators */
+    size_t *chosen, *best;
+    size_t changes;  /* in this call */
+    size_t *resting; /* until which change each column that has moved is left where it is */
+    double behind;   /* how much more the chosen miss than the best */
+    matrix table;   /* each chosen one's share in the fit of every column, and last of the target */
+    matrix inverse; /* of their Gram matrix */
+    double *left, *overlap; /* each column's square, and product with the target, past that fit */
+    double *gram, *along, *target, *output, *state;
+    matrix t, block;
+} tracking;
+
+/* The arrays go to `home`, whose state tells whether that worked. */
+void tracker_prepare(const kernels *kernel, const plant *system, const request *asked, arena *home,
+                     tracking *out);
+
+/* For the tracker's step. False if something overflowed. */
+bool tracker_input(tracking *tool, const double *x, const double *reference, double *u);
+
+#endif

@@ -1,0 +1,105 @@
+/* Judges closed loops, and words the refusals. */
+#include "riccati/cost.h"
+
+#include <math.h>
+
+#include "rank/reachable.h"
+
+/* Rounding lends every input a little hold on every mode. A loop that rests on that has no digit of
+ * its cost right, and is not stable. */
+static const double NO_DIGITS = 1e-2;
+
+verdict cost_of_loop(const closed_loop *loop) {
+    verdict found = verdict_unsound(0);
+    found.error = loop->error;
+    found.sound = isfinite(loop->value) && loop->error <= VERDICT_TRUSTED;
+    if (found.sound)
+        found.value = fmax(0, loop->value - loop->excess);
+    return found;
+}
+
+static ss_status measure(context *ctx, const riccati_model *model, const selection *set,
+                         verdict *out, size_t *worst) {
+    arena_mark mark = context_mark(ctx);
+    closed_loop loop;
+    size_t columns = context_counting(ctx) ? set->m : 0;
+    for (size_t step = 0; step < set->horizon && columns < set->m; step++)
+        columns = size_max(columns, set->used[step]);
+    TRY(loop_create(ctx, model, set->horizon, columns, true, &loop));
+    TRY(loop_measure(&loop, set));
+    *out = cost_of_loop(&loop);
+    *worst = loop.worst;
+    return context_release(ctx, mark, SS_OK);
+}
+
+ss_status cost_verdict(context *ctx, const riccati_model *model, const selection *set,
+                       verdict *out) {
+    size_t worst = 0;
+    return measure(ctx, model, set, out, &worst);
+}
+
+ss_status cost_check_unstable(context *ctx, verdict found) {
+    if (found.sound || !(found.error < NO_DIGITS))
+        return SS_OK;
+    return FAIL(ctx, SS_ERROR_PRECISION,
+                "the loop is stable, but so barely that rounding leaves no six digits of its cost; "
+                "serve more at each step, or sample faster");
+}
+
+static ss_status measure_all(context *ctx, const riccati_model *model, const request *asked,
+                             verdict *found, size_t *worst) {
+    arena_mark mark = context_mark(ctx);
+    budget rules;
+    TRY_TAKING(ctx, budget_create(ctx, model->system, asked, &rules));
+    return context_release(ctx, mark, measure(ctx, model, &rules.allowed, found, worst));
+}
+
+static ss_status explain_plant(context *ctx, const plant *system, size_t worst) {
+    plant whole = *system;
+    size_t reached = 0;
+    whole.c = NULL;
+    whole.p = whole.reachable = system->n;
+    if (!system->steps && !system->continuous)
+        TRY(reachable_dimension(ctx, &whole, &reached, NULL));
+    if (reached == system->n)
+        return FAIL(ctx, SS_ERROR_PRECISION,
+                    "the system is %s, but the cost is beyond double precision even with every %s "
+                    "on; rescale the states and the costs, or sample faster",
+                    plant_property(system), plant_device(system));
+    return FAIL(
+        ctx, SS_ERROR_NOT_CONTROLLABLE,
+        "the system is not %s: as far as double precision can tell, no %s %s one of its modes "
+        "that do not decay, which involves state %zu (counting from 0); add one that does",
+        system->sensors ? "detectable" : "stabilisable", plant_device(system),
+        system->sensors ? "sees" : "moves", worst);
+}
+
+ss_status cost_explain(context *ctx, const plant *system, const request *asked,
+                       bool fixed_support) {
+    request everything = {.horizon = plant_pairs(system), .sparsity = system->m};
+    riccati_model model;
+    verdict found = verdict_unsound(0);
+    size_t worst = 0;
+    TRY_TAKING(ctx, riccati_model_create(ctx, system, asked, &model));
+    NEEDS(ctx, measure_all(ctx, &model, asked, &found, &worst));
+    NEEDS(ctx, explain_plant(ctx, system, 0));
+    TRY(measure_all(ctx, &model, &everything, &found, &worst));
+    TRY(cost_check_unstable(ctx, found));
+    if (!found.sound)
+        return explain_plant(ctx, system, worst);
+    TRY(measure_all(ctx, &model, asked, &found, &worst));
+    if (!found.sound)
+        return FAIL(ctx, SS_ERROR_BUDGET_TOO_TIGHT,
+                    "the loop is not stable even with every %s on that the mask and the budgets "
+                    "allow, though it is with all of them; allow more",
+                    plant_device(system));
+    return FAIL(ctx, SS_ERROR_NONE_FOUND,
+                "no %s was found that makes the loop stable, as far as double precision can tell, "
+                "with %zu of the %ss at each of %zu steps, though "
+                "all of them together do; raise the sparsity%s%s",
+                fixed_support ? "fixed support" : "cycle", asked->sparsity, plant_device(system),
+                asked->horizon, asked->cap || asked->budgets ? " and the budgets or the cap" : "",
+                fixed_support                 ? ", or let the schedule vary in time"
+                : asked->cap || system->steps ? ""
+                                              : ", or lengthen the period");
+}

@@ -1,0 +1,22 @@
+/* The verdict on a repeated schedule, and the reason where there is none to be had. */
+#ifndef SS_RICCATI_COST_H
+#define SS_RICCATI_COST_H
+
+#include "gramian/verdict.h"
+#include "riccati/closed_loop.h"
+
+/* Of a loop that has been measured. It is sound if it is stable and the value can be trusted. It
+ * says nothing of the rank or the energy. */
+verdict cost_of_loop(const closed_loop *loop);
+
+/* Measures the selection's loop. */
+ss_status cost_verdict(context *ctx, const riccati_model *model, const selection *set,
+                       verdict *out);
+
+/* Why a selection that is not sound may not be called unstable; SS_OK if it may. */
+ss_status cost_check_unstable(context *ctx, verdict found);
+
+/* Fails with the reason why no schedule was found. */
+ss_status cost_explain(context *ctx, const plant *system, const request *asked, bool fixed_support);
+
+#endif

@@ -1,0 +1,22 @@
+/* What the cost of a repeated schedule depends on: the plant, Q, V and the costs. For sensors the
+ * plant is the dual, in which Q and V change places. */
+#ifndef SS_RICCATI_MODEL_H
+#define SS_RICCATI_MODEL_H
+
+#include "matroid/budget.h"
+
+typedef struct riccati_model {
+    const plant *system;
+    double *gain; /* of each actuator: 1 / sqrt(cost) */
+    matrix q, v;
+    /* What has been added to the diagonal of a singular Q. Without it the best feedback would leave
+     * alone a mode that Q does not see, even one that grows. */
+    double *added;
+    double faint; /* a squared weight at which an actuator does little but keep the cost finite */
+} riccati_model;
+
+/* Refuses a Q or V that is not positive semidefinite. Its arrays stay in the workspace. */
+ss_status riccati_model_create(context *ctx, const plant *system, const request *asked,
+                               riccati_model *out);
+
+#endif
