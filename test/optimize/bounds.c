@@ -62,6 +62,7 @@ TEST(every_bound_is_below_the_optimum_of_every_mix) {
 }
 
 TEST(every_bound_holds_on_badly_scaled_plants) {
+    check_not_emulated();
     random_stream stream = {162};
     for (size_t trial = 0; trial < 120; trial++) {
         scenario p = {sample_gaussian(&stream, 4, 3, 0, pow(10, 2 * random_signed(&stream))),
@@ -177,6 +178,31 @@ TEST(weighted_schedules_beat_unweighted_ones_and_keep_their_bound) {
     }
 }
 
+/* Whole numbers and zeros make Gramians that are exactly singular, and columns that tie. */
+TEST(every_bound_holds_on_singular_plants) {
+    check_not_emulated();
+    random_stream stream = {165};
+    size_t solved = 0;
+    for (size_t trial = 0; trial < 500; trial++) {
+        mix drawn;
+        double bounds[BOUNDS];
+        mix_draw(&stream, 0, &drawn);
+        scenario p = drawn.job;
+        p.system = sample_integer(&stream, p.system.n, p.system.m, p.system.steps);
+        p.fixed_support = false;
+        double optimum = oracle_optimum(&p);
+        double slack = fabs(optimum) + (p.metric == SS_METRIC_LOG_DET);
+        if (isfinite(optimum))
+            bounds_of(&p, bounds);
+        for (size_t kind = 0; kind < BOUNDS && isfinite(optimum); kind++)
+            assert_true(bounds[kind] <= optimum + 1e-9 * slack);
+        solved += isfinite(optimum) != 0;
+        sample_free(&p.system);
+        sample_free(&drawn.job.system);
+    }
+    assert_true(solved > 200);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_bound_is_below_the_optimum_of_every_mix),
@@ -184,6 +210,7 @@ int main(void) {
         cmocka_unit_test(effort_buys_a_rising_bound_until_the_gap_is_met),
         cmocka_unit_test(weights_reach_their_closed_form),
         cmocka_unit_test(weighted_schedules_beat_unweighted_ones_and_keep_their_bound),
+        cmocka_unit_test(every_bound_holds_on_singular_plants),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

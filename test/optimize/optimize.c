@@ -44,6 +44,7 @@ TEST(small_jobs_are_optimal_and_the_bound_is_below_the_optimum) {
 
 /* At this effort there are too many choices to search, and at the default there are not. */
 TEST(the_search_nears_the_exhaustive_optimum) {
+    check_not_emulated();
     random_stream stream = {32};
     double log_excess[4] = {0};
     enum { TRIALS = 8 };

@@ -21,7 +21,6 @@ typedef struct limits {
     problem *work;
     double *each; /* on eigenvalue i */
     double *tail; /* on the sum of eigenvalues i .. n-1 */
-
     qr_accumulator into;
     column_cursor path;
     matrix rotated, basis, image;
@@ -92,6 +91,24 @@ static void limit_tails(limits *known, size_t q, double noise, double stretch) {
     }
 }
 
+/* A singular P has no row for its null space, which the later columns do reach. Row i becomes what
+ * is left of the unit vector that the rows before it cover least. */
+static void extend_basis(limits *known, size_t i) {
+    context *ctx = known->work->ctx;
+    size_t n = known->basis.rows;
+    matrix before = dense_rows(known->basis, 0, i);
+    double *row = dense_row(known->basis, i);
+    size_t least = 0;
+    ctx->kernel->column_dots(before, before, row);
+    for (size_t j = 0; j < n; j++)
+        least = row[j] < row[least] ? j : least;
+    memset(row, 0, n * sizeof *row);
+    row[least] = 1;
+    for (size_t e = 0; e < 2 * i; e++)
+        dense_add(row, dense_row(before, e % i), n, -dense_dot(row, dense_row(before, e % i), n));
+    dense_scale(row, n, 1 / dense_length(row, n));
+}
+
 static ss_status apply_cut(limits *known, size_t later_slots) {
     problem *work = known->work;
     size_t n = work->bounding.n;
@@ -103,8 +120,10 @@ static ss_status apply_cut(limits *known, size_t later_slots) {
     for (size_t i = 0; i < n; i++) {
         size_t row = known->order[n - 1 - i];
         dense_copy(dense_rows(known->rotated, row, 1), dense_rows(known->basis, i, 1));
-        if (known->squares[row] > 0)
+        if (known->squares[row] > DBL_MIN / DBL_EPSILON)
             dense_scale(dense_row(known->basis, i), n, 1 / sqrt(known->squares[row]));
+        else
+            extend_basis(known, i);
         known->sums[i] = known->rest[i] = 0;
     }
     add_prior(known);
