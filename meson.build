@@ -29,6 +29,13 @@ threads = dependency('threads')
 public_include = include_directories('include')
 
 subdir('lib')
+if get_option('package') == 'python'
+  subdir('examples/python')
+endif
+if get_option('package') != 'none'
+  subdir_done()
+endif
+
 subdir('pkgconfig')
 install_headers('include/sparsched.h', 'examples/cpp/sparsched.hpp')
 

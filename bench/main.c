@@ -1,4 +1,4 @@
-/* Runs the benchmarks that are named, or all of them. */
+/* Runs the benchmarks that are named, or all but the last, which only serves another. */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -31,6 +31,7 @@ static const struct {
     {"proofs", "The gap of random unstable plants, as effort grows", bench_proofs},
     {"replanning", "Replanning from the old schedule", bench_replanning},
     {"high", "ss_schedule_optimize at effort 30, two threads", bench_high},
+    {"calls", "Small calls, as data for ./dev bench python", bench_calls},
 };
 
 enum { COUNT = sizeof SECTIONS / sizeof *SECTIONS };
@@ -73,7 +74,7 @@ int main(int argc, char **argv) {
     }
     printf("sparsched %s against OpenBLAS's %s kernel\n", ss_version(), baseline_kernel());
     bool passed = true;
-    for (size_t i = 0; i < (argc == 1 ? COUNT : (size_t)argc - 1); i++)
+    for (size_t i = 0; i < (argc == 1 ? COUNT - 1 : (size_t)argc - 1); i++)
         passed &= run_apart(argv[0], argc == 1 ? SECTIONS[i].name : argv[i + 1]);
     return passed ? EXIT_SUCCESS : EXIT_FAILURE;
 }

@@ -33,6 +33,7 @@ sample timing_big_network(void);
 const char *timing_verdict(bool met);
 
 /* The benchmarks. */
+void bench_calls(void);
 void bench_dense(void);
 void bench_passes(void);
 void bench_first(void);

@@ -178,6 +178,11 @@ sealed = custom_target(
   ],
 )
 
+# A package has that object inside it, and installs no library.
+if get_option('package') != 'none'
+  subdir_done()
+endif
+
 libsparsched = shared_library(
   'sparsched',
   sealed,

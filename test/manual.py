@@ -1,8 +1,8 @@
 """Compiles and runs the code in the README and docs/, against the installed library.
 
 A `c` block with a main is a program. Any other is a fragment, and goes into FRAME, which the manual
-describes in docs/api.md. `sh` blocks run in a copy of examples/models, and `cpp`, `rust` and `go`
-blocks are programs on the bindings. `console` blocks are set-up commands that CI runs elsewhere.
+describes in docs/api.md. `sh` blocks run in a copy of examples/models, and blocks in the other
+languages are programs on the bindings. `console` blocks are set-up commands that CI runs elsewhere.
 """
 
 import os
@@ -42,14 +42,13 @@ int main(void) {
 # The file that a block becomes, and the command that runs it.
 LANGUAGES = {
     "c": ("main.c", f"cc -std=c11 -Wall -Werror main.c {FLAGS} && ./a.out"),
-    "cpp": (
-        "main.cpp",
-        f"c++ -std=c++17 -I{ROOT}/examples/cpp main.cpp $(pkg-config --cflags eigen3) {FLAGS}"
-        " && ./a.out",
-    ),
+    "cpp": ("main.cpp",
+            f"c++ -std=c++17 main.cpp $(pkg-config --cflags eigen3) {FLAGS} && ./a.out"),
     "rust": ("src/main.rs", "cargo run --offline"),
     # Go's own cache would remember where the library was installed in an earlier run.
     "go": ("main.go", "GOCACHE=$PWD/.cache GOPROXY=off GOFLAGS=-buildvcs=false go run ."),
+    "python": ("main.py", "python3 main.py"),
+    "octave": ("main.m", "octave -qf main.m"),
     "sh": ("main.sh", "bash -euo pipefail main.sh"),
 }
 
@@ -62,7 +61,8 @@ def prepare(folder):
         f'[dependencies]\nsparsched = {{ path = "{ROOT}/examples/rust" }}\n'
     )
     (folder / "go.mod").write_text(
-        f"module manual\ngo 1.19\nrequire sparsched v0.1.0\nreplace sparsched => {ROOT}/examples/go\n"
+        "module manual\ngo 1.19\nrequire example.org/sparsched v0.2.0\n"
+        f"replace example.org/sparsched => {ROOT}/examples/go\n"
     )
 
 
@@ -88,7 +88,7 @@ def main():
             printed = ""
             for language, code in re.findall(r"^```(\w+)\n(.*?)^```$", text, re.M | re.S):
                 if language == "output":
-                    assert code == printed, f"{page.name} shows\n{code}\nand the code gives\n{printed}"
+                    assert code == printed, f"{page.name} shows\n{code}\nand gets\n{printed}"
                 elif language != "console":
                     printed = run_block(page, language, code, Path(folder))
 

@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.16)
 project(sparsched-cpp C CXX)
 
-find_package(sparsched 0.1 REQUIRED)
+find_package(sparsched 0.2 REQUIRED)
 find_package(Eigen3 REQUIRED NO_MODULE)
 
 enable_testing()
@@ -12,3 +12,5 @@ foreach(kind sparsched static)
   target_link_libraries(test-${kind} PRIVATE sparsched::${kind} Eigen3::Eigen)
   add_test(NAME ${kind} COMMAND test-${kind})
 endforeach()
+
+target_compile_definitions(test-static PRIVATE EIGEN_DEFAULT_TO_ROW_MAJOR)

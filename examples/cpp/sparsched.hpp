@@ -1,14 +1,21 @@
 // RAII handles over libsparsched, with Eigen matrices in and out. C++17; failures throw Error.
+// sparsched.h states what each call does.
 #ifndef SPARSCHED_HPP
 #define SPARSCHED_HPP
 
+#include <cstddef>
 #include <cstdint>
+#include <exception>
+#include <functional>
 #include <memory>
+#include <memory_resource>
 #include <stdexcept>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include <Eigen/Core>
+#include <Eigen/SparseCore>
 #include <sparsched.h>
 
 namespace sparsched {
@@ -27,6 +34,10 @@ class Error : public std::runtime_error {
     ss_status status_;
 };
 
+inline std::string version() {
+    return ss_version();
+}
+
 namespace detail {
 
 template <typename T, void (*Destroy)(T *)> struct Deleter {
@@ -36,6 +47,16 @@ template <typename T, void (*Destroy)(T *)> struct Deleter {
 };
 template <typename T, void (*Destroy)(T *)> using Handle = std::unique_ptr<T, Deleter<T, Destroy>>;
 
+using Vector = Eigen::Ref<const Eigen::VectorXd>;
+using Sparse = Eigen::SparseMatrix<double, Eigen::RowMajor>;
+
+// MatrixXd's own order is a setting of the user's build, so this one's is stated.
+using Columns = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::ColMajor>;
+constexpr ss_layout LAYOUT = Eigen::MatrixXd::IsRowMajor ? SS_ROW_MAJOR : SS_COL_MAJOR;
+
+// What a progress callback threw, until the library has returned.
+inline thread_local std::exception_ptr thrown;
+
 inline void require(bool condition, const char *message) {
     if (!condition)
         throw Error(SS_ERROR_ARGUMENT, message);
@@ -44,6 +65,34 @@ inline void require(bool condition, const char *message) {
 inline std::size_t size(Eigen::Index count) {
     return static_cast<std::size_t>(count);
 }
+
+inline Eigen::Index index(std::size_t count) {
+    return static_cast<Eigen::Index>(count);
+}
+
+inline std::size_t side(const Eigen::MatrixXd &square) {
+    require(square.rows() == square.cols(), "the matrix must be square");
+    return size(square.rows());
+}
+
+template <typename Matrix> void require_pair(const Matrix &a, Eigen::Index states) {
+    require(a.rows() == a.cols() && states == a.rows(),
+            "A must be square, and the other matrix must have as many states");
+}
+
+struct Rows {
+    std::vector<std::size_t> starts{0}, columns;
+    std::vector<double> values;
+    explicit Rows(const Sparse &m) {
+        for (Eigen::Index row = 0; row < m.rows(); row++) {
+            for (Sparse::InnerIterator entry(m, row); entry; ++entry) {
+                columns.push_back(size(entry.col()));
+                values.push_back(entry.value());
+            }
+            starts.push_back(values.size());
+        }
+    }
+};
 
 } // namespace detail
 
@@ -55,21 +104,49 @@ class Workspace {
         check(ss_workspace_create(&raw));
         handle_.reset(raw);
     }
+    // The scratch, and each handle made through it, come from `memory`, which must outlive them.
+    explicit Workspace(std::pmr::memory_resource &memory) {
+        ss_workspace *raw = nullptr;
+        check(ss_workspace_create_with_allocator(allocate, release, &memory, &raw));
+        handle_.reset(raw);
+    }
     void set_limit(std::size_t bytes) const {
         check(ss_workspace_set_limit(get(), bytes));
     }
     [[nodiscard]] std::size_t peak() const {
         return ss_workspace_peak(get());
     }
+    void trim() const {
+        ss_workspace_trim(get());
+    }
     [[nodiscard]] ss_workspace *get() const {
         return handle_.get();
     }
     void check(ss_status status) const {
+        if (detail::thrown)
+            std::rethrow_exception(std::exchange(detail::thrown, nullptr));
         if (status != SS_OK)
             throw Error(status, ss_workspace_message(get()));
     }
+    // Runs a call whose last arguments are the workspace and one output.
+    template <typename T, typename Call, typename... Arguments>
+    T output(Call call, Arguments... arguments) const {
+        T value{};
+        check(call(arguments..., get(), &value));
+        return value;
+    }
 
   private:
+    static void *allocate(void *memory, std::size_t bytes) noexcept {
+        try {
+            return static_cast<std::pmr::memory_resource *>(memory)->allocate(bytes);
+        } catch (...) {
+            return nullptr;
+        }
+    }
+    static void release(void *memory, void *block, std::size_t bytes) noexcept {
+        static_cast<std::pmr::memory_resource *>(memory)->deallocate(block, bytes);
+    }
     detail::Handle<ss_workspace, ss_workspace_destroy> handle_;
 };
 
@@ -81,13 +158,16 @@ class Schedule {
         return ss_schedule_horizon(get());
     }
     [[nodiscard]] std::vector<std::size_t> step(std::size_t k) const {
-        std::size_t count = 0;
-        const std::size_t *actuators = ss_schedule_step(get(), k, &count);
-        detail::require(actuators != nullptr, "the step is past the horizon");
-        return {actuators, actuators + count};
+        return list(ss_schedule_step, k);
+    }
+    [[nodiscard]] std::vector<double> weights(std::size_t k) const {
+        return list(ss_schedule_weights, k);
     }
     [[nodiscard]] double energy() const {
         return ss_schedule_energy(get());
+    }
+    [[nodiscard]] double energy_error() const {
+        return ss_schedule_energy_error(get());
     }
     [[nodiscard]] double objective() const {
         return ss_schedule_objective(get());
@@ -98,62 +178,94 @@ class Schedule {
     [[nodiscard]] double gap() const {
         return ss_schedule_gap(get());
     }
+    [[nodiscard]] std::size_t rank() const {
+        return ss_schedule_rank(get());
+    }
     [[nodiscard]] bool is_optimal() const {
         return ss_schedule_is_optimal(get()) != 0;
+    }
+    [[nodiscard]] bool was_repaired() const {
+        return ss_schedule_was_repaired(get()) != 0;
+    }
+    [[nodiscard]] ss_status stop_reason() const {
+        return ss_schedule_stop_reason(get());
     }
     [[nodiscard]] const ss_schedule *get() const {
         return handle_.get();
     }
 
   private:
+    template <typename T>
+    std::vector<T> list(const T *(*getter)(const ss_schedule *, std::size_t, std::size_t *),
+                        std::size_t k) const {
+        std::size_t count = 0;
+        const T *first = getter(get(), k, &count);
+        detail::require(first != nullptr, "the step is past the horizon");
+        return {first, first + count};
+    }
     detail::Handle<ss_schedule, ss_schedule_destroy> handle_;
 };
 
+// A setter of named options returns them, and one of temporary options hands them on.
+// NOLINTBEGIN(bugprone-macro-parentheses)
+#define SPARSCHED_SETTER(name, parameters, call)                                                   \
+    Options &name parameters & {                                                                   \
+        return check(call);                                                                        \
+    }                                                                                              \
+    Options name parameters && {                                                                   \
+        return std::move(check(call));                                                             \
+    }
+// NOLINTEND(bugprone-macro-parentheses)
+
 class Options {
   public:
+    // Given the fraction done, the best objective and the bound. True stops the call.
+    using Progress = std::function<bool(double, double, double)>;
+    using Mask = Eigen::Matrix<bool, Eigen::Dynamic, Eigen::Dynamic>;
+
     Options() {
         ss_options *raw = nullptr;
         check(ss_options_create(&raw));
         handle_.reset(raw);
     }
-    Options &horizon(std::size_t steps) {
-        return check(ss_options_set_horizon(get(), steps));
+    // On the workspace's memory.
+    explicit Options(const Workspace &ws)
+        : handle_(ws.output<ss_options *>(ss_options_create_with_workspace)) {
     }
-    Options &metric(ss_metric metric) {
-        return check(ss_options_set_metric(get(), metric));
-    }
-    Options &effort(double effort) {
-        return check(ss_options_set_effort(get(), effort));
-    }
-    Options &gap(double gap) {
-        return check(ss_options_set_gap(get(), gap));
-    }
-    Options &seed(std::uint64_t seed) {
-        return check(ss_options_set_seed(get(), seed));
-    }
-    Options &threads(std::size_t count) {
-        return check(ss_options_set_threads(get(), count));
-    }
-    Options &time_limit(double seconds) {
-        return check(ss_options_set_time_limit(get(), seconds));
-    }
-    Options &start(const Schedule &from) {
-        return check(ss_options_set_start(get(), from.get()));
-    }
-    Options &budgets(const std::vector<std::size_t> &each) {
-        return check(ss_options_set_budgets(get(), each.size(), each.data()));
-    }
-    Options &costs(const Eigen::VectorXd &each) {
-        return check(ss_options_set_costs(get(), detail::size(each.size()), each.data()));
-    }
+    SPARSCHED_SETTER(horizon, (std::size_t steps), ss_options_set_horizon(get(), steps))
+    SPARSCHED_SETTER(metric, (ss_metric metric), ss_options_set_metric(get(), metric))
+    SPARSCHED_SETTER(epsilon, (double initial, double divisor = 10),
+                     ss_options_set_epsilon(get(), initial, divisor))
+    SPARSCHED_SETTER(effort, (double effort), ss_options_set_effort(get(), effort))
+    SPARSCHED_SETTER(gap, (double gap), ss_options_set_gap(get(), gap))
+    SPARSCHED_SETTER(seed, (std::uint64_t seed), ss_options_set_seed(get(), seed))
+    SPARSCHED_SETTER(threads, (std::size_t count), ss_options_set_threads(get(), count))
+    SPARSCHED_SETTER(time_limit, (double seconds), ss_options_set_time_limit(get(), seconds))
+    SPARSCHED_SETTER(start, (const Schedule &from), ss_options_set_start(get(), from.get()))
+    SPARSCHED_SETTER(max_activations, (std::size_t count),
+                     ss_options_set_max_activations(get(), count))
+    SPARSCHED_SETTER(fixed_support, (bool fixed = true), ss_options_set_fixed_support(get(), fixed))
+    SPARSCHED_SETTER(weighted, (bool weighted = true), ss_options_set_weighted(get(), weighted))
+    SPARSCHED_SETTER(budgets, (const std::vector<std::size_t> &each),
+                     ss_options_set_budgets(get(), each.size(), each.data()))
+    SPARSCHED_SETTER(costs, (const Eigen::VectorXd &each),
+                     ss_options_set_costs(get(), detail::size(each.size()), each.data()))
+    SPARSCHED_SETTER(tolerances, (const Eigen::VectorXd &each),
+                     ss_options_set_tolerances(get(), detail::size(each.size()), each.data()))
+    SPARSCHED_SETTER(prior, (const Eigen::MatrixXd &p),
+                     ss_options_set_prior(get(), detail::side(p), p.data()))
+    SPARSCHED_SETTER(state_weight, (const Eigen::MatrixXd &q),
+                     ss_options_set_state_weight(get(), detail::side(q), q.data()))
+    SPARSCHED_SETTER(process_noise, (const Eigen::MatrixXd &v),
+                     ss_options_set_process_noise(get(), detail::side(v), v.data()))
     // A row for each step, true where the actuator is available.
-    Options &mask(const Eigen::Matrix<bool, Eigen::Dynamic, Eigen::Dynamic> &available) {
-        using Table = Eigen::Matrix<unsigned char, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
-        const Table table = available.cast<unsigned char>();
-        return check(ss_options_set_mask(get(), detail::size(table.rows()),
-                                         detail::size(table.cols()), table.data()));
-    }
-    // For the setters that are not wrapped here.
+    SPARSCHED_SETTER(mask, (const Mask &available), set_mask(available))
+    // A column for each transition.
+    SPARSCHED_SETTER(transitions, (const detail::Columns &starts, const detail::Columns &ends),
+                     set_transitions(starts, ends))
+    // What it throws stops the call, and is thrown from there.
+    SPARSCHED_SETTER(progress, (Progress callback), set_progress(std::move(callback)))
+
     [[nodiscard]] ss_options *get() const {
         return handle_.get();
     }
@@ -164,47 +276,238 @@ class Options {
             throw Error(status, ss_options_message(get()));
         return *this;
     }
+    [[nodiscard]] ss_status set_mask(const Mask &available) const {
+        using Table = Eigen::Matrix<unsigned char, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
+        const Table table = available.cast<unsigned char>();
+        return ss_options_set_mask(get(), detail::size(table.rows()), detail::size(table.cols()),
+                                   table.data());
+    }
+    [[nodiscard]] ss_status set_transitions(const detail::Columns &starts,
+                                            const detail::Columns &ends) const {
+        detail::require(starts.cols() == ends.cols(), "there must be as many starts as ends");
+        return ss_options_set_transitions(get(), detail::size(ends.cols()),
+                                          detail::size(starts.rows()), detail::size(ends.rows()),
+                                          starts.data(), ends.data());
+    }
+    ss_status set_progress(Progress callback) {
+        progress_ = std::make_unique<Progress>(std::move(callback));
+        return ss_options_set_progress(get(), *progress_ ? relay : nullptr, progress_.get());
+    }
+    static int relay(void *callback, double fraction, double objective, double bound) {
+        try {
+            return (*static_cast<Progress *>(callback))(fraction, objective, bound) ? 1 : 0;
+        } catch (...) {
+            detail::thrown = std::current_exception();
+            return 1;
+        }
+    }
     detail::Handle<ss_options, ss_options_destroy> handle_;
+    std::unique_ptr<Progress> progress_;
+};
+
+#undef SPARSCHED_SETTER
+
+struct Guarantee {
+    double alpha, beta, bound;
 };
 
 // Any Eigen matrix, block or expression converts to the arguments here.
 class System {
   public:
-    // A period above 0 samples continuous A and B with a zero-order hold.
-    System(const Eigen::MatrixXd &a, const Eigen::MatrixXd &b, double period = 0) {
-        detail::require(a.rows() == a.cols() && b.rows() == a.rows(),
-                        "A must be square, and B must have as many rows");
-        const Workspace ws;
+    // A period above 0, here and below, samples continuous matrices with a zero-order hold.
+    System(const Eigen::MatrixXd &a, const Eigen::MatrixXd &b, double period = 0,
+           const Workspace &ws = {}) {
+        detail::require_pair(a, b.rows());
         const std::size_t n = detail::size(b.rows());
         const std::size_t m = detail::size(b.cols());
-        ss_system *raw = nullptr;
-        ws.check(period == 0 ? ss_system_create_from_arrays(n, m, a.data(), b.data(), SS_COL_MAJOR,
-                                                            ws.get(), &raw)
-                             : ss_system_create_continuous_from_arrays(
-                                   n, m, a.data(), b.data(), SS_COL_MAJOR, period, ws.get(), &raw));
-        handle_.reset(raw);
+        *this = period == 0 ? make(ws, ss_system_create_from_arrays, n, m, a.data(), b.data(),
+                                   detail::LAYOUT)
+                            : make(ws, ss_system_create_continuous_from_arrays, n, m, a.data(),
+                                   b.data(), detail::LAYOUT, period);
     }
+    static System sensors(const Eigen::MatrixXd &a, const Eigen::MatrixXd &c, double period = 0,
+                          const Workspace &ws = {}) {
+        detail::require_pair(a, c.cols());
+        const std::size_t n = detail::size(c.cols());
+        const std::size_t m = detail::size(c.rows());
+        System made = period == 0 ? make(ws, ss_system_create_sensors_from_arrays, n, m, a.data(),
+                                         c.data(), detail::LAYOUT)
+                                  : make(ws, ss_system_create_continuous_sensors_from_arrays, n, m,
+                                         a.data(), c.data(), detail::LAYOUT, period);
+        made.sensors_ = true;
+        return made;
+    }
+    static System with_mass(const Eigen::MatrixXd &e, const Eigen::MatrixXd &a,
+                            const Eigen::MatrixXd &b, double period = 0, const Workspace &ws = {}) {
+        detail::require_pair(a, b.rows());
+        detail::require_pair(a, detail::index(detail::side(e)));
+        return make(ws, ss_system_create_with_mass_from_arrays, detail::size(b.rows()),
+                    detail::size(b.cols()), e.data(), a.data(), b.data(), detail::LAYOUT, period);
+    }
+    static System sparse(const detail::Sparse &a, const detail::Sparse &b,
+                         const Workspace &ws = {}) {
+        detail::require_pair(a, b.rows());
+        const detail::Rows x(a);
+        const detail::Rows y(b);
+        return make(ws, ss_system_create_from_csr, detail::size(b.rows()), detail::size(b.cols()),
+                    x.starts.data(), x.columns.data(), x.values.data(), y.starts.data(),
+                    y.columns.data(), y.values.data());
+    }
+    static System time_varying(const std::vector<Eigen::MatrixXd> &a,
+                               const std::vector<Eigen::MatrixXd> &b, const Workspace &ws = {}) {
+        detail::require(!a.empty() && a.size() == b.size(), "each step needs an A and a B");
+        std::vector<double> all_a;
+        std::vector<double> all_b;
+        for (std::size_t k = 0; k < a.size(); k++) {
+            detail::require_pair(a[k], b[0].rows());
+            detail::require(b[k].rows() == b[0].rows() && b[k].cols() == b[0].cols(),
+                            "each B must have the same shape");
+            all_a.insert(all_a.end(), a[k].data(), a[k].data() + a[k].size());
+            all_b.insert(all_b.end(), b[k].data(), b[k].data() + b[k].size());
+        }
+        return make(ws, ss_system_create_time_varying_from_arrays, a.size(),
+                    detail::size(b[0].rows()), detail::size(b[0].cols()), all_a.data(),
+                    all_b.data(), detail::LAYOUT);
+    }
+    [[nodiscard]] System with_outputs(const Eigen::MatrixXd &c, const Workspace &ws = {}) const {
+        detail::require(c.cols() == states(), "C must have a column for each state");
+        return make(ws, ss_system_create_with_outputs_from_arrays, get(), detail::size(c.rows()),
+                    c.data(), detail::LAYOUT);
+    }
+    [[nodiscard]] System with_sparse_outputs(const detail::Sparse &c,
+                                             const Workspace &ws = {}) const {
+        detail::require(c.cols() == states(), "C must have a column for each state");
+        const detail::Rows rows(c);
+        return make(ws, ss_system_create_with_outputs_from_csr, get(), detail::size(c.rows()),
+                    rows.starts.data(), rows.columns.data(), rows.values.data());
+    }
+    [[nodiscard]] System with_target_states(const std::vector<std::size_t> &targets,
+                                            const Workspace &ws = {}) const {
+        return make(ws, ss_system_create_with_target_states, get(), targets.size(), targets.data());
+    }
+
     [[nodiscard]] Eigen::Index states() const {
-        return static_cast<Eigen::Index>(ss_system_states(get()));
+        return detail::index(ss_system_states(get()));
     }
     [[nodiscard]] Eigen::Index actuators() const {
-        return static_cast<Eigen::Index>(ss_system_actuators(get()));
+        return detail::index(ss_system_actuators(get()));
+    }
+    [[nodiscard]] Eigen::Index outputs() const {
+        return detail::index(ss_system_outputs(get()));
+    }
+    [[nodiscard]] bool is_of_sensors() const {
+        return sensors_;
+    }
+    // The discrete A, and B or for sensors C.
+    [[nodiscard]] std::pair<Eigen::MatrixXd, Eigen::MatrixXd>
+    matrices(std::size_t step = 0, const Workspace &ws = {}) const {
+        Eigen::MatrixXd a(states(), states());
+        Eigen::MatrixXd b(sensors_ ? actuators() : states(), sensors_ ? states() : actuators());
+        ws.check(ss_system_matrices(get(), step, detail::LAYOUT, ws.get(), a.data(), b.data()));
+        return {a, b};
+    }
+    [[nodiscard]] Eigen::MatrixXd output_matrix(const Workspace &ws = {}) const {
+        Eigen::MatrixXd c(outputs(), states());
+        ws.check(ss_system_output_matrix(get(), detail::LAYOUT, ws.get(), c.data()));
+        return c;
+    }
+    // Column k of the inputs is u(k), and of the result y(k).
+    [[nodiscard]] Eigen::MatrixXd simulate(const detail::Vector &x0, const detail::Columns &inputs,
+                                           const Workspace &ws = {}) const {
+        detail::require(x0.size() == states() && inputs.rows() == actuators(),
+                        "x0 needs a value for each state, and the inputs a row for each actuator");
+        detail::Columns path(outputs(), inputs.cols() + 1);
+        ws.check(ss_system_simulate(get(), detail::size(inputs.cols()), x0.data(), inputs.data(),
+                                    ws.get(), path.data()));
+        return path;
+    }
+
+    [[nodiscard]] double spectral_radius(const Workspace &ws = {}) const {
+        return ws.output<double>(ss_system_spectral_radius, get());
     }
     [[nodiscard]] std::size_t reachable_dimension(const Workspace &ws = {}) const {
-        std::size_t dimension = 0;
-        ws.check(ss_reachable_dimension(get(), ws.get(), &dimension));
-        return dimension;
+        return ws.output<std::size_t>(ss_reachable_dimension, get());
     }
+    // In its columns.
+    [[nodiscard]] Eigen::MatrixXd unreachable_basis(const Workspace &ws = {}) const {
+        detail::Columns basis(outputs(), outputs());
+        std::size_t count = 0;
+        ws.check(ss_unreachable_basis(get(), ws.get(), basis.data(), &count));
+        return basis.leftCols(detail::index(count));
+    }
+    [[nodiscard]] std::size_t least_sparsity(const Workspace &ws = {}) const {
+        return ws.output<std::size_t>(ss_least_sparsity, get());
+    }
+    [[nodiscard]] std::pair<std::size_t, std::size_t>
+    horizon_bounds(std::size_t sparsity, const Workspace &ws = {}) const {
+        std::pair<std::size_t, std::size_t> bounds;
+        ws.check(ss_horizon_bounds(get(), sparsity, ws.get(), &bounds.first, &bounds.second));
+        return bounds;
+    }
+    [[nodiscard]] std::size_t shortest_horizon(std::size_t sparsity, const Options &options = {},
+                                               const Workspace &ws = {}) const {
+        return ws.output<std::size_t>(ss_shortest_horizon, get(), sparsity, options.get());
+    }
+    [[nodiscard]] std::size_t least_sparsity_for_horizon(const Options &options = {},
+                                                         const Workspace &ws = {}) const {
+        return ws.output<std::size_t>(ss_least_sparsity_for_horizon, get(), options.get());
+    }
+    [[nodiscard]] double fully_actuated_energy(const Options &options = {},
+                                               const Workspace &ws = {}) const {
+        return ws.output<double>(ss_fully_actuated_energy, get(), options.get());
+    }
+    [[nodiscard]] double lower_bound(std::size_t sparsity, const Options &options = {},
+                                     const Workspace &ws = {}) const {
+        return ws.output<double>(ss_lower_bound, get(), sparsity, options.get());
+    }
+    [[nodiscard]] Guarantee greedy_guarantee(double epsilon, double optimal_energy,
+                                             const Options &options = {},
+                                             const Workspace &ws = {}) const {
+        Guarantee out{};
+        ws.check(ss_greedy_guarantee(get(), options.get(), epsilon, optimal_energy, ws.get(),
+                                     &out.alpha, &out.beta, &out.bound));
+        return out;
+    }
+    [[nodiscard]] std::size_t memory_needed(std::size_t sparsity, const Options &options = {},
+                                            ss_method method = SS_METHOD_OPTIMIZE,
+                                            const Workspace &ws = {}) const {
+        return ws.output<std::size_t>(ss_memory_needed, get(), method, sparsity, options.get());
+    }
+
     [[nodiscard]] Schedule schedule(std::size_t sparsity, const Options &options = {},
                                     ss_method method = SS_METHOD_OPTIMIZE,
                                     const Workspace &ws = {}) const {
         ss_schedule *raw = nullptr;
-        ws.check(ss_schedule_by_method(get(), method, sparsity, options.get(), ws.get(), &raw));
-        return Schedule(raw);
+        const ss_status status =
+            ss_schedule_by_method(get(), method, sparsity, options.get(), ws.get(), &raw);
+        return adopt(raw, status, ws);
+    }
+    // Each step's actuators, and their weights unless there are none.
+    [[nodiscard]] Schedule evaluate(const std::vector<std::vector<std::size_t>> &steps,
+                                    const Options &options = {},
+                                    const std::vector<std::vector<double>> &weights = {},
+                                    const Workspace &ws = {}) const {
+        std::vector<std::size_t> counts;
+        std::vector<std::size_t> chosen;
+        std::vector<double> flat;
+        for (std::size_t k = 0; k < steps.size(); k++) {
+            counts.push_back(steps[k].size());
+            chosen.insert(chosen.end(), steps[k].begin(), steps[k].end());
+            if (weights.empty())
+                continue;
+            detail::require(weights.size() == steps.size() && weights[k].size() == steps[k].size(),
+                            "each actuator of each step needs a weight");
+            flat.insert(flat.end(), weights[k].begin(), weights[k].end());
+        }
+        ss_schedule *raw = nullptr;
+        const ss_status status =
+            ss_schedule_create(get(), steps.size(), counts.data(), chosen.data(),
+                               flat.empty() ? nullptr : flat.data(), options.get(), ws.get(), &raw);
+        return adopt(raw, status, ws);
     }
     [[nodiscard]] Eigen::MatrixXd gramian(const Schedule &schedule,
                                           const Workspace &ws = {}) const {
-        Eigen::MatrixXd w(states(), states());
+        Eigen::MatrixXd w(outputs(), outputs());
         ws.check(ss_schedule_gramian(schedule.get(), get(), ws.get(), w.data()));
         return w;
     }
@@ -213,27 +516,41 @@ class System {
     }
 
   private:
+    struct Owned {
+        ss_system *raw;
+    };
+    explicit System(Owned owned) : handle_(owned.raw) {
+    }
+    template <typename Call, typename... Arguments>
+    static System make(const Workspace &ws, Call call, Arguments... arguments) {
+        return System(Owned{ws.output<ss_system *>(call, arguments...)});
+    }
+    static Schedule adopt(ss_schedule *raw, ss_status status, const Workspace &ws) {
+        Schedule made(raw);
+        ws.check(status);
+        return made;
+    }
     detail::Handle<ss_system, ss_system_destroy> handle_;
+    bool sensors_ = false;
 };
 
+// In these three, a step allocates nothing for plain vectors. A result that is returned by
+// reference is valid until the next call.
 class Steering {
   public:
-    Steering(const System &system, const Schedule &schedule)
-        : states_(system.states()),
-          inputs_(system.actuators(), static_cast<Eigen::Index>(schedule.horizon())) {
-        const Workspace scratch;
-        ss_steering *raw = nullptr;
-        scratch.check(ss_steering_create(system.get(), schedule.get(), scratch.get(), &raw));
-        handle_.reset(raw);
+    Steering(const System &system, const Schedule &schedule, const Workspace &ws = {})
+        : handle_(ws.output<ss_steering *>(ss_steering_create, system.get(), schedule.get())),
+          outputs_(system.outputs()), state_(system.states()), energies_(system.actuators()),
+          steps_(detail::Columns::Zero(system.actuators(), detail::index(schedule.horizon()))),
+          inputs_(steps_) {
     }
-    // Column k is u(k), valid until the next solve. It allocates nothing for plain vectors.
-    const Eigen::MatrixXd &solve(const Eigen::Ref<const Eigen::VectorXd> &x0,
-                                 const Eigen::Ref<const Eigen::VectorXd> &xf) {
-        detail::require(x0.size() == states_ && xf.size() == states_,
-                        "x0 and xf must have a value for each state");
-        ws_.check(ss_steering_solve(handle_.get(), x0.data(), xf.data(), ws_.get(), inputs_.data(),
+    // Column k is u(k).
+    const Eigen::MatrixXd &solve(const detail::Vector &x0, const detail::Vector &xf) {
+        detail::require(x0.size() == state_.size() && xf.size() == outputs_,
+                        "x0 must have a value for each state, and xf for each output");
+        ws_.check(ss_steering_solve(handle_.get(), x0.data(), xf.data(), ws_.get(), steps_.data(),
                                     &energy_, &residual_));
-        return inputs_;
+        return inputs_ = steps_;
     }
     [[nodiscard]] double energy() const {
         return energy_;
@@ -241,14 +558,111 @@ class Steering {
     [[nodiscard]] double residual() const {
         return residual_;
     }
+    // The last solve's energy, by actuator.
+    const Eigen::VectorXd &energies() {
+        ws_.check(ss_steering_energies(handle_.get(), steps_.data(), ws_.get(), energies_.data()));
+        return energies_;
+    }
+    // For sensors: x(0), from readings whose column k is y(k).
+    const Eigen::VectorXd &estimate(const Eigen::Ref<const Eigen::MatrixXd> &readings) {
+        detail::require(readings.rows() == steps_.rows() && readings.cols() == steps_.cols(),
+                        "the readings need a row for each sensor and a column for each step");
+        steps_ = readings;
+        ws_.check(ss_steering_estimate(handle_.get(), steps_.data(), ws_.get(), state_.data()));
+        return state_;
+    }
 
   private:
     Workspace ws_;
     detail::Handle<ss_steering, ss_steering_destroy> handle_;
-    Eigen::Index states_;
+    Eigen::Index outputs_;
+    Eigen::VectorXd state_, energies_;
+    detail::Columns steps_;
     Eigen::MatrixXd inputs_;
     double energy_ = 0;
     double residual_ = 0;
+};
+
+// May be shared between threads.
+class Feedback {
+  public:
+    using Result = Eigen::Ref<Eigen::VectorXd>;
+
+    Feedback(const System &system, const Schedule &schedule, const Workspace &ws = {})
+        : handle_(ws.output<ss_feedback *>(ss_feedback_create, system.get(), schedule.get())),
+          n_(system.states()), m_(system.actuators()), sensors_(system.is_of_sensors()) {
+    }
+    [[nodiscard]] double cost() const {
+        return ss_feedback_cost(handle_.get());
+    }
+    // K, or for sensors L.
+    [[nodiscard]] Eigen::MatrixXd gains(std::size_t step) const {
+        Eigen::MatrixXd out(sensors_ ? n_ : m_, sensors_ ? m_ : n_);
+        run(true, [&](ss_workspace *ws) {
+            return ss_feedback_gains(handle_.get(), step, detail::LAYOUT, ws, out.data());
+        });
+        return out;
+    }
+    void input(std::size_t step, const detail::Vector &x, Result u) const {
+        run(x.size() == n_ && u.size() == m_, [&](ss_workspace *ws) {
+            return ss_feedback_input(handle_.get(), step, x.data(), ws, u.data());
+        });
+    }
+    void estimate(std::size_t step, const detail::Vector &x, const detail::Vector &readings,
+                  Result out) const {
+        run(x.size() == n_ && readings.size() == m_ && out.size() == n_, [&](ss_workspace *ws) {
+            return ss_feedback_estimate(handle_.get(), step, x.data(), readings.data(), ws,
+                                        out.data());
+        });
+    }
+    // `u` may be empty.
+    void predict(std::size_t step, const detail::Vector &x, const detail::Vector &u,
+                 Result next) const {
+        run(x.size() == n_ && (u.size() == m_ || u.size() == 0) && next.size() == n_,
+            [&](ss_workspace *ws) {
+                return ss_feedback_predict(handle_.get(), step, x.data(),
+                                           u.size() ? u.data() : nullptr, ws, next.data());
+            });
+    }
+
+  private:
+    // Only a failure needs a workspace, for its message.
+    template <typename Call> static void run(bool fits, Call call) {
+        detail::require(fits, "a vector does not have a value for each state, or actuator");
+        if (call(nullptr) == SS_OK)
+            return;
+        const Workspace ws;
+        ws.check(call(ws.get()));
+    }
+    detail::Handle<ss_feedback, ss_feedback_destroy> handle_;
+    Eigen::Index n_, m_;
+    bool sensors_;
+};
+
+class Tracker {
+  public:
+    Tracker(const System &system, std::size_t sparsity, const Options &options = {},
+            const Workspace &ws = {})
+        : handle_(
+              ws.output<ss_tracker *>(ss_tracker_create, system.get(), sparsity, options.get())),
+          states_(system.states()), outputs_(system.outputs()), u_(system.actuators()) {
+    }
+    const Eigen::VectorXd &input(const detail::Vector &x, const detail::Vector &reference) {
+        detail::require(x.size() == states_ && reference.size() == outputs_,
+                        "x must have a value for each state, and the reference for each output");
+        ws_.check(
+            ss_tracker_input(handle_.get(), x.data(), reference.data(), ws_.get(), u_.data()));
+        return u_;
+    }
+    void set_step(std::size_t step) {
+        ss_tracker_set_step(handle_.get(), step);
+    }
+
+  private:
+    Workspace ws_;
+    detail::Handle<ss_tracker, ss_tracker_destroy> handle_;
+    Eigen::Index states_, outputs_;
+    Eigen::VectorXd u_;
 };
 
 } // namespace sparsched

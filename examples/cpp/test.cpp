@@ -49,12 +49,86 @@ void errors_carry_the_message() {
     expect(false, "it throws");
 }
 
+bool near(double got, double wanted) {
+    return std::abs(got - wanted) < 1e-9;
+}
+
+void analyses() {
+    const Eigen::MatrixXd a = Eigen::Vector2d(0.5, 0).asDiagonal();
+    const Eigen::MatrixXd b = Eigen::Vector2d(2, 1).asDiagonal();
+    const auto system = sparsched::System::sparse(a.sparseView(), b.sparseView());
+    const auto &kept = sparsched::Options().horizon(1);
+    auto moved = sparsched::Options().horizon(1).seed(1);
+    expect(system.least_sparsity_for_horizon(kept) == 2 &&
+               near(system.fully_actuated_energy(moved), 1.25),
+           "temporary options live on");
+    expect(system.least_sparsity() == 1 && system.shortest_horizon(1) == 2 &&
+               system.horizon_bounds(1).second == 2,
+           "the horizons");
+    expect(near(system.spectral_radius(), 0.5) && system.lower_bound(1) <= 2, "the bounds");
+    expect(near(system.greedy_guarantee(5, 2).alpha, 0.5), "the guarantee");
+    expect(near(system.evaluate({{0}, {1}}, {}, {{2}, {1}}).energy(), 1.25), "weights count");
+    expect(sparsched::System::with_mass(b, b * a, b * b).matrices().second.isApprox(b),
+           "E divides");
+    expect(near(std::abs(sparsched::System(a, b.col(0)).unreachable_basis()(1, 0)), 1),
+           "the basis");
+    const auto first = system.with_sparse_outputs(b.topRows(1).sparseView());
+    expect(first.output_matrix() == b.topRows(1) &&
+               near(first.simulate(Eigen::Vector2d(4, 0), b)(0, 1), 12),
+           "outputs");
+    const auto sensors = sparsched::System::sensors(a, b);
+    sparsched::Steering reader(sensors, sensors.schedule(1));
+    expect(reader.estimate(Eigen::Matrix2d({{0, 4}, {7, 0}})).isApprox(Eigen::Vector2d(4, 7)),
+           "x(0) is found");
+}
+
+void feedback_is_its_gains() {
+    const Eigen::Matrix2d a({{1.1, 1}, {0, 0.5}});
+    const Eigen::Vector2d x(1, 2);
+    const auto options = sparsched::Options().metric(SS_METRIC_QUADRATIC_COST);
+    const sparsched::System system(a, Eigen::Vector2d(0, 1));
+    const auto sensors = sparsched::System::sensors(a, Eigen::RowVector2d(1, 0));
+    const sparsched::Feedback law(system, system.schedule(1, options));
+    const sparsched::Feedback filter(sensors, sensors.schedule(1, options));
+    Eigen::VectorXd u(1);
+    Eigen::Vector2d next;
+    law.input(0, x, u);
+    law.predict(0, x, u, next);
+    expect(u.isApprox(-law.gains(0) * x) && next.isApprox(a * x + Eigen::Vector2d(0, u(0))),
+           "u = -K x");
+    filter.estimate(0, x, Eigen::VectorXd::Zero(1), next);
+    expect(next.isApprox(x - filter.gains(0)), "the filter corrects by L");
+}
+
+void hooks_and_progress() {
+    const sparsched::System system(Eigen::Matrix2d::Identity(), Eigen::Matrix2d::Identity());
+    std::vector<char> room(1 << 22);
+    std::pmr::monotonic_buffer_resource memory(room.data(), room.size(),
+                                               std::pmr::null_memory_resource());
+    const sparsched::Workspace ws(memory);
+    const auto made = system.schedule(1, sparsched::Options(ws), SS_METHOD_GREEDY, ws);
+    const auto *place = reinterpret_cast<const char *>(made.get());
+    expect(place > room.data() && place < &room.back() && ws.peak() <= system.memory_needed(1),
+           "the hooks are used");
+    try {
+        (void)system.schedule(1, sparsched::Options().progress([](double, double, double) -> bool {
+            throw std::range_error("");
+        }));
+    } catch (const std::range_error &) {
+        return;
+    }
+    expect(false, "a callback's exception comes back");
+}
+
 } // namespace
 
 int main() {
     try {
         schedules_and_steers();
         errors_carry_the_message();
+        analyses();
+        feedback_is_its_gains();
+        hooks_and_progress();
     } catch (const std::exception &error) {
         std::cerr << "failed: " << error.what() << '\n';
         return 1;

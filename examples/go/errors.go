@@ -2,7 +2,8 @@
 //
 // Matrices are row-major slices, and steps and actuators count from 0. Systems and schedules may be
 // shared between goroutines. Their memory is freed when they are collected, or sooner by Close,
-// which must not race with another call; a closed value gives errors and zeros.
+// which must not race with another call; a closed value gives errors and zeros. A copy of a value
+// shares its handle, and closing one closes all.
 package sparsched
 
 // #cgo pkg-config: sparsched
@@ -10,6 +11,7 @@ package sparsched
 import "C"
 
 import (
+	"context"
 	"fmt"
 	"unsafe"
 )
@@ -41,12 +43,26 @@ func (s Status) Error() string { return C.GoString(C.ss_status_string(C.ss_statu
 type Error struct {
 	Status  Status
 	Message string
+	cause   error // the context's, if that is what stopped the call
 }
 
 func (e *Error) Error() string { return "sparsched: " + e.Message }
 
 // Unwrap gives the Status.
 func (e *Error) Unwrap() error { return e.Status }
+
+// Is makes a call that its context stopped match the context's error too, and after a deadline
+// ErrTimeLimit.
+func (e *Error) Is(target error) bool {
+	return e.cause != nil && (target == e.cause || target == ErrTimeLimit && e.cause == context.DeadlineExceeded)
+}
+
+func misuse(format string, values ...any) error {
+	return &Error{Status: ErrArgument, Message: fmt.Sprintf(format, values...)}
+}
+
+// Version is the running library's.
+func Version() string { return C.GoString(C.ss_version()) }
 
 func check(status C.ss_status, message *C.char) error {
 	if status == C.SS_OK {
@@ -55,7 +71,7 @@ func check(status C.ss_status, message *C.char) error {
 	if *message == 0 {
 		message = C.ss_status_string(status)
 	}
-	return &Error{Status(status), C.GoString(message)}
+	return &Error{Status: Status(status), Message: C.GoString(message)}
 }
 
 // checkLength makes sure that a slice has the values the library will read: the product of sizes.
@@ -69,7 +85,7 @@ func checkLength(name string, length int, sizes ...int) error {
 		left /= size
 	}
 	if left != 1 {
-		return &Error{ErrArgument, fmt.Sprintf("%s has %d values, which does not fit the sizes %v", name, length, sizes)}
+		return misuse("%s has %d values, which does not fit the sizes %v", name, length, sizes)
 	}
 	return nil
 }
@@ -86,20 +102,9 @@ func sizes(name string, values ...int) ([]C.size_t, error) {
 	converted := make([]C.size_t, len(values)+1) // never empty, so it has an address
 	for i, value := range values {
 		if value < 0 {
-			return nil, &Error{ErrArgument, fmt.Sprintf("%s must not be negative, as %d is", name, value)}
+			return nil, misuse("%s must not be negative, as %d is", name, value)
 		}
 		converted[i] = C.size_t(value)
 	}
 	return converted, nil
-}
-
-// withWorkspace runs one call on a workspace of its own.
-func withWorkspace(call func(*C.ss_workspace) C.ss_status) error {
-	var ws *C.ss_workspace
-	status := C.ss_workspace_create(&ws)
-	defer C.ss_workspace_destroy(ws)
-	if status == C.SS_OK {
-		status = call(ws)
-	}
-	return check(status, C.ss_workspace_message(ws))
 }

@@ -1,3 +1,3 @@
-module sparsched
+module example.org/sparsched
 
 go 1.19

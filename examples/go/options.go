@@ -1,7 +1,6 @@
 package sparsched
 
 /*
-#include <stdlib.h>
 #include <sparsched.h>
 
 extern int sparschedRelay(void *, double, double, double);
@@ -11,7 +10,6 @@ import "C"
 import (
 	"context"
 	"runtime"
-	"runtime/cgo"
 	"unsafe"
 )
 
@@ -38,6 +36,8 @@ const (
 	LogDet        Metric = C.SS_METRIC_LOG_DET
 	WorstEnergy   Metric = C.SS_METRIC_WORST_ENERGY
 	InverseTrace  Metric = C.SS_METRIC_INVERSE_TRACE
+	// QuadraticCost is the mean cost per step of a schedule that repeats, under the best feedback.
+	QuadraticCost Metric = C.SS_METRIC_QUADRATIC_COST
 )
 
 // Progress is how far a call has come.
@@ -60,10 +60,17 @@ type Options struct {
 	Effort         float64
 	Gap            float64
 	Seed           uint64
-	Start          *Schedule
+	Start          *Schedule // may be closed, or decoded from JSON
 	Threads        int
 	MemoryLimit    int            // bytes of scratch
 	Progress       func(Progress) // called often, on the calling goroutine
+	Weighted       bool           // Optimize may give the activations weights
+	Tolerances     []float64      // the miss of each output that costs one unit of energy
+	Prior          []float64      // for sensors, the n by n covariance of x(0)
+	Starts, Ends   []float64      // transitions, one after another, whose energy is the objective; Starts may be nil
+	StateWeight    []float64      // Q, n by n
+	ProcessNoise   []float64      // V, n by n
+	Workspace      *Workspace
 }
 
 type watcher struct {
@@ -76,7 +83,7 @@ type watcher struct {
 //
 //export sparschedRelay
 func sparschedRelay(user unsafe.Pointer, fraction, objective, lowerBound C.double) (stop C.int) {
-	w := cgo.Handle(*(*C.uintptr_t)(user)).Value().(*watcher)
+	w := kept(user).Value().(*watcher)
 	defer func() {
 		if w.panicked = recover(); w.panicked != nil || w.ctx.Err() != nil {
 			stop = 1
@@ -104,7 +111,23 @@ func (o *Options) flatMask() ([]C.uchar, error) {
 	return flat, nil
 }
 
-func (o *Options) apply(raw *C.ss_options) error {
+func (o *Options) checkLengths(n, p int) error {
+	for _, square := range [][]float64{o.Prior, o.StateWeight, o.ProcessNoise} {
+		if len(square) != 0 && len(square) != n*n {
+			return misuse("Prior, StateWeight and ProcessNoise need %d by %d values, not %d", n, n, len(square))
+		}
+	}
+	if len(o.Ends)%p != 0 || len(o.Starts) != 0 && len(o.Starts) != len(o.Ends)/p*n {
+		return misuse("each transition needs %d values in Ends, and %d in Starts", p, n)
+	}
+	return nil
+}
+
+func (o *Options) apply(raw *C.ss_options, system *System, start *C.ss_schedule) error {
+	n, p := C.size_t(system.n), C.size_t(system.p)
+	if err := o.checkLengths(system.n, system.p); err != nil {
+		return err
+	}
 	if _, err := sizes("a count", o.Horizon, o.MaxActivations, o.Threads, o.MemoryLimit); err != nil {
 		return err
 	}
@@ -132,7 +155,17 @@ func (o *Options) apply(raw *C.ss_options) error {
 	set(o.Threads != 0, func() C.ss_status { return C.ss_options_set_threads(raw, C.size_t(o.Threads)) })
 	set(o.Effort != 0, func() C.ss_status { return C.ss_options_set_effort(raw, C.double(o.Effort)) })
 	set(o.FixedSupport, func() C.ss_status { return C.ss_options_set_fixed_support(raw, 1) })
-	set(o.Start != nil, func() C.ss_status { return C.ss_options_set_start(raw, o.Start.raw) })
+	set(o.Weighted, func() C.ss_status { return C.ss_options_set_weighted(raw, 1) })
+	set(true, func() C.ss_status { return C.ss_options_set_start(raw, start) })
+	set(true, func() C.ss_status { return C.ss_options_set_prior(raw, n, doubles(o.Prior)) })
+	set(true, func() C.ss_status { return C.ss_options_set_state_weight(raw, n, doubles(o.StateWeight)) })
+	set(true, func() C.ss_status { return C.ss_options_set_process_noise(raw, n, doubles(o.ProcessNoise)) })
+	set(true, func() C.ss_status {
+		return C.ss_options_set_tolerances(raw, C.size_t(len(o.Tolerances)), doubles(o.Tolerances))
+	})
+	set(true, func() C.ss_status {
+		return C.ss_options_set_transitions(raw, C.size_t(len(o.Ends))/p, n, p, doubles(o.Starts), doubles(o.Ends))
+	})
 	set(o.Epsilon != 0, func() C.ss_status {
 		return C.ss_options_set_epsilon(raw, C.double(o.Epsilon), C.double(divisor))
 	})
@@ -142,38 +175,64 @@ func (o *Options) apply(raw *C.ss_options) error {
 	set(len(mask) != 0, func() C.ss_status {
 		return C.ss_options_set_mask(raw, C.size_t(len(o.Mask)), C.size_t(len(o.Mask[0])), &mask[0])
 	})
-	runtime.KeepAlive(o.Start)
 	return err
 }
 
-// withOptions runs one call that the context can stop.
-func withOptions(ctx context.Context, o *Options, call func(*C.ss_options, *C.ss_workspace) C.ss_status) error {
+// openStart is the start, or if that has no handle one made from its Steps.
+func (o *Options) openStart(system *System) (*Schedule, error) {
+	if o.Start == nil {
+		return &Schedule{}, nil
+	}
+	if o.Start.h.get() != nil {
+		return o.Start, nil
+	}
+	return system.Evaluate(o.Start.Steps, &Options{Costs: o.Costs, Tolerances: o.Tolerances, Prior: o.Prior})
+}
+
+// call runs one call on the system, which the context can stop.
+func (s *System) call(ctx context.Context, sparsity int, o *Options, call func(*C.ss_options, *C.ss_workspace) C.ss_status) error {
+	defer runtime.KeepAlive(s.h)
+	if s.h.get() == nil {
+		return misuse("the system is closed")
+	}
+	if _, err := sizes("the sparsity", sparsity); err != nil {
+		return err
+	}
 	if o == nil {
 		o = &Options{}
 	}
-	var raw *C.ss_options
-	if err := check(C.ss_options_create(&raw), C.ss_options_message(nil)); err != nil {
+	start, err := o.openStart(s)
+	if err != nil {
 		return err
 	}
-	defer C.ss_options_destroy(raw)
-	if err := o.apply(raw); err != nil {
-		return err
-	}
+	defer runtime.KeepAlive(start.h)
+	var invalid error
 	w := &watcher{ctx: ctx, progress: o.Progress}
-	if ctx.Done() != nil || o.Progress != nil {
-		handle := cgo.NewHandle(w)
-		defer handle.Delete()
-		user := C.malloc(C.sizeof_uintptr_t) // C keeps this pointer, so it cannot be Go's
-		defer C.free(user)
-		*(*C.uintptr_t)(user) = C.uintptr_t(handle)
-		C.ss_options_set_progress(raw, C.ss_progress_fn(C.sparschedRelay), user)
-	}
-	err := withWorkspace(func(ws *C.ss_workspace) C.ss_status {
+	err = o.Workspace.run(func(ws *C.ss_workspace) C.ss_status {
+		var raw *C.ss_options
+		if status := C.ss_options_create_with_workspace(ws, &raw); status != C.SS_OK {
+			return status
+		}
+		defer C.ss_options_destroy(raw)
+		if invalid = o.apply(raw, s, start.h.get()); invalid != nil {
+			return C.SS_OK
+		}
+		if ctx.Done() != nil || o.Progress != nil {
+			user := keep(w)
+			defer forget(user)
+			C.ss_options_set_progress(raw, C.ss_progress_fn(C.sparschedRelay), user)
+		}
 		C.ss_workspace_set_limit(ws, C.size_t(o.MemoryLimit))
 		return call(raw, ws)
 	})
 	if w.panicked != nil {
 		panic(w.panicked)
+	}
+	if failure, failed := err.(*Error); failed && failure.Status == ErrCancelled && ctx.Err() != nil {
+		failure.cause, failure.Message = ctx.Err(), ctx.Err().Error()+" before there was a result"
+	}
+	if invalid != nil {
+		return invalid
 	}
 	return err
 }

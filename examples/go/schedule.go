@@ -4,7 +4,7 @@ package sparsched
 import "C"
 
 import (
-	"runtime"
+	"context"
 	"unsafe"
 )
 
@@ -23,7 +23,7 @@ type Schedule struct {
 	Repaired    bool // matroid intersection had to complete the rank
 	Stopped     bool // the call was cut short
 
-	raw     *C.ss_schedule
+	h       *handle[*C.ss_schedule]
 	horizon int
 }
 
@@ -41,7 +41,6 @@ func adopt(raw *C.ss_schedule) *Schedule {
 		Optimal:     C.ss_schedule_is_optimal(raw) != 0,
 		Repaired:    C.ss_schedule_was_repaired(raw) != 0,
 		Stopped:     C.ss_schedule_stop_reason(raw) != C.SS_OK,
-		raw:         raw,
 		horizon:     int(C.ss_schedule_horizon(raw)),
 	}
 	for k := C.size_t(0); int(k) < s.horizon; k++ {
@@ -54,12 +53,65 @@ func adopt(raw *C.ss_schedule) *Schedule {
 			s.Steps[k][i], s.Weights[k][i] = int(actuator), float64(weights[i])
 		}
 	}
-	runtime.SetFinalizer(s, (*Schedule).Close)
+	s.h = own(raw, func(raw *C.ss_schedule) { C.ss_schedule_destroy(raw) })
 	return s
 }
 
 // Close frees the library's copy. The fields stay readable.
-func (s *Schedule) Close() {
-	C.ss_schedule_destroy(s.raw)
-	s.raw = nil
+func (s *Schedule) Close() { s.h.close() }
+
+func (o *Options) method() C.ss_method {
+	if o == nil {
+		return C.SS_METHOD_OPTIMIZE
+	}
+	return C.ss_method(o.Method)
+}
+
+// Schedule chooses at most sparsity actuators for each step. If the context ends first, it returns
+// the best schedule so far, marked Stopped. If there is none, the error matches ErrCancelled and the
+// context's own, and after a deadline ErrTimeLimit.
+func (s *System) Schedule(ctx context.Context, sparsity int, o *Options) (*Schedule, error) {
+	var raw *C.ss_schedule
+	var schedule *Schedule
+	err := s.call(ctx, sparsity, o, func(options *C.ss_options, ws *C.ss_workspace) C.ss_status {
+		status := C.ss_schedule_by_method(s.h.get(), o.method(), C.size_t(sparsity), options, ws, &raw)
+		schedule = adopt(raw)
+		return status
+	})
+	return schedule, err
+}
+
+// Evaluate measures a schedule of your own: the actuators of each step.
+func (s *System) Evaluate(steps [][]int, o *Options) (*Schedule, error) {
+	return s.EvaluateWeighted(steps, nil, o)
+}
+
+// EvaluateWeighted is the same with a weight for each of those, unless weights is nil.
+func (s *System) EvaluateWeighted(steps [][]int, weights [][]float64, o *Options) (*Schedule, error) {
+	var flat []int
+	var values []float64
+	counts := make([]C.size_t, len(steps)+1)
+	for k, step := range steps {
+		counts[k] = C.size_t(len(step))
+		flat = append(flat, step...)
+		if weights == nil {
+			continue
+		}
+		if len(weights) != len(steps) || len(weights[k]) != len(step) {
+			return nil, misuse("each actuator of each step needs a weight")
+		}
+		values = append(values, weights[k]...)
+	}
+	actuators, err := sizes("an actuator", flat...)
+	if err != nil {
+		return nil, err
+	}
+	var raw *C.ss_schedule
+	var schedule *Schedule
+	err = s.call(context.Background(), 0, o, func(options *C.ss_options, ws *C.ss_workspace) C.ss_status {
+		status := C.ss_schedule_create(s.h.get(), C.size_t(len(steps)), &counts[0], &actuators[0], doubles(values), options, ws, &raw)
+		schedule = adopt(raw)
+		return status
+	})
+	return schedule, err
 }

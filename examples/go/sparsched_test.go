@@ -2,13 +2,18 @@ package sparsched_test
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"math"
+	"runtime"
 	"strings"
+	"syscall"
 	"testing"
+	"time"
+	"unsafe"
 
-	"sparsched"
+	"example.org/sparsched"
 )
 
 var (
@@ -113,4 +118,86 @@ func TestTheContextStopsACallAndPanicsComeBack(t *testing.T) {
 	expect(t, "true", errors.Is(err, sparsched.ErrCancelled))
 	defer func() { expect(t, "from the callback", recover()) }()
 	must(system.Schedule(ctx, 1, &sparsched.Options{Progress: func(sparsched.Progress) { panic("from the callback") }}))
+}
+
+func TestCopiesOutliveTheirOriginals(t *testing.T) {
+	system := *must(sparsched.New(2, 2, a, b))
+	schedule := *must(system.Schedule(ctx, 1, nil))
+	steering := *must(sparsched.NewSteering(&system, &schedule))
+	feedback := *must(sparsched.NewFeedback(&system, &schedule))
+	tracker := *must(sparsched.NewTracker(&system, 1, nil))
+	for round := 0; round < 5; round++ {
+		runtime.GC()
+		must(must(sparsched.New(2, 2, b, b)).Schedule(ctx, 2, nil))
+	}
+	x, u, inputs := []float64{4, 7}, make([]float64, 2), make([]float64, 4)
+	expect(t, "[1 0 0 1]", must(system.Gramian(&schedule)))
+	expect(t, "0", testing.AllocsPerRun(10, func() {
+		_, _, _ = steering.Solve(x, x, inputs)
+		_ = feedback.Input(0, x, u)
+		_ = tracker.Input(0, x, x, u)
+	}))
+	expect(t, "[3 0 0 7] [0 7] <nil> [9 49]", inputs, fmt.Sprint(u), steering.Energies(inputs, u), u)
+	expect(t, "<nil> true", feedback.Input(0, x, u), rounded(u[0]+4*must(feedback.Gains(0))[0]) == 0)
+	twin := system
+	twin.Close()
+	system.Close()
+	_, err := system.Gramian(&schedule)
+	expect(t, "true", errors.Is(err, sparsched.ErrArgument))
+}
+
+func TestAStartIsUsedWhenClosedOrDecoded(t *testing.T) {
+	system := must(sparsched.New(2, 2, a, b))
+	closed := must(system.Schedule(ctx, 1, &sparsched.Options{Horizon: 5}))
+	closed.Close()
+	var decoded sparsched.Schedule
+	expect(t, "<nil>", json.Unmarshal(must(json.Marshal(closed)), &decoded))
+	for _, start := range []*sparsched.Schedule{closed, &decoded} {
+		expect(t, "5", len(must(system.Schedule(ctx, 1, &sparsched.Options{Start: start})).Steps))
+	}
+}
+
+func TestADeadlineMatchesItsSentinels(t *testing.T) {
+	late, stop := context.WithDeadline(ctx, time.Unix(0, 0))
+	defer stop()
+	_, err := must(sparsched.New(2, 2, a, b)).Schedule(late, 1, nil)
+	expect(t, "true true true false", errors.Is(err, context.DeadlineExceeded), errors.Is(err, sparsched.ErrTimeLimit),
+		errors.Is(err, sparsched.ErrCancelled), errors.Is(err, context.Canceled))
+}
+
+func TestMatricesWeightsAndTheGuarantee(t *testing.T) {
+	first := sparsched.CSR{Starts: []int{0, 1, 1}, Columns: []int{0}, Values: []float64{0.5}}
+	system := must(sparsched.NewSparse(2, 2, first, sparsched.CSR{Starts: []int{0, 1, 2}, Columns: []int{0, 1}, Values: []float64{2, 1}}))
+	gotA, gotB, err := system.Matrices(0)
+	expect(t, "[0.5 0 0 0] [2 0 0 1] <nil> 0.5", gotA, gotB, err, rounded(must(system.SpectralRadius())))
+	expect(t, "1.25", rounded(must(system.EvaluateWeighted([][]int{{0}, {1}}, [][]float64{{2}, {1}}, nil)).Energy))
+	expect(t, "0.5", rounded(must(system.GreedyGuarantee(5, 2, nil)).Alpha))
+	first.Starts = first.Starts[:2]
+	part := must(system.WithSparseOutputs(1, first))
+	expect(t, "[0.5 0] [[2] [2]]", must(part.OutputMatrix()), must(part.Simulate([]float64{4, 0}, []float64{1, 0})))
+	expect(t, "0.25", rounded(must(must(sparsched.NewWithMass(2, 2, b, a, b, 0)).SpectralRadius())))
+}
+
+type pages map[unsafe.Pointer][]byte
+
+func (p pages) Allocate(bytes int) unsafe.Pointer {
+	block := must(syscall.Mmap(-1, 0, bytes, syscall.PROT_READ|syscall.PROT_WRITE, syscall.MAP_ANON|syscall.MAP_PRIVATE))
+	p[unsafe.Pointer(&block[0])] = block
+	return unsafe.Pointer(&block[0])
+}
+
+func (p pages) Release(memory unsafe.Pointer, _ int) {
+	must(0, syscall.Munmap(p[memory]))
+	delete(p, memory)
+}
+
+func TestHooksOutliveTheirWorkspace(t *testing.T) {
+	held, system := pages{}, must(sparsched.New(2, 2, a, b))
+	ws := must(sparsched.NewWorkspace(held))
+	schedule := must(system.Schedule(ctx, 1, &sparsched.Options{Workspace: ws}))
+	expect(t, "true", ws.Peak() > 0 && uint64(ws.Peak()) <= must(system.MemoryNeeded(1, nil)))
+	ws.Close()
+	expect(t, "1", len(held))
+	schedule.Close()
+	expect(t, "0", len(held))
 }

@@ -9,7 +9,7 @@ fn main() {
     }
     let program = env::var("PKG_CONFIG").unwrap_or_else(|_| "pkg-config".into());
     let found = Command::new(program)
-        .args(["--variable=libdir", "sparsched >= 0.1"])
+        .args(["--variable=libdir", "sparsched >= 0.2"])
         .output()
         .expect("pkg-config could not be run");
     assert!(
@@ -17,9 +17,17 @@ fn main() {
         "libsparsched was not found; install it, or set PKG_CONFIG_PATH: {}",
         String::from_utf8_lossy(&found.stderr)
     );
-    println!(
-        "cargo:rustc-link-search=native={}",
-        String::from_utf8_lossy(&found.stdout).trim()
-    );
+    // pkg-config puts a backslash before a space, or anything else that a shell would read.
+    let escaped = String::from_utf8_lossy(&found.stdout);
+    let mut letters = escaped.trim().chars();
+    let mut folder = String::new();
+    while let Some(letter) = letters.next() {
+        folder.extend(if letter == '\\' {
+            letters.next()
+        } else {
+            Some(letter)
+        });
+    }
+    println!("cargo:rustc-link-search=native={folder}");
     println!("cargo:rustc-link-lib=sparsched");
 }

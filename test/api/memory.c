@@ -253,6 +253,7 @@ TEST(the_memory_asked_for_is_enough_and_less_is_refused_at_once) {
 }
 
 TEST(the_memory_asked_for_is_near_the_peak_on_large_jobs) {
+    check_not_emulated();
     random_stream stream = {74};
     scenario jobs[] = {{sample_gaussian(&stream, 60, 400, 0, 1), 60, .sparsity = 2},
                        {sample_gaussian(&stream, 20, 8000, 0, 1), 8, .sparsity = 3},

@@ -75,6 +75,7 @@ TEST(the_number_of_threads_changes_nothing) {
 
 /* Too many columns to store, so this goes through the sweep, its leaps and the shared factor. */
 TEST(a_large_network_is_swept_alike_by_any_number_of_threads) {
+    check_not_emulated();
     random_stream stream = {93};
     assert_same_for_any_count(
         (scenario){sample_network(&stream, GRAPH_SMALL_WORLD, 520, 0), 70, .sparsity = 10},

@@ -79,7 +79,8 @@ def test_tables_with_numbering_units_and_notes():
     assert "--numbering" in refusal(plain()[0], c, "--sensors")
     for form, count in [("labels", 2), ("data", 3)]:
         assert result(plain()[0], c, "--sensors", "--numbering", form)["actuators"] == count
-    same([*plain(), "--costs", write("s.csv", "0\n1.0\n2.0\n3.0\n")], [*plain(), "--costs", "1,2,3"])
+    same([*plain(), "--costs", write("s.csv", "0\n1.0\n2.0\n3.0\n")],
+         [*plain(), "--costs", "1,2,3"])
     assert "needs 3" in refusal(*plain(), "--costs", write("four.csv", "1\n2\n3\n4\n"))
 
 

@@ -25,7 +25,8 @@ def mat_variable(name, value):
     if isinstance(value, dict):
         names = b"".join(key.encode().ljust(32, b"\0") for key in value)
         fields = b"".join(mat_variable("", field) for field in value.values())
-        return mat_array(name, 2, [1, 1], struct.pack("<HHi", 5, 4, 32) + element(1, names) + fields)
+        body = struct.pack("<HHi", 5, 4, 32) + element(1, names) + fields
+        return mat_array(name, 2, [1, 1], body)
     pages = value if isinstance(value, tuple) else (value,)
     sizes = [len(pages[0]), len(pages[0][0])] + [len(pages)] * isinstance(value, tuple)
     flat = [x for page in pages for column in zip(*page) for x in column]

@@ -95,6 +95,7 @@ TEST(unstable_plants_over_long_horizons) {
 
 /* Over twice the steps that they need, these grow by up to 1e20. */
 TEST(a_longer_horizon_never_loses_a_schedule) {
+    check_not_emulated();
     random_stream stream = {28};
     for (size_t trial = 0; trial < 1500; trial++) {
         scenario p = {sample_integer(&stream, 13, 1 + trial % 4, 0), 13, .sparsity = 2};
@@ -207,6 +208,7 @@ static double wild_entry(random_stream *stream, double zeros, double decades) {
 
 /* No change of units tames these. Many are refused, but what is returned must be right. */
 TEST(entries_of_wildly_different_sizes) {
+    check_not_emulated();
     random_stream stream = {29};
     size_t scheduled = 0;
     size_t doubted = 0;

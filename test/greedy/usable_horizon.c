@@ -2,6 +2,7 @@
 #include "check.h"
 
 TEST(an_unstable_plant_costs_no_more_over_a_longer_horizon) {
+    check_not_emulated();
     random_stream stream = {121};
     for (size_t trial = 0; trial < 9; trial++) {
         size_t n = 6 + 2 * trial;

@@ -82,6 +82,7 @@ static ss_status judge(scenario *p, random_stream *stream, size_t *repaired) {
 }
 
 TEST(verdicts_on_integer_systems_are_exact) {
+    check_not_emulated();
     random_stream stream = {11};
     size_t verdicts[SS_ERROR_TIME_LIMIT + 1] = {0};
     size_t singular = 0;

@@ -73,6 +73,7 @@ TEST(the_greedy_picks_as_fresh_scores_do) {
 }
 
 TEST(swaps_reach_the_optimum_of_a_transition) {
+    check_not_emulated();
     random_stream stream = {103};
     for (size_t trial = 0; trial < 12; trial++) {
         double ends[8];

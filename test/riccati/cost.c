@@ -107,6 +107,7 @@ TEST(mixes_of_the_features_agree_with_exhaustive_search) {
 /* Each unstable part has one actuator of its own, among others that do nothing for it, and there
  * are just enough slots. */
 TEST(the_few_stable_cycles_are_found) {
+    check_not_emulated();
     enum { PARTS = 12, ACTUATORS = 30 };
     random_stream stream = {182};
     for (size_t trial = 0; trial < 9; trial++) {

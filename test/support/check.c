@@ -112,6 +112,11 @@ bool answer_same_picks(const scenario *p, const double *x, const double *y) {
     return true;
 }
 
+void check_not_emulated(void) {
+    if (getenv("SPARSCHED_EMULATED"))
+        skip();
+}
+
 sample check_shared(const char *name) {
     sample s = {0};
     if (!shared_model(name, &s)) {

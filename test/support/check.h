@@ -51,6 +51,9 @@ answer check_run_at(const scenario *p, ss_method method, double epsilon);
 void answer_free(answer *a);
 bool answer_same_picks(const scenario *p, const double *x, const double *y);
 
+/* Skips a test that would take minutes where $SPARSCHED_EMULATED is set. */
+void check_not_emulated(void);
+
 /* Skips the test where the reference models are absent. */
 sample check_shared(const char *name);
 

@@ -32,7 +32,7 @@ pub enum ErrorKind {
     BudgetTooTight,
     /// Overflow, or a rank that rounding cannot settle.
     Precision,
-    /// No fixed support was found; one may still exist.
+    /// No fixed support, or stable cycle, was found; one may still exist.
     NoneFound,
     /// This schedule is not controllable.
     RankDeficient,

@@ -4,6 +4,8 @@ use std::os::raw::{c_char, c_int, c_void};
 
 pub const ROW_MAJOR: c_int = 0;
 
+pub type AllocateFn = unsafe extern "C" fn(*mut c_void, usize) -> *mut c_void;
+pub type ReleaseFn = unsafe extern "C" fn(*mut c_void, *mut c_void, usize);
 pub type ProgressFn = unsafe extern "C" fn(*mut c_void, f64, f64, f64) -> c_int;
 
 #[repr(C)]
@@ -16,6 +18,10 @@ pub struct Workspace([u8; 0]);
 pub struct Schedule([u8; 0]);
 #[repr(C)]
 pub struct Steering([u8; 0]);
+#[repr(C)]
+pub struct Feedback([u8; 0]);
+#[repr(C)]
+pub struct Tracker([u8; 0]);
 
 extern "C" {
     pub fn ss_status_string(status: c_int) -> *const c_char;
@@ -77,7 +83,6 @@ extern "C" {
     pub fn ss_system_states(system: *const System) -> usize;
     pub fn ss_system_actuators(system: *const System) -> usize;
     pub fn ss_system_destroy(system: *mut System);
-    pub fn ss_options_create(out: *mut *mut Options) -> c_int;
     pub fn ss_options_message(options: *const Options) -> *const c_char;
     pub fn ss_options_set_horizon(options: *mut Options, steps: usize) -> c_int;
     pub fn ss_options_set_epsilon(options: *mut Options, initial: f64, divisor: f64) -> c_int;
@@ -236,4 +241,177 @@ extern "C" {
         x0: *mut f64,
     ) -> c_int;
     pub fn ss_steering_destroy(steering: *mut Steering);
+    pub fn ss_version() -> *const c_char;
+    pub fn ss_workspace_create_with_allocator(
+        allocate: AllocateFn,
+        release: ReleaseFn,
+        user: *mut c_void,
+        out: *mut *mut Workspace,
+    ) -> c_int;
+    pub fn ss_workspace_trim(ws: *mut Workspace);
+    pub fn ss_system_create_continuous_sensors_from_arrays(
+        n: usize,
+        m: usize,
+        a: *const f64,
+        c: *const f64,
+        layout: c_int,
+        period: f64,
+        ws: *mut Workspace,
+        out: *mut *mut System,
+    ) -> c_int;
+    pub fn ss_system_create_with_mass_from_arrays(
+        n: usize,
+        m: usize,
+        e: *const f64,
+        a: *const f64,
+        b: *const f64,
+        layout: c_int,
+        period: f64,
+        ws: *mut Workspace,
+        out: *mut *mut System,
+    ) -> c_int;
+    pub fn ss_system_create_with_outputs_from_arrays(
+        system: *const System,
+        p: usize,
+        c: *const f64,
+        layout: c_int,
+        ws: *mut Workspace,
+        out: *mut *mut System,
+    ) -> c_int;
+    pub fn ss_system_create_with_outputs_from_csr(
+        system: *const System,
+        p: usize,
+        starts: *const usize,
+        columns: *const usize,
+        values: *const f64,
+        ws: *mut Workspace,
+        out: *mut *mut System,
+    ) -> c_int;
+    pub fn ss_system_create_with_target_states(
+        system: *const System,
+        p: usize,
+        states: *const usize,
+        ws: *mut Workspace,
+        out: *mut *mut System,
+    ) -> c_int;
+    pub fn ss_system_outputs(system: *const System) -> usize;
+    pub fn ss_system_matrices(
+        system: *const System,
+        step: usize,
+        layout: c_int,
+        ws: *mut Workspace,
+        a: *mut f64,
+        b: *mut f64,
+    ) -> c_int;
+    pub fn ss_system_output_matrix(
+        system: *const System,
+        layout: c_int,
+        ws: *mut Workspace,
+        c: *mut f64,
+    ) -> c_int;
+    pub fn ss_system_simulate(
+        system: *const System,
+        horizon: usize,
+        x0: *const f64,
+        inputs: *const f64,
+        ws: *mut Workspace,
+        outputs: *mut f64,
+    ) -> c_int;
+    pub fn ss_system_spectral_radius(
+        system: *const System,
+        ws: *mut Workspace,
+        radius: *mut f64,
+    ) -> c_int;
+    pub fn ss_options_create_with_workspace(ws: *mut Workspace, out: *mut *mut Options) -> c_int;
+    pub fn ss_options_set_tolerances(
+        options: *mut Options,
+        p: usize,
+        tolerances: *const f64,
+    ) -> c_int;
+    pub fn ss_options_set_prior(options: *mut Options, n: usize, covariance: *const f64) -> c_int;
+    pub fn ss_options_set_transitions(
+        options: *mut Options,
+        count: usize,
+        n: usize,
+        p: usize,
+        starts: *const f64,
+        ends: *const f64,
+    ) -> c_int;
+    pub fn ss_options_set_state_weight(options: *mut Options, n: usize, q: *const f64) -> c_int;
+    pub fn ss_options_set_process_noise(
+        options: *mut Options,
+        n: usize,
+        covariance: *const f64,
+    ) -> c_int;
+    pub fn ss_options_set_weighted(options: *mut Options, weighted: c_int) -> c_int;
+    pub fn ss_greedy_guarantee(
+        system: *const System,
+        options: *const Options,
+        epsilon: f64,
+        optimal_energy: f64,
+        ws: *mut Workspace,
+        alpha: *mut f64,
+        beta: *mut f64,
+        bound: *mut f64,
+    ) -> c_int;
+    pub fn ss_steering_energies(
+        steering: *const Steering,
+        inputs: *const f64,
+        ws: *mut Workspace,
+        energies: *mut f64,
+    ) -> c_int;
+    pub fn ss_feedback_create(
+        system: *const System,
+        schedule: *const Schedule,
+        ws: *mut Workspace,
+        out: *mut *mut Feedback,
+    ) -> c_int;
+    pub fn ss_feedback_cost(feedback: *const Feedback) -> f64;
+    pub fn ss_feedback_input(
+        feedback: *const Feedback,
+        step: usize,
+        x: *const f64,
+        ws: *mut Workspace,
+        u: *mut f64,
+    ) -> c_int;
+    pub fn ss_feedback_estimate(
+        feedback: *const Feedback,
+        step: usize,
+        x: *const f64,
+        readings: *const f64,
+        ws: *mut Workspace,
+        estimate: *mut f64,
+    ) -> c_int;
+    pub fn ss_feedback_predict(
+        feedback: *const Feedback,
+        step: usize,
+        x: *const f64,
+        u: *const f64,
+        ws: *mut Workspace,
+        next: *mut f64,
+    ) -> c_int;
+    pub fn ss_feedback_gains(
+        feedback: *const Feedback,
+        step: usize,
+        layout: c_int,
+        ws: *mut Workspace,
+        gains: *mut f64,
+    ) -> c_int;
+    pub fn ss_feedback_destroy(feedback: *mut Feedback);
+    pub fn ss_tracker_create(
+        system: *const System,
+        sparsity: usize,
+        options: *const Options,
+        ws: *mut Workspace,
+        out: *mut *mut Tracker,
+    ) -> c_int;
+    pub fn ss_tracker_input(
+        tracker: *mut Tracker,
+        x: *const f64,
+        reference: *const f64,
+        ws: *mut Workspace,
+        u: *mut f64,
+    ) -> c_int;
+    pub fn ss_tracker_set_step(tracker: *mut Tracker, step: usize);
+    pub fn ss_tracker_destroy(tracker: *mut Tracker);
 }

@@ -16,7 +16,9 @@
 //! ```
 #![warn(missing_docs)]
 
+mod analysis;
 mod error;
+mod feedback;
 mod ffi;
 mod options;
 mod schedule;
@@ -24,9 +26,19 @@ mod steering;
 mod system;
 mod workspace;
 
+pub use analysis::Guarantee;
 pub use error::{Error, ErrorKind, Result};
+pub use feedback::{Feedback, Tracker};
 pub use options::{Method, Metric, Options};
 pub use schedule::Schedule;
 pub use steering::{Plan, Steering};
 pub use system::{Csr, System};
 pub use workspace::{Progress, Workspace};
+
+/// The running library's version.
+pub fn version() -> &'static str {
+    // SAFETY: it is a static C string.
+    unsafe { std::ffi::CStr::from_ptr(ffi::ss_version()) }
+        .to_str()
+        .unwrap_or_default()
+}

@@ -1,7 +1,7 @@
 //! What a call may be told.
 
 use crate::error::{check, check_length, Result};
-use crate::{ffi, Schedule};
+use crate::{ffi, Schedule, System, Workspace};
 use std::os::raw::c_int;
 use std::ptr;
 use std::time::Duration;
@@ -38,6 +38,8 @@ pub enum Metric {
     WorstEnergy = 2,
     /// 1 / Tr(W).
     InverseTrace = 3,
+    /// The mean cost per step of a schedule that repeats, under the best feedback.
+    QuadraticCost = 4,
 }
 
 /// A builder of options. Values are checked by the call that uses them.
@@ -57,6 +59,12 @@ pub struct Options<'a> {
     fixed_support: Option<bool>,
     threads: Option<usize>,
     time_limit: Option<Duration>,
+    weighted: Option<bool>,
+    tolerances: Option<&'a [f64]>,
+    prior: Option<&'a [f64]>,
+    state_weight: Option<&'a [f64]>,
+    process_noise: Option<&'a [f64]>,
+    transitions: Option<(&'a [f64], &'a [f64])>,
 }
 
 macro_rules! setters {
@@ -101,6 +109,16 @@ impl<'a> Options<'a> {
         threads: usize,
         /// Stops a call, which then gives the best schedule it has.
         time_limit: Duration,
+        /// Lets [`Method::Optimize`] give the activations weights.
+        weighted: bool,
+        /// The miss of each output that costs one unit of energy.
+        tolerances: &'a [f64],
+        /// For sensors, the n by n covariance of x(0).
+        prior: &'a [f64],
+        /// Q, n by n, for [`Metric::QuadraticCost`].
+        state_weight: &'a [f64],
+        /// V, n by n, for [`Metric::QuadraticCost`].
+        process_noise: &'a [f64],
     }
 
     /// Runs the greedy from this regularisation, divided until the rank is full.
@@ -117,12 +135,28 @@ impl<'a> Options<'a> {
         self
     }
 
-    pub(crate) fn build(&self) -> Result<Built> {
-        let mut built = Built(ptr::null_mut());
+    /// Makes the objective the total energy of these transitions, which come one after another.
+    #[must_use]
+    pub fn transitions(mut self, starts: &'a [f64], ends: &'a [f64]) -> Self {
+        self.transitions = Some((starts, ends));
+        self
+    }
+
+    pub(crate) fn build(&self, system: &System, workspace: &mut Workspace) -> Result<Built> {
+        let (n, p) = (system.states(), system.outputs());
+        for square in [self.prior, self.state_weight, self.process_noise]
+            .into_iter()
+            .flatten()
+        {
+            check_length("the prior, Q or V", square.len(), &[n, n])?;
+        }
+        // SAFETY: the workspace is valid.
+        let built = Built(workspace.output(ptr::null_mut(), |ws, out| unsafe {
+            ffi::ss_options_create_with_workspace(ws, out)
+        })?);
         // SAFETY: the handle is valid once created, each length is its slice's, a bool is one byte,
         // and the setters copy what they are given.
         unsafe {
-            built.check_created()?;
             let raw = built.0;
             let set =
                 |status: Option<c_int>| check(status.unwrap_or(0), ffi::ss_options_message(raw));
@@ -153,6 +187,34 @@ impl<'a> Options<'a> {
             set(self
                 .time_limit
                 .map(|v| ffi::ss_options_set_time_limit(raw, v.as_secs_f64())))?;
+            set(self
+                .weighted
+                .map(|v| ffi::ss_options_set_weighted(raw, v.into())))?;
+            set(self
+                .tolerances
+                .map(|v| ffi::ss_options_set_tolerances(raw, v.len(), v.as_ptr())))?;
+            set(self
+                .prior
+                .map(|v| ffi::ss_options_set_prior(raw, n, v.as_ptr())))?;
+            set(self
+                .state_weight
+                .map(|v| ffi::ss_options_set_state_weight(raw, n, v.as_ptr())))?;
+            set(self
+                .process_noise
+                .map(|v| ffi::ss_options_set_process_noise(raw, n, v.as_ptr())))?;
+            if let Some((starts, ends)) = self.transitions {
+                let count = ends.len() / p;
+                check_length("the ends", ends.len(), &[count, p])?;
+                check_length("the starts", starts.len(), &[count, n])?;
+                set(Some(ffi::ss_options_set_transitions(
+                    raw,
+                    count,
+                    n,
+                    p,
+                    starts.as_ptr(),
+                    ends.as_ptr(),
+                )))?;
+            }
             if let Some((actuators, mask)) = self.mask {
                 let steps = mask.len() / actuators.max(1);
                 check_length("the mask", mask.len(), &[steps, actuators])?;
@@ -170,13 +232,6 @@ impl<'a> Options<'a> {
 
 /// The library's handle, for the length of one call.
 pub(crate) struct Built(pub(crate) *mut ffi::Options);
-
-impl Built {
-    unsafe fn check_created(&mut self) -> Result<()> {
-        let status = ffi::ss_options_create(&mut self.0);
-        check(status, ffi::ss_options_message(self.0))
-    }
-}
 
 impl Drop for Built {
     fn drop(&mut self) {

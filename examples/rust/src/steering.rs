@@ -12,6 +12,8 @@ pub struct Plan<'a> {
     pub inputs: &'a [f64],
     /// Their energy.
     pub energy: f64,
+    /// The part of that of each actuator.
+    pub energies: &'a [f64],
     /// How far from the target a simulation of them ends.
     pub residual: f64,
 }
@@ -23,6 +25,8 @@ pub struct Steering {
     workspace: Workspace,
     state: Vec<f64>,
     inputs: Vec<f64>,
+    energies: Vec<f64>,
+    outputs: usize,
 }
 
 // SAFETY: a steering may move between threads; `&mut self` keeps it to one at a time.
@@ -40,15 +44,17 @@ impl Steering {
             raw,
             workspace,
             state: vec![0.0; system.states()],
+            energies: vec![0.0; system.actuators()],
+            outputs: system.outputs(),
             inputs: vec![0.0; schedule.horizon() * system.actuators()],
         })
     }
 
-    /// The least-energy inputs from `x0` to `xf`.
+    /// The least-energy inputs from `x0` to the outputs `xf`.
     pub fn solve(&mut self, x0: &[f64], xf: &[f64]) -> Result<Plan<'_>> {
         check_length("x0", x0.len(), &[self.state.len()])?;
-        check_length("xf", xf.len(), &[self.state.len()])?;
-        // SAFETY: the states have n values, and the inputs horizon times m.
+        check_length("xf", xf.len(), &[self.outputs])?;
+        // SAFETY: x0 and xf have n and p values, and the inputs horizon times m.
         let (energy, residual) = self.workspace.output((0.0, 0.0), |ws, out| unsafe {
             ffi::ss_steering_solve(
                 self.raw,
@@ -60,7 +66,17 @@ impl Steering {
                 &mut out.1,
             )
         })?;
+        // SAFETY: likewise, and there are m energies.
+        self.workspace.output((), |ws, _| unsafe {
+            ffi::ss_steering_energies(
+                self.raw,
+                self.inputs.as_ptr(),
+                ws,
+                self.energies.as_mut_ptr(),
+            )
+        })?;
         Ok(Plan {
+            energies: &self.energies,
             inputs: &self.inputs,
             energy,
             residual,

@@ -1,4 +1,4 @@
-//! Systems, and what can be asked of them.
+//! Systems, and their schedules.
 //!
 //! Every `unsafe` block here passes valid handles, and slices whose lengths have just been checked
 //! against what the library reads or writes.
@@ -6,7 +6,6 @@
 use crate::error::{check_length, Result};
 use crate::ffi::{self, ROW_MAJOR};
 use crate::{Method, Options, Schedule, Workspace};
-use std::ops::RangeInclusive;
 use std::os::raw::c_int;
 use std::ptr;
 
@@ -21,6 +20,14 @@ pub struct Csr<'a> {
     pub values: &'a [f64],
 }
 
+impl Csr<'_> {
+    fn check(&self, rows: usize) -> Result<()> {
+        check_length("starts", self.starts.len(), &[rows.saturating_add(1)])?;
+        check_length("columns", self.columns.len(), &[self.starts[rows]])?;
+        check_length("values", self.values.len(), &[self.starts[rows]])
+    }
+}
+
 /// An immutable system of n states and m actuators.
 #[derive(Debug)]
 pub struct System(pub(crate) *mut ffi::System);
@@ -30,7 +37,10 @@ unsafe impl Send for System {}
 // SAFETY: likewise.
 unsafe impl Sync for System {}
 
-fn ask<T>(value: T, call: impl FnOnce(*mut ffi::Workspace, &mut T) -> c_int) -> Result<T> {
+pub(crate) fn ask<T>(
+    value: T,
+    call: impl FnOnce(*mut ffi::Workspace, &mut T) -> c_int,
+) -> Result<T> {
     Workspace::new()?.output(value, call)
 }
 
@@ -107,11 +117,8 @@ impl System {
 
     /// From sparse A and B.
     pub fn sparse(n: usize, m: usize, a: Csr, b: Csr) -> Result<Self> {
-        for part in [a, b] {
-            check_length("starts", part.starts.len(), &[n.saturating_add(1)])?;
-            check_length("columns", part.columns.len(), &[part.starts[n]])?;
-            check_length("values", part.values.len(), &[part.starts[n]])?;
-        }
+        a.check(n)?;
+        b.check(n)?;
         Self::create(|ws, out| unsafe {
             ffi::ss_system_create_from_csr(
                 n,
@@ -126,6 +133,92 @@ impl System {
                 out,
             )
         })
+    }
+
+    /// The same as [`System::sensors`] for a continuous A, read every `period`.
+    pub fn continuous_sensors(
+        n: usize,
+        m: usize,
+        a: &[f64],
+        c: &[f64],
+        period: f64,
+    ) -> Result<Self> {
+        check_length("A", a.len(), &[n, n])?;
+        check_length("C", c.len(), &[m, n])?;
+        Self::create(|ws, out| unsafe {
+            ffi::ss_system_create_continuous_sensors_from_arrays(
+                n,
+                m,
+                a.as_ptr(),
+                c.as_ptr(),
+                ROW_MAJOR,
+                period,
+                ws,
+                out,
+            )
+        })
+    }
+
+    /// Samples `E dx/dt = A x + B u`; with a period of 0 it is `E x(k+1) = A x(k) + B u(k)`.
+    pub fn with_mass(
+        n: usize,
+        m: usize,
+        e: &[f64],
+        a: &[f64],
+        b: &[f64],
+        period: f64,
+    ) -> Result<Self> {
+        check_pair(1, n, m, a, b)?;
+        check_length("E", e.len(), &[n, n])?;
+        Self::create(|ws, out| unsafe {
+            ffi::ss_system_create_with_mass_from_arrays(
+                n,
+                m,
+                e.as_ptr(),
+                a.as_ptr(),
+                b.as_ptr(),
+                ROW_MAJOR,
+                period,
+                ws,
+                out,
+            )
+        })
+    }
+
+    /// A copy in which only the p outputs C x matter.
+    pub fn with_outputs(&self, p: usize, c: &[f64]) -> Result<Self> {
+        check_length("C", c.len(), &[p, self.states()])?;
+        Self::create(|ws, out| unsafe {
+            ffi::ss_system_create_with_outputs_from_arrays(
+                self.0,
+                p,
+                c.as_ptr(),
+                ROW_MAJOR,
+                ws,
+                out,
+            )
+        })
+    }
+
+    /// The same for a sparse C.
+    pub fn with_sparse_outputs(&self, p: usize, c: Csr) -> Result<Self> {
+        c.check(p)?;
+        let (starts, columns, values) = (c.starts.as_ptr(), c.columns.as_ptr(), c.values.as_ptr());
+        Self::create(|ws, out| unsafe {
+            ffi::ss_system_create_with_outputs_from_csr(self.0, p, starts, columns, values, ws, out)
+        })
+    }
+
+    /// A copy in which only these states matter.
+    pub fn with_target_states(&self, states: &[usize]) -> Result<Self> {
+        Self::create(|ws, out| unsafe {
+            ffi::ss_system_create_with_target_states(self.0, states.len(), states.as_ptr(), ws, out)
+        })
+    }
+
+    /// p, or n without outputs.
+    pub fn outputs(&self) -> usize {
+        unsafe { ffi::ss_system_outputs(self.0) }
     }
 
     /// n.
@@ -154,7 +247,31 @@ impl System {
         steps: &[Step],
         options: &Options,
     ) -> Result<Schedule> {
-        let built = options.build()?;
+        let ones: Vec<_> = steps
+            .iter()
+            .map(|step| vec![1.0; step.as_ref().len()])
+            .collect();
+        self.evaluate_weighted(steps, &ones, options)
+    }
+
+    /// The same, with a weight for each of those.
+    pub fn evaluate_weighted<Step: AsRef<[usize]>, Weights: AsRef<[f64]>>(
+        &self,
+        steps: &[Step],
+        weights: &[Weights],
+        options: &Options,
+    ) -> Result<Schedule> {
+        check_length("the weights", weights.len(), &[steps.len()])?;
+        let mut flat = Vec::new();
+        for (step, own) in steps.iter().zip(weights) {
+            check_length(
+                "a step's weights",
+                own.as_ref().len(),
+                &[step.as_ref().len()],
+            )?;
+            flat.extend_from_slice(own.as_ref());
+        }
+        let built = options.build(self, &mut Workspace::new()?)?;
         let lists: Vec<&[usize]> = steps.iter().map(AsRef::as_ref).collect();
         let counts: Vec<usize> = lists.iter().map(|list| list.len()).collect();
         let actuators = lists.concat();
@@ -164,100 +281,13 @@ impl System {
                 counts.len(),
                 counts.as_ptr(),
                 actuators.as_ptr(),
-                ptr::null(),
+                flat.as_ptr(),
                 built.0,
                 ws,
                 out,
             )
         })
         .map(Schedule)
-    }
-
-    /// The schedule's Gramian, n by n.
-    pub fn gramian(&self, schedule: &Schedule) -> Result<Vec<f64>> {
-        ask(vec![0.0; self.states().pow(2)], |ws, out| unsafe {
-            ffi::ss_schedule_gramian(schedule.0, self.0, ws, out.as_mut_ptr())
-        })
-    }
-
-    /// n, if the system is controllable.
-    pub fn reachable_dimension(&self) -> Result<usize> {
-        ask(0, |ws, out| unsafe {
-            ffi::ss_reachable_dimension(self.0, ws, out)
-        })
-    }
-
-    /// Orthonormal vectors that span the directions no input moves.
-    pub fn unreachable_basis(&self) -> Result<Vec<Vec<f64>>> {
-        let mut basis = vec![0.0; self.states().pow(2)];
-        let count = ask(0, |ws, out| unsafe {
-            ffi::ss_unreachable_basis(self.0, ws, basis.as_mut_ptr(), out)
-        })?;
-        Ok(basis
-            .chunks(self.states())
-            .take(count)
-            .map(Vec::from)
-            .collect())
-    }
-
-    /// max(1, n - rank A).
-    pub fn least_sparsity(&self) -> Result<usize> {
-        ask(0, |ws, out| unsafe {
-            ffi::ss_least_sparsity(self.0, ws, out)
-        })
-    }
-
-    /// Bounds on the shortest horizon.
-    pub fn horizon_bounds(&self, sparsity: usize) -> Result<RangeInclusive<usize>> {
-        ask((0, 0), |ws, out| unsafe {
-            ffi::ss_horizon_bounds(self.0, sparsity, ws, &mut out.0, &mut out.1)
-        })
-        .map(|(lower, upper)| lower..=upper)
-    }
-
-    /// The shortest horizon that has a schedule.
-    pub fn shortest_horizon(&self, sparsity: usize, options: &Options) -> Result<usize> {
-        let built = options.build()?;
-        ask(0, |ws, out| unsafe {
-            ffi::ss_shortest_horizon(self.0, sparsity, built.0, ws, out)
-        })
-    }
-
-    /// The least sparsity that has a schedule under the options' horizon.
-    pub fn least_sparsity_for_horizon(&self, options: &Options) -> Result<usize> {
-        let built = options.build()?;
-        ask(0, |ws, out| unsafe {
-            ffi::ss_least_sparsity_for_horizon(self.0, built.0, ws, out)
-        })
-    }
-
-    /// The energy with every available actuator on.
-    pub fn fully_actuated_energy(&self, options: &Options) -> Result<f64> {
-        let built = options.build()?;
-        ask(0.0, |ws, out| unsafe {
-            ffi::ss_fully_actuated_energy(self.0, built.0, ws, out)
-        })
-    }
-
-    /// A value of the metric that no schedule is below.
-    pub fn lower_bound(&self, sparsity: usize, options: &Options) -> Result<f64> {
-        let built = options.build()?;
-        ask(0.0, |ws, out| unsafe {
-            ffi::ss_lower_bound(self.0, sparsity, built.0, ws, out)
-        })
-    }
-
-    /// The bytes of scratch that are enough for a job.
-    pub fn memory_needed(
-        &self,
-        method: Method,
-        sparsity: usize,
-        options: &Options,
-    ) -> Result<usize> {
-        let built = options.build()?;
-        ask(0, |ws, out| unsafe {
-            ffi::ss_memory_needed(self.0, method as c_int, sparsity, built.0, ws, out)
-        })
     }
 }
 

@@ -3,6 +3,7 @@
 use crate::error::{check, Result};
 use crate::options::Built;
 use crate::{ffi, Method, Options, Schedule, System};
+use std::alloc::{GlobalAlloc, Layout};
 use std::any::Any;
 use std::ops::ControlFlow;
 use std::os::raw::{c_int, c_void};
@@ -55,18 +56,49 @@ unsafe extern "C" fn relay(
     }
 }
 
+/// malloc's, which the library counts on.
+const ALIGNMENT: usize = 16;
+
+unsafe extern "C" fn allocate<A: GlobalAlloc>(user: *mut c_void, bytes: usize) -> *mut c_void {
+    Layout::from_size_align(bytes.max(1), ALIGNMENT).map_or(ptr::null_mut(), |layout| {
+        (*user.cast::<A>()).alloc(layout).cast()
+    })
+}
+
+unsafe extern "C" fn release<A: GlobalAlloc>(user: *mut c_void, memory: *mut c_void, bytes: usize) {
+    (*user.cast::<A>()).dealloc(
+        memory.cast(),
+        Layout::from_size_align_unchecked(bytes.max(1), ALIGNMENT),
+    );
+}
+
 impl Workspace {
     /// An empty workspace.
     pub fn new() -> Result<Self> {
+        // SAFETY: `out` is valid.
+        Self::create(|out| unsafe { ffi::ss_workspace_create(out) })
+    }
+
+    /// One that takes its scratch, and the schedules made with it, from this allocator.
+    pub fn with_allocator<A: GlobalAlloc + Sync>(allocator: &'static A) -> Result<Self> {
+        let user = allocator as *const A as *mut c_void;
+        // SAFETY: the allocator outlives every handle, and is only read.
+        Self::create(|out| unsafe {
+            ffi::ss_workspace_create_with_allocator(allocate::<A>, release::<A>, user, out)
+        })
+    }
+
+    fn create(call: impl FnOnce(&mut *mut ffi::Workspace) -> c_int) -> Result<Self> {
         let mut raw = ptr::null_mut();
         // SAFETY: the message of a null workspace is "".
-        unsafe {
-            check(
-                ffi::ss_workspace_create(&mut raw),
-                ffi::ss_workspace_message(ptr::null()),
-            )?
-        };
+        unsafe { check(call(&mut raw), ffi::ss_workspace_message(ptr::null()))? };
         Ok(Self(raw))
+    }
+
+    /// Gives the kept scratch back.
+    pub fn trim(&mut self) {
+        // SAFETY: the handle is valid.
+        unsafe { ffi::ss_workspace_trim(self.0) }
     }
 
     /// Refuses jobs that may need more than this many bytes; 0 is no limit.
@@ -89,7 +121,8 @@ impl Workspace {
         sparsity: usize,
         options: &Options,
     ) -> Result<Schedule> {
-        self.run(system, method, sparsity, &options.build()?)
+        let built = options.build(system, self)?;
+        self.run(system, method, sparsity, &built)
     }
 
     /// The same, calling `progress` often. If that breaks, the best schedule so far is returned.
@@ -101,7 +134,7 @@ impl Workspace {
         options: &Options,
         mut progress: impl FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<Schedule> {
-        let built = options.build()?;
+        let built = options.build(system, self)?;
         let mut watcher = Watcher {
             callback: &mut progress,
             panic: None,

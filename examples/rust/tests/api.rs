@@ -1,5 +1,7 @@
-use sparsched::{Csr, ErrorKind, Method, Metric, Options, Steering, System, Workspace};
+use sparsched::{Csr, ErrorKind, Feedback, Method, Metric, Options, Steering, System, Workspace};
+use std::alloc::{self, GlobalAlloc, Layout};
 use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 const A: [f64; 4] = [0.5, 0.0, 0.0, 0.0];
 const B: [f64; 4] = [2.0, 0.0, 0.0, 1.0];
@@ -159,4 +161,75 @@ fn threads_share_a_system() {
                 .spawn(|| assert_close(system.optimize(1, &Options::new()).unwrap().energy(), 2.0));
         }
     });
+}
+
+#[test]
+fn matrices_weights_and_the_guarantee() -> sparsched::Result<()> {
+    let none = Options::new();
+    assert_eq!(pair().matrices(0)?, (A.to_vec(), B.to_vec()));
+    assert_close(
+        pair()
+            .evaluate_weighted(&[[0], [1]], &[[2.0], [1.0]], &none)?
+            .energy(),
+        1.25,
+    );
+    assert_close(pair().greedy_guarantee(5.0, 2.0, &none)?.alpha, 0.5);
+    assert_close(
+        System::with_mass(2, 2, &B, &A, &B, 0.0)?.spectral_radius()?,
+        0.25,
+    );
+    let c = Csr {
+        starts: &[0, 1],
+        columns: &[0],
+        values: &[0.5],
+    };
+    let part = pair().with_sparse_outputs(1, c)?;
+    assert_eq!(part.output_matrix()?, [0.5, 0.0]);
+    assert_eq!(part.simulate(&[4.0, 0.0], &[1.0, 0.0])?, [2.0, 2.0]);
+    assert_eq!(sparsched::version(), env!("CARGO_PKG_VERSION"));
+    Ok(())
+}
+
+#[test]
+fn feedback_has_the_golden_gain() -> sparsched::Result<()> {
+    let options = Options::new().metric(Metric::QuadraticCost);
+    let law = |system: System| Feedback::new(&system, &system.optimize(1, &options)?);
+    let (regulator, filter) = (
+        law(System::new(1, 1, &[2.0], &[1.0])?)?,
+        law(System::sensors(1, 1, &[2.0], &[1.0])?)?,
+    );
+    let (golden, mut u, mut x) = ((1.0 + 5f64.sqrt()) / 2.0, [0.0], [0.0]);
+    regulator.input(0, &[1.0], &mut u)?;
+    regulator.predict(0, &[1.0], Some(&u), &mut x)?;
+    assert_close(x[0], 2.0 - golden);
+    filter.estimate(0, &[0.0], &[1.0], &mut x)?;
+    assert_close(x[0], golden / 2.0);
+    let refusal = filter.input(0, &x, &mut u).unwrap_err();
+    assert!(refusal.to_string().contains("sensors"));
+    Ok(())
+}
+
+struct Counting(AtomicUsize);
+
+unsafe impl GlobalAlloc for Counting {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        self.0.fetch_add(layout.size(), Relaxed);
+        alloc::System.alloc(layout)
+    }
+
+    unsafe fn dealloc(&self, memory: *mut u8, layout: Layout) {
+        self.0.fetch_sub(layout.size(), Relaxed);
+        alloc::System.dealloc(memory, layout)
+    }
+}
+
+#[test]
+fn hooks_get_back_all_that_they_gave() -> sparsched::Result<()> {
+    static HELD: Counting = Counting(AtomicUsize::new(0));
+    let schedule =
+        Workspace::with_allocator(&HELD)?.schedule(&pair(), Method::Greedy, 1, &Options::new())?;
+    assert!(HELD.0.load(Relaxed) > 0);
+    drop(schedule);
+    assert_eq!(HELD.0.load(Relaxed), 0);
+    Ok(())
 }

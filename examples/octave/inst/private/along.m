@@ -1,0 +1,9 @@
+function [use, system] = along(result)
+  % A function that runs a task on a result's schedule.
+  if ~isstruct(result) || ~all(isfield(result, {'problem', 'weights'}))
+    refuse('give the result of sparsched or sparsched_evaluate');
+  end
+  system = result.problem.system;
+  weights = read_steps(result, system.m);
+  use = @(task, varargin) call(task, result.problem, 'weights', weights, varargin{:});
+end

@@ -1,0 +1,126 @@
+% R = sparsched(A, B, S, NAME, VALUE, ...)
+% R = sparsched(SYS, S, NAME, VALUE, ...)
+%
+% Chooses at most S actuators of x(k+1) = A x(k) + B u(k) for each step, at the least energy.
+% Without S it is the least that works. A and B may be sparse, or have a page for each step;
+% an empty B is I. SYS is an ss model. Steps and actuators count from 1.
+%
+% R.steps{k} lists step k's actuators, and R.weights is the same as a table of steps by
+% actuators. R.energy is Tr(W^-1), R.objective the metric's value, and R.gap how far that may
+% be above the optimum. R also has lower_bound, optimal, rank and stopped_early.
+%
+% The plant:
+%   'period'           A and B are continuous: sample them this often
+%   'sensors'          true: the second matrix, or the model's, is C; schedule its rows
+%   'outputs'          only C x matters; true takes the model's C
+%   'targets'          only these states matter
+%   'mass'             E, of E dx/dt = A x + B u
+% The schedule:
+%   'horizon'          the steps, or the period; by default the number of states
+%   'method'           'optimize', 'greedy', 'time-invariant', 'random-weighted',
+%                      'random-unweighted', 'deterministic-weighted', 'deterministic-unweighted'
+%   'metric'           'average-energy', 'log-det', 'worst-energy', 'inverse-trace',
+%                      'quadratic-cost'
+%   'budgets'          a limit for each step
+%   'mask'             steps by actuators, false where one is not available
+%   'max_activations'  a limit over all steps
+%   'fixed_support'    true: the same actuators at every step
+%   'weighted'         true: the activations may have weights
+%   'costs'            of each actuator's squared input
+%   'tolerances'       the miss of each output that costs one unit of energy
+%   'prior'            for sensors, the covariance of the first state
+%   'transitions'      {X0, XF}, a column each: their energy is the objective
+%   'state_weight', 'process_noise'  Q and V, which imply the quadratic cost
+% The search:
+%   'effort', 'gap', 'time_limit', 'seed', 'threads', 'memory_limit'
+%   'start'            a schedule to start from
+%   'epsilon', 'divisor'  run the greedy as in the paper
+%   'progress'         true, or STOP = F(FRACTION, OBJECTIVE, BOUND)
+%
+% Errors have identifiers such as sparsched:argument and sparsched:notControllable.
+%
+% Example:
+%   r = sparsched([0.5 0; 0 0], [2 0; 0 1], 1);
+%   u = sparsched_steer(r, [4; 7], [3; -5])
+%
+% See also: sparsched_steer, sparsched_estimate, sparsched_feedback, sparsched_track,
+% sparsched_check, sparsched_evaluate, sparsched_bound, sparsched_matrices, sparsched_version.
+
+function result = sparsched(varargin)
+  [problem, values] = pose(varargin, 1);
+  options = problem.options;
+  m = problem.system.m;
+  if ~isempty(values{1})
+    sparsities = whole(reals(values{1}, 'the sparsity', [1 1]), 'the sparsity', 1, Inf);
+  elseif any(isfield(options, {'budgets', 'max_activations'}))
+    sparsities = m;
+  elseif options.metric == 4
+    sparsities = 1:m;
+  else
+    found = call('least_sparsity_for_horizon', problem);
+    sparsities = found.answer(1);
+  end
+  known = choices('method');
+  for s = sparsities
+    try
+      made = call('schedule', problem, 'method', options.method, 'sparsity', s);
+      result = finish(made, problem, known{options.method + 1}, s);
+      return
+    catch failure
+      if s == sparsities(end) || ~strcmp(failure.identifier, 'sparsched:noneFound')
+        rethrow(failure);
+      end
+    end
+  end
+end
+
+%!shared A, B
+%! A = [0.9 0.3 0; 0 0.8 0.4; 0.1 0 0.7];
+%! B = [0 0; 1 0; 0 2];
+
+%!test
+%! r = sparsched(A, B, 1, 'horizon', 4, 'mask', [1 1; 0 1; 0 0; 1 1]);
+%! R = [A^3 * B(:, r.steps{1}), A^2 * B(:, 2), B(:, r.steps{4})];
+%! assert(r.energy, trace(inv(R * R')), -1e-10);
+%! assert(r.steps(2:3), {2, zeros(1, 0)});
+%! assert(r.optimal);
+
+%!test
+%! wanted = sparsched(A, B, 1).energy;
+%! assert(sparsched(sparse(A), B).energy, wanted, -1e-10);
+%! assert(sparsched(A, sparse(B), int8(1)).energy, wanted, -1e-10);
+%! assert(sparsched(cat(3, A, A, A), B, 1).energy, wanted, -1e-10);
+%! assert(sparsched(2 * A', B', 1, 'sensors', true, 'mass', 2 * eye(3)).energy, wanted, -1e-10);
+%! assert(sparsched(A, B, 1, 'start', {1, 1, 1, 2, 2}).horizon, 5);
+
+%!test
+%! n = 1e5;
+%! r = sparsched(2 * sparse(2:n, 1:n - 1, 1, n, n), speye(n, 1), 1, 'targets', 3, 'horizon', 3);
+%! assert(r.energy, 1 / 16, 1e-12);
+
+%!testif ; ~isempty(pkg('list', 'control'))
+%! pkg load control
+%! model = ss(A, B, [1 0 0], 0, 'InputName', {'pump', 'fan'});
+%! r = sparsched(model, 1, 'period', 0.2);
+%! assert(r.energy, sparsched(c2d(model, 0.2), 1).energy, -1e-8);
+%! assert(r.names, {'pump'; 'fan'});
+%! fail('sparsched(model, 1)', 'continuous');
+%! fail('sparsched(c2d(model, 0.2), 1, ''period'', 1)', 'discrete already');
+%! assert(sparsched(ss(A, B, [1 0 0], 0, -1), 1, 'outputs', true).energy, ...
+%!        sparsched(A, B, 1, 'targets', 1).energy, -1e-10);
+%! assert(sparsched(dss(2 * A, 2 * B, [1 0 0], 0, 2 * eye(3), 1), 1).energy, ...
+%!        sparsched(A, B, 1).energy, -1e-10);
+
+%!test
+%! r = sparsched(A, B, 1, 'horizon', 60, 'effort', 1e6, 'progress', @(f, best, b) best < Inf);
+%! assert(r.stopped_early || r.optimal);
+
+%!error id=sparsched:cancelled sparsched(A, B, 1, 'progress', @(varargin) true)
+%!error id=sparsched:notControllable sparsched(eye(2), [1; 0], 1)
+%!error id=sparsched:horizonTooShort sparsched(A, B, 1, 'horizon', 2)
+%!error id=sparsched:notFinite sparsched(A * NaN, B, 1)
+%!error id=sparsched:argument sparsched(A * 1i, B, 1)
+%!error id=sparsched:argument sparsched(A, B', 1)
+%!error id=sparsched:argument sparsched(A, B, 1.5)
+%!error id=sparsched:argument sparsched(A, B, 1, 'horizon')
+%!error <no option 'horizen'> sparsched(A, B, 1, 'horizen', 3)

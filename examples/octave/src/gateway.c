@@ -1,0 +1,88 @@
+/* The entry point, its errors, and Ctrl-C. */
+#include "gateway.h"
+
+#include <signal.h>
+#include <stdio.h>
+#include <time.h>
+
+/* Seconds between two calls of the user's function. */
+static const double REPORT_EVERY = 0.05;
+
+#ifdef FOR_OCTAVE
+extern volatile sig_atomic_t octave_interrupt_state __attribute__((weak));
+#define INTERRUPTED (&octave_interrupt_state && octave_interrupt_state > 0)
+#else
+#define INTERRUPTED false
+#endif
+
+static void destroy(job *run) {
+    ss_tracker_destroy(run->tracker);
+    ss_feedback_destroy(run->feedback);
+    ss_steering_destroy(run->steering);
+    ss_schedule_destroy(run->schedule);
+    ss_options_destroy(run->options);
+    ss_system_destroy(run->part);
+    ss_system_destroy(run->whole);
+    ss_workspace_destroy(run->ws);
+}
+
+void job_fail(job *run, ss_status status, const char *message) {
+    static const char *const names[] = {
+        "failure",     "argument",        "notFinite",      "tooLarge",        "noMemory",
+        "unsupported", "notControllable", "sparsityTooLow", "horizonTooShort", "budgetTooTight",
+        "precision",   "noneFound",       "rankDeficient",  "cancelled",       "timeLimit"};
+    char identifier[64];
+    char text[600];
+    (void)snprintf(identifier, sizeof identifier, "sparsched:%s",
+                   names[(size_t)status < sizeof names / sizeof *names ? status : 0]);
+    (void)snprintf(text, sizeof text, "%s", *message ? message : ss_status_string(status));
+    destroy(run);
+    mexErrMsgIdAndTxt(identifier, "%s", text);
+}
+
+void job_check(job *run, ss_status status) {
+    if (status != SS_OK)
+        job_fail(run, status, ss_workspace_message(run->ws));
+}
+
+static double now(void) {
+    struct timespec time = {0};
+    clock_gettime(CLOCK_MONOTONIC, &time);
+    return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
+}
+
+int job_report(void *data, double fraction, double objective, double bound) {
+    job *run = data;
+    if (INTERRUPTED || !run->progress || now() < run->next_report)
+        return INTERRUPTED;
+    mxArray *in[] = {mxDuplicateArray(run->progress), mxCreateDoubleScalar(fraction),
+                     mxCreateDoubleScalar(objective), mxCreateDoubleScalar(bound)};
+    mxArray *out = NULL;
+    bool stop = mexCallMATLABWithTrap(1, &out, 4, in, "feval") || mxGetScalar(out) != 0;
+    for (size_t i = 0; i < 4; i++)
+        mxDestroyArray(in[i]);
+    if (out)
+        mxDestroyArray(out);
+    run->next_report = now() + REPORT_EVERY;
+    return stop;
+}
+
+void mexFunction(int nlhs, mxArray *plhs[], int nrhs, const mxArray *prhs[]) {
+    job run = {0};
+    char task[40];
+    (void)nlhs;
+    if (nrhs == 0) {
+        plhs[0] = mxCreateString(ss_version());
+        return;
+    }
+    if (nrhs != 4 || mxGetString(prhs[0], task, sizeof task) != 0 || !mxIsStruct(prhs[1]) ||
+        !mxIsStruct(prhs[2]) || !mxIsStruct(prhs[3]))
+        job_fail(&run, SS_ERROR_ARGUMENT, "give a task and three structs");
+    run.result = mxCreateStructMatrix(1, 1, 0, NULL);
+    job_check(&run, ss_workspace_create(&run.ws));
+    read_system(&run, prhs[1]);
+    read_options(&run, prhs[2]);
+    run_task(&run, task, prhs[3]);
+    destroy(&run);
+    plhs[0] = run.result;
+}

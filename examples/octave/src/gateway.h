@@ -1,0 +1,53 @@
+/* The compiled half of the Octave package, on the MEX interface alone:
+ *
+ *   result = gateway(task, system, options, arguments)
+ *
+ * It keeps nothing between calls. The functions in inst/ check and shape what the user gives; this
+ * half checks only that each array has the type and the length that the library will use. */
+#ifndef OCTAVE_GATEWAY_H
+#define OCTAVE_GATEWAY_H
+
+#include <stdbool.h>
+
+#include <mex.h>
+#include <sparsched.h>
+
+/* One call, and the handles that it must destroy before it returns or raises. */
+typedef struct job {
+    ss_workspace *ws;
+    ss_system *whole, *part;
+    ss_options *options;
+    ss_schedule *schedule;
+    ss_steering *steering;
+    ss_feedback *feedback;
+    ss_tracker *tracker;
+    const ss_system *system; /* the part, if there is one */
+    size_t n, m, p;
+    bool sensors;
+    const mxArray *progress;
+    double next_report;
+    mxArray *result; /* a struct */
+} job;
+
+/* These raise, and so do not return, where something is wrong. */
+void job_fail(job *run, ss_status status, const char *message);
+void job_check(job *run, ss_status status);
+const double *job_doubles(job *run, const mxArray *array, size_t count);
+
+/* NULL if the field is absent or empty. */
+const mxArray *field_of(const mxArray *record, const char *name);
+double field_number(const mxArray *record, const char *name);
+
+void read_system(job *run, const mxArray *given);
+void read_options(job *run, const mxArray *given);
+
+/* Evaluates a table of weights, with a column for each step. */
+void read_schedule(job *run, const mxArray *table);
+
+/* Stops the library on Ctrl-C, and calls the user's function. */
+int job_report(void *data, double fraction, double objective, double bound);
+
+/* Fills in the result. `given` is the task's own struct of arguments. */
+void run_task(job *run, const char *task, const mxArray *given);
+
+#endif

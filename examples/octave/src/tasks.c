@@ -1,0 +1,150 @@
+/* What the gateway can be asked to do. */
+#include "gateway.h"
+
+#include <string.h>
+
+static void put(job *run, const char *name, mxArray *value) {
+    mxSetFieldByNumber(run->result, 0, mxAddField(run->result, name), value);
+}
+
+static void put_number(job *run, const char *name, double value) {
+    put(run, name, mxCreateDoubleScalar(value));
+}
+
+/* Zeros, to be filled in. */
+static double *put_matrix(job *run, const char *name, size_t rows, size_t columns) {
+    mxArray *value = mxCreateDoubleMatrix((mwSize)rows, (mwSize)columns, mxREAL);
+    put(run, name, value);
+    return mxGetPr(value);
+}
+
+static size_t count_of(const mxArray *given, const char *name) {
+    double value = field_number(given, name);
+    return value >= 0 && value < 0x1p53 ? (size_t)value : SIZE_MAX;
+}
+
+static void describe(job *run) {
+    const ss_schedule *schedule = run->schedule;
+    double *weights = put_matrix(run, "weights", run->m, ss_schedule_horizon(schedule));
+    for (size_t step = 0, count = 0; step < ss_schedule_horizon(schedule); step++) {
+        const size_t *actuators = ss_schedule_step(schedule, step, &count);
+        for (size_t i = 0; i < count; i++)
+            weights[step * run->m + actuators[i]] = ss_schedule_weights(schedule, step, NULL)[i];
+    }
+    put_number(run, "energy", ss_schedule_energy(schedule));
+    put_number(run, "energy_error", ss_schedule_energy_error(schedule));
+    put_number(run, "objective", ss_schedule_objective(schedule));
+    put_number(run, "lower_bound", ss_schedule_lower_bound(schedule));
+    put_number(run, "gap", ss_schedule_gap(schedule));
+    put_number(run, "rank", (double)ss_schedule_rank(schedule));
+    put(run, "optimal", mxCreateLogicalScalar(ss_schedule_is_optimal(schedule) != 0));
+    put(run, "repaired", mxCreateLogicalScalar(ss_schedule_was_repaired(schedule) != 0));
+    put(run, "stopped_early", mxCreateLogicalScalar(ss_schedule_stop_reason(schedule) != SS_OK));
+    put_number(run, "peak_memory", (double)ss_workspace_peak(run->ws));
+}
+
+static void steer(job *run, const mxArray *given) {
+    size_t horizon = ss_schedule_horizon(run->schedule);
+    job_check(run, ss_steering_create(run->system, run->schedule, run->ws, &run->steering));
+    if (field_of(given, "readings")) {
+        job_check(run, ss_steering_estimate(
+                           run->steering,
+                           job_doubles(run, field_of(given, "readings"), horizon * run->m), run->ws,
+                           put_matrix(run, "x0", run->n, 1)));
+        return;
+    }
+    const double *x0 = job_doubles(run, field_of(given, "x0"), run->n);
+    double *u = put_matrix(run, "inputs", run->m, horizon);
+    double *energy = put_matrix(run, "energy", 1, 1);
+    job_check(run,
+              ss_steering_solve(run->steering, x0, job_doubles(run, field_of(given, "xf"), run->p),
+                                run->ws, u, energy, put_matrix(run, "residual", 1, 1)));
+    job_check(run, ss_steering_energies(run->steering, u, run->ws,
+                                        put_matrix(run, "energies", run->m, 1)));
+    job_check(run, ss_system_simulate(run->system, horizon, x0, u, run->ws,
+                                      put_matrix(run, "outputs", run->p, horizon + 1)));
+}
+
+static void close_loop(job *run) {
+    size_t period = ss_schedule_horizon(run->schedule);
+    job_check(run, ss_feedback_create(run->system, run->schedule, run->ws, &run->feedback));
+    put_number(run, "cost", ss_feedback_cost(run->feedback));
+    double *gains = put_matrix(run, "gains", run->n * run->m, period);
+    for (size_t step = 0; step < period; step++)
+        job_check(run, ss_feedback_gains(run->feedback, step, SS_COL_MAJOR, run->ws,
+                                         gains + step * run->n * run->m));
+}
+
+static void track(job *run, const mxArray *given) {
+    job_check(run, ss_tracker_create(run->system, count_of(given, "sparsity"), run->options,
+                                     run->ws, &run->tracker));
+    ss_tracker_set_step(run->tracker, count_of(given, "step"));
+    const double *x = job_doubles(run, field_of(given, "x"), run->n);
+    job_check(run, ss_tracker_input(run->tracker, x,
+                                    job_doubles(run, field_of(given, "reference"), run->p), run->ws,
+                                    put_matrix(run, "u", run->m, 1)));
+}
+
+static void copy_matrices(job *run, size_t step) {
+    double *a = put_matrix(run, "A", run->n, run->n);
+    double *b =
+        put_matrix(run, "B", run->sensors ? run->m : run->n, run->sensors ? run->n : run->m);
+    job_check(run, ss_system_matrices(run->system, step, SS_COL_MAJOR, run->ws, a, b));
+    job_check(run, ss_system_output_matrix(run->system, SS_COL_MAJOR, run->ws,
+                                           put_matrix(run, "C", run->p, run->n)));
+}
+
+#define IS(word) (strcmp(task, word) == 0)
+
+/* The answer is the sum of the counts and the values. */
+static void ask(job *run, const char *task, const mxArray *given) {
+    const ss_system *system = run->system;
+    const ss_options *options = run->options;
+    ss_workspace *ws = run->ws;
+    size_t sparsity = count_of(given, "sparsity");
+    size_t counts[3] = {0};
+    double *out = put_matrix(run, "answer", 1, 3);
+    job_check(
+        run, IS("reachable_dimension") ? ss_reachable_dimension(system, ws, counts)
+             : IS("unreachable")       ? ss_unreachable_basis(
+                                             system, ws, put_matrix(run, "basis", run->p, run->p), counts)
+             : IS("least_sparsity")   ? ss_least_sparsity(system, ws, counts)
+             : IS("horizon_bounds")   ? ss_horizon_bounds(system, sparsity, ws, counts, counts + 1)
+             : IS("shortest_horizon") ? ss_shortest_horizon(system, sparsity, options, ws, counts)
+             : IS("least_sparsity_for_horizon")
+                 ? ss_least_sparsity_for_horizon(system, options, ws, counts)
+             : IS("memory_needed") ? ss_memory_needed(system, (ss_method)count_of(given, "method"),
+                                                      sparsity, options, ws, counts)
+             : IS("fully_actuated_energy") ? ss_fully_actuated_energy(system, options, ws, out)
+             : IS("lower_bound")           ? ss_lower_bound(system, sparsity, options, ws, out)
+             : IS("guarantee")
+                 ? ss_greedy_guarantee(system, options, field_number(given, "epsilon"),
+                                       field_number(given, "energy"), ws, out, out + 1, out + 2)
+                 : ss_system_spectral_radius(system, ws, out));
+    for (size_t i = 0; i < 3; i++)
+        out[i] += (double)counts[i];
+}
+
+void run_task(job *run, const char *task, const mxArray *given) {
+    if (IS("schedule"))
+        job_check(run, ss_schedule_by_method(run->system, (ss_method)count_of(given, "method"),
+                                             count_of(given, "sparsity"), run->options, run->ws,
+                                             &run->schedule));
+    else if (mxGetField(given, 0, "weights"))
+        read_schedule(run, field_of(given, "weights"));
+    if (IS("schedule") || IS("evaluate"))
+        describe(run);
+    else if (IS("steer"))
+        steer(run, given);
+    else if (IS("feedback"))
+        close_loop(run);
+    else if (IS("gramian"))
+        job_check(run, ss_schedule_gramian(run->schedule, run->system, run->ws,
+                                           put_matrix(run, "W", run->p, run->p)));
+    else if (IS("track"))
+        track(run, given);
+    else if (IS("matrices"))
+        copy_matrices(run, count_of(given, "step"));
+    else
+        ask(run, task, given);
+}

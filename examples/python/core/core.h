@@ -1,0 +1,91 @@
+/* The compiled half of the Python package. The Python half shapes the arrays and allocates the
+ * results; this half checks only that each buffer has the length that the library will use. */
+#ifndef PYTHON_CORE_H
+#define PYTHON_CORE_H
+
+#define PY_SSIZE_T_CLEAN
+#include <Python.h>
+
+#include <stdbool.h>
+
+#include <sparsched.h>
+
+enum { MOST_BUFFERS = 16 };
+
+/* One call into the library, and all that it holds. */
+typedef struct call {
+    ss_workspace *ws;
+    ss_options *options;
+    Py_buffer buffers[MOST_BUFFERS];
+    size_t buffer_count;
+    PyObject *progress;
+    PyThreadState *thread; /* while the GIL is released */
+    double next_report;
+} call;
+
+/* `options` is a dict, or NULL. These three raise where they return false or NULL. call_end() must
+ * follow in any case. */
+bool call_begin(call *frame, PyObject *options);
+const void *call_read(call *frame, PyObject *array, size_t count, size_t size);
+double *call_write(call *frame, PyObject *array, size_t count);
+
+/* Raises if the status is a failure. False also if a callback has raised. */
+bool call_check(call *frame, ss_status status);
+
+/* Returns `result`, which is NULL after a failure. */
+PyObject *call_end(call *frame, PyObject *result);
+
+static inline ss_status call_resume(call *frame, ss_status status) {
+    PyEval_RestoreThread(frame->thread);
+    return status;
+}
+
+/* Runs a call without the GIL, and gives its status. */
+#define RELEASED(frame, work) ((frame)->thread = PyEval_SaveThread(), call_resume((frame), (work)))
+
+/* Whether that went well. */
+#define RUN(frame, work) call_check((frame), RELEASED(frame, work))
+
+static inline const double *call_doubles(call *frame, PyObject *array, size_t count) {
+    return call_read(frame, array, count, sizeof(double));
+}
+
+static inline const size_t *call_sizes(call *frame, PyObject *array, size_t count) {
+    return call_read(frame, array, count, sizeof(size_t));
+}
+
+static inline PyObject *none_if(bool done) {
+    return done ? Py_NewRef(Py_None) : NULL;
+}
+
+typedef enum handle_kind { SYSTEM, SCHEDULE, STEERING, FEEDBACK, TRACKER } handle_kind;
+
+/* A capsule that owns the handle; NULL if `made` is false. */
+PyObject *handle_wrap(bool made, handle_kind kind, void *handle);
+
+/* Converters for "O&". */
+int to_size(PyObject *object, size_t *out);
+int to_system(PyObject *object, void **out);
+int to_schedule(PyObject *object, void **out);
+int to_steering(PyObject *object, void **out);
+int to_feedback(PyObject *object, void **out);
+int to_tracker(PyObject *object, void **out);
+
+#define FUNCTION(name)                                                                             \
+    PyObject *core_##name(PyObject *module __attribute__((unused)), PyObject *arguments)
+
+/* _core.pyi has their signatures. */
+#define FUNCTIONS(EACH)                                                                            \
+    EACH(dense_system)                                                                             \
+    EACH(sparse_system)                                                                            \
+    EACH(with_outputs)                                                                             \
+    EACH(sizes)                                                                                    \
+    EACH(matrices) EACH(output_matrix) EACH(simulate) EACH(unreachable_basis) EACH(ask)            \
+        EACH(guarantee) EACH(schedule) EACH(evaluate) EACH(gramian) EACH(steering) EACH(steer)     \
+            EACH(estimate) EACH(feedback) EACH(feedback_step) EACH(gains) EACH(tracker)            \
+                EACH(track)
+
+#define DECLARE(name) FUNCTION(name);
+FUNCTIONS(DECLARE)
+
+#endif

@@ -1,0 +1,28 @@
+python = import('python').find_installation(pure: false)
+
+# With GSL's few sorting routines linked in too, a wheel needs only the C library.
+gsl_archive = cc.find_library('gsl', static: true, required: false)
+
+python.extension_module(
+  '_core',
+  files('core/call.c', 'core/control.c', 'core/module.c', 'core/schedule.c', 'core/system.c'),
+  sealed,
+  c_args: strict,
+  include_directories: public_include,
+  dependencies: [
+    python.dependency().as_system(), gsl_headers, gsl_archive.found() ? gsl_archive : gsl, libm,
+    threads,
+  ],
+  link_args: '-Wl,--version-script=' + meson.current_source_dir() / 'core/exports.map',
+  install: true,
+  subdir: 'sparsched',
+)
+
+sources = []
+foreach name : [
+  '__init__.py', '_analysis.py', '_control.py', '_core.pyi', '_draw.py', '_errors.py', '_labels.py',
+  '_matrices.py', '_options.py', '_saved.py', '_schedule.py', '_system.py', 'py.typed',
+]
+  sources += 'sparsched' / name
+endforeach
+python.install_sources(sources, subdir: 'sparsched')

@@ -1,0 +1,286 @@
+"""Schedules: the result, and the calls that make one."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from . import _core, _draw, _saved
+from ._control import Feedback, Plan
+from ._errors import ArgumentError, NoneFoundError
+from ._labels import Axis, Names, frame, table, vector
+from ._matrices import Array, real
+from ._options import (METHODS, METRICS, OBJECTIVE, QUADRATIC, Progress, choice, count, prepared)
+from ._system import System, is_whole, system_of
+
+
+@dataclass
+class Schedule:
+    """Which actuators act at each step, and what that costs."""
+
+    steps: list[list[int]]  # the actuators of each, ascending, counted from 0
+    weights: list[list[float]] = field(repr=False)  # 1 unless it is weighted
+    energy: float  # Tr(W^-1); infinite if the schedule is not controllable
+    energy_error: float = field(repr=False)
+    objective: float  # the value of the metric
+    lower_bound: float
+    gap: float  # 0.012 reads "within 1.2% of the optimum"
+    rank: int = field(repr=False)
+    optimal: bool  # proved so
+    repaired: bool = field(repr=False)
+    stopped_early: bool = field(repr=False)
+    method: str = field(repr=False)
+    metric: str = field(repr=False)
+    sparsity: int = field(repr=False)
+    _devices: Axis = field(repr=False, compare=False)
+    system: System | None = field(default=None, repr=False, compare=False)  # None once loaded
+    peak_memory: int = field(default=0, repr=False, compare=False)  # bytes of scratch
+    _objective: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
+    _handles: dict[str, object] = field(default_factory=dict, repr=False, compare=False)
+    _loaded: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self.__dict__, "_handles": {}}
+
+    @property
+    def horizon(self) -> int:
+        return len(self.steps)
+
+    @property
+    def names(self) -> Names:
+        """Of the actuators; their numbers where they have none."""
+        return self._devices.labels()
+
+    @property
+    def named_steps(self) -> list[list[Hashable]]:
+        names = self.names
+        return [[names[j] for j in step] for step in self.steps]
+
+    def to_array(self) -> Array:
+        """The weights, with a row for each step and 0 where an actuator rests."""
+        array = np.zeros((self.horizon, self._devices.size))
+        for row, step, weights in zip(array, self.steps, self.weights):
+            row[step] = weights
+        return array
+
+    def to_frame(self) -> Any:
+        """The same as a data frame, with the actuators' names."""
+        return frame(self.to_array(), self._devices)
+
+    def _live(self) -> tuple[System, object]:
+        if self.system is None:
+            raise ArgumentError("a loaded schedule has no system; pass it to evaluate() with one")
+        if not self._handles:
+            again = _measure(self.system, self.steps, self.weights, self._objective)
+            self._handles = again._handles
+        return self.system, self._handles["schedule"]
+
+    def _steering(self) -> tuple[System, tuple[object, object, object]]:
+        system, handle = self._live()
+        if "steering" not in self._handles:
+            self._handles["steering"] = _core.steering(system._handle, handle)
+        return system, (system._handle, handle, self._handles["steering"])
+
+    def gramian(self) -> Array:
+        """W, without any tolerances or prior."""
+        system, handle = self._live()
+        w = np.empty((system._outputs.size,) * 2)
+        _core.gramian(system._handle, handle, w)
+        return w
+
+    def steer(self, x0: Any = None, xf: Any = None) -> Plan:
+        """The least-energy inputs from the state x0 to the outputs xf. Each defaults to 0.
+
+        >>> plan = schedule([[0.5, 0], [0, 0]], [[2, 0], [0, 1]], 1).steer([4, 7], [3, -5])
+        >>> plan.inputs.round(9).tolist(), round(plan.energy, 9)
+        ([[2.0, 0.0], [0.0, -5.0]], 29.0)
+        """
+        system, handles = self._steering()
+        start = vector({} if x0 is None else x0, "x0", system._states, 0.0)
+        end = vector({} if xf is None else xf, "xf", system._outputs, 0.0)
+        m = system._devices.size
+        inputs, energies = np.empty((self.horizon, m)), np.empty(m)
+        energy, residual = _core.steer(*handles, start, end, inputs, energies)
+        return Plan(inputs, energy, residual, energies, start, system)
+
+    def estimate(self, readings: Any) -> Array:
+        """For sensors: x(0), from a row of readings for each step. Only those scheduled count."""
+        system, handles = self._steering()
+        given, x0 = table(readings, "readings", system._devices), np.empty(system._states.size)
+        if len(given) != self.horizon:
+            raise ArgumentError(f"readings needs a row for each of the {self.horizon} steps")
+        _core.estimate(*handles, given, x0)
+        return x0
+
+    def feedback(self) -> Feedback:
+        """The best gains for this schedule, repeated for ever."""
+        return Feedback(self)
+
+    def to_json(self) -> str:
+        """In the format of the sparsched command."""
+        return json.dumps(_saved.document(self), allow_nan=False).replace("<", "\\u003c") + "\n"
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        Path(path).write_text(self.to_json(), encoding="utf-8")
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draws it on matplotlib axes, which it returns."""
+        return _draw.plot(self, ax)
+
+    def _repr_svg_(self) -> str:
+        return _draw.svg(self)
+
+
+def _adopt(made: _core._Made, system: System, method: str, sparsity: int,
+           options: dict[str, Any]) -> Schedule:
+    handle, figures, peak, raised = made
+    result = Schedule(*figures, method, METRICS[options.get("metric", 0)],
+                      min(sparsity, system._devices.size), system._devices, system, peak,
+                      {name: options[name] for name in options if name in OBJECTIVE},
+                      {"schedule": handle})
+    if raised is not None:
+        setattr(raised, "schedule", result)
+        raise raised
+    return result
+
+
+def _measure(system: System, steps: list[list[int]], weights: Any,
+             options: dict[str, Any]) -> Schedule:
+    counts = [len(step) for step in steps]
+    if weights is not None and [len(step) for step in weights] != counts:
+        raise ArgumentError("weights needs a value for each actuator of each step")
+    flat = np.ones(sum(counts)) if weights is None else real(
+        [weight for step in weights for weight in step], "weights")
+    made = _core.evaluate(system._handle, len(steps), np.array(counts, np.uintp),
+                          np.array([j for step in steps for j in step], np.uintp), flat, options)
+    return _adopt(made, system, "evaluated", max(counts), options)
+
+
+def _numbered(steps: Any, system: System, name: str) -> tuple[list[list[int]], Any]:
+    """The steps on this system, and their own weights if they have any."""
+    devices = system._devices
+    if isinstance(steps, Schedule):
+        if steps._devices.size != devices.size:
+            raise ArgumentError(f"{name} is for another number of {devices.kind}s")
+        places = _saved.matched(steps._devices.names, devices)
+        return [[places[j] for j in step] for step in steps.steps], steps.weights
+    if hasattr(steps, "iloc") or getattr(steps, "dtype", np.dtype(int)).kind in "bf":
+        array = table(steps, name, devices)
+        return [np.flatnonzero(row).tolist() for row in array], [row[row != 0] for row in array]
+    lists = [list(step) if isinstance(step, Iterable) and not isinstance(step, str) else [step]
+             for step in steps]
+    found = iter(devices.places([label for step in lists for label in step], name))
+    return [[next(found) for _ in step] for step in lists], None
+
+
+def _at_the_least_sparsity(system: System, method: int,
+                           options: dict[str, Any]) -> tuple[int, _core._Made]:
+    m = system._devices.size
+    if "budgets" in options or options.get("max_activations"):
+        least = m
+    elif options.get("metric") != QUADRATIC:
+        least = _core.ask("least_sparsity_for_horizon", system._handle, 0, 0, options)[0]
+    else:
+        for least in range(1, m):
+            try:
+                return least, _core.schedule(system._handle, method, least, options)
+            except NoneFoundError:
+                continue
+        least = m
+    return least, _core.schedule(system._handle, method, least, options)
+
+
+def schedule(A: Any, B: Any = None, sparsity: int | None = None, *, method: str = "optimize",
+             start: Any = None, progress: Callable[[Progress], object] | bool = False,
+             **keywords: Any) -> Schedule:
+    """Chooses at most `sparsity` actuators for each step; by default the least that works.
+
+    A, B and the keywords of `System` give the plant. The others are:
+
+    horizon
+        The number of steps, or the period. By default the number of states.
+    method
+        "optimize", "greedy", "time-invariant", or one of the paper's four comparisons, such as
+        "random-weighted" and "deterministic-unweighted".
+    metric
+        "average-energy", "log-det", "worst-energy", "inverse-trace" or "quadratic-cost".
+    budgets, mask, max_activations, fixed_support
+        A limit for each step; steps by actuators, false where one is not available; a limit over
+        all steps; the same actuators at every step.
+    costs, weighted
+        Of each actuator's squared input; let the activations have weights.
+    tolerances, prior, transitions
+        The miss of each output that costs one unit of energy; for sensors, the covariance of x(0);
+        a tuple (starts, ends) whose total energy is the objective.
+    state_weight, process_noise
+        Q and V, which imply the quadratic cost. These and the prior may be diagonals, or one value.
+    effort, gap, time_limit, seed, threads, memory_limit
+        Multiply the work; stop this near the optimum, or after these seconds; the seed; the
+        threads (1); the most bytes of scratch.
+    start, epsilon, divisor
+        A schedule to start from; run the greedy as in the paper.
+    progress
+        True shows it on standard error. A function is given a `Progress` twenty times a second,
+        and stops the call by returning True.
+
+    After Ctrl-C, the KeyboardInterrupt's `schedule` is the best so far, if there was one.
+
+    >>> best = schedule([[0.5, 0], [0, 0]], [[2, 0], [0, 1]], sparsity=1)
+    >>> best.steps, round(best.energy, 9), best.optimal
+    ([[0], [1]], 2.0, True)
+    """
+    if sparsity is None and is_whole(A) and isinstance(B, (int, np.integer)):
+        B, sparsity = None, int(B)
+    system = system_of(A, B, keywords)
+    keywords["progress"] = progress
+    options = prepared(system, keywords)
+    number = choice(method, "method", METHODS)
+    if number != 0 and (start is not None or options.get("weighted")):
+        raise ArgumentError("start and weighted are for the method optimize")
+    if start is not None:
+        objective = {name: options[name] for name in options if name in OBJECTIVE}
+        steps = _numbered(start, system, "start")[0]
+        options["start"] = _measure(system, steps, None, objective)._handles["schedule"]
+    if sparsity is None:
+        sparsity, made = _at_the_least_sparsity(system, number, options)
+    else:
+        sparsity = count(sparsity, "sparsity")
+        made = _core.schedule(system._handle, number, sparsity, options)
+    return _adopt(made, system, METHODS[number], sparsity, options)
+
+
+def evaluate(A: Any, B: Any = None, steps: Any = None, weights: Any = None,
+             **keywords: Any) -> Schedule:
+    """Measures a schedule of your own, or a loaded one, on a system.
+
+    `steps` lists each step's actuators by number or name. It may also be a table of weights, as a
+    data frame or an array of floats or booleans, or a `Schedule`. That brings its outputs, costs
+    and metric, unless the keywords, which are those of `schedule`, give others.
+
+    >>> evaluate([[0.5, 0], [0, 0]], [[2, 0], [0, 1]], [[0], [0]]).rank
+    1
+    """
+    if steps is None and is_whole(A):
+        B, steps = None, B
+    if steps is None:
+        raise TypeError("evaluate() needs the steps")
+    system = system_of(A, B, keywords)
+    if isinstance(steps, Schedule):
+        system, keywords = _saved.posed(steps, system, keywords)
+    numbers, own = _numbered(steps, system, "steps")
+    for name in ("horizon", "budgets", "mask", "max_activations"):
+        if keywords.get(name) is not None:
+            raise ArgumentError(f"evaluate() takes the schedule as it is, and no {name}")
+    options = prepared(system, keywords)
+    return _measure(system, numbers, own if weights is None else weights, options)
+
+
+def load(path: str | os.PathLike[str]) -> Schedule:
+    """Reads the JSON that `Schedule.save` or the command wrote. Pass it to `evaluate` to use it."""
+    return Schedule(**_saved.fields(Path(path).read_bytes(), str(path)))

@@ -1,0 +1,248 @@
+"""A plant, from whatever the user has it in."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from . import _core
+from ._errors import ArgumentError, UnsupportedError
+from ._labels import Axis, Names, aligned, labels_of, table, vector
+from ._matrices import (Array, Matrix, Sparse, adjacency, averaging, compressed, dense, matrix,
+                        plus_diagonal, selecting, sparse, transposed)
+
+KEYWORDS = frozenset(["period", "sensors", "outputs", "targets", "actuators", "mass", "graph",
+                      "normalize", "weight"])
+
+
+def _period_of(model: Any, period: float | None) -> float | None:
+    dt = getattr(model, "dt", None)
+    if dt is None or dt == 0:
+        if period is None:
+            raise ArgumentError(f"the model is continuous (dt = {dt}); give the period at which "
+                                "to sample it")
+        return period
+    if period is not None and (dt is True or not math.isclose(period, dt)):
+        raise ArgumentError(f"the model is discrete already (dt = {dt}), so it takes no period")
+    return None
+
+
+def _names_in(model: Any, kind: str) -> Names | None:
+    return tuple(getattr(model, kind + "_labels", None) or ()) or None
+
+
+def _normalized(a: Sparse, continuous: bool) -> Sparse:
+    n = a.shape[0]
+    alone = _core.sparse_system(n, 1, compressed(a), compressed(np.zeros((n, 1))))
+    radius = _core.ask("spectral_radius", alone, 0, 0, {})[2]
+    return plus_diagonal(a, 1 / (1 + radius), np.full(n, -float(continuous)))
+
+
+class System:
+    """x(k+1) = A x(k) + B u(k). Make one to use it in many calls; any call also makes its own.
+
+    A and B are lists, arrays, SciPy sparse matrices or data frames, whose labels are matched and
+    kept. With three axes they vary in time. B defaults to I. A may instead be a state-space object
+    with A, B, C and dt, or a NetworkX graph.
+
+    period
+        A and B are continuous: sample them this often, with a zero-order hold.
+    sensors
+        The second matrix, or the model's, is C: schedule its rows.
+    outputs, targets
+        Only C x matters (True takes the model's C), or only these states.
+    actuators
+        In place of B: each of these states has an actuator of its own.
+    mass
+        E, of E dx/dt = A x + B u or E x(k+1) = A x(k) + B u(k).
+    graph, weight
+        A is an adjacency matrix, and stands for I - L/n, as a graph does. `weight` is the
+        attribute that a graph's edges are weighed by, or None.
+    normalize
+        Use A / (1 + its spectral radius), less I if there is a period.
+
+    >>> plant = System([[0, 1], [0, 0]], [0, 1], period=0.5)
+    >>> plant.matrices()[1].ravel().tolist()
+    [0.125, 0.5]
+    """
+
+    _a: Matrix
+    _states: Axis
+
+    def __init__(self, A: Any, B: Any = None, *, period: float | None = None,
+                 sensors: bool = False, outputs: Any = None, targets: Iterable[Any] | None = None,
+                 actuators: Iterable[Any] | None = None, mass: Any = None, graph: bool = False,
+                 normalize: bool = False, weight: str | None = "weight") -> None:
+        states = devices = seen = None
+        if hasattr(A, "is_directed"):
+            states, A, graph = tuple(A.nodes), adjacency(A, weight), True
+        elif is_whole(A):
+            if B is not None:
+                raise ArgumentError("a state-space model has its own B and C")
+            period, states = _period_of(A, period), _names_in(A, "state")
+            devices = _names_in(A, "output" if sensors else "input")
+            seen = _names_in(A, "output") if outputs is True else None
+            A, B, outputs = A.A, A.C if sensors else A.B, A.C if outputs is True else outputs
+        if period is not None and not period > 0:
+            raise ArgumentError(f"the period is {period}, and must be positive")
+        self.sensors, self.period = bool(sensors), period
+        self._read_a(A, states, B)
+        if normalize or graph:
+            if len(self._a.shape) > 2 or (period and not normalize):
+                raise UnsupportedError("a graph gives one discrete A; with a period, normalize it")
+            edges = sparse(self._a)
+            self._a = _normalized(edges, bool(period)) if normalize else averaging(edges)
+        self._read_b(B, devices, actuators)
+        self._e = None if mass is None else dense(aligned(mass, "mass", self._states, self._states))
+        self._read_c(outputs, seen, targets)
+        self._build()
+
+    def _read_a(self, A: Any, names: Names | None, B: Any) -> None:
+        labels = labels_of(A, 0) or labels_of(A, 1) or labels_of(B, int(self.sensors)) or ()
+        if not names and set(labels) != set(range(len(labels))):
+            names = labels
+        axis = Axis("state", len(names or labels), names) if names or labels else None
+        a = aligned(A, "A", axis, axis)
+        if not a.shape:
+            a = dense(a).reshape(1, 1)
+        if len(a.shape) not in (2, 3) or a.shape[-1] != a.shape[-2] or 0 in a.shape:
+            raise ArgumentError(f"A has the shape {a.shape}, and must be square and not empty")
+        self._a = a
+        self._states = Axis("state", a.shape[-1], names)
+
+    def _read_b(self, B: Any, names: Names | None, actuators: Iterable[Any] | None) -> None:
+        states, name = self._states, "C" if self.sensors else "B"
+        if B is None:
+            every = list(range(states.size))
+            places = every if actuators is None else states.places(actuators, "actuators")
+            if states.names or actuators is not None:
+                known = states.labels()
+                names = tuple(known[i] for i in places)
+            b: Matrix = selecting(places, states.size)
+            b = b if self.sensors else transposed(sparse(b))
+        elif actuators is not None:
+            raise ArgumentError(f"give {name} or actuators, not both")
+        else:
+            flat = getattr(B, "ndim", 2) == 1
+            b = aligned(B, name, None, states) if self.sensors and not flat else aligned(
+                B, name, states)
+            names = names or (None if flat else labels_of(B, int(not self.sensors)))
+            if len(b.shape) < 2:
+                b = dense(b).reshape((1, -1) if self.sensors else (-1, 1))
+        m, n = b.shape[-2:] if self.sensors else b.shape[:-3:-1]
+        steps = {self._a.shape[:-2], b.shape[:-2]} - {()}
+        if n != states.size or len(b.shape) > 3 or len(steps) > 1 or (0,) in steps:
+            raise ArgumentError(f"{name} has the shape {b.shape}, which does not fit A's, "
+                                f"{self._a.shape}")
+        if names and len(set(names)) != m:
+            raise ArgumentError(f"{name} has a label twice")
+        self._b, self._steps = b, steps.pop()[0] if steps else 0
+        self._devices = Axis("sensor" if self.sensors else "actuator", m, names)
+
+    def _read_c(self, outputs: Any, names: Names | None, targets: Iterable[Any] | None) -> None:
+        states = self._states
+        self._c: Matrix | None = None
+        self._outputs = states
+        if outputs is True or (outputs is not None and targets is not None):
+            raise ArgumentError("outputs takes a matrix, or True with a state-space model, and "
+                                "does not go with targets")
+        if targets is not None:
+            places = states.places([targets] if isinstance(targets, str) else targets, "targets")
+            known = states.labels()
+            self._c, names = selecting(places, states.size), tuple(known[i] for i in places)
+        elif outputs is not None and outputs is not False:
+            self._c = matrix(outputs, "outputs") if isinstance(outputs, Sparse) or hasattr(
+                outputs, "tocoo") else table(outputs, "outputs", states)
+            names = names or (labels_of(outputs, 0) if hasattr(outputs, "columns") else None)
+        if self._c is not None:
+            if self._c.shape[1] != states.size:
+                raise ArgumentError(f"outputs needs a column for each of the {states.size} states")
+            self._outputs = Axis("output", self._c.shape[0], names)
+
+    def _build(self) -> None:
+        a, b, e, steps = self._a, self._b, self._e, self._steps
+        n, m = self._states.size, self._devices.size
+        special = self.period or self.sensors or e is not None
+        if steps and special:
+            raise UnsupportedError("a time-varying system takes no period, sensors or mass")
+        if e is not None and e.shape != (n, n):
+            raise ArgumentError(f"mass has the shape {e.shape}, and must have A's")
+        if isinstance(a, Sparse) and not special and not steps:
+            self._handle = _core.sparse_system(n, m, compressed(a), compressed(b))
+        else:
+            full = [dense(a), dense(b)]
+            if steps:
+                full = [np.broadcast_to(x, (steps, *x.shape[-2:])).copy() for x in full]
+            if e is not None and self.sensors:
+                full[0], e = System(a, np.zeros(n), mass=e).matrices()[0], None
+            self._handle = _core.dense_system(n, m, steps, full[0], full[1], e, self.period or 0,
+                                              self.sensors)
+        if self._c is not None:
+            self._handle = _core.with_outputs(self._handle, self._c.shape[0], compressed(self._c))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self.__dict__, "_handle": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state)
+        self._build()
+
+    def __repr__(self) -> str:
+        n, m, p = self.shape
+        return f"<System of {n} states, {m} {self._devices.kind}s and {p} outputs>"
+
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        """The numbers of states, actuators and outputs."""
+        return _core.sizes(self._handle)
+
+    @property
+    def state_names(self) -> Names:
+        return self._states.labels()
+
+    @property
+    def actuator_names(self) -> Names:
+        return self._devices.labels()
+
+    @property
+    def output_names(self) -> Names:
+        return self._outputs.labels()
+
+    def matrices(self, step: int = 0) -> tuple[Array, Array]:
+        """The discrete A, and B or for sensors C."""
+        n, m, _ = self.shape
+        a, b = np.empty((n, n)), np.empty((m, n) if self.sensors else (n, m))
+        _core.matrices(self._handle, step, a, b)
+        return a, b
+
+    def output_matrix(self) -> Array:
+        """The C of the outputs, which is I without any."""
+        c = np.empty((self._outputs.size, self._states.size))
+        _core.output_matrix(self._handle, c)
+        return c
+
+    def simulate(self, x0: Any, inputs: Any) -> Array:
+        """The outputs at every step, and after the last, under a row of inputs for each."""
+        u = table(inputs, "inputs", self._devices)
+        path = np.empty((len(u) + 1, self._outputs.size))
+        _core.simulate(self._handle, len(u), vector(x0, "x0", self._states, 0.0), u, path)
+        return path
+
+
+def system_of(A: Any, B: Any, keywords: dict[str, Any]) -> System:
+    """Takes the system's own keywords out of the dict."""
+    own = {name: keywords.pop(name) for name in KEYWORDS.intersection(keywords)}
+    if not isinstance(A, System):
+        return System(A, B, **own)
+    if B is not None or own:
+        raise ArgumentError(f"a System has its {next(iter(own), 'B')} already")
+    return A
+
+
+def is_whole(A: Any) -> bool:
+    """Whether it needs no B, so that the next argument may follow at once."""
+    return isinstance(A, System) or hasattr(A, "is_directed") or (
+        hasattr(A, "B") and not hasattr(A, "iloc"))

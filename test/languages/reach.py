@@ -1,0 +1,47 @@
+"""Checks that each binding reaches every exported function, or that the reason is listed here."""
+
+import re
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+SOURCES = {"C++": "cpp/*.hpp", "Rust": "rust/src/*.rs", "Go": "go/*.go",
+           "Python": "python/core/*.c", "Octave": "octave/src/*.c"}
+ALL = " ".join(SOURCES)
+
+UNREACHED = [
+    (ALL, "ss_system_create(_sparse|_continuous|_time_varying|_sensors|_continuous_sensors"
+          "|_with_mass|_with_outputs)?", "takes GSL's types; its twin for arrays is used"),
+    (ALL, "ss_schedule_(optimize|greedy|time_invariant|(random|deterministic)_(un)?weighted)",
+     "is ss_schedule_by_method with one method"),
+    ("Python Octave", "ss_system_create_with_(outputs_from_arrays|target_states)",
+     "every C goes by ss_system_create_with_outputs_from_csr"),
+    ("Python Octave", "ss_workspace_trim", "a workspace lasts for one call"),
+    ("Python", "ss_workspace_create", "its memory is Python's"),
+    ("Rust Go Python", "ss_options_create", "options are made on the workspace's hooks"),
+    ("Go", "ss_options_set_time_limit", "a context's deadline is Go's way"),
+    ("Octave", "ss_workspace_create_with_allocator|ss_options_create_with_workspace",
+     "mxMalloc raises through the library when it fails, and Octave has no other allocator"),
+    ("Octave", "ss_system_(states|actuators)", "the functions in inst/ know the sizes"),
+    ("Octave", "ss_feedback_(input|estimate|predict)", "is a product with the gains, in Octave"),
+]
+
+
+def reached(pattern):
+    text = "".join(path.read_text() for path in (ROOT / "examples").glob(pattern)
+                   if path.name != "ffi.rs" and "_test" not in path.name)
+    return set(re.findall(r"ss_\w+", re.sub(r"/\*[^#]*?\*/|//.*", "", text)))
+
+
+def main():
+    exported = re.findall(r"^SS_API [^(]*?(ss_\w+)\(", (ROOT / "include/sparsched.h").read_text(),
+                          re.M)
+    for language, pattern in SOURCES.items():
+        excused = {name for name in exported for languages, names, _ in UNREACHED
+                   if language in languages.split() and re.fullmatch(names, name)}
+        wrong = (set(exported) - reached(pattern)) ^ excused
+        assert not wrong, f"{language} must reach or be excused from, but not both: {wrong}"
+        print(f"{language} reaches {len(exported) - len(excused)} of {len(exported)} functions")
+
+
+if __name__ == "__main__":
+    main()
