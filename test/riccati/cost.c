@@ -17,8 +17,9 @@ static void draw_semidefinite(random_stream *stream, size_t n, size_t rank, doub
         double x[MIX_STATES];
         for (size_t i = 0; i < n; i++)
             x[i] = sample_normal(stream);
-        for (size_t e = 0; e < n * n; e++)
-            m[e] += x[e / n] * x[e % n];
+        for (size_t i = 0; i < n; i++)
+            for (size_t j = 0; j < n; j++)
+                m[i * n + j] += x[i] * x[j];
     }
 }
 

@@ -71,19 +71,35 @@ int to_steering(PyObject *object, void **out);
 int to_feedback(PyObject *object, void **out);
 int to_tracker(PyObject *object, void **out);
 
-#define FUNCTION(name)                                                                             \
-    PyObject *core_##name(PyObject *module __attribute__((unused)), PyObject *arguments)
+/* NOLINTNEXTLINE(bugprone-macro-parentheses) */
+#define FUNCTION(name) PyObject *core_##name(UNUSED PyObject *module, PyObject *arguments)
+#define UNUSED __attribute__((unused))
 
 /* _core.pyi has their signatures. */
-#define FUNCTIONS(EACH)                                                                            \
-    EACH(dense_system)                                                                             \
-    EACH(sparse_system)                                                                            \
-    EACH(with_outputs)                                                                             \
-    EACH(sizes)                                                                                    \
-    EACH(matrices) EACH(output_matrix) EACH(simulate) EACH(unreachable_basis) EACH(ask)            \
-        EACH(guarantee) EACH(schedule) EACH(evaluate) EACH(gramian) EACH(steering) EACH(steer)     \
-            EACH(estimate) EACH(feedback) EACH(feedback_step) EACH(gains) EACH(tracker)            \
-                EACH(track)
+/* clang-format off */
+#define FUNCTIONS(EACH) \
+    EACH(dense_system) \
+    EACH(sparse_system) \
+    EACH(with_outputs) \
+    EACH(sizes) \
+    EACH(matrices) \
+    EACH(output_matrix) \
+    EACH(simulate) \
+    EACH(unreachable_basis) \
+    EACH(ask) \
+    EACH(guarantee) \
+    EACH(schedule) \
+    EACH(evaluate) \
+    EACH(gramian) \
+    EACH(steering) \
+    EACH(steer) \
+    EACH(estimate) \
+    EACH(feedback) \
+    EACH(feedback_step) \
+    EACH(gains) \
+    EACH(tracker) \
+    EACH(track)
+/* clang-format on */
 
 #define DECLARE(name) FUNCTION(name);
 FUNCTIONS(DECLARE)
