@@ -15,6 +15,10 @@ enum { MOST_SOLVES = 12, MOST_PASSES = 3, MOST_REPAIRS = 12 };
 /* The most work that a pass spends on that, in multiply-adds. */
 static const double MOST_SOLVING = 1e10;
 
+/* Where the passes fail, so many schedules are drawn at random, within this work. */
+static const double MOST_DRAWS = 100;
+static const double MOST_DRAWING = 2e8;
+
 /* Each repair of three makes the columns that are not chosen this much fainter. */
 static const double FADING = 1e-3;
 
@@ -47,6 +51,7 @@ ss_status periodic_greedy_pass(problem *work, const double *weights, double fain
     mixed.weight = TAKE(ctx, double, selection_columns(set));
     double *scores = TAKE(ctx, double, 2 * set->m);
     TRY(problem_loop(work, true, &loop));
+    loop.stir = work->score.sound ? 0 : work->goal.cycle.stir;
     double solves = fmin(fmax(MOST_SOLVING / problem_loop_work(work, true), 1), MOST_SOLVES);
     size_t stride = size_divide_up(set->horizon, (size_t)solves);
     for (size_t index = 0; index < selection_columns(set); index++)
@@ -100,6 +105,16 @@ ss_status periodic_greedy_repair(problem *work, selection *set, verdict *found) 
         TRY(periodic_greedy_pass(work, NULL, faint, set));
         TRY(problem_offer(work, set, false, found));
         faint *= round % MOST_PASSES == MOST_PASSES - 1 ? FADING : 1;
+    }
+    random_stream stream = {work->tune.seed};
+    double draws = fmin(MOST_DRAWS, MOST_DRAWING / problem_loop_work(work, false));
+    for (size_t draw = 0; draw < (size_t)draws && !found->sound; draw++) {
+        TRY(context_poll(ctx));
+        for (size_t index = 0; index < selection_columns(set); index++)
+            even[index] = random_unit(&stream);
+        selection_clear(set);
+        TRY(budget_fill(ctx, &work->rules, even, set));
+        TRY(problem_offer(work, set, false, found));
     }
     return context_release(ctx, mark, SS_OK);
 }

@@ -166,9 +166,12 @@ ss_status loop_solve(closed_loop *loop, const selection *set, const closed_loop 
         TRY(settle(loop, &stable));
     TRY(go_back(loop, set, false, &stable));
     double sum = 0;
-    for (size_t step = 0; step < loop->period && stable; step++)
-        sum +=
-            dense_dot(loop_square(loop, loop->p, step).data, model->v.data, guess.rows * guess.ld);
+    for (size_t step = 0; step < loop->period && stable; step++) {
+        matrix p = loop_square(loop, loop->p, step);
+        sum += dense_dot(p.data, model->v.data, p.rows * p.ld);
+        for (size_t i = 0; i < p.rows && loop->stir > 0; i++)
+            sum += loop->stir * dense_row(p, i)[i];
+    }
     if (stable && sum >= 0)
         loop->value = sum / (double)loop->period;
     return SS_OK;
@@ -203,6 +206,8 @@ static ss_status go_forward(closed_loop *loop, bool composing, double *cost) {
         dense_transpose(next, square[0]);
         advance(loop, step, square[0], next);
         dense_add(next.data, model->v.data, x.rows * x.ld, 1);
+        for (size_t i = 0; i < x.rows; i++)
+            dense_row(next, i)[i] += loop->stir;
         dense_symmetrise(next);
         if (composing) {
             advance(loop, step, square[1], square[0]);

@@ -81,6 +81,8 @@ ss_status riccati_model_create(context *ctx, const plant *system, const request 
     fill(ctx, asked->state_weight, system->c, system->sensors ? out->v : out->q);
     fill(ctx, asked->process_noise, NULL, system->sensors ? out->q : out->v);
     TRY(make_definite(ctx, names[!system->sensors], out->v, unit, spare, out->added));
+    if (dense_largest(out->added, n) > 0)
+        out->stir = largest_diagonal(out->v) > 0 ? largest_diagonal(out->v) : 1;
     TRY(make_definite(ctx, names[system->sensors], out->q, unit, spare, out->added));
     for (size_t i = 0; i < n; i++)
         dense_row(out->q, i)[i] += out->added[i];

@@ -12,6 +12,8 @@ typedef struct riccati_model {
     /* What has been added to the diagonal of a singular Q. Without it the best feedback would leave
      * alone a mode that Q does not see, even one that grows. */
     double *added;
+    double
+        stir; /* a noise on every state, by which to find the modes that a singular V hides; or 0 */
     double faint; /* a squared weight at which an actuator does little but keep the cost finite */
 } riccati_model;
 

@@ -184,6 +184,17 @@ TEST(a_stopped_search_has_a_stable_cycle) {
     sample_free(&p.system);
 }
 
+TEST(a_mode_that_no_noise_stirs_is_still_held) {
+    scenario p = {sample_of(3, 3, (double[]){0, 0, 0, 0, 1, 0, 0, 0, 1},
+                            (double[]){1, 0, 0, 0, 1, 0, 0, 0, 1}),
+                  2, 1, QUADRATIC, .v = (double[]){5, 0, 0, 0, 5, 0, 0, 0, 0}};
+    answer got = check_run(&p, SS_METHOD_GREEDY, NULL);
+    assert_int_equal(got.status, SS_OK);
+    assert_close(got.objective, oracle_cycle_cost(&p, got.weights, NULL), 1e-9);
+    answer_free(&got);
+    sample_free(&p.system);
+}
+
 TEST(refusals_name_their_cause) {
     scenario p = {sample_of(2, 1, (double[]){0.5, 0, 0, 1}, (double[]){1, 0}), 2, 1, QUADRATIC};
     assert_refused(p, SS_METHOD_OPTIMIZE, SS_ERROR_NOT_CONTROLLABLE, "not stabilisable");
@@ -236,6 +247,7 @@ int main(void) {
         cmocka_unit_test(the_few_stable_cycles_are_found),
         cmocka_unit_test(the_search_improves_on_the_greedy_whatever_the_threads),
         cmocka_unit_test(a_stopped_search_has_a_stable_cycle),
+        cmocka_unit_test(a_mode_that_no_noise_stirs_is_still_held),
         cmocka_unit_test(refusals_name_their_cause),
         cmocka_unit_test(the_reference_cycles_cost_what_is_listed),
     };
