@@ -50,12 +50,16 @@ if host_machine.cpu_family() == 'x86_64'
 elif host_machine.cpu_family() == 'aarch64'
   kernel_forms += {'neon': ['-DLANES=2', '-DNEON']}
 endif
+# gcc's checks for use after return move locals to a stack that is not aligned for wide vectors.
+kernel_args = cc.get_id() == 'gcc' ? ['--param=asan-use-after-return=0'] : []
 kernel_objects = []
 foreach name, flags : kernel_forms
   kernel_objects += static_library(
     'kernels-' + name,
     kernel_source,
-    c_args: library_args + flags + ['-DFORM=kernels_' + name, '-DFORM_NAME="' + name + '"'],
+    c_args: [
+      library_args, kernel_args, flags, '-DFORM=kernels_' + name, '-DFORM_NAME="' + name + '"',
+    ],
     include_directories: private_include,
     gnu_symbol_visibility: 'hidden',
     override_options: speed,

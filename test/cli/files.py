@@ -164,6 +164,10 @@ def test_edge_lists():
     assert "--directed" in refusal(write("clash.txt", "a b 1\nb a 2\n"), "--graph")
 
 
+def test_a_graph_that_is_neither_edges_nor_a_matrix_is_refused_with_a_cause():
+    assert "odd.txt:" in refusal(write("odd.txt", '1.5 x\n2.5 {\n'), "--graph")
+
+
 def test_damage_is_refused_or_harmless():
     wanted = energy(*plain())
     packed = mat_file(A=A, B=B, packed=True)

@@ -225,8 +225,8 @@ static bool read_either(edge_list *in, expectation expect, matrix *out) {
     size_t width = rows > 0 ? in->table.rows[in->first].count : 0;
     bool narrow = width <= MOST_UNHEADED_COLUMNS;
     bool snap = strstr(in->file->bytes, "FromNodeId") != NULL;
-    bool table = !snap && !strstr(in->file->bytes, " {") && !(narrow && rows > SMALL) &&
-                 table_parse(in->file, expect, out);
+    bool tried = !snap && !strstr(in->file->bytes, " {") && !(narrow && rows > SMALL);
+    bool table = tried && table_parse(in->file, expect, out);
     bool names = ends_are_names(in);
     bool square =
         table && out->rows == out->columns && (!names || out->rows > 2 || out->column_labels);
@@ -234,7 +234,7 @@ static bool read_either(edge_list *in, expectation expect, matrix *out) {
         return true;
     bool could_be = numbers || names;
     if (!could_be && !snap && !(narrow && rows > SMALL))
-        return table;
+        return tried ? table : table_parse(in->file, expect, out);
     matrix_free(out);
     /* A matrix that has lost a row must not pass for a list of edges. */
     if (square || (numbers && !snap && (!narrow || (loops && width > 2 && rows <= width + 1))))
