@@ -30,7 +30,7 @@ static const struct {
     {"generated", "ss_schedule_optimize on generated systems, horizon 16", bench_generated},
     {"proofs", "The gap of random unstable plants, as effort grows", bench_proofs},
     {"replanning", "Replanning from the old schedule", bench_replanning},
-    {"high", "ss_schedule_optimize at effort 30, two threads", bench_high},
+    {"high", "ss_schedule_optimize at effort 30 until proved within 5%, two threads", bench_high},
     {"calls", "Small calls, as data for ./dev bench python", bench_calls},
 };
 

@@ -27,6 +27,7 @@ static void run_case(const shared_case *c, double effort, size_t threads, tally 
     ss_system *system = sample_system(s);
     ss_options *options = timing_options(c->horizon, 0);
     ss_options_set_effort(options, effort);
+    ss_options_set_gap(options, effort > 1 ? 0.05 : 0);
     ss_options_set_threads(options, threads);
     outcome plain = timing_run(system, SS_METHOD_GREEDY, c->sparsity, options, NULL);
     outcome best = timing_run(system, SS_METHOD_OPTIMIZE, c->sparsity, options, NULL);
@@ -93,7 +94,7 @@ void bench_quality(void) {
 }
 
 void bench_high(void) {
-    run_cases(HIGH_EFFORT, 2, 1.00);
+    run_cases(HIGH_EFFORT, 2, 1.01);
 }
 
 static const char *const FAMILIES[] = {"small world",  "preferential", "grid",
