@@ -4,19 +4,12 @@
 #include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
-#include <time.h>
 
 void context_describe(char *message, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
     (void)vsnprintf(message, CONTEXT_MESSAGE_SIZE, format, arguments);
     va_end(arguments);
-}
-
-static double now(void) {
-    struct timespec time = {0};
-    clock_gettime(CLOCK_MONOTONIC, &time);
-    return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
 }
 
 static void poll_while_idle(void *ctx) {
@@ -29,7 +22,7 @@ void context_watch(context *ctx, size_t threads, double seconds, ss_progress_fn 
     ctx->threads.idle = poll_while_idle;
     ctx->threads.idle_data = ctx;
     ctx->caller = pthread_self();
-    ctx->deadline = isfinite(seconds) ? now() + seconds : INFINITY;
+    ctx->deadline = isfinite(seconds) ? pool_now() + seconds : INFINITY;
     ctx->progress = progress;
     ctx->progress_context = progress_context;
     ctx->objective = INFINITY;
@@ -42,7 +35,7 @@ static bool reporting(const context *ctx) {
 ss_status context_poll(context *ctx) {
     if (ctx->finishing)
         return SS_OK;
-    if (ctx->stop == SS_OK && isfinite(ctx->deadline) && now() >= ctx->deadline)
+    if (ctx->stop == SS_OK && isfinite(ctx->deadline) && pool_now() >= ctx->deadline)
         ctx->stop = SS_ERROR_TIME_LIMIT;
     if (ctx->stop == SS_OK && reporting(ctx)) {
         fpmode_leave(ctx->host_mode);

@@ -20,6 +20,19 @@ enum {
 /* Less work than this is done sooner than it can be handed over. */
 static const double WORTH_SHARING = 1.5e5;
 
+/* On a busy machine a meeting waits for a time slice, which is far longer than small work takes.
+ * After a wait of so many seconds, the caller keeps such work to itself for so many times as long.
+ */
+static const double SMALL_WORK = 1e7;
+static const double LATE = 1e-3;
+static const double ALONE_FOR = 20;
+
+double pool_now(void) {
+    struct timespec time = {0};
+    clock_gettime(CLOCK_MONOTONIC, &time);
+    return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
+}
+
 static void relax(unsigned spins) {
     if (spins >= SPINS_BEFORE_YIELD) {
         sched_yield();
@@ -119,8 +132,9 @@ static void recruit(thread_pool *threads) {
     pthread_attr_destroy(&attributes);
 }
 
-static bool available(thread_pool *threads) {
-    if (threads->wanted < 2 || threads->busy)
+static bool available(thread_pool *threads, double work) {
+    if (threads->wanted < 2 || threads->busy || work < WORTH_SHARING ||
+        (work < SMALL_WORK && threads->alone_until > 0 && pool_now() < threads->alone_until))
         return false;
     if (threads->size == 0)
         recruit(threads);
@@ -136,7 +150,7 @@ static void announce(thread_pool *threads) {
     pthread_mutex_unlock(&threads->lock);
 }
 
-static void run(thread_pool *threads, size_t pieces, pool_task task, void *data) {
+static void run(thread_pool *threads, size_t pieces, double work, pool_task task, void *data) {
     threads->busy = true;
     threads->task = task;
     threads->data = data;
@@ -145,6 +159,7 @@ static void run(thread_pool *threads, size_t pieces, pool_task task, void *data)
     threads->working = threads->size - 1;
     announce(threads);
     take_part(threads, 0);
+    double begun = pool_now();
     for (unsigned spins = 0; threads->working != 0;) {
         if (spins < SPINS_BEFORE_SLEEP) {
             relax(spins++);
@@ -154,12 +169,15 @@ static void run(thread_pool *threads, size_t pieces, pool_task task, void *data)
             threads->idle(threads->idle_data);
         nanosleep(&(struct timespec){0, NAP_NANOSECONDS}, NULL);
     }
+    double now = pool_now();
+    if (work < SMALL_WORK && now - begun > LATE)
+        threads->alone_until = now + ALONE_FOR * (now - begun);
     threads->busy = false;
 }
 
 void pool_for(thread_pool *threads, size_t pieces, double work, pool_task task, void *data) {
-    if (pieces > 1 && work >= WORTH_SHARING && available(threads)) {
-        run(threads, pieces, task, data);
+    if (pieces > 1 && available(threads, work)) {
+        run(threads, pieces, work, task, data);
         return;
     }
     for (size_t piece = 0; piece < pieces; piece++)
@@ -167,8 +185,8 @@ void pool_for(thread_pool *threads, size_t pieces, double work, pool_task task, 
 }
 
 void pool_together(thread_pool *threads, double work, pool_task task, void *data) {
-    if (work >= WORTH_SHARING && available(threads))
-        run(threads, 0, task, data);
+    if (available(threads, work))
+        run(threads, 0, work, task, data);
     else
         task(data, 1, 0);
 }

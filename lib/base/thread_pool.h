@@ -21,6 +21,7 @@ typedef struct thread_pool {
     bool busy;                /* work is under way, so nested work stays on its own thread */
     void (*idle)(void *data); /* called while the caller waits long for the others */
     void *idle_data;
+    double alone_until; /* small work is not shared before this time; 0 is none */
     pthread_t threads[SS_MAX_THREADS];
     pthread_mutex_t lock;
     pthread_cond_t wake;
@@ -40,6 +41,9 @@ void pool_for(thread_pool *threads, size_t pieces, double work, pool_task task, 
 /* Runs task(data, members, member) once on every member, for work that should stay with its member
  * from one round to the next. The task must give the same result for any number of members. */
 void pool_together(thread_pool *threads, double work, pool_task task, void *data);
+
+/* Seconds on the monotonic clock. */
+double pool_now(void);
 
 void pool_dismiss(thread_pool *threads);
 
