@@ -111,6 +111,27 @@ TEST(cancelling_stops_every_thread) {
     sample_free(&p.system);
 }
 
+TEST(branching_and_weights_do_not_depend_on_the_threads) {
+    check_not_emulated();
+    random_stream stream = {96};
+    scenario p = {sample_gaussian(&stream, 8, 5, 0, 1.2), 8, .sparsity = 2};
+    ss_options *options = check_options(&p);
+    for (int weighted = 0; weighted < 2; weighted++) {
+        ss_options_set_weighted(options, weighted);
+        ss_options_set_effort(options, weighted ? 0.02 : 0.3);
+        ss_options_set_threads(options, 1);
+        answer one = check_run(&p, SS_METHOD_OPTIMIZE, options);
+        ss_options_set_threads(options, 3);
+        answer many = check_run(&p, SS_METHOD_OPTIMIZE, options);
+        assert_memory_equal(many.weights, one.weights, p.horizon * p.system.m * sizeof(double));
+        assert_close(many.bound, one.bound, 0);
+        answer_free(&one);
+        answer_free(&many);
+    }
+    ss_options_destroy(options);
+    sample_free(&p.system);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(threads_with_their_own_workspaces_share_a_system),
@@ -118,6 +139,7 @@ int main(void) {
         cmocka_unit_test(a_large_network_is_swept_alike_by_any_number_of_threads),
         cmocka_unit_test(a_badly_conditioned_schedule_is_measured_alike_by_any_number_of_threads),
         cmocka_unit_test(cancelling_stops_every_thread),
+        cmocka_unit_test(branching_and_weights_do_not_depend_on_the_threads),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

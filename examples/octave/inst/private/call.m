@@ -4,7 +4,8 @@ function result = call(task, problem, varargin)
     result = gateway(task, problem.system, problem.options, struct(varargin{:}));
   catch failure
     message = regexprep(failure.message, '^gateway: ', '');
-    if ~isempty(regexp(message, '(step|state|output|sensor|actuator|row) \d|[[(]\d', 'once'))
+    if ~isempty(regexp(message, '(step|state|output|sensor|actuator|row) \d|[[(]\d', 'once')) ...
+        && isempty(strfind(message, 'from 0'))
       message = [message ' (in this message, places count from 0)'];
     end
     error(struct('identifier', failure.identifier, 'message', ['sparsched: ' message]));
