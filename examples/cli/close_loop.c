@@ -44,7 +44,7 @@ exit_code close_loop(session *run) {
     size_t period = ss_schedule_horizon(run->schedule);
     size_t most = run->sparsity < run->m ? run->sparsity : run->m;
     ss_feedback *feedback = NULL;
-    run->gains = calloc((period * most + run->m) * run->n, sizeof *run->gains);
+    run->gains = calloc((period * most + run->m) * run->n + 1, sizeof *run->gains);
     if (!run->gains)
         return session_no_memory(run);
     double *whole = run->gains + period * most * run->n;

@@ -103,6 +103,7 @@ ss_status system_finish(context *ctx, arena *home, plant *model, ss_status statu
     if (status == SS_OK && system && model->continuous)
         status = reachable_dimension(ctx, model, &model->reachable, NULL);
     TRY(call_settle_home(ctx, home, status));
+    /* NOLINTNEXTLINE(clang-analyzer-core.NullDereference): a home that refused has failed above */
     *system = (ss_system){*home, *model};
     *out = system;
     return SS_OK;

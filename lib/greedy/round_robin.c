@@ -11,10 +11,11 @@ ss_status round_robin_fill(context *ctx, const budget *rules, size_t first_step,
     double room = 0;
     for (size_t step = 0; step < part.horizon; step++)
         room += (double)last.limit[step];
-    for (size_t index = 0; index < selection_columns(&part); index++)
-        if (last.allowed.on[index])
-            weights[index] = (double)last.limit[index / part.m] /
-                             (double)last.allowed.used[index / part.m] * (double)last.slots / room;
+    for (size_t step = 0; step < part.horizon; step++)
+        for (size_t index = step * part.m; index < (step + 1) * part.m; index++)
+            if (last.allowed.on[index])
+                weights[index] = (double)last.limit[step] / (double)last.allowed.used[step] *
+                                 (double)last.slots / room;
     TRY(budget_diffuse(ctx, &last, weights, &part));
     set->total = part.total;
     return context_release(ctx, mark, SS_OK);

@@ -22,7 +22,7 @@ static inline double selection_weight(const selection *set, size_t index) {
 
 static inline void selection_add(selection *set, size_t index) {
     set->on[index] = 1;
-    set->used[index / set->m]++;
+    set->used[index / set->m]++; /* NOLINT(clang-analyzer-core.DivideZero): m is at least 1 */
     set->total++;
 }
 

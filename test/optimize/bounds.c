@@ -44,7 +44,7 @@ TEST(every_bound_is_below_the_optimum_of_every_mix) {
     size_t above_relaxation[BOUNDS] = {0};
     for (size_t trial = 0; trial < 400; trial++) {
         mix drawn;
-        double bounds[BOUNDS];
+        double bounds[BOUNDS] = {0};
         mix_draw(&stream, 0, &drawn);
         drawn.job.fixed_support = false;
         double optimum = oracle_optimum(&drawn.job);
@@ -67,7 +67,7 @@ TEST(every_bound_holds_on_badly_scaled_plants) {
     for (size_t trial = 0; trial < 120; trial++) {
         scenario p = {sample_gaussian(&stream, 4, 3, 0, pow(10, 2 * random_signed(&stream))),
                       4 + trial % 2, .sparsity = 1};
-        double bounds[BOUNDS];
+        double bounds[BOUNDS] = {0};
         double optimum = INFINITY;
         sample_change_units(&stream, p.system, (double)(trial % 8));
         oracle_enumerate(&p, note_least, &optimum);
@@ -185,7 +185,7 @@ TEST(every_bound_holds_on_singular_plants) {
     size_t solved = 0;
     for (size_t trial = 0; trial < 500; trial++) {
         mix drawn;
-        double bounds[BOUNDS];
+        double bounds[BOUNDS] = {0};
         mix_draw(&stream, 0, &drawn);
         scenario p = drawn.job;
         p.system = sample_integer(&stream, p.system.n, p.system.m, p.system.steps);

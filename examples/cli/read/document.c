@@ -84,6 +84,7 @@ bool document_open(const char *argument, document *out, failure *why) {
         return failure_set(why, "out of memory");
     out->on_disk =
         strcmp(out->path, "-") != 0 && stat(out->path, &status) == 0 && S_ISREG(status.st_mode);
+    /* NOLINTNEXTLINE(clang-analyzer-unix.Malloc): document_close() frees the path */
     return source_load(out->path, &out->file, why) && document_inspect(out);
 }
 

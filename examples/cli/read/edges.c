@@ -180,7 +180,7 @@ static bool build(const edge_list *in, expectation expect, mention *all, size_t 
     size_t n = number_nodes(all, 2 * edges, nodes);
     if (!matrix_begin_list(in->file, 0, n, n, out))
         return false;
-    if (!(out->row_labels = calloc(n, sizeof(char *))))
+    if (!(out->row_labels = calloc(n + 1, sizeof(char *))))
         return source_no_memory(in->file);
     for (size_t i = 0; i < 2 * edges; i++) {
         char **label = &out->row_labels[nodes[all[i].place]];

@@ -155,7 +155,7 @@ static bool check_kind(const source *file, const char *name, const matvar_t *ite
 static const matvar_t *offer(matvar_t *item, const char *name, size_t depth, catalog *list) {
     bool single = item->class_type == MAT_C_STRUCT && item->rank == 2 && item->dims &&
                   item->dims[0] * item->dims[1] == 1;
-    bool numeric = is_numeric(item);
+    bool numeric = item->dims && is_numeric(item);
     bool object = item->class_type == MAT_C_OBJECT || item->class_type == MAT_C_OPAQUE ||
                   (item->class_type == MAT_C_EMPTY && depth == 0);
     variable_kind kind = numeric  ? VARIABLE_MATRIX

@@ -122,7 +122,7 @@ bool npy_parse(const source *file, matrix *out) {
                            out->rows, type.columns, out->rows * type.columns * type.item,
                            file->size - start);
     size_t pages = type.pages ? type.pages : 1;
-    for (size_t i = 0; i < out->rows; i++) {
+    for (size_t i = 0; i < out->rows && type.rows > 0; i++) {
         for (size_t j = 0; j < type.columns; j++) {
             size_t place = type.column_major
                                ? (j * type.rows + i % type.rows) * pages + i / type.rows

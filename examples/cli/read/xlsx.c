@@ -74,7 +74,7 @@ static void start_cell(workbook *book, const char **pairs) {
          at++)
         column = 26 * column + (size_t)(*at - 'A') + 1;
     book->column = column ? column : book->column + 1;
-    book->type = type[0] && !type[1] ? type[0] : 'n';
+    book->type = (char)(type[0] && !type[1] ? type[0] : 'n');
 }
 
 static void start(void *data, const char *name, const char **pairs) {

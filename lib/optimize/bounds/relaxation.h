@@ -27,7 +27,7 @@ typedef struct relaxation {
 #define RELAXATION_OUT (-1.0F)
 
 /* Starts with all choices open and even. Its arrays stay in the workspace. */
-ss_status relaxation_create(problem *work, const budget *rules, relaxation *out);
+ss_status relaxation_create(problem *work, const budget *rules, relaxation *r);
 
 /* For NEEDS(): what a round takes. */
 ss_status relaxation_need(relaxation *r);
