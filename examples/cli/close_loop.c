@@ -12,7 +12,7 @@ static bool is_available(const session *run, size_t step, size_t actuator) {
  * evaluated has the fully actuated cost as its bound. */
 static exit_code compare(session *run) {
     size_t period = ss_schedule_horizon(run->schedule);
-    size_t most = run->sparsity < run->m ? run->sparsity : run->m;
+    size_t most = session_most_per_step(run);
     size_t *counts = calloc(period * (1 + most), sizeof *counts);
     if (!counts)
         return session_no_memory(run);
@@ -42,7 +42,7 @@ exit_code close_loop(session *run) {
     if (isinf(ss_schedule_objective(run->schedule)))
         return EXIT_DONE;
     size_t period = ss_schedule_horizon(run->schedule);
-    size_t most = run->sparsity < run->m ? run->sparsity : run->m;
+    size_t most = session_most_per_step(run);
     ss_feedback *feedback = NULL;
     run->gains = calloc((period * most + run->m) * run->n + 1, sizeof *run->gains);
     if (!run->gains)

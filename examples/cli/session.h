@@ -75,6 +75,10 @@ static inline const char *session_device(const session *run) {
     return run->asked.sensors ? "sensor" : "actuator";
 }
 
+static inline size_t session_most_per_step(const session *run) {
+    return run->sparsity < run->m ? run->sparsity : run->m;
+}
+
 static inline bool session_is_periodic(const session *run) {
     return run->metric == SS_METRIC_QUADRATIC_COST;
 }

@@ -13,19 +13,17 @@ static ss_status create(context *ctx, const ss_system *system, const ss_schedule
     selection set;
     riccati_model model;
     closed_loop loop;
-    size_t columns = 0;
     TRY(result_selection(ctx, system, schedule, &set));
     TRY(request_check_cycle(ctx, &system->model, set.horizon));
     request asked = {.costs = schedule->costs,
                      .state_weight = schedule->state_weight,
                      .process_noise = schedule->process_noise};
-    for (size_t step = 0; step < set.horizon; step++)
-        columns = size_max(columns, set.used[step]);
     TRY(riccati_model_create(ctx, &system->model, &asked, &model));
-    TRY(loop_create(ctx, &model, set.horizon, columns, false, &loop));
+    TRY(loop_create(ctx, &model, set.horizon, selection_busiest(&set), false, &loop));
     TRY(loop_measure(&loop, &set));
-    TRY(cost_check_unstable(ctx, cost_of_loop(&loop)));
-    if (!cost_of_loop(&loop).sound)
+    verdict found = cost_of_loop(&loop);
+    TRY(cost_check_unstable(ctx, found));
+    if (!found.sound)
         return FAIL(
             ctx, SS_ERROR_RANK_DEFICIENT,
             "no gains on this schedule make the loop stable: its %ss miss a mode that does not "

@@ -118,10 +118,10 @@ ss_status solve_run(context *ctx, const solver *how, problem *work) {
     TRY(status);
     status = run_with_a_fallback(work, how);
     bool possible = is_possible(work);
-    if (work->score.sound && !is_algorithm1(how) && !work->best.weight &&
-        (status == SS_OK || context_stopped(status)))
+    bool scheduled = work->score.sound && (status == SS_OK || context_stopped(status));
+    if (scheduled && !is_algorithm1(how) && !work->best.weight)
         TRY(problem_rest_the_useless(work, is_fixed(how)));
-    if (work->score.sound && !how->bound_only && (status == SS_OK || context_stopped(status)))
+    if (scheduled && !how->bound_only)
         TRY(problem_measure_energy(work));
     /* A stopped call still has its best schedule, or a weaker bound. */
     if (how->bound_only ? possible : work->score.sound)

@@ -1,4 +1,4 @@
-/* The tracker tracker. */
+/* The tracker handle. */
 #include "api/request.h"
 
 static ss_status create(context *ctx, const ss_system *system, size_t sparsity,

@@ -182,7 +182,7 @@ static ss_status add_own(problem *work, const double *weights, population *start
         return admit(work, starts, false);
     }
     /* Ordered starts are for low sparsity, where the relaxation rounds badly. */
-    if (problem_is_periodic(work) || work->score.value <= ROUNDED_WELL * work->bound)
+    if (work->score.value <= ROUNDED_WELL * work->bound)
         return SS_OK;
     size_t ordered_from = SIZE_MAX;
     for (size_t slots = n; slots <= 2 * n && !problem_is_done(work); slots += (n + 1) / 2) {

@@ -22,9 +22,7 @@ static ss_status measure(context *ctx, const riccati_model *model, const selecti
                          verdict *out, size_t *worst) {
     arena_mark mark = context_mark(ctx);
     closed_loop loop;
-    size_t columns = context_counting(ctx) ? set->m : 0;
-    for (size_t step = 0; step < set->horizon && columns < set->m; step++)
-        columns = size_max(columns, set->used[step]);
+    size_t columns = context_counting(ctx) ? set->m : selection_busiest(set);
     TRY(loop_create(ctx, model, set->horizon, columns, true, &loop));
     TRY(loop_measure(&loop, set));
     *out = cost_of_loop(&loop);

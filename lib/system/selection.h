@@ -16,6 +16,14 @@ static inline size_t selection_columns(const selection *set) {
     return set->horizon * set->m;
 }
 
+/* The most that are on at one step. */
+static inline size_t selection_busiest(const selection *set) {
+    size_t most = 0;
+    for (size_t step = 0; step < set->horizon; step++)
+        most = size_max(most, set->used[step]);
+    return most;
+}
+
 static inline double selection_weight(const selection *set, size_t index) {
     return set->weight ? set->weight[index] : 1;
 }

@@ -120,8 +120,8 @@ void write_chart(const session *run, FILE *out) {
     if (run->c.rows)
         emit(out, "%zu outputs, ", run->p);
     emit(out, "%zu %ss, at most %zu at each of %zu steps%s (%s)\n", run->m, session_device(run),
-         run->sparsity < run->m ? run->sparsity : run->m, horizon,
-         session_is_periodic(run) ? ", repeating" : "", write_origin(run));
+         session_most_per_step(run), horizon, session_is_periodic(run) ? ", repeating" : "",
+         write_origin(run));
     for (size_t first = 0; first < horizon; first += STEPS_ACROSS)
         write_band(run, out, first, first + STEPS_ACROSS < horizon ? first + STEPS_ACROSS : horizon,
                    margin);

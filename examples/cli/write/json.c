@@ -129,8 +129,8 @@ void write_json(const session *run, FILE *out) {
     emit(out,
          "  \"horizon\": %zu,\n  \"sparsity\": %zu,\n  \"method\": \"%s\",\n  \"metric\": "
          "\"%s\",\n  \"rank\": %zu,\n",
-         ss_schedule_horizon(schedule), run->sparsity < run->m ? run->sparsity : run->m,
-         write_origin(run), METRIC_NAMES[run->metric], ss_schedule_rank(schedule));
+         ss_schedule_horizon(schedule), session_most_per_step(run), write_origin(run),
+         METRIC_NAMES[run->metric], ss_schedule_rank(schedule));
     json_field(out, "energy", ss_schedule_energy(schedule));
     json_field(out, "energy_error", ss_schedule_energy_error(schedule));
     json_field(out, "fully_actuated_energy", run->full_energy);

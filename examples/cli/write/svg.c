@@ -115,8 +115,8 @@ void write_svg(const session *run, FILE *out) {
          "font-family=\"sans-serif\" font-size=\"11\" fill=\"#222\">\n"
          "<rect width=\"100%%\" height=\"100%%\" fill=\"#fff\"/>\n"
          "<text x=\"%d\" y=\"22\" font-size=\"13\">At most %zu of %zu %ss per step: %s %.4g",
-         width, height, width, height, EDGE, run->sparsity < run->m ? run->sparsity : run->m,
-         run->m, session_device(run), periodic ? "cost" : "energy", value);
+         width, height, width, height, EDGE, session_most_per_step(run), run->m,
+         session_device(run), periodic ? "cost" : "energy", value);
     if (isfinite(ratio))
         emit(out, ", %.3g times full", ratio);
     emit(out, "</text>\n<text x=\"%zu\" y=\"%d\" text-anchor=\"end\">step</text>\n", left - LETTER,

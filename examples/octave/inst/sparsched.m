@@ -51,7 +51,7 @@ function result = sparsched(varargin)
   options = problem.options;
   m = problem.system.m;
   if ~isempty(values{1})
-    sparsities = whole(reals(values{1}, 'the sparsity', [1 1]), 'the sparsity', 1, Inf);
+    sparsities = read_sparsity(values{1});
   elseif any(isfield(options, {'budgets', 'max_activations'}))
     sparsities = m;
   elseif options.metric == 4

@@ -6,7 +6,7 @@
 
 function [bound, guarantee] = sparsched_bound(varargin)
   [problem, values] = pose(varargin, 1);
-  sparsity = whole(reals(values{1}, 'the sparsity', [1 1]), 'the sparsity', 1, Inf);
+  sparsity = read_sparsity(values{1});
   found = call('lower_bound', problem, 'sparsity', sparsity);
   bound = found.answer(1);
   if nargout < 2

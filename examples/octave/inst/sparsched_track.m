@@ -11,7 +11,7 @@ function u = sparsched_track(varargin)
   if isfield(problem.options, 'step')
     step = problem.options.step - 1;
   end
-  sparsity = whole(reals(values{1}, 'the sparsity', [1 1]), 'the sparsity', 1, Inf);
+  sparsity = read_sparsity(values{1});
   found = call('track', problem, 'sparsity', sparsity, 'step', step, ...
                'x', reals(values{2}, 'X', [problem.system.n 1]), ...
                'reference', reals(values{3}, 'REFERENCE', [problem.system.p 1]));

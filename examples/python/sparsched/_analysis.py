@@ -10,8 +10,7 @@ import numpy as np
 from . import _core
 from ._errors import NoScheduleError, TooLargeError, UnsupportedError
 from ._matrices import Array
-from ._options import METHODS, choice, count, prepared
-from ._system import System, is_whole, system_of
+from ._options import METHODS, choice, count, pose
 
 # With outputs, a larger plant is checked without the n^3 of its reachable subspace.
 _MOST_ANALYSED_STATES = 3000
@@ -40,14 +39,6 @@ class Guarantee(NamedTuple):
     bound: float
 
 
-def _pose(A: Any, B: Any, sparsity: int | None,
-          keywords: dict[str, Any]) -> tuple[System, Any, dict[str, Any]]:
-    if sparsity is None and is_whole(A) and isinstance(B, (int, np.integer)):
-        B, sparsity = None, int(B)
-    system = system_of(A, B, keywords)
-    return system, sparsity, prepared(system, keywords)
-
-
 def check(A: Any, B: Any = None, sparsity: int | None = None, **keywords: Any) -> Check:
     """Says what a system can do. It takes the arguments of `schedule`.
 
@@ -55,7 +46,7 @@ def check(A: Any, B: Any = None, sparsity: int | None = None, **keywords: Any) -
     >>> found.controllable, found.reachable_dimension, abs(found.unreachable_directions).tolist()
     (False, 1, [[0.0, 1.0]])
     """
-    system, sparsity, options = _pose(A, B, sparsity, keywords)
+    system, sparsity, options = pose(A, B, sparsity, keywords)
     n, _, p = system.shape
     found = Check(sparsity=None if sparsity is None else count(sparsity, "sparsity"))
 
@@ -92,14 +83,14 @@ def lower_bound(A: Any, B: Any = None, sparsity: int | None = None, **keywords: 
     >>> 1.2 <= lower_bound([[0.5, 0], [0, 0]], [[2, 0], [0, 1]], 1) <= 2
     True
     """
-    system, sparsity, options = _pose(A, B, sparsity, keywords)
+    system, sparsity, options = pose(A, B, sparsity, keywords)
     return _core.ask("lower_bound", system._handle, 0, count(sparsity, "sparsity"), options)[2]
 
 
 def memory_needed(A: Any, B: Any = None, sparsity: int | None = None, *, method: str = "optimize",
                   **keywords: Any) -> int:
     """The bytes of scratch that are enough for `schedule` with these arguments."""
-    system, sparsity, options = _pose(A, B, sparsity, keywords)
+    system, sparsity, options = pose(A, B, sparsity, keywords)
     return _core.ask("memory_needed", system._handle, choice(method, "method", METHODS),
                      count(sparsity, "sparsity"), options)[0]
 
@@ -107,5 +98,5 @@ def memory_needed(A: Any, B: Any = None, sparsity: int | None = None, *, method:
 def greedy_guarantee(A: Any, B: Any = None, *, epsilon: float, optimal_energy: float,
                      **keywords: Any) -> Guarantee:
     """The paper's bound on one greedy pass. Any schedule's energy may stand for the optimum."""
-    system, _, options = _pose(A, B, None, keywords)
+    system, _, options = pose(A, B, None, keywords)
     return Guarantee(*_core.guarantee(system._handle, epsilon, optimal_energy, options))

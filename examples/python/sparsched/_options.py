@@ -12,7 +12,7 @@ import numpy as np
 from ._errors import ArgumentError, NotFiniteError
 from ._labels import each, square, table
 from ._matrices import real
-from ._system import System
+from ._system import System, is_whole, system_of
 
 METHODS = ("optimize", "greedy", "time-invariant", "random-weighted", "random-unweighted",
            "deterministic-weighted", "deterministic-unweighted")
@@ -110,3 +110,15 @@ def prepared(system: System, keywords: Mapping[str, Any]) -> dict[str, Any]:
     if "state_weight" in options or "process_noise" in options:
         options.setdefault("metric", QUADRATIC)
     return options
+
+
+def pose(A: Any, B: Any, sparsity: int | None,
+         keywords: dict[str, Any]) -> tuple[System, Any, dict[str, Any]]:
+    if sparsity is None and is_whole(A) and isinstance(B, (int, np.integer)):
+        B, sparsity = None, int(B)
+    system = system_of(A, B, keywords)
+    return system, sparsity, prepared(system, keywords)
+
+
+def objective_of(options: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: options[name] for name in options if name in OBJECTIVE}

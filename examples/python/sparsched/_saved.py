@@ -11,7 +11,7 @@ import numpy as np
 
 from ._errors import ArgumentError, UnsupportedError
 from ._labels import Axis, Names
-from ._matrices import Sparse, compressed, real, sparse
+from ._matrices import Sparse, compressed, real
 from ._system import System
 
 if TYPE_CHECKING:
@@ -117,7 +117,7 @@ def _with_outputs(system: System, saved: dict[str, Any], states: list[int]) -> S
                np.array([i for i, row in enumerate(rows) for _ in row["states"]], np.intp),
                np.array([states[j] for row in rows for j in row["states"]], np.intp),
                real([value for row in rows for value in row["values"]], "output_rows"))
-    part._read_c(sparse(c), tuple(saved.get("output_names", ())) or None, None)
+    part._read_c(c, tuple(saved.get("output_names", ())) or None, None)
     part._build()
     return part
 

@@ -16,7 +16,8 @@ from ._control import Feedback, Plan
 from ._errors import ArgumentError, NoneFoundError
 from ._labels import Axis, Names, frame, table, vector
 from ._matrices import Array, real
-from ._options import (METHODS, METRICS, OBJECTIVE, QUADRATIC, Progress, choice, count, prepared)
+from ._options import (METHODS, METRICS, QUADRATIC, Progress, choice, count, objective_of, pose,
+                       prepared)
 from ._system import System, is_whole, system_of
 
 
@@ -142,8 +143,7 @@ def _adopt(made: _core._Made, system: System, method: str, sparsity: int,
     handle, figures, peak, raised = made
     result = Schedule(*figures, method, METRICS[options.get("metric", 0)],
                       min(sparsity, system._devices.size), system._devices, system, peak,
-                      {name: options[name] for name in options if name in OBJECTIVE},
-                      {"schedule": handle})
+                      objective_of(options), {"schedule": handle})
     if raised is not None:
         setattr(raised, "schedule", result)
         raise raised
@@ -235,18 +235,13 @@ def schedule(A: Any, B: Any = None, sparsity: int | None = None, *, method: str 
     >>> best.steps, round(best.energy, 9), best.optimal
     ([[0], [1]], 2.0, True)
     """
-    if sparsity is None and is_whole(A) and isinstance(B, (int, np.integer)):
-        B, sparsity = None, int(B)
-    system = system_of(A, B, keywords)
-    keywords["progress"] = progress
-    options = prepared(system, keywords)
+    system, sparsity, options = pose(A, B, sparsity, {**keywords, "progress": progress})
     number = choice(method, "method", METHODS)
     if number != 0 and (start is not None or options.get("weighted")):
         raise ArgumentError("start and weighted are for the method optimize")
     if start is not None:
-        objective = {name: options[name] for name in options if name in OBJECTIVE}
         steps = _numbered(start, system, "start")[0]
-        options["start"] = _measure(system, steps, None, objective)._handles["schedule"]
+        options["start"] = _measure(system, steps, None, objective_of(options))._handles["schedule"]
     if sparsity is None:
         sparsity, made = _at_the_least_sparsity(system, number, options)
     else:

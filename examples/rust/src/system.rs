@@ -49,6 +49,11 @@ fn check_pair(steps: usize, n: usize, m: usize, a: &[f64], b: &[f64]) -> Result<
     check_length("B", b.len(), &[steps, n, m])
 }
 
+fn check_sensors(n: usize, m: usize, a: &[f64], c: &[f64]) -> Result<()> {
+    check_length("A", a.len(), &[n, n])?;
+    check_length("C", c.len(), &[m, n])
+}
+
 impl System {
     fn create(
         call: impl FnOnce(*mut ffi::Workspace, &mut *mut ffi::System) -> c_int,
@@ -100,8 +105,7 @@ impl System {
 
     /// For scheduling the m rows of C (m by n) as sensors.
     pub fn sensors(n: usize, m: usize, a: &[f64], c: &[f64]) -> Result<Self> {
-        check_length("A", a.len(), &[n, n])?;
-        check_length("C", c.len(), &[m, n])?;
+        check_sensors(n, m, a, c)?;
         Self::create(|ws, out| unsafe {
             ffi::ss_system_create_sensors_from_arrays(
                 n,
@@ -143,8 +147,7 @@ impl System {
         c: &[f64],
         period: f64,
     ) -> Result<Self> {
-        check_length("A", a.len(), &[n, n])?;
-        check_length("C", c.len(), &[m, n])?;
+        check_sensors(n, m, a, c)?;
         Self::create(|ws, out| unsafe {
             ffi::ss_system_create_continuous_sensors_from_arrays(
                 n,
