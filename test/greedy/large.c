@@ -66,6 +66,8 @@ TEST(a_call_stopped_before_its_first_pick_has_a_schedule) {
         assert_int_equal(ss_schedule_stop_reason(got.schedule), SS_ERROR_CANCELLED);
         assert_int_equal(ss_schedule_rank(got.schedule), 150);
         assert_true(isfinite(got.energy) && got.energy >= got.bound);
+        /* The oracle's long doubles are too slow at this size under emulation. */
+        assert_true(check_is_emulated() || check_steering(&p, &got, &stream) < 10);
         answer_free(&got);
     }
     ss_options_destroy(options);

@@ -112,8 +112,12 @@ bool answer_same_picks(const scenario *p, const double *x, const double *y) {
     return true;
 }
 
+bool check_is_emulated(void) {
+    return getenv("SPARSCHED_EMULATED") != NULL;
+}
+
 void check_not_emulated(void) {
-    if (getenv("SPARSCHED_EMULATED"))
+    if (check_is_emulated())
         skip();
 }
 

@@ -51,7 +51,10 @@ answer check_run_at(const scenario *p, ss_method method, double epsilon);
 void answer_free(answer *a);
 bool answer_same_picks(const scenario *p, const double *x, const double *y);
 
-/* Skips a test that would take minutes where $SPARSCHED_EMULATED is set. */
+/* Whether $SPARSCHED_EMULATED is set. */
+bool check_is_emulated(void);
+
+/* Skips a test that would take minutes under emulation. */
 void check_not_emulated(void);
 
 /* Skips the test where the reference models are absent. */
