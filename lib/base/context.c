@@ -33,7 +33,7 @@ static bool reporting(const context *ctx) {
 }
 
 ss_status context_poll(context *ctx) {
-    if (ctx->finishing)
+    if (ctx->finishing || (ctx->salvaging && pool_now() < ctx->grace_end))
         return SS_OK;
     if (ctx->stop == SS_OK && isfinite(ctx->deadline) && pool_now() >= ctx->deadline)
         ctx->stop = SS_ERROR_TIME_LIMIT;

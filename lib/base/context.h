@@ -31,6 +31,8 @@ typedef struct context {
     double deadline;                         /* on the monotonic clock; infinity is none */
     atomic_int stop;                         /* an ss_status: why the call must end, or SS_OK */
     bool finishing;                          /* a stopped call is wrapping up, so polls pass */
+    bool salvaging;                          /* the same, but only until `grace_end` */
+    double grace_end;                        /* 0 until the first salvage */
 } context;
 
 #define TRY(call)                                                                                  \

@@ -56,7 +56,8 @@ ss_status decompose_qr(context *ctx, matrix m, size_t columns, double tolerance,
     return SS_OK;
 }
 
-bool decompose_cholesky(context *ctx, matrix m, double *scratch) {
+/* The first rows of the factor of a matrix with this many columns. */
+static bool cholesky_rows(context *ctx, matrix m, size_t columns, double *scratch) {
     for (size_t i = 0; i < m.rows; i++) {
         double *row = dense_row(m, i);
         size_t first = i & ~(ctx->kernel->lanes - 1);
@@ -66,10 +67,38 @@ bool decompose_cholesky(context *ctx, matrix m, double *scratch) {
             return false;
         double scale = 1 / sqrt(pivot);
         memset(row, 0, i * sizeof *row);
-        for (size_t j = i; j < m.rows; j++)
+        for (size_t j = i; j < columns; j++)
             row[j] = (row[j] - scratch[j]) * scale;
     }
     return true;
+}
+
+bool decompose_cholesky(context *ctx, matrix m, double *scratch) {
+    return cholesky_rows(ctx, m, m.rows, scratch);
+}
+
+/* The rows above a band enter by one matrix product. */
+ss_status decompose_cholesky_blocked(context *ctx, matrix m, bool *definite) {
+    enum { BAND = 96 };
+    arena_mark mark = context_mark(ctx);
+    matrix above = dense_take(ctx, BAND, m.rows);
+    double *scratch = dense_take(ctx, 1, m.rows).data;
+    TRY(context_memory(ctx));
+    *definite = true;
+    for (size_t top = 0; top < m.rows && *definite; top += BAND) {
+        matrix rows = dense_rows(m, top, size_min(BAND, m.rows - top));
+        matrix band = dense_columns(rows, top, m.width - top);
+        TRY(context_poll(ctx));
+        for (size_t i = 0; i < band.rows; i++) {
+            dense_get_column(dense_rows(m, 0, top), top + i, dense_row(above, i));
+            dense_scale(dense_row(above, i), top, -1);
+        }
+        dense_multiply_add(ctx, dense_plain(above, SHAPE_FULL),
+                           dense_columns(dense_rows(m, 0, top), top, band.width), band);
+        dense_zero(dense_columns(rows, 0, top));
+        *definite = cholesky_rows(ctx, band, m.rows - top, scratch);
+    }
+    return context_release(ctx, mark, SS_OK);
 }
 
 static void substitute(context *ctx, matrix known, const double *along, size_t stride, double pivot,

@@ -24,6 +24,9 @@ ss_status decompose_qr(context *ctx, matrix m, size_t columns, double tolerance,
  * has t^T t = m. False if m is not positive definite. `scratch` is one row. O(n^3 / 6). */
 bool decompose_cholesky(context *ctx, matrix m, double *scratch);
 
+/* The same for a large m, a band of rows at a time and with polls between. */
+ss_status decompose_cholesky_blocked(context *ctx, matrix m, bool *definite);
+
 /* Overwrites `right` with (t^T t)^-1 right. `scratch` is one row of it. */
 void decompose_cholesky_solve(context *ctx, matrix t, matrix right, double *scratch);
 

@@ -6,7 +6,15 @@
 #include <string.h>
 
 /* Rows or columns in one piece of a shared product; whole tiles in every kernel form. */
-enum { PRODUCT_PIECE = 48, VECTOR_PIECE = 256, BAND = 32 };
+enum {
+    PRODUCT_PIECE = 48,
+    FLAT_PIECE = 240,
+    TALL_PIECE = 128,
+    REFLECTED_PIECE = 96,
+    VECTOR_PIECE = 256,
+    BAND = 32,
+    ROTATED_ROWS = KERNELS_MAX_LANES
+};
 
 matrix dense_take(context *ctx, size_t rows, size_t columns) {
     size_t width = context_pad(ctx, columns);
@@ -48,6 +56,11 @@ void dense_symmetrise(matrix m) {
 void dense_get_column(matrix m, size_t column, double *x) {
     for (size_t i = 0; i < m.rows; i++)
         x[i] = m.data[i * m.ld + column];
+}
+
+void dense_set_column(matrix m, size_t column, const double *x) {
+    for (size_t i = 0; i < m.rows; i++)
+        m.data[i * m.ld + column] = x[i];
 }
 
 void dense_scale(double *x, size_t count, double factor) {
@@ -115,25 +128,45 @@ typedef struct product {
     matrix b, c;
     bool lower;
     const double *x;
-    double *y, *other;
+    double *y;
     const rotation *turn;
 } product;
 
-static void multiply_piece(void *data, size_t piece, size_t member) {
+/* A product with few rows reads b once, which goes fastest in long runs. */
+static size_t piece_width(matrix c) {
+    return c.rows <= PRODUCT_PIECE ? FLAT_PIECE : PRODUCT_PIECE;
+}
+
+static void multiply_columns(void *data, size_t piece, size_t member) {
     (void)member;
     const product *job = data;
-    size_t first = piece * PRODUCT_PIECE;
-    size_t width = size_min(PRODUCT_PIECE, job->c.width - first);
+    size_t first = piece * piece_width(job->c);
+    size_t width = size_min(piece_width(job->c), job->c.width - first);
     job->multiply(job->a, dense_columns(job->b, first, width), dense_columns(job->c, first, width));
 }
 
+static void multiply_rows(void *data, size_t piece, size_t member) {
+    (void)member;
+    const product *job = data;
+    size_t first = piece * TALL_PIECE;
+    matrix c = dense_rows(job->c, first, size_min(TALL_PIECE, job->c.rows - first));
+    strided a = job->a;
+    size_t from = a.shape == SHAPE_UPPER ? size_min(first, job->b.rows) : 0;
+    size_t to = a.shape == SHAPE_LOWER ? size_min(first + c.rows, job->b.rows) : job->b.rows;
+    a.data += first * a.row_stride + from * a.column_stride;
+    a.shape = a.shape == SHAPE_LOWER && first > 0 ? SHAPE_FULL : a.shape;
+    job->multiply(a, dense_rows(job->b, from, to - from), c);
+}
+
 static void share_product(context *ctx, product job) {
-    if (job.c.width <= (size_t)2 * PRODUCT_PIECE)
-        job.multiply(job.a, job.b, job.c);
+    double work = (double)job.c.rows * (double)job.c.width * (double)job.b.rows;
+    if (job.c.rows > (size_t)4 * TALL_PIECE)
+        pool_for(&ctx->threads, size_divide_up(job.c.rows, TALL_PIECE), work, multiply_rows, &job);
+    else if (job.c.width > 2 * piece_width(job.c))
+        pool_for(&ctx->threads, size_divide_up(job.c.width, piece_width(job.c)), work,
+                 multiply_columns, &job);
     else
-        pool_for(&ctx->threads, size_divide_up(job.c.width, PRODUCT_PIECE),
-                 (double)job.c.rows * (double)job.c.width * (double)job.b.rows, multiply_piece,
-                 &job);
+        job.multiply(job.a, job.b, job.c);
 }
 
 void dense_multiply(context *ctx, strided a, matrix b, matrix c) {
@@ -157,9 +190,6 @@ static void column_pieces(void *data, size_t members, size_t member) {
             continue;
         if (job->turn) {
             job->kernel->rotate(job->b, job->lower, first, last, job->turn, job->y);
-        } else if (job->other) {
-            job->kernel->pair(dense_columns(job->b, first, last - first), job->x, job->y + first,
-                              job->other + first);
         } else if (!job->c.data) {
             job->kernel->combine(job->b, job->lower, first, last, job->x, 1, job->y);
         } else {
@@ -210,16 +240,39 @@ void dense_apply_transposed(context *ctx, matrix m, bool lower, const double *x,
         ctx->kernel->combine(m, lower, 0, m.width, x, 1, y);
 }
 
-void dense_pair(context *ctx, matrix m, const double *xy, double *p, double *q) {
-    product job = {.kernel = ctx->kernel, .b = m, .x = xy, .y = p, .other = q};
-    if (!shared(ctx, &job))
-        ctx->kernel->pair(m, xy, p, q);
-}
-
 void dense_rotate(context *ctx, matrix m, bool lower, const rotation *turn, double *sum) {
     product job = {.kernel = ctx->kernel, .b = m, .lower = lower, .y = sum, .turn = turn};
     if (!shared(ctx, &job))
         ctx->kernel->rotate(m, lower, 0, m.width, turn, sum);
+}
+
+typedef struct rotations {
+    const kernels *kernel;
+    matrix m, sums;
+    bool lower;
+    const rotation *turns;
+} rotations;
+
+static void rotate_piece(void *data, size_t piece, size_t member) {
+    (void)member;
+    const rotations *job = data;
+    size_t first = piece * VECTOR_PIECE;
+    size_t last = size_min(first + VECTOR_PIECE, job->m.width);
+    for (size_t top = job->lower ? first : 0; top < job->m.rows; top += ROTATED_ROWS) {
+        matrix rows = dense_rows(job->m, top, size_min(ROTATED_ROWS, job->m.rows - top));
+        size_t end = job->lower ? size_min(last, top + ROTATED_ROWS) : last;
+        for (size_t i = 0; i < job->sums.rows; i++) {
+            const rotation *whole = &job->turns[i];
+            rotation part = {whole->along + top, whole->keep + top, whole->mix + top};
+            job->kernel->rotate(rows, false, first, end, &part, dense_row(job->sums, i));
+        }
+    }
+}
+
+void dense_rotate_many(context *ctx, matrix m, bool lower, const rotation *turns, matrix sums) {
+    rotations job = {ctx->kernel, m, sums, lower, turns};
+    pool_for(&ctx->threads, size_divide_up(m.width, VECTOR_PIECE),
+             (double)m.rows * (double)m.width * (double)sums.rows, rotate_piece, &job);
 }
 
 typedef struct band {
@@ -231,11 +284,12 @@ typedef struct band {
 
 static void reflect_pieces(void *data, size_t members, size_t member) {
     const band *job = data;
-    for (size_t first = job->first; first < job->t.width; first += BAND) {
-        size_t width = size_min(BAND, job->t.width - first);
-        if (first / BAND % members == member)
-            job->kernel->reflect(dense_columns(job->t, first, width),
-                                 dense_columns(job->block, first, width), job->made);
+    for (size_t first = job->first, end = 0; first < job->t.width; first = end) {
+        size_t piece = first / REFLECTED_PIECE;
+        end = size_min((piece + 1) * REFLECTED_PIECE, job->t.width);
+        if (piece % members == member)
+            job->kernel->reflect(dense_columns(job->t, first, end - first),
+                                 dense_columns(job->block, first, end - first), job->made);
     }
 }
 

@@ -31,6 +31,13 @@ static inline strided dense_transposed(matrix m, shape form) {
     return (strided){m.data, 1, m.ld, form};
 }
 
+static inline void dense_interleave(const double *p, const double *q, size_t count, double *xy) {
+    for (size_t i = 0; i < count; i++) {
+        xy[2 * i] = p[i];
+        xy[2 * i + 1] = q[i];
+    }
+}
+
 static inline void dense_swap(matrix *x, matrix *y) {
     matrix kept = *x;
     *x = *y;
@@ -45,6 +52,7 @@ void dense_transpose(matrix from, matrix to);
 /* Averages a square matrix with its transpose. */
 void dense_symmetrise(matrix m);
 void dense_get_column(matrix m, size_t column, double *x);
+void dense_set_column(matrix m, size_t column, const double *x);
 void dense_scale(double *x, size_t count, double factor);
 /* x += factor y. */
 void dense_add(double *x, const double *y, size_t count, double factor);
@@ -70,10 +78,10 @@ void dense_apply_shared(context *ctx, matrix m, bool lower, const double *x, dou
                         matrix partials);
 /* y = m^T x. */
 void dense_apply_transposed(context *ctx, matrix m, bool lower, const double *x, double *y);
-/* p and q = m^T times two interleaved vectors. */
-void dense_pair(context *ctx, matrix m, const double *xy, double *p, double *q);
 /* The kernels' absorb, a band of rows at a time where t is large. */
 void dense_absorb(context *ctx, matrix t, matrix block);
 void dense_rotate(context *ctx, matrix m, bool lower, const rotation *turn, double *sum);
+/* One rotation for each row of `sums`, in order, reading m once. */
+void dense_rotate_many(context *ctx, matrix m, bool lower, const rotation *turns, matrix sums);
 
 #endif

@@ -56,12 +56,13 @@ static inline void ddouble_set(matrix m, size_t row, size_t column, ddouble valu
     dense_row(m, row)[m.width / 2 + column] = value.low;
 }
 
-/* Row `to` of y += weight times row `from` of x. The rows are not the same one. */
+/* Row `to` of y += weight times row `from` of x, which is zero before column `first`. The rows are
+ * not the same one. */
 static inline void ddouble_add_row(const context *ctx, ddouble weight, matrix x, size_t from,
-                                   matrix y, size_t to) {
+                                   size_t first, matrix y, size_t to) {
     if (weight.high != 0)
-        ctx->kernel->ddouble_axpy(x.width / 2, weight.high, weight.low, dense_row(x, from),
-                                  dense_row(y, to));
+        ctx->kernel->ddouble_axpy(first & ~(ctx->kernel->lanes - 1), x.width / 2, weight.high,
+                                  weight.low, dense_row(x, from), dense_row(y, to));
 }
 
 #endif

@@ -3,12 +3,7 @@
 #ifndef SS_GRAMIAN_EXTENDED_PRECISION_H
 #define SS_GRAMIAN_EXTENDED_PRECISION_H
 
-#include "system/columns.h"
-
-/* Rounding leaves whole multiples of a last digit, and two runs often leave the same. A shadow's
- * jitter is this many times the noise that it stands for, so that it cannot agree by such chance.
- */
-#define EXTENDED_MAGNIFICATION 1024.0
+#include "gramian/extended_columns.h"
 
 /* Gives T and G = T^-T rounded to doubles, which stay in the workspace. T's states are in pivot
  * order and G's in the plant's, so G is not triangular. *regular is false if T is singular. A

@@ -80,9 +80,26 @@ static void build_part(void *data, size_t part, size_t member) {
     factor_flush(job->ctx, &into);
 }
 
+static double *next_row(context *ctx, void *into) {
+    return factor_next_row(ctx, into);
+}
+
+static ss_status build_streamed(context *ctx, const column_source *source, const selection *set,
+                                matrix t) {
+    qr_accumulator into = factor_accumulator(ctx, t);
+    NEEDS(ctx, columns_stream(ctx, source, set, next_row, &into));
+    TRY(context_memory(ctx));
+    factor_start(source, t);
+    TRY(columns_stream(ctx, source, set, next_row, &into));
+    factor_flush(ctx, &into);
+    return SS_OK;
+}
+
 ss_status factor_build(context *ctx, const column_source *source, const selection *set, matrix t) {
     size_t n = source->n;
     arena_mark mark = context_mark(ctx);
+    if (!columns_are_stored(source) && !columns_by_rows(source->system))
+        return context_release(ctx, mark, build_streamed(ctx, source, set, t));
     bool many =
         columns_are_stored(source) && n >= 64 && set->total >= COLUMNS_PER_STATE_FOR_PARTS * n;
     building job = {.ctx = ctx, .set = set, .parts = many ? PARTS : 1};
@@ -108,7 +125,7 @@ static ss_status multiply_polling(context *ctx, matrix a, bool upper, matrix b, 
     return SS_OK;
 }
 
-static ss_status absorb_polling(context *ctx, qr_accumulator *into, matrix rows) {
+ss_status factor_absorb_polling(context *ctx, qr_accumulator *into, matrix rows) {
     for (size_t first = 0; first < rows.rows; first += ROWS_PER_POLL) {
         TRY(context_poll(ctx));
         factor_absorb_rows(ctx, into,
@@ -128,22 +145,34 @@ static ss_status advance(context *ctx, const linear_operator *a, size_t steps, q
     }
     dense_transpose(flipped, spare);
     dense_zero(into->t);
-    return absorb_polling(ctx, into, spare);
+    return factor_absorb_polling(ctx, into, spare);
+}
+
+static ss_status absorb_last_step(context *ctx, const column_source *source, qr_accumulator *into) {
+    for (size_t j = 0; j < source->m; j++) {
+        if (j % ROWS_PER_POLL == 0)
+            TRY(context_poll(ctx));
+        double *row = memset(factor_next_row(ctx, into), 0, source->n * sizeof *row);
+        operator_scatter(operator_get_row(source->system->b, SIDE_TRANSPOSED, j), source->gain[j],
+                         row);
+    }
+    factor_flush(ctx, into);
+    return SS_OK;
 }
 
 /* With P = (A^T)^k, the factor of 2k steps absorbs T P into T, and that of k + 1 steps absorbs the
  * last step's columns into T A^T. *done is false if a power was not tame. */
-static ss_status build_by_doubling(context *ctx, const column_source *source, const selection *set,
-                                   size_t steps, matrix t, bool *done) {
+static ss_status build_by_doubling(context *ctx, const column_source *source, size_t steps,
+                                   matrix t, bool *done) {
     size_t n = source->n;
     const linear_operator *a = source->system->a;
     matrix power = dense_take(ctx, n, n);
+    TRY(context_poll(ctx));
     matrix spare = dense_take(ctx, n, n);
+    TRY(context_poll(ctx));
     matrix flipped = dense_take(ctx, n, n);
     qr_accumulator into = factor_accumulator(ctx, t);
-    column_cursor path;
-    TRY(columns_cursor(ctx, source, false, &path));
-    matrix last = columns_visit(ctx, &path, source->horizon - 1);
+    TRY(context_memory(ctx));
     dense_zero(t);
     dense_identity(power, 1);
     size_t top = 1;
@@ -151,11 +180,11 @@ static ss_status build_by_doubling(context *ctx, const column_source *source, co
         top *= 2;
     for (size_t bit = top; bit > 0; bit /= 2) {
         TRY(context_poll(ctx));
-        if (!(dense_largest(power.data, n * power.ld) <= COLUMNS_TAME_POWER))
+        if (!(dense_largest(power.data, n * power.ld) <= LEAPS_TAME_POWER))
             return SS_OK;
         if (bit < top) {
             TRY(multiply_polling(ctx, t, true, power, spare));
-            TRY(absorb_polling(ctx, &into, spare));
+            TRY(factor_absorb_polling(ctx, &into, spare));
         }
         if (bit < top && bit > 1) {
             TRY(multiply_polling(ctx, power, false, power, spare));
@@ -165,9 +194,7 @@ static ss_status build_by_doubling(context *ctx, const column_source *source, co
             continue;
         if (bit < top)
             TRY(advance(ctx, a, 1, &into, flipped, spare));
-        factor_absorb_step(ctx, &into, last, set, 0);
-        TRY(context_poll(ctx));
-        factor_flush(ctx, &into);
+        TRY(absorb_last_step(ctx, source, &into));
         operator_apply(ctx, a, SIDE_TRANSPOSED, power, spare);
         dense_swap(&power, &spare);
     }
@@ -178,6 +205,10 @@ static ss_status build_by_doubling(context *ctx, const column_source *source, co
     return SS_OK;
 }
 
+double factor_doubling_cost(const column_source *source) {
+    return 2.5 * log2((double)source->horizon + 1) * (double)source->n;
+}
+
 ss_status factor_build_quickly(context *ctx, const column_source *source, const selection *set,
                                matrix t) {
     size_t steps = set->total / set->m;
@@ -185,40 +216,53 @@ ss_status factor_build_quickly(context *ctx, const column_source *source, const 
         !columns_by_rows(source->system) && !set->weight && set->total == steps * set->m;
     for (size_t step = 0; step < steps && everything && !context_counting(ctx); step++)
         everything = set->used[step] == set->m;
-    double doubling = 2.5 * log2((double)source->horizon + 1) * (double)source->n;
     bool done = false;
     NEEDS(ctx, factor_build(ctx, source, set, t));
-    if (everything && (double)set->total > doubling + (double)(2 * source->m)) {
+    if (everything && (double)set->total > factor_doubling_cost(source) + (double)(2 * source->m)) {
         arena_mark mark = context_mark(ctx);
-        TRY(context_release(ctx, mark, build_by_doubling(ctx, source, set, steps, t, &done)));
+        TRY(context_release(ctx, mark, build_by_doubling(ctx, source, steps, t, &done)));
     }
     return done ? SS_OK : factor_build(ctx, source, set, t);
 }
 
 /* Row i of T^T G = I gives row i of G from those above it. The rows above a band enter by one
  * matrix product for each strip of columns, and the band's own one at a time. */
-bool factor_invert(context *ctx, matrix t, matrix g) {
-    for (size_t top = 0; top < t.rows; top += INVERSE_BAND) {
-        matrix band = dense_rows(g, top, size_min(INVERSE_BAND, t.rows - top));
-        dense_zero(band);
-        for (size_t first = 0; first < top; first += INVERSE_BAND)
-            ctx->kernel->multiply(
-                (strided){dense_row(t, first) + top, 1, t.ld, SHAPE_FULL},
-                dense_columns(dense_rows(g, first, top - first), first, INVERSE_BAND),
-                dense_columns(band, first, INVERSE_BAND));
-        for (size_t i = top; i < top + band.rows; i++) {
-            double *row = dense_row(g, i);
-            double reciprocal = 1 / dense_row(t, i)[i];
-            size_t known = context_pad(ctx, i);
-            if (!(fabs(reciprocal) <= DBL_MAX))
-                return false;
-            ctx->kernel->combine_add(dense_rows(g, top, i - top), top == 0, 0, known,
-                                     dense_row(t, top) + i, t.ld, row);
-            dense_scale(row, i, -reciprocal);
-            row[i] = reciprocal;
-        }
+static bool invert_band(context *ctx, matrix t, matrix g, size_t top) {
+    matrix band = dense_rows(g, top, size_min(INVERSE_BAND, t.rows - top));
+    dense_zero(band);
+    for (size_t first = 0; first < top; first += INVERSE_BAND)
+        ctx->kernel->multiply((strided){dense_row(t, first) + top, 1, t.ld, SHAPE_FULL},
+                              dense_columns(dense_rows(g, first, top - first), first, INVERSE_BAND),
+                              dense_columns(band, first, INVERSE_BAND));
+    for (size_t i = top; i < top + band.rows; i++) {
+        double *row = dense_row(g, i);
+        double reciprocal = 1 / dense_row(t, i)[i];
+        size_t known = context_pad(ctx, i);
+        if (!(fabs(reciprocal) <= DBL_MAX))
+            return false;
+        ctx->kernel->combine_add(dense_rows(g, top, i - top), top == 0, 0, known,
+                                 dense_row(t, top) + i, t.ld, row);
+        dense_scale(row, i, -reciprocal);
+        row[i] = reciprocal;
     }
     return true;
+}
+
+bool factor_invert(context *ctx, matrix t, matrix g) {
+    bool regular = true;
+    for (size_t top = 0; top < t.rows && regular; top += INVERSE_BAND)
+        regular = invert_band(ctx, t, g, top);
+    return regular;
+}
+
+ss_status factor_invert_polling(context *ctx, matrix t, matrix g, bool *regular) {
+    *regular = true;
+    for (size_t top = 0; top < t.rows && *regular; top += INVERSE_BAND) {
+        if (top > ROWS_PER_POLL)
+            TRY(context_poll(ctx));
+        *regular = invert_band(ctx, t, g, top);
+    }
+    return SS_OK;
 }
 
 rotation factor_rotation(context *ctx, size_t n) {

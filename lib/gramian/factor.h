@@ -1,4 +1,4 @@
-/* The Gramian, which is never formed. It is held as an upper triangular T with T^T T = W, or as the
+/* The Gramian, which is held as an upper triangular T with T^T T = W, or as the
  * lower triangular G = T^-T, which has G^T G = W^-1 and can take a column in or out in O(n^2). */
 #ifndef SS_GRAMIAN_FACTOR_H
 #define SS_GRAMIAN_FACTOR_H
@@ -17,6 +17,8 @@ qr_accumulator factor_accumulator(context *ctx, matrix t);
 double *factor_next_row(context *ctx, qr_accumulator *into);
 void factor_flush(context *ctx, qr_accumulator *into);
 void factor_absorb_rows(context *ctx, qr_accumulator *into, matrix rows);
+/* The same for many rows, with polls between. */
+ss_status factor_absorb_polling(context *ctx, qr_accumulator *into, matrix rows);
 /* The selected columns of one step, weighted. It may leave off if the call is stopped. */
 void factor_absorb_step(context *ctx, qr_accumulator *into, matrix block, const selection *set,
                         size_t step);
@@ -32,8 +34,12 @@ ss_status factor_build(context *ctx, const column_source *source, const selectio
 ss_status factor_build_quickly(context *ctx, const column_source *source, const selection *set,
                                matrix t);
 
+/* The number of columns whose QR costs as much as doubling. */
+double factor_doubling_cost(const column_source *source);
+
 /* G from T; false if T is singular. O(n^3 / 6). */
 bool factor_invert(context *ctx, matrix t, matrix g);
+ss_status factor_invert_polling(context *ctx, matrix t, matrix g, bool *regular);
 
 rotation factor_rotation(context *ctx, size_t n);
 

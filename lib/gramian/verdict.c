@@ -7,6 +7,7 @@
 
 #include "gramian/extended_precision.h"
 #include "gramian/factor.h"
+#include "gramian/formed.h"
 #include "gramian/numerical_rank.h"
 #include "gramian/rounding_error.h"
 
@@ -54,26 +55,35 @@ static ss_status read_off(const inquiry *ask, matrix t, matrix g, double share, 
     return ask->reader.read ? ask->reader.read(ask->ctx, ask->reader.data, t, g, out) : SS_OK;
 }
 
+static ss_status build(const inquiry *ask, bool formed, matrix t, bool *regular) {
+    return formed ? formed_factor(ask->ctx, ask->source, ask->set, t, regular)
+                  : factor_build_quickly(ask->ctx, ask->source, ask->set, t);
+}
+
 /* This and the next leave `out` alone unless they have an answer. */
-static ss_status in_double(inquiry *ask, verdict *out) {
+static ss_status in_double(inquiry *ask, bool formed, verdict *out) {
     context *ctx = ask->ctx;
     size_t n = ask->source->n;
     arena_mark mark = context_mark(ctx);
     matrix t = dense_take(ctx, n, n);
-    NEEDS(ctx, factor_build_quickly(ctx, ask->source, ask->set, t));
+    bool regular = true;
+    NEEDS(ctx, build(ask, formed, t, &regular));
     if (context_memory(ctx) == SS_OK)
-        TRY(factor_build_quickly(ctx, ask->source, ask->set, t));
-    matrix g = dense_take(ctx, n, n);
+        TRY(build(ask, formed, t, &regular));
+    matrix g = dense_take_raw(ctx, n, n);
     if (ask->reader.read)
         NEEDS(ctx, ask->reader.read(ctx, ask->reader.data, t, g, out));
     TRY(context_memory(ctx));
-    ask->share = factor_invert(ctx, t, g) ? rounding_share(g, ask->noise) : INFINITY;
+    if (regular)
+        TRY(factor_invert_polling(ctx, t, g, &regular));
+    ask->share = regular ? rounding_share(g, ask->noise) : INFINITY;
+    double share = formed ? formed_share(ask->share) : ask->share;
     verdict rough = *out;
-    if (ask->share <= DOUBLE_GUIDES)
-        TRY(read_off(ask, t, g, ask->share, &rough));
+    if (share <= DOUBLE_GUIDES)
+        TRY(read_off(ask, t, g, share, &rough));
     ask->beaten = rough.sound && ask->reader.rival > 0 &&
                   rough.value * (1 - 2 * rough.error) > ask->reader.rival;
-    if (ask->share <= DOUBLE_SUFFICES || ask->beaten)
+    if (share <= DOUBLE_SUFFICES || ask->beaten)
         *out = rough;
     return context_release(ctx, mark, SS_OK);
 }
@@ -118,15 +128,20 @@ ss_status verdict_on(context *ctx, const column_source *source, const selection 
     arena_mark mark = context_mark(ctx);
     inquiry ask = {ctx, source, set, reader, .noise = TAKE(ctx, double, n), .share = INFINITY};
     verdict found = verdict_unsound(n);
-    NEEDS(ctx, in_double(&ask, &found));
+    bool may_form = formed_is_worth_trying(source, set);
+    NEEDS(ctx, in_double(&ask, may_form, &found));
+    NEEDS(ctx, in_double(&ask, false, &found));
     NEEDS(ctx, numerical_rank(ctx, source, set, &found.rank));
     NEEDS(ctx, in_extended(&ask, false, &found));
     TRY(rounding_of_states(ctx, source, set, ask.noise));
     size_t most = source->exact == n ? source->system->reachable : n;
-    if (set->total >= source->exact && most == n)
-        TRY(in_double(&ask, &found));
+    bool may_span = set->total >= source->exact && most == n;
+    if (may_span && may_form)
+        TRY(in_double(&ask, true, &found));
+    if (may_span && !found.sound)
+        TRY(in_double(&ask, false, &found));
     double share = ask.share;
-    if (!found.sound && !reader.hasty) {
+    if (!found.sound && (!reader.hasty || share <= DOUBLE_GUIDES)) {
         if (!(share <= DOUBLE_GUIDES))
             TRY(numerical_rank(ctx, source, set, &found.rank));
         found.rank = size_min(found.rank, most);
@@ -147,7 +162,7 @@ ss_status verdict_share(context *ctx, const column_source *source, const selecti
     verdict found = verdict_unsound(0);
     ss_status status = rounding_of_states(ctx, source, set, ask.noise);
     if (status == SS_OK)
-        status = in_double(&ask, &found);
+        status = in_double(&ask, false, &found);
     *share = ask.share;
     return context_release(ctx, mark, status);
 }

@@ -24,7 +24,7 @@ verdict verdict_unsound(size_t rank);
 typedef struct verdict_reader {
     ss_status (*read)(context *ctx, const void *data, matrix t, matrix g, verdict *found);
     const void *data;
-    bool hasty;   /* what double precision cannot settle is unsound, whatever its rank */
+    bool hasty;   /* a rank that double precision cannot settle is unsound */
     double rival; /* a value that is surely above this need not have all its digits; 0 is none */
 } verdict_reader;
 

@@ -9,12 +9,13 @@ enum { MOST_PASSES = 100 };
 /* An epsilon this far below the full Gramian's eigenvalues is below the square of rounding. */
 static const double FUTILE = 1e-40;
 
-ss_status algorithm1_pick(problem *work, scores *table, size_t first, size_t last, selection *set) {
+ss_status algorithm1_pick(problem *work, scores *table, size_t first, size_t last, bool in_order,
+                          selection *set) {
     const budget *rules = &work->rules;
     if (set->total == rules->slots)
         return SS_OK;
     /* 3: every column is a candidate. */
-    TRY(scores_open(table, rules, set, first, last));
+    TRY(scores_open(table, rules, set, first, last, in_order));
     /* 4: while there are candidates, */
     while (table->live_count > 0 && set->total < rules->slots) {
         size_t index = 0;
@@ -62,7 +63,7 @@ ss_status algorithm1_try(problem *work, greedy_pass pass, double epsilon, double
         status = problem_offer(work, set, false, found);
     selection_copy(set, before);
     problem_stage(work, next, end);
-    return problem_salvage(work, set, status);
+    return problem_salvage(work, set, false, status);
 }
 
 double algorithm1_clamp_epsilon(double epsilon) {

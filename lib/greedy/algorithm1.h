@@ -12,7 +12,8 @@ typedef struct greedy_pass {
 } greedy_pass;
 
 /* Lines 3 to 14, for the steps first .. last-1. */
-ss_status algorithm1_pick(problem *work, scores *table, size_t first, size_t last, selection *set);
+ss_status algorithm1_pick(problem *work, scores *table, size_t first, size_t last, bool in_order,
+                          selection *set);
 
 /* The whole of it, from the user's epsilon. The last pass is left in `set`. */
 ss_status algorithm1_run(problem *work, greedy_pass pass, selection *set);

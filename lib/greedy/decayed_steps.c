@@ -95,10 +95,11 @@ static ss_status run_on_last(problem *work, scheduler run, size_t steps, selecti
 
 static ss_status choose_steps(problem *work, selection *room, size_t *steps) {
     size_t horizon = work->source.horizon;
+    size_t least = horizon - budget_step_with_slots(&work->rules, 1 + 2 * work->source.exact);
     size_t wanted = 0;
-    TRY(useful_steps(work, &work->rules.allowed, &wanted));
-    wanted = size_max(wanted,
-                      horizon - budget_step_with_slots(&work->rules, 1 + 2 * work->source.exact));
+    if (2 * least <= horizon)
+        TRY(useful_steps(work, &work->rules.allowed, &wanted));
+    wanted = size_max(wanted, least);
     for (*steps = 0; 4 * wanted > 5 * *steps && 2 * wanted <= horizon;) {
         TRY(run_on_last(work, greedy_in_order, *steps = wanted, room, (matrix){0}));
         if (work->score.sound)

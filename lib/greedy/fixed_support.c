@@ -17,6 +17,9 @@ ss_status support_budget(problem *work, budget *out) {
     const budget *rules = &work->rules;
     size_t m = work->source.m;
     size_t sparsity = size_min(work->asked.sparsity, m);
+    /* Before the refusals, since a count goes on past them. */
+    *out = (budget){
+        .allowed = selection_take(ctx, 1, m), .limit = TAKE(ctx, size_t, 1), .slots = sparsity};
     if (rules->capped)
         return FAIL(ctx, SS_ERROR_UNSUPPORTED,
                     "a cap on activations has no meaning with a fixed support, which acts at "
@@ -27,8 +30,6 @@ ss_status support_budget(problem *work, budget *out) {
                         "a budget of %zu at step %zu has no meaning with a fixed support of %zu; "
                         "each budget must be 0 or at least the sparsity",
                         work->asked.budgets[time], time, sparsity);
-    *out = (budget){
-        .allowed = selection_take(ctx, 1, m), .limit = TAKE(ctx, size_t, 1), .slots = sparsity};
     TRY(context_memory(ctx));
     for (size_t index = 0; index < selection_columns(&rules->allowed); index++)
         if (rules->allowed.on[index] && !out->allowed.on[index % m])

@@ -21,17 +21,15 @@ enum { ORDERED_PASSES = 3 };
 
 static ss_status fill(problem *work, double epsilon, size_t first_step, selection *set) {
     scores table;
-    TRY(scores_create(work->ctx, &work->source, &table));
-    scores_reset(&table, algorithm1_clamp_epsilon(epsilon), &work->goal);
-    for (size_t index = selection_columns(set); index-- > 0;) {
-        if (set->on[index]) {
-            TRY(context_poll(work->ctx));
-            scores_absorb(&table, index);
-        }
-    }
-    for (size_t step = first_step; step < set->horizon; step++)
-        TRY(algorithm1_pick(work, &table, step, step + 1, set));
-    return algorithm1_pick(work, &table, 0, set->horizon, set);
+    TRY(scores_create(work->ctx, &work->source, shortlist_capacity(work->source.n), &table));
+    TRY(scores_reset(&table, algorithm1_clamp_epsilon(epsilon), &work->goal));
+    TRY(scores_absorb(&table, set));
+    /* A sweep to one step passes all the later ones, so keeping their scores costs little. */
+    size_t together =
+        work->large && table.m.tool.route == ROUTE_SWEEP ? set->horizon - first_step : 1;
+    for (size_t step = first_step; step < set->horizon; step += together)
+        TRY(algorithm1_pick(work, &table, step, step + together, true, set));
+    return algorithm1_pick(work, &table, 0, set->horizon, false, set);
 }
 
 ss_status greedy_fill(problem *work, double epsilon, size_t first_step, selection *set) {

@@ -11,8 +11,7 @@ static const double BIAS_GROWTH = 64;
 static const double LAST_BIAS = 1e-4;
 static const double BROKEN_BOUND = 1e-7;
 
-/* Below this key the gains differ in their first digit, and b serves. A pick above it takes 0.9 off
- * e Tr M, which starts at n, so the history needs n / 0.9 columns. */
+/* Below this key the gains differ in their first digit, and b serves. */
 static const double CROWDED_KEY = 10;
 
 /* Bounds this loose, next to the best key, still leave few candidates to recheck. */
@@ -25,9 +24,7 @@ enum { LEAST_STEPS_FOR_DORMANCY = 32 };
 
 #define NONE SIZE_MAX
 
-ss_status scores_create(context *ctx, const column_source *source, scores *out) {
-    size_t n = source->n;
-    size_t most_picks = n + n / 8 + 2;
+ss_status scores_create(context *ctx, const column_source *source, size_t listed, scores *out) {
     *out = (scores){.ctx = ctx, .source = source};
     out->first = dense_take(ctx, source->horizon, source->m);
     out->second = dense_take(ctx, source->horizon, source->m);
@@ -35,75 +32,52 @@ ss_status scores_create(context *ctx, const column_source *source, scores *out) 
     out->top = TAKE(ctx, step_top, source->horizon);
     out->live = TAKE(ctx, size_t, source->horizon);
     out->reach = TAKE(ctx, double, source->horizon);
-    out->g = dense_take(ctx, n, n);
-    out->history = dense_take(ctx, n, most_picks);
-    out->partials = dense_take_partials(ctx, n, most_picks + KERNELS_MAX_LANES);
-    out->turn = factor_rotation(ctx, n);
-    out->column = dense_take(ctx, 1, n).data;
-    out->u = dense_take(ctx, 1, n).data;
-    out->h = dense_take(ctx, 1, most_picks).data;
-    out->image = dense_take(ctx, 1, size_max(n, source->m)).data;
-    out->z = dense_take(ctx, 1, n).data;
-    out->xy = TAKE(ctx, double, 2 * n);
-    ss_status status = products_create(ctx, source, &out->tool);
-    NEEDS(ctx, norms_at_steps(ctx, source, (weighting){out->g, out->history, false}, NULL, 0,
-                              out->first, out->second));
-    return status;
+    out->zeros = dense_take(ctx, 1, source->m).data;
+    out->xy = TAKE(ctx, double, 2 * source->n);
+    if (listed > 0)
+        out->likely = forecast_take(ctx, source->horizon, source->m);
+    ss_status status = inverse_create(ctx, source, &out->m);
+    shortlist_take(&out->m, listed, &out->list);
+    NEEDS(ctx, norms_at_steps(ctx, source, NULL, (weighting){out->m.g, out->m.history, false}, NULL,
+                              0, out->first, out->second));
+    return status == SS_OK ? context_memory(ctx) : status;
 }
 
-void scores_reset(scores *table, double epsilon, const metric_definition *goal) {
-    matrix prior_rows = table->source->prior;
-    dense_identity(table->g, 1 / sqrt(epsilon));
-    for (size_t i = 0; i < prior_rows.rows; i++) {
-        dense_apply(table->ctx, table->g, true, dense_row(prior_rows, i), table->turn.along);
-        factor_update(table->ctx, table->g, &table->turn, 1, table->u);
-    }
-    dense_zero(table->history);
-    table->directed = metric_is_directed(goal);
-    table->history.width = goal->directions.width;
-    if (table->directed)
-        dense_multiply(table->ctx, dense_plain(table->g, SHAPE_LOWER), goal->directions,
-                       table->history);
-    table->picks = 0;
-    table->form = goal->gain == GAIN_VOLUME                ? KEY_VOLUME
-                  : table->directed || prior_rows.rows > 0 ? KEY_GAIN
-                                                           : KEY_CROWDED;
+ss_status scores_reset(scores *table, double epsilon, const metric_definition *goal) {
     table->epsilon = epsilon;
     table->bias = FIRST_BIAS;
     table->live_count = table->dormant = 0;
     table->stretch = 1 / epsilon;
-    table->examined = NONE;
+    return inverse_reset(&table->m, epsilon, goal);
 }
 
-static void examine(scores *table, size_t index) {
-    if (table->examined == index)
-        return;
-    products_get_column(table->ctx, &table->tool, index, table->column);
-    dense_apply_shared(table->ctx, table->g, true, table->column, table->turn.along,
-                       table->partials);
-    table->examined = index;
-}
-
-static double absorb(scores *table, size_t index) {
-    examine(table, index);
-    table->examined = NONE;
-    double pivot = factor_update(table->ctx, table->g, &table->turn, 1, table->u);
-    if (table->directed) {
-        memset(table->h, 0, table->history.width * sizeof(double));
-        dense_rotate(table->ctx, table->history, false, &table->turn, table->h);
+ss_status scores_absorb(scores *table, const selection *set) {
+    shortlist *list = &table->list;
+    if (table->m.form == KEY_CROWDED && set->total > 0)
+        table->m.form = KEY_GAIN;
+    for (size_t index = selection_columns(set); index-- > 0;) {
+        if (!set->on[index])
+            continue;
+        TRY(context_poll(table->ctx));
+        if (list->capacity == 0) {
+            inverse_add(&table->m, index, false);
+            continue;
+        }
+        size_t place = shortlist_find(list, index);
+        size_t count = 0;
+        for (size_t next = index + 1; place == NONE && count < list->capacity && next-- > 0;)
+            if (set->on[next])
+                list->indices[count++] = next;
+        if (place == NONE)
+            shortlist_fill(list, count);
+        shortlist_add(list, place == NONE ? 0 : place);
     }
-    return pivot;
-}
-
-void scores_absorb(scores *table, size_t index) {
-    if (table->form == KEY_CROWDED)
-        table->form = KEY_GAIN;
-    absorb(table, index);
+    return SS_OK;
 }
 
 static void rescore_step(void *data, size_t step, const double *p, const double *q) {
     scores *table = data;
-    rescoring change = {table->form,
+    rescoring change = {table->m.form,
                         table->bias,
                         table->square,
                         p,
@@ -116,30 +90,27 @@ static void rescore_step(void *data, size_t step, const double *p, const double 
 
 /* Works out the keys of the live steps' scores as they stand. */
 static void rekey(scores *table) {
-    memset(table->image, 0, table->key.width * sizeof(double));
     table->square = 0;
     for (size_t i = table->dormant; i < table->live_count; i++)
-        rescore_step(table, table->live[i], table->image, table->image);
+        rescore_step(table, table->live[i], table->zeros, table->zeros);
 }
 
 /* Scores this many steps afresh, from the first that is awake. */
 static ss_status refresh_some(scores *table, size_t count) {
-    bool empty = table->form == KEY_CROWDED && table->picks == 0;
-    weighting view = {.factor = empty ? (matrix){0} : table->g};
-    if (table->form == KEY_GAIN && !table->directed)
-        view = (weighting){table->g, table->g, true};
-    else if (table->form != KEY_VOLUME && !empty)
-        view.second = table->history;
+    bool empty = table->m.form == KEY_CROWDED && table->m.picks == 0;
+    weighting view = empty ? (weighting){0} : inverse_weighting(&table->m);
+    shortlist_flush(&table->list);
     if (!(empty && table->has_lengths))
-        TRY(norms_at_steps(table->ctx, table->source, view, table->live + table->dormant, count,
-                           table->first, table->second));
-    for (size_t i = table->dormant; i < table->dormant + count && table->form == KEY_CROWDED; i++) {
+        TRY(norms_at_steps(table->ctx, table->source, &table->m.tool.jump, view,
+                           table->live + table->dormant, count, table->first, table->second));
+    for (size_t i = table->dormant; i < table->dormant + count && table->m.form == KEY_CROWDED;
+         i++) {
         double *first = dense_row(table->first, table->live[i]);
         if (empty) {
             dense_scale(first, table->key.width, 1 / table->epsilon);
             dense_zero(dense_rows(table->second, table->live[i], 1));
         }
-        table->highest = fmax(table->highest, dense_largest(first, table->key.width));
+        table->top[table->live[i]].highest = dense_largest(first, table->key.width);
     }
     rekey(table);
     return SS_OK;
@@ -147,7 +118,6 @@ static ss_status refresh_some(scores *table, size_t count) {
 
 static ss_status refresh(scores *table) {
     table->rechecks = 0;
-    table->highest = 0;
     ss_status status = refresh_some(table, table->live_count - table->dormant);
     table->has_lengths = false;
     return status;
@@ -157,16 +127,20 @@ static ss_status refresh(scores *table) {
 static ss_status find_dormant(scores *table) {
     double longest = 0;
     table->dormant = 0;
-    if (table->live_count < LEAST_STEPS_FOR_DORMANCY ||
+    if (table->live_count < LEAST_STEPS_FOR_DORMANCY || table->in_order ||
         (table->source->route == ROUTE_SWEEP && !columns_are_stored(table->source)))
         return SS_OK;
-    TRY(norms_at_steps(table->ctx, table->source, (weighting){0}, table->live, table->live_count,
-                       table->first, table->second));
+    TRY(norms_at_steps(table->ctx, table->source, &table->m.tool.jump, (weighting){0}, table->live,
+                       table->live_count, table->first, table->second));
     for (size_t i = 0; i < table->live_count; i++)
         table->reach[i] = longest =
             fmax(longest, dense_largest(dense_row(table->first, table->live[i]), table->key.width));
     table->has_lengths = true;
-    while (table->reach[table->dormant] < longest / WAKING_MARGIN)
+    double shortest = longest / WAKING_MARGIN;
+    /* A step that must wake while the rank grows would cost more to make afresh than to keep. */
+    if (!columns_are_stored(table->source) && table->m.form == KEY_CROWDED)
+        shortest = fmin(shortest, table->epsilon * CROWDED_KEY / 2);
+    while (table->reach[table->dormant] < shortest)
         table->dormant++;
     return SS_OK;
 }
@@ -174,20 +148,20 @@ static ss_status find_dormant(scores *table) {
 /* No key of a column with this squared length is higher. */
 static double highest_key(const scores *table, double length) {
     double first = length * table->stretch;
-    if (table->form != KEY_GAIN)
-        return table->form == KEY_CROWDED ? 1 + first : first;
-    return first * (table->directed ? dense_squares(table->history) : table->stretch);
+    if (table->m.form != KEY_GAIN)
+        return table->m.form == KEY_CROWDED ? 1 + first : first;
+    return first * (table->m.directed ? dense_squares(table->m.history) : table->stretch);
 }
 
 /* Wakes the steps that could reach the best key, and some more so that this is seldom needed. */
 static ss_status wake(scores *table, double best, bool *woken) {
     size_t before = table->dormant;
     *woken = false;
-    best = table->form == KEY_CROWDED ? fmax(best, CROWDED_KEY)
-                                      : best; /* below that, the form changes */
+    best = table->m.form == KEY_CROWDED ? fmax(best, CROWDED_KEY)
+                                        : best; /* below that, the form changes */
     if (before == 0 || highest_key(table, table->reach[before - 1]) < best / 2)
         return SS_OK;
-    table->stretch = fmin(table->stretch, dense_squares(table->g));
+    table->stretch = fmin(table->stretch, dense_squares(table->m.g));
     if (highest_key(table, table->reach[before - 1]) < best / 2)
         return SS_OK;
     double shortest = table->reach[before - 1] / WAKING_MARGIN;
@@ -202,7 +176,10 @@ static ss_status wake(scores *table, double best, bool *woken) {
 }
 
 ss_status scores_open(scores *table, const budget *rules, const selection *set, size_t first,
-                      size_t last) {
+                      size_t last, bool in_order) {
+    table->likely.rules = rules;
+    table->likely.set = set;
+    table->in_order = in_order;
     table->live_count = 0;
     for (size_t step = first; step < last; step++) {
         if (!budget_has_room(rules, set, step))
@@ -227,20 +204,35 @@ static void set_key(scores *table, size_t index, double key) {
     table->top[step].key = top;
 }
 
+/* Past the last live step that may be picked from. */
+static size_t open_end(const scores *table) {
+    return table->in_order ? size_min(1, table->live_count) : table->live_count;
+}
+
+/* A column's place in the list, which is made anew if it has none. */
+static size_t place_of(scores *table, size_t index) {
+    shortlist *list = &table->list;
+    size_t place = shortlist_find(list, index);
+    if (place != NONE)
+        return place;
+    standings now = {table->key, table->live + table->dormant, table->live_count - table->dormant,
+                     table->in_order};
+    shortlist_fill(
+        list, forecast_picks(&table->likely, now, index, shortlist_length(list), list->indices));
+    return 0;
+}
+
 /* Replaces a candidate's kept score by a fresh one, O(n^2). */
 static double recheck(scores *table, size_t index) {
-    examine(table, index);
-    double first = dense_dot(table->turn.along, table->turn.along, table->source->n);
+    double first = 0;
     double second = 0;
-    double key = first;
-    if (table->form != KEY_VOLUME) {
-        bool gain = table->form == KEY_GAIN;
-        bool by_factor = gain && !table->directed;
-        matrix weights = by_factor ? table->g : table->history;
-        dense_apply_transposed(table->ctx, weights, by_factor, table->turn.along, table->h);
-        second = dense_dot(table->h, table->h, weights.width);
-        key = gain ? second / (1 + first) : (1 + first) / (1 + second);
-    }
+    if (table->list.capacity > 0)
+        shortlist_measure(&table->list, place_of(table, index), &first, &second);
+    else
+        inverse_measure(&table->m, index, &first, &second);
+    double key = table->m.form == KEY_VOLUME ? first
+                 : table->m.form == KEY_GAIN ? second / (1 + first)
+                                             : (1 + first) / (1 + second);
     if (!isfinite(key))
         first = second = key = 0;
     size_t cell = index / table->source->m * table->key.ld + index % table->source->m;
@@ -252,7 +244,7 @@ static double recheck(scores *table, size_t index) {
 
 static double largest_key(const scores *table) {
     double largest = -1;
-    for (size_t i = table->dormant; i < table->live_count; i++) {
+    for (size_t i = table->dormant; i < open_end(table); i++) {
         double top = table->top[table->live[i]].key;
         largest = top > largest ? top : largest;
     }
@@ -272,9 +264,9 @@ static size_t first_reaching(const scores *table, double key) {
 /* About as many single scores as cost the same as all of them together. */
 static size_t rechecks_worth_a_refresh(const scores *table) {
     size_t all = (table->live_count - table->dormant) * table->source->m / 4;
-    return 8 + (table->source->route == ROUTE_SWEEP || !columns_are_stored(table->source)
-                    ? size_min(all, table->source->n / 2)
-                    : all);
+    if (table->source->route == ROUTE_SWEEP)
+        return 8 + size_min(all, table->source->n / 2);
+    return 8 + (columns_are_stored(table->source) ? all : all / 4);
 }
 
 /* The best fresh key, once no bound is above it by more than a tie. */
@@ -282,9 +274,9 @@ static ss_status settle_awake(scores *table, double *best, size_t *leader) {
     bool refreshed = false;
     *best = -1;
     for (double kept = 0; (kept = largest_key(table)) > *best * (1 + PROBLEM_TIE) || *best < 0;) {
-        size_t index = first_reaching(table, kept);
+        size_t index = first_reaching(table, kept * (1 - PROBLEM_TIE / 4));
         double fresh = recheck(table, index);
-        if (*best >= 0 && ++table->rechecks % 16 == 0)
+        if (*best >= 0 && (++table->rechecks % 16 == 0 || table->list.capacity > 0))
             TRY(context_poll(table->ctx));
         if (fresh > *best) {
             *best = fresh;
@@ -314,19 +306,22 @@ static ss_status settle(scores *table, double *best, size_t *leader) {
 /* Moves from c to b = (a - c) / e, still rounded in each candidate's favour. That cancels when e is
  * small, and then all are scored afresh. */
 static ss_status leave_crowd(scores *table) {
-    double doubt = 2 * table->bias * table->highest;
-    table->form = KEY_GAIN;
+    double most_doubt = 0;
+    shortlist_clear(&table->list);
+    table->m.form = KEY_GAIN;
     for (size_t i = table->dormant; i < table->live_count; i++) {
         double *first = dense_row(table->first, table->live[i]);
         double *second = dense_row(table->second, table->live[i]);
+        double doubt = table->bias * table->top[table->live[i]].highest;
         for (size_t j = 0; j < table->key.width; j++) {
             second[j] = (first[j] - second[j] + doubt) / table->epsilon;
-            first[j] -= doubt;
+            first[j] -= 2 * doubt;
         }
+        most_doubt = fmax(most_doubt, 2 * doubt);
     }
     rekey(table);
-    bool usable =
-        doubt < USABLE_DOUBT && doubt / table->epsilon < USABLE_DOUBT * largest_key(table);
+    bool usable = most_doubt < USABLE_DOUBT &&
+                  most_doubt / table->epsilon < USABLE_DOUBT * largest_key(table);
     return usable ? SS_OK : refresh(table);
 }
 
@@ -334,7 +329,8 @@ ss_status scores_choose(scores *table, size_t *index) {
     double best = 0;
     size_t leader = NONE;
     TRY(settle(table, &best, &leader));
-    if (table->form == KEY_CROWDED && (best < CROWDED_KEY || table->picks == table->history.ld)) {
+    if (table->m.form == KEY_CROWDED &&
+        (best < CROWDED_KEY || table->m.picks == table->m.history.ld)) {
         TRY(leave_crowd(table));
         TRY(settle(table, &best, &leader));
     }
@@ -345,34 +341,16 @@ ss_status scores_choose(scores *table, size_t *index) {
     return SS_OK;
 }
 
-/* With v the pick, d = 1 + v^T M v, u = M v / sqrt(d) and p = r^T u, the new a is a - p^2. With H
- * the new G (for b) or history (for c), and h its rotation's sum over sqrt(d), the other score
- * falls by 2 p q + p^2 |h|^2, where q = r^T G^T H h. */
 void scores_pick(scores *table, size_t index, bool closes_step) {
-    context *ctx = table->ctx;
-    size_t n = table->source->n;
-    double scale = 1 / sqrt(absorb(table, index));
-    dense_scale(table->u, n, scale);
-    if (table->form == KEY_CROWDED) {
-        table->history.width = context_pad(ctx, table->picks + 1);
-        memset(table->h, 0, table->history.width * sizeof(double));
-        table->h[table->picks++] = -1;
-        dense_rotate(ctx, table->history, false, &table->turn, table->h);
-    }
-    if (table->form == KEY_CROWDED || table->directed) {
-        size_t count = table->directed ? table->history.width : table->picks;
-        dense_scale(table->h, count, scale);
-        table->square = dense_dot(table->h, table->h, count);
-        dense_apply_shared(ctx, table->history, false, table->h, table->image, table->partials);
-    } else if (table->form == KEY_GAIN) {
-        table->square = dense_dot(table->u, table->u, n);
-        dense_apply_shared(ctx, table->g, true, table->u, table->image, table->partials);
-    }
-    if (table->form != KEY_VOLUME)
-        dense_apply_transposed(ctx, table->g, true, table->image, table->z);
-    for (size_t i = 0; i < n; i++) {
-        table->xy[2 * i] = table->u[i];
-        table->xy[2 * i + 1] = table->z[i];
+    const pick_effect *effect = &table->m.last;
+    if (table->list.capacity > 0)
+        shortlist_add(&table->list, place_of(table, index));
+    else
+        inverse_add(&table->m, index, true);
+    table->square = effect->square;
+    for (size_t i = 0; i < table->source->n; i++) {
+        table->xy[2 * i] = effect->u[i];
+        table->xy[2 * i + 1] = effect->z[i];
     }
     size_t step = index / table->source->m;
     dense_row(table->key, step)[index % table->source->m] = -1;
@@ -383,6 +361,6 @@ void scores_pick(scores *table, size_t index, bool closes_step) {
                 table->live[kept++] = table->live[i];
         table->live_count = kept;
     }
-    products_with_pair(ctx, &table->tool, table->xy, table->live + table->dormant,
+    products_with_pair(table->ctx, &table->m.tool, table->xy, table->live + table->dormant,
                        table->live_count - table->dormant, rescore_step, table);
 }

@@ -12,51 +12,48 @@
 #ifndef SS_GREEDY_SCORES_H
 #define SS_GREEDY_SCORES_H
 
-#include "gramian/factor.h"
+#include "greedy/forecast.h"
+#include "greedy/shortlist.h"
 #include "problem/problem.h"
-#include "system/column_products.h"
 
 /* A step's largest key, alone in its cache line because threads write these side by side. */
 typedef struct step_top {
     _Alignas(ARENA_ALIGNMENT) double key;
+    double highest; /* its largest a when it was last scored afresh */
 } step_top;
 
 typedef struct scores {
     context *ctx;
     const column_source *source;
-    column_products tool;
-    key_form form;
+    inverse m;
+    shortlist list;
+    forecast likely;
     matrix first, second, key; /* a row for each step: a, then b or c, and what they make */
     step_top *top;
     size_t *live, live_count; /* the steps that have candidates, ascending */
     size_t dormant;           /* how many of those, from the first, are not being scored */
     double *reach;            /* for each of them, the longest squared column at it or before */
     double stretch;           /* no less than the largest eigenvalue of M */
-    matrix g;                 /* G^T G = M */
-    matrix history;           /* G R while the form is KEY_CROWDED, or G D for a directed metric */
-    bool directed;
+    bool in_order;            /* only the first live step may be picked from */
     bool has_lengths; /* `first` holds the plain squared lengths, which are the first scores */
-    size_t picks;     /* columns in the history */
-    matrix partials;
-    rotation turn;
-    double *column, *u, *h, *image, *z, *xy;
-    size_t examined; /* the column whose G r is in `turn` */
+    double *zeros, *xy;
     double epsilon, bias, square;
-    double highest;  /* the largest a at the last refresh */
     size_t rechecks; /* wasted fresh scores since all were last refreshed */
 } scores;
 
-ss_status scores_create(context *ctx, const column_source *source, scores *out);
+/* With `listed` above 0, fresh scores and picks go through a shortlist of that capacity. */
+ss_status scores_create(context *ctx, const column_source *source, size_t listed, scores *out);
 
 /* Starts again from the prior, with no live steps. */
-void scores_reset(scores *table, double epsilon, const metric_definition *goal);
+ss_status scores_reset(scores *table, double epsilon, const metric_definition *goal);
 
-/* Adds a column to W without updating the scores. */
-void scores_absorb(scores *table, size_t index);
+/* Adds the selected columns to W without updating the scores. */
+ss_status scores_absorb(scores *table, const selection *set);
 
-/* Makes candidates of what the budget admits at steps first .. last-1, and scores them afresh. */
+/* Makes candidates of what the budget admits at steps first .. last-1, and scores them afresh. With
+ * `in_order`, a step must be full before the next is picked from. */
 ss_status scores_open(scores *table, const budget *rules, const selection *set, size_t first,
-                      size_t last);
+                      size_t last, bool in_order);
 
 /* The best candidate; of tied ones, the earliest step's lowest actuator. There must be one. */
 ss_status scores_choose(scores *table, size_t *index);

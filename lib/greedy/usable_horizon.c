@@ -129,10 +129,7 @@ static ss_status run_on_tail(tails *all, scheduler run, size_t steps) {
         return status;
     /* What the tail found is kept even if the call was stopped meanwhile. */
     room->total = tail.part.best.total;
-    ctx->finishing = true;
-    ss_status offered = problem_offer(work, room, tail.part.repaired, NULL);
-    ctx->finishing = false;
-    TRY(offered);
+    problem_keep(work, room, tail.part.score, tail.part.repaired);
     TRY(status);
     all->safe = SAFE_SCHEDULE_SHARE * sqrt(fmin(1, tail.part.full.energy / tail.part.score.energy));
     selection_copy(room, &all->spare);

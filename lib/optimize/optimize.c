@@ -43,6 +43,9 @@ static const double SEARCH_SHARE = 0.85;
 
 static const double ROUNDED_WELL = 1.1;
 
+/* On a large problem, the few sweeps that a start gets will not make up this ratio. */
+static const double HOPELESS_START = 10;
+
 /* The first round's effort is at most this, and each next one's so many times larger. */
 static const double FIRST_ROUND = 4;
 static const double ROUND_GROWTH = 8;
@@ -131,7 +134,7 @@ static ss_status optimize_support(problem *work) {
     return context_release(work->ctx, mark, SS_OK);
 }
 
-/* Counts the newest member in if it is sound and not there already. */
+/* Counts the newest member in if it is sound, has a chance and is not there already. */
 static ss_status admit(problem *work, population *starts, bool repaired) {
     const selection *set = &starts->members[starts->count];
     for (size_t i = 0; i < starts->count; i++)
@@ -140,7 +143,8 @@ static ss_status admit(problem *work, population *starts, bool repaired) {
     verdict found;
     TRY(problem_offer(work, set, repaired, &found));
     starts->repaired[starts->count] = repaired;
-    starts->count += found.sound;
+    starts->count +=
+        found.sound && !(work->large && found.value > HOPELESS_START * work->score.value);
     return SS_OK;
 }
 
@@ -181,20 +185,26 @@ static ss_status add_own(problem *work, const double *weights, population *start
         TRY(periodic_greedy_pass(work, weights, work->goal.cycle.faint, set));
         return admit(work, starts, false);
     }
-    /* Ordered starts are for low sparsity, where the relaxation rounds badly. */
+    /* Ordered starts are for low sparsity, where the relaxation rounds badly. A large problem's
+     * greedy has tried the first, and it goes on only while they are of use. */
     if (work->score.value <= ROUNDED_WELL * work->bound)
         return SS_OK;
-    size_t ordered_from = SIZE_MAX;
+    size_t ordered_from = work->large
+                              ? budget_step_with_slots(&work->rules, size_min(n, work->rules.slots))
+                              : SIZE_MAX;
     for (size_t slots = n; slots <= 2 * n && !problem_is_done(work); slots += (n + 1) / 2) {
         size_t first_step =
             budget_step_with_slots(&work->rules, size_min(slots, work->rules.slots));
         if (first_step == ordered_from)
             continue;
+        size_t before = starts->count;
         ordered_from = first_step;
         selection_clear(&starts->members[starts->count]);
         TRY(greedy_fill(work, 0.1 / work->score.energy, first_step,
                         &starts->members[starts->count]));
         TRY(admit(work, starts, false));
+        if (work->large && starts->count == before)
+            break;
     }
     return SS_OK;
 }

@@ -6,6 +6,9 @@
 /* A bound this close to the value leaves no room for a better schedule but rounding's. */
 static const double CLOSED_GAP = 1e-9;
 
+/* A stopped call may spend this long, in all, on judging what it was in the middle of. */
+static const double GRACE_SECONDS = 1;
+
 /* In multiply-adds. */
 static const double LARGE_PASS = 1e9;
 
@@ -101,7 +104,8 @@ ss_status problem_judge(const problem *work, const selection *set, double rival,
     verdict_reader reader = metric_reader(&work->goal);
     reader.hasty = work->hasty;
     reader.rival = rival;
-    return verdict_on(work->ctx, &work->source, set, reader, out);
+    arena_mark mark = context_mark(work->ctx); /* a stopped call goes on to salvage */
+    return context_release(work->ctx, mark, verdict_on(work->ctx, &work->source, set, reader, out));
 }
 
 ss_status problem_measure_energy(problem *work) {
@@ -171,12 +175,14 @@ ss_status problem_offer_need(problem *work) {
     return problem_offer(work, &any, false, NULL);
 }
 
-ss_status problem_salvage(problem *work, const selection *set, ss_status status) {
+ss_status problem_salvage(problem *work, const selection *set, bool repaired, ss_status status) {
+    context *ctx = work->ctx;
     if (!context_stopped(status) || set->total < problem_least_slots(work))
         return status;
-    work->ctx->finishing = true;
-    ss_status offered = problem_offer(work, set, false, NULL);
-    work->ctx->finishing = false;
+    ctx->grace_end = ctx->grace_end > 0 ? ctx->grace_end : pool_now() + GRACE_SECONDS;
+    ctx->salvaging = true;
+    ss_status offered = problem_offer(work, set, repaired, NULL);
+    ctx->salvaging = false;
     return offered == SS_OK ? status : offered;
 }
 

@@ -34,7 +34,7 @@ typedef struct problem {
     bool repaired, optimal;
     bool partial;   /* it covers only some of the schedules asked for, so its bound is not theirs */
     bool large;     /* a greedy pass takes long enough for a user to wait on it */
-    bool hasty;     /* offers are judged in double precision alone */
+    bool hasty;     /* an offer is dropped unless double precision settles its rank */
     bool truncated; /* steps were left out, which only `bounding` allows for */
     bool bounded;   /* the bounds beyond full actuation have been tried */
     double stage_start, stage_share; /* the part of the progress that the stage under way fills */
@@ -95,8 +95,8 @@ void problem_keep(problem *work, const selection *set, verdict score, bool repai
 /* For NEEDS(): what measuring any one schedule takes. */
 ss_status problem_offer_need(problem *work);
 
-/* Offers what a stopped search has, without being stopped again. Returns `status`. */
-ss_status problem_salvage(problem *work, const selection *set, ss_status status);
+/* Offers what a stopped search has, if that can be judged soon enough. Returns `status`. */
+ss_status problem_salvage(problem *work, const selection *set, bool repaired, ss_status status);
 
 void problem_raise_bound(problem *work, double bound);
 

@@ -11,6 +11,7 @@ enum { TILE = 32, PARTS = 4 };
 typedef struct squaring {
     context *ctx;
     const column_source *source;
+    const leaps *shortcuts;
     weighting view;
     const size_t *steps;
     size_t count;
@@ -32,7 +33,7 @@ static void square_block(void *data, size_t piece, size_t member) {
     const squaring *job = data;
     const kernels *kernel = job->ctx->kernel;
     size_t step = job->steps[job->count - 1 - piece];
-    if (job->ctx->stop != SS_OK && !job->ctx->finishing)
+    if (job->ctx->stop != SS_OK && context_poll(job->ctx) != SS_OK)
         return;
     matrix image = columns_visit(job->ctx, job->path, step);
     if (job->view.factor.data) {
@@ -59,6 +60,7 @@ static ss_status square_blocks(context *ctx, squaring *job) {
     job->second_image = dense_take(ctx, members * second_rows(job->view), job->source->m);
     column_cursor path;
     TRY(columns_cursor(ctx, job->source, false, &path));
+    path.shortcuts = job->shortcuts;
     job->path = &path;
     /* Blocks that are made on the way come in order. */
     double work = columns_are_stored(job->source)
@@ -104,16 +106,19 @@ static void sweep_part(void *data, size_t part, size_t member) {
     for (size_t first = part * TILE; first < width; first += (size_t)PARTS * TILE) {
         if (context_poll(job->ctx) != SS_OK)
             return;
-        matrix start = job->view.factor.data ? spare : tile;
         size_t count = size_min(TILE, width - first);
-        dense_zero(start);
-        if (job->right.data)
-            dense_copy(dense_columns(job->right, first, count), start);
-        for (size_t i = 0; !job->right.data && i < count; i++)
-            dense_row(start, first + i)[i] = 1;
-        if (job->view.factor.data)
-            job->ctx->kernel->multiply(dense_transposed(job->view.factor, SHAPE_UPPER), start,
-                                       tile);
+        matrix factor = job->view.factor;
+        dense_zero(tile);
+        if (job->right.data && factor.data)
+            job->ctx->kernel->multiply(dense_transposed(factor, SHAPE_UPPER),
+                                       dense_columns(job->right, first, count),
+                                       dense_columns(tile, 0, count));
+        else if (job->right.data)
+            dense_copy(dense_columns(job->right, first, count), tile);
+        else if (factor.data)
+            dense_transpose(dense_rows(factor, first, count), tile);
+        for (size_t i = 0; !job->right.data && !factor.data && i < count; i++)
+            dense_row(tile, first + i)[i] = 1;
         sweep_tile(job, tile, spare, dense_rows(own, 2 * n, source->m), sums);
     }
 }
@@ -144,11 +149,13 @@ static ss_status square_swept(context *ctx, squaring *job) {
     return job->view.second.data ? sweep_into(ctx, job, job->view.second, job->second) : SS_OK;
 }
 
-ss_status norms_at_steps(context *ctx, const column_source *source, weighting view,
-                         const size_t *steps, size_t count, matrix first, matrix second) {
+ss_status norms_at_steps(context *ctx, const column_source *source, const leaps *shortcuts,
+                         weighting view, const size_t *steps, size_t count, matrix first,
+                         matrix second) {
     arena_mark mark = context_mark(ctx);
     squaring job = {.ctx = ctx,
                     .source = source,
+                    .shortcuts = shortcuts,
                     .view = view,
                     .steps = steps,
                     .count = count,
@@ -177,13 +184,13 @@ ss_status norms_of_all(context *ctx, const column_source *source, const selectio
     matrix padded_first =
         dense_take(ctx, first || context_counting(ctx) ? source->horizon : 0, source->m);
     matrix padded_second = dense_take(ctx, view.second.rows ? source->horizon : 0, source->m);
-    NEEDS(ctx, norms_at_steps(ctx, source, view, NULL, 0, padded_first, padded_second));
+    NEEDS(ctx, norms_at_steps(ctx, source, NULL, view, NULL, 0, padded_first, padded_second));
     TRY(context_memory(ctx));
     size_t count = 0;
     for (size_t step = 0; step < source->horizon; step++)
         if (allowed->used[step] > 0)
             steps[count++] = step;
-    TRY(norms_at_steps(ctx, source, view, steps, count, padded_first, padded_second));
+    TRY(norms_at_steps(ctx, source, NULL, view, steps, count, padded_first, padded_second));
     for (size_t step = 0; step < source->horizon; step++) {
         size_t bytes = source->m * sizeof(double);
         if (first)

@@ -1,4 +1,4 @@
-/* The scoring pass's products with two vectors, and single columns.
+/* The scoring pass's products with two vectors.
  *
  * A long sweep through a sparse A is cut into segments, and leaps from one to the next by a dense
  * power of A. That skips segments with no live step, shortens the making of a column, and gives
@@ -6,13 +6,12 @@
 #include "system/column_products.h"
 
 #include <math.h>
-
 #include <string.h>
 
 /* A leap reads n^2 entries from beyond the nearest caches, at about this cost each. */
 static const double LEAP_COST = 3;
 
-enum { LEAST_SEGMENTS = 4, POWER_STRIP = 64 };
+enum { LEAST_SEGMENTS = 4 };
 
 /* Balances the leaps to a column against the steps after them. */
 static size_t segment_length(const column_source *source) {
@@ -29,87 +28,79 @@ static size_t segment_length(const column_source *source) {
     return size_divide_up(source->horizon, segments);
 }
 
-static ss_status raise_to_segment(context *ctx, column_products *tool, matrix power, matrix spare) {
-    size_t n = tool->source->n;
-    for (size_t first = 0; first < n; first += POWER_STRIP) {
-        dense_zero(power);
-        for (size_t i = first; i < size_min(first + POWER_STRIP, n); i++)
-            dense_row(power, i)[i - first] = 1;
-        for (size_t i = 0; i < tool->segment; i++) {
-            TRY(context_poll(ctx));
-            operator_apply(ctx, tool->source->system->a, SIDE_FORWARD, power, spare);
-            dense_swap(&power, &spare);
-        }
-        size_t width = size_min(POWER_STRIP, tool->leap.width - first);
-        dense_copy(dense_columns(power, 0, width), dense_columns(tool->leap, first, width));
-    }
-    return SS_OK;
-}
-
-/* Without a tame leap, the products fall back on the stored columns or the plain sweep. */
-static ss_status make_leap(context *ctx, column_products *tool) {
+/* Without a tame leap, the products fall back on the stored columns or the plain sweep. Only two
+ * levels have so many segments, and so dense an A, that longer leaps pay. */
+static ss_status make_leaps(context *ctx, column_products *tool) {
     const column_source *source = tool->source;
-    size_t n = source->n;
-    tool->leap = dense_take(ctx, n, n);
-    tool->partials = dense_take_partials(ctx, n, n);
-    arena_mark mark = context_mark(ctx);
-    matrix power = dense_take(ctx, n, POWER_STRIP);
-    matrix spare = dense_take(ctx, n, POWER_STRIP);
-    if (context_memory(ctx) != SS_OK)
-        return context_release(ctx, mark, SS_ERROR_NO_MEMORY);
-    TRY(raise_to_segment(ctx, tool, power, spare));
-    if (!(dense_largest(tool->leap.data, n * tool->leap.ld) <= COLUMNS_TAME_POWER)) {
-        tool->segment = source->horizon;
+    size_t segment = tool->jump.segment;
+    size_t levels = 1;
+    while (tool->route == ROUTE_TWO_LEVELS && levels < LEAPS_MOST_LEVELS &&
+           3 * segment << levels <= 2 * source->horizon)
+        levels++;
+    tool->partials = dense_take_partials(ctx, source->n, source->n);
+    TRY(leaps_create(ctx, source->system->a, segment, levels, &tool->jump));
+    if (tool->jump.levels == 0) {
+        tool->jump.segment = source->horizon;
         tool->route = tool->route == ROUTE_TWO_LEVELS && columns_are_stored(source) ? ROUTE_STORED
                                                                                     : ROUTE_SWEEP;
     }
-    return context_release(ctx, mark, SS_OK);
+    return SS_OK;
 }
 
 static ss_status make_near(context *ctx, column_products *tool) {
     const column_source *source = tool->source;
     size_t n = source->n;
-    size_t first = source->horizon - tool->segment;
-    tool->packed = dense_take(ctx, ctx->threads.wanted * 2 * tool->anchors.rows, n);
+    size_t first = source->horizon - tool->jump.segment;
+    tool->packed = dense_take(ctx, ctx->threads.wanted * tool->anchors.rows, n);
     tool->live = TAKE(ctx, unsigned char, source->horizon);
     tool->images = dense_take(ctx, tool->packed.rows, source->m);
     if (columns_are_stored(source)) {
-        tool->near = dense_rows(source->stored, first * n, tool->segment * n);
+        tool->near = dense_rows(source->stored, first * n, tool->jump.segment * n);
         return context_memory(ctx);
     }
-    tool->near = dense_take_raw(ctx, tool->segment * n, source->m);
+    tool->near = dense_take_raw(ctx, tool->jump.segment * n, source->m);
     arena_mark mark = context_mark(ctx);
     column_cursor path;
     ss_status status = columns_cursor(ctx, source, false, &path);
-    for (size_t i = tool->segment; i-- > 0 && status == SS_OK; status = context_poll(ctx))
+    for (size_t i = tool->jump.segment; i-- > 0 && status == SS_OK; status = context_poll(ctx))
         dense_copy(columns_visit(ctx, &path, first + i), dense_rows(tool->near, i * n, n));
     return context_release(ctx, mark, status);
 }
 
-/* The block that is this many steps before the last. */
-static matrix near_block(const column_products *tool, size_t age) {
-    return dense_rows(tool->near, (tool->segment - 1 - age) * tool->source->n, tool->source->n);
-}
-
 ss_status products_create(context *ctx, const column_source *source, column_products *out) {
-    *out = (column_products){.source = source, .route = source->route, .segment = source->horizon};
+    *out = (column_products){
+        .source = source, .route = source->route, .jump.segment = source->horizon};
     /* The spare values keep members off one another's cache lines. */
     out->buffers = dense_take(ctx, 4 * ctx->threads.wanted,
                               size_max(2 * source->n, source->m) + (size_t)2 * KERNELS_MAX_LANES);
     if (source->route != ROUTE_STORED) {
-        out->segment = segment_length(source);
+        out->jump.segment = segment_length(source);
         out->anchors =
-            dense_take(ctx, size_divide_up(source->horizon, out->segment), 2 * source->n);
+            dense_take(ctx, 2 * size_divide_up(source->horizon, out->jump.segment), source->n);
     }
     if (source->route == ROUTE_TWO_LEVELS)
         TRY_TAKING(ctx, make_near(ctx, out));
-    return out->segment < source->horizon ? make_leap(ctx, out) : context_memory(ctx);
+    return out->jump.segment < source->horizon ? make_leaps(ctx, out) : context_memory(ctx);
 }
 
-static void interleave(const double *p, const double *q, size_t count, double *xy) {
-    for (size_t i = 0; i < count; i++) {
-        xy[2 * i] = p[i];
-        xy[2 * i + 1] = q[i];
+static matrix anchors_of(const column_products *tool, size_t segment, size_t count) {
+    return dense_rows(tool->anchors, 2 * segment, 2 * count);
+}
+
+/* Fills in the anchors of segments first .. last. Those known so far leap together, and so double.
+ */
+static void place_anchors(context *ctx, const column_products *tool, const double *xy, size_t first,
+                          size_t last) {
+    for (size_t i = 0; i < 2 * tool->source->n; i++)
+        dense_row(tool->anchors, i % 2)[i / 2] = xy[i];
+    for (size_t known = 0; known < last;) {
+        size_t level = leaps_level(&tool->jump, known < first ? first - known : known - first + 1);
+        size_t to = known < first ? known + ((size_t)1 << level) : known + 1;
+        size_t count = known < first ? 1 : size_min((size_t)1 << level, last - known);
+        dense_multiply(ctx,
+                       dense_plain(anchors_of(tool, to - ((size_t)1 << level), count), SHAPE_FULL),
+                       tool->jump.power[level], anchors_of(tool, to, count));
+        known = to + count - 1;
     }
 }
 
@@ -149,18 +140,19 @@ static void sweep(void *data, size_t members, size_t member) {
     size_t at = 0;
     for (size_t i = job->count; i-- > 0;) {
         size_t step = job->steps[i];
-        size_t wanted = (source->horizon - 1 - step) / tool->segment;
+        size_t wanted = (source->horizon - 1 - step) / tool->jump.segment;
         if (wanted % members != member)
             continue;
         if (wanted != segment) {
             segment = wanted;
-            at = source->horizon - 1 - segment * tool->segment;
-            memcpy(state, dense_row(tool->anchors, segment), 2 * source->n * sizeof *state);
+            at = source->horizon - 1 - segment * tool->jump.segment;
+            dense_interleave(dense_row(tool->anchors, 2 * segment),
+                             dense_row(tool->anchors, 2 * segment + 1), source->n, state);
         }
         for (; at > step; at--) {
             operator_apply_pair(job->kernel, plant_a(source->system, at), SIDE_TRANSPOSED, state, p,
                                 q);
-            interleave(p, q, source->n, state);
+            dense_interleave(p, q, source->n, state);
         }
         operator_apply_pair(job->kernel, plant_b(source->system, step), SIDE_TRANSPOSED, state, p,
                             q);
@@ -177,27 +169,23 @@ static void multiply_near(void *data, size_t members, size_t member) {
     const projection *job = data;
     const column_products *tool = job->tool;
     size_t last = tool->source->horizon - 1;
-    matrix packed = dense_rows(tool->packed, member * 2 * tool->anchors.rows, 0);
-    matrix images = dense_rows(tool->images, member * 2 * tool->anchors.rows, 0);
-    for (size_t turn = 0; turn < tool->segment; turn++) {
-        size_t age = tool->backwards ? tool->segment - 1 - turn : turn;
+    matrix packed = dense_rows(tool->packed, member * tool->anchors.rows, 0);
+    matrix images = dense_rows(tool->images, member * tool->anchors.rows, 0);
+    for (size_t turn = 0; turn < tool->jump.segment; turn++) {
+        size_t age = tool->backwards ? tool->jump.segment - 1 - turn : turn;
         if (age % members != member)
             continue;
         images.rows = 0;
-        for (size_t step = last - age; step <= last; step -= tool->segment) {
-            const double *anchor = dense_row(tool->anchors, (last - step) / tool->segment);
-            double *x = dense_row(packed, images.rows);
-            double *y = x + packed.ld;
+        for (size_t step = last - age; step <= last; step -= tool->jump.segment) {
             if (!tool->live[step])
                 continue;
-            for (size_t i = 0; i < tool->source->n; i++) {
-                x[i] = anchor[2 * i];
-                y[i] = anchor[2 * i + 1];
-            }
+            dense_copy(anchors_of(tool, (last - step) / tool->jump.segment, 1),
+                       dense_rows(packed, images.rows, 2));
             images.rows += 2;
         }
-        job->kernel->multiply(dense_plain(packed, SHAPE_FULL), near_block(tool, age), images);
-        for (size_t step = last - age, row = 0; step <= last; step -= tool->segment) {
+        job->kernel->multiply(dense_plain(packed, SHAPE_FULL), products_near_block(tool, age),
+                              images);
+        for (size_t step = last - age, row = 0; step <= last; step -= tool->jump.segment) {
             if (tool->live[step])
                 job->sink(job->data, step, dense_row(images, row), dense_row(images, row + 1));
             row += 2 * (size_t)tool->live[step];
@@ -214,7 +202,7 @@ void products_with_pair(context *ctx, column_products *tool, const double *xy, c
     /* Passes alternate in direction, so that each starts on what the last left in the cache. */
     tool->backwards = !tool->backwards;
     double work = 2 * (double)(source->n * source->m) * (double)count;
-    bool few = tool->route == ROUTE_TWO_LEVELS ? count <= tool->segment
+    bool few = tool->route == ROUTE_TWO_LEVELS ? count <= tool->jump.segment
                                                : (double)(count * source->n * source->m) <
                                                      operator_pair_cost(source->system->a) *
                                                          (double)(source->horizon - steps[0]);
@@ -222,14 +210,9 @@ void products_with_pair(context *ctx, column_products *tool, const double *xy, c
         pool_together(&ctx->threads, work, read_stored, &job);
         return;
     }
-    size_t last = (source->horizon - 1 - steps[0]) / tool->segment;
-    double *p = dense_row(tool->buffers, 0);
-    double *q = dense_row(tool->buffers, 1);
-    memcpy(tool->anchors.data, xy, 2 * source->n * sizeof *xy);
-    for (size_t segment = 0; segment < last; segment++) {
-        dense_pair(ctx, tool->leap, dense_row(tool->anchors, segment), p, q);
-        interleave(p, q, source->n, dense_row(tool->anchors, segment + 1));
-    }
+    size_t last = (source->horizon - 1 - steps[0]) / tool->jump.segment;
+    place_anchors(ctx, tool, xy, (source->horizon - 1 - steps[count - 1]) / tool->jump.segment,
+                  last);
     if (tool->route == ROUTE_TWO_LEVELS) {
         memset(tool->live, 0, source->horizon);
         for (size_t i = 0; i < count; i++)
@@ -240,45 +223,4 @@ void products_with_pair(context *ctx, column_products *tool, const double *xy, c
     pool_together(&ctx->threads,
                   last > 0 ? operator_pair_cost(source->system->a) * (double)count : 0, sweep,
                   &job);
-}
-
-/* Takes an actuator's input at `step` through this many further steps. */
-static void step_column(context *ctx, const column_products *tool, size_t step, size_t actuator,
-                        size_t steps, double *column) {
-    const column_source *source = tool->source;
-    double *p = dense_row(tool->buffers, 0);
-    double *q = dense_row(tool->buffers, 1);
-    double *state = dense_row(tool->buffers, 2);
-    memset(state, 0, 2 * source->n * sizeof *state);
-    operator_row entries =
-        operator_get_row(plant_b(source->system, step), SIDE_TRANSPOSED, actuator);
-    for (size_t e = 0; e < entries.count; e++)
-        state[2 * operator_row_column(entries, e)] = entries.values[e] * source->gain[actuator];
-    for (size_t i = 1; i <= steps; i++) {
-        operator_apply_pair(ctx->kernel, plant_a(source->system, step + i), SIDE_FORWARD, state, p,
-                            q);
-        interleave(p, q, source->n, state);
-    }
-    for (size_t i = 0; i < source->n; i++)
-        column[i] = state[2 * i];
-}
-
-void products_get_column(context *ctx, column_products *tool, size_t index, double *column) {
-    const column_source *source = tool->source;
-    size_t step = index / source->m;
-    size_t actuator = index % source->m;
-    if (columns_are_stored(source)) {
-        dense_get_column(columns_block(source, step), actuator, column);
-        return;
-    }
-    size_t age = source->horizon - 1 - step;
-    double *padded = dense_row(tool->buffers, 3);
-    if (tool->route == ROUTE_TWO_LEVELS)
-        dense_get_column(near_block(tool, age % tool->segment), actuator, column);
-    else
-        step_column(ctx, tool, step, actuator, age % tool->segment, column);
-    for (size_t leaps = age / tool->segment; leaps > 0; leaps--) {
-        memcpy(padded, column, source->n * sizeof *column);
-        dense_apply_shared(ctx, tool->leap, false, padded, column, tool->partials);
-    }
 }

@@ -12,14 +12,19 @@ typedef struct column_products {
     column_route route;
     matrix buffers; /* four rows for each member of the pool */
     bool backwards; /* the direction of the last pass over stored columns */
-    size_t segment; /* steps in each segment of the sweep */
-    matrix leap;    /* A^segment, if there is more than one segment */
-    matrix anchors; /* the two vectors, interleaved, where each segment starts */
+    leaps jump;     /* its segment is the horizon if there are none */
+    matrix anchors; /* two rows for each segment: the two vectors where it starts */
     matrix partials;
     matrix near;           /* with two levels, the last segment's blocks */
     matrix packed, images; /* and for each member, the anchors and their products with a block */
     unsigned char *live;
 } column_products;
+
+/* The block that is this many steps before the last. */
+static inline matrix products_near_block(const column_products *tool, size_t age) {
+    return dense_rows(tool->near, (tool->jump.segment - 1 - age) * tool->source->n,
+                      tool->source->n);
+}
 
 /* Given each actuator's two products at one step. Different steps may arrive at the same time. */
 typedef void (*products_sink)(void *data, size_t step, const double *p, const double *q);
@@ -33,6 +38,12 @@ void products_with_pair(context *ctx, column_products *tool, const double *xy, c
 /* One column, into a padded vector. */
 void products_get_column(context *ctx, column_products *tool, size_t index, double *column);
 
+enum { PRODUCTS_MOST_COLUMNS = 48 };
+
+/* Several, as the first columns of `out`. `spare` is of the same size. */
+void products_get_columns(context *ctx, column_products *tool, const size_t *indices, size_t count,
+                          matrix out, matrix spare);
+
 /* The weighted norms that norms_at_steps() measures. `factor` is lower triangular. */
 typedef struct weighting {
     matrix factor; /* data NULL: the identity */
@@ -40,9 +51,11 @@ typedef struct weighting {
     bool second_is_factor;
 } weighting;
 
-/* first(k, j) = |factor r|^2 and second(k, j) = |second^T factor r|^2, at the listed steps. */
-ss_status norms_at_steps(context *ctx, const column_source *source, weighting view,
-                         const size_t *steps, size_t count, matrix first, matrix second);
+/* first(k, j) = |factor r|^2 and second(k, j) = |second^T factor r|^2, at the listed steps.
+ * `shortcuts` may be NULL. */
+ss_status norms_at_steps(context *ctx, const column_source *source, const leaps *shortcuts,
+                         weighting view, const size_t *steps, size_t count, matrix first,
+                         matrix second);
 
 /* norms_at_steps() at every step that has an allowed column, unpadded. An output may be NULL, which
  * saves its work. */

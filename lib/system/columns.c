@@ -16,6 +16,8 @@ static const double CACHED_BYTES = 16e6;
 /* A strip has this many values, or else two cache lines for each state. */
 enum { STRIP_VALUES = 1 << 21, LEAST_STRIP = 16 };
 
+enum { STREAMED_ACTUATORS = 128 };
+
 static double block_bytes(const plant *system) {
     size_t width = size_divide_up(system->m, KERNELS_MAX_LANES) * KERNELS_MAX_LANES;
     return (double)system->p * (double)width * sizeof(double);
@@ -75,6 +77,13 @@ void columns_start_strip(const plant *system, size_t first, size_t count, matrix
         for (size_t e = 0; e < row.count; e++)
             dense_row(carried, operator_row_column(row, e))[i] = row.values[e];
     }
+}
+
+void columns_start_column(const column_source *source, size_t step, size_t actuator, matrix into,
+                          size_t column) {
+    operator_row b = operator_get_row(plant_b(source->system, step), SIDE_TRANSPOSED, actuator);
+    for (size_t e = 0; e < b.count; e++)
+        dense_row(into, operator_row_column(b, e))[column] = b.values[e] * source->gain[actuator];
 }
 
 static ss_status take_cursor(context *ctx, const column_source *source, bool shadow,
@@ -172,6 +181,12 @@ matrix columns_visit(context *ctx, column_cursor *path, size_t step) {
         return dense_rows(path->stored, step * source->n, source->n);
     if (step > path->step || path->step == source->horizon)
         restart(path);
+    for (const leaps *by = path->shortcuts; by && by->levels && path->step - step >= by->segment;) {
+        size_t level = leaps_level(by, (path->step - step) / by->segment);
+        dense_multiply(ctx, dense_plain(by->power[level], SHAPE_FULL), path->carried, path->spare);
+        dense_swap(&path->carried, &path->spare);
+        path->step -= by->segment << level;
+    }
     for (; path->step > step; path->step--) {
         jitter(path);
         operator_apply(ctx, plant_a(system, path->step), by_rows ? SIDE_TRANSPOSED : SIDE_FORWARD,
@@ -185,6 +200,41 @@ matrix columns_visit(context *ctx, column_cursor *path, size_t step) {
     dense_transpose(path->transposed, path->block);
     apply_gains(source, path->block);
     return path->block;
+}
+
+ss_status columns_stream(context *ctx, const column_source *source, const selection *set,
+                         columns_sink sink, void *data) {
+    arena_mark mark = context_mark(ctx);
+    matrix carried = dense_take(ctx, source->n, size_min(source->m, STREAMED_ACTUATORS));
+    matrix spare = dense_take(ctx, source->n, size_min(source->m, STREAMED_ACTUATORS));
+    first_uses uses = selection_first_uses(ctx, set);
+    TRY(context_memory(ctx));
+    for (size_t first = 0; first < uses.count; first += STREAMED_ACTUATORS) {
+        size_t count = size_min(STREAMED_ACTUATORS, uses.count - first);
+        const size_t *actuators = uses.actuators + first;
+        carried.width = context_pad(ctx, count);
+        dense_zero(carried);
+        for (size_t i = 0; i < count; i++)
+            columns_start_column(source, 0, actuators[i], carried, i);
+        for (size_t step = source->horizon - 1; count > 0; step--) {
+            for (size_t i = 0; i < count; i++) {
+                size_t index = step * source->m + actuators[i];
+                if (!set->on[index])
+                    continue;
+                TRY(context_poll(ctx));
+                double *column = sink(ctx, data);
+                dense_get_column(carried, i, column);
+                dense_scale(column, source->n, selection_weight(set, index));
+            }
+            while (count > 0 && uses.step[actuators[count - 1]] == step)
+                count--;
+            TRY(context_poll(ctx));
+            carried.width = spare.width = context_pad(ctx, count);
+            operator_apply(ctx, source->system->a, SIDE_FORWARD, carried, spare);
+            dense_swap(&carried, &spare);
+        }
+    }
+    return context_release(ctx, mark, SS_OK);
 }
 
 ss_status columns_gather(context *ctx, const column_source *source, const selection *set,

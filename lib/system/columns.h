@@ -10,6 +10,7 @@
 #define SS_SYSTEM_COLUMNS_H
 
 #include "base/random.h"
+#include "system/leaps.h"
 #include "system/plant.h"
 #include "system/selection.h"
 
@@ -19,9 +20,6 @@
 /* The absolute noise that underflow is taken to put there. It matters only if A then magnifies it.
  */
 #define COLUMNS_UNDERFLOW 1e-300
-
-/* Using a power of A with larger entries could cancel more than stepping through it does. */
-#define COLUMNS_TAME_POWER 64.0
 
 /* How a product with all the columns is made. */
 typedef enum column_route {
@@ -55,6 +53,7 @@ typedef struct column_cursor {
     matrix stored, block;
     matrix carried, spare; /* the block itself, or the transposed transition matrix */
     matrix transposed;
+    const leaps *shortcuts; /* may be given, for going down many steps */
 } column_cursor;
 
 /* With outputs the columns are always stored. */
@@ -79,6 +78,10 @@ size_t columns_strip(const plant *system);
  */
 void columns_start_strip(const plant *system, size_t first, size_t count, matrix carried);
 
+/* Writes gain_j b_j at this step into a column of zeros. */
+void columns_start_column(const column_source *source, size_t step, size_t actuator, matrix into,
+                          size_t column);
+
 static inline bool columns_are_stored(const column_source *source) {
     return source->stored.rows > 0;
 }
@@ -90,6 +93,15 @@ static inline matrix columns_block(const column_source *source, size_t step) {
 ss_status columns_cursor(context *ctx, const column_source *source, bool shadow,
                          column_cursor *out);
 matrix columns_visit(context *ctx, column_cursor *path, size_t step);
+
+/* Where the caller wants the next column's n values. */
+typedef double *(*columns_sink)(context *ctx, void *data);
+
+/* Hands over the selected columns, weighted, of a source that has neither stored columns nor rows
+ * of C to carry. An actuator is carried only as far back as it is used, in a strip that fits a
+ * cache. */
+ss_status columns_stream(context *ctx, const column_source *source, const selection *set,
+                         columns_sink sink, void *data);
 
 /* Writes the selected columns, weighted, as rows; the last step's come first. */
 ss_status columns_gather(context *ctx, const column_source *source, const selection *set,

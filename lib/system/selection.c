@@ -43,6 +43,23 @@ bool selection_equal(const selection *x, const selection *y) {
     return memcmp(x->on, y->on, selection_columns(x)) == 0;
 }
 
+first_uses selection_first_uses(context *ctx, const selection *set) {
+    first_uses uses = {.actuators = TAKE(ctx, size_t, set->m), .step = TAKE(ctx, size_t, set->m)};
+    if (context_memory(ctx) != SS_OK)
+        return uses;
+    for (size_t j = 0; j < set->m; j++)
+        uses.step[j] = set->horizon;
+    for (size_t step = 0; step < set->horizon; step++) {
+        for (size_t j = 0; j < set->m && set->used[step] > 0; j++) {
+            if (set->on[step * set->m + j] && uses.step[j] == set->horizon) {
+                uses.step[j] = step;
+                uses.actuators[uses.count++] = j;
+            }
+        }
+    }
+    return uses;
+}
+
 selection selection_tail(const selection *set, size_t steps) {
     size_t skipped = set->horizon - steps;
     selection tail = {steps, set->m, set->on + skipped * set->m, .used = set->used + skipped};

@@ -50,6 +50,14 @@ void selection_clear(selection *set);
 void selection_copy(const selection *from, selection *to);
 bool selection_equal(const selection *x, const selection *y);
 
+/* The actuators that a selection uses, in the order in which they first act. */
+typedef struct first_uses {
+    size_t count, *actuators;
+    size_t *step; /* by actuator; the horizon for one that never acts */
+} first_uses;
+
+first_uses selection_first_uses(context *ctx, const selection *set);
+
 /* The last steps of an unweighted selection, in the same memory. */
 selection selection_tail(const selection *set, size_t steps);
 

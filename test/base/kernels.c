@@ -1,5 +1,6 @@
 /* Each kernel form, against plain loops and against the others. */
 #include "api/call.h"
+#include "base/double_double.h"
 #include "matrices.h"
 
 #include "check.h"
@@ -60,6 +61,43 @@ static void assert_absorbs(context *ctx, random_stream *stream, size_t n, size_t
                         (j >= i || dense_row(t, i)[j] == 0));
 }
 
+/* Against one rotation at a time, on a triangle of more than one piece. */
+static void assert_rotates(context *ctx, random_stream *stream, size_t n, bool lower) {
+    matrix many = random_matrix(ctx, stream, n, n, lower ? SHAPE_LOWER : SHAPE_FULL);
+    matrix single = dense_take(ctx, n, n);
+    matrix sums = dense_take(ctx, 4, n);
+    rotation turns[3];
+    dense_copy(many, single);
+    for (size_t i = 0; i < COUNT(turns); i++) {
+        matrix parts = random_matrix(ctx, stream, 3, n, SHAPE_FULL);
+        turns[i] = (rotation){dense_row(parts, 0), dense_row(parts, 1), dense_row(parts, 2)};
+        ctx->kernel->plan_rotation(&turns[i], n, 1);
+        dense_zero(sums);
+        dense_rotate(ctx, single, lower, &turns[i], dense_row(sums, 3));
+    }
+    dense_rotate_many(ctx, many, lower, turns, dense_rows(sums, 0, COUNT(turns)));
+    for (size_t c = 0; c < n * many.ld; c++)
+        assert_true(fabs(many.data[c] - single.data[c]) < 1e-12);
+}
+
+/* With t = 2^-30, terms (1 + i t)(1 + j t + t^3) of alternating sign have an exact sum. */
+static void assert_sums_exactly(context *ctx, size_t count, size_t width) {
+    matrix x = ddouble_take(ctx, 2 * count + 1, width);
+    double *weights = TAKE(ctx, double, 2 * count);
+    for (size_t i = 0; i < 2 * count; i++) {
+        weights[i] = i < count ? 1 + ldexp((double)(i + 1), -30) : -1;
+        for (size_t j = 0; j < width; j++)
+            ddouble_set(x, i, j, (ddouble){1 + ldexp((double)j, -30), i < count ? 0x1p-90 : 0});
+    }
+    ctx->kernel->ddouble_combine(2 * count, NULL, weights, x, dense_row(x, 2 * count));
+    double total = (double)count * (double)(count + 1) / 2;
+    for (size_t j = 0; j < width; j++) {
+        ddouble got = ddouble_get(x, 2 * count, j);
+        double rest = got.high - ldexp(total, -30) - ldexp(total * (double)j, -60) + got.low;
+        assert_close(rest, ldexp((double)count, -90), 1e-3);
+    }
+}
+
 TEST(every_kernel_form_matches_plain_loops) {
     static const size_t sizes[] = {1, 2, 3, 5, 8, 13, 33, 61, 270};
     random_stream stream = {61};
@@ -73,6 +111,15 @@ TEST(every_kernel_form_matches_plain_loops) {
                             (shape)(trial % 3));
             assert_absorbs(ctx, &stream, sizes[trial / 2],
                            1 + random_below(&stream, KERNELS_ABSORB_ROWS));
+            assert_rotates(ctx, &stream, sizes[trial / 2], trial % 2);
+            assert_sums_exactly(ctx, sizes[trial / 2], 1 + trial);
+            call_end(&frame, SS_OK);
+        }
+        for (shape kind = SHAPE_FULL; kind <= SHAPE_UPPER; kind++) {
+            call frame;
+            context *ctx = call_begin(&frame, ws, NULL);
+            assert_products(ctx, &stream, 531, 35, kind);
+            assert_products(ctx, &stream, 33 + (size_t)kind, 530, kind);
             call_end(&frame, SS_OK);
         }
         ss_workspace_destroy(ws);

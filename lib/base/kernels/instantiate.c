@@ -1,5 +1,8 @@
 /* One form of the kernels. The build compiles this file once for each, with its LANES, FORM and
  * instruction set. */
+#include "base/kernels/extended.h"
+#include "base/kernels/householder.h"
+#include "base/kernels/multiply.h"
 #include "base/kernels/products.h"
 #include "base/kernels/updates.h"
 
@@ -25,4 +28,5 @@ const kernels FORM = {
     .sparse_multiply = sparse_multiply,
     .sparse_pair = sparse_pair,
     .ddouble_axpy = ddouble_axpy,
+    .ddouble_combine = ddouble_combine,
 };

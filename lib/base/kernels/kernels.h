@@ -9,7 +9,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-enum { KERNELS_MAX_LANES = 8, KERNELS_ABSORB_ROWS = 32 };
+enum { KERNELS_MAX_LANES = 8, KERNELS_ABSORB_ROWS = 32, KERNELS_REFLECTOR_GROUP = 4 };
 
 typedef enum shape { SHAPE_FULL, SHAPE_LOWER, SHAPE_UPPER } shape;
 
@@ -57,7 +57,8 @@ typedef struct rotation {
 /* I - scale (head, v)(head, v)^T, on one row of a triangle stacked on a block. */
 typedef struct reflector {
     double head, scale;
-    double v[KERNELS_ABSORB_ROWS];
+    double v[KERNELS_ABSORB_ROWS];               /* zero past the block's rows */
+    double overlap[KERNELS_REFLECTOR_GROUP - 1]; /* v . v of the earlier ones in its group */
 } reflector;
 
 typedef struct kernels {
@@ -93,14 +94,19 @@ typedef struct kernels {
      * most KERNELS_ABSORB_ROWS rows. If `made` is not NULL, it gets a reflector for each row of t.
      */
     void (*absorb)(matrix t, matrix block, reflector *made);
-    /* Applies those reflectors to further columns of the same rows. */
+    /* Applies those reflectors, in whole groups, to further columns of the same rows. */
     void (*reflect)(matrix t, matrix block, const reflector *made);
     /* c = a b. */
     void (*sparse_multiply)(const compressed *a, matrix b, matrix c);
     /* p[i] and q[i] = row i of a, times the two interleaved vectors xy. */
     void (*sparse_pair)(const compressed *a, size_t rows, const double *xy, double *p, double *q);
-    /* y += (high + low) x in double-double. x and y are `width` high words, then the low words. */
-    void (*ddouble_axpy)(size_t width, double high, double low, const double *x, double *y);
+    /* y += (high + low) x in double-double. x and y are `width` high words, then the low words,
+     * and those before `first` are left alone. */
+    void (*ddouble_axpy)(size_t first, size_t width, double high, double low, const double *x,
+                         double *y);
+    /* y = sum weights[e] times row rows[e] of x, laid out likewise. NULL `rows` count from 0. */
+    void (*ddouble_combine)(size_t count, const uint32_t *rows, const double *weights, matrix x,
+                            double *y);
 } kernels;
 
 extern const kernels kernels_portable, kernels_avx2, kernels_avx512, kernels_neon;

@@ -1,72 +1,8 @@
-/* Dense and sparse products, as part of one kernel form. */
+/* Products with vectors, and sparse products, as part of one kernel form. */
 #ifndef SS_BASE_KERNELS_PRODUCTS_H
 #define SS_BASE_KERNELS_PRODUCTS_H
 
 #include "base/kernels/vector.h"
-
-enum { TILE_ROWS = 4, TILE_VECTORS = 3, TILE_DEPTH = 256, LINE_BYTES = 64 };
-
-/* Four rows by `vectors` vectors of c, summed over k in from .. to-1. Rows past the end repeat the
- * last one. */
-INLINE void multiply_tile(strided a, matrix b, matrix c, size_t row, size_t column, size_t from,
-                          size_t to, bool add, size_t vectors) {
-    vec sum[TILE_ROWS][TILE_VECTORS];
-    const double *left[TILE_ROWS];
-    double *out[TILE_ROWS];
-    for (size_t i = 0; i < TILE_ROWS; i++) {
-        left[i] = a.data + least(row + i, c.rows - 1) * a.row_stride;
-        out[i] = c.data + least(row + i, c.rows - 1) * c.ld + column;
-        for (size_t v = 0; v < vectors; v++)
-            sum[i][v] = add ? load(out[i] + v * LANES) : splat(0);
-    }
-    for (size_t k = from; k < to; k++) {
-        const double *right = b.data + k * b.ld + column;
-        for (size_t i = 0; i < TILE_ROWS; i++) {
-            vec x = splat(left[i][k * a.column_stride]);
-            for (size_t v = 0; v < vectors; v++)
-                sum[i][v] = fused(x, load(right + v * LANES), sum[i][v]);
-        }
-    }
-    for (size_t i = 0; i < TILE_ROWS; i++)
-        for (size_t v = 0; v < vectors; v++)
-            store(out[i] + v * LANES, sum[i][v]);
-}
-
-INLINE void multiply_strip(strided a, matrix b, matrix c, size_t column, size_t depth, bool add,
-                           size_t vectors) {
-    for (size_t row = 0; row < c.rows; row += TILE_ROWS) {
-        size_t from = a.shape == SHAPE_UPPER && row > depth ? row : depth;
-        size_t to = least(b.rows, depth + TILE_DEPTH);
-        if (a.shape == SHAPE_LOWER)
-            to = least(to, row + TILE_ROWS);
-        if (from < to || !add)
-            multiply_tile(a, b, c, row, column, from, to, add, vectors);
-    }
-}
-
-static void multiply_into(strided a, matrix b, matrix c, bool add) {
-    for (size_t depth = 0; depth < b.rows || depth == 0; depth += TILE_DEPTH) {
-        for (size_t column = 0; column < c.width;) {
-            size_t left = (c.width - column) / LANES;
-            size_t vectors = left == 4 ? 2 : least(left, TILE_VECTORS);
-            if (vectors == 3)
-                multiply_strip(a, b, c, column, depth, add || depth > 0, 3);
-            else if (vectors == 2)
-                multiply_strip(a, b, c, column, depth, add || depth > 0, 2);
-            else
-                multiply_strip(a, b, c, column, depth, add || depth > 0, 1);
-            column += vectors * LANES;
-        }
-    }
-}
-
-static void multiply(strided a, matrix b, matrix c) {
-    multiply_into(a, b, c, false);
-}
-
-static void multiply_add(strided a, matrix b, matrix c) {
-    multiply_into(a, b, c, true);
-}
 
 INLINE void dots_rows(matrix m, size_t row, size_t end, const double *x, double *y, size_t rows) {
     vec sum[4] = {0};
@@ -116,8 +52,7 @@ static void combine(matrix m, bool lower, size_t first, size_t last, const doubl
     combine_add(m, lower, first, last, x, stride, y);
 }
 
-/* Rows are read in memory order, a few at a time, with those two turns ahead fetched early. That
- * address may be past the end, so it is not formed as a pointer. */
+/* Rows are read in memory order, a few at a time, with those two turns ahead fetched early. */
 INLINE void pair_rows(matrix m, size_t row, const double *xy, double *p, double *q, bool add,
                       size_t rows) {
     vec x[4];
@@ -127,14 +62,10 @@ INLINE void pair_rows(matrix m, size_t row, const double *xy, double *p, double 
         y[i] = splat(xy[2 * (row + i) + 1]);
     }
     const double *data = m.data + row * m.ld;
-    uintptr_t ahead = (uintptr_t)data + 2 * rows * m.ld * sizeof(double);
-    size_t lines = rows * sizeof(vec) / LINE_BYTES;
+    size_t lines = rows * LANES / LINE_VALUES;
     for (size_t j = 0; j < m.width; j += LANES) {
-        for (size_t line = 0; line < lines; line++) {
-            size_t offset = ((j / LANES * lines + line) % rows * m.ld + j) * sizeof(double);
-            __builtin_prefetch(
-                (const void *)(ahead + offset)); /* NOLINT(performance-no-int-to-ptr) */
-        }
+        for (size_t line = 0; line < lines; line++)
+            fetch(data, 2 * rows * m.ld + j * rows + line * LINE_VALUES);
         vec along_x = x[0] * load(data + j);
         vec along_y = y[0] * load(data + j);
         for (size_t i = 1; i < rows; i++) {
@@ -205,9 +136,8 @@ INLINE void sparse_strip(const compressed *a, matrix b, matrix c, size_t column,
         vec sum[8] = {0};
         for (size_t e = a->starts[row]; e < a->starts[row + 1]; e++) {
             const double *from = b.data + a->columns[e] * b.ld + column;
-            for (size_t v = 0; far && e + AHEAD < end && v < vectors * LANES;
-                 v += LINE_BYTES / sizeof(double))
-                __builtin_prefetch(b.data + a->columns[e + AHEAD] * b.ld + column + v);
+            for (size_t v = 0; far && e + AHEAD < end && v < vectors * LANES; v += LINE_VALUES)
+                fetch(b.data, a->columns[e + AHEAD] * b.ld + column + v);
             for (size_t v = 0; v < vectors; v++)
                 sum[v] = fused(splat(a->values[e]), load(from + v * LANES), sum[v]);
         }

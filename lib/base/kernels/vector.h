@@ -2,6 +2,8 @@
 #ifndef SS_BASE_KERNELS_VECTOR_H
 #define SS_BASE_KERNELS_VECTOR_H
 
+#include <math.h>
+
 #include "base/kernels/kernels.h"
 
 #if defined(__FMA__)
@@ -10,18 +12,29 @@
 #include <arm_neon.h>
 #endif
 
-typedef double vec __attribute__((vector_size(8 * LANES), aligned(8), may_alias));
+typedef double vec __attribute__((vector_size(8 * LANES)));
+/* Apart from vec, since sums that may alias are not kept in registers. */
+typedef double vec_in_memory __attribute__((vector_size(8 * LANES), aligned(8), may_alias));
 typedef int64_t vec_mask __attribute__((vector_size(8 * LANES)));
 
 /* Inlined so that loops over a constant number of vectors unroll into registers. */
 #define INLINE static inline __attribute__((always_inline))
 
 INLINE vec load(const double *from) {
-    return *(const vec *)from;
+    return *(const vec_in_memory *)from;
 }
 
 INLINE void store(double *to, vec value) {
-    *(vec *)to = value;
+    *(vec_in_memory *)to = value;
+}
+
+enum { LINE_VALUES = 8 };
+
+/* Asks for a cache line early. It may be past the end, so its address is not formed as a pointer.
+ */
+INLINE void fetch(const double *base, size_t offset) {
+    /* NOLINTNEXTLINE(performance-no-int-to-ptr) */
+    __builtin_prefetch((const void *)((uintptr_t)base + offset * sizeof(double)));
 }
 
 INLINE vec splat(double value) {
@@ -38,6 +51,17 @@ INLINE vec fused(vec x, vec y, vec z) {
     return (vec)vfmaq_f64((float64x2_t)z, (float64x2_t)x, (float64x2_t)y);
 #else
     return x * y + z;
+#endif
+}
+
+/* x y - product with one rounding, and so exactly where `product` is their rounded product. */
+INLINE vec product_error(vec x, vec y, vec product) {
+#if (LANES == 8 && defined(__AVX512F__)) || (LANES == 4 && defined(__FMA__)) || defined(NEON)
+    return fused(x, y, -product);
+#else
+    for (size_t lane = 0; lane < LANES; lane++)
+        product[lane] = fma(x[lane], y[lane], -product[lane]);
+    return product;
 #endif
 }
 

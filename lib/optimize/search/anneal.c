@@ -100,13 +100,14 @@ static ss_status run_batch(batch *all) {
     context *ctx = work->ctx;
     pool_together(&ctx->threads, swap_sweep_work(work) * (double)(all->sweeps + all->descent),
                   run_share, all);
-    /* What the searches found is kept even if the call was stopped meanwhile. */
-    ctx->finishing = true;
-    ss_status status = SS_OK;
-    for (size_t run = 0; run < all->runs->count && status == SS_OK; run++)
-        status = problem_offer(work, &all->runs->members[run], all->runs->repaired[run], NULL);
-    ctx->finishing = false;
-    return status == SS_OK ? context_poll(ctx) : status;
+    ss_status status = context_poll(ctx);
+    for (size_t run = 0; run < all->runs->count; run++) {
+        const selection *found = &all->runs->members[run];
+        if (status == SS_OK)
+            status = problem_offer(work, found, all->runs->repaired[run], NULL);
+        status = problem_salvage(work, found, all->runs->repaired[run], status);
+    }
+    return status;
 }
 
 ss_status anneal_improve(problem *work, population *starts, double allowance) {

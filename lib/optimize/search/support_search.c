@@ -120,7 +120,7 @@ ss_status support_search(support *tool, double allowance) {
         top_up(&w);
         ss_status status = descend(&w);
         support_expand(work, &w.chosen, &w.schedule);
-        TRY(problem_salvage(work, &w.schedule, status));
+        TRY(problem_salvage(work, &w.schedule, false, status));
         if (round < starts || w.value < best * (1 - PROBLEM_TIE))
             TRY(problem_offer(work, &w.schedule, false, NULL));
         if (round == 0 || w.value < best * (1 - PROBLEM_TIE)) {

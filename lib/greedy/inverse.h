@@ -1,0 +1,53 @@
+/* The greedy's M = (W + eI)^-1, as the factor G with G^T G = M, a column at a time.
+ *
+ * A column r has two scores, a = |G r|^2 and |H^T G r|^2. H is G R while the form is KEY_CROWDED,
+ * with R the chosen columns; G D for a directed metric; and otherwise G. A pick rotates both. */
+#ifndef SS_GREEDY_INVERSE_H
+#define SS_GREEDY_INVERSE_H
+
+#include "gramian/factor.h"
+#include "problem/metric.h"
+
+/* With v the pick, d = 1 + v^T M v and p = r^T u, the new a is a - p^2, and the other score falls
+ * by 2 p r^T z + p^2 |h|^2. */
+typedef struct pick_effect {
+    double *u;     /* the old M v / sqrt(d) */
+    double *h;     /* the sum of H's rotation, over sqrt(d) */
+    double *z;     /* the new G^T H h */
+    double square; /* |h|^2 */
+} pick_effect;
+
+typedef struct inverse {
+    context *ctx;
+    column_products tool;
+    key_form form;
+    bool directed;
+    matrix g;
+    matrix history; /* H, unless that is G */
+    size_t picks;   /* columns of R */
+    pick_effect last;
+    matrix partials;
+    rotation turn;
+    double *column, *image;
+    size_t examined; /* the column whose G r is in `turn` */
+} inverse;
+
+ss_status inverse_create(context *ctx, const column_source *source, inverse *out);
+
+/* Starts again from the prior. */
+ss_status inverse_reset(inverse *m, double epsilon, const metric_definition *goal);
+
+/* G and H, of which KEY_VOLUME has none. */
+weighting inverse_weighting(const inverse *m);
+
+/* Under KEY_CROWDED, widens H by a column for one more pick, and marks that in its rotation's sum.
+ */
+void inverse_open_history(inverse *m, double *sum);
+
+/* A column's two scores, O(n^2). */
+void inverse_measure(inverse *m, size_t index, double *first, double *second);
+
+/* Adds a column to W, O(n^2). With `scored`, it fills in `last`. */
+void inverse_add(inverse *m, size_t index, bool scored);
+
+#endif
