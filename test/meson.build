@@ -66,6 +66,7 @@ foreach name : [
   'matroid/refusal',
   'optimize/bounds',
   'optimize/optimize',
+  'optimize/swap',
   'problem/features',
   'problem/targets',
   'rank/staircase',

@@ -4,6 +4,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "gramian/rounding_error.h"
 #include "optimize/search/cycle_search.h"
 
 /* Taking a column out magnifies rounding by the reciprocal of its pivot; this much is let add up.
@@ -60,6 +61,16 @@ static void note_best(local_search *state, double value) {
     }
 }
 
+/* Rounding gives a column a false part in the weak directions. One that the rank needs then seems
+ * cheap to take out, and the swap passes for a gain. */
+static double leverage_doubt(local_search *state) {
+    state->work->ctx->kernel->column_dots(state->t, state->t, state->x_out);
+    for (size_t i = 0; i < state->t.rows; i++)
+        state->x_out[i] = sqrt(state->x_out[i]);
+    double share = ROUNDING_MARGIN * COLUMNS_JITTER * rounding_share(state->g, state->x_out);
+    return share * share;
+}
+
 void search_rebuild(local_search *state) {
     context *ctx = state->work->ctx;
     const metric_definition *goal = &state->work->goal;
@@ -74,6 +85,7 @@ void search_rebuild(local_search *state) {
     state->broken = !factor_invert(ctx, state->t, state->g);
     if (state->broken)
         return;
+    state->doubt = leverage_doubt(state);
     state->value = metric_value(ctx, goal, state->t, state->g, &state->scratch);
     note_best(state, state->value);
     metric_smooth(ctx, goal, state->g, state->value, state->closeness, &state->scratch);

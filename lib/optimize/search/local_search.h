@@ -20,6 +20,7 @@ typedef struct local_search {
     double ceiling;           /* on the energy, where the metric does not look at it */
     double closeness;         /* of the worst case's shift to the least eigenvalue */
     double drift;             /* the growth of rounding errors since the factor was built */
+    double doubt;             /* of a leverage near 1, which is counted against a swap */
     double extra_work;        /* on rebuilds that the drift has forced */
     bool broken;              /* the factor is singular */
     matrix chosen;            /* the selected columns, as rows */

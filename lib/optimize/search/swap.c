@@ -10,11 +10,16 @@
 /* A descent goes on while new weights gain this much. */
 static const double WORTH_REWEIGHTING = 1e-6;
 
+/* A column that saves less than this share of the temperature would be swapped at random in every
+ * sweep, which costs much and explores nothing. It is only improved. */
+static const double NEGLIGIBLE_WORTH = 0.3;
+
 /* In a cycle: for a swap, a double swap, and the covariances of those that are taken. */
 static const double SOLVES_PER_SLOT = 2.2;
 
-/* The outcome of each of the step's columns replacing `leaving`, and taking its weight. */
-static void score_swaps(local_search *state, size_t step, size_t leaving) {
+/* The outcome of each of the step's columns replacing `leaving`, and taking its weight. Returns
+ * the share of the energy that `leaving` saves. */
+static double score_swaps(local_search *state, size_t step, size_t leaving) {
     const kernels *kernel = state->work->ctx->kernel;
     const metric_definition *goal = &state->work->goal;
     size_t n = state->g.rows;
@@ -33,7 +38,7 @@ static void score_swaps(local_search *state, size_t step, size_t leaving) {
     kernel->combine(state->x, false, 0, state->x.width, state->x_out, 1, state->cross);
     if (search_needs_second(state))
         kernel->combine(state->u, false, 0, state->u.width, state->u_out, 1, state->cross_twice);
-    double kept = 1 - dense_dot(state->x_out, state->x_out, n);
+    double kept = 1 - dense_dot(state->x_out, state->x_out, n) - state->doubt;
     double b_out = dense_dot(state->u_out, state->u_out, state->u.rows);
     double trace = goal->gain == GAIN_LENGTH ? state->trace - dense_dot(column, column, n) : 0;
     for (size_t j = 0; j < state->x.width; j++) {
@@ -50,6 +55,7 @@ static void score_swaps(local_search *state, size_t step, size_t leaving) {
         bool usable = state->outcome[j] > 0 && state->outcome[j] * state->energy <= state->ceiling;
         state->outcome[j] = usable ? state->trace / (trace + state->length[j]) : INFINITY;
     }
+    return goal->gain == GAIN_ENERGY && kept > 0 ? b_out / (kept * state->energy) : INFINITY;
 }
 
 /* Chooses evenly among the swaps under the ceiling and staying put, or at temperature 0 the best.
@@ -70,6 +76,10 @@ static size_t choose(local_search *state, size_t step, double temperature) {
             choice = index;
     }
     return choice;
+}
+
+static bool is_slow(const local_search *state) {
+    return problem_is_periodic(state->work) || state->x.rows * state->x.width > 10000;
 }
 
 static size_t visit(local_search *state, size_t step, double temperature) {
@@ -94,11 +104,15 @@ static size_t visit(local_search *state, size_t step, double temperature) {
         search_score_step(state);
     }
     for (size_t i = 0; i < count && !state->broken; i++) {
+        if (swaps > 0 && is_slow(state) && context_poll(state->work->ctx) != SS_OK)
+            break;
+        double worth = INFINITY;
         if (periodic)
             cycle_score_swaps(state, step, state->leaving[i], temperature);
         else
-            score_swaps(state, step, state->leaving[i]);
-        size_t entering = choose(state, step, temperature);
+            worth = score_swaps(state, step, state->leaving[i]);
+        size_t entering =
+            choose(state, step, worth < NEGLIGIBLE_WORTH * temperature ? 0 : temperature);
         if (entering == NONE)
             continue;
         if (!periodic) {
@@ -114,7 +128,7 @@ static size_t visit(local_search *state, size_t step, double temperature) {
 }
 
 size_t swap_sweep(local_search *state, double temperature) {
-    bool slow = problem_is_periodic(state->work) || state->x.rows * state->x.width > 10000;
+    bool slow = is_slow(state);
     size_t swaps = 0;
     for (size_t step = state->current.horizon;
          step-- > 0 && !state->broken && !state->work->tune.fixed_support;) {
