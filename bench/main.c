@@ -14,6 +14,7 @@ static const struct {
     {"dense", "One greedy pass at epsilon 1e-5, whole call, one thread", bench_dense},
     {"passes", "One greedy pass against 0.1.0", bench_passes},
     {"first", "The first schedule of a large network, under a time limit", bench_first},
+    {"large", "Networks of 2000 and 5000 nodes, against the flops of a QR", bench_large},
     {"defaults", "Stable networks with every default, against 0.1.0", bench_defaults},
     {"small", "One greedy pass with a reused workspace", bench_small},
     {"fixed", "Fixed support, against a Gramian inverted per candidate", bench_fixed},

@@ -23,7 +23,8 @@ bool released_is_there(void) {
 
 typedef struct watch {
     report *result;
-    double start, last;
+    double start, last, objective;
+    size_t wanted, found;
 } watch;
 
 static int listen(void *user, double fraction, double objective, double bound) {
@@ -31,17 +32,20 @@ static int listen(void *user, double fraction, double objective, double bound) {
     double now = timing_now();
     (void)fraction;
     (void)bound;
-    if (isfinite(objective))
-        clock->result->first_seconds = fmin(clock->result->first_seconds, now - clock->start);
+    if (objective < clock->objective && clock->found++ == 0) {
+        clock->result->first_seconds = now - clock->start;
+        clock->result->first_energy = objective;
+    }
+    clock->objective = objective;
     clock->result->longest_silence = fmax(clock->result->longest_silence, now - clock->last);
     clock->last = now;
-    return 0;
+    return clock->wanted > 0 && clock->found >= clock->wanted;
 }
 
 report released_run(errand job, bool released) {
     void *library = open_library(released);
     report result = {.first_seconds = INFINITY};
-    watch clock = {.result = &result};
+    watch clock = {.result = &result, .objective = INFINITY, .wanted = job.schedules};
     ss_workspace *ws = NULL;
     ss_options *options = NULL;
     ss_system *system = NULL;
@@ -61,6 +65,7 @@ report released_run(errand job, bool released) {
     clock.start = clock.last = timing_now();
     CALL(ss_schedule_by_method)(system, job.method, job.sparsity, options, ws, &schedule);
     result.seconds = timing_now() - clock.start;
+    result.longest_silence = fmax(result.longest_silence, timing_now() - clock.last);
     result.energy = schedule ? CALL(ss_schedule_energy)(schedule) : INFINITY;
     result.gap = CALL(ss_schedule_gap)(schedule);
     result.bytes = (double)CALL(ss_workspace_peak)(ws);

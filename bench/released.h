@@ -11,11 +11,13 @@ typedef struct errand {
     ss_method method;
     size_t horizon, sparsity;
     double epsilon, time_limit;
+    size_t schedules; /* with a time limit, the call is cancelled once it has found so many */
 } errand;
 
 typedef struct report {
     double seconds, energy, gap, bytes;
-    double first_seconds;   /* until the progress callback heard of a schedule */
+    double first_seconds; /* until the progress callback heard of a schedule */
+    double first_energy;
     double longest_silence; /* between two calls of it */
 } report;
 

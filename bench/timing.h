@@ -37,6 +37,7 @@ void bench_calls(void);
 void bench_dense(void);
 void bench_passes(void);
 void bench_first(void);
+void bench_large(void);
 void bench_defaults(void);
 void bench_feedback(void);
 void bench_tracker(void);

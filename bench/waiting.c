@@ -31,24 +31,24 @@ static sample dense_plant(size_t n, size_t m, double centre, double radius) {
 }
 
 void bench_passes(void) {
-    static const double spectra[][2] = {{0.9, 0.1}, {0, 0.9}};
+    static const double spectra[][2] = {{0, 1}, {0, 0.9}, {0.9, 0.1}};
     sample s;
     if (!released_is_there())
         return;
-    for (size_t i = 0; i < 2; i++) {
+    for (size_t i = 0; i < sizeof spectra / sizeof *spectra; i++) {
         const double *disc = spectra[i];
         printf("dense A, with eigenvalues within %g of %g\n", disc[1], disc[0]);
         race_pass("n=K=200 m=100 s=10",
                   (errand){dense_plant(200, 100, disc[0], disc[1]), SS_METHOD_GREEDY, 200, 10,
-                           EPSILON, 0},
+                           .epsilon = EPSILON},
                   3, 1.8);
         race_pass("n=m=400 K=100 s=10",
                   (errand){dense_plant(400, 400, disc[0], disc[1]), SS_METHOD_GREEDY, 100, 10,
-                           EPSILON, 0},
+                           .epsilon = EPSILON},
                   2, 3);
     }
     if (timing_model("er100x50", &s))
-        race_pass("er100x50 s=5", (errand){s, SS_METHOD_GREEDY, 100, 5, EPSILON, 0}, 30, 1);
+        race_pass("er100x50 s=5", (errand){s, SS_METHOD_GREEDY, 100, 5, .epsilon = EPSILON}, 30, 1);
 }
 
 void bench_first(void) {
@@ -66,25 +66,37 @@ void bench_first(void) {
         timing_verdict(8 * run.first_seconds <= old.seconds), run.energy / old.energy,
         timing_verdict(run.energy <= 0.87 * old.energy));
     sample_free(&job.plant);
+}
+
+static sample paper_network(size_t n) {
+    random_stream stream = {n};
+    return sample_network(&stream, GRAPH_ERDOS_RENYI, n, 0);
+}
+
+/* The long runs end at their second schedule, which is the greedy's first. */
+void bench_large(void) {
+    errand job = {paper_network(2000), SS_METHOD_OPTIMIZE, 50, 50, .time_limit = 1};
+    report run = released_run(job, false);
+    printf("n=2000, limit 1 s: back after %.2f s, longest silence %.2f s, energy %.5g\n",
+           run.seconds, run.longest_silence, run.energy);
     for (size_t n = 2000; n <= 5000; n += 3000) {
-        random_stream stream = {n};
-        job = (errand){sample_network(&stream, GRAPH_ERDOS_RENYI, n, 0), SS_METHOD_OPTIMIZE, 50,
-                       n / 40, .time_limit = n == 2000 ? 1 : 20};
+        sample_free(&job.plant);
+        job = (errand){paper_network(n), SS_METHOD_OPTIMIZE, 50,
+                       n / 40,           .time_limit = 600,  .schedules = 2};
         run = released_run(job, false);
         double qr = 4 * pow((double)n, 3) / 3 / baseline_flops();
-        printf("n=%zu, limit %g s: back after %.2f s, longest silence %.2f s, first schedule after "
-               "%.2f s = "
-               "%.1f QRs at dgemm's rate, energy %.5g, scratch %.0f MB\n",
-               n, job.time_limit, run.seconds, run.longest_silence, run.first_seconds,
-               run.first_seconds / qr, run.energy, run.bytes / 1e6);
-        sample_free(&job.plant);
+        printf("n=%zu: first schedule after %.2f s = %.1f QRs at dgemm's rate; the greedy's, with "
+               "%.3f of its energy, after %.1f s = %.1f QRs; longest silence %.2f s, scratch %.0f "
+               "MB\n",
+               n, run.first_seconds, run.first_seconds / qr, run.energy / run.first_energy,
+               run.seconds, run.seconds / qr, run.longest_silence, run.bytes / 1e6);
     }
+    sample_free(&job.plant);
 }
 
 /* A = S / (1 + spectral radius) for the paper's random graph, and B = I. */
 static sample stable_network(size_t n) {
-    random_stream stream = {n};
-    sample s = sample_network(&stream, GRAPH_ERDOS_RENYI, n, 0);
+    sample s = paper_network(n);
     double radius = 0;
     for (size_t i = 0; i < n * n; i++)
         s.a[i] = i % (n + 1) != 0 && s.a[i] != 0;
