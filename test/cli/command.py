@@ -20,6 +20,16 @@ def test_the_chart_shows_the_schedule_its_energy_and_the_ratio():
     assert "energy          2\nfully actuated  1.2 (ratio 1.667)" in chart
 
 
+def test_the_chart_leaves_out_a_long_opening_rest():
+    # With A = 1/2 and one activation at the last step, the input that reaches 3 is 3.
+    plant = write("half.txt", "0.5\n"), write("one.txt", "1\n")
+    chart = run(*plant, "-k", 203, "--max-activations", 1, "--xf", 3).stdout
+    assert "(steps 0 to 199 rest)\n\nstep  200\nu0    ..#\n\n" in chart
+    assert "inputs\n 200\n 201\n 202  u0 = 3\n" in chart
+    chart = run(*plant, "-k", 60, "--max-activations", 1).stdout
+    assert "rest" not in chart and "u0    " + "." * 59 + "#\n" in chart
+
+
 def test_every_method_and_metric():
     best = result(*ROOMS, "-s", 2, "-k", 6)
     for method in ["greedy", "random-unweighted", "deterministic-unweighted", "time-invariant"]:

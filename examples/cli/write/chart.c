@@ -5,6 +5,17 @@
 
 enum { STEPS_ACROSS = 60, STEPS_SPACED = 30, TICK = 5 };
 
+/* A stable plant acts only late in a long horizon. A rest that would fill a band is left out. */
+static size_t first_shown(const ss_schedule *schedule) {
+    for (size_t step = 0; step < ss_schedule_horizon(schedule); step++) {
+        size_t count = 0;
+        ss_schedule_step(schedule, step, &count);
+        if (count > 0)
+            return step < STEPS_ACROSS ? 0 : step - step % TICK;
+    }
+    return 0;
+}
+
 static void write_band(const session *run, FILE *out, size_t first, size_t last, size_t margin) {
     int cell = ss_schedule_horizon(run->schedule) <= STEPS_SPACED ? 2 : 1;
     emit(out, "\n%-*s  ", (int)margin, "step");
@@ -72,9 +83,9 @@ static void write_figures(const session *run, FILE *out) {
 }
 
 /* The inputs if there are any, and otherwise the weights. */
-static void write_values(const session *run, FILE *out) {
+static void write_values(const session *run, FILE *out, size_t start) {
     emit(out, "\n%s\n", run->inputs ? "inputs" : "weights");
-    for (size_t step = 0; step < ss_schedule_horizon(run->schedule); step++) {
+    for (size_t step = start; step < ss_schedule_horizon(run->schedule); step++) {
         size_t count = 0;
         const size_t *actuators = ss_schedule_step(run->schedule, step, &count);
         emit(out, "%4zu", step);
@@ -104,6 +115,7 @@ static void write_arrival(const session *run, FILE *out, size_t margin) {
 
 void write_chart(const session *run, FILE *out) {
     size_t horizon = ss_schedule_horizon(run->schedule);
+    size_t start = first_shown(run->schedule);
     size_t margin = write_width("step");
     size_t resting = 0;
     bool weighted = false;
@@ -122,14 +134,16 @@ void write_chart(const session *run, FILE *out) {
     emit(out, "%zu %ss, at most %zu at each of %zu steps%s (%s)\n", run->m, session_device(run),
          session_most_per_step(run), horizon, session_is_periodic(run) ? ", repeating" : "",
          write_origin(run));
-    for (size_t first = 0; first < horizon; first += STEPS_ACROSS)
+    if (start > 0)
+        emit(out, "(steps 0 to %zu rest)\n", start - 1);
+    for (size_t first = start; first < horizon; first += STEPS_ACROSS)
         write_band(run, out, first, first + STEPS_ACROSS < horizon ? first + STEPS_ACROSS : horizon,
                    margin);
     if (resting > 0)
         emit(out, "(%zu never used)\n", resting);
     write_figures(run, out);
     if (run->inputs || weighted)
-        write_values(run, out);
+        write_values(run, out, start);
     if (run->inputs)
         write_arrival(run, out, margin);
 }
