@@ -5,6 +5,9 @@
 
 #include "api/request.h"
 
+/* Next to the diagonal, a product formed in single precision can be this far from symmetric. */
+static const double ROUNDED_ASYMMETRY = 1e-5;
+
 /* Opens a setter. */
 #define EDIT(options)                                                                              \
     do {                                                                                           \
@@ -102,7 +105,7 @@ static ss_status check_finite(ss_options *options, const char *name, const doubl
     return call_check_finite(&(context){.message = options->message}, name, values, count);
 }
 
-/* The first entry that its mirror image does not match to ten digits, or n * n. */
+/* The first entry that its mirror image does not match to single precision's rounding, or n * n. */
 static size_t first_asymmetry(const double *m, size_t n) {
     fpmode host = fpmode_enter();
     volatile size_t at = 0; /* so that the arithmetic stays inside the mode */
@@ -110,7 +113,7 @@ static size_t first_asymmetry(const double *m, size_t n) {
         size_t i = at / n;
         size_t j = at % n;
         if (fabs(m[at] - m[j * n + i]) >
-            1e-10 * sqrt(fabs(m[i * n + i])) * sqrt(fabs(m[j * n + j])))
+            ROUNDED_ASYMMETRY * sqrt(fabs(m[i * n + i])) * sqrt(fabs(m[j * n + j])))
             break;
     }
     fpmode_leave(host);
@@ -126,8 +129,10 @@ static ss_status set_symmetric(ss_options *options, option_array *array, const c
     size_t at = first_asymmetry(m, n);
     if (at < n * n)
         return FAIL(options, SS_ERROR_ARGUMENT,
-                    "%s is not symmetric: entry (%zu, %zu) is %g and entry (%zu, %zu) is %g", name,
-                    at / n, at % n, m[at], at % n, at / n, m[at % n * n + at / n]);
+                    "%s is not symmetric: entry (%zu, %zu) is %.9g and entry (%zu, %zu) is %.9g, "
+                    "which differ by %.2g",
+                    name, at / n, at % n, m[at], at % n, at / n, m[at % n * n + at / n],
+                    fabs(m[at] - m[at % n * n + at / n]));
     return keep(options, array, m, n, n, n * n * sizeof *m);
 }
 

@@ -22,6 +22,7 @@ static ss_status invert_covariance(context *ctx, const double *covariance, matri
     TRY(context_memory(ctx));
     for (size_t i = 0; i < n; i++)
         memcpy(dense_row(t, i), covariance + i * n, n * sizeof(double));
+    dense_symmetrise(t);
     if (!decompose_cholesky(ctx, t, g.data) || !factor_invert(ctx, t, g))
         return FAIL(ctx, SS_ERROR_ARGUMENT,
                     "the prior covariance is not positive definite; give a state that is known a "
