@@ -152,6 +152,7 @@ internal = static_library(
     'riccati/closed_loop.c',
     'riccati/cost.c',
     'riccati/model.c',
+    'riccati/state_prices.c',
     'riccati/step.c',
     'system/column_lookup.c',
     'system/column_norms.c',

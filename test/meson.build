@@ -71,6 +71,7 @@ foreach name : [
   'problem/targets',
   'rank/staircase',
   'riccati/cost',
+  'riccati/units',
   'system/columns',
   'system/sampling',
   'system/sensors',

@@ -51,7 +51,7 @@ ss_status periodic_greedy_pass(problem *work, const double *weights, double fain
     mixed.weight = TAKE(ctx, double, selection_columns(set));
     double *scores = TAKE(ctx, double, 2 * set->m);
     TRY(problem_loop(work, true, &loop));
-    loop.stir = work->score.sound ? 0 : work->goal.cycle.stir;
+    loop.probed = !work->score.sound;
     double solves = fmin(fmax(MOST_SOLVING / problem_loop_work(work, true), 1), MOST_SOLVES);
     size_t stride = size_divide_up(set->horizon, (size_t)solves);
     for (size_t index = 0; index < selection_columns(set); index++)

@@ -31,7 +31,7 @@ ss_status cycle_support_create(const problem *work, size_t sparsity, cycle_suppo
 /* False if the call was stopped. */
 static bool measure(cycle_support *tool, size_t actuator, bool faintly) {
     selection *set = &tool->period;
-    tool->loop.stir = faintly ? tool->work->goal.cycle.stir : 0;
+    tool->loop.probed = faintly;
     selection_clear(set);
     for (size_t index = 0; index < selection_columns(set); index++) {
         bool in = tool->base.on[index % set->m] || index % set->m == actuator;

@@ -8,6 +8,7 @@
 #include "riccati/closed_loop.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "base/decompose.h"
 
@@ -71,9 +72,24 @@ static strided transposed(matrix m) {
     return dense_transposed(m, SHAPE_FULL);
 }
 
-/* Adds a term to a sum whose whole is `base` + `sum`, and says whether the sum is done. */
-static bool add_term(matrix term, matrix sum, const matrix *base, matrix phi) {
-    bool settled = dense_squares(phi) < DECAYED;
+/* The sum of a transition matrix's squares, with every state measured by its price. Leaves in
+ * loop->row the part that starts from each state. */
+static double size_of_transition(closed_loop *loop, matrix phi) {
+    const double *price = loop->model->price;
+    double *parts = memset(loop->row, 0, phi.rows * sizeof(double));
+    double sum = 0;
+    for (size_t i = 0; i < phi.rows; i++)
+        for (size_t j = 0; j < phi.rows; j++)
+            parts[j] += price[i] * dense_row(phi, i)[j] * dense_row(phi, i)[j];
+    for (size_t j = 0; j < phi.rows; j++)
+        sum += parts[j] /= price[j];
+    return sum;
+}
+
+/* Adds a term to a sum whose whole is `base` + `sum`, and says whether the sum is done. `size` is
+ * that of the transition which made the term. */
+static bool add_term(matrix term, matrix sum, const matrix *base, double size) {
+    bool settled = size < DECAYED;
     dense_add(sum.data, term.data, sum.rows * sum.ld, 1);
     dense_symmetrise(sum);
     for (size_t i = 0; i < sum.rows && settled; i++)
@@ -126,8 +142,7 @@ static ss_status settle(closed_loop *loop, bool *stable) {
     for (size_t round = 0; round < MOST_DOUBLINGS && !*stable && isfinite(dense_squares(phi));
          round++) {
         TRY(poll(loop));
-        for (size_t i = 0; i < h.rows; i++)
-            loop->row[i] = dense_dot(dense_row(turned, i), dense_row(turned, i), h.rows);
+        double size = size_of_transition(loop, phi);
         loop->worst = dense_where_largest(loop->row, h.rows);
         dense_identity(square[0], 1);
         dense_multiply_add(ctx, plain(gamma), h, square[0]);
@@ -137,7 +152,9 @@ static ss_status settle(closed_loop *loop, bool *stable) {
             break;
         dense_multiply(ctx, plain(h), left, square[0]);
         dense_multiply(ctx, plain(turned), square[0], square[4]);
-        *stable = add_term(square[4], h, &guess, phi);
+        *stable = add_term(square[4], h, &guess, size);
+        if (*stable)
+            break;
         dense_multiply(ctx, plain(right), turned, square[0]);
         dense_multiply_add(ctx, plain(phi), square[0], gamma);
         dense_symmetrise(gamma);
@@ -169,8 +186,8 @@ ss_status loop_solve(closed_loop *loop, const selection *set, const closed_loop 
     for (size_t step = 0; step < loop->period && stable; step++) {
         matrix p = loop_square(loop, loop->p, step);
         sum += dense_dot(p.data, model->v.data, p.rows * p.ld);
-        for (size_t i = 0; i < p.rows && loop->stir > 0; i++)
-            sum += loop->stir * dense_row(p, i)[i];
+        for (size_t i = 0; i < p.rows && loop->probed; i++)
+            sum += model->probe_noise[i] * dense_row(p, i)[i];
     }
     if (stable && sum >= 0)
         loop->value = sum / (double)loop->period;
@@ -206,8 +223,8 @@ static ss_status go_forward(closed_loop *loop, bool composing, double *cost) {
         dense_transpose(next, square[0]);
         advance(loop, step, square[0], next);
         dense_add(next.data, model->v.data, x.rows * x.ld, 1);
-        for (size_t i = 0; i < x.rows; i++)
-            dense_row(next, i)[i] += loop->stir;
+        for (size_t i = 0; i < x.rows && loop->probed; i++)
+            dense_row(next, i)[i] += model->probe_noise[i];
         dense_symmetrise(next);
         if (composing) {
             advance(loop, step, square[1], square[0]);
@@ -235,7 +252,7 @@ ss_status loop_covariance(closed_loop *loop) {
         dense_transpose(square[1], square[2]);
         dense_multiply(loop->ctx, plain(sum), square[2], square[0]);
         dense_multiply(loop->ctx, plain(square[1]), square[0], square[3]);
-        stable = add_term(square[3], sum, NULL, square[1]);
+        stable = add_term(square[3], sum, NULL, size_of_transition(loop, square[1]));
         dense_multiply(loop->ctx, plain(square[1]), square[1], square[0]);
         dense_swap(&square[0], &square[1]);
     }

@@ -19,7 +19,7 @@ typedef struct closed_loop {
     matrix inputs, feedback; /* each step's columns as rows, and the F of u = F x for them */
     matrix p;                /* P_0 to P_K, one under another */
     matrix x;                /* the state's covariance at each step */
-    double stir;             /* is added to the diagonal of V */
+    bool probed;             /* the model's probe noise is added to V */
     double value;
     double error;  /* relative: how far the covariance and the P's disagree on the value */
     double excess; /* the part of the value that comes of what was added to Q */

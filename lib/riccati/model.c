@@ -5,10 +5,16 @@
 #include <string.h>
 
 #include "base/decompose.h"
+#include "riccati/state_prices.h"
 
-/* Shares of the diagonal. A matrix that is positive definite without the first is so beyond
- * rounding, and one that is not with the last is indefinite beyond rounding. */
-static const double SHIFTS[] = {-1e-13, 1e-13, 1e-10};
+/* Shares of the diagonal, tried in turn. A matrix that is positive definite without the first is so
+ * beyond rounding. One that is not with the last is indefinite beyond single precision's rounding.
+ */
+static const double SHIFTS[] = {-1e-13, 1e-13, 1e-10, 1e-8, 2e-6};
+
+/* A zero on the diagonal is shifted this much less. Even single precision keeps it zero, and where
+ * it leaves a mode on the unit circle unseen, the cost rises by about the root of the shift. */
+static const double SHIFT_OF_A_ZERO = 1e-2;
 
 /* A faint actuator can take away this share of the cost of a state along its own column. */
 static const double FAINT_SHARE = 1e-6;
@@ -30,26 +36,18 @@ static void fill(context *ctx, const double *given, const linear_operator *c, ma
     dense_symmetrise(m);
 }
 
-static double largest_diagonal(matrix m) {
-    double largest = 0;
-    for (size_t i = 0; i < m.rows; i++)
-        largest = fmax(largest, dense_row(m, i)[i]);
-    return largest;
-}
-
-/* Finds what must be added to the diagonal to make m positive definite. `unit` is the scale of a
- * matrix of zeros. `spare` has a row more than m. */
-static ss_status make_definite(context *ctx, const char *name, matrix m, double unit, matrix spare,
-                               double *added) {
+/* Finds what must be added to the diagonal to make m positive definite. `stand_in` takes the place
+ * of each diagonal entry that is zero. `spare` has a row more than m. */
+static ss_status make_definite(context *ctx, const char *name, matrix m, const double *stand_in,
+                               matrix spare, double *added) {
     size_t n = m.rows;
-    double largest = dense_largest(m.data, n * m.ld);
-    if (isinf(largest))
+    if (isinf(dense_largest(m.data, n * m.ld)))
         return FAIL(ctx, SS_ERROR_PRECISION, "%s overflows double precision; rescale it", name);
     for (size_t round = 0; round < sizeof SHIFTS / sizeof *SHIFTS; round++) {
         dense_copy(m, spare);
         for (size_t i = 0; i < n; i++) {
             double own = dense_row(m, i)[i];
-            double shift = SHIFTS[round] * (own > 0 ? own : largest > 0 ? largest : unit);
+            double shift = SHIFTS[round] * (own > 0 ? own : SHIFT_OF_A_ZERO * stand_in[i]);
             dense_row(spare, i)[i] += shift;
             added[i] = fmax(0, 2 * shift);
         }
@@ -62,30 +60,56 @@ static ss_status make_definite(context *ctx, const char *name, matrix m, double 
                 name);
 }
 
+/* The most that an input of unit cost changes the cost of one state. */
+static double strongest_input(const riccati_model *model) {
+    const plant *system = model->system;
+    double strongest = 0;
+    for (size_t step = 0; step < plant_pairs(system); step++) {
+        for (size_t j = 0; j < system->m; j++) {
+            operator_row b = operator_get_row(plant_b(system, step), SIDE_TRANSPOSED, j);
+            for (size_t e = 0; e < b.count; e++)
+                strongest = fmax(strongest, pow(model->gain[j] * b.values[e], 2) *
+                                                model->price[operator_row_column(b, e)]);
+        }
+    }
+    return strongest;
+}
+
+static ss_status complete(context *ctx, const request *asked, riccati_model *model) {
+    const plant *system = model->system;
+    size_t n = system->n;
+    const char *names[] = {"the state weight Q", "the process noise V"};
+    double cost = 0;
+    matrix spare = dense_take(ctx, n + 1, n);
+    NEEDS(ctx, state_prices_find(ctx, system, NULL, model->q, model->v, NULL, &cost));
+    TRY(context_memory(ctx));
+    for (size_t j = 0; j < system->m; j++)
+        model->gain[j] = asked->costs ? 1 / sqrt(asked->costs[j]) : 1;
+    fill(ctx, asked->state_weight, system->c, system->sensors ? model->v : model->q);
+    fill(ctx, asked->process_noise, NULL, system->sensors ? model->q : model->v);
+    TRY(state_prices_find(ctx, system, model->gain, model->q, model->v, model->price, &cost));
+    for (size_t i = 0; i < n; i++)
+        model->probe_noise[i] = cost / model->price[i];
+    TRY(make_definite(ctx, names[!system->sensors], model->v, model->probe_noise, spare,
+                      model->added));
+    if (dense_largest(model->added, n) == 0)
+        memset(model->probe_noise, 0, n * sizeof(double));
+    TRY(make_definite(ctx, names[system->sensors], model->q, model->price, spare, model->added));
+    for (size_t i = 0; i < n; i++)
+        dense_row(model->q, i)[i] += model->added[i];
+    model->faint = FAINT_SHARE / fmax(1, strongest_input(model));
+    return SS_OK;
+}
+
 ss_status riccati_model_create(context *ctx, const plant *system, const request *asked,
                                riccati_model *out) {
     size_t n = system->n;
-    *out = (riccati_model){system, TAKE(ctx, double, system->m), dense_take(ctx, n, n),
-                           dense_take(ctx, n, n), .added = TAKE(ctx, double, n)};
+    *out = (riccati_model){system, .gain = TAKE(ctx, double, system->m)};
+    out->q = dense_take(ctx, n, n);
+    out->v = dense_take(ctx, n, n);
+    out->price = TAKE(ctx, double, n);
+    out->added = TAKE(ctx, double, n);
+    out->probe_noise = TAKE(ctx, double, n);
     arena_mark mark = context_mark(ctx);
-    matrix spare = dense_take(ctx, n + 1, n);
-    if (context_memory(ctx) != SS_OK)
-        return context_release(ctx, mark, SS_ERROR_NO_MEMORY);
-    double strongest = 0;
-    for (size_t j = 0; j < system->m; j++) {
-        out->gain[j] = asked->costs ? 1 / sqrt(asked->costs[j]) : 1;
-        strongest = fmax(strongest, pow(out->gain[j] * system->strength[j], 2));
-    }
-    const char *names[] = {"the state weight Q", "the process noise V"};
-    double unit = isnormal(1 / strongest) ? 1 / strongest : 1;
-    fill(ctx, asked->state_weight, system->c, system->sensors ? out->v : out->q);
-    fill(ctx, asked->process_noise, NULL, system->sensors ? out->q : out->v);
-    TRY(make_definite(ctx, names[!system->sensors], out->v, unit, spare, out->added));
-    if (dense_largest(out->added, n) > 0)
-        out->stir = largest_diagonal(out->v) > 0 ? largest_diagonal(out->v) : 1;
-    TRY(make_definite(ctx, names[system->sensors], out->q, unit, spare, out->added));
-    for (size_t i = 0; i < n; i++)
-        dense_row(out->q, i)[i] += out->added[i];
-    out->faint = FAINT_SHARE / fmax(1, strongest * largest_diagonal(out->q));
-    return context_release(ctx, mark, SS_OK);
+    return context_release(ctx, mark, complete(ctx, asked, out));
 }

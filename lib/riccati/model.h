@@ -9,11 +9,13 @@ typedef struct riccati_model {
     const plant *system;
     double *gain; /* of each actuator: 1 / sqrt(cost) */
     matrix q, v;
+    double *price; /* of each state: see state_prices.h */
     /* What has been added to the diagonal of a singular Q. Without it the best feedback would leave
      * alone a mode that Q does not see, even one that grows. */
     double *added;
-    double
-        stir; /* a noise on every state, by which to find the modes that a singular V hides; or 0 */
+    /* A variance for every state, which shows the modes that a singular V leaves at rest. It is all
+     * zeros if V is not singular. */
+    double *probe_noise;
     double faint; /* a squared weight at which an actuator does little but keep the cost finite */
 } riccati_model;
 

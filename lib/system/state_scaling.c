@@ -4,6 +4,7 @@
 
 #include <float.h>
 #include <math.h>
+#include <string.h>
 
 /* What a computed matrix's rounding can come to, next to the largest entry of a column. */
 static const double DUST = 256 * DBL_EPSILON;
@@ -42,7 +43,7 @@ static ss_status walk_paths(context *ctx, const linear_operator *a, const bool *
     for (size_t i = 0; i < n; i++) {
         operator_row row = operator_get_row(a, SIDE_FORWARD, i);
         for (size_t e = 0; e < row.count; e++)
-            dense_row(sizes, i)[e] = unfed[i] ? -INFINITY : size_of(row.values[e]);
+            dense_row(sizes, i)[e] = unfed && unfed[i] ? -INFINITY : size_of(row.values[e]);
     }
     for (size_t k = 1; k <= n; k++) {
         TRY(context_poll(ctx));
@@ -74,26 +75,48 @@ static double largest_cycle_mean(matrix paths, size_t n) {
     return isinf(largest) ? 0 : largest;
 }
 
+/* Replaces the logarithm of what enters each state by that of the strongest path to it. `spare` is
+ * n by n. */
+static ss_status follow_paths(context *ctx, const linear_operator *a, const bool *unfed,
+                              matrix spare, double *sizes, double *discount) {
+    size_t n = spare.rows;
+    arena_mark mark = context_mark(ctx);
+    matrix paths = dense_take(ctx, n + 1, n);
+    TRY(context_memory(ctx));
+    memcpy(paths.data, sizes, n * sizeof *sizes);
+    TRY(walk_paths(ctx, a, unfed, spare, paths));
+    *discount = largest_cycle_mean(paths, n);
+    for (size_t i = 0; i < n; i++)
+        for (size_t k = 1; k < n; k++)
+            sizes[i] = fmax(sizes[i], dense_row(paths, k)[i] - (double)k * *discount);
+    return context_release(ctx, mark, SS_OK);
+}
+
+ss_status scaling_propagate(context *ctx, const linear_operator *a, matrix spare, double *sizes) {
+    double discount = 0;
+    for (size_t i = 0; i < spare.rows && !context_counting(ctx); i++)
+        sizes[i] = size_of(sizes[i]);
+    TRY(follow_paths(ctx, a, NULL, spare, sizes, &discount));
+    for (size_t i = 0; i < spare.rows; i++)
+        sizes[i] = exp2(sizes[i]);
+    return SS_OK;
+}
+
 ss_status scaling_by_paths(context *ctx, const linear_operator *a, const bool *unfed, matrix inputs,
                            matrix scaled, int *units, bool *reached) {
     size_t n = scaled.rows;
     arena_mark mark = context_mark(ctx);
-    matrix paths = dense_take(ctx, n + 1, n);
-
-    TRY(context_memory(ctx));
-    for (size_t i = 0; i < n; i++) {
-        paths.data[i] = -INFINITY;
+    double *strongest = TAKE(ctx, double, n);
+    double discount = 0;
+    for (size_t i = 0; strongest && i < n; i++) {
+        strongest[i] = -INFINITY;
         for (size_t j = 0; j < inputs.rows && !unfed[i]; j++)
-            paths.data[i] = fmax(paths.data[i], size_of(dense_row(inputs, j)[i]));
+            strongest[i] = fmax(strongest[i], size_of(dense_row(inputs, j)[i]));
     }
-    TRY(walk_paths(ctx, a, unfed, scaled, paths));
-    double discount = largest_cycle_mean(paths, n);
+    TRY(follow_paths(ctx, a, unfed, scaled, strongest, &discount));
     for (size_t i = 0; i < n; i++) {
-        double strongest = -INFINITY;
-        for (size_t k = 0; k < n; k++)
-            strongest = fmax(strongest, dense_row(paths, k)[i] - (double)k * discount);
-        reached[i] = !isinf(strongest);
-        units[i] = reached[i] ? (int)lround(strongest) : 0;
+        reached[i] = !isinf(strongest[i]);
+        units[i] = reached[i] ? (int)lround(strongest[i]) : 0;
         for (size_t j = 0; j < inputs.rows; j++)
             dense_row(inputs, j)[i] = reached[i] ? ldexp(dense_row(inputs, j)[i], -units[i]) : 0;
     }

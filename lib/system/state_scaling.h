@@ -10,6 +10,10 @@
 ss_status scaling_by_paths(context *ctx, const linear_operator *a, const bool *unfed, matrix inputs,
                            matrix scaled, int *units, bool *reached);
 
+/* Given the size of what enters each state directly, gives the size of the strongest path to it
+ * through A, or 0 if there is no path. `spare` is n by n. O(n nnz A). */
+ss_status scaling_propagate(context *ctx, const linear_operator *a, matrix spare, double *sizes);
+
 /* Marks the states that only rounding feeds: every entry of A and B that leads into one is lost
  * next to the largest of its column, as when a matrix exponential leaves dust in a row of zeros.
  * Returns how many there are. scaling_by_paths() treats them as unreached. */
