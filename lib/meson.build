@@ -159,6 +159,7 @@ internal = static_library(
     'system/column_products.c',
     'system/columns.c',
     'system/leaps.c',
+    'system/mass_matrix.c',
     'system/plant.c',
     'system/selection.c',
     'system/spectral_radius.c',

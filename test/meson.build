@@ -73,6 +73,7 @@ foreach name : [
   'riccati/cost',
   'riccati/units',
   'system/columns',
+  'system/mass_matrix',
   'system/sampling',
   'system/sensors',
 ]

@@ -20,8 +20,8 @@ static ss_status create(context *ctx, const ss_system *system, const ss_schedule
                      .process_noise = schedule->process_noise};
     TRY(riccati_model_create(ctx, &system->model, &asked, &model));
     TRY(loop_create(ctx, &model, set.horizon, selection_busiest(&set), false, &loop));
-    TRY(loop_measure(&loop, &set));
-    verdict found = cost_of_loop(&loop);
+    verdict found;
+    TRY(cost_measure(&loop, &set, &found));
     TRY(cost_check_unstable(ctx, found));
     if (!found.sound)
         return FAIL(

@@ -4,10 +4,13 @@
 
 #include "api/input.h"
 #include "api/system.h"
-#include "base/decompose.h"
 #include "gramian/numerical_rank.h"
 #include "rank/reachable.h"
+#include "system/mass_matrix.h"
 #include "system/zero_order_hold.h"
+
+/* The tests of rank cannot work with entries that are more uncertain than this. */
+static const double MOST_ROUNDING = 1e-8;
 
 typedef enum flavour { ACTUATORS, SENSORS, VARYING } flavour;
 
@@ -50,7 +53,7 @@ static ss_status check_pair(context *ctx, const recipe *how, size_t pair, size_t
 }
 
 /* Replaces A and B by E^-1 A and E^-1 B. */
-static ss_status divide_by_mass(context *ctx, const recipe *how) {
+static ss_status divide_by_mass(context *ctx, const recipe *how, plant *model) {
     size_t n = how->a->rows;
     size_t m = how->b->columns;
     if (how->mass.rows != n || how->mass.columns != n)
@@ -60,7 +63,6 @@ static ss_status divide_by_mass(context *ctx, const recipe *how) {
     matrix e = input_copy(ctx, how->mass);
     matrix flipped = dense_take(ctx, n, n);
     matrix both = dense_take(ctx, n, n + m);
-    double *scratch = TAKE(ctx, double, 2 * n);
     TRY(context_memory(ctx));
     for (size_t i = 0; i < n; i++)
         for (size_t j = 0; j < n + m; j++)
@@ -70,7 +72,12 @@ static ss_status divide_by_mass(context *ctx, const recipe *how) {
     linear_operator mass = operator_view(e, flipped);
     size_t rank = 0;
     TRY(numerical_rank_of_matrix(ctx, &mass, &rank));
-    if (rank < n || !decompose_solve(ctx, e, both, scratch))
+    bool regular = rank == n;
+    double rounding = 0;
+    if (regular)
+        TRY(mass_divide(ctx, e, both, &regular, &rounding));
+    model->rounding = fmax(model->rounding, fmin(rounding, MOST_ROUNDING));
+    if (!regular)
         return FAIL(ctx, SS_ERROR_ARGUMENT,
                     "E is singular, with rank %zu of %zu; eliminate the algebraic equations first",
                     size_min(rank, n - 1), n);
@@ -100,7 +107,7 @@ static ss_status sample(context *ctx, const recipe *how) {
 ss_status system_finish(context *ctx, arena *home, plant *model, ss_status status,
                         ss_system **out) {
     ss_system *system = arena_take(home, 1, sizeof *system);
-    if (status == SS_OK && system && model->continuous)
+    if (status == SS_OK && system && model->derived)
         status = reachable_dimension(ctx, model, &model->reachable, NULL);
     TRY(call_settle_home(ctx, home, status));
     /* NOLINTNEXTLINE(clang-analyzer-core.NullDereference): a home that refused has failed above */
@@ -114,12 +121,14 @@ static ss_status build(context *ctx, const recipe *how, ss_system **out) {
     model.m = model.sensors ? how->b->rows : how->b->columns;
     model.p = model.reachable = model.n;
     model.period = how->period;
+    model.derived = how->continuous || how->has_mass;
+    model.rounding = COLUMNS_JITTER;
     model.steps = how->kind == VARYING ? how->steps : 0;
     TRY(input_check_sizes(ctx, model.n, model.m, how->a->sparse.starts != NULL));
     for (size_t pair = 0; pair < pairs_of(how); pair++)
         TRY(check_pair(ctx, how, pair, model.n, model.m));
     if (how->has_mass)
-        TRY(divide_by_mass(ctx, how));
+        TRY(divide_by_mass(ctx, how, &model));
     operator_source given[] = {*how->a, *how->b};
     if (how->continuous)
         TRY(sample(ctx, how));

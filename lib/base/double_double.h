@@ -43,6 +43,13 @@ static inline ddouble ddouble_sqrt(ddouble x) {
     return ddouble_sum(guess, (fma(-guess, guess, x.high) + x.low) / (2 * guess));
 }
 
+/* Data with no more than 32 significant bits is taken to be meant exactly, and not rounded. */
+static inline bool ddouble_has_few_digits(double x) {
+    int exponent = 0;
+    double digits = ldexp(frexp(x, &exponent), 32);
+    return digits == floor(digits);
+}
+
 static inline matrix ddouble_take(context *ctx, size_t rows, size_t columns) {
     return dense_take(ctx, rows, 2 * context_pad(ctx, columns));
 }

@@ -14,8 +14,7 @@
 /* A result counts if each twin is this close to it. */
 #define EXACT_AGREEMENT 1e-4
 
-/* Data with no more significant bits than this is taken to be meant exactly. */
-enum { EXACT_SHORT_BITS = 32, EXACT_VALUES = 4 };
+enum { EXACT_VALUES = 4 };
 
 typedef struct exact_number {
     uint64_t residue;
@@ -30,20 +29,15 @@ static inline uint64_t exact_power(uint64_t base, uint64_t exponent) {
     return power;
 }
 
-static inline bool exact_is_short(double x) {
-    int exponent = 0;
-    double digits = ldexp(frexp(x, &exponent), EXACT_SHORT_BITS);
-    return digits == floor(digits);
-}
-
-static inline exact_number exact_of(double x, random_stream *stream) {
+/* `rounding` is the relative uncertainty of an x that has many digits. */
+static inline exact_number exact_of(double x, double rounding, random_stream *stream) {
     int exponent = 0;
     uint64_t digits = (uint64_t)ldexp(frexp(fabs(x), &exponent), 53) % EXACT_PRIME;
     exponent -= 53;
     uint64_t scale = exponent < 0 ? exact_power((EXACT_PRIME + 1) / 2, (uint64_t)-exponent)
                                   : exact_power(2, (uint64_t)exponent);
     exact_number out = {.residue = (x < 0 ? EXACT_PRIME - digits : digits) * scale % EXACT_PRIME};
-    double jitter = exact_is_short(x) ? 0 : x * COLUMNS_JITTER;
+    double jitter = ddouble_has_few_digits(x) ? 0 : x * rounding;
     static const double sizes[EXACT_VALUES] = {0, 1, 1, 0x1p24};
     for (size_t i = 0; i < EXACT_VALUES; i++)
         out.values[i] = ddouble_sum(x, sizes[i] * jitter * random_signed(stream));

@@ -65,8 +65,8 @@ static void multiply(elimination *run, const linear_operator *m, const exact_num
         run->vector[i] = (exact_number){0};
         for (size_t e = 0; e < row.count; e++, entry++) {
             if (run->converted != m) {
-                *entry = exact_of(row.values[e], &stream);
-                run->out->rounded |= !exact_is_short(row.values[e]);
+                *entry = exact_of(row.values[e], run->system->rounding, &stream);
+                run->out->rounded |= !ddouble_has_few_digits(row.values[e]);
             }
             exact_add_product(&run->vector[i], entry, &x[operator_row_column(row, e)]);
         }
@@ -127,7 +127,7 @@ static void drive(elimination *run, const linear_operator *b, const unsigned cha
          i++) {
         for (size_t j = 0; j < m; j++) {
             double weight = (double)(1 + random_below(&run->stream, (size_t)1 << 31));
-            run->inputs[j] = exact_of((!on || on[j]) ? ldexp(weight, -31) : 0, &run->stream);
+            run->inputs[j] = exact_of((!on || on[j]) ? ldexp(weight, -31) : 0, 0, &run->stream);
         }
         multiply(run, b, run->inputs);
         insert(run, &run->now);
@@ -204,7 +204,7 @@ ss_status exact_rank_of_a(context *ctx, const plant *system, double work, exact_
     if (!out->known)
         return SS_OK;
     for (; run.now.size < n; run.now.size++)
-        run.now.vectors[run.now.size * (n + 1)] = exact_of(1, &run.stream);
+        run.now.vectors[run.now.size * (n + 1)] = exact_of(1, 0, &run.stream);
     carry(&run, system->a);
     out->rank = run.now.size;
     return context_release(ctx, mark, SS_OK);

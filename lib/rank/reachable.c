@@ -33,8 +33,9 @@ ss_status reachable_dimension(context *ctx, const plant *system, size_t *dimensi
     size_t rank = 0;
     exact_rank exact;
     double n = (double)system->n;
-    /* Powers of a continuous A mean nothing to a schedule, and columns with outputs are stored. */
-    bool by_columns = !system->continuous &&
+    /* Powers of a continuous A mean nothing to a schedule, and columns with outputs are stored. The
+     * columns take the entries to have all their digits. */
+    bool by_columns = !system->continuous && system->rounding <= COLUMNS_JITTER &&
                       n * n * n * (double)system->m <= COLUMNS_WORK / (system->c ? 100 : 1);
     if (by_columns)
         NEEDS(ctx, rank_of_columns(ctx, system, &rank));

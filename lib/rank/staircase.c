@@ -26,6 +26,7 @@ typedef struct staircase {
     size_t n, size, pending;
     matrix basis[2], inputs[2]; /* the run and its twin; vectors are rows */
     double *overlaps, *known;
+    double rounding; /* the relative size of the twin's jitter */
     random_stream stream;
 } staircase;
 
@@ -96,7 +97,7 @@ static ss_status add_stair(context *ctx, staircase *run) {
 
 static void jitter(staircase *run, const double *from, double *to) {
     for (size_t i = 0; i < run->n; i++)
-        to[i] = from[i] * (1 + COLUMNS_JITTER * random_signed(&run->stream));
+        to[i] = from[i] * (1 + run->rounding * random_signed(&run->stream));
 }
 
 /* Starts from the rows of inputs[0]. The bases stay in the workspace. */
@@ -207,6 +208,7 @@ static ss_status run_staircase(context *ctx, const plant *system, const linear_o
     bool mapped = inputs && system->c;
     size_t count = inputs ? system->m : 1;
     (void)staircase_take(ctx, n, count, unreachable ? size_max(n, count) : count, &run);
+    run.rounding = system->rounding;
     NEEDS(ctx, scaling_by_paths(ctx, system->a, unfed, run.inputs[0], a, units, reached));
     if (context_counting(ctx)) {
         (void)reduce(ctx, &run, a);

@@ -264,6 +264,29 @@ ss_status loop_covariance(closed_loop *loop) {
     return SS_OK;
 }
 
+/* The cost's gradient is G = 2 P (A + B F) X in A, and G F^T in B. */
+double loop_sensitivity(closed_loop *loop) {
+    const plant *system = loop->model->system;
+    matrix gradient = loop->square[1];
+    double squares = 0;
+    for (size_t step = 0; step < loop->period; step++) {
+        matrix inputs = loop_rows(loop, loop->inputs, step);
+        advance(loop, step, loop_square(loop, loop->x, step), loop->square[0]);
+        dense_multiply(loop->ctx, plain(loop_square(loop, loop->p, step + 1)), loop->square[0],
+                       gradient);
+        for (size_t i = 0; i < system->n; i++) {
+            operator_row a = operator_get_row(plant_a(system, step), SIDE_FORWARD, i);
+            const double *row = dense_row(gradient, i);
+            for (size_t e = 0; e < a.count; e++)
+                squares += pow(a.values[e] * row[operator_row_column(a, e)] / loop->value, 2);
+            dense_apply(loop->ctx, loop_rows(loop, loop->feedback, step), false, row, loop->row);
+            for (size_t j = 0; j < inputs.rows; j++)
+                squares += pow(dense_row(inputs, j)[i] * loop->row[j] / loop->value, 2);
+        }
+    }
+    return 2 * sqrt(squares / (double)loop->period);
+}
+
 ss_status loop_measure(closed_loop *loop, const selection *set) {
     for (size_t round = 0; round <= MOST_REFINEMENTS; round++) {
         TRY(loop_solve(loop, set, round > 0 ? loop : NULL));

@@ -53,6 +53,10 @@ ss_status loop_solve(closed_loop *loop, const selection *set, const closed_loop 
  * computed is stable. */
 ss_status loop_covariance(closed_loop *loop);
 
+/* After that, the relative change in a positive value when each entry of A and B changes by a
+ * random share of itself, per unit of that share. O(K n^3). */
+double loop_sensitivity(closed_loop *loop);
+
 /* Both, repeated from their own result while the error is above rounding. */
 ss_status loop_measure(closed_loop *loop, const selection *set);
 

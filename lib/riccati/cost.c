@@ -18,14 +18,22 @@ verdict cost_of_loop(const closed_loop *loop) {
     return found;
 }
 
+ss_status cost_measure(closed_loop *loop, const selection *set, verdict *out) {
+    TRY(loop_measure(loop, set));
+    if (isfinite(loop->value) && loop->value > 0 &&
+        !(loop_sensitivity(loop) * loop->model->system->rounding < NO_DIGITS))
+        loop->error = INFINITY;
+    *out = cost_of_loop(loop);
+    return SS_OK;
+}
+
 static ss_status measure(context *ctx, const riccati_model *model, const selection *set,
                          verdict *out, size_t *worst) {
     arena_mark mark = context_mark(ctx);
     closed_loop loop;
     size_t columns = context_counting(ctx) ? set->m : selection_busiest(set);
     TRY(loop_create(ctx, model, set->horizon, columns, true, &loop));
-    TRY(loop_measure(&loop, set));
-    *out = cost_of_loop(&loop);
+    TRY(cost_measure(&loop, set, out));
     *worst = loop.worst;
     return context_release(ctx, mark, SS_OK);
 }

@@ -9,7 +9,11 @@
  * says nothing of the rank or the energy. */
 verdict cost_of_loop(const closed_loop *loop);
 
-/* Measures the selection's loop. */
+/* Measures the selection in this loop. One that is stable only by the rounding of A and B is not
+ * sound. */
+ss_status cost_measure(closed_loop *loop, const selection *set, verdict *out);
+
+/* The same in a loop of its own. */
 ss_status cost_verdict(context *ctx, const riccati_model *model, const selection *set,
                        verdict *out);
 

@@ -14,7 +14,9 @@ typedef struct plant {
     linear_operator *c;          /* NULL: the outputs are the states */
     linear_operator *continuous; /* A and then B before they were sampled, or NULL */
     double period;
-    size_t reachable; /* the most rank that columns can have; rounding in the sampling adds none */
+    bool derived;     /* A and B were computed, by sampling or from a mass matrix */
+    size_t reachable; /* the most rank that columns can have; the rounding in that adds none */
+    double rounding;  /* the relative uncertainty of the entries of A and B */
     double *strength; /* each actuator's largest entry of B */
 } plant;
 
