@@ -77,7 +77,9 @@ typedef enum ss_status {
     SS_ERROR_RANK_DEFICIENT = 12,   /**< this schedule, drawn or given, is not controllable */
     /* The call was stopped before it had any controllable schedule. */
     SS_ERROR_CANCELLED = 13,
-    SS_ERROR_TIME_LIMIT = 14
+    SS_ERROR_TIME_LIMIT = 14,
+    /* The call was right, and its answer is no. */
+    SS_ERROR_RULE_BROKEN = 15 /**< this schedule breaks a rule of the options. @since 0.3 */
 } ss_status;
 
 typedef enum ss_layout { SS_ROW_MAJOR = 0, SS_COL_MAJOR = 1 } ss_layout;
@@ -137,6 +139,12 @@ SS_API void ss_workspace_trim(ss_workspace *ws);
 
 /** Why the last call with this workspace failed, or "". Valid until its next call. @since 0.1 */
 SS_API const char *ss_workspace_message(const ss_workspace *ws);
+
+/** After a refusal: one of the changes that were tried on the same job and gave a schedule, each by
+ * itself. Returns what to change, which is "sparsity", "period", "method" or the name of an option,
+ * and writes its new value, which for an array is that of every entry or diagonal entry. NULL after
+ * the last. The message lists the same changes. @since 0.3 */
+SS_API const char *ss_workspace_remedy(const ss_workspace *ws, size_t index, double *value);
 
 /** @since 0.1 */
 SS_API void ss_workspace_destroy(ss_workspace *ws);
@@ -325,8 +333,9 @@ SS_API ss_status ss_options_set_transitions(ss_options *options, size_t count, s
                                             const double *starts, const double *ends);
 
 /** Q, for the quadratic cost: n*n values, symmetric and positive semidefinite. The default is I, or
- * C^T C with outputs. The schedule remembers it for ss_feedback_create(). NULL clears. @since 0.2
- */
+ * C^T C with outputs. The schedule remembers it for ss_feedback_create(). Setting it does not
+ * choose the metric, as it does in the command, Python and Octave: set SS_METRIC_QUADRATIC_COST
+ * too, or the schedule is chosen for its energy. NULL clears. @since 0.2 */
 SS_API ss_status ss_options_set_state_weight(ss_options *options, size_t n, const double *q);
 
 /** The same for V, the covariance of the noise that each step adds to the state. The default is I.
@@ -372,6 +381,59 @@ SS_API ss_status ss_options_set_progress(ss_options *options, ss_progress_fn pro
 /** @since 0.1 */
 SS_API void ss_options_destroy(ss_options *options);
 
+/* ---- The table of options ------------------------------------------------------------------- */
+/* For programs that pass on whatever options their users give, as the command does. */
+
+typedef enum ss_option_type {
+    SS_OPTION_SWITCH = 0, /**< 0 or not */
+    SS_OPTION_COUNT = 1,  /**< a whole number from 0 */
+    SS_OPTION_REAL = 2,
+    SS_OPTION_WORD = 3 /**< a place in `words` */
+} ss_option_type;
+
+/** What the rows or the columns of an array stand for. */
+typedef enum ss_axis {
+    SS_AXIS_NONE = 0,
+    SS_AXIS_STEPS = 1,
+    SS_AXIS_ACTUATORS = 2,
+    SS_AXIS_STATES = 3,
+    SS_AXIS_OUTPUTS = 4,
+    SS_AXIS_CASES = 5 /**< any number of rows, such as one for each transition */
+} ss_axis;
+
+/** The bits of ss_option.applies. An option applies to a job if it has the bit of the job's task
+ * and that of its kind of system. */
+typedef enum ss_applies {
+    SS_FOR_ENERGY = 1,   /**< schedules under the Gramian's four metrics */
+    SS_FOR_FEEDBACK = 2, /**< schedules under the quadratic cost */
+    SS_FOR_TRACKER = 4,
+    SS_FOR_PLANNER = 8,
+    SS_FOR_ACTUATORS = 256,
+    SS_FOR_SENSORS = 512
+} ss_applies;
+
+/** One row of the table, which the library owns. Later releases may append rows and fields. */
+typedef struct ss_option {
+    const char *name;
+    const char *summary; /**< a line for a help text */
+    ss_option_type type;
+    ss_axis rows, columns;    /**< a single value has neither, and a list has only rows */
+    const char *const *words; /**< ends with NULL */
+    unsigned applies;
+    int saved;      /**< 1 if it is part of what a schedule is judged by, and is saved with one */
+    int rule;       /**< 1 if it says which schedules are allowed */
+    double neutral; /**< the entry that has no effect; NaN if every entry must be given */
+} ss_option;
+
+/** The table's rows in turn; NULL after the last. @since 0.3 */
+SS_API const ss_option *ss_option_at(size_t index);
+
+/** Sets any option by its name, as its own setter would. `values` has rows * columns of them, row
+ * after row; a list has one column. Here `start` is a table like the mask. NULL clears. @since 0.3
+ */
+SS_API ss_status ss_options_set(ss_options *options, const char *name, size_t rows, size_t columns,
+                                const double *values);
+
 /* ---- Analysis ------------------------------------------------------------------------------- */
 /* The first four describe a fixed pair (A, B) as it was given, before any sampling, and refuse a
  * time-varying system. Each is O(n^3). */
@@ -410,7 +472,8 @@ SS_API ss_status ss_fully_actuated_energy(const ss_system *system, const ss_opti
                                           ss_workspace *ws, double *energy);
 
 /** A value of the options' metric that no schedule they allow is below: the bound of
- * ss_schedule_optimize() without its search. It does not prove that a schedule exists.
+ * ss_schedule_optimize() without its search. It does not prove that a schedule exists, and is 0
+ * (-infinity for SS_METRIC_LOG_DET) where double precision can give none.
  * @since 0.1 */
 SS_API ss_status ss_lower_bound(const ss_system *system, size_t sparsity, const ss_options *options,
                                 ss_workspace *ws, double *bound);
@@ -432,7 +495,11 @@ SS_API ss_status ss_memory_needed(const ss_system *system, ss_method method, siz
  * above m counts as m. A call that is cancelled or out of time returns SS_OK with the best schedule
  * it has (see ss_schedule_stop_reason), and fails only if it has none. Except in Algorithm 1, a
  * column that is zero is not scheduled, and early steps rest that an unstable plant drowns in
- * rounding or, in a large job, that a stable one has forgotten by the end. */
+ * rounding or, in a large job, that a stable one has forgotten by the end.
+ *
+ * A refusal's message says that a change "works" only after trying it on the same job, which may
+ * take up to three seconds. A job with too few slots is refused at once, whatever the time limit.
+ */
 
 /** The least objective that the effort finds, never above ss_schedule_greedy()'s (with a fixed
  * support, ss_schedule_time_invariant()'s), and a lower bound on the optimum. @since 0.1 */
@@ -478,16 +545,36 @@ SS_API ss_status ss_schedule_by_method(const ss_system *system, ss_method method
                                        const ss_options *options, ss_workspace *ws,
                                        ss_schedule **out);
 
+/** The same at the least sparsity for which that scheduler finds a schedule, which it writes. With
+ * budgets or a cap, those are the only limits, and the sparsity is m. @since 0.3 */
+SS_API ss_status ss_schedule_at_least_sparsity(const ss_system *system, ss_method method,
+                                               const ss_options *options, ss_workspace *ws,
+                                               size_t *sparsity, ss_schedule **out);
+
+/** The actuators take turns in their order, as far as the options' rules let them. It is the usual
+ * baseline, and is evaluated as by ss_schedule_create(), so its objective may be infinite.
+ * @since 0.3 */
+SS_API ss_status ss_schedule_round_robin(const ss_system *system, size_t sparsity,
+                                         const ss_options *options, ss_workspace *ws,
+                                         ss_schedule **out);
+
 /* ---- Schedules ------------------------------------------------------------------------------ */
 
 /** Evaluates your own schedule. Step k has counts[k] distinct actuators, and `actuators` lists them
  * step after step, in any order within a step. `weights` has a positive value for each, or is NULL
  * for ones. The options give the costs, the metric, the tolerances or prior and the transitions;
- * their horizon and budgets are ignored. A schedule that is not controllable is still SS_OK: its
- * rank is below p and its energy is infinite. @since 0.1 */
+ * their horizon and rules are left to ss_schedule_check_rules(). A schedule that is not
+ * controllable is still SS_OK: its rank is below p and its energy is infinite. @since 0.1 */
 SS_API ss_status ss_schedule_create(const ss_system *system, size_t horizon, const size_t *counts,
                                     const size_t *actuators, const double *weights,
                                     const ss_options *options, ss_workspace *ws, ss_schedule **out);
+
+/** SS_OK if the schedule keeps this sparsity and every rule of the options. Otherwise the status is
+ * SS_ERROR_RULE_BROKEN, and the message has a clause for each rule that it breaks, with "; "
+ * between them. @since 0.3 */
+SS_API ss_status ss_schedule_check_rules(const ss_schedule *schedule, const ss_system *system,
+                                         size_t sparsity, const ss_options *options,
+                                         ss_workspace *ws);
 
 /** @since 0.1 */
 SS_API size_t ss_schedule_horizon(const ss_schedule *schedule);
@@ -575,7 +662,8 @@ SS_API void ss_steering_destroy(ss_steering *steering);
  * x^T Q x + sum cost * u^2 per step under the best feedback, right to 1e-6. The plant need only be
  * stabilisable (else SS_ERROR_NOT_CONTROLLABLE), and a schedule that cannot stabilise it has an
  * infinite objective. The energy and the rank are those of one period, which need not be
- * controllable. A time-varying system is one whole period of a periodic one.
+ * controllable. A time-varying system is one whole period of a periodic one. An actuator that rests
+ * is taken to apply zero, and not to hold its last value.
  *
  * For sensors the objective is the mean of e^T Q e, where e is the error of the Kalman filter's
  * prediction of x(k) from the readings before step k.

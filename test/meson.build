@@ -60,7 +60,7 @@ foreach name : [
   'greedy/guarantees',
   'greedy/large',
   'greedy/shortlist',
-  'greedy/usable_horizon',
+  'greedy/last_steps',
   'matroid/budget',
   'matroid/feasibility',
   'matroid/refusal',

@@ -1,7 +1,10 @@
 /* The entry points that ask what a system can do: its reach, sparsities and horizons. */
-#include "api/request.h"
-#include "api/solve.h"
+#include "api/analysis.h"
+
+#include "api/job.h"
+#include "api/remedies.h"
 #include "gramian/numerical_rank.h"
+#include "gramian/prior.h"
 #include "matroid/feasibility.h"
 #include "matroid/refusal.h"
 #include "rank/reachable.h"
@@ -9,6 +12,27 @@
 
 /* A search over horizons stops before the columns of a system with outputs take more. */
 static const double MOST_STORED_BYTES = 2.5e8;
+
+ss_status analysis_refuse(context *ctx, const solver *job) {
+    refusal_limits least = {0};
+    ss_status status = solve_explain(ctx, job, &least);
+    return remedies_append(ctx, job, status, least);
+}
+
+/* Refuses a job that no horizon can help. */
+static ss_status check_any_horizon(context *ctx, const solver *job) {
+    refusal_limits least = {0};
+    arena_mark mark = context_mark(ctx);
+    ss_status status = refusal_at_any_horizon(ctx, job->system, &job->asked, &least);
+    return remedies_append(ctx, job, context_release(ctx, mark, status), least);
+}
+
+/* A job with no options, over the longest horizon that is worth trying. */
+static solver longest_job(const plant *model, size_t sparsity) {
+    return solve_by_default(
+        model, &(request){.horizon = feasibility_longest_horizon(model, MOST_STORED_BYTES),
+                          .sparsity = size_min(sparsity, model->m)});
+}
 
 static ss_status fixed_pair(context *ctx, const ss_system *system, const char *what) {
     REQUIRE(ctx, system);
@@ -58,11 +82,10 @@ static ss_status least(context *ctx, const ss_system *system, size_t *sparsity) 
     const plant *model = &system->model;
     if (!model->c || model->continuous)
         return reachable_least_sparsity(ctx, model, sparsity);
-    request longest = {.horizon = feasibility_longest_horizon(model, MOST_STORED_BYTES),
-                       .sparsity = model->m};
-    TRY(refusal_at_any_horizon(ctx, model, &longest));
-    TRY(feasibility_least_sparsity(ctx, model, &longest, feasibility_exists, sparsity));
-    return *sparsity != 0 ? SS_OK : refusal_explain(ctx, model, &longest);
+    solver job = longest_job(model, model->m);
+    TRY(check_any_horizon(ctx, &job));
+    TRY(feasibility_least_sparsity(ctx, model, &job.asked, feasibility_exists, sparsity));
+    return *sparsity != 0 ? SS_OK : analysis_refuse(ctx, &job);
 }
 
 ss_status ss_least_sparsity(const ss_system *system, ss_workspace *ws, size_t *sparsity) {
@@ -84,7 +107,8 @@ static ss_status bounds(context *ctx, const ss_system *system, size_t sparsity, 
         return FAIL(ctx, SS_ERROR_UNSUPPORTED,
                     "the paper's bound on the horizon is for the whole state, and has no meaning "
                     "with outputs; ask for the shortest horizon");
-    TRY(refusal_at_any_horizon(ctx, model, &(request){.sparsity = sparsity}));
+    solver job = longest_job(model, sparsity);
+    TRY(check_any_horizon(ctx, &job));
     TRY(numerical_rank_of_matrix(ctx, model->b, &rank));
     TRY(staircase_degree(ctx, model, &degree));
     size_t useful = size_max(1, size_min(sparsity, rank));
@@ -102,18 +126,19 @@ ss_status ss_horizon_bounds(const ss_system *system, size_t sparsity, ss_workspa
 
 /* What the schedulers would answer, without running one where less settles it. */
 static ss_status schedules(context *ctx, const plant *model, const request *asked, bool *yes) {
-    size_t exact = prior_exact(asked->given, model->p);
+    size_t exact = prior_exact(prior_of(asked), model->p);
     bool impossible = false;
     *yes = exact == 0;
     if (exact == model->p)
         TRY(feasibility_works(ctx, model, asked, yes));
     if (!*yes && exact == model->p)
         TRY(feasibility_ruled_out(ctx, model, asked, &impossible));
-    return *yes || impossible ? SS_OK : solve_finds_a_schedule(ctx, model, asked, yes);
+    solver job = solve_by_default(model, asked);
+    return *yes || impossible ? SS_OK : solve_succeeds(ctx, &job, yes);
 }
 
 static ss_status check_is_about_rank(context *ctx, const ss_options *options) {
-    if (!options || options->metric != SS_METRIC_QUADRATIC_COST)
+    if (!options || request_task(&options->given) == SS_FOR_ENERGY)
         return SS_OK;
     return FAIL(ctx, SS_ERROR_UNSUPPORTED,
                 "this asks for a controllable schedule, which the quadratic cost does not need; "
@@ -122,23 +147,23 @@ static ss_status check_is_about_rank(context *ctx, const ss_options *options) {
 
 static ss_status shortest(context *ctx, const ss_system *system, size_t sparsity,
                           const ss_options *options, size_t *horizon) {
-    request asked;
+    request asked = job_options(options);
     REQUIRE(ctx, horizon);
     TRY(check_is_about_rank(ctx, options));
-    if (options && (options->budgets.data || options->mask.data))
+    asked = request_without_tuning(&asked);
+    if (request_steps_given(&asked) > 0)
         return FAIL(
             ctx, SS_ERROR_UNSUPPORTED,
             "budgets and masks fix the horizon, so the shortest one has no meaning with them");
-    ss_options one_step = options ? *options : *request_defaults();
-    one_step.horizon = 1;
-    one_step.start = (option_array){0};
-    TRY(request_make(ctx, system, sparsity, &one_step, &asked));
+    asked.horizon = 1;
+    TRY(job_complete(ctx, system, sparsity, SS_FOR_ENERGY, &asked));
     TRY(call_reserve(ctx, 0));
     const plant *model = &system->model;
     asked.horizon = feasibility_longest_horizon(model, MOST_STORED_BYTES);
-    TRY(refusal_at_any_horizon(ctx, model, &asked));
+    solver job = solve_by_default(model, &asked);
+    TRY(check_any_horizon(ctx, &job));
     TRY(feasibility_shortest_horizon(ctx, model, &asked, schedules, asked.horizon, horizon));
-    return *horizon != 0 ? SS_OK : refusal_explain(ctx, model, &asked);
+    return *horizon != 0 ? SS_OK : analysis_refuse(ctx, &job);
 }
 
 ss_status ss_shortest_horizon(const ss_system *system, size_t sparsity, const ss_options *options,
@@ -148,17 +173,25 @@ ss_status ss_shortest_horizon(const ss_system *system, size_t sparsity, const ss
     return call_end(&frame, shortest(ctx, system, sparsity, options, horizon));
 }
 
+ss_status analysis_least_sparsity(context *ctx, const solver *job, size_t *sparsity) {
+    request asked = job->asked;
+    asked.option[OPTION_TRANSITION_START] = asked.option[OPTION_TRANSITION_END] = (option_value){0};
+    TRY(call_reserve(ctx, 0));
+    if (refusal_is_certain(ctx, job->system, &asked))
+        return analysis_refuse(ctx, job);
+    TRY(check_any_horizon(ctx, job));
+    TRY(feasibility_least_sparsity(ctx, job->system, &asked, schedules, sparsity));
+    return *sparsity != 0 ? SS_OK : analysis_refuse(ctx, job);
+}
+
 static ss_status least_for_horizon(context *ctx, const ss_system *system, const ss_options *options,
                                    size_t *sparsity) {
     request asked;
     REQUIRE(ctx, sparsity);
     TRY(check_is_about_rank(ctx, options));
-    TRY(request_make(ctx, system, SIZE_MAX, options, &asked));
-    TRY(call_reserve(ctx, 0));
-    asked.moves.count = 0;
-    TRY(refusal_at_any_horizon(ctx, &system->model, &asked));
-    TRY(feasibility_least_sparsity(ctx, &system->model, &asked, schedules, sparsity));
-    return *sparsity != 0 ? SS_OK : refusal_explain(ctx, &system->model, &asked);
+    TRY(job_request(ctx, system, SIZE_MAX, options, &asked));
+    solver job = solve_by_default(&system->model, &asked);
+    return analysis_least_sparsity(ctx, &job, sparsity);
 }
 
 ss_status ss_least_sparsity_for_horizon(const ss_system *system, const ss_options *options,

@@ -2,35 +2,36 @@
  * guarantee. */
 #include <math.h>
 
-#include "api/request.h"
-
+#include "api/job.h"
 #include "api/solve.h"
 #include "gramian/factor.h"
+#include "gramian/metric.h"
+#include "gramian/prior.h"
 #include "gramian/rounding_error.h"
-#include "matroid/refusal.h"
 
 /* The columns, and the budget of full actuation. */
 static ss_status everything(context *ctx, const ss_system *system, const ss_options *options,
-                            request *asked, column_source *source, budget *rules) {
-    TRY(request_make(ctx, system, SIZE_MAX, options, asked));
+                            request *asked, column_source *source, budget *matroid) {
+    TRY(job_request(ctx, system, SIZE_MAX, options, asked));
     TRY(call_reserve(ctx, 0));
-    asked->cap = 0;
-    TRY(budget_create(ctx, &system->model, asked, rules));
-    TRY(columns_create(ctx, &system->model, asked->horizon, asked->costs, true, source));
-    return prior_add(ctx, asked->given, source);
+    asked->option[OPTION_MAX_ACTIVATIONS] = (option_value){0};
+    TRY(budget_create(ctx, &system->model, asked, matroid));
+    TRY(columns_create(ctx, &system->model, asked->horizon, request_reals(asked, OPTION_COSTS),
+                       true, source));
+    return prior_add(ctx, prior_of(asked), source);
 }
 
 static ss_status full_energy(context *ctx, const ss_system *system, const ss_options *options,
                              double *energy) {
     request asked;
     column_source source;
-    budget rules;
+    budget matroid;
     verdict full;
     REQUIRE(ctx, energy);
-    TRY(everything(ctx, system, options, &asked, &source, &rules));
-    TRY(verdict_on(ctx, &source, &rules.allowed, (verdict_reader){0}, &full));
+    TRY(everything(ctx, system, options, &asked, &source, &matroid));
+    TRY(verdict_on(ctx, &source, &matroid.allowed, (verdict_reader){0}, &full));
     if (!full.sound)
-        return refusal_explain(ctx, &system->model, &asked);
+        return refusal_explain(ctx, &system->model, &asked, &(refusal_limits){0});
     metric_definition plain = metric_of(SS_METRIC_AVERAGE_ENERGY);
     TRY(metric_check_range(ctx, &plain, &source, full.energy));
     *energy = verdict_unscaled(&source, full.energy);
@@ -49,11 +50,13 @@ static ss_status lower_bound(context *ctx, const ss_system *system, size_t spars
     REQUIRE(ctx, bound);
     solver how;
     TRY(solve_prepare(ctx, system, SS_METHOD_OPTIMIZE, sparsity, options, &how));
-    how.bound_only = true;
+    how.extent = SOLVE_BOUND;
     TRY(call_reserve(ctx, solve_memory(ctx, &how)));
     TRY(solve_run(ctx, &how, &work));
-    TRY(metric_check_range(ctx, &work.goal, &work.source, work.bound));
-    *bound = metric_objective(&work.goal, &work.source, work.bound);
+    *bound = work.goal.kind->report(&work, work.best.bound);
+    if (*bound == INFINITY)
+        return FAIL(ctx, SS_ERROR_PRECISION,
+                    "the bound is outside the range of a double; rescale B or the costs");
     return SS_OK;
 }
 
@@ -68,13 +71,13 @@ static ss_status largest_eigenvalue(context *ctx, const ss_system *system,
                                     const ss_options *options, double *largest) {
     request asked;
     column_source source;
-    budget rules;
-    TRY(everything(ctx, system, options, &asked, &source, &rules));
+    budget matroid;
+    TRY(everything(ctx, system, options, &asked, &source, &matroid));
     matrix t = dense_take(ctx, source.n, source.n);
     matrix scratch = dense_take(ctx, decompose_norm_rows(source.n), source.n);
     TRY(context_memory(ctx));
-    TRY(rounding_of_states(ctx, &source, &rules.allowed, scratch.data)); /* refuses an overflow */
-    TRY(factor_build(ctx, &source, &rules.allowed, t));
+    TRY(rounding_of_states(ctx, &source, &matroid.allowed, scratch.data)); /* refuses an overflow */
+    TRY(factor_build(ctx, &source, &matroid.allowed, t));
     *largest = ldexp(decompose_norm(ctx, t, scratch), 2 * source.exponent);
     return SS_OK;
 }
@@ -88,7 +91,8 @@ static ss_status guarantee(context *ctx, const ss_system *system, const ss_optio
             "epsilon must be positive and the optimal energy not negative, both finite, not "
             "%g and %g",
             epsilon, optimal_energy);
-    if (options && (options->metric != SS_METRIC_AVERAGE_ENERGY || options->transitions.data))
+    if (options && (request_metric(&options->given) != SS_METRIC_AVERAGE_ENERGY ||
+                    request_has(&options->given, OPTION_TRANSITION_END)))
         return FAIL(ctx, SS_ERROR_UNSUPPORTED,
                     "the paper's guarantee is for the average energy, and has no meaning for "
                     "another metric or for transitions");

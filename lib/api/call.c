@@ -16,8 +16,11 @@ context *call_begin(call *frame, ss_workspace *ws, const ss_options *options) {
     frame->ctx.threads.cores = ws->cores;
     ws->pool.host_mode = &frame->ctx.host_mode;
     ws->message[0] = '\0';
+    ws->remedies.count = 0;
+    frame->ctx.remedies = &ws->remedies;
     if (options)
-        context_watch(&frame->ctx, options->threads, options->time_limit, options->progress,
+        context_watch(&frame->ctx, size_max(1, request_count(&options->given, OPTION_THREADS)),
+                      request_real(&options->given, OPTION_TIME_LIMIT, INFINITY), options->progress,
                       options->progress_context);
     else
         context_watch(&frame->ctx, 1, INFINITY, NULL, NULL);
@@ -53,7 +56,7 @@ ss_status call_end(call *frame, ss_status status) {
                                                       : "the time limit ran out");
     arena_release(&ws->pool, (arena_mark){0});
     if (ws->pool.peak > 0)
-        ws->pool.habit = status == SS_OK ? ws->pool.peak : 0;
+        ws->pool.last_peak = status == SS_OK ? ws->pool.peak : 0;
     ws->peak = size_max(ws->peak, ws->pool.peak);
     ws->pool.peak = 0;
     ws->pool.refused = 0;
@@ -73,7 +76,7 @@ ss_status call_reserve(context *ctx, size_t bytes) {
         arena_clear(pool);
         return SS_OK;
     }
-    arena_reserve(pool, bytes != 0 ? bytes : pool->habit + 2 * (size_t)ARENA_ALIGNMENT);
+    arena_reserve(pool, bytes != 0 ? bytes : pool->last_peak + 2 * (size_t)ARENA_ALIGNMENT);
     return context_memory(ctx);
 }
 

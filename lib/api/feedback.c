@@ -3,8 +3,9 @@
 #include <string.h>
 
 #include "api/input.h"
-#include "api/request.h"
+#include "api/job.h"
 #include "api/result.h"
+#include "riccati/cost.h"
 
 static ss_status create(context *ctx, const ss_system *system, const ss_schedule *schedule,
                         ss_feedback **out) {
@@ -14,11 +15,8 @@ static ss_status create(context *ctx, const ss_system *system, const ss_schedule
     riccati_model model;
     closed_loop loop;
     TRY(result_selection(ctx, system, schedule, &set));
-    TRY(request_check_cycle(ctx, &system->model, set.horizon));
-    request asked = {.costs = schedule->costs,
-                     .state_weight = schedule->state_weight,
-                     .process_noise = schedule->process_noise};
-    TRY(riccati_model_create(ctx, &system->model, &asked, &model));
+    TRY(job_check_cycle(ctx, &system->model, set.horizon));
+    TRY(riccati_model_create(ctx, &system->model, &schedule->judged_by, &model));
     TRY(loop_create(ctx, &model, set.horizon, selection_busiest(&set), false, &loop));
     verdict found;
     TRY(cost_measure(&loop, &set, &found));

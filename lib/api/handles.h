@@ -7,11 +7,21 @@
 #include "control/tracker.h"
 #include "problem/problem.h"
 
+enum { MOST_REMEDIES = 5 };
+
+/* The changes that were tried after a refusal, and worked. */
+typedef struct remedy_list {
+    size_t count;
+    const char *name[MOST_REMEDIES];
+    double value[MOST_REMEDIES];
+} remedy_list;
+
 struct ss_workspace {
     arena pool;
     const kernels *kernel;
     size_t cores; /* for the tests, which want more threads than there are cores */
     size_t peak;  /* over all calls */
+    remedy_list remedies;
     char message[CONTEXT_MESSAGE_SIZE];
 };
 
@@ -44,33 +54,17 @@ struct ss_schedule {
     size_t *starts; /* of each step in the next two, and their end */
     size_t *actuators;
     double *weights;
-    double *costs; /* NULL means 1 */
-    prior given;
-    double *state_weight, *process_noise; /* NULL means the default */
+    request judged_by; /* the options that it remembers, for steering and feedback */
     size_t rank;
-    double energy, error, objective, lower_bound, gap;
+    figures is;
+    double error;
     bool optimal, repaired;
     ss_status stop_reason;
 };
 
-/* A copy of one of the user's arrays; all zero if it is not set. */
-typedef struct option_array {
-    void *data;
-    size_t rows, columns, bytes;
-} option_array;
-
 struct ss_options {
     allocator hooks;
-    size_t horizon; /* 0 is unset */
-    ss_metric metric;
-    tuning tune; /* an effort of 0 is unset */
-    size_t cap, threads;
-    option_array budgets, mask, costs;
-    option_array start; /* a mask of the start's columns */
-    option_array tolerances, prior, state_weight, process_noise;
-    option_array transitions; /* the ends and then any starts; `columns` is p */
-    size_t transition_states;
-    double time_limit;
+    request given; /* its horizon and sparsity are not filled in */
     ss_progress_fn progress;
     void *progress_context;
     char message[CONTEXT_MESSAGE_SIZE];

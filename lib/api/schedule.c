@@ -1,9 +1,10 @@
 /* The schedule handle: the user's own schedules, and what any schedule can tell. */
 #include <math.h>
 
-#include "api/request.h"
+#include "api/job.h"
 #include "api/result.h"
 #include "gramian/factor.h"
+#include "rules/round_robin.h"
 
 static ss_status read_step(context *ctx, const plant *model, size_t time, size_t count,
                            const size_t *actuators, const double *weights, selection *set) {
@@ -26,6 +27,22 @@ static ss_status read_step(context *ctx, const plant *model, size_t time, size_t
     return SS_OK;
 }
 
+/* Judges a set of columns as it is, whatever the rules. */
+static ss_status evaluate(context *ctx, const plant *model, const request *asked,
+                          const selection *set, ss_schedule **out) {
+    request judged_by = request_without_tuning(asked);
+    problem work;
+    judged_by = request_without_rules(&judged_by);
+    judged_by.sparsity = model->m;
+    TRY(problem_create(ctx, model, &judged_by, job_objective(asked), &work));
+    TRY(problem_measure_full(&work));
+    work.best.set = *set;
+    TRY(problem_judge(&work, set, 0, &work.best.score));
+    TRY(work.goal.kind->finish(&work, false));
+    ctx->stop = SS_OK;
+    return result_pack(&work, out);
+}
+
 static ss_status create(context *ctx, const ss_system *system, size_t horizon, const size_t *counts,
                         const size_t *actuators, const double *weights, const ss_options *options,
                         ss_schedule **out) {
@@ -34,9 +51,12 @@ static ss_status create(context *ctx, const ss_system *system, size_t horizon, c
     REQUIRE(ctx, system);
     REQUIRE(ctx, counts);
     const plant *model = &system->model;
-    TRY(request_check_horizon(ctx, model, horizon));
-    request asked = {.horizon = horizon, .sparsity = model->m};
-    TRY(request_objective(ctx, model, options, &asked));
+    TRY(job_check_horizon(ctx, model, horizon));
+    request asked = job_options(options);
+    asked = request_without_tuning(&asked);
+    asked = request_without_rules(&asked);
+    asked.horizon = horizon;
+    TRY(job_complete(ctx, system, model->m, request_task(&asked), &asked));
     TRY(call_reserve(ctx, 0));
     selection set = selection_take(ctx, horizon, model->m);
     set.weight = weights ? TAKE(ctx, double, selection_columns(&set)) : NULL;
@@ -51,21 +71,7 @@ static ss_status create(context *ctx, const ss_system *system, size_t horizon, c
         TRY(read_step(ctx, model, time, counts[time], actuators + set.total,
                       weights ? weights + set.total : NULL, &set));
     }
-    problem work;
-    TRY(request_problem(ctx, model, &asked, &(ss_options){0}, &work));
-    TRY(problem_measure_full(&work));
-    work.best = set;
-    TRY(problem_judge(&work, &set, 0, &work.score));
-    if (problem_is_periodic(&work))
-        TRY(cost_check_unstable(ctx, work.score));
-    if (!work.score.sound && work.score.rank == model->p)
-        return FAIL(ctx, SS_ERROR_PRECISION,
-                    "the schedule has rank %zu, but rounding leaves no six digits of its energy; "
-                    "use a shorter horizon",
-                    model->p);
-    TRY(problem_measure_energy(&work));
-    ctx->stop = SS_OK;
-    return result_pack(&work, out);
+    return evaluate(ctx, model, &asked, &set, out);
 }
 
 ss_status ss_schedule_create(const ss_system *system, size_t horizon, const size_t *counts,
@@ -73,8 +79,49 @@ ss_status ss_schedule_create(const ss_system *system, size_t horizon, const size
                              const ss_options *options, ss_workspace *ws, ss_schedule **out) {
     call frame;
     context *ctx = call_begin(&frame, ws, options);
-    return call_end(&frame, create(ctx, system, horizon, counts, actuators, weights,
-                                   options ? options : request_defaults(), out));
+    return call_end(&frame, create(ctx, system, horizon, counts, actuators, weights, options, out));
+}
+
+static ss_status take_turns(context *ctx, const ss_system *system, size_t sparsity,
+                            const ss_options *options, ss_schedule **out) {
+    REQUIRE(ctx, out);
+    *out = NULL;
+    request asked;
+    rules all;
+    TRY(job_request(ctx, system, sparsity, options, &asked));
+    asked.option[OPTION_FIXED_SUPPORT] = (option_value){0};
+    TRY(call_reserve(ctx, 0));
+    selection set = selection_take(ctx, asked.horizon, system->model.m);
+    TRY(rules_create(ctx, &system->model, &asked, &all));
+    round_robin_in_order(&all, &set);
+    return evaluate(ctx, &system->model, &asked, &set, out);
+}
+
+ss_status ss_schedule_round_robin(const ss_system *system, size_t sparsity,
+                                  const ss_options *options, ss_workspace *ws, ss_schedule **out) {
+    call frame;
+    context *ctx = call_begin(&frame, ws, options);
+    return call_end(&frame, take_turns(ctx, system, sparsity, options, out));
+}
+
+static ss_status check_rules(context *ctx, const ss_schedule *schedule, const ss_system *system,
+                             size_t sparsity, const ss_options *options) {
+    request asked = job_options(options);
+    selection set;
+    rules all;
+    TRY(result_selection(ctx, system, schedule, &set));
+    asked = request_without_tuning(&asked);
+    asked.horizon = set.horizon;
+    TRY(job_complete(ctx, system, sparsity, request_task(&asked), &asked));
+    TRY(rules_create(ctx, &system->model, &asked, &all));
+    return rules_allow(&all, &set, ctx->message) ? SS_OK : SS_ERROR_RULE_BROKEN;
+}
+
+ss_status ss_schedule_check_rules(const ss_schedule *schedule, const ss_system *system,
+                                  size_t sparsity, const ss_options *options, ss_workspace *ws) {
+    call frame;
+    context *ctx = call_begin(&frame, ws, NULL);
+    return call_end(&frame, check_rules(ctx, schedule, system, sparsity, options));
 }
 
 static ss_status form_gramian(context *ctx, const ss_schedule *schedule, const ss_system *system,
@@ -124,7 +171,7 @@ const double *ss_schedule_weights(const ss_schedule *schedule, size_t step, size
 }
 
 double ss_schedule_energy(const ss_schedule *schedule) {
-    return schedule ? schedule->energy : NAN;
+    return schedule ? schedule->is.energy : NAN;
 }
 
 double ss_schedule_energy_error(const ss_schedule *schedule) {
@@ -132,15 +179,15 @@ double ss_schedule_energy_error(const ss_schedule *schedule) {
 }
 
 double ss_schedule_objective(const ss_schedule *schedule) {
-    return schedule ? schedule->objective : NAN;
+    return schedule ? schedule->is.objective : NAN;
 }
 
 double ss_schedule_lower_bound(const ss_schedule *schedule) {
-    return schedule ? schedule->lower_bound : NAN;
+    return schedule ? schedule->is.lower_bound : NAN;
 }
 
 double ss_schedule_gap(const ss_schedule *schedule) {
-    return schedule ? schedule->gap : NAN;
+    return schedule ? schedule->is.gap : NAN;
 }
 
 size_t ss_schedule_rank(const ss_schedule *schedule) {

@@ -1,6 +1,17 @@
 /* The schedulers' entry points. */
+#include "api/analysis.h"
+#include "api/remedies.h"
 #include "api/result.h"
-#include "api/solve.h"
+
+static ss_status hand_over(const problem *work, ss_schedule **out) {
+    context *ctx = work->ctx;
+    if (ctx->stop == SS_OK) {
+        context_advance(ctx, 1);
+        (void)context_poll(ctx);
+        ctx->stop = SS_OK; /* there is nothing left to cut short */
+    }
+    return result_pack(work, out);
+}
 
 static ss_status schedule(context *ctx, const ss_system *system, ss_method method, size_t sparsity,
                           const ss_options *options, ss_schedule **out) {
@@ -11,12 +22,48 @@ static ss_status schedule(context *ctx, const ss_system *system, ss_method metho
     TRY(solve_prepare(ctx, system, method, sparsity, options, &how));
     TRY(call_reserve(ctx, solve_memory(ctx, &how)));
     TRY(solve_run(ctx, &how, &work));
-    if (ctx->stop == SS_OK) {
-        context_advance(ctx, 1);
-        (void)context_poll(ctx);
-        ctx->stop = SS_OK; /* there is nothing left to cut short */
+    return hand_over(&work, out);
+}
+
+/* The rank gives the least sparsity at once for a schedule that varies. A stable cycle, or a fixed
+ * support, is found only by trying. */
+static ss_status schedule_sparsest(context *ctx, const ss_system *system, ss_method method,
+                                   const ss_options *options, size_t *sparsity, ss_schedule **out) {
+    REQUIRE(ctx, out);
+    *out = NULL;
+    REQUIRE(ctx, sparsity);
+    problem work;
+    solver how;
+    TRY(solve_prepare(ctx, system, method, SIZE_MAX, options, &how));
+    size_t m = how.asked.sparsity;
+    *sparsity = 1;
+    if (request_has(&how.asked, OPTION_BUDGETS) || request_has(&how.asked, OPTION_MAX_ACTIVATIONS))
+        *sparsity = m;
+    else if (request_task(&how.asked) == SS_FOR_ENERGY)
+        TRY(analysis_least_sparsity(ctx, &how, sparsity));
+    for (;; ++*sparsity) {
+        refusal_limits least = {0};
+        bool solved = false;
+        how.asked.sparsity = *sparsity;
+        arena_release(ctx->pool, (arena_mark){0});
+        TRY(call_reserve(ctx, solve_memory(ctx, &how)));
+        ss_status status = solve_attempt(ctx, &how, &work, &solved);
+        if (status == SS_OK && solved)
+            return hand_over(&work, out);
+        arena_release(ctx->pool, (arena_mark){0});
+        if (status == SS_OK)
+            status = solve_explain(ctx, &how, &least);
+        if (status != SS_ERROR_NONE_FOUND || *sparsity == m)
+            return remedies_append(ctx, &how, status, least);
     }
-    return result_pack(&work, out);
+}
+
+ss_status ss_schedule_at_least_sparsity(const ss_system *system, ss_method method,
+                                        const ss_options *options, ss_workspace *ws,
+                                        size_t *sparsity, ss_schedule **out) {
+    call frame;
+    context *ctx = call_begin(&frame, ws, options);
+    return call_end(&frame, schedule_sparsest(ctx, system, method, options, sparsity, out));
 }
 
 ss_status ss_schedule_by_method(const ss_system *system, ss_method method, size_t sparsity,

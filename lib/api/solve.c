@@ -1,156 +1,188 @@
 /* The way of a request: a problem, its scheduler and, if that finds nothing, the reason. */
 #include "api/solve.h"
 
-#include <math.h>
-
-#include "api/request.h"
+#include "api/job.h"
+#include "api/remedies.h"
 #include "comparison/comparison.h"
-#include "greedy/fixed_support.h"
-#include "greedy/greedy.h"
-#include "greedy/round_robin.h"
-#include "greedy/usable_horizon.h"
+#include "gramian/prior.h"
 #include "matroid/feasibility.h"
-#include "matroid/refusal.h"
 #include "optimize/optimize.h"
+#include "riccati/cost.h"
 
-static bool is_algorithm1(const solver *how) {
-    return how->method == SS_METHOD_GREEDY && how->options->tune.epsilon > 0;
-}
+/* Finding the cause of a refusal cannot be stopped while n^2 K max(n, m) is below this, which is
+ * about a second. So the status of such a job does not depend on when it is stopped. */
+static const double QUICK_EXPLANATION = 2e9;
 
 ss_status solve_prepare(context *ctx, const ss_system *system, ss_method method, size_t sparsity,
                         const ss_options *options, solver *out) {
-    *out = (solver){system, options ? options : request_defaults(), .method = method};
-    if ((unsigned)method > SS_METHOD_DETERMINISTIC_UNWEIGHTED)
-        return FAIL(ctx, SS_ERROR_ARGUMENT, "method %d is not an ss_method", (int)method);
-    if (out->options->tune.fixed_support && method != SS_METHOD_OPTIMIZE &&
-        method != SS_METHOD_TIME_INVARIANT)
-        return FAIL(ctx, SS_ERROR_UNSUPPORTED,
-                    "this scheduler varies the actuators in time, so a fixed support has no "
-                    "meaning for it; use the time-invariant or the optimizing scheduler");
-    if (out->options->tune.weighted && method == SS_METHOD_OPTIMIZE &&
-        out->options->metric >= SS_METRIC_INVERSE_TRACE)
-        return FAIL(ctx, SS_ERROR_UNSUPPORTED,
-                    "weights have no meaning for this metric; choose the average energy, the "
-                    "log-determinant or the worst energy");
-    if (out->options->metric == SS_METRIC_QUADRATIC_COST &&
-        (method > SS_METHOD_TIME_INVARIANT || is_algorithm1(out)))
-        return FAIL(ctx, SS_ERROR_UNSUPPORTED,
-                    "%s is about the Gramian, and has no meaning for the quadratic cost; use the "
-                    "optimizing, greedy or time-invariant scheduler, without an epsilon",
-                    is_algorithm1(out) ? "an epsilon" : "this scheduler");
-    return request_make(ctx, system, sparsity, out->options, &out->asked);
+    *out = (solver){.asked = job_options(options), .method = method};
+    option_value *option = out->asked.option;
+    TRY(request_check_method(ctx, &out->asked, method));
+    TRY(job_complete(ctx, system, sparsity, request_task(&out->asked), &out->asked));
+    out->system = &system->model;
+    out->may_stop = (options && options->progress) ||
+                    isfinite(request_real(&out->asked, OPTION_TIME_LIMIT, INFINITY));
+    if (method != SS_METHOD_OPTIMIZE)
+        option[OPTION_WEIGHTED] = (option_value){0};
+    out->fixed_by_method =
+        method == SS_METHOD_TIME_INVARIANT && !request_has(&out->asked, OPTION_FIXED_SUPPORT);
+    if (out->fixed_by_method)
+        option[OPTION_FIXED_SUPPORT] = (option_value){1, 1, .whole = 1};
+    return SS_OK;
 }
 
-static bool is_fixed(const solver *how) {
-    return how->options->tune.fixed_support || how->method == SS_METHOD_TIME_INVARIANT;
+solver solve_by_default(const plant *system, const request *asked) {
+    solver how = {system, request_without_tuning(asked), SS_METHOD_GREEDY,
+                  .extent = SOLVE_FIRST_SCHEDULE};
+    how.asked.option[OPTION_FIXED_SUPPORT] = (option_value){0};
+    return how;
 }
 
+static bool is_algorithm1(const solver *how) {
+    return how->method == SS_METHOD_GREEDY && request_has(&how->asked, OPTION_EPSILON);
+}
+
+static bool lacks_slots(context *ctx, const solver *how) {
+    return request_task(&how->asked) == SS_FOR_ENERGY &&
+           refusal_is_certain(ctx, how->system, &how->asked);
+}
+
+/* Where full actuation is beyond double precision the bounds have nothing to start from. Only the
+ * optimizer can then tell whether there is a schedule, and it brings what bound there is. */
 static ss_status dispatch(problem *work, const solver *how) {
-    if (how->bound_only)
-        return optimize_bound(work);
-    switch (how->method) {
-    case SS_METHOD_OPTIMIZE:
-        return optimize_schedule(work);
-    case SS_METHOD_GREEDY:
-        return usable_horizon_run(work, greedy_schedule, is_algorithm1(how));
-    case SS_METHOD_TIME_INVARIANT:
-        return support_schedule(work);
-    default:
+    if (how->method > SS_METHOD_TIME_INVARIANT)
         return comparison_schedule(work, how->method);
-    }
-}
-
-static bool is_possible(const problem *work) {
-    return work->full.sound && work->rules.slots >= problem_least_slots(work);
+    if (how->extent == SOLVE_BOUND && work->full.sound)
+        return optimize_bound(work);
+    if (how->method == SS_METHOD_OPTIMIZE && how->extent != SOLVE_FIRST_SCHEDULE)
+        return optimize_schedule(work);
+    return optimize_first_schedule(work);
 }
 
 /* A large job first gets a cheap schedule, so that a stop has one to give. The greedy's result is
  * its own unless it is stopped. */
 static ss_status run_with_a_fallback(problem *work, const solver *how) {
     context *ctx = work->ctx;
+    const objective_kind *kind = work->goal.kind;
     bool optimizing = how->method == SS_METHOD_OPTIMIZE;
-    bool may_stop = how->options->progress || isfinite(how->options->time_limit);
-    problem first = *work;
-    if (!how->bound_only && !is_fixed(how) &&
-        (optimizing || (how->method == SS_METHOD_GREEDY && !is_algorithm1(how) && may_stop))) {
-        first.best = selection_take_like(ctx, &work->best);
-        TRY_TAKING(ctx, round_robin_first(&first));
-        ctx->objective = optimizing ? ctx->objective : INFINITY;
+    selection fallback = {0};
+    verdict score = verdict_unsound(0);
+    if (work->goal.large && kind->quick_schedule && how->extent == SOLVE_WHOLE &&
+        rules_choices_are_columns(&work->rules) &&
+        (optimizing || (how->method == SS_METHOD_GREEDY && !is_algorithm1(how) && how->may_stop))) {
+        fallback = selection_take_like(ctx, &work->best.set);
+        arena_mark mark = context_mark(ctx);
+        TRY_TAKING(ctx, context_release(ctx, mark, kind->quick_schedule(work, &fallback, &score)));
+        if (optimizing && score.sound)
+            ctx->objective = kind->report(work, score.value);
     }
     NEEDS(ctx, problem_measure_full(work));
     NEEDS(ctx, dispatch(work, how));
-    if (!is_algorithm1(how))
-        NEEDS(ctx, problem_rest_the_useless(work, false));
     TRY(context_memory(ctx));
     ss_status status = problem_measure_full(work);
-    if (status == SS_OK && (is_possible(work) || !how->bound_only))
+    if (status == SS_OK)
         status = dispatch(work, how);
     if (optimizing || context_stopped(status))
-        problem_keep(work, &first.best, first.score, false);
+        problem_keep(work, &fallback, score, false);
     return status;
 }
 
-static ss_status explain(context *ctx, const solver *how, bool possible) {
-    const plant *model = &how->system->model;
-    if (how->asked.metric == SS_METRIC_QUADRATIC_COST)
-        return cost_explain(ctx, model, &how->asked, is_fixed(how));
-    bool exists = possible && is_fixed(how);
-    if (exists && prior_exact(how->asked.given, model->p) == model->p)
-        TRY(feasibility_exists(ctx, model, &how->asked, &exists));
-    if (!exists)
-        return refusal_explain(ctx, model, &how->asked);
+ss_status solve_attempt(context *ctx, const solver *how, problem *work, bool *solved) {
+    const objective_kind *kind = job_objective(&how->asked);
+    *solved = false;
+    if (lacks_slots(ctx, how))
+        return SS_OK;
+    ss_status status = problem_create(ctx, how->system, &how->asked, kind, work);
+    NEEDS(ctx, run_with_a_fallback(work, how));
+    NEEDS(ctx, kind->finish(work, true));
+    TRY(status);
+    status = run_with_a_fallback(work, how);
+    *solved = work->best.score.sound || (how->extent == SOLVE_BOUND && work->full.sound);
+    /* A stopped call still has its best schedule, or a weaker bound. */
+    if (!*solved || (status != SS_OK && !context_stopped(status)))
+        return status;
+    return how->extent == SOLVE_BOUND
+               ? SS_OK
+               : kind->finish(work, !is_algorithm1(how) && !work->best.set.weight);
+}
+
+ss_status solve_succeeds(context *ctx, const solver *how, bool *yes) {
+    arena_mark mark = context_mark(ctx);
+    progress_span stage = ctx->stage;
+    double shown[] = {ctx->objective, ctx->lower_bound};
+    problem work;
+    ctx->stage.share = 0;
+    ss_status status = solve_attempt(ctx, how, &work, yes);
+    *yes &= status == SS_OK;
+    ctx->stage = stage;
+    ctx->objective = shown[0];
+    ctx->lower_bound = shown[1];
+    return context_release_attempt(ctx, mark, status);
+}
+
+static ss_status find_cause(context *ctx, const solver *how, refusal_limits *least) {
+    const plant *system = how->system;
+    const request *asked = &how->asked;
+    bool varying_works = false;
+    if (request_task(asked) == SS_FOR_FEEDBACK)
+        return cost_explain(ctx, system, asked);
+    if (request_has(asked, OPTION_FIXED_SUPPORT)) {
+        solver varying = solve_by_default(system, asked);
+        NEEDS(ctx, refusal_explain(ctx, system, asked, least));
+        TRY(solve_succeeds(ctx, &varying, &varying_works));
+    }
+    if (!varying_works)
+        return refusal_explain(ctx, system, asked, least);
     return FAIL(ctx, SS_ERROR_NONE_FOUND,
                 "no fixed support of %zu %ss was found that is %s in %zu steps, which is no proof "
                 "that none exists; a schedule that varies in time does exist, so use one, or "
                 "raise the sparsity",
-                how->asked.sparsity, plant_device(model), plant_property(model),
-                how->asked.horizon);
+                asked->sparsity, plant_device(system), plant_property(system), asked->horizon);
+}
+
+ss_status solve_explain(context *ctx, const solver *how, refusal_limits *least) {
+    double n = (double)how->system->n;
+    double work = n * n * (double)how->asked.horizon * fmax(n, (double)how->system->m);
+    arena_mark mark = context_mark(ctx);
+    ctx->finishing = work <= QUICK_EXPLANATION || lacks_slots(ctx, how);
+    ss_status status = find_cause(ctx, how, least);
+    ctx->finishing = false;
+    return context_release(ctx, mark, status);
 }
 
 ss_status solve_run(context *ctx, const solver *how, problem *work) {
     arena_mark mark = context_mark(ctx);
-    ss_options options = *how->options;
-    options.tune.weighted &= how->method == SS_METHOD_OPTIMIZE;
-    NEEDS(ctx, explain(ctx, how, false));
-    ss_status status = request_problem(ctx, &how->system->model, &how->asked, &options, work);
-    NEEDS(ctx, run_with_a_fallback(work, how));
-    NEEDS(ctx, problem_measure_energy(work));
-    TRY(status);
-    status = run_with_a_fallback(work, how);
-    bool possible = is_possible(work);
-    bool scheduled = work->score.sound && (status == SS_OK || context_stopped(status));
-    if (scheduled && !is_algorithm1(how) && !work->best.weight)
-        TRY(problem_rest_the_useless(work, is_fixed(how)));
-    if (scheduled && !how->bound_only)
-        TRY(problem_measure_energy(work));
-    /* A stopped call still has its best schedule, or a weaker bound. */
-    if (how->bound_only ? possible : work->score.sound)
-        return context_stopped(status) ? SS_OK : status;
-    TRY(status);
-    context_release(ctx, mark, SS_OK);
-    return explain(ctx, how, possible);
+    refusal_limits least = {0};
+    bool solved = false;
+    NEEDS(ctx, solve_explain(ctx, how, &least));
+    NEEDS(ctx, TAKE(ctx, char, remedies_spare_bytes(how)));
+    ss_status status = solve_attempt(ctx, how, work, &solved);
+    if ((status == SS_OK && solved) || context_counting(ctx))
+        return status;
+    context_release(ctx, mark, status);
+    if (status == SS_OK)
+        status = solve_explain(ctx, how, &least);
+    return remedies_append(ctx, how, status, least);
 }
 
-size_t solve_memory(const context *ctx, const solver *how) {
-    arena counter = arena_counter();
+static size_t count_memory(const context *ctx, const solver *how, bool attempt_alone) {
+    arena_record_room records;
+    arena counter = arena_counter(&records);
     char message[CONTEXT_MESSAGE_SIZE];
     context count = {.pool = &counter, .kernel = ctx->kernel, .message = message};
     problem work;
-    context_watch(&count, how->options->threads, INFINITY, NULL, NULL);
-    (void)solve_run(&count, how, &work);
+    bool solved = false;
+    context_watch(&count, size_max(1, request_count(&how->asked, OPTION_THREADS)), INFINITY, NULL,
+                  NULL);
+    (void)(attempt_alone ? solve_attempt(&count, how, &work, &solved)
+                         : solve_run(&count, how, &work));
     return arena_counted(&counter);
 }
 
-ss_status solve_finds_a_schedule(context *ctx, const plant *model, const request *asked,
-                                 bool *yes) {
-    arena_mark mark = context_mark(ctx);
-    problem work;
-    ss_status status = request_problem(ctx, model, asked, request_defaults(), &work);
-    work.stage_share = 0;
-    if (status == SS_OK)
-        status = problem_measure_full(&work);
-    if (status == SS_OK)
-        status = usable_horizon_run(&work, greedy_schedule, false);
-    *yes = status == SS_OK && work.score.sound;
-    return context_release(ctx, mark, status == SS_ERROR_PRECISION ? SS_OK : status);
+size_t solve_memory(const context *ctx, const solver *how) {
+    return count_memory(ctx, how, false);
+}
+
+size_t solve_attempt_memory(const context *ctx, const solver *how) {
+    return count_memory(ctx, how, true);
 }

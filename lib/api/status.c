@@ -25,6 +25,7 @@ const char *ss_status_string(ss_status status) {
         [SS_ERROR_RANK_DEFICIENT] = "the schedule is not controllable",
         [SS_ERROR_CANCELLED] = "cancelled",
         [SS_ERROR_TIME_LIMIT] = "the time limit ran out",
+        [SS_ERROR_RULE_BROKEN] = "the schedule breaks a rule",
     };
     return (size_t)status < sizeof texts / sizeof *texts ? texts[status] : "unknown status";
 }

@@ -2,6 +2,7 @@
 #include <math.h>
 
 #include "api/result.h"
+#include "gramian/judge.h"
 
 static ss_status create(context *ctx, const ss_system *system, const ss_schedule *schedule,
                         ss_steering **out) {

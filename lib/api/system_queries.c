@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "api/input.h"
-#include "api/request.h"
+#include "api/job.h"
 #include "system/spectral_radius.h"
 
 size_t ss_system_states(const ss_system *system) {
@@ -72,7 +72,7 @@ static ss_status simulate(context *ctx, const ss_system *system, size_t horizon,
     const plant *model = &system->model;
     if (model->sensors)
         return FAIL(ctx, SS_ERROR_UNSUPPORTED, "inputs have no meaning for a system of sensors");
-    TRY(request_check_horizon(ctx, model, horizon));
+    TRY(job_check_horizon(ctx, model, horizon));
     TRY(call_check_finite(ctx, "x0", x0, model->n));
     TRY(call_check_finite(ctx, "inputs", inputs, inputs ? horizon * model->m : 0));
     double *state = TAKE(ctx, double, 2 * model->n);

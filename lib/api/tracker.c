@@ -1,5 +1,5 @@
 /* The tracker handle. */
-#include "api/request.h"
+#include "api/job.h"
 
 static ss_status create(context *ctx, const ss_system *system, size_t sparsity,
                         const ss_options *options, ss_tracker **out) {
@@ -8,20 +8,13 @@ static ss_status create(context *ctx, const ss_system *system, size_t sparsity,
     REQUIRE(ctx, system);
     if (system->model.sensors)
         return FAIL(ctx, SS_ERROR_UNSUPPORTED, "tracking has no meaning for a system of sensors");
-    if (options->cap || options->tune.fixed_support || options->tolerances.data ||
-        options->state_weight.data)
-        return FAIL(
-            ctx, SS_ERROR_UNSUPPORTED,
-            "the tracker looks one step ahead, so a cap, a fixed support, tolerances and a state "
-            "weight have no meaning for it; scale the outputs to weigh them");
-    ss_options own = *request_defaults();
-    own.horizon =
-        system->model.steps ? system->model.steps : !options->budgets.data && !options->mask.data;
-    own.budgets = options->budgets;
-    own.mask = options->mask;
-    own.costs = options->costs;
-    request asked;
-    TRY(request_make(ctx, system, sparsity, &own, &asked));
+    request asked = job_options(options);
+    TRY(request_check_meaning(ctx, &system->model, &asked, SS_FOR_TRACKER));
+    for (option_id id = 0; id < OPTION_COUNT; id++)
+        if (!(option_row_of(id)->info.applies & SS_FOR_TRACKER))
+            asked.option[id] = (option_value){0};
+    asked.horizon = system->model.steps ? system->model.steps : request_steps_given(&asked) == 0;
+    TRY(job_complete(ctx, system, sparsity, SS_FOR_TRACKER, &asked));
     ctx->memory_advice = NULL;
     arena home = call_home(ctx);
     ss_tracker *tracker = arena_take(&home, 1, sizeof *tracker);
@@ -36,8 +29,7 @@ static ss_status create(context *ctx, const ss_system *system, size_t sparsity,
 ss_status ss_tracker_create(const ss_system *system, size_t sparsity, const ss_options *options,
                             ss_workspace *ws, ss_tracker **out) {
     call frame;
-    return call_end(&frame, create(call_begin(&frame, ws, NULL), system, sparsity,
-                                   options ? options : request_defaults(), out));
+    return call_end(&frame, create(call_begin(&frame, ws, NULL), system, sparsity, options, out));
 }
 
 static ss_status input(context *ctx, ss_tracker *tracker, const double *x, const double *reference,

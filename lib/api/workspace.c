@@ -45,6 +45,14 @@ const char *ss_workspace_message(const ss_workspace *ws) {
     return ws ? ws->message : "";
 }
 
+const char *ss_workspace_remedy(const ss_workspace *ws, size_t index, double *value) {
+    if (!ws || index >= ws->remedies.count)
+        return NULL;
+    if (value)
+        *value = ws->remedies.value[index];
+    return ws->remedies.name[index];
+}
+
 void ss_workspace_destroy(ss_workspace *ws) {
     if (!ws)
         return;

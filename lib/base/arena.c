@@ -134,8 +134,17 @@ void *arena_take(arena *pool, size_t count, size_t size) {
     return memory ? memset(memory, 0, count * size) : NULL;
 }
 
-arena arena_counter(void) {
-    return (arena){.counting = true, .refused = SIZE_MAX};
+void *arena_take_record(arena *pool, size_t size) {
+    void *record = arena_take(pool, 1, size);
+    size_t span = (size + ARENA_ALIGNMENT - 1) / ARENA_ALIGNMENT * ARENA_ALIGNMENT;
+    if (!pool->counting || span > ARENA_RECORD_BYTES - pool->top.offset)
+        return record;
+    pool->top.offset += span;
+    return memset(pool->records + pool->top.offset - span, 0, size);
+}
+
+arena arena_counter(arena_record_room *room) {
+    return (arena){.counting = true, .records = room->bytes, .refused = SIZE_MAX};
 }
 
 size_t arena_counted(const arena *counter) {
@@ -158,5 +167,5 @@ void arena_clear(arena *pool) {
     arena_release(pool, (arena_mark){0});
     block_destroy(pool, pool->reserved);
     pool->reserved = NULL;
-    pool->peak = pool->habit = 0;
+    pool->peak = pool->last_peak = 0;
 }

@@ -4,7 +4,8 @@
  * that do not fit spill into blocks of their own. Failure is sticky, so a function takes all its
  * arrays and then checks once.
  *
- * A counting arena has failed from the start, and only adds up what it is asked for. */
+ * A counting arena has failed from the start, and only adds up what it is asked for. It has real
+ * room only for records, the small structs in which modules keep their state. */
 #ifndef SS_BASE_ARENA_H
 #define SS_BASE_ARENA_H
 
@@ -14,6 +15,8 @@
 #include "sparsched.h"
 
 enum { ARENA_ALIGNMENT = 64 }; /* a cache line, and the widest vector */
+
+enum { ARENA_RECORD_BYTES = 16384 }; /* enough for the records that one call holds at a time */
 
 typedef struct allocator {
     ss_allocate_fn allocate;
@@ -35,10 +38,11 @@ typedef struct arena {
     size_t limit;      /* on `held`; 0 is none */
     size_t held;       /* bytes out from the hooks */
     size_t peak;       /* the highest top.used */
-    size_t habit;      /* the last call's peak, for the next to reserve */
+    size_t last_peak;  /* the last call's peak, for the next to reserve */
     arena_block *reserved;
     arena_mark top;
     bool counting;
+    unsigned char *records; /* a counting arena's room for them */
     size_t refused; /* the total that a failed request would have led to; 0 while all is well */
 } arena;
 
@@ -56,7 +60,15 @@ void *arena_take(arena *pool, size_t count, size_t size);
 /* The same, not zeroed, so that pages which are never written are never touched. */
 void *arena_take_raw(arena *pool, size_t count, size_t size);
 
-arena arena_counter(void);
+/* A zeroed record. A counting arena gives one too, so that the code being counted can fill in its
+ * sizes. */
+void *arena_take_record(arena *pool, size_t size);
+
+typedef struct arena_record_room {
+    _Alignas(ARENA_ALIGNMENT) unsigned char bytes[ARENA_RECORD_BYTES];
+} arena_record_room;
+
+arena arena_counter(arena_record_room *room);
 
 /* What arena_reserve() must be given to hold a counting arena's peak; SIZE_MAX if too much. */
 size_t arena_counted(const arena *counter);

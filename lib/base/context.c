@@ -4,11 +4,20 @@
 #include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <string.h>
 
 void context_describe(char *message, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
     (void)vsnprintf(message, CONTEXT_MESSAGE_SIZE, format, arguments);
+    va_end(arguments);
+}
+
+void context_add_text(char *message, const char *format, ...) {
+    size_t used = strlen(message);
+    va_list arguments;
+    va_start(arguments, format);
+    (void)vsnprintf(message + used, CONTEXT_MESSAGE_SIZE - used, format, arguments);
     va_end(arguments);
 }
 
@@ -26,6 +35,7 @@ void context_watch(context *ctx, size_t threads, double seconds, ss_progress_fn 
     ctx->progress = progress;
     ctx->progress_context = progress_context;
     ctx->objective = INFINITY;
+    ctx->stage = (progress_span){0, 1};
 }
 
 static bool reporting(const context *ctx) {
@@ -33,7 +43,7 @@ static bool reporting(const context *ctx) {
 }
 
 ss_status context_poll(context *ctx) {
-    if (ctx->finishing || (ctx->salvaging && pool_now() < ctx->grace_end))
+    if (ctx->finishing || (ctx->in_grace && pool_now() < ctx->grace_end))
         return SS_OK;
     if (ctx->stop == SS_OK && isfinite(ctx->deadline) && pool_now() >= ctx->deadline)
         ctx->stop = SS_ERROR_TIME_LIMIT;
@@ -51,4 +61,9 @@ ss_status context_poll(context *ctx) {
 void context_advance(context *ctx, double fraction) {
     if (reporting(ctx) && fraction > ctx->fraction)
         ctx->fraction = fmin(fraction, 1);
+}
+
+ss_status context_progress(context *ctx, double fraction) {
+    context_advance(ctx, ctx->stage.start + ctx->stage.share * fmin(fraction, 1));
+    return context_poll(ctx);
 }

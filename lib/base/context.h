@@ -15,24 +15,36 @@
 #include "base/kernels/kernels.h"
 #include "base/thread_pool.h"
 
-enum { CONTEXT_MESSAGE_SIZE = 512 };
+enum { CONTEXT_MESSAGE_SIZE = 1024 };
+
+/* A part of the call's progress from 0 to 1. */
+typedef struct progress_span {
+    double start, share;
+} progress_span;
+
+/* The part of a span between these two fractions of it. */
+static inline progress_span progress_part(progress_span whole, double from, double to) {
+    return (progress_span){whole.start + whole.share * from, whole.share * (to - from)};
+}
 
 typedef struct context {
     thread_pool threads;
     arena *pool;
     const kernels *kernel;
     char *message;
-    const char *memory_advice; /* ends the message if memory runs out; may be NULL */
+    struct remedy_list *remedies; /* where a refusal's remedies go; may be NULL */
+    const char *memory_advice;    /* ends the message if memory runs out; may be NULL */
     fpmode host_mode;
     pthread_t caller;
     ss_progress_fn progress;
     void *progress_context;
     double fraction, objective, lower_bound; /* what the callback is told */
+    progress_span stage;                     /* the part that the work under way fills */
     double deadline;                         /* on the monotonic clock; infinity is none */
     atomic_int stop;                         /* an ss_status: why the call must end, or SS_OK */
     bool finishing;                          /* a stopped call is wrapping up, so polls pass */
-    bool salvaging;                          /* the same, but only until `grace_end` */
-    double grace_end;                        /* 0 until the first salvage */
+    bool in_grace;                           /* the same, but only until `grace_end` */
+    double grace_end;                        /* 0 until a stopped call first needs it */
 } context;
 
 #define TRY(call)                                                                                  \
@@ -43,6 +55,9 @@ typedef struct context {
     } while (0)
 
 #define TAKE(ctx, type, count) ((type *)arena_take((ctx)->pool, (count), sizeof(type)))
+
+/* A module's state. It is NULL only if memory has really run out, and not in a count. */
+#define TAKE_RECORD(ctx, type) ((type *)arena_take_record((ctx)->pool, sizeof(type)))
 
 /* Whether every TAKE so far succeeded. */
 static inline ss_status context_memory(const context *ctx) {
@@ -57,6 +72,11 @@ static inline arena_mark context_mark(const context *ctx) {
 static inline ss_status context_release(context *ctx, arena_mark mark, ss_status status) {
     arena_release(ctx->pool, mark);
     return status;
+}
+
+/* The same where an overflow only means that this attempt gave nothing. */
+static inline ss_status context_release_attempt(context *ctx, arena_mark mark, ss_status status) {
+    return context_release(ctx, mark, status == SS_ERROR_PRECISION ? SS_OK : status);
 }
 
 static inline bool context_counting(const context *ctx) {
@@ -101,6 +121,9 @@ static inline size_t size_divide_up(size_t x, size_t y) {
 
 void context_describe(char *message, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
+/* Adds to the end of the message. */
+void context_add_text(char *message, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
 /* Sets the message and evaluates to `status`. */
 #define FAIL(ctx, status, ...) (context_describe((ctx)->message, __VA_ARGS__), (ss_status)(status))
 
@@ -112,6 +135,9 @@ ss_status context_poll(context *ctx);
 
 /* Raises the fraction that the callback is told. Only the calling thread's word counts. */
 void context_advance(context *ctx, double fraction);
+
+/* Reports that this fraction of the stage is done, and polls. */
+ss_status context_progress(context *ctx, double fraction);
 
 static inline bool context_stopped(ss_status status) {
     return status == SS_ERROR_CANCELLED || status == SS_ERROR_TIME_LIMIT;

@@ -39,11 +39,11 @@ static matrix tile_of(const barriers *state, size_t position) {
 
 static ss_status whiten(barriers *state, matrix g) {
     context *ctx = state->work->ctx;
-    const selection *allowed = &state->work->rules.allowed;
+    const selection *allowed = rules_columns(&state->work->rules);
     arena_mark mark = context_mark(ctx);
     matrix image = dense_take(ctx, g.rows, allowed->m);
     column_cursor path;
-    TRY(columns_cursor(ctx, &state->work->source, false, &path));
+    TRY(columns_cursor(ctx, gramian_source(state->work), false, &path));
     for (size_t step = allowed->horizon; step-- > 0;) {
         TRY(context_poll(ctx));
         dense_multiply(ctx, dense_plain(g, SHAPE_LOWER), columns_visit(ctx, &path, step), image);
@@ -56,8 +56,8 @@ static ss_status whiten(barriers *state, matrix g) {
             state->index[state->live++] = step * allowed->m + j;
         }
     }
-    for (size_t row = 0; row < state->work->source.prior.rows; row++) {
-        dense_apply(ctx, g, true, dense_row(state->work->source.prior, row), state->v);
+    for (size_t row = 0; row < gramian_source(state->work)->prior.rows; row++) {
+        dense_apply(ctx, g, true, dense_row(gramian_source(state->work)->prior, row), state->v);
         for (size_t i = 0; i < g.rows; i++)
             dense_row(tile_of(state, state->live), i)[state->live % TILE] = state->v[i];
         state->index[state->live++] = OF_PRIOR;
@@ -127,7 +127,7 @@ static void drop_dead(barriers *state, const selection *set, bool weighted) {
     for (size_t i = state->live; i-- > 0;) {
         size_t index = state->index[i];
         if (index == OF_PRIOR || (weighted && set->on[index]) ||
-            budget_admits(&state->work->rules, set, index))
+            rules_may_add(&state->work->rules, set, index))
             continue;
         size_t last = --state->live;
         dense_get_column(tile_of(state, last), last % TILE, state->v);
@@ -139,8 +139,9 @@ static void drop_dead(barriers *state, const selection *set, bool weighted) {
 
 static ss_status barriers_take(problem *work, barriers *state) {
     context *ctx = work->ctx;
-    size_t n = work->source.n;
-    size_t tiles = size_divide_up(work->rules.allowed.total + work->source.prior.rows, TILE);
+    size_t n = gramian_source(work)->n;
+    size_t tiles =
+        size_divide_up(rules_columns(&work->rules)->total + gramian_source(work)->prior.rows, TILE);
     *state = (barriers){.work = work, .tiles = dense_take(ctx, tiles * n, TILE)};
     state->index = TAKE(ctx, size_t, tiles * TILE);
     state->score = TAKE(ctx, double, tiles *TILE);
@@ -161,8 +162,8 @@ static ss_status barriers_take(problem *work, barriers *state) {
 
 ss_status barrier_select(problem *work, matrix g, bool weighted, selection *set, double *squares) {
     context *ctx = work->ctx;
-    double n = (double)work->source.n;
-    double slots = (double)work->rules.slots;
+    double n = (double)gramian_source(work)->n;
+    double slots = (double)rules_slots(&work->rules);
     double reach = sqrt(slots * n);
     double delta = (1 + sqrt(n / slots)) / (1 - sqrt(n / slots));
     arena_mark mark = context_mark(ctx);
@@ -171,8 +172,8 @@ ss_status barrier_select(problem *work, matrix g, bool weighted, selection *set,
     TRY(whiten(&state, g));
     state.lower.potential = n / reach;
     state.upper.potential = n / (delta * reach);
-    for (size_t round = 0; round < work->rules.slots && state.live > 0; round++) {
-        TRY(problem_progress(work, (double)round / slots));
+    for (size_t round = 0; round < rules_slots(&work->rules) && state.live > 0; round++) {
+        TRY(context_progress(work->ctx, (double)round / slots));
         if (!invert_side(&state, &state.lower, 1, (double)round - reach + 1) ||
             !invert_side(&state, &state.upper, -1, delta * ((double)round + reach + 1)))
             break;

@@ -3,7 +3,7 @@
 #ifndef SS_COMPARISON_COMPARISON_H
 #define SS_COMPARISON_COMPARISON_H
 
-#include "problem/problem.h"
+#include "gramian/objective_state.h"
 
 ss_status comparison_schedule(problem *work, ss_method method);
 

@@ -24,7 +24,7 @@ static double update_step(const problem *work, const selection *set, bool weight
                           double *odds) {
     double sum = 0;
     for (size_t index = step * set->m; index < (step + 1) * set->m; index++) {
-        if (!(weighted && set->on[index]) && !budget_admits(&work->rules, set, index))
+        if (!(weighted && set->on[index]) && !rules_may_add(&work->rules, set, index))
             odds[index] = 0;
         sum += odds[index];
     }
@@ -34,22 +34,22 @@ static double update_step(const problem *work, const selection *set, bool weight
 ss_status sampling_select(problem *work, matrix g, bool weighted, selection *set, double *squares) {
     context *ctx = work->ctx;
     size_t m = set->m;
-    double slots = (double)work->rules.slots;
+    double slots = (double)rules_slots(&work->rules);
     arena_mark mark = context_mark(ctx);
     double *odds = TAKE(ctx, double, selection_columns(set));
     double *step_odds = TAKE(ctx, double, set->horizon);
-    TRY(norms_of_all(ctx, &work->source, &work->rules.allowed, (weighting){.factor = g}, odds,
-                     NULL));
+    TRY(norms_of_all(ctx, gramian_source(work), rules_columns(&work->rules),
+                     (weighting){.factor = g}, odds, NULL));
     for (size_t step = 0; step < set->horizon; step++)
         step_odds[step] = update_step(work, set, weighted, step, odds);
-    random_stream stream = {work->tune.seed};
-    for (size_t draw = 0; draw < work->rules.slots; draw++) {
-        TRY(problem_progress(work, (double)draw / slots));
+    random_stream stream = {request_seed(work->asked)};
+    for (size_t draw = 0; draw < rules_slots(&work->rules); draw++) {
+        TRY(context_progress(work->ctx, (double)draw / slots));
         size_t step = locate(step_odds, set->horizon, &stream);
         if (step == set->horizon)
             break;
         size_t index = step * m + locate(odds + step * m, m, &stream);
-        squares[index] += (double)work->source.n / (slots * odds[index]);
+        squares[index] += (double)gramian_source(work)->n / (slots * odds[index]);
         if (!set->on[index])
             selection_add(set, index);
         step_odds[step] = update_step(work, set, weighted, step, odds);

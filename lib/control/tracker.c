@@ -45,11 +45,14 @@ static double *column(tracking *tool, size_t step, size_t j) {
 void tracker_prepare(const kernels *kernel, const plant *system, const request *asked, arena *home,
                      tracking *out) {
     size_t m = system->m;
-    size_t most = asked->costs ? asked->sparsity : size_min(asked->sparsity, system->p);
+    const double *costs = request_reals(asked, OPTION_COSTS);
+    const size_t *budgets = request_counts(asked, OPTION_BUDGETS);
+    const unsigned char *mask = request_switches(asked, OPTION_MASK);
+    size_t most = costs ? asked->sparsity : size_min(asked->sparsity, system->p);
     *out = (tracking){kernel, .period = asked->horizon};
     plant_clone(home, system, &out->system);
     out->limit = arena_take(home, asked->horizon, sizeof(size_t));
-    out->mask = asked->mask ? arena_take(home, asked->horizon, m) : NULL;
+    out->mask = mask ? arena_take(home, asked->horizon, m) : NULL;
     out->scale = arena_take(home, plant_pairs(system), m * sizeof(double));
     out->chosen = arena_take(home, most, sizeof(size_t));
     out->best = arena_take(home, most, sizeof(size_t));
@@ -67,11 +70,11 @@ void tracker_prepare(const kernels *kernel, const plant *system, const request *
     if (home->refused)
         return;
     for (size_t step = 0; step < asked->horizon; step++)
-        out->limit[step] = size_min(most, asked->budgets ? asked->budgets[step] : most);
-    if (asked->mask)
-        memcpy(out->mask, asked->mask, asked->horizon * m);
-    if (asked->costs)
-        memcpy(out->costs, asked->costs, m * sizeof(double));
+        out->limit[step] = size_min(most, budgets ? budgets[step] : most);
+    if (mask)
+        memcpy(out->mask, mask, asked->horizon * m);
+    if (costs)
+        memcpy(out->costs, costs, m * sizeof(double));
     for (size_t index = 0; index < plant_pairs(system) * m; index++) {
         double length = dense_length(column(out, index / m, index % m), system->p);
         out->scale[index] = length > 0 ? 1 / hypot(length, sqrt(out->costs[index % m])) : 0;

@@ -3,7 +3,7 @@
 #ifndef SS_CONTROL_TRACKER_H
 #define SS_CONTROL_TRACKER_H
 
-#include "matroid/budget.h"
+#include "request/request.h"
 
 /* A call makes at most this many swaps for each actuator that it may choose. */
 enum { TRACKER_SWAPS = 4 };

@@ -3,6 +3,7 @@
 #ifndef SS_GRAMIAN_PRIOR_H
 #define SS_GRAMIAN_PRIOR_H
 
+#include "request/request.h"
 #include "system/columns.h"
 
 /* At most one is not NULL. */
@@ -10,6 +11,10 @@ typedef struct prior {
     const double *tolerances; /* p values, of which a 0 asks for that output exactly */
     const double *covariance; /* n by n */
 } prior;
+
+static inline prior prior_of(const request *asked) {
+    return (prior){request_reals(asked, OPTION_TOLERANCES), request_reals(asked, OPTION_PRIOR)};
+}
 
 /* How many of p dimensions the columns must still reach. */
 size_t prior_exact(prior given, size_t p);

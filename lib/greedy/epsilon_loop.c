@@ -18,23 +18,23 @@ static const double NEGLIGIBLE = 0.1;
 static const double HOPELESS = 1.1;
 
 double epsilon_first(const problem *work) {
-    double share = (double)work->rules.slots / (double)work->rules.allowed.total;
-    return FIRST_SHARE * share * (double)work->source.n / work->full.energy;
+    double share = (double)rules_slots(&work->rules) / (double)rules_columns(&work->rules)->total;
+    return FIRST_SHARE * share * (double)gramian_source(work)->n / work->full.energy;
 }
 
 ss_status epsilon_loop(problem *work, greedy_pass pass, selection *set) {
     context *ctx = work->ctx;
-    if (work->tune.epsilon > 0 && !context_counting(ctx))
+    if (request_has(work->asked, OPTION_EPSILON) && !context_counting(ctx))
         return algorithm1_run(work, pass, set);
     arena_mark mark = context_mark(ctx);
     selection before = selection_take_like(ctx, set);
     NEEDS(ctx, pass.fill(pass.data, 1, set));
-    NEEDS(ctx, problem_offer_need(work));
+    problem_count_offer(work);
     TRY(context_memory(ctx));
     double epsilon = epsilon_first(work);
-    double rival = work->large ? work->score.value : INFINITY;
+    double rival = work->goal.large ? work->best.score.value : INFINITY;
     if (isfinite(rival))
-        epsilon = fmin(epsilon, NEGLIGIBLE * DIVISOR * DIVISOR / work->score.energy);
+        epsilon = fmin(epsilon, NEGLIGIBLE * DIVISOR * DIVISOR / work->best.score.energy);
     double least_energy = INFINITY;
     verdict found = verdict_unsound(0);
     for (size_t round = 0, repeats = 0; round < MOST_PASSES; round++) {

@@ -1,41 +1,31 @@
-/* Fixed supports: the same actuators at every step. Each actuator's whole Gramian is reduced once
- * to a short factor, and a support is a selection over one step whose columns are those factors. */
+/* Fixed supports under the Gramian's metrics. Each actuator's whole Gramian is reduced once to a
+ * short factor, which then stands for all of that actuator's columns. */
 #ifndef SS_GREEDY_FIXED_SUPPORT_H
 #define SS_GREEDY_FIXED_SUPPORT_H
 
 #include "gramian/factor.h"
-#include "greedy/periodic_support.h"
-#include "problem/problem.h"
+#include "gramian/objective_state.h"
+#include "optimize/search/support_search.h"
 
-typedef struct support {
+typedef struct support_factors {
     problem *work;
-    budget rules;      /* one step */
     matrix *factors;   /* F^T F is the actuator's Gramian */
     double merge_work; /* of one support_value() */
+    double epsilon;    /* that the search after the greedy adds to every Gramian */
     matrix base, base_inverse, t, g;
     metric_scratch scratch;
     qr_accumulator into;
-    cycle_support cycle; /* for a periodic problem, in place of the factors */
-} support;
+} support_factors;
 
-/* The one-step budget alone. Refuses budgets that a fixed support cannot keep. */
-ss_status support_budget(problem *work, budget *out);
-
-/* Refuses what support_budget() does. Its arrays stay in the workspace. */
-ss_status support_create(problem *work, support *out);
+extern const support_kind gramian_supports;
 
 /* Sets `base` to the factor of epsilon I, the prior and the chosen actuators. */
-void support_set_base(support *tool, double epsilon, const selection *chosen);
+void support_set_base(support_factors *tool, double epsilon, const selection *chosen);
 
 /* The metric of `base` and one more actuator. O(n^3). */
-double support_value(support *tool, const metric_definition *goal, size_t actuator);
-
-/* The schedule that a support stands for. */
-void support_expand(const problem *work, const selection *chosen, selection *set);
+double support_value(support_factors *tool, const metric_definition *goal, size_t actuator);
 
 /* The paper's time-invariant greedy. The problem may be left without a schedule. */
-ss_status support_greedy(support *tool);
-
-ss_status support_schedule(problem *work);
+ss_status support_greedy(support_factors *tool);
 
 #endif

@@ -15,7 +15,7 @@ static const double TIE = 1e-13;
 static const double TAIL_SHARE = 1e-4;
 
 typedef struct picker {
-    support *tool;
+    support_factors *tool;
     metric_definition goal;
     selection chosen;
     double *least, *most; /* bounds on each candidate's value */
@@ -27,6 +27,7 @@ static matrix corner(const context *ctx, matrix m, size_t rows, size_t columns) 
     return (matrix){m.data, rows, width, width};
 }
 
+/* Bounds the trace that adding this actuator would leave, from both sides. */
 static void screen(picker *pick, size_t actuator, double trace) {
     context *ctx = pick->tool->work->ctx;
     matrix g = pick->tool->base_inverse;
@@ -73,8 +74,9 @@ static void screen(picker *pick, size_t actuator, double trace) {
     }
 }
 
+/* The best actuator to add. Only those that the screening cannot rule out are evaluated. */
 static ss_status choose(picker *pick, size_t *winner) {
-    support *tool = pick->tool;
+    support_factors *tool = pick->tool;
     context *ctx = tool->work->ctx;
     size_t m = pick->chosen.m;
     bool screened =
@@ -84,7 +86,7 @@ static ss_status choose(picker *pick, size_t *winner) {
     for (size_t j = 0; j < m; j++) {
         pick->least[j] = 0;
         pick->most[j] = INFINITY;
-        if (screened && budget_admits(&tool->rules, &pick->chosen, j)) {
+        if (screened && rules_may_add(&tool->work->rules, &pick->chosen, j)) {
             TRY(context_poll(ctx));
             screen(pick, j, trace);
         }
@@ -93,7 +95,7 @@ static ss_status choose(picker *pick, size_t *winner) {
     double best = INFINITY;
     *winner = m;
     for (size_t j = 0; j < m; j++) {
-        if (!budget_admits(&tool->rules, &pick->chosen, j) || pick->least[j] > ceiling)
+        if (!rules_may_add(&tool->work->rules, &pick->chosen, j) || pick->least[j] > ceiling)
             continue;
         TRY(context_poll(ctx));
         double value = support_value(tool, &pick->goal, j);
@@ -107,69 +109,54 @@ static ss_status choose(picker *pick, size_t *winner) {
 
 static ss_status pass(void *data, double epsilon, selection *set) {
     picker *pick = data;
-    support *tool = pick->tool;
+    support_factors *tool = pick->tool;
     TRY(context_memory(tool->work->ctx));
     qr_accumulator into = {.t = tool->base, .pending = tool->into.pending};
     selection_clear(&pick->chosen);
     support_set_base(tool, epsilon, &pick->chosen);
     ss_status status = SS_OK;
-    while (status == SS_OK && pick->chosen.total < tool->rules.slots) {
+    while (status == SS_OK && pick->chosen.total < rules_choice_slots(&tool->work->rules)) {
         size_t winner = 0;
         status =
-            problem_progress(tool->work, (double)pick->chosen.total / (double)tool->rules.slots);
+            context_progress(tool->work->ctx, (double)pick->chosen.total /
+                                                  (double)rules_choice_slots(&tool->work->rules));
         if (status == SS_OK)
             status = choose(pick, &winner);
         if (status == SS_OK) {
             selection_add(&pick->chosen, winner);
-            if (metric_is_periodic(&pick->goal))
-                support_set_base(tool, epsilon, &pick->chosen);
-            else
-                factor_absorb_rows(tool->work->ctx, &into, tool->factors[winner]);
+            factor_absorb_rows(tool->work->ctx, &into, tool->factors[winner]);
         }
     }
-    support_expand(tool->work, &pick->chosen, set);
+    rules_expand(&tool->work->rules, &pick->chosen, set);
     return status;
 }
 
-ss_status support_greedy(support *tool) {
+ss_status support_greedy(support_factors *tool) {
     problem *work = tool->work;
     context *ctx = work->ctx;
-    size_t n = work->source.n;
+    size_t n = gramian_source(work)->n;
     arena_mark mark = context_mark(ctx);
-    picker pick = {.tool = tool, .goal = work->goal};
-    pick.chosen = selection_take_like(ctx, &tool->rules.allowed);
-    pick.least = TAKE(ctx, double, work->source.m);
-    pick.most = TAKE(ctx, double, work->source.m);
+    picker pick = {.tool = tool, .goal = *gramian_metric(work)};
+    pick.chosen = selection_take_like(ctx, rules_choices(&work->rules));
+    pick.least = TAKE(ctx, double, gramian_source(work)->m);
+    pick.most = TAKE(ctx, double, gramian_source(work)->m);
     pick.columns = dense_take(ctx, n, n / 2);
     pick.image = dense_take(ctx, n, n / 2);
     pick.twice = dense_take(ctx, n, n / 2);
     pick.small = dense_take(ctx, n / 2, n / 2);
     pick.small_inverse = dense_take(ctx, n / 2, n / 2);
-    selection set = selection_take_like(ctx, &work->best);
+    selection set = selection_take_like(ctx, &work->best.set);
     greedy_pass passes = {pass, &pick};
     NEEDS(ctx, epsilon_loop(work, passes, &set));
     TRY(context_memory(ctx));
     if (!work->full.sound)
         return context_release(ctx, mark, SS_OK);
-    if (problem_is_periodic(work)) {
-        TRY(pass(&pick, 0, &set));
-        return context_release(ctx, mark, problem_offer(work, &set, false, NULL));
-    }
     /* The worst case stays at 1/e until the rank is full, and the trace never looks at the rank, so
      * for those two the average energy's passes are run as well. */
     TRY(epsilon_loop(work, passes, &set));
-    if (pick.goal.shifted || pick.goal.blind) {
+    if (pick.goal.shifted || pick.goal.ignores_rank) {
         pick.goal = metric_of(SS_METRIC_AVERAGE_ENERGY);
         TRY(epsilon_loop(work, passes, &set));
     }
     return context_release(ctx, mark, SS_OK);
-}
-
-ss_status support_schedule(problem *work) {
-    arena_mark mark = context_mark(work->ctx);
-    support tool;
-    ss_status status = support_create(work, &tool);
-    NEEDS(work->ctx, support_greedy(&tool));
-    TRY(status);
-    return context_release(work->ctx, mark, support_greedy(&tool));
 }

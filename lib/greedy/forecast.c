@@ -15,7 +15,7 @@ forecast forecast_take(context *ctx, size_t horizon, size_t m) {
 }
 
 static bool is_full(const forecast *tool, size_t step) {
-    return tool->set->used[step] + tool->guessed[step] >= tool->rules->limit[step];
+    return tool->set->used[step] + tool->guessed[step] >= rules_step_limit(tool->all, step);
 }
 
 static bool beats(double key, double other) {

@@ -3,7 +3,7 @@
 #define SS_GREEDY_FORECAST_H
 
 #include "base/dense.h"
-#include "matroid/budget.h"
+#include "rules/rules.h"
 
 typedef struct standings {
     matrix key;          /* a row for each step; negative where there is no candidate */
@@ -13,7 +13,7 @@ typedef struct standings {
 } standings;
 
 typedef struct forecast {
-    const budget *rules; /* the caller keeps these two current */
+    const rules *all; /* the caller keeps these two current */
     const selection *set;
     size_t *guessed; /* at each step */
     bool *taken;     /* by actuator, as are its best key at a step with room, and that step */

@@ -4,8 +4,6 @@
 #include <math.h>
 
 #include "greedy/epsilon_loop.h"
-
-#include "greedy/periodic_greedy.h"
 #include "matroid/intersection.h"
 
 /* Filling a basis of this energy needs no regularising; this epsilon leaves no trace. */
@@ -19,14 +17,16 @@ static const double FIRST_ORDERED_SHARE = 1e-3;
 
 enum { ORDERED_PASSES = 3 };
 
+/* One greedy pass, which goes on from the columns that `set` has. */
 static ss_status fill(problem *work, double epsilon, size_t first_step, selection *set) {
     scores table;
-    TRY(scores_create(work->ctx, &work->source, shortlist_capacity(work->source.n), &table));
-    TRY(scores_reset(&table, algorithm1_clamp_epsilon(epsilon), &work->goal));
+    TRY(scores_create(work->ctx, gramian_source(work), shortlist_capacity(gramian_source(work)->n),
+                      &table));
+    TRY(scores_reset(&table, algorithm1_clamp_epsilon(epsilon), gramian_metric(work)));
     TRY(scores_absorb(&table, set));
     /* A sweep to one step passes all the later ones, so keeping their scores costs little. */
     size_t together =
-        work->large && table.m.tool.route == ROUTE_SWEEP ? set->horizon - first_step : 1;
+        work->goal.large && table.m.tool.route == ROUTE_SWEEP ? set->horizon - first_step : 1;
     for (size_t step = first_step; step < set->horizon; step += together)
         TRY(algorithm1_pick(work, &table, step, step + together, true, set));
     return algorithm1_pick(work, &table, 0, set->horizon, false, set);
@@ -43,21 +43,22 @@ static ss_status plain_pass(void *work, double epsilon, selection *set) {
 
 static ss_status ordered_pass(void *data, double epsilon, selection *set) {
     problem *work = data;
-    return greedy_fill(work, epsilon, budget_step_with_slots(&work->rules, work->source.n), set);
+    return greedy_fill(work, epsilon, rules_step_with_slots(&work->rules, gramian_source(work)->n),
+                       set);
 }
 
 ss_status greedy_in_order(problem *work) {
     arena_mark mark = context_mark(work->ctx);
-    selection set = selection_take_like(work->ctx, &work->best);
-    selection before = selection_take_like(work->ctx, &work->best);
+    selection set = selection_take_like(work->ctx, &work->best.set);
+    selection before = selection_take_like(work->ctx, &work->best.set);
     greedy_pass pass = {ordered_pass, work};
     verdict found = verdict_unsound(0);
     bool same = false;
     NEEDS(work->ctx, greedy_fill(work, 1, 0, &set));
-    NEEDS(work->ctx, problem_offer_need(work));
+    problem_count_offer(work);
     TRY(context_memory(work->ctx));
-    double epsilon = work->score.sound ? ORDERED_SHARE / work->score.energy
-                                       : FIRST_ORDERED_SHARE * epsilon_first(work);
+    double epsilon = work->best.score.sound ? ORDERED_SHARE / work->best.score.energy
+                                            : FIRST_ORDERED_SHARE * epsilon_first(work);
     for (size_t round = 0; round < ORDERED_PASSES; round++) {
         TRY(algorithm1_try(work, pass, epsilon, 0.2, &set, &before, &found, &same));
         if (same || epsilon * found.energy < 100 * ORDERED_SHARE)
@@ -73,24 +74,27 @@ static ss_status fill_longest(problem *work, selection *set) {
     context *ctx = work->ctx;
     arena_mark mark = context_mark(ctx);
     double *lengths = TAKE(ctx, double, selection_columns(set));
-    NEEDS(ctx, budget_fill(ctx, &work->rules, lengths, set));
-    TRY(norms_of_all(ctx, &work->source, &work->rules.allowed, (weighting){0}, lengths, NULL));
-    return context_release(ctx, mark, budget_fill(ctx, &work->rules, lengths, set));
+    NEEDS(ctx, rules_complete(ctx, &work->rules, lengths, set));
+    TRY(norms_of_all(ctx, gramian_source(work), rules_columns(&work->rules), (weighting){0},
+                     lengths, NULL));
+    return context_release(ctx, mark, rules_complete(ctx, &work->rules, lengths, set));
 }
 
+/* Finds independent columns of full rank, keeping what it can of `seed`, and then fills the slots
+ * that are left. Both sets are offered. */
 static ss_status repair_from(problem *work, const selection *seed, selection *set, verdict *found) {
-    NEEDS(work->ctx, problem_offer_need(work));
+    problem_count_offer(work);
     NEEDS(work->ctx, greedy_fill(work, 1, set->horizon, set));
-    if (work->goal.gain == GAIN_LENGTH)
+    if (gramian_metric(work)->gain == GAIN_LENGTH)
         NEEDS(work->ctx, fill_longest(work, set));
-    TRY(intersection_find(work->ctx, &work->source, &work->rules, seed, set));
-    *found = verdict_unsound(set->total + work->source.n - work->source.exact);
-    if (set->total < work->source.exact)
+    TRY(intersection_find(work->ctx, gramian_source(work), rules_matroid(&work->rules), seed, set));
+    *found = verdict_unsound(set->total + gramian_source(work)->n - gramian_source(work)->exact);
+    if (set->total < gramian_source(work)->exact)
         return SS_OK;
     TRY(problem_offer(work, set, true, found));
-    if (set->total == work->rules.slots)
+    if (set->total == rules_slots(&work->rules))
         return SS_OK;
-    if (work->goal.gain == GAIN_LENGTH)
+    if (gramian_metric(work)->gain == GAIN_LENGTH)
         TRY(fill_longest(work, set));
     else
         TRY(greedy_fill(work, FILLING_SHARE / (found->sound ? found->energy : work->full.energy),
@@ -99,8 +103,6 @@ static ss_status repair_from(problem *work, const selection *seed, selection *se
 }
 
 ss_status greedy_repair(problem *work, selection *set, verdict *found) {
-    if (problem_is_periodic(work))
-        return periodic_greedy_repair(work, set, found);
     arena_mark mark = context_mark(work->ctx);
     selection seed = selection_take_like(work->ctx, set);
     NEEDS(work->ctx, repair_from(work, &seed, set, found));
@@ -108,17 +110,15 @@ ss_status greedy_repair(problem *work, selection *set, verdict *found) {
     selection_copy(set, &seed);
     TRY(repair_from(work, &seed, set, found));
     /* At the edge of precision the seed can be what is in the way. */
-    if (!work->score.sound && seed.total > 0)
+    if (!work->best.score.sound && seed.total > 0)
         TRY(repair_from(work, NULL, set, found));
     return context_release(work->ctx, mark, SS_OK);
 }
 
 ss_status greedy_schedule(problem *work) {
-    if (problem_is_periodic(work))
-        return periodic_greedy(work);
     context *ctx = work->ctx;
     arena_mark mark = context_mark(ctx);
-    selection set = selection_take_like(ctx, &work->best);
+    selection set = selection_take_like(ctx, &work->best.set);
     greedy_pass pass = {plain_pass, work};
     verdict found;
     NEEDS(ctx, epsilon_loop(work, pass, &set));
@@ -126,23 +126,23 @@ ss_status greedy_schedule(problem *work) {
     NEEDS(ctx, greedy_in_order(work));
 
     TRY(context_memory(ctx));
-    if (work->rules.slots < work->source.exact)
+    if (rules_slots(&work->rules) < gramian_source(work)->exact)
         return context_release(ctx, mark, SS_OK);
-    if (work->rules.slots == work->rules.allowed.total) {
-        TRY(problem_offer(work, &work->rules.allowed, false, NULL));
-    } else if (work->goal.gain == GAIN_LENGTH) {
+    if (rules_allow_everything(&work->rules)) {
+        TRY(problem_offer(work, rules_columns(&work->rules), false, NULL));
+    } else if (gramian_metric(work)->gain == GAIN_LENGTH) {
         TRY(fill_longest(work, &set));
         TRY(problem_offer(work, &set, false, &found));
         if (!found.sound)
             TRY(greedy_repair(work, &set, &found));
     }
-    bool by_passes = work->goal.gain != GAIN_LENGTH || !work->score.sound;
-    if (by_passes && work->full.sound && !work->optimal) {
-        if (work->large && work->tune.epsilon == 0)
+    bool by_passes = gramian_metric(work)->gain != GAIN_LENGTH || !work->best.score.sound;
+    if (by_passes && work->full.sound && !work->best.optimal) {
+        if (work->goal.large && !request_has(work->asked, OPTION_EPSILON))
             TRY(greedy_in_order(work));
         TRY(epsilon_loop(work, pass, &set));
     }
-    if (!work->score.sound)
+    if (!work->best.score.sound)
         TRY(greedy_repair(work, &set, &found));
 
     return context_release(ctx, mark, SS_OK);

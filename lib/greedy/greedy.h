@@ -2,7 +2,7 @@
 #ifndef SS_GREEDY_GREEDY_H
 #define SS_GREEDY_GREEDY_H
 
-#include "problem/problem.h"
+#include "gramian/objective_state.h"
 
 /* Leaves a sound schedule in the problem, if there is one. */
 ss_status greedy_schedule(problem *work);

@@ -6,7 +6,7 @@
 #define SS_GREEDY_INVERSE_H
 
 #include "gramian/factor.h"
-#include "problem/metric.h"
+#include "gramian/metric.h"
 
 /* With v the pick, d = 1 + v^T M v and p = r^T u, the new a is a - p^2, and the other score falls
  * by 2 p r^T z + p^2 |h|^2. */

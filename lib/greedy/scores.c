@@ -175,19 +175,18 @@ static ss_status wake(scores *table, double best, bool *woken) {
     return refresh_some(table, before - table->dormant);
 }
 
-ss_status scores_open(scores *table, const budget *rules, const selection *set, size_t first,
+ss_status scores_open(scores *table, const rules *all, const selection *set, size_t first,
                       size_t last, bool in_order) {
-    table->likely.rules = rules;
+    table->likely.all = all;
     table->likely.set = set;
     table->in_order = in_order;
     table->live_count = 0;
     for (size_t step = first; step < last; step++) {
-        if (!budget_has_room(rules, set, step))
+        if (!rules_have_room(all, set, step))
             continue;
         table->live[table->live_count++] = step;
         for (size_t j = 0, index = step * set->m; j < table->key.width; j++, index++)
-            dense_row(table->key, step)[j] =
-                j < set->m && rules->allowed.on[index] && !set->on[index] ? 0 : -1;
+            dense_row(table->key, step)[j] = j < set->m && rules_may_add(all, set, index) ? 0 : -1;
     }
     TRY(find_dormant(table));
 

@@ -12,9 +12,9 @@
 #ifndef SS_GREEDY_SCORES_H
 #define SS_GREEDY_SCORES_H
 
+#include "gramian/objective_state.h"
 #include "greedy/forecast.h"
 #include "greedy/shortlist.h"
-#include "problem/problem.h"
 
 /* A step's largest key, alone in its cache line because threads write these side by side. */
 typedef struct step_top {
@@ -52,7 +52,7 @@ ss_status scores_absorb(scores *table, const selection *set);
 
 /* Makes candidates of what the budget admits at steps first .. last-1, and scores them afresh. With
  * `in_order`, a step must be full before the next is picked from. */
-ss_status scores_open(scores *table, const budget *rules, const selection *set, size_t first,
+ss_status scores_open(scores *table, const rules *all, const selection *set, size_t first,
                       size_t last, bool in_order);
 
 /* The best candidate; of tied ones, the earliest step's lowest actuator. There must be one. */

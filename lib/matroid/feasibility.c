@@ -3,16 +3,20 @@
 
 #include <math.h>
 
-#include "gramian/verdict.h"
+#include "gramian/judge.h"
+#include "gramian/prior.h"
 #include "matroid/intersection.h"
 #include "rank/exact_rank.h"
 
+/* The most products of exact numbers that one test may take: about half a second. */
 static const double EXACT_WORK = 2e7;
 
 /* A search tries this many values one by one, since at the edge of precision more is not always
  * better, before it strides. */
 enum { SINGLE_STEPS = 6 };
 
+/* Finds the most independent columns that the budget allows. If `judged`, and they have full rank,
+ * their energy is measured too. */
 static ss_status intersect(context *ctx, const plant *system, const request *asked, bool judged,
                            verdict *found) {
     column_source source;
@@ -112,7 +116,7 @@ static ss_status least_that_passes(context *ctx, const plant *system, request *t
 ss_status feasibility_least_sparsity(context *ctx, const plant *system, const request *asked,
                                      feasibility_test test, size_t *sparsity) {
     request trial = *asked;
-    size_t low = size_divide_up(prior_exact(asked->given, system->p), asked->horizon);
+    size_t low = size_divide_up(prior_exact(prior_of(asked), system->p), asked->horizon);
     return least_that_passes(ctx, system, &trial, &trial.sparsity, test, low, system->m, true,
                              sparsity);
 }
@@ -120,9 +124,11 @@ ss_status feasibility_least_sparsity(context *ctx, const plant *system, const re
 /* More steps never hurt a fixed pair. A varying one can lose what it had. */
 ss_status feasibility_shortest_horizon(context *ctx, const plant *system, const request *asked,
                                        feasibility_test test, size_t longest, size_t *horizon) {
-    request trial = {.sparsity = asked->sparsity, .given = asked->given};
-    size_t low =
-        size_divide_up(prior_exact(asked->given, system->p), size_min(asked->sparsity, system->m));
+    request trial = {.sparsity = asked->sparsity};
+    trial.option[OPTION_TOLERANCES] = asked->option[OPTION_TOLERANCES];
+    trial.option[OPTION_PRIOR] = asked->option[OPTION_PRIOR];
+    size_t low = size_divide_up(prior_exact(prior_of(asked), system->p),
+                                size_min(asked->sparsity, system->m));
     return least_that_passes(ctx, system, &trial, &trial.horizon, test, low, longest,
                              !system->steps, horizon);
 }

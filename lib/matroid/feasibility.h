@@ -2,7 +2,7 @@
 #ifndef SS_MATROID_FEASIBILITY_H
 #define SS_MATROID_FEASIBILITY_H
 
-#include "matroid/budget.h"
+#include "rules/budget.h"
 
 /* Sets *yes. It fails only for memory or a stop. */
 typedef ss_status (*feasibility_test)(context *ctx, const plant *system, const request *asked,

@@ -4,7 +4,7 @@
 #ifndef SS_MATROID_INTERSECTION_H
 #define SS_MATROID_INTERSECTION_H
 
-#include "matroid/budget.h"
+#include "rules/budget.h"
 #include "system/columns.h"
 
 /* Keeps what it can of `seed`, which may be NULL, and writes the columns to `basis`. */

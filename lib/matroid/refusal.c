@@ -2,10 +2,10 @@
  * budgets, the horizon. What is none of these is a matter of precision. */
 #include "matroid/refusal.h"
 
-#include <math.h>
+#include <string.h>
 
+#include "gramian/prior.h"
 #include "matroid/feasibility.h"
-#include "matroid/remedies.h"
 #include "rank/reachable.h"
 
 /* With outputs, a larger plant is not worth n^2 of memory to explain a refusal. */
@@ -14,15 +14,36 @@ enum { MOST_ANALYSED_STATES = 500 };
 /* What a look at longer horizons may store, beyond the request's own columns. */
 static const double SPARE_BYTES = 4e6;
 
+/* When the slots are too few, a plant up to the first size is still checked for a deeper cause, and
+ * one up to the second, in states and in entries of B, gets the whole explanation. Either takes
+ * well under a second. */
+enum {
+    QUICKLY_ANALYSED_STATES = 300,
+    QUICKLY_EXPLAINED_STATES = 40,
+    QUICKLY_EXPLAINED_ENTRIES = 4000
+};
+
+const char *refusal_ask_less(const plant *system) {
+    return system->sensors ? "give a prior covariance"
+           : system->c     ? "ask for fewer outputs or give them tolerances"
+                           : "ask only for the outputs that matter or give tolerances";
+}
+
+bool refusal_is_certain(context *ctx, const plant *system, const request *asked) {
+    return budget_count_slots(ctx, system, asked) < prior_exact(prior_of(asked), system->p);
+}
+
 static ss_status not_controllable(context *ctx, const plant *system, size_t dimension) {
     return FAIL(ctx, SS_ERROR_NOT_CONTROLLABLE,
                 "the system is not %s: all %ss together reach %zu of its %zu %s; %s, or add %ss",
                 plant_property(system), plant_device(system), dimension, system->p,
-                system->c ? "outputs' dimensions" : "dimensions", remedies_ask_less(system),
+                system->c ? "outputs' dimensions" : "dimensions", refusal_ask_less(system),
                 plant_device(system));
 }
 
-static ss_status check_plant(context *ctx, const plant *system, size_t sparsity) {
+/* Whether the plant is controllable at all, and at this sparsity given enough steps. */
+static ss_status check_plant(context *ctx, const plant *system, size_t sparsity,
+                             refusal_limits *least) {
     size_t found = 0;
     if (system->c && system->n > MOST_ANALYSED_STATES && !system->continuous) {
         TRY(reachable_first_cut_off(ctx, system, &found));
@@ -42,74 +63,85 @@ static ss_status check_plant(context *ctx, const plant *system, size_t sparsity)
     if (system->c)
         return SS_OK;
     TRY(reachable_least_sparsity(ctx, system, &found));
-    if (sparsity < found && found <= system->m)
-        return FAIL(ctx, SS_ERROR_SPARSITY_TOO_LOW,
-                    "sparsity %zu is too low at any horizon: A has rank %zu of %zu, so the least "
-                    "sparsity that works is %zu",
-                    sparsity, system->n - found, system->n, found);
-    return SS_OK;
+    if (sparsity >= found || found > system->m)
+        return SS_OK;
+    least->sparsity = found;
+    return FAIL(ctx, SS_ERROR_SPARSITY_TOO_LOW,
+                "sparsity %zu is too low at any horizon, as A has rank %zu of %zu", sparsity,
+                system->n - found, system->n);
 }
 
-static ss_status check_lasting(context *ctx, const plant *system, const request *asked) {
-    if (!system->steps)
-        TRY(check_plant(ctx, system, asked->sparsity));
-    if (asked->cap == 0 || asked->cap >= system->p)
+static ss_status check_cap(context *ctx, const plant *system, const request *asked) {
+    size_t cap = request_count(asked, OPTION_MAX_ACTIVATIONS);
+    if (cap == 0 || cap >= system->p)
         return context_memory(ctx);
     return FAIL(ctx, SS_ERROR_BUDGET_TOO_TIGHT,
-                "a cap of %zu activations is too low: %zu %ss need at least %zu", asked->cap,
-                system->p, plant_target(system), system->p);
+                "a cap of %zu activations is too low: %zu %ss need at least %zu", cap, system->p,
+                plant_target(system), system->p);
 }
 
-/* `shortest` is the least horizon at which a schedule exists, which may be beyond precision. */
-static ss_status too_short(context *ctx, const plant *system, const request *asked,
-                           size_t shortest) {
-    request trial = {.horizon = shortest, .sparsity = asked->sparsity};
-    bool works = false;
-    TRY(feasibility_works(ctx, system, &trial, &works));
-    if (works)
-        return FAIL(
-            ctx, SS_ERROR_HORIZON_TOO_SHORT,
-            "horizon %zu is too short at sparsity %zu: the shortest horizon that works is %zu",
-            asked->horizon, asked->sparsity, shortest);
-    context_describe(
-        ctx->message,
-        "horizon %zu is too short at sparsity %zu: it takes %zu steps in exact arithmetic, and "
-        "those are at the edge of double precision",
-        asked->horizon, asked->sparsity, shortest);
-    TRY(remedies_append(ctx, system, asked));
-    return SS_ERROR_HORIZON_TOO_SHORT;
+static ss_status check_lasting(context *ctx, const plant *system, const request *asked,
+                               refusal_limits *least) {
+    if (!system->steps)
+        TRY(check_plant(ctx, system, asked->sparsity, least));
+    return check_cap(ctx, system, asked);
+}
+
+static ss_status too_short(context *ctx, const request *asked, size_t horizon,
+                           refusal_limits *least) {
+    least->horizon = horizon;
+    return FAIL(ctx, SS_ERROR_HORIZON_TOO_SHORT, "horizon %zu is too short at sparsity %zu",
+                asked->horizon, asked->sparsity);
+}
+
+static ss_status too_sparse(context *ctx, const plant *system, const request *asked,
+                            size_t sparsity, refusal_limits *least) {
+    least->sparsity = sparsity;
+    return FAIL(ctx, SS_ERROR_SPARSITY_TOO_LOW, "sparsity %zu is too low for %s", asked->sparsity,
+                system->steps ? "these steps" : "these outputs at any horizon");
 }
 
 static ss_status beyond_precision(context *ctx, const plant *system, const request *asked) {
-    context_describe(
-        ctx->message,
-        "the system is %s, but at sparsity %zu over %zu steps its %zu %ss are too close to "
-        "dependent for double precision",
-        plant_property(system), asked->sparsity, asked->horizon, system->p, plant_target(system));
-    TRY(remedies_append(ctx, system, asked));
-    return SS_ERROR_PRECISION;
+    return FAIL(ctx, SS_ERROR_PRECISION,
+                "the system is %s, but at sparsity %zu over %zu steps its %zu %ss are too close to "
+                "dependent for double precision",
+                plant_property(system), asked->sparsity, asked->horizon, system->p,
+                plant_target(system));
+}
+
+/* For a request with fewer slots than outputs. */
+static ss_status explain_by_counting(context *ctx, const plant *system, const request *asked,
+                                     refusal_limits *least) {
+    size_t steps = size_divide_up(system->p, asked->sparsity);
+    size_t sparsity = size_divide_up(system->p, asked->horizon);
+    if (!system->steps && system->n <= QUICKLY_ANALYSED_STATES)
+        TRY(check_plant(ctx, system, asked->sparsity, least));
+    TRY(check_cap(ctx, system, asked));
+    if (steps <= asked->horizon)
+        return FAIL(ctx, SS_ERROR_BUDGET_TOO_TIGHT,
+                    "the budgets and the mask leave %zu slots, and %zu %ss need at least %zu; "
+                    "loosen them or add steps",
+                    budget_count_slots(ctx, system, asked), system->p, plant_target(system),
+                    system->p);
+    if (system->steps && steps > system->steps && sparsity <= system->m)
+        return too_sparse(ctx, system, asked, sparsity, least);
+    return too_short(ctx, asked, steps, least);
 }
 
 /* For a request without budgets that no horizon up to `longest` meets. */
 static ss_status explain_sparsity(context *ctx, const plant *system, const request *plain,
-                                  size_t longest) {
+                                  size_t longest, refusal_limits *least) {
     request trial = *plain;
     size_t found = 0;
     bool all_seen = system->steps || longest >= system->n;
     if (!all_seen && plain->horizon * plain->sparsity < system->p)
-        return FAIL(ctx, SS_ERROR_HORIZON_TOO_SHORT,
-                    "horizon %zu is too short at sparsity %zu: %zu outputs need at least %zu steps",
-                    plain->horizon, plain->sparsity, system->p,
-                    size_divide_up(system->p, plain->sparsity));
+        return too_short(ctx, plain, size_divide_up(system->p, plain->sparsity), least);
     if (!all_seen || (!system->steps && (!system->c || system->continuous)))
         return beyond_precision(ctx, system, plain);
     trial.horizon = system->steps ? plain->horizon : longest;
     TRY(feasibility_least_sparsity(ctx, system, &trial, feasibility_exists, &found));
     if (found > plain->sparsity)
-        return FAIL(ctx, SS_ERROR_SPARSITY_TOO_LOW,
-                    "sparsity %zu is too low for %s: the least sparsity that works is %zu",
-                    plain->sparsity, system->steps ? "these steps" : "these outputs at any horizon",
-                    found);
+        return too_sparse(ctx, system, plain, found, least);
     if (found != 0 || !system->steps)
         return beyond_precision(ctx, system, plain);
     trial.sparsity = system->m;
@@ -117,22 +149,23 @@ static ss_status explain_sparsity(context *ctx, const plant *system, const reque
     return not_controllable(ctx, system, size_min(found, system->p - 1));
 }
 
-static ss_status explain(context *ctx, const plant *system, const request *asked) {
+static ss_status explain(context *ctx, const plant *system, const request *asked,
+                         refusal_limits *least) {
     request plain = {.horizon = asked->horizon, .sparsity = asked->sparsity};
     size_t longest = size_max(asked->horizon, feasibility_longest_horizon(system, SPARE_BYTES));
     size_t found = 0;
     bool exists = false;
+    if ((system->n > QUICKLY_EXPLAINED_STATES ||
+         system->n * system->m > QUICKLY_EXPLAINED_ENTRIES) &&
+        refusal_is_certain(ctx, system, asked))
+        return explain_by_counting(ctx, system, asked, least);
     NEEDS(ctx, feasibility_exists(ctx, system,
                                   &(request){.horizon = longest, .sparsity = system->m}, &exists));
-    NEEDS(ctx, feasibility_works(ctx, system,
-                                 &(request){.horizon = size_min(longest, system->p), .sparsity = 1},
-                                 &exists));
-    NEEDS(ctx, remedies_append(ctx, system, asked));
-    TRY(check_lasting(ctx, system, asked));
+    TRY(check_lasting(ctx, system, asked, least));
     TRY(feasibility_exists(ctx, system, asked, &exists));
     if (exists)
         return beyond_precision(ctx, system, asked);
-    if (asked->budgets || asked->mask)
+    if (request_has(asked, OPTION_BUDGETS) || request_has(asked, OPTION_MASK))
         TRY(feasibility_exists(ctx, system, &plain, &exists));
     if (exists) {
         TRY(feasibility_rank(ctx, system, asked, &found));
@@ -142,8 +175,8 @@ static ss_status explain(context *ctx, const plant *system, const request *asked
                     size_min(found, system->p - 1), system->p);
     }
     TRY(feasibility_shortest_horizon(ctx, system, &plain, feasibility_exists, longest, &found));
-    return found > asked->horizon ? too_short(ctx, system, asked, found)
-                                  : explain_sparsity(ctx, system, &plain, longest);
+    return found > asked->horizon ? too_short(ctx, asked, found, least)
+                                  : explain_sparsity(ctx, system, &plain, longest, least);
 }
 
 /* The plant whose outputs are those with a tolerance of 0, in the workspace. */
@@ -179,36 +212,43 @@ static ss_status exact_part(context *ctx, const plant *system, const double *tol
     return SS_OK;
 }
 
+typedef ss_status (*refusal_check)(context *, const plant *, const request *, refusal_limits *);
+
 /* Runs a check on the part of the plant that the prior does not cover. */
 static ss_status on_exact_part(context *ctx, const plant *system, const request *asked,
-                               ss_status (*check)(context *, const plant *, const request *)) {
-    size_t exact = prior_exact(asked->given, system->p);
+                               refusal_check check, refusal_limits *least) {
+    size_t exact = prior_exact(prior_of(asked), system->p);
     request bare = *asked;
-    bare.given = (prior){0};
+    bare.option[OPTION_TOLERANCES] = bare.option[OPTION_PRIOR] = (option_value){0};
     if (exact == 0 || exact == system->p)
-        return exact == 0 ? context_memory(ctx) : check(ctx, system, &bare);
+        return exact == 0 ? context_memory(ctx) : check(ctx, system, &bare, least);
     arena_mark mark = context_mark(ctx);
     plant part;
-    ss_status status = exact_part(ctx, system, asked->given.tolerances, &part);
+    ss_status status = exact_part(ctx, system, request_reals(asked, OPTION_TOLERANCES), &part);
     if (context_counting(ctx))
         part.c = system->c ? system->c : system->a; /* any C gives the count */
     else
         TRY(status);
-    status = context_release(ctx, mark, check(ctx, &part, &bare));
-    if (status != SS_OK)
-        remedies_add_text(ctx, " (this counts only the %zu outputs whose tolerance is 0)", exact);
+    status = context_release(ctx, mark, check(ctx, &part, &bare, least));
+    if (status != SS_OK && !context_counting(ctx)) {
+        char cause[CONTEXT_MESSAGE_SIZE];
+        memcpy(cause, ctx->message, sizeof cause);
+        context_describe(ctx->message, "counting only the %zu outputs whose tolerance is 0, %s",
+                         exact, cause);
+    }
     return status;
 }
 
-ss_status refusal_explain(context *ctx, const plant *system, const request *asked) {
-    TRY(on_exact_part(ctx, system, asked, explain));
-    return FAIL(ctx, SS_ERROR_PRECISION,
-                "next to what the %ss do over %zu steps, %s, or a shorter horizon",
+ss_status refusal_explain(context *ctx, const plant *system, const request *asked,
+                          refusal_limits *least) {
+    TRY(on_exact_part(ctx, system, asked, explain, least));
+    return FAIL(ctx, SS_ERROR_PRECISION, "next to what the %ss do over %zu steps, %s",
                 plant_device(system), asked->horizon,
-                system->sensors ? "the prior is lost in rounding; give smaller variances"
-                                : "the tolerances are lost in rounding; give larger ones");
+                system->sensors ? "the prior is lost in rounding"
+                                : "the tolerances are lost in rounding");
 }
 
-ss_status refusal_at_any_horizon(context *ctx, const plant *system, const request *asked) {
-    return on_exact_part(ctx, system, asked, check_lasting);
+ss_status refusal_at_any_horizon(context *ctx, const plant *system, const request *asked,
+                                 refusal_limits *least) {
+    return on_exact_part(ctx, system, asked, check_lasting, least);
 }

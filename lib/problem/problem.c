@@ -1,7 +1,5 @@
-/* Sets a problem up and keeps its best schedule and bound. */
+/* Sets a problem up, and keeps its best schedule and bound. */
 #include "problem/problem.h"
-
-#include <math.h>
 
 /* A bound this close to the value leaves no room for a better schedule but rounding's. */
 static const double CLOSED_GAP = 1e-9;
@@ -9,160 +7,75 @@ static const double CLOSED_GAP = 1e-9;
 /* A stopped call may spend this long, in all, on judging what it was in the middle of. */
 static const double GRACE_SECONDS = 1;
 
-/* In multiply-adds. */
-static const double LARGE_PASS = 1e9;
+/* The user's start, in the plant's order of steps. */
+static const selection *take_start(context *ctx, const plant *system, const request *asked) {
+    const unsigned char *on = request_switches(asked, OPTION_START);
+    selection *start = on ? TAKE_RECORD(ctx, selection) : NULL;
+    if (!start)
+        return NULL;
+    size_t m = system->m;
+    *start = selection_take(ctx, asked->horizon, m);
+    for (size_t index = 0; context_memory(ctx) == SS_OK && index < asked->horizon * m; index++)
+        if (on[index])
+            selection_add(start,
+                          plant_order(system->sensors, asked->horizon, index / m) * m + index % m);
+    return start;
+}
 
 ss_status problem_create(context *ctx, const plant *system, const request *asked,
-                         const tuning *tune, problem *out) {
-    *out = (problem){.ctx = ctx, .asked = *asked, .tune = *tune, .score = verdict_unsound(0)};
-    out->full = out->score;
-    out->partial = tune->weighted;
-    out->stage_share = out->round_share = 1;
-
-    (void)budget_create(ctx, system, asked, &out->rules);
-    double n = (double)system->p;
-    out->large = asked->metric != SS_METRIC_QUADRATIC_COST &&
-                 n * (double)out->rules.slots * ((double)out->rules.allowed.total + n) > LARGE_PASS;
-    out->best = selection_take_like(ctx, &out->rules.allowed);
-    TRY_TAKING(ctx, columns_create(ctx, system, asked->horizon, asked->costs, true, &out->source));
-    TRY_TAKING(ctx, prior_add(ctx, asked->given, &out->source));
-    out->bounding = out->source;
-    TRY(metric_create(ctx, &out->source, asked, &out->goal));
-    ctx->lower_bound = metric_objective(&out->goal, &out->source, 0);
+                         const objective_kind *kind, problem *out) {
+    *out = (problem){ctx, system, asked, .goal.kind = kind, .full = verdict_unsound(0)};
+    out->start = take_start(ctx, system, asked);
+    out->best.set = selection_take(ctx, asked->horizon, system->m);
+    out->best.score = verdict_unsound(0);
+    /* The search for weights follows one without them, whose bound is not the user's. */
+    out->best.bound_is_local = request_has(asked, OPTION_WEIGHTED);
+    TRY_TAKING(ctx, rules_create(ctx, system, asked, &out->rules));
+    TRY(kind->create(out));
+    ctx->lower_bound = kind->report(out, 0);
     return context_poll(ctx);
-}
-
-void problem_open_tail(const problem *work, size_t steps, selection *room, problem_tail *out) {
-    size_t skipped = work->source.horizon - steps;
-    problem *part = &out->part;
-    *out = (problem_tail){.part = *work, .system = *work->source.system};
-    if (out->system.steps) {
-        out->system.a += skipped;
-        out->system.b += skipped;
-        out->system.steps = steps;
-    }
-    part->source.system = &out->system;
-    part->source.horizon = part->asked.horizon = steps;
-    if (columns_are_stored(&work->source))
-        part->source.stored =
-            dense_rows(work->source.stored, skipped * work->source.n, steps * work->source.n);
-    part->bounding = part->source;
-    part->rules = budget_tail(&work->rules, steps);
-    if (work->tune.start) {
-        out->start = selection_tail(work->tune.start, steps);
-        part->tune.start = &out->start;
-    }
-    selection_clear(room);
-    part->best = selection_tail(room, steps);
-    part->full = part->score = verdict_unsound(0);
-    part->bound = 0;
-    part->optimal = false;
-    part->partial = true;
-}
-
-/* The columns are seen through one random direction, which is cheap where they are not stored. */
-ss_status problem_rest_the_useless(problem *work, bool fixed_support) {
-    context *ctx = work->ctx;
-    const column_source *source = &work->source;
-    selection *set = &work->best;
-    arena_mark mark = context_mark(ctx);
-    double *lengths = TAKE(ctx, double, selection_columns(set));
-    matrix probe = dense_take(ctx, source->n, 1);
-    weighting view = {.second = probe};
-    NEEDS(ctx, norms_of_all(ctx, source, set, view, NULL, lengths));
-    TRY(context_memory(ctx));
-    random_stream stream = {1};
-    for (size_t i = 0; i < source->n; i++)
-        dense_row(probe, i)[0] = 1 + random_unit(&stream);
-    ctx->finishing = true;
-    ss_status status = norms_of_all(ctx, source, set, view, NULL, lengths);
-    ctx->finishing = false;
-    for (size_t index = 0; index < selection_columns(set) && status == SS_OK; index++)
-        if (set->on[index] &&
-            (source->system->strength[index % set->m] == 0 ||
-             (!fixed_support && !problem_is_periodic(work) && lengths[index] == 0)))
-            selection_remove(set, index);
-    return context_release(ctx, mark, status);
-}
-
-static size_t columns_at_a_step(const problem *work, bool relaxed) {
-    return relaxed ? work->source.m : size_min(work->asked.sparsity, work->source.m);
-}
-
-ss_status problem_loop(const problem *work, bool relaxed, closed_loop *out) {
-    return loop_create(work->ctx, &work->goal.cycle, work->source.horizon,
-                       columns_at_a_step(work, relaxed), true, out);
-}
-
-double problem_loop_work(const problem *work, bool relaxed) {
-    return loop_work(&work->goal.cycle, work->source.horizon, columns_at_a_step(work, relaxed));
-}
-
-ss_status problem_judge(const problem *work, const selection *set, double rival, verdict *out) {
-    if (problem_is_periodic(work))
-        return cost_verdict(work->ctx, &work->goal.cycle, set, out);
-    verdict_reader reader = metric_reader(&work->goal);
-    reader.hasty = work->hasty;
-    reader.rival = rival;
-    arena_mark mark = context_mark(work->ctx); /* a stopped call goes on to salvage */
-    return context_release(work->ctx, mark, verdict_on(work->ctx, &work->source, set, reader, out));
-}
-
-ss_status problem_measure_energy(problem *work) {
-    context *ctx = work->ctx;
-    verdict found = verdict_unsound(0);
-    selection any = budget_stand_in(&work->rules);
-    if (!problem_is_periodic(work))
-        return SS_OK;
-    arena_mark mark = context_mark(ctx);
-    ctx->finishing = true;
-    ss_status status = verdict_on(ctx, &work->source, context_counting(ctx) ? &any : &work->best,
-                                  (verdict_reader){0}, &found);
-    ctx->finishing = false;
-    work->score.rank = found.rank;
-    work->score.energy = found.energy;
-    if (found.sound)
-        work->score.error = fmax(found.error, work->score.sound ? work->score.error : 0);
-    return context_release(ctx, mark, status == SS_ERROR_PRECISION ? SS_OK : status);
 }
 
 ss_status problem_measure_full(problem *work) {
     arena_mark mark = context_mark(work->ctx);
-    ss_status status = problem_judge(work, &work->rules.allowed, 0, &work->full);
-    TRY(context_release(work->ctx, mark, status == SS_ERROR_PRECISION ? SS_OK : status));
+    ss_status status = problem_judge(work, rules_columns(&work->rules), 0, &work->full);
+    TRY(context_release_attempt(work->ctx, mark, status));
     if (work->full.sound)
         problem_raise_bound(work, work->full.value);
     return SS_OK;
 }
 
+/* All the weight on one column makes it at most `slots` times as strong. */
 void problem_allow_weights(problem *work) {
-    work->rules.weighted = true;
-    work->partial = work->optimal = false;
-    work->bound = 0;
+    rules_allow_weights(&work->rules);
+    work->best.bound_is_local = work->best.optimal = false;
+    work->best.bound = 0;
     if (work->full.sound)
-        problem_raise_bound(work, work->full.value / (double)work->rules.slots);
+        problem_raise_bound(work, work->full.value / (double)rules_slots(&work->rules));
 }
 
 static void note_gap(problem *work) {
-    work->optimal |= work->score.value <= work->bound * (1 + CLOSED_GAP) ||
-                     (work->goal.vanishes && work->score.sound);
+    incumbent *best = &work->best;
+    best->optimal |= best->score.value <= best->bound * (1 + CLOSED_GAP) ||
+                     (work->goal.indifferent && best->score.sound);
 }
 
 void problem_keep(problem *work, const selection *set, verdict score, bool repaired) {
-    if (score.sound && score.value < work->score.value * (1 - PROBLEM_TIE)) {
-        selection_copy(set, &work->best);
-        work->best.weight = work->best.weight ? work->best.weight : set->weight;
-        work->score = score;
-        work->repaired = repaired;
-        work->ctx->objective =
-            fmin(work->ctx->objective, metric_objective(&work->goal, &work->source, score.value));
-        note_gap(work);
-    }
+    incumbent *best = &work->best;
+    if (!score.sound || !(score.value < best->score.value * (1 - PROBLEM_TIE)) ||
+        !rules_allow(&work->rules, set, NULL))
+        return;
+    selection_copy(set, &best->set);
+    best->set.weight = best->set.weight ? best->set.weight : set->weight;
+    best->score = score;
+    best->repaired = repaired;
+    work->ctx->objective = fmin(work->ctx->objective, work->goal.kind->report(work, score.value));
+    note_gap(work);
 }
 
 ss_status problem_offer(problem *work, const selection *set, bool repaired, verdict *found) {
-    verdict score = work->score;
-    if (!score.sound || !selection_equal(set, &work->best))
+    verdict score = work->best.score;
+    if (!score.sound || !selection_equal(set, &work->best.set))
         TRY(problem_judge(work, set, score.sound ? score.value : 0, &score));
     if (found)
         *found = score;
@@ -170,46 +83,53 @@ ss_status problem_offer(problem *work, const selection *set, bool repaired, verd
     return SS_OK;
 }
 
-ss_status problem_offer_need(problem *work) {
-    selection any = budget_stand_in(&work->rules);
-    return problem_offer(work, &any, false, NULL);
+void problem_count_offer(const problem *work) {
+    selection any = budget_stand_in(rules_column_matroid(&work->rules));
+    verdict found;
+    NEEDS(work->ctx, problem_judge(work, &any, 0, &found));
 }
 
-ss_status problem_salvage(problem *work, const selection *set, bool repaired, ss_status status) {
+ss_status problem_offer_after_stop(problem *work, const selection *set, bool repaired,
+                                   ss_status status) {
     context *ctx = work->ctx;
-    if (!context_stopped(status) || set->total < problem_least_slots(work))
+    if (!context_stopped(status) || set->total < work->goal.least_slots)
         return status;
     ctx->grace_end = ctx->grace_end > 0 ? ctx->grace_end : pool_now() + GRACE_SECONDS;
-    ctx->salvaging = true;
+    ctx->in_grace = true;
     ss_status offered = problem_offer(work, set, repaired, NULL);
-    ctx->salvaging = false;
+    ctx->in_grace = false;
     return offered == SS_OK ? status : offered;
 }
 
+void problem_rest_dead_actuators(problem *work) {
+    selection *set = &work->best.set;
+    for (size_t index = 0; index < selection_columns(set); index++)
+        if (set->on[index] && work->system->strength[index % set->m] == 0)
+            selection_remove(set, index);
+}
+
 void problem_raise_bound(problem *work, double bound) {
-    if (!(bound > work->bound && isfinite(bound)))
+    if (!(bound > work->best.bound && isfinite(bound)))
         return;
-    work->bound = bound;
-    if (!work->partial)
-        work->ctx->lower_bound = metric_objective(&work->goal, &work->source, bound);
+    work->best.bound = bound;
+    if (!work->best.bound_is_local)
+        work->ctx->lower_bound = work->goal.kind->report(work, bound);
     note_gap(work);
 }
 
-bool problem_is_done(const problem *work) {
-    return work->optimal || work->score.value <= work->bound * (1 + work->tune.gap);
-}
-
-void problem_stage(problem *work, double start, double end) {
-    work->stage_start = start;
-    work->stage_share = end - start;
-}
-
-ss_status problem_progress(const problem *work, double fraction) {
-    double within = work->stage_start + work->stage_share * fmin(fraction, 1);
-    context_advance(work->ctx, work->round_start + work->round_share * within);
-    return context_poll(work->ctx);
-}
-
-double problem_scaled_epsilon(const problem *work, double epsilon) {
-    return ldexp(epsilon, -2 * work->source.exponent);
+figures problem_figures(const problem *work) {
+    const objective_kind *kind = work->goal.kind;
+    const incumbent *best = &work->best;
+    double value = best->score.value;
+    /* The two are computed apart, so where they are equal rounding could put either above. Weights
+     * that the bound does not allow for can really be below it. */
+    bool comparable = !best->set.weight || rules_have_weights(&work->rules);
+    double bound = comparable ? fmin(best->bound, value) : best->bound;
+    bool unbeatable = best->score.sound && (work->goal.indifferent || value == 0);
+    return (figures){.objective = best->score.sound ? kind->report(work, value) : INFINITY,
+                     .lower_bound = kind->report(work, bound),
+                     .gap = unbeatable  ? 0
+                            : bound > 0 ? value / bound - 1
+                                        : INFINITY,
+                     .energy = kind->report_energy(work, best->score.energy)};
 }

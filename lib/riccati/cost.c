@@ -4,6 +4,7 @@
 #include <math.h>
 
 #include "rank/reachable.h"
+#include "rules/budget.h"
 
 /* Rounding lends every input a little hold on every mode. A loop that rests on that has no digit of
  * its cost right, and is not stable. */
@@ -80,8 +81,9 @@ static ss_status explain_plant(context *ctx, const plant *system, size_t worst) 
         system->sensors ? "sees" : "moves", worst);
 }
 
-ss_status cost_explain(context *ctx, const plant *system, const request *asked,
-                       bool fixed_support) {
+ss_status cost_explain(context *ctx, const plant *system, const request *asked) {
+    bool fixed_support = request_has(asked, OPTION_FIXED_SUPPORT);
+    bool capped = request_has(asked, OPTION_MAX_ACTIVATIONS);
     request everything = {.horizon = plant_pairs(system), .sparsity = system->m};
     riccati_model model;
     verdict found = verdict_unsound(0);
@@ -104,8 +106,9 @@ ss_status cost_explain(context *ctx, const plant *system, const request *asked,
                 "with %zu of the %ss at each of %zu steps, though "
                 "all of them together do; raise the sparsity%s%s",
                 fixed_support ? "fixed support" : "cycle", asked->sparsity, plant_device(system),
-                asked->horizon, asked->cap || asked->budgets ? " and the budgets or the cap" : "",
-                fixed_support                 ? ", or let the schedule vary in time"
-                : asked->cap || system->steps ? ""
-                                              : ", or lengthen the period");
+                asked->horizon,
+                capped || request_has(asked, OPTION_BUDGETS) ? " and the budgets or the cap" : "",
+                fixed_support             ? ", or let the schedule vary in time"
+                : capped || system->steps ? ""
+                                          : ", or lengthen the period");
 }

@@ -2,7 +2,7 @@
 #ifndef SS_RICCATI_COST_H
 #define SS_RICCATI_COST_H
 
-#include "gramian/verdict.h"
+#include "problem/verdict.h"
 #include "riccati/closed_loop.h"
 
 /* Of a loop that has been measured. It is sound if it is stable and the value can be trusted. It
@@ -21,6 +21,6 @@ ss_status cost_verdict(context *ctx, const riccati_model *model, const selection
 ss_status cost_check_unstable(context *ctx, verdict found);
 
 /* Fails with the reason why no schedule was found. */
-ss_status cost_explain(context *ctx, const plant *system, const request *asked, bool fixed_support);
+ss_status cost_explain(context *ctx, const plant *system, const request *asked);
 
 #endif

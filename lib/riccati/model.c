@@ -16,8 +16,9 @@ static const double SHIFTS[] = {-1e-13, 1e-13, 1e-10, 1e-8, 2e-6};
  * it leaves a mode on the unit circle unseen, the cost rises by about the root of the shift. */
 static const double SHIFT_OF_A_ZERO = 1e-2;
 
-/* A faint actuator can take away this share of the cost of a state along its own column. */
-static const double FAINT_SHARE = 1e-6;
+/* An actuator that is on in the background can take away this share of the cost of a state along
+ * its own column. */
+static const double BACKGROUND_SHARE = 1e-6;
 
 /* I, or C^T C. */
 static void fill(context *ctx, const double *given, const linear_operator *c, matrix m) {
@@ -79,14 +80,17 @@ static ss_status complete(context *ctx, const request *asked, riccati_model *mod
     const plant *system = model->system;
     size_t n = system->n;
     const char *names[] = {"the state weight Q", "the process noise V"};
+    const double *costs = request_reals(asked, OPTION_COSTS);
     double cost = 0;
     matrix spare = dense_take(ctx, n + 1, n);
     NEEDS(ctx, state_prices_find(ctx, system, NULL, model->q, model->v, NULL, &cost));
     TRY(context_memory(ctx));
     for (size_t j = 0; j < system->m; j++)
-        model->gain[j] = asked->costs ? 1 / sqrt(asked->costs[j]) : 1;
-    fill(ctx, asked->state_weight, system->c, system->sensors ? model->v : model->q);
-    fill(ctx, asked->process_noise, NULL, system->sensors ? model->q : model->v);
+        model->gain[j] = costs ? 1 / sqrt(costs[j]) : 1;
+    fill(ctx, request_reals(asked, OPTION_STATE_WEIGHT), system->c,
+         system->sensors ? model->v : model->q);
+    fill(ctx, request_reals(asked, OPTION_PROCESS_NOISE), NULL,
+         system->sensors ? model->q : model->v);
     TRY(state_prices_find(ctx, system, model->gain, model->q, model->v, model->price, &cost));
     for (size_t i = 0; i < n; i++)
         model->probe_noise[i] = cost / model->price[i];
@@ -97,7 +101,7 @@ static ss_status complete(context *ctx, const request *asked, riccati_model *mod
     TRY(make_definite(ctx, names[system->sensors], model->q, model->price, spare, model->added));
     for (size_t i = 0; i < n; i++)
         dense_row(model->q, i)[i] += model->added[i];
-    model->faint = FAINT_SHARE / fmax(1, strongest_input(model));
+    model->background = BACKGROUND_SHARE / fmax(1, strongest_input(model));
     return SS_OK;
 }
 

@@ -3,7 +3,8 @@
 #ifndef SS_RICCATI_MODEL_H
 #define SS_RICCATI_MODEL_H
 
-#include "matroid/budget.h"
+#include "request/request.h"
+#include "system/selection.h"
 
 typedef struct riccati_model {
     const plant *system;
@@ -16,7 +17,8 @@ typedef struct riccati_model {
     /* A variance for every state, which shows the modes that a singular V leaves at rest. It is all
      * zeros if V is not singular. */
     double *probe_noise;
-    double faint; /* a squared weight at which an actuator does little but keep the cost finite */
+    double
+        background; /* a squared weight at which an actuator does little but keep the cost finite */
 } riccati_model;
 
 /* Refuses a Q or V that is not positive semidefinite. Its arrays stay in the workspace. */

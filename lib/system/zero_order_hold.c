@@ -123,23 +123,29 @@ ss_status hold_sample(context *ctx, matrix a, matrix b, double period) {
     return context_release(ctx, mark, SS_OK);
 }
 
+/* It goes the constructors' way, in the user's own orientation, so that every rounding is the same
+ * as in a system that the user makes with this period. */
 ss_status hold_resample(context *ctx, const plant *system, double period, plant *out) {
     size_t n = system->n;
-    linear_operator *pair = TAKE(ctx, linear_operator, 2);
-    matrix a[] = {dense_take(ctx, n, n), dense_take(ctx, n, n)};
-    matrix b[] = {dense_take(ctx, n, system->m), dense_take(ctx, system->m, n)};
-    *out = *system;
-    NEEDS(ctx, hold_sample(ctx, a[0], b[0], period));
+    size_t m = system->m;
+    operator_direction given = system->sensors ? SIDE_TRANSPOSED : SIDE_FORWARD;
+    matrix a = dense_take(ctx, n, n);
+    matrix b = system->sensors ? dense_take(ctx, m, n) : dense_take(ctx, n, m);
+    matrix held = system->sensors ? dense_take(ctx, n, 1) : b; /* a reading is not held */
     TRY(context_memory(ctx));
-    operator_expand(&system->continuous[0], SIDE_FORWARD, a[0].data, a[0].ld);
-    operator_expand(&system->continuous[1], SIDE_FORWARD, b[0].data, b[0].ld);
-    TRY(hold_sample(ctx, a[0], b[0], period));
-    dense_transpose(a[0], a[1]);
-    dense_transpose(b[0], b[1]);
-    pair[0] = operator_view(a[0], a[1]);
-    pair[1] = operator_view(b[0], b[1]);
-    out->a = &pair[0];
-    out->b = system->sensors ? system->b : &pair[1]; /* a reading is not held */
+    operator_expand(&system->continuous[0], given, a.data, a.ld);
+    operator_expand(&system->continuous[1], given, b.data, b.ld);
+    TRY(hold_sample(ctx, a, held, period));
+    *out = *system;
     out->period = period;
-    return SS_OK;
+    plant_begin(ctx->pool, out);
+    plant_set(ctx->pool, out, 0, operator_source_of(a, n),
+              operator_source_of(b, system->sensors ? n : m));
+    return context_memory(ctx);
+}
+
+/* At most six matrices of each size are held at once. */
+double hold_resample_bytes(const plant *system) {
+    double n = (double)system->n + KERNELS_MAX_LANES;
+    return 6 * n * (n + (double)system->m + KERNELS_MAX_LANES) * sizeof(double) + 4096;
 }

@@ -11,4 +11,7 @@ ss_status hold_sample(context *ctx, matrix a, matrix b, double period);
 /* A continuous plant sampled at another period, in the workspace. */
 ss_status hold_resample(context *ctx, const plant *system, double period, plant *out);
 
+/* No less than the memory that that takes. */
+double hold_resample_bytes(const plant *system);
+
 #endif

@@ -99,8 +99,8 @@ TEST(null_handles_and_unknown_statuses_are_harmless) {
     assert_int_equal(ss_steering_solve(NULL, NULL, NULL, NULL, NULL, NULL, NULL),
                      SS_ERROR_ARGUMENT);
     assert_string_equal(ss_status_string((ss_status)-1), "unknown status");
-    for (int status = 0; status <= SS_ERROR_TIME_LIMIT; status++)
-        for (int other = status + 1; other <= SS_ERROR_TIME_LIMIT + 1; other++)
+    for (int status = 0; status <= SS_ERROR_RULE_BROKEN; status++)
+        for (int other = status + 1; other <= SS_ERROR_RULE_BROKEN + 1; other++)
             assert_string_not_equal(ss_status_string((ss_status)status),
                                     ss_status_string((ss_status)other));
     assert_string_equal(ss_version(), PROJECT_VERSION);

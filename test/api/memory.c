@@ -130,11 +130,14 @@ static ss_status enter_unreserved(size_t which, const fixture *f, ss_workspace *
     call frame;
     context *ctx = call_begin(&frame, ws, NULL);
     ss_method method = (ss_method)(which % METHODS);
-    ss_options options = {.horizon = N, .metric = (ss_metric)(which / METHODS % 4), .threads = 1};
-    options.tune = (tuning){.effort = which & 1 ? 1e-4 : 1e-3, .fixed_support = which == METHODS};
+    ss_options options = {0};
+    ss_options_set_horizon(&options, N);
+    ss_options_set_metric(&options, (ss_metric)(which / METHODS % 4));
+    ss_options_set_effort(&options, which & 1 ? 1e-4 : 1e-3);
+    ss_options_set_fixed_support(&options, which == METHODS);
     unsigned char none[N * M] = {0};
     if (which == (size_t)2 * METHODS) {
-        options.start = (option_array){none, N, M, 0};
+        options.given.option[OPTION_START] = (option_value){N, M, .entries = none};
     }
     solver how;
     problem work;
@@ -277,8 +280,11 @@ TEST(the_memory_asked_for_is_near_the_peak_on_large_jobs) {
 }
 
 static ss_status enter_loop(size_t which, const fixture *f, ss_workspace *ws) {
-    ss_options options = {.horizon = 3, .metric = SS_METRIC_QUADRATIC_COST, .threads = 1};
-    options.tune = (tuning){.effort = which == 0 ? 1e-3 : 1e-2, .fixed_support = which == 2};
+    ss_options options = {0};
+    ss_options_set_horizon(&options, 3);
+    ss_options_set_metric(&options, SS_METRIC_QUADRATIC_COST);
+    ss_options_set_effort(&options, which == 0 ? 1e-3 : 1e-2);
+    ss_options_set_fixed_support(&options, which == 2);
     ss_feedback *feedback = NULL;
     ss_tracker *tracker = NULL;
     ss_status status = SS_OK;

@@ -1,5 +1,5 @@
 /* The blocked greedy, forced on problems small enough for the slow reference. */
-#include "api/request.h"
+#include "api/job.h"
 #include "greedy/algorithm1.h"
 
 #include "check.h"
@@ -19,16 +19,19 @@ static void run_pass(const scenario *p, double epsilon, way how, double *weights
     request asked;
     problem work;
     scores table;
-    assert_int_equal(request_make(ctx, system, p->sparsity, options, &asked), SS_OK);
-    assert_int_equal(request_problem(ctx, &system->model, &asked, options, &work), SS_OK);
-    work.source.route = how.route;
-    work.source.stored.rows *= how.route == ROUTE_STORED;
-    selection *set = &work.best;
+    assert_int_equal(job_request(ctx, system, p->sparsity, options, &asked), SS_OK);
+    assert_int_equal(problem_create(ctx, &system->model, &asked, job_objective(&asked), &work),
+                     SS_OK);
+    gramian_objective *state = work.goal.state;
+    state->source.route = how.route;
+    state->source.stored.rows *= how.route == ROUTE_STORED;
+    selection *set = &work.best.set;
     for (size_t index = 0; index < selection_columns(set); index++)
         if (weights[index] > 0)
             selection_add(set, index);
-    assert_int_equal(scores_create(ctx, &work.source, how.listed, &table), SS_OK);
-    assert_int_equal(scores_reset(&table, problem_scaled_epsilon(&work, epsilon), &work.goal),
+    assert_int_equal(scores_create(ctx, gramian_source(&work), how.listed, &table), SS_OK);
+    assert_int_equal(scores_reset(&table, ldexp(epsilon, -2 * gramian_source(&work)->exponent),
+                                  gramian_metric(&work)),
                      SS_OK);
     assert_int_equal(scores_absorb(&table, set), SS_OK);
     size_t stride = how.together ? how.together : p->horizon;

@@ -46,8 +46,12 @@ TEST(the_budget_is_a_matroid) {
         call frame;
         context *ctx = call_begin(&frame, NULL, NULL);
         budget rules;
-        request asked = {3, p.sparsity, p.budgets, p.mask, .cap = p.cap};
+        ss_options *options = check_options(&p);
+        request asked = options->given;
+        asked.horizon = 3;
+        asked.sparsity = p.sparsity;
         assert_int_equal(budget_create(ctx, &(plant){.n = 1, .m = 3}, &asked, &rules), SS_OK);
+        ss_options_destroy(options);
         selection set = selection_take_like(ctx, &rules.allowed);
         bool independent[SETS];
         for (unsigned bits = 0; bits < SETS; bits++) {

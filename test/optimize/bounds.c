@@ -1,10 +1,10 @@
 /* Each lower bound on its own against exhaustive search, and what effort and weights buy. */
-#include "api/request.h"
+#include "api/job.h"
 #include "check.h"
+#include "energy/leverage.h"
+#include "energy/spectral.h"
 #include "mixes.h"
 #include "optimize/bounds/branch_and_bound.h"
-#include "optimize/bounds/leverage.h"
-#include "optimize/bounds/spectral.h"
 
 enum { RELAXATION, SPECTRAL, LEVERAGE, BRANCHING, BOUNDS };
 
@@ -17,17 +17,18 @@ static void bounds_of(const scenario *p, double *bounds) {
     request asked;
     problem work;
     relaxation r;
-    assert_int_equal(request_make(ctx, system, p->sparsity, options, &asked), SS_OK);
-    assert_int_equal(request_problem(ctx, &system->model, &asked, options, &work), SS_OK);
-    assert_int_equal(relaxation_create(&work, &work.rules, &r), SS_OK);
+    assert_int_equal(job_request(ctx, system, p->sparsity, options, &asked), SS_OK);
+    assert_int_equal(problem_create(ctx, &system->model, &asked, job_objective(&asked), &work),
+                     SS_OK);
+    assert_int_equal(relaxation_create(&work, &r), SS_OK);
     for (size_t kind = 0; kind < BOUNDS; kind++) {
-        work.bound = 0;
+        work.best.bound = 0;
         assert_int_equal(kind == RELAXATION ? relaxation_solve(&r, 1e8)
                          : kind == SPECTRAL ? spectral_bound(&work, 1e8)
                          : kind == LEVERAGE ? leverage_bound(&work, &r.weighted, 1e7)
                                             : branch_and_bound(&r, 3e7),
                          SS_OK);
-        bounds[kind] = metric_objective(&work.goal, &work.source, work.bound);
+        bounds[kind] = work.goal.kind->report(&work, work.best.bound);
     }
     call_end(&frame, SS_OK);
     ss_options_destroy(options);
@@ -97,14 +98,15 @@ TEST(effort_buys_a_rising_bound_until_the_gap_is_met) {
     trail seen = {0};
     ss_options *options = check_options(&p);
     ss_options_set_effort(options, 0.01);
-    answer hasty = check_run(&p, SS_METHOD_OPTIMIZE, options);
+    answer double_only = check_run(&p, SS_METHOD_OPTIMIZE, options);
     ss_options_set_effort(options, 30);
     ss_options_set_gap(options, 0.01);
     ss_options_set_progress(options, follow, &seen);
     answer proved = check_run(&p, SS_METHOD_OPTIMIZE, options);
-    assert_true(ss_schedule_gap(hasty.schedule) > 0.05 && ss_schedule_gap(proved.schedule) <= 0.01);
-    assert_true(seen.rises > 20 && proved.bound <= hasty.energy);
-    answer_free(&hasty);
+    assert_true(ss_schedule_gap(double_only.schedule) > 0.05 &&
+                ss_schedule_gap(proved.schedule) <= 0.01);
+    assert_true(seen.rises > 20 && proved.bound <= double_only.energy);
+    answer_free(&double_only);
     answer_free(&proved);
     ss_options_destroy(options);
     sample_free(&p.system);

@@ -1,7 +1,7 @@
 /* A sweep of swaps, judged in 700-bit arithmetic. */
-#include "optimize/search/swap.h"
+#include "optimize/search/local_search.h"
 
-#include "api/request.h"
+#include "api/job.h"
 #include "greedy/greedy.h"
 
 #include "check.h"
@@ -29,17 +29,18 @@ TEST(a_descent_does_not_take_rounding_for_gain) {
         request asked;
         problem work;
         local_search search;
-        assert_int_equal(request_make(ctx, system, p.sparsity, options, &asked), SS_OK);
-        assert_int_equal(request_problem(ctx, &system->model, &asked, options, &work), SS_OK);
+        assert_int_equal(job_request(ctx, system, p.sparsity, options, &asked), SS_OK);
+        assert_int_equal(problem_create(ctx, &system->model, &asked, job_objective(&asked), &work),
+                         SS_OK);
         assert_int_equal(problem_measure_full(&work), SS_OK);
         assert_int_equal(greedy_schedule(&work), SS_OK);
         assert_int_equal(search_create(&work, &search), SS_OK);
-        search_start(&search, &work.best);
+        search_start(&search, &work.best.set);
         double energy = precise_energy(&p, &search.current);
         assert_true(energy > 1e15);
         for (size_t sweep = 0; sweep < 3; sweep++) {
             double before = energy;
-            swap_sweep(&search, 0);
+            search_sweep(&search, 0);
             energy = precise_energy(&p, &search.current);
             assert_true(energy <= before * (1 + 1e-4));
             improved += energy < 0.99 * before;

@@ -54,7 +54,8 @@ TEST(the_sweep_and_two_levels_equal_stored_columns) {
         size_t n = systems[i].n;
         size_t horizon = n > 100 ? 101 : 9;
         ss_system *system = sample_system(systems[i]);
-        ss_options threaded = {.threads = 3, .time_limit = INFINITY};
+        ss_options threaded = {0};
+        ss_options_set_threads(&threaded, 3);
         call frame;
         context *ctx = call_begin(&frame, NULL, &threaded);
         matrix costs = random_matrix(ctx, &stream, 1, systems[i].m, SHAPE_FULL);

@@ -41,14 +41,13 @@ static float *weights_of(const open_nodes *nodes, size_t node) {
 /* The open choice that most needs to be both in and out. Without it the value rises by about
  * w slope / (1 - w leverage), and with it the others lose 1 - w of a slot. */
 static size_t choose(const relaxation *r) {
-    const budget *rules = &r->rules;
+    const budget *open = &r->open;
     size_t best = NONE;
     double most = -1;
-    for (size_t i = 0; i < r->count && rules->slots > 0 && rules->slots < rules->allowed.total;
-         i++) {
-        size_t step = i / rules->allowed.m;
-        if (!rules->allowed.on[i] || rules->limit[step] == 0 ||
-            (rules->limit[step] == rules->allowed.used[step] && !rules->capped))
+    for (size_t i = 0; i < r->count && open->slots > 0 && open->slots < open->allowed.total; i++) {
+        size_t step = i / open->allowed.m;
+        if (!open->allowed.on[i] || open->limit[step] == 0 ||
+            (open->limit[step] == open->allowed.used[step] && !open->capped))
             continue;
         double w = r->weights[i];
         double need = w * (1 - w) * r->slope[i] / fmax(1 - w * r->leverage[i], 1e-3);
@@ -60,6 +59,7 @@ static size_t choose(const relaxation *r) {
     return best;
 }
 
+/* The open node with the highest bound (sign 1) or the lowest (sign -1). */
 static size_t extreme(const open_nodes *nodes, double sign) {
     size_t best = 0;
     double top = -INFINITY;
@@ -82,7 +82,7 @@ static void take_out(open_nodes *nodes, size_t node) {
 /* Keeps the relaxation as it stands as a node. */
 static void keep(open_nodes *nodes, double bound) {
     size_t choice = choose(nodes->r);
-    if (choice == NONE || bound >= nodes->r->work->score.value) {
+    if (choice == NONE || bound >= nodes->r->work->best.score.value) {
         nodes->closed = fmin(nodes->closed, bound);
         return;
     }
@@ -99,18 +99,19 @@ static void keep(open_nodes *nodes, double bound) {
 /* A node whose weights are nearly whole is nearly a schedule, which may be the best. */
 static ss_status offer_rounded(open_nodes *nodes) {
     relaxation *r = nodes->r;
-    if (r->whole != &r->work->rules || !r->work->score.sound || r->bound >= r->work->score.value ||
-        nodes->solved++ % NODES_PER_OFFER != 0)
+    if (!rules_choices_are_columns(&r->work->rules) || !r->work->best.score.sound ||
+        r->bound >= r->work->best.score.value || nodes->solved++ % NODES_PER_OFFER != 0)
         return SS_OK;
     selection_clear(&nodes->rounded);
-    TRY(budget_fill(r->work->ctx, r->whole, r->weights, &nodes->rounded));
+    TRY(rules_complete(r->work->ctx, &r->work->rules, r->weights, &nodes->rounded));
     return problem_offer(r->work, &nodes->rounded, false, NULL);
 }
 
+/* Replaces a node by its two halves, in which its choice is fixed out and fixed in. */
 static ss_status split(open_nodes *nodes, size_t node) {
     relaxation *r = nodes->r;
     double bound = nodes->bound[node];
-    double best = r->work->score.value;
+    double best = r->work->best.score.value;
     size_t choice = nodes->choice[node];
     float *parent =
         memcpy(weights_of(nodes, nodes->room), weights_of(nodes, node), r->count * sizeof(float));
@@ -130,27 +131,27 @@ ss_status branch_and_bound(relaxation *r, double allowance) {
     context *ctx = work->ctx;
     double room = fmin(fmin(allowance / (TYPICAL_ROUNDS * r->round_work), MOST_NODES),
                        MOST_BYTES / (double)(r->count * sizeof(float)));
-    if (room < LEAST_NODES || r->whole->weighted || work->goal.gain == GAIN_LENGTH)
+    if (room < LEAST_NODES || r->whole->weighted || work->goal.linear)
         return SS_OK;
     arena_mark mark = context_mark(ctx);
     open_nodes nodes = {r, .room = (size_t)room, .closed = INFINITY};
     nodes.bound = TAKE(ctx, double, nodes.room);
     nodes.choice = TAKE(ctx, size_t, nodes.room);
     nodes.weights = arena_take_raw(ctx->pool, (nodes.room + 1) * r->count, sizeof(float));
-    nodes.rounded = selection_take_like(ctx, &work->best);
-    NEEDS(ctx, relaxation_need(r));
-    NEEDS(ctx, problem_offer_need(work));
+    nodes.rounded = selection_take_like(ctx, &work->best.set);
+    relaxation_count_round(r);
+    problem_count_offer(work);
     TRY(context_memory(ctx));
-    double rival = work->bound;
+    double rival = work->best.bound;
     keep(&nodes, r->bound);
     for (r->spent = 0; !problem_is_done(work);) {
         size_t lowest = extreme(&nodes, -1);
         double bound = nodes.count > 0 ? nodes.bound[lowest] : INFINITY;
-        problem_raise_bound(work, fmin(fmin(bound, nodes.closed), work->score.value));
+        problem_raise_bound(work, fmin(fmin(bound, nodes.closed), work->best.score.value));
         if (bound >= nodes.closed || r->spent >= allowance ||
             (r->spent >= TRIAL_SHARE * allowance && bound <= rival))
             break;
-        TRY(problem_progress(work, r->spent / allowance));
+        TRY(context_progress(work->ctx, r->spent / allowance));
         TRY(split(&nodes, lowest));
     }
     return context_release(ctx, mark, SS_OK);

@@ -7,30 +7,47 @@
 
 typedef struct relaxation {
     problem *work;
-    const budget *whole;   /* the problem's budget, or a fixed support's one step */
-    budget rules;          /* what is left of it for the choices that are open */
+    const budget *whole;   /* the matroid that contains the allowed sets of choices */
+    budget open;           /* what is left of it for the choices that are not fixed */
     unsigned char *forced; /* the choices that are fixed in */
     size_t count;          /* of choices */
     double *weights;
     double *slope, *leverage; /* of each choice, as last evaluated */
     double value, bound;      /* the last value, and the best bound since the choices were fixed */
     double round_work, spent;
-    selection weighted;
-    double *noise, *previous, *ceiling;
-    matrix t, g;
-    metric_scratch scratch;
-    closed_loop loop; /* for a periodic problem, in place of the factors */
+    selection weighted; /* every allowed column, with the root of its choice's weight */
+    double *previous, *ceiling;
+    void *state; /* the objective's create() sets this and `round_work` */
 } relaxation;
+
+/* An objective's part in the relaxation. */
+typedef struct relaxed_kind {
+    /* Its arrays stay in the workspace. */
+    ss_status (*create)(relaxation *r);
+
+    /* At the columns `weighted`: sets `value`, and for each column the `slope` at which the value
+     * falls with its weight, and its `leverage`. From relaxation_best_total() it then makes a lower
+     * *bound, which stays 0 if there is none to be had. `age` counts the rounds so far. *rate is
+     * the power of its slope by which a weight is best multiplied. */
+    ss_status (*evaluate)(relaxation *r, size_t age, double *bound, double *rate);
+} relaxed_kind;
+
+/* Adds the columns' slopes and leverages up by choice, and finds the highest total slope of any
+ * allowed schedule. */
+ss_status relaxation_best_total(relaxation *r, double *total);
+
+/* The weight of the choice that a column belongs to. */
+double relaxation_weight_of(const relaxation *r, size_t column);
 
 /* Marks, among saved weights, the choices that are fixed. */
 #define RELAXATION_IN 2.0F
 #define RELAXATION_OUT (-1.0F)
 
 /* Starts with all choices open and even. Its arrays stay in the workspace. */
-ss_status relaxation_create(problem *work, const budget *rules, relaxation *r);
+ss_status relaxation_create(problem *work, relaxation *r);
 
-/* For NEEDS(): what a round takes. */
-ss_status relaxation_need(relaxation *r);
+/* In a count of memory, counts what a round takes. */
+void relaxation_count_round(relaxation *r);
 
 /* Improves the weights, and raises the problem's bound. */
 ss_status relaxation_solve(relaxation *r, double allowance);

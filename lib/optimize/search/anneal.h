@@ -2,17 +2,9 @@
 #ifndef SS_OPTIMIZE_SEARCH_ANNEAL_H
 #define SS_OPTIMIZE_SEARCH_ANNEAL_H
 
-#include "problem/problem.h"
+#include "problem/population.h"
 
-enum { ANNEAL_MOST_STARTS = 8 };
-
-typedef struct population {
-    size_t count;
-    selection members[ANNEAL_MOST_STARTS];
-    bool repaired[ANNEAL_MOST_STARTS];
-} population;
-
-/* Improves the starts, which must be maximal selections, and offers what it finds. */
-ss_status anneal_improve(problem *work, population *starts, double allowance);
+/* Improves the starts, to which nothing more can be added, and offers what it finds. */
+ss_status anneal_improve(problem *work, population *starts, uint64_t seed, double allowance);
 
 #endif

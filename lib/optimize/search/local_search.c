@@ -1,249 +1,167 @@
-/* Keeps a search's factor, value and best selection in step with its swaps. */
+/* Proposes moves, and makes those that the temperature lets through. */
 #include "optimize/search/local_search.h"
 
-#include <math.h>
-#include <string.h>
+#include "base/dense.h"
 
-#include "gramian/rounding_error.h"
-#include "optimize/search/cycle_search.h"
+#define NONE SIZE_MAX
 
-/* Taking a column out magnifies rounding by the reciprocal of its pivot; this much is let add up.
- */
-static const double MOST_DRIFT = 1e5;
+/* A descent takes only gains that rounding cannot have made up. */
+static const double LEAST_GAIN = 1e-8;
 
-/* A blind metric would go on until W is singular, so its condition is kept below this. */
-static const double MOST_CONDITION = 1e14;
+/* A column that saves less than this share of the temperature would be swapped at random in every
+ * sweep, which costs much and explores nothing. It is only improved. */
+static const double NEGLIGIBLE_WORTH = 0.3;
 
-/* This share of the weight is spread evenly, so that every column keeps some. */
-static const double LEAST_SHARE = 1e-6;
+/* How many steps apart, on average, a trade may reach. */
+enum { REACH_IN_STEPS = 4 };
+
+static const move_kind *moves_of(const local_search *search) {
+    return search->work->goal.kind->moves;
+}
 
 ss_status search_create(const problem *work, local_search *out) {
     context *ctx = work->ctx;
-    size_t n = work->source.n;
-    size_t m = work->source.m;
-
+    const selection *like = &work->best.set;
     selection (*take)(context *, const selection *) =
-        work->rules.weighted ? selection_take_weighted : selection_take_like;
-    *out = (local_search){.work = work, .current = take(ctx, &work->best)};
-    out->best = take(ctx, &work->best);
-    out->slot = TAKE(ctx, uint32_t, selection_columns(&work->best));
-    out->index = TAKE(ctx, size_t, work->rules.slots);
-    out->leaving = TAKE(ctx, size_t, m + 1);
-    double **by_actuator[] = {&out->a,     &out->b,           &out->length,
-                              &out->cross, &out->cross_twice, &out->outcome};
-    for (size_t i = 0; i < sizeof by_actuator / sizeof *by_actuator; i++)
-        *by_actuator[i] = dense_take(ctx, 1, m).data;
-    if (problem_is_periodic(work)) {
-        (void)problem_loop(work, false, &out->loop);
-        return problem_loop(work, false, &out->trial);
-    }
-    out->growth = TAKE(ctx, double, work->rules.slots);
-    out->chosen = dense_take(ctx, work->rules.slots, n);
-    out->t = dense_take(ctx, n, n);
-    out->g = dense_take(ctx, n, n);
-    out->scratch = metric_take_scratch(ctx, &work->goal, n, true);
-    out->into = factor_accumulator(ctx, out->t);
-    out->x = dense_take(ctx, n, m);
-    out->u = dense_take(ctx, metric_is_directed(&work->goal) ? work->goal.directions.width : n, m);
-    out->x_out = dense_take(ctx, 1, n).data;
-    out->u_out = dense_take(ctx, 1, n).data;
-    out->incoming = dense_take(ctx, 2, n);
-    out->four = dense_take(ctx, 2 * n + out->u.rows, 4);
-    out->turn = factor_rotation(ctx, n);
-    return columns_cursor(ctx, &work->source, false, &out->path);
+        rules_have_weights(&work->rules) ? selection_take_weighted : selection_take_like;
+    *out = (local_search){.work = work, .current = take(ctx, like), .power = 1};
+    out->best = take(ctx, like);
+    out->slot = TAKE(ctx, uint32_t, selection_columns(like));
+    out->index = TAKE(ctx, size_t, rules_slots(&work->rules));
+    out->leaving = TAKE(ctx, size_t, like->m + 1);
+    out->outcome = dense_take(ctx, 1, like->m).data;
+    return moves_of(out)->create(out);
 }
 
-static void note_best(local_search *state, double value) {
-    if (value < state->best_value * (1 - PROBLEM_TIE) &&
-        !(metric_is_directed(&state->work->goal) && dense_squares(state->g) > state->ceiling)) {
-        state->best_value = value;
-        selection_copy(&state->current, &state->best);
-    }
-}
-
-/* Rounding gives a column a false part in the weak directions. One that the rank needs then seems
- * cheap to take out, and the swap passes for a gain. */
-static double leverage_doubt(local_search *state) {
-    state->work->ctx->kernel->column_dots(state->t, state->t, state->x_out);
-    for (size_t i = 0; i < state->t.rows; i++)
-        state->x_out[i] = sqrt(state->x_out[i]);
-    double share = ROUNDING_MARGIN * COLUMNS_JITTER * rounding_share(state->g, state->x_out);
-    return share * share;
-}
-
-void search_rebuild(local_search *state) {
-    context *ctx = state->work->ctx;
-    const metric_definition *goal = &state->work->goal;
-    if (metric_is_periodic(goal)) {
-        cycle_rebuild(state);
-        note_best(state, state->value);
-        return;
-    }
-    factor_start(&state->work->source, state->t);
-    factor_absorb_rows(ctx, &state->into, dense_rows(state->chosen, 0, state->current.total));
-    state->drift = 0;
-    state->broken = !factor_invert(ctx, state->t, state->g);
-    if (state->broken)
-        return;
-    state->doubt = leverage_doubt(state);
-    state->value = metric_value(ctx, goal, state->t, state->g, &state->scratch);
-    note_best(state, state->value);
-    metric_smooth(ctx, goal, state->g, state->value, state->closeness, &state->scratch);
-    state->energy = dense_squares(search_norm(state).second);
-    state->trace = dense_squares(state->t);
-    if (goal->shifted)
-        state->value = state->energy;
-    state->broken = !isfinite(state->energy);
-}
-
-void search_start(local_search *state, const selection *set) {
+void search_start(local_search *search, const selection *set) {
     size_t count = 0;
-    selection_copy(set, &state->current);
-    for (size_t index = selection_columns(set); index-- > 0;) {
-        if (!set->on[index])
+    selection_copy(set, &search->current);
+    selection_copy(&search->current, &search->best);
+    for (size_t index = selection_columns(&search->current); index-- > 0;) {
+        if (search->current.on[index]) {
+            search->slot[index] = (uint32_t)count;
+            search->index[count++] = index;
+        }
+    }
+    search->best_value = INFINITY;
+    moves_of(search)->start(search);
+}
+
+void search_note_value(local_search *search, double value) {
+    if (value < search->best_value * (1 - PROBLEM_TIE)) {
+        search->best_value = value;
+        selection_copy(&search->current, &search->best);
+    }
+}
+
+/* Slice sampling: draws a ceiling above 1, and any move whose outcome is under it may be taken. */
+static double draw_ceiling(local_search *search, double temperature) {
+    return temperature > 0 ? exp(-temperature * search->power * log(random_unit(&search->stream)))
+                           : 1 - LEAST_GAIN;
+}
+
+/* Each entering column takes over the slot and the weight of the one that it replaces. */
+static void make_move(local_search *search, size_t count, const size_t *leaving,
+                      const size_t *entering, double outcome, bool goes_on) {
+    selection *set = &search->current;
+    for (size_t i = 0; i < count; i++) {
+        selection_remove(set, leaving[i]);
+        selection_add(set, entering[i]);
+        if (set->weight)
+            set->weight[entering[i]] = set->weight[leaving[i]];
+        search->slot[entering[i]] = search->slot[leaving[i]];
+        search->index[search->slot[entering[i]]] = entering[i];
+    }
+    moves_of(search)->accept(search, count, entering, outcome, goes_on);
+}
+
+/* Chooses evenly among the swaps under the ceiling and staying put, or at temperature 0 the best.
+ */
+static size_t choose_swap(local_search *search, size_t step, size_t leaving, double temperature) {
+    size_t m = search->current.m;
+    double ceiling = draw_ceiling(search, temperature);
+    size_t choice = NONE;
+    for (size_t j = 0, seen = 1, index = step * m; j < m; j++, index++) {
+        if (!(search->outcome[j] < ceiling && search->outcome[j] > 0) ||
+            !rules_may_exchange(&search->work->rules, &search->current, 1, &leaving,
+                                &(size_t){index}))
             continue;
-        state->slot[index] = (uint32_t)count;
-        state->index[count++] = index;
-        if (problem_is_periodic(state->work))
+        if (temperature == 0)
+            ceiling = search->outcome[j] * (1 - LEAST_GAIN);
+        if (temperature == 0 || random_below(&search->stream, ++seen) == 0)
+            choice = index;
+    }
+    return choice;
+}
+
+static bool is_stopped(const local_search *search) {
+    return search->slow && context_poll(search->work->ctx) != SS_OK;
+}
+
+/* Lists the step's own columns and, if it has room for one, a column of any other step. */
+static size_t list_leaving(local_search *search, size_t step) {
+    const selection *set = &search->current;
+    size_t count = 0;
+    if (rules_may_move_to(&search->work->rules, set, step)) {
+        size_t other = search->index[random_below(&search->stream, set->total)];
+        if (other / set->m != step)
+            search->leaving[count++] = other;
+    }
+    for (size_t index = step * set->m; index < (step + 1) * set->m; index++)
+        if (set->on[index])
+            search->leaving[count++] = index;
+    return set->used[step] == rules_columns(&search->work->rules)->used[step] ? 0 : count;
+}
+
+static size_t swap_at_step(local_search *search, size_t step, double temperature) {
+    const move_kind *moves = moves_of(search);
+    size_t count = list_leaving(search, step);
+    size_t swaps = 0;
+    if (count > 0 && moves->visit)
+        moves->visit(search, step);
+    for (size_t i = 0; i < count && !search->broken && !(swaps > 0 && is_stopped(search)); i++) {
+        size_t leaving = search->leaving[i];
+        double worth = moves->score_swaps(search, step, leaving, temperature);
+        size_t entering = choose_swap(search, step, leaving,
+                                      worth < NEGLIGIBLE_WORTH * temperature ? 0 : temperature);
+        if (entering == NONE)
             continue;
-        double *column = dense_row(state->chosen, count - 1);
-        dense_get_column(columns_visit(state->work->ctx, &state->path, index / set->m),
-                         index % set->m, column);
-        dense_scale(column, state->g.rows, selection_weight(set, index));
+        make_move(search, 1, &leaving, &entering, search->outcome[entering % search->current.m],
+                  i + 1 < count);
+        swaps++;
     }
-    selection_copy(&state->current, &state->best);
-    state->best_value = state->ceiling = INFINITY;
-    search_rebuild(state);
-    state->ceiling = fmax(dense_squares(state->g), MOST_CONDITION / state->trace);
+    return swaps;
 }
 
-/* At the best weights, every column has the same norm over its squared weight. Each squared weight
- * is multiplied by the root of that ratio, which never raises the value. */
-void search_reweight(local_search *state) {
-    const kernels *kernel = state->work->ctx->kernel;
-    weighting norm = search_norm(state);
-    size_t total = state->current.total;
-    double *squares = state->growth;
-    double sum = 0;
-    for (size_t slot = 0; slot < total; slot++) {
-        kernel->dots(state->g, true, dense_row(state->chosen, slot), state->x_out);
-        kernel->combine(norm.second, norm.second_is_factor, 0, norm.second.width, state->x_out, 1,
-                        state->u_out);
-        sum += squares[slot] = search_needs_second(state)
-                                   ? state->current.weight[state->index[slot]] *
-                                         dense_length(state->u_out, state->u.rows)
-                                   : dense_dot(state->x_out, state->x_out, state->g.rows);
-    }
-    for (size_t slot = 0; slot < total && sum > 0 && isfinite(sum); slot++) {
-        double *weight = &state->current.weight[state->index[slot]];
-        double share = (1 - LEAST_SHARE) * squares[slot] / sum + LEAST_SHARE / (double)total;
-        double next = sqrt(share * (double)state->work->rules.slots);
-        dense_scale(dense_row(state->chosen, slot), state->g.rows, next / *weight);
-        *weight = next;
-    }
-    search_rebuild(state);
+/* Tries one trade between the column in this slot and a later one. */
+static bool trade_from_slot(local_search *search, size_t slot, double temperature) {
+    size_t m = search->current.m;
+    size_t total = search->current.total;
+    size_t reach = REACH_IN_STEPS * size_divide_up(total, search->current.horizon);
+    size_t other = (slot + 1 + random_below(&search->stream, reach)) % total;
+    size_t leaving[] = {search->index[slot], search->index[other]};
+    /* NOLINTNEXTLINE(clang-analyzer-core.DivideZero): m is at least 1 */
+    size_t entering[] = {leaving[0] / m * m + leaving[1] % m, leaving[1] / m * m + leaving[0] % m};
+    if (!rules_may_exchange(&search->work->rules, &search->current, 2, leaving, entering))
+        return false;
+    double outcome = moves_of(search)->score_trade(search, leaving, entering);
+    if (!(outcome > 0 && outcome < draw_ceiling(search, temperature)))
+        return false;
+    make_move(search, 2, leaving, entering, outcome, false);
+    return true;
 }
 
-static void score_lengths(local_search *state) {
-    const kernels *kernel = state->work->ctx->kernel;
-    kernel->column_dots(state->x, state->x, state->a);
-    if (search_needs_second(state))
-        kernel->column_dots(state->u, state->u, state->b);
-}
-
-void search_weigh(const local_search *state, matrix x, matrix u) {
-    weighting norm = search_norm(state);
-    state->work->ctx->kernel->multiply(
-        dense_transposed(norm.second, norm.second_is_factor ? SHAPE_UPPER : SHAPE_FULL), x, u);
-}
-
-void search_score_step(local_search *state) {
-    const kernels *kernel = state->work->ctx->kernel;
-    kernel->multiply(dense_plain(state->g, SHAPE_LOWER), state->block, state->x);
-    if (search_needs_second(state))
-        search_weigh(state, state->x, state->u);
-    if (state->work->goal.gain == GAIN_LENGTH)
-        kernel->column_dots(state->block, state->block, state->length);
-    score_lengths(state);
-}
-
-double search_draw_ceiling(local_search *state, double temperature) {
-    double power = state->work->goal.gain == GAIN_VOLUME ? (double)state->g.rows : 1;
-    return temperature > 0 ? exp(-temperature * power * log(random_unit(&state->stream)))
-                           : 1 - SEARCH_LEAST_GAIN;
-}
-
-/* Adds or removes a column, and carries x and u along if the visit goes on. */
-static double update(local_search *state, const double *column, double sign, bool goes_on) {
-    context *ctx = state->work->ctx;
-    ctx->kernel->dots(state->g, true, column, state->turn.along);
-    double pivot = factor_update(ctx, state->g, &state->turn, sign, state->u_out);
-    if (pivot > 0 && metric_is_directed(&state->work->goal)) {
-        matrix weights = state->scratch.weights;
-        memset(state->u_out, 0, weights.width * sizeof(double));
-        ctx->kernel->rotate(weights, false, 0, weights.width, &state->turn, state->u_out);
-    }
-    if (!(pivot > 0) || !goes_on)
-        return pivot;
-    memset(state->cross, 0, state->x.width * sizeof(double));
-    ctx->kernel->rotate(state->x, false, 0, state->x.width, &state->turn, state->cross);
-    if (search_needs_second(state)) {
-        dense_scale(state->cross, state->x.width, sign / pivot);
-        ctx->kernel->subtract_outer(state->u, state->u_out, state->cross);
-    }
-    return pivot;
-}
-
-/* The new columns go in first, so W is never singular. */
-void search_swap(local_search *state, size_t count, const size_t *leaving, const size_t *entering,
-                 double outcome, bool goes_on) {
-    const metric_definition *goal = &state->work->goal;
-    size_t n = state->g.rows;
-    double ratio = 1;
-    for (size_t i = 0; i < count; i++) {
-        selection_remove(&state->current, leaving[i]);
-        selection_add(&state->current, entering[i]);
-        if (state->current.weight)
-            state->current.weight[entering[i]] = state->current.weight[leaving[i]];
-        state->slot[entering[i]] = state->slot[leaving[i]];
-        state->index[state->slot[entering[i]]] = entering[i];
-    }
-    if (metric_is_periodic(goal)) {
-        cycle_accept(state);
-        if (state->loop.error <= VERDICT_TRUSTED)
-            note_best(state, state->value);
-        return;
-    }
-    for (size_t i = 0; i < count; i++) {
-        double grown = update(state, dense_row(state->incoming, i), 1, goes_on);
-        state->drift += sqrt(grown);
-        ratio *= grown;
-    }
-    for (size_t i = 0; i < count; i++) {
-        uint32_t slot = state->slot[entering[i]];
-        double shrunk = update(state, dense_row(state->chosen, slot), -1, goes_on);
-        state->drift += shrunk > 0 ? 1 / shrunk : INFINITY;
-        ratio *= shrunk;
-        dense_copy(dense_rows(state->incoming, i, 1), dense_rows(state->chosen, slot, 1));
-    }
-    if (!(state->drift < MOST_DRIFT)) {
-        state->extra_work += (double)(n * n * (2 * state->current.total + state->x.width));
-        search_rebuild(state);
-        if (goes_on && !state->broken)
-            search_score_step(state);
-        return;
-    }
-    state->energy = dense_squares(search_norm(state).second);
-    if (goal->gain == GAIN_VOLUME) {
-        state->value *= pow(ratio, -1 / (double)n);
-    } else if (goal->gain == GAIN_LENGTH) {
-        state->value *= outcome;
-        state->trace = 1 / state->value;
-    } else {
-        state->value = state->energy;
-    }
-    if (!goal->shifted)
-        note_best(state, state->value);
-    if (goes_on)
-        score_lengths(state);
+size_t search_sweep(local_search *search, double temperature) {
+    bool moving = rules_choices_are_columns(&search->work->rules);
+    size_t moves = 0;
+    for (size_t step = search->current.horizon;
+         moving && step-- > 0 && !search->broken && !is_stopped(search);)
+        moves += swap_at_step(search, step, temperature);
+    for (size_t slot = 0; moving && search->trades && slot < search->current.total &&
+                          !search->broken && !is_stopped(search);
+         slot++)
+        moves += trade_from_slot(search, slot, temperature);
+    if (moves_of(search)->end_sweep && !search->broken)
+        moves += moves_of(search)->end_sweep(search);
+    return moves;
 }

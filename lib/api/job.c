@@ -1,0 +1,84 @@
+/* Resolves the defaults, and refuses options that do not fit the system or each other. */
+#include "api/job.h"
+
+#include "cycle/objective.h"
+#include "energy/objective.h"
+
+/* From here on, a lack of memory is put down to the n^2 of the whole state. */
+enum { MANY_STATES = 1000 };
+
+request job_options(const ss_options *options) {
+    return options ? options->given : (request){0};
+}
+
+ss_status job_check_horizon(context *ctx, const plant *model, size_t horizon) {
+    if (horizon == 0)
+        return FAIL(ctx, SS_ERROR_ARGUMENT, "the horizon must have at least one step");
+    if (model->steps && horizon > model->steps)
+        return FAIL(ctx, SS_ERROR_ARGUMENT,
+                    "the horizon is %zu, and the time-varying system has only %zu steps", horizon,
+                    model->steps);
+    if (horizon > SS_MAX_HORIZON || horizon > SS_MAX_COLUMNS / model->m)
+        return FAIL(ctx, SS_ERROR_TOO_LARGE,
+                    "%zu steps of %zu actuators are past the limits of %d steps and %d columns; "
+                    "set a shorter horizon",
+                    horizon, model->m, SS_MAX_HORIZON, SS_MAX_COLUMNS);
+    return SS_OK;
+}
+
+/* Refuses a system whose Gramian could not be held. */
+static ss_status check_size(context *ctx, const plant *model) {
+    if (!model->c && !model->sensors && model->n > MANY_STATES)
+        ctx->memory_advice = "; the whole state takes memory of n^2, so ask only for the outputs "
+                             "or target states that matter";
+    if (model->p <= SS_MAX_STATES)
+        return SS_OK;
+    return FAIL(
+        ctx, SS_ERROR_TOO_LARGE,
+        "the whole of %zu states needs matrices of n^2 entries, and the limit for that is %d "
+        "states; ask only for the outputs or target states that matter",
+        model->n, SS_MAX_STATES);
+}
+
+ss_status job_check_cycle(context *ctx, const plant *model, size_t period) {
+    ctx->memory_advice = "; a closed loop takes n^2 for each step of its period";
+    if (model->n > SS_MAX_STATES)
+        return FAIL(
+            ctx, SS_ERROR_TOO_LARGE,
+            "a closed loop needs matrices of n^2 entries, and the limit for that is %d states",
+            SS_MAX_STATES);
+    if (model->steps && period != model->steps)
+        return FAIL(ctx, SS_ERROR_ARGUMENT,
+                    "the time-varying system repeats every %zu steps, so a schedule for its closed "
+                    "loop must have that many, not %zu",
+                    model->steps, period);
+    return SS_OK;
+}
+
+ss_status job_complete(context *ctx, const ss_system *system, size_t sparsity, unsigned task,
+                       request *asked) {
+    REQUIRE(ctx, system);
+    const plant *model = &system->model;
+    if (sparsity == 0)
+        return FAIL(ctx, SS_ERROR_ARGUMENT, "the sparsity is 0, and must be at least 1");
+    size_t lengths[] = {request_count(asked, OPTION_HORIZON), request_steps_given(asked),
+                        model->steps, model->n};
+    for (size_t i = 0; asked->horizon == 0 && i < sizeof lengths / sizeof *lengths; i++)
+        asked->horizon = lengths[i];
+    asked->sparsity = size_min(sparsity, model->m);
+    TRY(check_size(ctx, model));
+    TRY(job_check_horizon(ctx, model, asked->horizon));
+    TRY(request_check_meaning(ctx, model, asked, task));
+    TRY(request_check_sizes(ctx, model, asked));
+    return task == SS_FOR_FEEDBACK ? job_check_cycle(ctx, model, asked->horizon) : SS_OK;
+}
+
+ss_status job_request(context *ctx, const ss_system *system, size_t sparsity,
+                      const ss_options *options, request *out) {
+    *out = job_options(options);
+    return job_complete(ctx, system, sparsity, request_task(out), out);
+}
+
+const objective_kind *job_objective(const request *asked) {
+    return request_task(asked) == SS_FOR_FEEDBACK ? &cycle_objective : &energy_objective;
+}

@@ -1,0 +1,27 @@
+/* The quadratic cost's part in the exhaustive search: each cycle's Riccati equation is solved once,
+ * without the covariance that checks it. */
+#include "cycle/objective.h"
+
+/* A loop that is solved only once may be off by this share. */
+static const double DOUBT = 1e-4;
+
+static double leaf_work(const enumeration *walk) {
+    return cycle_loop_work(walk->work, false);
+}
+
+static ss_status create(enumeration *walk) {
+    closed_loop *loop = walk->state = TAKE_RECORD(walk->work->ctx, closed_loop);
+    walk->judge_work = 1;
+    return loop ? cycle_loop(walk->work, false, loop) : SS_ERROR_NO_MEMORY;
+}
+
+static ss_status could_win(enumeration *walk, size_t depth, const selection *columns, bool *yes) {
+    closed_loop *loop = walk->state;
+    (void)depth;
+    TRY(loop_solve(loop, columns, NULL));
+    *yes = loop->value < walk->work->best.score.value * (1 + DOUBT);
+    return SS_OK;
+}
+
+const enumeration_kind cycle_enumeration = {
+    .leaf_work = leaf_work, .create = create, .could_win = could_win};

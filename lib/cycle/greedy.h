@@ -1,0 +1,18 @@
+/* The greedy for a schedule that repeats. */
+#ifndef SS_CYCLE_GREEDY_H
+#define SS_CYCLE_GREEDY_H
+
+#include "problem/problem.h"
+
+/* Leaves a stabilising schedule in the problem, if it finds one. */
+ss_status cycle_greedy(problem *work);
+
+/* Chooses each step of the maximal `set` afresh, in the light of these weights in [0, 1] at the
+ * steps not yet chosen; with NULL, of the set as it stands. */
+ss_status cycle_greedy_pass(problem *work, const double *weights, double background,
+                            selection *set);
+
+/* Fills `set` up, makes passes over it until it is stable, and offers it. */
+ss_status cycle_greedy_repair(problem *work, selection *set, verdict *found);
+
+#endif

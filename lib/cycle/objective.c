@@ -1,0 +1,116 @@
+/* Sets the quadratic cost's objective up, and fills in its table. */
+#include "cycle/objective.h"
+
+#include "cycle/greedy.h"
+#include "gramian/judge.h"
+#include "problem/effort.h"
+#include "problem/population.h"
+
+static ss_status create(problem *work) {
+    context *ctx = work->ctx;
+    cycle_state *own = work->goal.state = TAKE_RECORD(ctx, cycle_state);
+    if (!own)
+        return SS_ERROR_NO_MEMORY;
+    TRY_TAKING(ctx, columns_create(ctx, work->system, work->asked->horizon,
+                                   request_reals(work->asked, OPTION_COSTS), true, &own->source));
+    return riccati_model_create(ctx, work->system, work->asked, &own->model);
+}
+
+static size_t columns_at_a_step(const problem *work, bool relaxed) {
+    return relaxed ? work->system->m : size_min(work->asked->sparsity, work->system->m);
+}
+
+ss_status cycle_loop(const problem *work, bool relaxed, closed_loop *out) {
+    return loop_create(work->ctx, cycle_model(work), work->asked->horizon,
+                       columns_at_a_step(work, relaxed), true, out);
+}
+
+double cycle_loop_work(const problem *work, bool relaxed) {
+    return loop_work(cycle_model(work), work->asked->horizon, columns_at_a_step(work, relaxed));
+}
+
+static ss_status judge(const problem *work, const selection *set, double rival, verdict *out) {
+    (void)rival;
+    return cost_verdict(work->ctx, cycle_model(work), set, out);
+}
+
+static double report(const problem *work, double value) {
+    (void)work;
+    return value;
+}
+
+static double report_energy(const problem *work, double energy) {
+    return verdict_unscaled(cycle_columns(work), energy);
+}
+
+/* Adds the rank and the energy of one period, which the search had no use for. */
+static ss_status finish(problem *work, bool tidy) {
+    context *ctx = work->ctx;
+    verdict *score = &work->best.score;
+    verdict found = verdict_unsound(0);
+    selection any = budget_stand_in(rules_column_matroid(&work->rules));
+    TRY(cost_check_unstable(ctx, *score));
+    if (tidy && !context_counting(ctx))
+        problem_rest_dead_actuators(work);
+    arena_mark mark = context_mark(ctx);
+    ctx->finishing = true;
+    ss_status status =
+        verdict_on(ctx, cycle_columns(work), context_counting(ctx) ? &any : &work->best.set,
+                   (verdict_reader){0}, &found);
+    ctx->finishing = false;
+    score->rank = found.rank;
+    score->energy = found.energy;
+    if (found.sound)
+        score->error = fmax(found.error, score->sound ? score->error : 0);
+    return context_release_attempt(ctx, mark, status);
+}
+
+/* The search goes on even without a stable cycle, since only trying them all is sure to find one.
+ */
+static ss_status schedule(problem *work, problem_task improve) {
+    context *ctx = work->ctx;
+    progress_span whole = ctx->stage;
+    double greedy_share = improve ? effort_greedy_share(work) : 1;
+    if (improve)
+        NEEDS(ctx, improve(work));
+    ctx->stage = progress_part(whole, 0, greedy_share);
+    TRY(cycle_greedy(work));
+    ctx->stage = progress_part(whole, greedy_share, 1);
+    return improve && work->full.sound && !work->best.optimal ? improve(work) : SS_OK;
+}
+
+static ss_status bound(problem *work, problem_task task) {
+    return task(work);
+}
+
+static ss_status complete(problem *work, selection *set) {
+    verdict found;
+    return cycle_greedy_repair(work, set, &found);
+}
+
+/* A greedy pass that sees the steps not yet chosen through the relaxation's weights. */
+static ss_status add_guided_start(problem *work, const double *weights, population *starts) {
+    selection *set = &starts->members[starts->count];
+    NEEDS(work->ctx, cycle_greedy_pass(work, weights, 0, set));
+    problem_count_offer(work);
+    TRY(context_memory(work->ctx));
+    TRY(rules_round(work->ctx, &work->rules, weights, set));
+    TRY(cycle_greedy_pass(work, weights, cycle_model(work)->background, set));
+    return population_admit(work, starts, false);
+}
+
+const objective_kind cycle_objective = {.create = create,
+                                        .judge = judge,
+                                        .report = report,
+                                        .report_energy = report_energy,
+                                        .finish = finish,
+                                        .schedule = schedule,
+                                        .bound = bound,
+                                        .complete = complete,
+                                        .repair = cycle_greedy_repair,
+                                        .add_starts = add_guided_start,
+                                        .sweep_work = cycle_sweep_work,
+                                        .moves = &cycle_moves,
+                                        .relaxed = &cycle_relaxed,
+                                        .enumeration = &cycle_enumeration,
+                                        .supports = &cycle_supports};

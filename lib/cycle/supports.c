@@ -1,0 +1,128 @@
+/* Fixed supports under the quadratic cost. Each support's loop is solved; in a large job, the
+ * slopes of the support so far pick a few actuators to solve for. */
+#include <gsl/gsl_sort_double.h>
+
+#include "cycle/objective.h"
+
+enum { MOST_TRIED = 6 };
+
+/* In multiply-adds, for trying every actuator. */
+static const double MOST_UNSCREENED = 3e8;
+
+/* Puts the supports that are not stable behind all that are. */
+static const double UNSTABLE = 1e100;
+
+/* Values here are whole costs, of which the part that differs can be small. */
+static const double TIE = 1e-13;
+
+typedef struct support_loop {
+    closed_loop loop;
+    selection base, period; /* one step, and a period of it */
+    bool screened;          /* only the most promising actuators are tried */
+    double *promise, least_promise;
+} support_loop;
+
+/* Where all steps are alike, one of them is a period. */
+static ss_status create(support *tool) {
+    const problem *work = tool->work;
+    context *ctx = work->ctx;
+    size_t m = work->system->m;
+    bool alike = !work->system->steps && !request_has(work->asked, OPTION_MASK) &&
+                 !request_has(work->asked, OPTION_BUDGETS);
+    size_t period = alike ? 1 : work->asked->horizon;
+    support_loop *own = tool->state = TAKE_RECORD(ctx, support_loop);
+    if (!own)
+        return SS_ERROR_NO_MEMORY;
+    own->base = selection_take(ctx, 1, m);
+    own->promise = TAKE(ctx, double, 3 * m);
+    own->period = selection_take_weighted(ctx, &(selection){.horizon = period, .m = m});
+    tool->value_work = 3 * loop_work(cycle_model(work), period, rules_choice_slots(&work->rules));
+    own->screened = m > MOST_TRIED && (double)m * tool->value_work > MOST_UNSCREENED;
+    tool->value_work *= own->screened ? (MOST_TRIED + 2) / (double)m : 1;
+    return loop_create(ctx, cycle_model(work), period, m, true, &own->loop);
+}
+
+/* Solves the loop of the base and one more actuator. With `background`, all the others are on
+ * weakly, so that the cost is finite. False if the call was stopped. */
+static bool measure(support *tool, size_t actuator, bool background) {
+    support_loop *own = tool->state;
+    selection *set = &own->period;
+    own->loop.probed = background;
+    selection_clear(set);
+    for (size_t index = 0; index < selection_columns(set); index++) {
+        bool in = own->base.on[index % set->m] || index % set->m == actuator;
+        set->weight[index] = in ? 1 : sqrt(cycle_model(tool->work)->background);
+        if (rules_columns(&tool->work->rules)->on[index] && (in || background))
+            selection_add(set, index);
+    }
+    return loop_measure(&own->loop, set) == SS_OK;
+}
+
+static void set_base(support *tool, const selection *chosen) {
+    support_loop *own = tool->state;
+    size_t m = chosen->m;
+    double *slope = own->promise + m;
+    double *leverage = slope + m;
+    double best[MOST_TRIED];
+    selection_copy(chosen, &own->base);
+    if (!own->screened || !measure(tool, m, true))
+        return;
+    for (size_t j = 0; j < m; j++)
+        own->promise[j] = 0;
+    for (size_t step = 0; step < own->period.horizon; step++) {
+        loop_scores(&own->loop, &own->period, step, slope, leverage);
+        for (size_t j = 0; j < m; j++)
+            if (own->period.on[step * m + j] && !chosen->on[j])
+                own->promise[j] += slope[j] / (1 + leverage[j]);
+    }
+    gsl_sort_largest(best, MOST_TRIED, own->promise, 1, m);
+    own->least_promise = best[MOST_TRIED - 1];
+}
+
+static double value(support *tool, size_t actuator) {
+    support_loop *own = tool->state;
+    if (own->promise[actuator] < own->least_promise)
+        return INFINITY;
+    if (measure(tool, actuator, false) && cost_of_loop(&own->loop).sound)
+        return own->loop.value;
+    return measure(tool, actuator, true) ? own->loop.value * UNSTABLE : INFINITY;
+}
+
+static ss_status add_best_actuator(support *tool, selection *chosen) {
+    size_t winner = chosen->m;
+    double best = INFINITY;
+    set_base(tool, chosen);
+    for (size_t j = 0; j < chosen->m; j++) {
+        if (!rules_may_add(&tool->work->rules, chosen, j))
+            continue;
+        TRY(context_poll(tool->work->ctx));
+        double cost = value(tool, j);
+        if (winner == chosen->m || cost < best * (1 - TIE)) {
+            best = cost;
+            winner = j;
+        }
+    }
+    selection_add(chosen, winner);
+    return SS_OK;
+}
+
+static ss_status greedy(support *tool) {
+    problem *work = tool->work;
+    context *ctx = work->ctx;
+    size_t slots = rules_choice_slots(&work->rules);
+    arena_mark mark = context_mark(ctx);
+    selection chosen = selection_take_like(ctx, rules_choices(&work->rules));
+    selection columns = selection_take_like(ctx, rules_columns(&work->rules));
+    problem_count_offer(work);
+    TRY(context_memory(ctx));
+    if (!work->full.sound)
+        return context_release(ctx, mark, SS_OK);
+    while (chosen.total < slots) {
+        TRY(context_progress(ctx, (double)chosen.total / (double)slots));
+        TRY(add_best_actuator(tool, &chosen));
+    }
+    rules_expand(&work->rules, &chosen, &columns);
+    return context_release(ctx, mark, problem_offer(work, &columns, false, NULL));
+}
+
+const support_kind cycle_supports = {create, greedy, set_base, value};

@@ -1,0 +1,49 @@
+/* The stages that the optimizer's tables are made of, and what they share. */
+#ifndef SS_OPTIMIZE_STAGES_H
+#define SS_OPTIMIZE_STAGES_H
+
+#include "optimize/bounds/relaxation.h"
+#include "optimize/search/support_search.h"
+#include "problem/population.h"
+
+/* One pass through a table of stages. */
+typedef struct search_round {
+    problem *work;
+    double effort;
+    uint64_t seed;
+    population starts;
+    relaxation relaxed;
+    support supports;
+} search_round;
+
+/* Each table begins with one of these, which take the memory that its stages share. */
+ss_status stage_prepare_bounds(search_round *round);
+ss_status stage_prepare_search(search_round *round);
+ss_status stage_prepare_supports(search_round *round);
+
+/* Makes a start of the user's schedule, cut down to the rules, filled up and repaired. */
+ss_status stage_adopt_start(search_round *round);
+
+/* Tries every schedule, if the effort covers that. */
+ss_status stage_enumerate(search_round *round);
+
+/* Solves the convex relaxation, which raises the bound. */
+ss_status stage_relax(search_round *round);
+
+/* Makes starts from the relaxation's weights. */
+ss_status stage_round(search_round *round);
+
+/* Tries the objective's own bounds. */
+ss_status stage_tighten(search_round *round);
+
+/* Descends from each start, and anneals from the best. */
+ss_status stage_anneal(search_round *round);
+
+/* Branch and bound on the relaxation. */
+ss_status stage_branch(search_round *round);
+
+/* For a fixed support: its greedy, and the exchange of whole actuators. */
+ss_status stage_choose_support(search_round *round);
+ss_status stage_search_supports(search_round *round);
+
+#endif

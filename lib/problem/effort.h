@@ -1,0 +1,80 @@
+/* The constants that share out the optimizer's effort. Work is counted in multiply-adds, of which a
+ * core does about 1e10 a second, so that results do not depend on the clock.
+ *
+ * None of these can make a result wrong: they trade time against the energy and the bound. "The
+ * reference cases" are the 26 of the benchmark's section `quality`. */
+#ifndef SS_PROBLEM_EFFORT_H
+#define SS_PROBLEM_EFFORT_H
+
+#include "problem/problem.h"
+
+/* ---- The whole allowance, at effort 1. Fitted so that the reference cases come within about 0.1%
+ * of the best known energies, as a geometric mean, in a few seconds each. ---- */
+
+#define SWEEPS 220.0   /* of swaps over every slot, */
+#define LEAST_WORK 8e9 /* but within these limits: about one second, and about ten */
+#define MOST_WORK 1e11
+
+/* A tiny system has been searched through long before LEAST_WORK. Chosen on the random plants of
+ * the tests, which are checked by exhaustive search. */
+#define MOST_SWEEPS_PER_COLUMN 400.0
+
+/* A greedy pass of more work than this makes a job "large". It is a tenth of a second or more,
+ * which a user starts to notice; it was not fitted. */
+#define LARGE_PASS 1e9
+
+/* ---- The bounds' work, on top, as shares of the allowance. Fitted on the reference cases, for the
+ * most of them proved within 5%. ---- */
+
+#define RELAXATION_SHARE 0.3
+#define SPECTRAL_SHARE 0.25
+#define LEVERAGE_SHARE 0.3
+#define BRANCHING_SHARE 0.04     /* times the effort, since it pays only when it runs long, */
+#define MOST_BRANCHING_SHARE 1.2 /* which is reached at effort 30 */
+
+/* Within this gap, over the effort, the further bounds have too little to win. */
+#define LOOSE_GAP 0.02
+
+/* ---- The local search. Fitted on the reference cases' energies. ---- */
+
+#define SEARCH_SHARE 0.85 /* of the allowance, at the next gap or wider, */
+#define WIDE_GAP 0.05     /* and less as there is less to gain */
+
+/* A rounded relaxation within this ratio of the bound needs no other starts beside it. */
+#define ROUNDED_WELL 1.1
+
+/* On a large job, the few sweeps that a start gets will not make up this ratio. Chosen on the
+ * benchmark's networks of 200 to 1000 nodes. */
+#define HOPELESS_START 10.0
+
+/* One descent may take this share of the sweeps, within these counts. */
+#define DESCENT_SHARE 0.03
+#define LEAST_DESCENT 3.0
+#define MOST_DESCENT 40.0
+
+/* Once an anneal has this many sweeps, further effort goes into more anneals as well as longer
+ * ones. Fitted on the reference cases at effort 30. */
+#define LONG_SEARCH 3000.0
+
+/* ---- A high effort runs in rounds, so that a stop finds both the schedule and the bound well
+ * along. These were not fitted: the earlier rounds add a seventh to the work. ---- */
+
+#define FIRST_ROUND 4.0  /* the most effort in the first */
+#define ROUND_GROWTH 8.0 /* from each to the next */
+
+static inline double effort_allowance(const problem *work, double effort) {
+    return effort * fmin(fmax(SWEEPS * work->goal.kind->sweep_work(work), LEAST_WORK), MOST_WORK);
+}
+
+/* About how much of the optimizer's time the greedy takes, for the progress that is shown. */
+static inline double effort_greedy_share(const problem *work) {
+    return 0.05 / fmax(1, request_effort(work->asked));
+}
+
+/* Whether the bound is far enough from the best schedule to be worth more work. */
+static inline bool effort_bound_is_loose(const problem *work, double effort) {
+    return !problem_is_done(work) &&
+           work->best.score.value > work->best.bound * (1 + LOOSE_GAP / fmax(1, effort));
+}
+
+#endif

@@ -1,0 +1,160 @@
+/* The rows of the table of options. */
+#include "request/option_table.h"
+
+#include <float.h>
+#include <math.h>
+#include <string.h>
+
+static const option_range ANY = {-INFINITY, INFINITY, "a number"};
+static const option_range FINITE = {-DBL_MAX, DBL_MAX, "finite"};
+static const option_range POSITIVE = {DBL_MIN, DBL_MAX, "positive and finite"};
+static const option_range NOT_NEGATIVE = {0, DBL_MAX, "finite and not negative"};
+static const option_range FROM_ZERO = {0, INFINITY, "0 or more"};
+static const option_range HORIZONS = {1, SS_MAX_HORIZON, "at least one step, and at most 1048576"};
+static const option_range THREADS = {1, SS_MAX_THREADS, "from 1 to 64"};
+static const option_range EFFORTS = {DBL_MIN, OPTION_MOST_EFFORT, "in (0, 1e+06]"};
+static const option_range ABOVE_ONE = {1 + DBL_EPSILON, DBL_MAX, "finite and above 1"};
+static const option_range METRICS = {0, SS_METRIC_QUADRATIC_COST, "an ss_metric"};
+
+static const char *const METRIC_WORDS[] = {"average-energy", "log-det",        "worst-energy",
+                                           "inverse-trace",  "quadratic-cost", NULL};
+
+enum {
+    ENERGY = SS_FOR_ENERGY,
+    FEEDBACK = SS_FOR_FEEDBACK,
+    TRACKER = SS_FOR_TRACKER,
+    PLANNER = SS_FOR_PLANNER,
+    SCHEDULERS = ENERGY | FEEDBACK,
+    ACTUATORS = SS_FOR_ACTUATORS,
+    SENSORS = SS_FOR_SENSORS,
+    EITHER = ACTUATORS | SENSORS
+};
+
+#define SWITCH .type = SS_OPTION_SWITCH
+#define COUNT .type = SS_OPTION_COUNT
+#define REAL .type = SS_OPTION_REAL
+#define LIST(axis) .rows = SS_AXIS_##axis
+#define TABLE(down, across) .rows = SS_AXIS_##down, .columns = SS_AXIS_##across
+#define SAVED .saved = 1
+#define RULE .saved = 1, .rule = 1
+
+/* clang-format off */
+static const option_row ROWS[OPTION_COUNT] = {
+    [OPTION_HORIZON] = {
+        {"horizon", "the number of steps, or the period of a cycle",
+         COUNT, .applies = SCHEDULERS | PLANNER | EITHER},
+        "the horizon", &HORIZONS, .tolerated = TRACKER},
+    [OPTION_METRIC] = {
+        {"metric", "what a scheduler minimises",
+         .type = SS_OPTION_WORD, .words = METRIC_WORDS, .applies = SCHEDULERS | EITHER, SAVED},
+        "the metric", &METRICS, .tolerated = TRACKER | PLANNER},
+    [OPTION_BUDGETS] = {
+        {"budgets", "a limit for each step; 0 drops the step",
+         COUNT, LIST(STEPS), .applies = SCHEDULERS | TRACKER | PLANNER | EITHER, RULE,
+         .neutral = INFINITY},
+        "the budgets", &FROM_ZERO},
+    [OPTION_MASK] = {
+        {"mask", "steps by actuators, 0 where one is not available",
+         SWITCH, TABLE(STEPS, ACTUATORS), .applies = SCHEDULERS | TRACKER | PLANNER | EITHER, RULE,
+         .neutral = 1},
+        "the mask", &ANY},
+    [OPTION_MAX_ACTIVATIONS] = {
+        {"max_activations", "a limit over all steps",
+         COUNT, .applies = SCHEDULERS | PLANNER | EITHER, RULE},
+        "a cap on activations", &FROM_ZERO},
+    [OPTION_FIXED_SUPPORT] = {
+        {"fixed_support", "the same actuators at every step",
+         SWITCH, .applies = SCHEDULERS | EITHER, RULE},
+        "a fixed support", &ANY},
+    [OPTION_WEIGHTED] = {
+        {"weighted", "let the optimizer give the activations weights",
+         SWITCH, .applies = ENERGY | EITHER},
+        "a search for weights", &ANY, .tolerated = FEEDBACK | TRACKER},
+    [OPTION_COSTS] = {
+        {"costs", "the cost of each actuator's squared input, or each sensor's noise variance",
+         REAL, LIST(ACTUATORS), .applies = SCHEDULERS | TRACKER | PLANNER | EITHER, SAVED,
+         .neutral = NAN},
+        "the costs", &POSITIVE},
+    [OPTION_TOLERANCES] = {
+        {"tolerances", "the miss of each output that costs one unit of energy; 0 is exact",
+         REAL, LIST(OUTPUTS), .applies = ENERGY | PLANNER | ACTUATORS, SAVED, .neutral = NAN},
+        "the tolerances", &NOT_NEGATIVE,
+        .instead = "give a prior covariance for sensors, or a state weight for feedback"},
+    [OPTION_PRIOR] = {
+        {"prior", "for sensors, the covariance of the first state",
+         REAL, TABLE(STATES, STATES), .applies = ENERGY | SENSORS, SAVED, .neutral = NAN},
+        "the prior covariance", &FINITE, .symmetric = true, .tolerated = TRACKER,
+        .instead = "give tolerances for actuators, or the process noise for a cycle"},
+    [OPTION_TRANSITION_START] = {
+        {"transition_start", "the states that the transitions start from",
+         REAL, TABLE(CASES, STATES), .applies = ENERGY | ACTUATORS, SAVED},
+        "the transitions' starts", &FINITE, .tolerated = TRACKER},
+    [OPTION_TRANSITION_END] = {
+        {"transition_end", "the outputs that the transitions end at; their energy is the objective",
+         REAL, TABLE(CASES, OUTPUTS), .applies = ENERGY | ACTUATORS, SAVED},
+        "the transitions' ends", &FINITE, .tolerated = TRACKER},
+    [OPTION_STATE_WEIGHT] = {
+        {"state_weight", "Q, the weight on the state (default I, or C'C with outputs)",
+         REAL, TABLE(STATES, STATES), .applies = FEEDBACK | PLANNER | EITHER, SAVED,
+         .neutral = NAN},
+        "the state weight Q", &FINITE, .symmetric = true, .tolerated = ENERGY,
+        .instead = "scale the outputs to weigh them"},
+    [OPTION_PROCESS_NOISE] = {
+        {"process_noise", "V, the covariance of the noise that each step adds (default I)",
+         REAL, TABLE(STATES, STATES), .applies = FEEDBACK | EITHER, SAVED, .neutral = NAN},
+        "the process noise V", &FINITE, .symmetric = true,
+        .tolerated = ENERGY | TRACKER | PLANNER},
+    [OPTION_EFFORT] = {
+        {"effort", "multiplies the work (default 1; 30 is high)",
+         REAL, .applies = SCHEDULERS | PLANNER | EITHER},
+        "the effort", &EFFORTS, .tolerated = TRACKER},
+    [OPTION_GAP] = {
+        {"gap", "stop within this share of the optimum, such as 0.01",
+         REAL, .applies = SCHEDULERS | PLANNER | EITHER},
+        "the gap", &NOT_NEGATIVE, .tolerated = TRACKER},
+    [OPTION_SEED] = {
+        {"seed", "seeds the search and the random methods",
+         COUNT, .applies = SCHEDULERS | PLANNER | EITHER},
+        "the seed", &FROM_ZERO, .tolerated = TRACKER},
+    [OPTION_START] = {
+        {"start", "a schedule to start from",
+         SWITCH, TABLE(STEPS, ACTUATORS), .applies = SCHEDULERS | PLANNER | EITHER},
+        "the start", &ANY, .tolerated = TRACKER},
+    [OPTION_EPSILON] = {
+        {"epsilon", "run the greedy from this epsilon, as in the paper",
+         REAL, .applies = ENERGY | EITHER},
+        "epsilon", &POSITIVE, .tolerated = FEEDBACK | TRACKER},
+    [OPTION_DIVISOR] = {
+        {"divisor", "divide epsilon by this until the rank is full (default 10)",
+         REAL, .applies = ENERGY | EITHER},
+        "epsilon's divisor", &ABOVE_ONE, .tolerated = FEEDBACK | TRACKER},
+    [OPTION_TIME_LIMIT] = {
+        {"time_limit", "stop after this many seconds, with the best so far",
+         REAL, .applies = SCHEDULERS | EITHER, .neutral = INFINITY},
+        "the time limit", &FROM_ZERO, .tolerated = TRACKER | PLANNER},
+    [OPTION_THREADS] = {
+        {"threads", "the threads that a call may use",
+         COUNT, .applies = SCHEDULERS | EITHER, .neutral = 1},
+        "the number of threads", &THREADS, .tolerated = TRACKER | PLANNER},
+};
+/* clang-format on */
+
+const option_row *option_row_of(option_id id) {
+    return &ROWS[id];
+}
+
+option_id option_named(const char *name) {
+    option_id id = 0;
+    while (id < OPTION_COUNT && strcmp(ROWS[id].info.name, name) != 0)
+        id++;
+    return id;
+}
+
+bool option_is_plural(option_id id) {
+    return option_is_array(id) && ROWS[id].noun[strlen(ROWS[id].noun) - 1] == 's';
+}
+
+size_t option_entry_size(option_id id) {
+    ss_option_type type = ROWS[id].info.type;
+    return type == SS_OPTION_SWITCH ? 1 : type == SS_OPTION_REAL ? sizeof(double) : sizeof(size_t);
+}

@@ -1,0 +1,132 @@
+/* The defaults that depend on other options, and the checks of a whole request. */
+#include "request/request.h"
+
+#include <math.h>
+
+/* A start is taken to be good already, and to be wanted back quickly. */
+static const double EFFORT_WITH_A_START = 0.1;
+
+unsigned request_task(const request *asked) {
+    return request_metric(asked) == SS_METRIC_QUADRATIC_COST ? SS_FOR_FEEDBACK : SS_FOR_ENERGY;
+}
+
+/* With both a gap and a time limit, a call goes on until it meets one of them. */
+double request_effort(const request *asked) {
+    bool until_met = request_real(asked, OPTION_GAP, 0) > 0 &&
+                     isfinite(request_real(asked, OPTION_TIME_LIMIT, INFINITY));
+    return request_real(asked, OPTION_EFFORT,
+                        until_met                          ? OPTION_MOST_EFFORT
+                        : request_has(asked, OPTION_START) ? EFFORT_WITH_A_START
+                                                           : 1);
+}
+
+request request_without_rules(const request *asked) {
+    request bare = *asked;
+    for (option_id id = 0; id < OPTION_COUNT; id++)
+        if (option_row_of(id)->info.rule)
+            bare.option[id] = (option_value){0};
+    return bare;
+}
+
+request request_without_tuning(const request *asked) {
+    request bare = *asked;
+    for (option_id id = 0; id < OPTION_COUNT; id++)
+        if (!option_row_of(id)->info.saved)
+            bare.option[id] = (option_value){0};
+    return bare;
+}
+
+size_t request_steps_given(const request *asked) {
+    for (option_id id = 0; id < OPTION_COUNT; id++)
+        if (option_row_of(id)->info.rows == SS_AXIS_STEPS && request_has(asked, id))
+            return asked->option[id].rows;
+    return 0;
+}
+
+static const char *task_name(unsigned task) {
+    return task == SS_FOR_FEEDBACK  ? "a schedule that repeats for ever"
+           : task == SS_FOR_TRACKER ? "the tracker, which looks one step ahead"
+           : task == SS_FOR_PLANNER ? "the planner"
+                                    : "a schedule under this metric";
+}
+
+static ss_status check_applies(context *ctx, const plant *system, option_id id, unsigned task) {
+    const option_row *row = option_row_of(id);
+    bool fits_task = row->info.applies & task;
+    bool fits_system = row->info.applies & (system->sensors ? SS_FOR_SENSORS : SS_FOR_ACTUATORS);
+    if ((fits_task && fits_system) || row->tolerated & task)
+        return SS_OK;
+    return FAIL(ctx, SS_ERROR_UNSUPPORTED, "%s %s no meaning for %s%s%s", row->noun,
+                option_is_plural(id) ? "have" : "has",
+                !fits_task        ? task_name(task)
+                : system->sensors ? "sensors"
+                                  : "actuators",
+                row->instead ? "; " : "", row->instead ? row->instead : "");
+}
+
+ss_status request_check_meaning(context *ctx, const plant *system, const request *asked,
+                                unsigned task) {
+    for (option_id id = 0; id < OPTION_COUNT; id++)
+        if (request_has(asked, id))
+            TRY(check_applies(ctx, system, id, task));
+    if (task == SS_FOR_ENERGY && request_has(asked, OPTION_TRANSITION_END) &&
+        request_metric(asked) != SS_METRIC_AVERAGE_ENERGY)
+        return FAIL(ctx, SS_ERROR_UNSUPPORTED,
+                    "the transitions' total energy is the objective, so another metric has no "
+                    "meaning with them");
+    return SS_OK;
+}
+
+ss_status request_check_method(context *ctx, const request *asked, ss_method method) {
+    bool by_epsilon = method == SS_METHOD_GREEDY && request_has(asked, OPTION_EPSILON);
+    if ((unsigned)method > SS_METHOD_DETERMINISTIC_UNWEIGHTED)
+        return FAIL(ctx, SS_ERROR_ARGUMENT, "method %d is not an ss_method", (int)method);
+    if (request_has(asked, OPTION_FIXED_SUPPORT) && method != SS_METHOD_OPTIMIZE &&
+        method != SS_METHOD_TIME_INVARIANT)
+        return FAIL(ctx, SS_ERROR_UNSUPPORTED,
+                    "this scheduler varies the actuators in time, so a fixed support has no "
+                    "meaning for it; use the time-invariant or the optimizing scheduler");
+    if (request_has(asked, OPTION_WEIGHTED) && method == SS_METHOD_OPTIMIZE &&
+        request_metric(asked) >= SS_METRIC_INVERSE_TRACE)
+        return FAIL(ctx, SS_ERROR_UNSUPPORTED,
+                    "weights have no meaning for this metric; choose the average energy, the "
+                    "log-determinant or the worst energy");
+    if (request_task(asked) == SS_FOR_FEEDBACK && (method > SS_METHOD_TIME_INVARIANT || by_epsilon))
+        return FAIL(ctx, SS_ERROR_UNSUPPORTED,
+                    "%s is about the Gramian, and has no meaning for the quadratic cost; use the "
+                    "optimizing, greedy or time-invariant scheduler, without an epsilon",
+                    by_epsilon ? "an epsilon" : "this scheduler");
+    return SS_OK;
+}
+
+static ss_status check_axis(context *ctx, const plant *system, const request *asked, option_id id,
+                            ss_axis axis, size_t length) {
+    const size_t sizes[] = {[SS_AXIS_STEPS] = asked->horizon,
+                            [SS_AXIS_ACTUATORS] = system->m,
+                            [SS_AXIS_STATES] = system->n,
+                            [SS_AXIS_OUTPUTS] = system->p};
+    const char *units[] = {[SS_AXIS_STEPS] = "step",
+                           [SS_AXIS_ACTUATORS] = plant_device(system),
+                           [SS_AXIS_STATES] = "state",
+                           [SS_AXIS_OUTPUTS] = plant_target(system)};
+    if (axis == SS_AXIS_NONE || axis == SS_AXIS_CASES || length == sizes[axis])
+        return SS_OK;
+    return FAIL(ctx, SS_ERROR_ARGUMENT, "%s %s for %zu %ss, and the job has %zu",
+                option_row_of(id)->noun, option_is_plural(id) ? "are" : "is", length, units[axis],
+                sizes[axis]);
+}
+
+ss_status request_check_sizes(context *ctx, const plant *system, const request *asked) {
+    for (option_id id = 0; id < OPTION_COUNT; id++) {
+        const ss_option *info = &option_row_of(id)->info;
+        if (!request_has(asked, id))
+            continue;
+        TRY(check_axis(ctx, system, asked, id, info->rows, asked->option[id].rows));
+        TRY(check_axis(ctx, system, asked, id, info->columns, asked->option[id].columns));
+    }
+    size_t starts = asked->option[OPTION_TRANSITION_START].rows;
+    if (starts == 0 || starts == asked->option[OPTION_TRANSITION_END].rows)
+        return SS_OK;
+    return FAIL(ctx, SS_ERROR_ARGUMENT, "the transitions have %zu starts and %zu ends", starts,
+                asked->option[OPTION_TRANSITION_END].rows);
+}

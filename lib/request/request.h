@@ -1,0 +1,84 @@
+/* What the user asked for, in the user's units and order of steps. Nothing changes a request once
+ * it is made; a search for a better sparsity or horizon makes another. */
+#ifndef SS_REQUEST_REQUEST_H
+#define SS_REQUEST_REQUEST_H
+
+#include "request/option_table.h"
+#include "system/plant.h"
+
+/* All zero if the option is not set. A list has one column. */
+typedef struct option_value {
+    size_t rows, columns;
+    union {
+        void *entries; /* of an array */
+        uint64_t whole;
+        double real;
+    };
+} option_value;
+
+typedef struct request {
+    size_t horizon, sparsity;
+    option_value option[OPTION_COUNT];
+} request;
+
+static inline bool request_has(const request *asked, option_id id) {
+    return asked->option[id].rows > 0;
+}
+
+/* A switch, a count or a word; 0 if it is not set. */
+static inline size_t request_count(const request *asked, option_id id) {
+    return asked->option[id].whole < SIZE_MAX ? (size_t)asked->option[id].whole : SIZE_MAX;
+}
+
+static inline double request_real(const request *asked, option_id id, double unset) {
+    return request_has(asked, id) ? asked->option[id].real : unset;
+}
+
+/* These three give NULL for an array that is not set. */
+static inline const double *request_reals(const request *asked, option_id id) {
+    return asked->option[id].entries;
+}
+
+static inline const size_t *request_counts(const request *asked, option_id id) {
+    return asked->option[id].entries;
+}
+
+static inline const unsigned char *request_switches(const request *asked, option_id id) {
+    return asked->option[id].entries;
+}
+
+static inline ss_metric request_metric(const request *asked) {
+    return (ss_metric)asked->option[OPTION_METRIC].whole;
+}
+
+static inline uint64_t request_seed(const request *asked) {
+    return asked->option[OPTION_SEED].whole;
+}
+
+/* SS_FOR_FEEDBACK or SS_FOR_ENERGY, by the metric. */
+unsigned request_task(const request *asked);
+
+/* The effort that was set, or its default. */
+double request_effort(const request *asked);
+
+/* The same request without the options that say which schedules are allowed. */
+request request_without_rules(const request *asked);
+
+/* The same with only the options that say how a schedule is judged, and what is allowed. */
+request request_without_tuning(const request *asked);
+
+/* The length of the first array that has a row for each step, or 0 if none has. */
+size_t request_steps_given(const request *asked);
+
+/* Refuses an option that does not apply to this task and kind of system, or that does not go with
+ * another. This is the one place where that is decided. */
+ss_status request_check_meaning(context *ctx, const plant *system, const request *asked,
+                                unsigned task);
+
+/* Refuses a method that does not go with the options. */
+ss_status request_check_method(context *ctx, const request *asked, ss_method method);
+
+/* Refuses an array whose size is not that of the system and the horizon. */
+ss_status request_check_sizes(context *ctx, const plant *system, const request *asked);
+
+#endif

@@ -1,0 +1,122 @@
+/* Which schedules are allowed. Searches learn that here and nowhere else.
+ *
+ * A search picks "choices". A choice stands for one column, which is one actuator at one step, or
+ * for several: with a fixed support it is an actuator at every step. Both are held in selections.
+ */
+#ifndef SS_RULES_RULES_H
+#define SS_RULES_RULES_H
+
+#include "rules/budget.h"
+
+/* Only this folder reads the fields. */
+typedef struct rules {
+    const plant *system;
+    const request *asked;
+    budget on_columns, on_choices; /* the same, unless the support is fixed */
+    bool fixed;
+} rules;
+
+/* Refuses rules that have no meaning together. Its arrays stay in the workspace. */
+ss_status rules_create(context *ctx, const plant *system, const request *asked, rules *out);
+
+/* The rules for the last steps alone, while the others rest, in the same memory. */
+rules rules_of_last_steps(const rules *all, size_t steps);
+
+/* From now on the columns may have weights, whose squares add up to the slots. */
+void rules_allow_weights(rules *all);
+
+static inline bool rules_have_weights(const rules *all) {
+    return all->on_columns.weighted;
+}
+
+/* ---- Choices and their columns ---- */
+
+static inline bool rules_choices_are_columns(const rules *all) {
+    return !all->fixed;
+}
+
+/* Every column, or every choice, that some schedule may have. */
+static inline const selection *rules_columns(const rules *all) {
+    return &all->on_columns.allowed;
+}
+
+static inline const selection *rules_choices(const rules *all) {
+    return &all->on_choices.allowed;
+}
+
+/* The most columns, or choices, that a schedule can have. */
+static inline size_t rules_slots(const rules *all) {
+    return all->on_columns.slots;
+}
+
+static inline size_t rules_choice_slots(const rules *all) {
+    return all->on_choices.slots;
+}
+
+/* The most choices at one step. */
+static inline size_t rules_step_limit(const rules *all, size_t step) {
+    return all->on_choices.limit[step];
+}
+
+/* The latest step from which there are this many slots; 0 if none has. */
+static inline size_t rules_step_with_slots(const rules *all, size_t slots) {
+    return budget_step_with_slots(&all->on_columns, slots);
+}
+
+/* Whether there is nothing to choose, because every allowed column fits. */
+static inline bool rules_allow_everything(const rules *all) {
+    return rules_slots(all) == rules_columns(all)->total;
+}
+
+static inline size_t rules_choice_of(const rules *all, size_t column) {
+    /* NOLINTNEXTLINE(clang-analyzer-core.DivideZero): m is at least 1 */
+    return all->fixed ? column % all->on_columns.allowed.m : column;
+}
+
+/* Writes the columns that the chosen stand for. */
+void rules_expand(const rules *all, const selection *chosen, selection *columns);
+
+/* ---- What a search may do with its chosen set ---- */
+
+static inline bool rules_have_room(const rules *all, const selection *chosen, size_t step) {
+    return budget_has_room(&all->on_choices, chosen, step);
+}
+
+static inline bool rules_may_add(const rules *all, const selection *chosen, size_t choice) {
+    return budget_admits(&all->on_choices, chosen, choice);
+}
+
+/* Whether these choices may enter in place of as many that leave. */
+bool rules_may_exchange(const rules *all, const selection *chosen, size_t count,
+                        const size_t *leaving, const size_t *entering);
+
+/* Whether this step could take one more choice if another step gave one up, as under a cap. */
+static inline bool rules_may_move_to(const rules *all, const selection *chosen, size_t step) {
+    return all->on_choices.capped && chosen->used[step] < all->on_choices.limit[step];
+}
+
+/* Adds what it may of `columns`, which could break any rule, the latest first. */
+void rules_adopt(const rules *all, const selection *columns, selection *chosen);
+
+/* Adds the highest-scoring choices that fit, until no more do. */
+ss_status rules_complete(context *ctx, const rules *all, const double *score, selection *chosen);
+
+/* Makes a whole set in which each actuator is on about as often as its weights add up to. */
+ss_status rules_round(context *ctx, const rules *all, const double *weights, selection *chosen);
+
+/* ---- Whole schedules ---- */
+
+/* Whether these columns keep every rule. It goes back to the request, and so checks the answers
+ * above. If `message` is not NULL, it gets a clause for each rule that is broken. */
+bool rules_allow(const rules *all, const selection *columns, char *message);
+
+/* The matroids that contain all allowed sets of choices, or of columns, for the bounds. */
+static inline const budget *rules_matroid(const rules *all) {
+    return rules_have_weights(all) ? &all->on_columns : &all->on_choices;
+}
+
+static inline const budget *rules_column_matroid(const rules *all) {
+    return &all->on_columns;
+}
+
+#endif
