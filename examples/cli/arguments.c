@@ -1,4 +1,5 @@
-/* Parses the command line into the settings, by a table of its flags. */
+/* Parses the command line into the settings, by a table of the command's own flags and the
+ * library's table of options. */
 #include <errno.h>
 #include <getopt.h>
 #include <stdio.h>
@@ -17,45 +18,44 @@ const char *const METHOD_NAMES[] = {"optimize",
                                     "deterministic-weighted",
                                     "deterministic-unweighted",
                                     NULL};
-const char *const METRIC_NAMES[] = {"average-energy", "log-det",        "worst-energy",
-                                    "inverse-trace",  "quadratic-cost", NULL};
 const char *const FORMAT_NAMES[] = {"chart", "json", "csv", "svg", NULL};
 static const char *const DECIMAL_NAMES[] = {"guess", "point", "comma", NULL};
 
 static const char *const NUMBERING_NAMES[] = {"guess", "labels", "data", NULL};
 static const char *const GRAPH_NAMES[] = {"guess", "edges", "matrix", NULL};
 
-typedef enum value_kind { SWITCH, TEXT, COUNT, SEED, POSITIVE, REAL, CHOICE } value_kind;
+typedef enum value_kind { SWITCH, TEXT, COUNT, SEED, POSITIVE, CHOICE, OPTION } value_kind;
 
 typedef struct flag {
     const char *name;
     char letter;
     value_kind kind;
-    size_t offset; /* of its field in the settings */
+    size_t offset; /* of its field in the settings, or the place of a library's OPTION */
     const char *const *choices;
 } flag;
 
 #define FIELD(name) .offset = offsetof(settings, name)
 
-/* New flags go at the end, so that an abbreviation keeps its meaning. */
+/* Flags are in the order of their release, so that an abbreviation keeps its meaning. An option of
+ * the library needs no row: one that has none becomes a flag after these. */
 static const flag FLAGS[] = {
     {"sparsity", 's', COUNT, FIELD(sparsity)},
-    {"horizon", 'k', COUNT, FIELD(horizon)},
+    {"horizon", 'k', .kind = OPTION},
     {"method", 'm', CHOICE, FIELD(method), METHOD_NAMES},
-    {"metric", 0, CHOICE, FIELD(metric), METRIC_NAMES},
-    {"budgets", 0, TEXT, FIELD(budgets)},
-    {"mask", 0, TEXT, FIELD(mask)},
-    {"max-activations", 0, COUNT, FIELD(cap)},
-    {"costs", 0, TEXT, FIELD(costs)},
-    {"fixed-support", 0, SWITCH, FIELD(fixed_support)},
-    {"effort", 0, POSITIVE, FIELD(effort)},
-    {"gap", 0, REAL, FIELD(gap)},
+    {"metric", 0, .kind = OPTION},
+    {"budgets", 0, .kind = OPTION},
+    {"mask", 0, .kind = OPTION},
+    {"max-activations", 0, .kind = OPTION},
+    {"costs", 0, .kind = OPTION},
+    {"fixed-support", 0, .kind = OPTION},
+    {"effort", 0, .kind = OPTION},
+    {"gap", 0, .kind = OPTION},
     {"seed", 0, SEED, FIELD(seed)},
     {"start", 0, TEXT, FIELD(start)},
-    {"epsilon", 0, POSITIVE, FIELD(epsilon)},
-    {"divisor", 0, POSITIVE, FIELD(divisor)},
-    {"time-limit", 0, POSITIVE, FIELD(time_limit)},
-    {"threads", 0, COUNT, FIELD(threads)},
+    {"epsilon", 0, .kind = OPTION},
+    {"divisor", 0, .kind = OPTION},
+    {"time-limit", 0, .kind = OPTION},
+    {"threads", 0, .kind = OPTION},
     {"period", 0, POSITIVE, FIELD(period)},
     {"graph", 0, SWITCH, FIELD(graph)},
     {"time-varying", 0, SWITCH, FIELD(time_varying)},
@@ -72,8 +72,8 @@ static const flag FLAGS[] = {
     {"version", 'V', SWITCH, FIELD(version)},
     {"outputs", 0, TEXT, FIELD(outputs)},
     {"targets", 0, TEXT, FIELD(targets)},
-    {"tolerance", 0, TEXT, FIELD(tolerance)},
-    {"prior", 0, TEXT, FIELD(prior)},
+    {"tolerance", 0, .kind = OPTION},
+    {"prior", 0, .kind = OPTION},
     {"for-transition", 0, SWITCH, FIELD(for_transition)},
     {"mass", 0, TEXT, FIELD(mass)},
     {"normalize", 0, SWITCH, FIELD(normalize)},
@@ -81,18 +81,41 @@ static const flag FLAGS[] = {
     {"directed", 0, SWITCH, FIELD(directed)},
     {"graph-form", 0, CHOICE, FIELD(graph_form), GRAPH_NAMES},
     {"numbering", 0, CHOICE, FIELD(numbering), NUMBERING_NAMES},
-    {"weighted", 0, SWITCH, FIELD(weighted)},
-    {"state-weight", 0, TEXT, FIELD(state_weight)},
-    {"process-noise", 0, TEXT, FIELD(process_noise)},
+    {"weighted", 0, .kind = OPTION},
+    {"state-weight", 0, .kind = OPTION},
+    {"process-noise", 0, .kind = OPTION},
 };
 
+/* How many of those each earlier release had. */
+static const size_t RELEASED_FLAGS[] = {31, 45};
+
 enum {
-    FLAG_COUNT = sizeof FLAGS / sizeof *FLAGS,
-    FIRST_LONG = 256,
-    FIRST_RELEASE_FLAGS = 31,
-    NAME_SIZE = 24,
-    MOST_OPTIONS = 2 * FLAG_COUNT
+    OWN_FLAGS = sizeof FLAGS / sizeof *FLAGS,
+    MOST_FLAGS = OWN_FLAGS + MOST_OPTIONS,
+    MOST_SPELLINGS = 4 * MOST_FLAGS,
+    FIRST_LONG = 256
 };
+
+/* Every flag, and every way to spell one that getopt must be told. */
+typedef struct parser {
+    flag flags[MOST_FLAGS];
+    struct option spellings[MOST_SPELLINGS + 1];
+    char names[MOST_SPELLINGS][FLAG_NAME_SIZE];
+    size_t flag_count, spelling_count;
+} parser;
+
+const char *settings_flag(const char *option, char name[FLAG_NAME_SIZE]) {
+    (void)snprintf(name, FLAG_NAME_SIZE, "--%s",
+                   strcmp(option, "tolerances") == 0 ? "tolerance" : option);
+    for (char *at = name; (at = strchr(at, '_'));)
+        *at = '-';
+    return name;
+}
+
+/* Transitions come from --x0 and --xf. */
+bool settings_has_flag(const ss_option *option) {
+    return strncmp(option->name, "transition_", strlen("transition_")) != 0;
+}
 
 int settings_find_name(const char *const *names, const char *word) {
     for (int i = 0; names[i]; i++)
@@ -110,12 +133,12 @@ static bool read_whole(const flag *f, uint64_t least, uint64_t *value, failure *
                        optarg);
 }
 
-static bool read_real(const flag *f, double *value, failure *why) {
+static bool read_real(const flag *f, bool positive, double *value, failure *why) {
     return (!strchr(optarg, ',') &&
             text_number(optarg, strlen(optarg), '.', value) == NUMBER_REAL &&
-            (f->kind == REAL || *value > 0)) ||
+            (!positive || *value > 0)) ||
            failure_set(why, "--%s needs a %snumber, not \"%s\"", f->name,
-                       f->kind == REAL ? "" : "positive ", optarg);
+                       positive ? "positive " : "", optarg);
 }
 
 static bool read_choice(const flag *f, int *index, failure *why) {
@@ -125,6 +148,24 @@ static bool read_choice(const flag *f, int *index, failure *why) {
         (void)snprintf(list + strlen(list), sizeof list - strlen(list), "%s%s", i ? ", " : "",
                        f->choices[i]);
     return *index >= 0 || failure_set(why, "--%s is one of %s, not \"%s\"", f->name, list, optarg);
+}
+
+/* An array is read later, once the system is known. The library checks each value's range. */
+static bool take_option(const flag *f, settings *out, failure *why) {
+    const ss_option *option = option_at(f->offset);
+    double *number = &out->number[f->offset];
+    uint64_t whole = 1;
+    int word = 0;
+    out->text[f->offset] = optarg ? optarg : "";
+    if (option->rows != SS_AXIS_NONE)
+        return true;
+    if (option->type == SS_OPTION_REAL)
+        return read_real(f, strcmp(option->name, "gap") != 0, number, why);
+    bool read = option->type == SS_OPTION_WORD
+                    ? read_choice(&(flag){f->name, .choices = option->words}, &word, why)
+                    : option->type == SS_OPTION_SWITCH || read_whole(f, 1, &whole, why);
+    *number = option->type == SS_OPTION_WORD ? word : (double)whole;
+    return read;
 }
 
 static bool take(const flag *f, settings *out, failure *why) {
@@ -146,8 +187,10 @@ static bool take(const flag *f, settings *out, failure *why) {
         return read_whole(f, 0, field, why);
     case CHOICE:
         return read_choice(f, field, why);
+    case OPTION:
+        return take_option(f, out, why);
     default:
-        return read_real(f, field, why);
+        return read_real(f, true, field, why);
     }
 }
 
@@ -156,43 +199,80 @@ static bool finish(int files, char **paths, settings *out, failure *why) {
         return failure_set(why, "give one or two files, A and B, not %d", files);
     out->a = paths[0];
     out->b = files == 2 ? paths[1] : NULL;
-    if (out->metric < 0 && (out->state_weight || out->process_noise))
-        out->metric = SS_METRIC_QUADRATIC_COST;
+    size_t metric = option_place("metric");
+    for (size_t place = 0; option_at(place) && !out->text[metric]; place++) {
+        if (out->text[place] && option_implies_feedback(option_at(place))) {
+            out->text[metric] = METRIC_NAMES[SS_METRIC_QUADRATIC_COST];
+            out->number[metric] = SS_METRIC_QUADRATIC_COST;
+        }
+    }
     const char *ending = out->output ? strrchr(out->output, '.') : NULL;
     if (out->format < 0 && ending)
         out->format = settings_find_name(FORMAT_NAMES, ending + 1);
     out->format = out->format < 0 ? FORMAT_CHART : out->format;
-    return !settings_conflict(out) || failure_set(why, "%s", settings_conflict(out));
+    return settings_check(out, why);
 }
 
-/* Lists in full each abbreviation that was unique in the first release and that a later flag
- * shares. */
-static void keep_abbreviations(struct option *options, char names[][NAME_SIZE]) {
-    size_t count = FLAG_COUNT;
-    for (size_t i = 0; i < FIRST_RELEASE_FLAGS; i++) {
-        for (size_t length = 1; length < strlen(FLAGS[i].name) && count < MOST_OPTIONS; length++) {
-            size_t sharing[2] = {0, 0};
-            for (size_t j = 0; j < FLAG_COUNT; j++)
-                sharing[j >= FIRST_RELEASE_FLAGS] +=
-                    strncmp(FLAGS[i].name, FLAGS[j].name, length) == 0;
-            if (sharing[0] > 1 || sharing[1] == 0)
-                continue;
-            (void)snprintf(names[count], NAME_SIZE, "%.*s", (int)length, FLAGS[i].name);
-            options[count] = options[i];
-            options[count].name = names[count];
-            count++;
+/* Lets the first `length` letters of `name` stand for the flag at this place. */
+static const char *add_spelling(parser *all, size_t place, const char *name, size_t length) {
+    const flag *f = &all->flags[place];
+    const ss_option *option = f->kind == OPTION ? option_at(f->offset) : NULL;
+    bool is_switch = option ? option->type == SS_OPTION_SWITCH && option->rows == SS_AXIS_NONE
+                            : f->kind == SWITCH;
+    if (all->spelling_count == MOST_SPELLINGS)
+        return name;
+    char *copy = all->names[all->spelling_count];
+    (void)snprintf(copy, FLAG_NAME_SIZE, "%.*s", (int)length, name);
+    all->spellings[all->spelling_count++] =
+        (struct option){copy, !is_switch, NULL, f->letter ? f->letter : FIRST_LONG + (int)place};
+    return copy;
+}
+
+static void list_flags(parser *all) {
+    memcpy(all->flags, FLAGS, sizeof FLAGS);
+    all->flag_count = OWN_FLAGS;
+    for (size_t place = 0; option_at(place); place++) {
+        char spelled[FLAG_NAME_SIZE];
+        const char *name = settings_flag(option_at(place)->name, spelled) + 2;
+        size_t i = 0;
+        while (i < OWN_FLAGS && strcmp(FLAGS[i].name, name) != 0)
+            i++;
+        if (i == OWN_FLAGS && settings_has_flag(option_at(place))) {
+            i = all->flag_count++;
+            all->flags[i] = (flag){.kind = OPTION, .offset = place};
+            all->flags[i].name = add_spelling(all, i, name, strlen(name));
+        } else if (i < OWN_FLAGS && FLAGS[i].kind == OPTION) {
+            all->flags[i].offset = place;
         }
     }
+    for (size_t i = 0; i < OWN_FLAGS; i++)
+        add_spelling(all, i, FLAGS[i].name, strlen(FLAGS[i].name));
+}
+
+static size_t count_sharing(const parser *all, size_t flags, const char *name, size_t length) {
+    size_t count = 0;
+    for (size_t i = 0; i < flags; i++)
+        count += strncmp(name, all->flags[i].name, length) == 0;
+    return count;
+}
+
+/* Lists in full each abbreviation that was unique in the release that brought its flag, and that a
+ * later flag shares. */
+static void keep_abbreviations(parser *all) {
+    for (size_t release = 0, i = 0; release < sizeof RELEASED_FLAGS / sizeof(size_t); release++)
+        for (; i < RELEASED_FLAGS[release]; i++)
+            for (size_t length = 1; length < strlen(FLAGS[i].name); length++)
+                if (count_sharing(all, RELEASED_FLAGS[release], FLAGS[i].name, length) == 1 &&
+                    count_sharing(all, all->flag_count, FLAGS[i].name, length) > 1)
+                    add_spelling(all, i, FLAGS[i].name, length);
 }
 
 bool settings_parse(int argc, char **argv, settings *out, failure *why) {
-    struct option options[MOST_OPTIONS + 1] = {{0}};
-    char abbreviations[MOST_OPTIONS][NAME_SIZE];
-    for (int i = 0; i < FLAG_COUNT; i++)
-        options[i] = (struct option){FLAGS[i].name, FLAGS[i].kind != SWITCH, NULL,
-                                     FLAGS[i].letter ? FLAGS[i].letter : FIRST_LONG + i};
-    keep_abbreviations(options, abbreviations);
-    *out = (settings){.metric = -1, .format = -1};
+    parser all = {0};
+    const struct option *options = all.spellings;
+    list_flags(&all);
+    keep_abbreviations(&all);
+    *out = (settings){.format = -1};
     opterr = 0;
     for (int found = 0; (found = getopt_long(argc, argv, ":s:k:m:f:o:qhV", options, NULL)) != -1;) {
         if (found == ':')
@@ -202,8 +282,9 @@ bool settings_parse(int argc, char **argv, settings *out, failure *why) {
             return failure_set(why, "-%c is not an option", optopt);
         if (found == '?')
             return failure_set(why, "%s is not an option", argv[optind - 1]);
-        for (size_t i = 0; i < FLAG_COUNT; i++)
-            if (options[i].val == found && !take(&FLAGS[i], out, why))
+        for (size_t i = 0; i < all.flag_count; i++)
+            if ((all.flags[i].letter ? all.flags[i].letter : FIRST_LONG + (int)i) == found &&
+                !take(&all.flags[i], out, why))
                 return false;
         if (out->help || out->version)
             return true;

@@ -8,6 +8,9 @@
 /* With outputs, a larger plant is checked without the n^3 of its reachable subspace. */
 enum { MOST_ANALYSED_STATES = 3000 };
 
+/* An entry of a unit vector below this is rounding. A larger one may be a state in large units. */
+static const double ROUNDING_OF_A_DIRECTION = 1e-12;
+
 typedef struct findings {
     size_t reachable, least, sparsity, lower, upper, shortest, least_for_horizon; /* 0 is none */
     bool analysed, controllable;
@@ -90,7 +93,7 @@ static void write_text(const session *run, const findings *found, FILE *out) {
         const double *direction = found->unreachable + v * run->p;
         emit(out, "unreachable direction      ");
         for (size_t i = 0; i < run->p; i++)
-            if (fabs(direction[i]) > 1e-6)
+            if (fabs(direction[i]) > ROUNDING_OF_A_DIRECTION)
                 emit(out, " %+.3g %s", direction[i], NAME_OF(session_targets(run), i));
         emit(out, "\n");
     }

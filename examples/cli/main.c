@@ -4,7 +4,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "usage.h"
 #include "write/write.h"
 
 static exit_code make_schedule(session *run) {
@@ -23,7 +22,17 @@ static exit_code evaluate_schedule(session *run) {
         ss_schedule_step(run->schedule, step, &count);
         run->sparsity = count > run->sparsity ? count : run->sparsity;
     }
-    return EXIT_DONE;
+    /* Only a sparsity from the command line is a rule. The saved one sizes a fixed support. */
+    size_t own = run->plan.sparsity > run->sparsity ? run->plan.sparsity : run->sparsity;
+    ss_status status = ss_schedule_check_rules(run->schedule, run->system,
+                                               run->asked.sparsity ? run->asked.sparsity
+                                               : own               ? own
+                                                                   : 1,
+                                               run->options, run->ws);
+    if (status != SS_ERROR_RULE_BROKEN)
+        return session_check(run, status);
+    run->broken_rules = strdup(ss_workspace_message(run->ws));
+    return run->broken_rules ? EXIT_DONE : session_no_memory(run);
 }
 
 static exit_code compute(session *run) {
@@ -43,9 +52,12 @@ static exit_code write_schedule(session *run, FILE *out) {
     static void (*const writers[])(const session *, FILE *) = {write_chart, write_json, write_csv,
                                                                write_svg};
     writers[run->asked.format](run, out);
-    if (isfinite(ss_schedule_objective(run->schedule)))
+    if (isfinite(ss_schedule_objective(run->schedule)) && !run->broken_rules)
         return EXIT_DONE;
-    if (session_is_periodic(run))
+    if (run->broken_rules)
+        failure_set(&run->why, "%s: the schedule breaks its rules: %s", run->asked.evaluate,
+                    run->broken_rules);
+    else if (session_is_periodic(run))
         failure_set(&run->why, "%s: no gains on this schedule make the loop stable",
                     run->asked.evaluate);
     else
@@ -66,9 +78,9 @@ static exit_code perform(session *run, int argc, char **argv) {
     if (!settings_parse(argc, argv, &run->asked, &run->why))
         return EXIT_USAGE;
     if (run->asked.help || run->asked.version)
-        return (run->asked.help ? fputs(USAGE, stdout) : printf("sparsched %s\n", ss_version())) < 0
-                   ? cannot_write(run)
-                   : EXIT_DONE;
+        return (run->asked.help ? write_help(stdout) : printf("sparsched %s\n", ss_version()) >= 0)
+                   ? EXIT_DONE
+                   : cannot_write(run);
     STEP(session_load(run));
     if (!run->asked.check)
         STEP(compute(run));

@@ -52,7 +52,8 @@ readers_dep = declare_dependency(
     'readers',
     reader_sources + files('cores.c'),
     c_args: strict + (matio.found() ? ['-DHAVE_MATIO'] : []),
-    dependencies: [matio, containers],
+    include_directories: public_include,
+    dependencies: [matio, containers, gsl_headers],
   ),
   compile_args: matio.found() ? ['-DHAVE_MATIO'] : [],
   dependencies: [plain_readers_dep, matio, containers],
@@ -65,7 +66,7 @@ if get_option('fuzz')
     ['fuzz.c', plain_sources, reader_sources],
     c_args: strict + fuzz_flags + ['-DMATRIX_MOST_ENTRIES=100000', '-DSOURCE_MOST_BYTES=1000000'],
     link_args: fuzz_flags,
-    dependencies: [libm, containers],
+    dependencies: [libm, containers, sparsched_dep],
   )
 endif
 
@@ -90,9 +91,11 @@ command = executable(
     'check.c',
     'exit_code.c',
     'load_options.c',
+    'read_values.c',
     'load_outputs.c',
     'load_schedule.c',
     'load_system.c',
+    'help.c',
     'main.c',
     'progress.c',
     'session.c',

@@ -65,11 +65,31 @@ bool session_read(session *run, const char *argument, expectation expect, matrix
     return true;
 }
 
+/* A saved schedule of sensors is evaluated as one. */
+static exit_code settle_devices(session *run) {
+    const char *path = run->asked.evaluate;
+    const document *doc = session_open(run, path);
+    STEP(session_input(doc != NULL));
+    saved_devices stated = saved_devices_of(doc);
+    if (stated == SAVED_ACTUATORS && run->asked.sensors)
+        return session_input(failure_set(
+            &run->why, "%s: this is a schedule of actuators, so leave out --sensors", path));
+    if (stated == SAVED_LIKE_SENSORS && !run->asked.sensors)
+        session_warn(run,
+                     "%s is evaluated as a schedule of actuators, but names them as sensors are "
+                     "named; if it is of sensors, add --sensors",
+                     path);
+    run->asked.sensors |= stated == SAVED_SENSORS;
+    return settings_check(&run->asked, &run->why) ? EXIT_DONE : EXIT_USAGE;
+}
+
 exit_code session_load(session *run) {
     if (ss_workspace_create(&run->ws) != SS_OK || ss_options_create(&run->options) != SS_OK)
         return session_no_memory(run);
     if (!settings_apply(&run->asked, run->options, &run->why))
         return EXIT_USAGE;
+    if (run->asked.evaluate)
+        STEP(settle_devices(run));
     STEP(load_system(run));
     if (run->asked.evaluate)
         STEP(load_plan(run, run->asked.evaluate, &run->plan));
@@ -77,47 +97,24 @@ exit_code session_load(session *run) {
     return load_options(run);
 }
 
-static ss_status schedule(session *run) {
-    return ss_schedule_by_method(run->system, (ss_method)run->asked.method, run->sparsity,
-                                 run->options, run->ws, &run->schedule);
-}
-
-static ss_status schedule_at_the_least_sparsity(session *run) {
-    ss_status status = SS_ERROR_NONE_FOUND;
-    if (!session_is_periodic(run)) {
-        status = ss_least_sparsity_for_horizon(run->system, run->options, run->ws, &run->sparsity);
-        return status == SS_OK ? schedule(run) : status;
-    }
-    while (status == SS_ERROR_NONE_FOUND && run->sparsity < run->m) {
-        run->sparsity++;
-        status = schedule(run);
-    }
-    return status;
-}
-
 exit_code session_schedule(session *run) {
+    ss_method method = (ss_method)run->asked.method;
     run->sparsity = run->asked.sparsity;
-    if (run->sparsity == 0 && (run->asked.budgets || run->asked.cap))
-        run->sparsity = run->m;
-    run->refusal = run->sparsity == 0 ? schedule_at_the_least_sparsity(run) : schedule(run);
+    run->refusal = run->sparsity == 0
+                       ? ss_schedule_at_least_sparsity(run->system, method, run->options, run->ws,
+                                                       &run->sparsity, &run->schedule)
+                       : ss_schedule_by_method(run->system, method, run->sparsity, run->options,
+                                               run->ws, &run->schedule);
     return session_check(run, run->refusal);
 }
 
 void session_free(session *run) {
-    matrix *all[] = {&run->c,
-                     &run->costs,
-                     &run->tolerances,
-                     &run->prior,
-                     &run->transition_start,
-                     &run->transition_end,
-                     &run->state_weight,
-                     &run->process_noise,
-                     &run->budgets,
-                     &run->mask,
-                     &run->x0,
-                     &run->xf};
-    for (size_t i = 0; i < sizeof all / sizeof(matrix *); i++)
-        matrix_free(all[i]);
+    matrix_free(&run->c);
+    matrix_free(&run->x0);
+    matrix_free(&run->xf);
+    for (size_t place = 0; place < MOST_OPTIONS; place++)
+        matrix_free(&run->option[place]);
+    free(run->broken_rules);
     for (size_t i = 0; i < run->warning_count; i++)
         free(run->warnings[i]);
     names_free(&run->states);

@@ -33,15 +33,14 @@ typedef struct session {
     saved plan;         /* the one to evaluate */
     /* What the schedule is judged by; each has no rows if it is not given. */
     ss_metric metric;
-    matrix c; /* a list, sorted by rows */
-    matrix costs, tolerances, prior, transition_start, transition_end;
-    matrix state_weight, process_noise;
+    matrix c;                    /* a list, sorted by rows */
+    matrix option[MOST_OPTIONS]; /* a single value is 1 by 1 */
     matrix x0, xf;
-    matrix budgets, mask;
     /* The result: */
     ss_schedule *schedule;
     ss_status refusal; /* if there is none */
     size_t sparsity;
+    char *broken_rules; /* of a schedule that was evaluated, with "; " between them; or NULL */
     double full_energy; /* NaN if it is beyond double precision */
     double *inputs;     /* horizon by m; NULL unless steering */
     double *energies;   /* of each actuator */
@@ -83,6 +82,11 @@ static inline bool session_is_periodic(const session *run) {
     return run->metric == SS_METRIC_QUADRATIC_COST;
 }
 
+/* One of the library's options; NULL if it is not set. */
+static inline const double *session_values(const session *run, const char *name) {
+    return run->option[option_place(name)].values;
+}
+
 /* The names of what steering aims at. */
 static inline const name_list *session_targets(const session *run) {
     return run->c.rows ? &run->outputs : &run->states;
@@ -122,6 +126,15 @@ exit_code load_plan(session *run, const char *argument, saved *out);
 exit_code load_outputs(session *run);
 exit_code load_options(session *run);
 
+/* Reads an array with these axes from a file or a list of numbers, and fits it to the system. */
+bool read_values(session *run, const char *flag, const char *text, const ss_option *shape,
+                 matrix *out);
+
+/* Puts an array that came from `path` in the system's order, and checks its size. One value may
+ * stand for a whole list, and a list for a diagonal. */
+bool fit_values(session *run, const char *flag, const char *path, const ss_option *shape,
+                matrix *m);
+
 /* The words of a file or an argument, between commas or on lines of their own, as one column's
  * labels. */
 bool load_words(session *run, const char *argument, matrix *out);
@@ -135,14 +148,16 @@ exit_code steer(session *run);
 /* For the quadratic cost: computes the gains, and the costs to compare with. */
 exit_code close_loop(session *run);
 
-/* After a refusal: tries a few changes to the command line, and adds one that works to the failure.
- */
+/* After a refusal: adds to the failure a flag that was tried and works, if there is one. */
 void advise(session *run, exit_code code);
 
 /* Shows progress on a terminal and lets Ctrl-C stop the call, until progress_end(). */
 void progress_begin(session *run);
 void progress_end(session *run);
 double progress_clock(void);
+
+/* --help. False if it cannot be written. */
+bool write_help(FILE *out);
 
 /* --check. It writes its findings even when the system has no schedule. */
 exit_code check_system(session *run, FILE *out);

@@ -3,7 +3,7 @@
 
 #include "cores.h"
 
-const char *settings_conflict(const settings *asked) {
+static const char *conflict(const settings *asked) {
     if (asked->time_varying &&
         (asked->graph || asked->sensors || asked->period > 0 || asked->mass || asked->normalize))
         return "--time-varying does not go with --graph, --sensors, --period, --mass or "
@@ -23,43 +23,43 @@ const char *settings_conflict(const settings *asked) {
                "--xf";
     if (asked->check && asked->format > FORMAT_JSON)
         return "--check writes a chart or JSON";
-    if (asked->evaluate && (asked->start || asked->budgets || asked->mask || asked->horizon))
-        return "--evaluate takes the schedule as it is, so it does not go with --start, --budgets, "
-               "--mask or --horizon";
-    if ((asked->state_weight || asked->process_noise) && asked->metric != SS_METRIC_QUADRATIC_COST)
-        return "--state-weight and --process-noise are for --metric quadratic-cost";
-    if (asked->metric == SS_METRIC_QUADRATIC_COST && (asked->check || asked->x0 || asked->xf))
+    if (asked->evaluate && (asked->start || settings_text(asked, "horizon")))
+        return "--evaluate takes the schedule as it is, so it does not go with --start or "
+               "--horizon";
+    if (settings_number(asked, "metric") == SS_METRIC_QUADRATIC_COST &&
+        (asked->check || asked->x0 || asked->xf))
         return "--metric quadratic-cost gives gains and no plan, so it does not go with --check, "
                "--x0 or --xf";
-    if (asked->weighted && (asked->evaluate || asked->method != SS_METHOD_OPTIMIZE))
+    if (settings_text(asked, "weighted") &&
+        (asked->evaluate || asked->method != SS_METHOD_OPTIMIZE))
         return "--weighted is for the method optimize";
     if (asked->start && asked->method != SS_METHOD_OPTIMIZE)
         return "--start is for the method optimize";
-    return asked->divisor > 0 && asked->epsilon == 0 ? "--divisor needs --epsilon" : NULL;
+    return settings_text(asked, "divisor") && !settings_text(asked, "epsilon")
+               ? "--divisor needs --epsilon"
+               : NULL;
 }
 
-/* Calls a setter if the flag was given. */
-#define APPLY(flag, given, call)                                                                   \
-    do {                                                                                           \
-        if ((given) && (call) != SS_OK)                                                            \
-            return failure_set(why, "--%s: %s", flag, ss_options_message(options));                \
-    } while (0)
+bool settings_check(const settings *asked, failure *why) {
+    char flag[FLAG_NAME_SIZE];
+    for (size_t place = 0; option_at(place); place++)
+        if (asked->text[place] && option_implies_feedback(option_at(place)) &&
+            settings_number(asked, "metric") != SS_METRIC_QUADRATIC_COST)
+            return failure_set(why, "%s is for --metric quadratic-cost",
+                               settings_flag(option_at(place)->name, flag));
+    return !conflict(asked) || failure_set(why, "%s", conflict(asked));
+}
 
 bool settings_apply(const settings *asked, ss_options *options, failure *why) {
-    APPLY("horizon", asked->horizon, ss_options_set_horizon(options, asked->horizon));
-    APPLY("max-activations", true, ss_options_set_max_activations(options, asked->cap));
-    APPLY("fixed-support", true, ss_options_set_fixed_support(options, asked->fixed_support));
-    APPLY("weighted", true, ss_options_set_weighted(options, asked->weighted));
-    APPLY("effort", asked->effort > 0, ss_options_set_effort(options, asked->effort));
-    APPLY("gap", true, ss_options_set_gap(options, asked->gap));
-    APPLY("seed", true, ss_options_set_seed(options, asked->seed));
-    APPLY(
-        "epsilon", asked->epsilon > 0,
-        ss_options_set_epsilon(options, asked->epsilon, asked->divisor > 0 ? asked->divisor : 10));
-    APPLY("time-limit", asked->time_limit > 0,
-          ss_options_set_time_limit(options, asked->time_limit));
-    APPLY("threads", true,
-          ss_options_set_threads(options, asked->threads ? asked->threads
-                                                         : cores_available(SS_MAX_THREADS)));
+    char flag[FLAG_NAME_SIZE];
+    ss_options_set_seed(options, asked->seed);
+    ss_options_set_threads(options, cores_available(SS_MAX_THREADS));
+    for (size_t place = 0; option_at(place); place++) {
+        const ss_option *option = option_at(place);
+        if (asked->text[place] && option->rows == SS_AXIS_NONE &&
+            ss_options_set(options, option->name, 1, 1, &asked->number[place]) != SS_OK)
+            return failure_set(why, "%s: %s", settings_flag(option->name, flag),
+                               ss_options_message(options));
+    }
     return true;
 }

@@ -2,41 +2,62 @@
 #ifndef CLI_SETTINGS_H
 #define CLI_SETTINGS_H
 
-#include <sparsched.h>
-
 #include "exit_code.h"
+#include "read/option_list.h"
 
 typedef enum output_format { FORMAT_CHART, FORMAT_JSON, FORMAT_CSV, FORMAT_SVG } output_format;
 
 /* A number that is 0 and a path that is NULL were not given. */
 typedef struct settings {
-    const char *a, *b, *budgets, *mask, *costs, *x0, *xf, *start, *evaluate, *output;
-    const char *outputs, *targets, *tolerance, *prior, *mass, *names, *state_weight, *process_noise;
-    size_t sparsity, horizon, cap, threads;
+    /* For each of the library's options: its argument, and the value of one that is no array. */
+    const char *text[MOST_OPTIONS];
+    double number[MOST_OPTIONS];
+    /* The command's own: */
+    const char *a, *b, *x0, *xf, *start, *evaluate, *output;
+    const char *outputs, *targets, *mass, *names;
+    size_t sparsity;
     uint64_t seed;
-    double period, effort, gap, epsilon, divisor, time_limit;
-    int method, metric, format, decimal, numbering,
-        graph_form; /* values of their enums; -1 if not given */
-    bool fixed_support, graph, sensors, time_varying, check, quiet, help, version;
-    bool for_transition, normalize, directed, weighted;
+    double period;
+    int method, format, decimal, numbering, graph_form; /* values of their enums */
+    bool graph, sensors, time_varying, check, quiet, help, version;
+    bool for_transition, normalize, directed;
 } settings;
+
+/* The argument of one of the library's options, which is "" for a switch; NULL if it was not given.
+ */
+static inline const char *settings_text(const settings *asked, const char *name) {
+    return asked->text[option_place(name)];
+}
+
+/* 0 if it was not given. */
+static inline double settings_number(const settings *asked, const char *name) {
+    return asked->number[option_place(name)];
+}
 
 /* Each list ends with NULL, and is in the order of its enum. */
 extern const char *const METHOD_NAMES[];
-extern const char *const METRIC_NAMES[];
-
 extern const char *const FORMAT_NAMES[];
+#define METRIC_NAMES (option_at(option_place("metric"))->words)
 
 /* The place of a word in such a list, or -1. */
 int settings_find_name(const char *const *names, const char *word);
 
-/* Reads the command line. Of what was not given, only the metric is left at -1. */
+enum { FLAG_NAME_SIZE = 32 };
+
+/* Writes the flag that sets an option, with its dashes, and returns it. */
+const char *settings_flag(const char *option, char flag[FLAG_NAME_SIZE]);
+
+/* Whether the command takes the option as a flag of its own name. */
+bool settings_has_flag(const ss_option *option);
+
 bool settings_parse(int argc, char **argv, settings *out, failure *why);
 
-/* Why the settings do not go together, or NULL. */
-const char *settings_conflict(const settings *asked);
+/* Refuses flags that do not go together. What the library's options combine with, it decides
+ * itself.
+ */
+bool settings_check(const settings *asked, failure *why);
 
-/* Hands the library those that need no file. */
+/* Hands the library the options that need no file. */
 bool settings_apply(const settings *asked, ss_options *options, failure *why);
 
 #endif

@@ -7,15 +7,32 @@
 /* A miss of this share of the transition's size is more than rounding should cause. */
 static const double ROUNDING_MISS = 1e-6;
 
+/* An output in small units can miss by much, and still add nothing to the whole miss. So each is
+ * also held against its own swing. */
+static bool each_arrives(const session *run, const double *tolerances) {
+    size_t horizon = ss_schedule_horizon(run->schedule);
+    for (size_t i = 0; i < run->p; i++) {
+        double swing = 0;
+        for (size_t step = 0; step < horizon; step++)
+            swing = fmax(swing, fabs(run->path[step * run->p + i]));
+        if ((!tolerances || tolerances[i] == 0) && run->xf.values[i] != 0 &&
+            fabs(run->path[horizon * run->p + i] - run->xf.values[i]) >
+                ROUNDING_MISS * fmax(swing, fabs(run->xf.values[i])))
+            return false;
+    }
+    return true;
+}
+
 static void check_arrival(session *run) {
     size_t horizon = ss_schedule_horizon(run->schedule);
+    const double *tolerances = session_values(run, "tolerances");
     double miss = 0;
     double size = 0;
     double farthest = 0;
     double radius = 0;
     for (size_t i = 0; i < run->p; i++) {
         size = hypot(size, hypot(run->xf.values[i], run->path[i]));
-        if (!run->tolerances.values || run->tolerances.values[i] == 0)
+        if (!tolerances || tolerances[i] == 0)
             miss = hypot(miss, run->path[horizon * run->p + i] - run->xf.values[i]);
     }
     for (size_t i = 0; i < horizon * run->m; i++)
@@ -25,7 +42,7 @@ static void check_arrival(session *run) {
     /* A start that the outputs do not see yet has a size too. */
     for (size_t i = 0; size == 0 && i < (horizon + 1) * run->p; i++)
         radius = fmax(radius, fabs(run->path[i]));
-    if (miss <= ROUNDING_MISS * fmax(size, radius))
+    if (miss <= ROUNDING_MISS * fmax(size, radius) && each_arrives(run, tolerances))
         return;
     bool unstable = ss_system_spectral_radius(run->system, run->ws, &radius) == SS_OK &&
                     (double)horizon * log10(radius) > 4;

@@ -1,8 +1,8 @@
 /* Reads a saved schedule. Fields that this release does not know are passed over. */
 #include "saved.h"
 
+#include <float.h>
 #include <math.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -63,35 +63,88 @@ static bool read_labels(const source *file, const json_t *root, const char *key,
     return true;
 }
 
-/* Reads a field, if it is there, with the names that its rows and columns go by. */
-static bool read_field(const source *file, const json_t *root, const char *key,
-                       const char *row_names, const char *column_names, matrix *out) {
-    const json_t *value = json_object_get(root, key);
-    return !value || (json_matrix(file, key, value, out) &&
-                      read_labels(file, root, row_names, out->rows, &out->row_labels) &&
-                      (!column_names ||
-                       read_labels(file, root, column_names, out->columns, &out->column_labels)));
+/* The field that holds the names along an axis, or NULL. */
+static const char *names_along(const json_t *root, ss_axis axis) {
+    if (axis == SS_AXIS_OUTPUTS && json_object_get(root, "output_rows"))
+        return "output_names";
+    return axis == SS_AXIS_ACTUATORS                           ? "names"
+           : axis == SS_AXIS_STATES || axis == SS_AXIS_OUTPUTS ? "state_names"
+                                                               : NULL;
+}
+
+/* JSON has no infinity, so null stands for an entry that sets no limit. */
+static void replace_nulls(json_t *list, double neutral) {
+    for (size_t i = 0; isinf(neutral) && i < json_array_size(list); i++)
+        if (json_is_null(json_array_get(list, i)))
+            json_array_set_new(list, i, json_real(copysign(DBL_MAX, neutral)));
+}
+
+/* A word that this release does not know leaves the default. */
+static bool read_word(const source *file, const ss_option *option, const char *word, matrix *out) {
+    for (size_t i = 0; word && option->words[i]; i++) {
+        if (strcmp(option->words[i], word) != 0)
+            continue;
+        if (!matrix_allocate(file, 0, 1, 1, out))
+            return false;
+        out->values[0] = (double)i;
+    }
+    return true;
+}
+
+/* Reads an option, if it is there, with the names that its rows and columns go by. */
+static bool read_option(const source *file, const json_t *root, const ss_option *option,
+                        matrix *out) {
+    json_t *value = json_object_get(root, option->name);
+    const char *rows = names_along(root, option->rows);
+    const char *columns = names_along(root, option->columns);
+    if (!value || option->type == SS_OPTION_WORD)
+        return read_word(file, option, json_string_value(value), out);
+    replace_nulls(value, option->neutral);
+    if (!json_matrix(file, option->name, value, out))
+        return false;
+    if (option->rows == SS_AXIS_CASES && !json_is_array(json_array_get(value, 0)))
+        matrix_turn(out);
+    return (!rows || read_labels(file, root, rows, out->rows, &out->row_labels)) &&
+           (!columns || read_labels(file, root, columns, out->columns, &out->column_labels));
 }
 
 static bool read_objective(const source *file, const json_t *root, saved *out) {
     const json_t *rows = json_object_get(root, "output_rows");
-    const char *states = "state_names";
-    const char *outputs = rows ? "output_names" : states;
-    const char *metric = json_string_value(json_object_get(root, "metric"));
-    (void)snprintf(out->metric, sizeof out->metric, "%s", metric ? metric : "");
+    size_t sparsity = count_of(json_object_get(root, "sparsity"));
+    out->sparsity = sparsity == SIZE_MAX ? 0 : sparsity;
     if (rows &&
         !(read_rows(file, rows, "states", "values", count_of(json_object_get(root, "states")),
                     &out->outputs) &&
-          read_labels(file, root, outputs, out->outputs.rows, &out->outputs.row_labels) &&
-          read_labels(file, root, states, out->outputs.columns, &out->outputs.column_labels)))
+          read_labels(file, root, "output_names", out->outputs.rows, &out->outputs.row_labels) &&
+          read_labels(file, root, "state_names", out->outputs.columns,
+                      &out->outputs.column_labels)))
         return false;
-    return read_field(file, root, "costs", "names", NULL, &out->costs) &&
-           read_field(file, root, "tolerances", outputs, NULL, &out->tolerances) &&
-           read_field(file, root, "prior", states, states, &out->prior) &&
-           read_field(file, root, "state_weight", states, states, &out->state_weight) &&
-           read_field(file, root, "process_noise", states, states, &out->process_noise) &&
-           read_field(file, root, "transition_start", states, NULL, &out->x0) &&
-           read_field(file, root, "transition_end", outputs, NULL, &out->xf);
+    for (size_t place = 0; option_at(place); place++)
+        if (option_at(place)->saved &&
+            !read_option(file, root, option_at(place), &out->option[place]))
+            return false;
+    return true;
+}
+
+static bool is_json_object(const document *doc) {
+    return doc->kind == FILE_JSON && doc->file.bytes[strspn(doc->file.bytes, " \t\n")] == '{';
+}
+
+/* Before schedules said so, only a prior told that one was of sensors. */
+saved_devices saved_devices_of(const document *doc) {
+    static const char heading[] = "step,\"y0\"";
+    if (!is_json_object(doc))
+        return source_starts_with(&doc->file, heading, strlen(heading)) ? SAVED_LIKE_SENSORS
+                                                                        : SAVED_UNSTATED;
+    json_t *root = json_loadb(doc->file.bytes, doc->file.size, JSON_DECODE_INT_AS_REAL, NULL);
+    const json_t *stated = json_object_get(root, "sensors");
+    const char *first = json_string_value(json_array_get(json_object_get(root, "names"), 0));
+    saved_devices found = json_is_false(stated)                                    ? SAVED_ACTUATORS
+                          : json_is_true(stated) || json_object_get(root, "prior") ? SAVED_SENSORS
+                          : first && strcmp(first, "y0") == 0 ? SAVED_LIKE_SENSORS
+                                                              : SAVED_UNSTATED;
+    json_decref(root);
+    return found;
 }
 
 static bool take_json(const source *file, const json_t *root, size_t m, saved *out) {
@@ -137,7 +190,7 @@ bool saved_read(const document *doc, const char *argument, size_t m, expectation
                 saved *out) {
     const source *file = &doc->file;
     *out = (saved){0};
-    if (doc->kind != FILE_JSON || file->bytes[strspn(file->bytes, " \t\n")] != '{') {
+    if (!is_json_object(doc)) {
         expect.name = "schedule";
         expect.columns = m;
         return document_take(doc, argument, expect, &out->weights, NULL) &&
@@ -159,9 +212,8 @@ bool saved_parse(source *file, size_t m, saved *out) {
 }
 
 void saved_free(saved *schedule) {
-    matrix *all[] = {&schedule->weights,    &schedule->costs,        &schedule->outputs,
-                     &schedule->tolerances, &schedule->prior,        &schedule->x0,
-                     &schedule->xf,         &schedule->state_weight, &schedule->process_noise};
-    for (size_t i = 0; i < sizeof all / sizeof(matrix *); i++)
-        matrix_free(all[i]);
+    matrix_free(&schedule->weights);
+    matrix_free(&schedule->outputs);
+    for (size_t place = 0; place < MOST_OPTIONS; place++)
+        matrix_free(&schedule->option[place]);
 }

@@ -3,17 +3,28 @@
 #define CLI_READ_SAVED_H
 
 #include "document.h"
+#include "option_list.h"
 
 #define SAVED_FORMAT "sparsched-schedule"
-enum { SAVED_VERSION = 1, SAVED_WORD_SIZE = 40 };
+enum { SAVED_VERSION = 1 };
 
 /* What the file does not have has no rows. Labels are the names that it gives. */
 typedef struct saved {
     matrix weights; /* a list of steps by actuators, which may be empty */
-    matrix costs, outputs, tolerances, prior, x0, xf, state_weight, process_noise;
-    char metric[SAVED_WORD_SIZE];
-
+    matrix outputs;
+    matrix option[MOST_OPTIONS]; /* a single value is 1 by 1, and an infinite one is +-DBL_MAX */
+    size_t sparsity;
 } saved;
+
+typedef enum saved_devices {
+    SAVED_UNSTATED,
+    SAVED_ACTUATORS,
+    SAVED_SENSORS,
+    SAVED_LIKE_SENSORS /* it does not say, but names them y0, y1 and so on */
+} saved_devices;
+
+/* What a file says that it schedules, which must be known before the system is read. */
+saved_devices saved_devices_of(const document *doc);
 
 /* For a system of m actuators, with what `expect` knows of tables. `out` needs freeing even on
  * failure. */

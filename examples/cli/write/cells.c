@@ -27,3 +27,10 @@ size_t write_width(const char *name) {
 const char *write_origin(const session *run) {
     return run->asked.evaluate ? "evaluated" : METHOD_NAMES[run->asked.method];
 }
+
+const char *write_objective_name(const session *run) {
+    return session_is_periodic(run)                  ? "cost"
+           : session_values(run, "transition_end")   ? "transition"
+           : run->metric == SS_METRIC_AVERAGE_ENERGY ? "energy"
+                                                     : METRIC_NAMES[run->metric];
+}

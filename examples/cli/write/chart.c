@@ -52,16 +52,14 @@ static void write_costs(const session *run, FILE *out) {
 static void write_energies(const session *run, FILE *out) {
     const ss_schedule *schedule = run->schedule;
     emit(out, "\nenergy          %.6g%s\n", ss_schedule_energy(schedule),
-         run->prior.rows        ? " (the total posterior variance)"
-         : run->tolerances.rows ? " (with the misses)"
-                                : "");
+         session_values(run, "prior")        ? " (the total posterior variance)"
+         : session_values(run, "tolerances") ? " (with the misses)"
+                                             : "");
     if (isfinite(run->full_energy))
         emit(out, "fully actuated  %.6g (ratio %.4g)\n", run->full_energy,
              ss_schedule_energy(schedule) / run->full_energy);
-    if (run->metric != SS_METRIC_AVERAGE_ENERGY || run->transition_end.rows)
-        emit(out, "%-15s %.6g\n",
-             run->transition_end.rows ? "transition" : METRIC_NAMES[run->metric],
-             ss_schedule_objective(schedule));
+    if (strcmp(write_objective_name(run), "energy") != 0)
+        emit(out, "%-15s %.6g\n", write_objective_name(run), ss_schedule_objective(schedule));
 }
 
 static void write_figures(const session *run, FILE *out) {
@@ -75,6 +73,8 @@ static void write_figures(const session *run, FILE *out) {
              gap < 1 ? "lower bound     %.6g (within %.3g%% of the optimum)\n"
                      : "lower bound     %.6g (at most %.3g times the optimum)\n",
              ss_schedule_lower_bound(schedule), gap < 1 ? 100 * gap : 1 + gap);
+    if (run->broken_rules)
+        emit(out, "rules broken    %s\n", run->broken_rules);
     if (ss_schedule_was_repaired(schedule))
         emit(out, "repaired        the greedy alone ended short of full rank\n");
     if (ss_schedule_stop_reason(schedule) != SS_OK)
@@ -108,7 +108,8 @@ static void write_arrival(const session *run, FILE *out, size_t margin) {
                  run->energies[j]);
     }
     emit(out, "misses xf by    %.2g\n", run->residual);
-    for (size_t i = 0; run->tolerances.rows && run->p <= MOST_LISTED && i < run->p; i++)
+    for (size_t i = 0; session_values(run, "tolerances") && run->p <= MOST_LISTED && i < run->p;
+         i++)
         emit(out, "  %s ends at %.6g, for %.6g\n", NAME_OF(session_targets(run), i), reached[i],
              run->xf.values[i]);
 }

@@ -27,7 +27,10 @@ void json_field(FILE *out, const char *name, double value) {
 void json_numbers(FILE *out, const double *values, size_t count) {
     emit(out, "[");
     for (size_t i = 0; i < count; i++)
-        emit(out, "%s%.17g", i ? ", " : "", values[i]);
+        if (isfinite(values[i]))
+            emit(out, "%s%.17g", i ? ", " : "", values[i]);
+        else
+            emit(out, "%snull", i ? ", " : "");
     emit(out, "]");
 }
 
@@ -83,17 +86,39 @@ static void write_output_rows(const matrix *c, FILE *out) {
     emit(out, "\n  ],\n");
 }
 
+/* The metric, which is the one word, is written with the job's sizes. A single case is a plain
+ * list.
+ */
+static void write_option(FILE *out, const ss_option *option, const matrix *value) {
+    bool flat =
+        option->columns == SS_AXIS_NONE || (option->rows == SS_AXIS_CASES && value->rows == 1);
+    if (option->rows != SS_AXIS_NONE)
+        write_array(out, option->name, value->values, flat ? 0 : value->rows,
+                    flat ? value->rows * value->columns : value->columns);
+    else if (option->type == SS_OPTION_SWITCH)
+        emit(out, "  \"%s\": %s,\n", option->name, value->values[0] != 0 ? "true" : "false");
+    else if (option->type != SS_OPTION_WORD)
+        json_field(out, option->name, value->values[0]);
+}
+
 /* All that --evaluate needs to give the same figures. */
 static void write_objective(const session *run, FILE *out) {
     if (run->c.rows)
         write_output_rows(&run->c, out);
-    write_array(out, "costs", run->costs.values, 0, run->m);
-    write_array(out, "tolerances", run->tolerances.values, 0, run->p);
-    write_array(out, "prior", run->prior.values, run->n, run->n);
-    write_array(out, "state_weight", run->state_weight.values, run->n, run->n);
-    write_array(out, "process_noise", run->process_noise.values, run->n, run->n);
-    write_array(out, "transition_start", run->transition_start.values, 0, run->n);
-    write_array(out, "transition_end", run->transition_end.values, 0, run->p);
+    emit(out, "  \"sensors\": %s,\n", run->asked.sensors ? "true" : "false");
+    for (size_t place = 0; option_at(place); place++)
+        if (option_at(place)->saved && run->option[place].rows > 0)
+            write_option(out, option_at(place), &run->option[place]);
+}
+
+static void write_broken_rules(const char *clauses, FILE *out) {
+    emit(out, "  \"broken_rules\": [");
+    for (const char *end = NULL; clauses; clauses = end ? end + 2 : NULL) {
+        end = strstr(clauses, "; ");
+        emit(out, "\"%.*s\"%s", (int)(end ? (size_t)(end - clauses) : strlen(clauses)), clauses,
+             end ? ", " : "");
+    }
+    emit(out, "],\n");
 }
 
 /* `written` counts the activations so far. */
@@ -142,7 +167,9 @@ void write_json(const session *run, FILE *out) {
          ss_schedule_is_optimal(schedule) ? "true" : "false",
          ss_schedule_was_repaired(schedule) ? "true" : "false",
          ss_schedule_stop_reason(schedule) != SS_OK ? "true" : "false");
-    if (run->asked.weighted)
+    if (run->asked.evaluate)
+        write_broken_rules(run->broken_rules, out);
+    if (session_values(run, "weighted"))
         emit(out, "  \"weighted\": true,\n");
     if (session_is_periodic(run)) {
         json_field(out, "fully_actuated_cost", run->full_cost);

@@ -96,9 +96,11 @@ static void write_rows(const session *run, FILE *out, size_t left) {
 void write_svg(const session *run, FILE *out) {
     size_t horizon = ss_schedule_horizon(run->schedule);
     size_t letters = write_width(run->path ? "-1.00e+00" : "step");
-    bool periodic = session_is_periodic(run);
-    double value = (periodic ? ss_schedule_objective : ss_schedule_energy)(run->schedule);
-    double ratio = value / (periodic ? run->full_cost : run->full_energy);
+    const char *objective = write_objective_name(run);
+    double value = ss_schedule_objective(run->schedule);
+    double ratio = value / (session_is_periodic(run)           ? run->full_cost
+                            : strcmp(objective, "energy") == 0 ? run->full_energy
+                                                               : NAN);
     size_t rows = 0;
     for (size_t j = 0; j < run->m; j++) {
         size_t own = write_width(NAME_OF(&run->actuators, j));
@@ -116,7 +118,7 @@ void write_svg(const session *run, FILE *out) {
          "<rect width=\"100%%\" height=\"100%%\" fill=\"#fff\"/>\n"
          "<text x=\"%d\" y=\"22\" font-size=\"13\">At most %zu of %zu %ss per step: %s %.4g",
          width, height, width, height, EDGE, session_most_per_step(run), run->m,
-         session_device(run), periodic ? "cost" : "energy", value);
+         session_device(run), objective, value);
     if (isfinite(ratio))
         emit(out, ", %.3g times full", ratio);
     emit(out, "</text>\n<text x=\"%zu\" y=\"%d\" text-anchor=\"end\">step</text>\n", left - LETTER,

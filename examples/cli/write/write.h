@@ -22,6 +22,9 @@ bool write_is_used(const session *run, size_t actuator);
 /* In characters, not bytes. */
 size_t write_width(const char *name);
 
+/* "energy", "cost", "transition" or the metric. */
+const char *write_objective_name(const session *run);
+
 /* The method, or "evaluated". */
 const char *write_origin(const session *run);
 

@@ -1,6 +1,5 @@
 /* The text of --help. */
-#ifndef CLI_USAGE_H
-#define CLI_USAGE_H
+#include "session.h"
 
 static const char USAGE[] =
     "Usage: sparsched [OPTION]... A [B]\n"
@@ -60,15 +59,30 @@ static const char USAGE[] =
     "      --x0 LIST          steer from this state (default 0)\n"
     "      --xf LIST          steer to this state, or these outputs (default 0)\n"
     "      --check            say what the system can do, and schedule nothing\n"
-    "      --evaluate FILE    evaluate a saved schedule (JSON or CSV)\n"
+    "      --evaluate FILE    evaluate a saved schedule (JSON or CSV), and check its rules\n"
     "Output:\n"
     "  -f, --format NAME      chart (default), json, csv or svg\n"
     "  -o, --output FILE      write there; its ending sets the default format\n"
     "  -q, --quiet            show no progress\n"
     "  -h, --help\n"
-    "  -V, --version\n"
+    "  -V, --version\n";
+
+static const char EXIT_STATUSES[] =
     "\n"
     "Exit status: 0 done, 1 out of memory or cannot write, 2 bad usage, 3 bad input,\n"
     "4 no schedule, 130 interrupted before there was one.\n";
 
-#endif
+/* An option that the text above does not have gets its line from the library's table. */
+bool write_help(FILE *out) {
+    const char *heading = "More options:\n";
+    char flag[FLAG_NAME_SIZE];
+    (void)fputs(USAGE, out);
+    for (size_t place = 0; option_at(place); place++) {
+        const ss_option *option = option_at(place);
+        if (!settings_has_flag(option) || strstr(USAGE, settings_flag(option->name, flag)))
+            continue;
+        (void)fprintf(out, "%s      %-18s %s\n", heading, flag, option->summary);
+        heading = "";
+    }
+    return fputs(EXIT_STATUSES, out) >= 0;
+}
