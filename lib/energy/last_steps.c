@@ -23,7 +23,7 @@ static const double SHARE_SLACK = 100;
  * value and what an even share of full actuation would give. Below the ratio, they agree to 1%.
  * Both were fitted on the connectome, at sparsities from 6 to 40. */
 static const double SCATTER_PER_DECADE = 0.02;
-static const double RELIABLE_RATIO = 30;
+static const double RELIABLE_RATIO = 15;
 
 /* Steps that together gain less than the first are not searched, but only filled in. They make
  * steering less exact, so a step is filled only for a gain like the second. */

@@ -44,8 +44,26 @@ TEST(a_column_of_zeros_rests_except_in_algorithm_1) {
     sample_free(&p.system);
 }
 
+TEST(a_longer_horizon_costs_no_more_on_a_stable_plant) {
+    check_not_emulated();
+    random_stream stream = {233};
+    for (size_t trial = 0; trial < 4; trial++) {
+        scenario job = {sample_gaussian(&stream, 24, 24, 0, 0.5), .sparsity = 3 + trial};
+        double least = INFINITY;
+        for (job.horizon = 8; job.horizon <= 20; job.horizon += 3) {
+            answer got = check_run(&job, SS_METHOD_OPTIMIZE, NULL);
+            assert_int_equal(got.status, SS_OK);
+            assert_true(got.energy <= 1.01 * least);
+            least = fmin(least, got.energy);
+            answer_free(&got);
+        }
+        sample_free(&job.system);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_longer_horizon_costs_no_more_on_a_stable_plant),
         cmocka_unit_test(an_unstable_plant_costs_no_more_over_a_longer_horizon),
         cmocka_unit_test(a_column_of_zeros_rests_except_in_algorithm_1),
     };
