@@ -46,6 +46,7 @@ foreach name : [
   'api/guest',
   'api/host',
   'api/memory',
+  'api/remedies',
   'api/threads',
   'base/kernels',
   'cli/cores',
@@ -54,13 +55,13 @@ foreach name : [
   'control/feedback',
   'control/steering',
   'control/tracker',
+  'energy/last_steps',
   'gramian/numerics',
   'gramian/shortcuts',
   'greedy/greedy',
   'greedy/guarantees',
   'greedy/large',
   'greedy/shortlist',
-  'greedy/last_steps',
   'matroid/budget',
   'matroid/feasibility',
   'matroid/refusal',
@@ -72,6 +73,7 @@ foreach name : [
   'rank/staircase',
   'riccati/cost',
   'riccati/units',
+  'rules/rules',
   'system/columns',
   'system/mass_matrix',
   'system/sampling',
@@ -95,7 +97,7 @@ foreach name : [
 endforeach
 
 if has_command
-  foreach name : ['command', 'files', 'plants']
+  foreach name : ['command', 'files', 'plants', 'saved']
     test(
       'cli/' + name,
       find_program('python3'),

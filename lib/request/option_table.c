@@ -10,7 +10,8 @@ static const option_range FINITE = {-DBL_MAX, DBL_MAX, "finite"};
 static const option_range POSITIVE = {DBL_MIN, DBL_MAX, "positive and finite"};
 static const option_range NOT_NEGATIVE = {0, DBL_MAX, "finite and not negative"};
 static const option_range FROM_ZERO = {0, INFINITY, "0 or more"};
-static const option_range HORIZONS = {1, SS_MAX_HORIZON, "at least one step, and at most 1048576"};
+static const option_range HORIZONS = {1, SS_MAX_HORIZON,
+                                      "within the limits of one step and 1048576"};
 static const option_range THREADS = {1, SS_MAX_THREADS, "from 1 to 64"};
 static const option_range EFFORTS = {DBL_MIN, OPTION_MOST_EFFORT, "in (0, 1e+06]"};
 static const option_range ABOVE_ONE = {1 + DBL_EPSILON, DBL_MAX, "finite and above 1"};

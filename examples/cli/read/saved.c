@@ -56,7 +56,12 @@ static bool read_labels(const source *file, const json_t *root, const char *key,
     *out = calloc(count, sizeof **out);
     for (size_t i = 0; i < count; i++) {
         const char *name = json_string_value(json_array_get(names, i));
-        if (!*out || !((*out)[i] = strdup(name ? name : "")))
+        /* Without outer spaces, as a table's labels are read. */
+        size_t first = name ? strspn(name, " \t") : 0;
+        size_t end = name ? strlen(name) : 0;
+        while (end > first && text_is_space(name[end - 1]))
+            end--;
+        if (!*out || !((*out)[i] = strndup(name ? name + first : "", end - first)))
             return source_no_memory(file);
         text_make_printable((*out)[i]);
     }

@@ -182,6 +182,7 @@ void write_json(const session *run, FILE *out) {
         write_array(out, "reached", run->path + ss_schedule_horizon(schedule) * run->p, 0, run->p);
     }
     write_objective(run, out);
+    emit(out, "  \"named\": %s,\n", run->actuators.names ? "true" : "false");
     json_names(out, "names", &run->actuators);
     emit(out, "  \"steps\": [");
     for (size_t step = 0, written = 0; step < ss_schedule_horizon(schedule); step++)
