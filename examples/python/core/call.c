@@ -19,19 +19,34 @@ static void release(void *user, void *memory, size_t bytes) {
     PyMem_RawFree(memory);
 }
 
-static bool succeeded(ss_status status, const char *message) {
+/* The changes that were tried after a refusal and worked, as a dict. */
+static PyObject *remedies_of(const ss_workspace *ws) {
+    PyObject *remedies = PyDict_New();
+    const char *name = NULL;
+    double value = 0;
+    for (size_t i = 0; remedies && (name = ss_workspace_remedy(ws, i, &value)); i++) {
+        PyObject *number = PyFloat_FromDouble(value);
+        if (!number || PyDict_SetItemString(remedies, name, number) < 0)
+            Py_CLEAR(remedies);
+        Py_XDECREF(number);
+    }
+    return remedies;
+}
+
+static bool succeeded(const call *frame, ss_status status, const char *message) {
     if (status == SS_OK || PyErr_Occurred())
         return !PyErr_Occurred();
     PyObject *errors = PyImport_ImportModule("sparsched._errors");
     if (errors)
-        Py_XDECREF(PyObject_CallMethod(errors, "fail", "is", (int)status,
-                                       *message ? message : ss_status_string(status)));
+        Py_XDECREF(PyObject_CallMethod(errors, "fail", "isN", (int)status,
+                                       *message ? message : ss_status_string(status),
+                                       remedies_of(frame->ws)));
     Py_XDECREF(errors);
     return false;
 }
 
 bool call_check(call *frame, ss_status status) {
-    return succeeded(status, ss_workspace_message(frame->ws));
+    return succeeded(frame, status, ss_workspace_message(frame->ws));
 }
 
 static void *hold(call *frame, PyObject *array, size_t count, size_t size, int flags) {
@@ -81,64 +96,51 @@ static int report(void *data, double fraction, double objective, double bound) {
 
 #define IS(word) (strcmp(name, word) == 0)
 
-/* The value is (rows, columns, array). */
-static ss_status set_array(call *frame, const char *name, PyObject *value) {
-    ss_options *options = frame->options;
-    size_t rows = 0;
-    size_t columns = 0;
-    size_t states = 0;
-    PyObject *array = NULL;
-    PyObject *starts = NULL;
-    if (!PyArg_ParseTuple(value, "O&O&O|O&O", to_size, &rows, to_size, &columns, &array, to_size,
-                          &states, &starts))
-        return SS_OK;
-    const void *data = call_read(frame, array, rows * columns,
-                                 IS("mask")      ? 1
-                                 : IS("budgets") ? sizeof(size_t)
-                                                 : sizeof(double));
-    if (IS("transitions")) {
-        const double *from = starts ? call_doubles(frame, starts, rows * states) : NULL;
-        return from ? ss_options_set_transitions(options, rows, states, columns, from, data)
-                    : SS_OK;
-    }
-    return IS("mask")           ? ss_options_set_mask(options, rows, columns, data)
-           : IS("budgets")      ? ss_options_set_budgets(options, rows, data)
-           : IS("costs")        ? ss_options_set_costs(options, rows, data)
-           : IS("tolerances")   ? ss_options_set_tolerances(options, rows, data)
-           : IS("prior")        ? ss_options_set_prior(options, rows, data)
-           : IS("state_weight") ? ss_options_set_state_weight(options, rows, data)
-                                : ss_options_set_process_noise(options, rows, data);
-}
-
-/* A value of the wrong type leaves an exception, which the caller finds. */
+/* An array is (rows, columns, values). A value of the wrong type leaves an exception, which the
+ * caller finds. */
 static ss_status set(call *frame, const char *name, PyObject *value) {
-    ss_options *options = frame->options;
-    void *start = NULL;
-    double epsilon = 0;
-    double divisor = 0;
     if (IS("progress")) {
         frame->progress = value;
         frame->next_report = 0;
         return SS_OK;
     }
-    if (IS("start"))
-        return to_schedule(value, &start) ? ss_options_set_start(options, start) : SS_OK;
-    if (IS("epsilon"))
-        return PyArg_ParseTuple(value, "dd", &epsilon, &divisor)
-                   ? ss_options_set_epsilon(options, epsilon, divisor)
-                   : SS_OK;
-    return IS("horizon")           ? ss_options_set_horizon(options, PyLong_AsSize_t(value))
-           : IS("metric")          ? ss_options_set_metric(options, (ss_metric)PyLong_AsLong(value))
-           : IS("max_activations") ? ss_options_set_max_activations(options, PyLong_AsSize_t(value))
-           : IS("threads")         ? ss_options_set_threads(options, PyLong_AsSize_t(value))
-           : IS("seed")            ? ss_options_set_seed(options, PyLong_AsUnsignedLongLong(value))
-           : IS("effort")          ? ss_options_set_effort(options, PyFloat_AsDouble(value))
-           : IS("gap")             ? ss_options_set_gap(options, PyFloat_AsDouble(value))
-           : IS("time_limit")      ? ss_options_set_time_limit(options, PyFloat_AsDouble(value))
-           : IS("fixed_support")   ? ss_options_set_fixed_support(options, value == Py_True)
-           : IS("weighted")        ? ss_options_set_weighted(options, value == Py_True)
-           : IS("memory_limit")    ? ss_workspace_set_limit(frame->ws, PyLong_AsSize_t(value))
-                                   : set_array(frame, name, value);
+    if (IS("memory_limit"))
+        return ss_workspace_set_limit(frame->ws, PyLong_AsSize_t(value));
+    if (IS("seed")) /* which has more bits than a double */
+        return ss_options_set_seed(frame->options, PyLong_AsUnsignedLongLong(value));
+    if (!PyTuple_Check(value))
+        return ss_options_set(frame->options, name, 1, 1, &(double){PyFloat_AsDouble(value)});
+    size_t rows = 0;
+    size_t columns = 0;
+    PyObject *array = NULL;
+    if (!PyArg_ParseTuple(value, "O&O&O", to_size, &rows, to_size, &columns, &array))
+        return SS_OK;
+    const double *values = call_doubles(frame, array, rows * columns);
+    if (!values)
+        return SS_OK;
+    ss_status status = ss_options_set(frame->options, name, rows, columns, values);
+    PyBuffer_Release(&frame->buffers[--frame->buffer_count]);
+    return status;
+}
+
+FUNCTION(option) {
+    size_t place = 0;
+    if (!PyArg_ParseTuple(arguments, "O&", to_size, &place))
+        return NULL;
+    const ss_option *option = ss_option_at(place);
+    PyObject *words = option ? PyList_New(0) : NULL;
+    if (!option)
+        Py_RETURN_NONE;
+    for (size_t i = 0; words && option->words && option->words[i]; i++) {
+        PyObject *word = PyUnicode_FromString(option->words[i]);
+        if (!word || PyList_Append(words, word) < 0)
+            Py_CLEAR(words);
+        Py_XDECREF(word);
+    }
+    return Py_BuildValue("ssiiiNINNd", option->name, option->summary, (int)option->type,
+                         (int)option->rows, (int)option->columns, words, option->applies,
+                         PyBool_FromLong(option->saved), PyBool_FromLong(option->rule),
+                         option->neutral);
 }
 
 bool call_begin(call *frame, PyObject *options) {
@@ -153,7 +155,7 @@ bool call_begin(call *frame, PyObject *options) {
         return false;
     for (Py_ssize_t at = 0; PyDict_Next(options, &at, &key, &value);) {
         const char *name = PyUnicode_AsUTF8(key);
-        if (!name || !succeeded(set(frame, name, value), ss_options_message(frame->options)))
+        if (!name || !succeeded(frame, set(frame, name, value), ss_options_message(frame->options)))
             return false;
     }
     return call_check(frame, ss_options_set_progress(frame->options, report, frame));

@@ -78,6 +78,7 @@ int to_tracker(PyObject *object, void **out);
 /* _core.pyi has their signatures. */
 /* clang-format off */
 #define FUNCTIONS(EACH) \
+    EACH(option) \
     EACH(dense_system) \
     EACH(sparse_system) \
     EACH(with_outputs) \
@@ -90,6 +91,7 @@ int to_tracker(PyObject *object, void **out);
     EACH(guarantee) \
     EACH(schedule) \
     EACH(evaluate) \
+    EACH(broken_rules) \
     EACH(gramian) \
     EACH(steering) \
     EACH(steer) \

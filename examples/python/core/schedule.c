@@ -27,7 +27,7 @@ static PyObject *list_steps(const ss_schedule *schedule, bool weights) {
 }
 
 /* A call that an exception stopped still gives its schedule, and the exception with it. */
-static PyObject *describe(call *frame, ss_status status, ss_schedule *schedule) {
+static PyObject *describe(call *frame, ss_status status, size_t sparsity, ss_schedule *schedule) {
     PyObject *raised[3];
     if (status != SS_OK) {
         call_check(frame, status);
@@ -46,28 +46,42 @@ static PyObject *describe(call *frame, ss_status status, ss_schedule *schedule) 
                       PyBool_FromLong(ss_schedule_was_repaired(schedule)),
                       PyBool_FromLong(ss_schedule_stop_reason(schedule) != SS_OK));
     PyObject *result =
-        Py_BuildValue("NNnO", handle_wrap(true, SCHEDULE, schedule), figures,
+        Py_BuildValue("NNnnO", handle_wrap(true, SCHEDULE, schedule), figures, (Py_ssize_t)sparsity,
                       (Py_ssize_t)ss_workspace_peak(frame->ws), raised[1] ? raised[1] : Py_None);
     for (size_t i = 0; i < 3; i++)
         Py_XDECREF(raised[i]);
     return result;
 }
 
+/* A method below 0 is round robin. `sparsest` asks for the least sparsity that works. */
+static ss_status make(call *frame, const ss_system *system, int method, bool sparsest,
+                      size_t *sparsity, ss_schedule **out) {
+    if (method < 0)
+        return ss_schedule_round_robin(system, *sparsity, frame->options, frame->ws, out);
+    if (sparsest)
+        return ss_schedule_at_least_sparsity(system, (ss_method)method, frame->options, frame->ws,
+                                             sparsity, out);
+    return ss_schedule_by_method(system, (ss_method)method, *sparsity, frame->options, frame->ws,
+                                 out);
+}
+
 FUNCTION(schedule) {
+    int sparsest = 0;
     ss_system *system = NULL;
     ss_schedule *schedule = NULL;
     int method = 0;
     size_t sparsity = 0;
     PyObject *options = NULL;
     call frame;
-    if (!PyArg_ParseTuple(arguments, "O&iO&O!", to_system, &system, &method, to_size, &sparsity,
-                          &PyDict_Type, &options))
+    if (!PyArg_ParseTuple(arguments, "O&ipO&O!", to_system, &system, &method, &sparsest, to_size,
+                          &sparsity, &PyDict_Type, &options))
         return NULL;
     if (!call_begin(&frame, options))
         return call_end(&frame, NULL);
-    ss_status status = RELEASED(&frame, ss_schedule_by_method(system, (ss_method)method, sparsity,
-                                                              frame.options, frame.ws, &schedule));
-    return call_end(&frame, describe(&frame, status, schedule));
+    ss_status status =
+        RELEASED(&frame, make(&frame, system, method, sparsest, &sparsity, &schedule));
+    sparsity = sparsity < ss_system_actuators(system) ? sparsity : ss_system_actuators(system);
+    return call_end(&frame, describe(&frame, status, sparsity, schedule));
 }
 
 FUNCTION(evaluate) {
@@ -75,6 +89,7 @@ FUNCTION(evaluate) {
     ss_schedule *schedule = NULL;
     size_t horizon = 0;
     size_t total = 0;
+    size_t busiest = 0;
     PyObject *arrays[3];
     PyObject *options = NULL;
     call frame;
@@ -83,8 +98,10 @@ FUNCTION(evaluate) {
         return NULL;
     call_begin(&frame, options);
     const size_t *counts = call_sizes(&frame, arrays[0], horizon);
-    for (size_t step = 0; counts && step < horizon; step++)
+    for (size_t step = 0; counts && step < horizon; step++) {
         total += counts[step];
+        busiest = counts[step] > busiest ? counts[step] : busiest;
+    }
     const size_t *actuators = call_sizes(&frame, arrays[1], total);
     const double *weights = call_doubles(&frame, arrays[2], total);
     if (PyErr_Occurred())
@@ -92,7 +109,23 @@ FUNCTION(evaluate) {
     ss_status status =
         RELEASED(&frame, ss_schedule_create(system, horizon, counts, actuators, weights,
                                             frame.options, frame.ws, &schedule));
-    return call_end(&frame, describe(&frame, status, schedule));
+    return call_end(&frame, describe(&frame, status, busiest, schedule));
+}
+
+FUNCTION(broken_rules) {
+    ss_system *system = NULL;
+    ss_schedule *schedule = NULL;
+    size_t sparsity = 0;
+    PyObject *options = NULL;
+    call frame;
+    if (!PyArg_ParseTuple(arguments, "O&O&O&O!", to_system, &system, to_schedule, &schedule,
+                          to_size, &sparsity, &PyDict_Type, &options))
+        return NULL;
+    if (!call_begin(&frame, options))
+        return call_end(&frame, NULL);
+    ss_status status = ss_schedule_check_rules(schedule, system, sparsity, frame.options, frame.ws);
+    bool checked = status == SS_ERROR_RULE_BROKEN || call_check(&frame, status);
+    return call_end(&frame, checked ? PyUnicode_FromString(ss_workspace_message(frame.ws)) : NULL);
 }
 
 FUNCTION(gramian) {

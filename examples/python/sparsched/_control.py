@@ -10,7 +10,7 @@ import numpy as np
 from . import _core
 from ._labels import frame, vector
 from ._matrices import Array
-from ._options import count, prepared
+from ._options import count, prepared, upgraded
 from ._system import System, is_whole, system_of
 
 if TYPE_CHECKING:
@@ -108,6 +108,7 @@ class Tracker:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state)
+        self._asked = self._asked[0], upgraded(self._asked[1])
         self._handle = _core.tracker(self.system._handle, *self._asked)
 
     def input(self, x: Any, reference: Any) -> Array:

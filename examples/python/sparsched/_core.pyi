@@ -9,11 +9,15 @@ _Options = dict[str, Any]
 _Figures = tuple[
     list[list[int]], list[list[float]], float, float, float, float, float, int, bool, bool, bool
 ]
-_Made = tuple[object, _Figures, int, BaseException | None]
+_Made = tuple[object, _Figures, int, int, BaseException | None]
 
 
 def dense_system(n: int, m: int, steps: int, a: Array, b: Array, e: Array | None, period: float,
                  sensors: bool) -> object: ...
+
+
+def option(place: int) -> tuple[str, str, int, int, int, list[str], int, bool, bool,
+                                float] | None: ...
 
 
 def sparse_system(n: int, m: int, a: _Rows, b: _Rows) -> object: ...
@@ -33,13 +37,15 @@ def guarantee(system: object, epsilon: float, optimal_energy: float,
               options: _Options) -> tuple[float, float, float]: ...
 
 
-def schedule(system: object, method: int, sparsity: int, options: _Options) -> _Made: ...
+def schedule(system: object, method: int, sparsest: bool, sparsity: int,
+             options: _Options) -> _Made: ...
 
 
 def evaluate(system: object, horizon: int, counts: Indices, actuators: Indices, weights: Array,
              options: _Options) -> _Made: ...
 
 
+def broken_rules(system: object, schedule: object, sparsity: int, options: _Options) -> str: ...
 def gramian(system: object, schedule: object, w: Array) -> None: ...
 def steering(system: object, schedule: object) -> object: ...
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from html import escape
 from typing import TYPE_CHECKING, Any
 
@@ -11,16 +12,22 @@ if TYPE_CHECKING:
 CELL, LETTER, TOP, TICK, COLOUR = 16, 7, 44, 5, "#0072b2"
 
 
+def _printable(name: object) -> str:
+    """Without the characters that XML cannot hold."""
+    return re.sub("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", "?", str(name))
+
+
 def _layout(schedule: Schedule) -> tuple[str, list[str], list[tuple[int, int]]]:
     """The title, the rows' names, and the step and row of each activation."""
     used = sorted({j for step in schedule.steps for j in step})
     row, names = {j: i for i, j in enumerate(used)}, schedule.names
-    title = f"{schedule.metric} {schedule.objective:.6g}"
+    name = "transition" if "transition_end" in {*schedule._objective, *schedule._loaded} else None
+    title = f"{name or schedule.metric} {schedule.objective:.6g}"
     if schedule.optimal:
         title += ", optimal"
     elif schedule.method == "optimize" and schedule.gap < 1:
         title += f", within {schedule.gap:.2%} of the optimum"
-    return title, [str(names[j]) for j in used], [
+    return title, [_printable(names[j]) for j in used], [
         (k, row[j]) for k, step in enumerate(schedule.steps) for j in step]
 
 

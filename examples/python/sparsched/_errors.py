@@ -1,12 +1,16 @@
 """An exception for each of the library's statuses."""
 
-from typing import NoReturn
+from typing import Any, NoReturn
 
 
 class Error(Exception):
-    """Any refusal. Its text names the cause, and `status` is the C library's code."""
+    """Any refusal. Its text names the cause, and `status` is the C library's code.
+
+    `remedies` has keywords that were tried on the same job and gave a schedule, each by itself.
+    """
 
     status = 0
+    remedies: dict[str, Any] = {}
 
 
 class NoScheduleError(Error):
@@ -97,6 +101,10 @@ class TimeLimitError(Error, TimeoutError):
     status = 14
 
 
-def fail(status: int, message: str) -> NoReturn:
+def fail(status: int, message: str, remedies: dict[str, float]) -> NoReturn:
     kinds = (kind for kind in globals().values() if getattr(kind, "status", None) == status)
-    raise next(kinds, Error)(message)
+    error: Error = next(kinds, Error)(message)
+    error.remedies = {name: "optimize" if name == "method" else
+                      int(value) if name in ("sparsity", "horizon") else value
+                      for name, value in remedies.items()}
+    raise error

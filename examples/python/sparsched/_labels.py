@@ -102,10 +102,10 @@ def table(value: Any, name: str, axis: Axis) -> Array:
     return array
 
 
-def each(value: Any, name: str, axis: Axis) -> Array:
+def each(value: Any, name: str, axis: Axis, missing: float | None = None) -> Array:
     """A vector, or one value for all."""
     if isinstance(value, Mapping) or np.ndim(value) > 0:
-        return vector(value, name, axis)
+        return vector(value, name, axis, missing)
     return np.full(axis.size, real(value, name))
 
 

@@ -28,7 +28,7 @@ Matrix = Array | Sparse
 def real(value: Any, name: str) -> Array:
     """A copy in C order."""
     try:
-        array = np.asarray(value)
+        array = np.asarray(value.toarray() if hasattr(value, "tocoo") else value)
         if array.dtype.kind not in "cSU" and not (
                 type(value) is not np.ndarray and np.any(getattr(value, "_mask", False))):
             return array.astype(np.float64, order="C")
@@ -37,11 +37,20 @@ def real(value: Any, name: str) -> Array:
     raise ArgumentError(f"{name} must hold real numbers, and no text, complex or masked ones")
 
 
+def switch(value: Any, name: str) -> bool:
+    """True or False. Another number may have been meant as a setting, so it is refused."""
+    if np.ndim(value) > 0 or isinstance(value, str) or value not in (True, False, None):
+        raise ArgumentError(f"{name} is True or False, not {value!r}")
+    return bool(value)
+
+
 def matrix(value: Any, name: str) -> Matrix:
     if isinstance(value, Sparse):
         return value
     if not hasattr(value, "tocoo"):
         return real(value, name)
+    if len(value.shape) != 2:
+        return real(value.toarray(), name)
     entries = value.tocoo()
     return Sparse(entries.shape, entries.row.astype(np.intp), entries.col.astype(np.intp),
                   real(entries.data, name))

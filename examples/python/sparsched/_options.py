@@ -1,7 +1,9 @@
-"""Checks the keywords, and turns them into what the compiled half reads."""
+"""Turns keywords into what the compiled half reads, by the library's table of options."""
 
 from __future__ import annotations
 
+import itertools
+import math
 import operator
 import sys
 from collections.abc import Callable, Mapping
@@ -9,19 +11,40 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ._errors import ArgumentError, NotFiniteError
-from ._labels import each, square, table
-from ._matrices import real
+from . import _core
+from ._errors import ArgumentError
+from ._labels import Axis, each, square, table
+from ._matrices import Array, real, switch
 from ._system import System, is_whole, system_of
+
+# The values of ss_option_type, ss_axis and ss_applies.
+SWITCH, COUNT, REAL, WORD = range(4)
+NO_AXIS, STEPS, ACTUATORS, STATES, OUTPUTS, CASES = range(6)
+FOR_ENERGY, FOR_FEEDBACK = 1, 2
+
+
+class Option(NamedTuple):
+    """A row of the library's table; see ss_option in sparsched.h."""
+
+    name: str
+    summary: str
+    type: int
+    rows: int
+    columns: int
+    words: list[str]
+    applies: int
+    saved: bool
+    rule: bool
+    neutral: float
+
+
+OPTIONS = {row[0]: Option(*row)
+           for row in itertools.takewhile(bool, map(_core.option, itertools.count())) if row}
 
 METHODS = ("optimize", "greedy", "time-invariant", "random-weighted", "random-unweighted",
            "deterministic-weighted", "deterministic-unweighted")
-METRICS = ("average-energy", "log-det", "worst-energy", "inverse-trace", "quadratic-cost")
+METRICS = tuple(OPTIONS["metric"].words)
 QUADRATIC = METRICS.index("quadratic-cost")
-
-# What a schedule is judged by.
-OBJECTIVE = ("metric", "costs", "tolerances", "prior", "state_weight", "process_noise",
-             "transitions")
 
 
 class Progress(NamedTuple):
@@ -59,31 +82,45 @@ def _progress(value: Any) -> Callable[[float, float, float], bool]:
     return lambda fraction, objective, bound: bool(callback(Progress(fraction, objective, bound)))
 
 
-def _array(name: str, value: Any, system: System) -> tuple[Any, ...]:
-    if name == "budgets":
-        limits = real(value, name).reshape(-1)
-        if not np.all((limits >= 0) & (limits == np.floor(limits))):
-            raise ArgumentError("the budgets must be whole numbers from 0")
-        return len(limits), 1, np.minimum(limits, system._devices.size).astype(np.uintp)
-    if name == "mask":
-        mask = table(value, name, system._devices)
-        if np.isnan(mask).any():
-            raise NotFiniteError("the mask has a NaN")
-        return *mask.shape, (mask != 0).astype(np.uint8)
-    if name == "transitions":
-        if not isinstance(value, tuple) or len(value) != 2:
-            raise ArgumentError("transitions is the tuple (starts, ends), each with a row for each")
-        n, ends = system._states.size, table(value[1], "the ends", system._outputs)
-        starts = np.zeros((len(ends), n)) if value[0] is None else table(
-            value[0], "the starts", system._states)
-        if len(starts) != len(ends):
-            raise ArgumentError("transitions needs as many starts as ends")
-        return *ends.shape, ends, n, starts
-    if name in ("costs", "tolerances"):
-        values = each(value, name, system._devices if name == "costs" else system._outputs)
-        return len(values), 1, values
-    values = square(value, name, system._states)
-    return *values.shape, values
+def axis_of(system: System, axis: int) -> Axis:
+    return {ACTUATORS: system._devices, STATES: system._states, OUTPUTS: system._outputs}[axis]
+
+
+def _array(option: Option, value: Any, system: System) -> Array:
+    """With its labels matched. One value stands for a list, and a list for a diagonal."""
+    if option.columns == NO_AXIS and option.rows == STEPS:
+        return real(value, option.name).reshape(-1, 1)
+    if option.columns == NO_AXIS:
+        missing = None if math.isnan(option.neutral) else option.neutral
+        return each(value, option.name, axis_of(system, option.rows), missing)[:, None]
+    read = square if option.rows == option.columns else table
+    return read(value, option.name, axis_of(system, option.columns))
+
+
+def _value(option: Option, value: Any, system: System) -> Any:
+    if option.rows != NO_AXIS:
+        array = np.ascontiguousarray(_array(option, value, system))
+        return *array.shape, array
+    if option.type == WORD:
+        return choice(value, option.name, tuple(option.words))
+    if option.type == REAL:
+        return float(value)
+    return (count if option.type == COUNT else switch)(value, option.name)
+
+
+def _transitions(value: Any, system: System) -> dict[str, Any]:
+    if not isinstance(value, tuple) or len(value) != 2:
+        raise ArgumentError("transitions is the tuple (starts, ends), each with a row for each")
+    ends = table(value[1], "the ends", system._outputs)
+    starts = np.zeros((len(ends), system._states.size)) if value[0] is None else table(
+        value[0], "the starts", system._states)
+    if len(starts) != len(ends):
+        raise ArgumentError("transitions needs as many starts as ends")
+    return {"transition_start": (*starts.shape, starts), "transition_end": (*ends.shape, ends)}
+
+
+def implies_feedback(name: str) -> bool:
+    return name in OPTIONS and OPTIONS[name].applies & (FOR_ENERGY | FOR_FEEDBACK) == FOR_FEEDBACK
 
 
 def prepared(system: System, keywords: Mapping[str, Any]) -> dict[str, Any]:
@@ -91,25 +128,29 @@ def prepared(system: System, keywords: Mapping[str, Any]) -> dict[str, Any]:
     for name, value in keywords.items():
         if value is None or (value is False and name == "progress"):
             continue
-        if name in ("horizon", "max_activations", "threads", "seed", "memory_limit"):
+        if name == "memory_limit":
             options[name] = count(value, name)
-        elif name in ("effort", "gap", "time_limit"):
-            options[name] = float(value)
-        elif name in ("fixed_support", "weighted"):
-            options[name] = bool(value)
-        elif name == "metric":
-            options[name] = choice(value, name, METRICS)
-        elif name == "epsilon":
-            options[name] = float(value), float(keywords.get("divisor") or 10)
         elif name == "progress":
             options[name] = _progress(value)
-        elif name in OBJECTIVE or name in ("budgets", "mask"):
-            options[name] = _array(name, value, system)
-        elif name != "divisor" or keywords.get("epsilon") is None:
+        elif name == "transitions":
+            options.update(_transitions(value, system))
+        elif name in OPTIONS and (name != "divisor" or keywords.get("epsilon") is not None):
+            options[name] = _value(OPTIONS[name], value, system)
+        else:
             raise TypeError(f"unexpected keyword argument {name!r}")
-    if "state_weight" in options or "process_noise" in options:
+    if any(map(implies_feedback, options)):
         options.setdefault("metric", QUADRATIC)
     return options
+
+
+def upgraded(options: Mapping[str, Any]) -> dict[str, Any]:
+    """Options from a pickle of any release, in today's form."""
+    new = {name: (value[0], value[1], value[2].astype(float)) if isinstance(value, tuple) else value
+           for name, value in options.items() if name != "epsilon" or not isinstance(value, tuple)}
+    if new.pop("transitions", None):
+        rows, outputs, ends, states, starts = options["transitions"]
+        new.update(transition_start=(rows, states, starts), transition_end=(rows, outputs, ends))
+    return new
 
 
 def pose(A: Any, B: Any, sparsity: int | None,
@@ -121,4 +162,5 @@ def pose(A: Any, B: Any, sparsity: int | None,
 
 
 def objective_of(options: Mapping[str, Any]) -> dict[str, Any]:
-    return {name: options[name] for name in options if name in OBJECTIVE}
+    """What a schedule is judged by, and the rules that it keeps."""
+    return {name: options[name] for name in options if name in OPTIONS and OPTIONS[name].saved}

@@ -9,9 +9,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ._errors import ArgumentError, UnsupportedError
+from ._errors import ArgumentError
 from ._labels import Axis, Names
 from ._matrices import Sparse, compressed, real
+from ._options import (ACTUATORS, CASES, FOR_ENERGY, FOR_FEEDBACK, NO_AXIS, OPTIONS, OUTPUTS, STATES,
+                       SWITCH, WORD, Option, implies_feedback)
 from ._system import System
 
 if TYPE_CHECKING:
@@ -20,16 +22,26 @@ if TYPE_CHECKING:
 FORMAT, VERSION = "sparsched-schedule", 1
 FIGURES = ("energy", "energy_error", "objective", "lower_bound", "gap")
 FLAGS = ("optimal", "repaired", "stopped_early")
-SQUARES = ("prior", "state_weight", "process_noise")
 
 
 def _texts(axis: Axis, letter: str) -> list[str]:
     return [str(name) for name in axis.names or (f"{letter}{i}" for i in range(axis.size))]
 
 
+def _as_saved(option: Option, value: Any) -> Any:
+    """A list, and a single case, are flat. JSON has no infinity, so no limit is null."""
+    if option.rows == NO_AXIS:
+        return value
+    flat = option.columns == NO_AXIS or (option.rows == CASES and value[0] == 1)
+    array = value[2].reshape(-1) if flat else value[2].reshape(value[:2])
+    array = array != 0 if option.type == SWITCH else array
+    return np.where(np.isinf(array), np.array(None), array).tolist()
+
+
 def _objective(schedule: Schedule, system: System) -> dict[str, Any]:
     """All that it takes to give the same figures again."""
-    saved: dict[str, Any] = {"states": system._states.size, "outputs": system._outputs.size}
+    saved: dict[str, Any] = {"states": system._states.size, "outputs": system._outputs.size,
+                             "sensors": system.sensors}
     if system._states.names:
         saved["state_names"] = _texts(system._states, "x")
     if system._c is not None:
@@ -38,10 +50,8 @@ def _objective(schedule: Schedule, system: System) -> dict[str, Any]:
         saved["output_rows"] = [{"states": states[i:j], "values": values[i:j]}
                                 for i, j in zip(starts, starts[1:])]
     for name, value in schedule._objective.items():
-        if name == "transitions":
-            saved["transition_start"], saved["transition_end"] = value[4], value[2]
-        elif name != "metric":
-            saved[name] = value[2]
+        if OPTIONS[name].type != WORD:
+            saved[name] = _as_saved(OPTIONS[name], value)
     return saved
 
 
@@ -52,12 +62,9 @@ def document(schedule: Schedule) -> dict[str, Any]:
     saved: dict[str, Any] = {
         "format": FORMAT, "version": VERSION, "actuators": system._devices.size,
         "names": _texts(system._devices, "y" if system.sensors else "u"),
-        **_objective(schedule, system)}
-    for name in ("transition_start", "transition_end"):
-        if name in saved:
-            if len(saved[name]) > 1:
-                raise UnsupportedError("the JSON holds one transition; pickle holds any number")
-            saved[name] = saved[name][0]
+        "named": system._devices.names is not None, **_objective(schedule, system)}
+    if schedule.method == "evaluated":
+        saved["broken_rules"] = schedule.broken_rules
     for name in ("horizon", "sparsity", "method", "metric", "rank", *FLAGS, *FIGURES):
         value = getattr(schedule, name)
         saved[name] = None if name in FIGURES and not math.isfinite(value) else value
@@ -67,8 +74,12 @@ def document(schedule: Schedule) -> dict[str, Any]:
         for step, gains in zip(steps, schedule.feedback().gains):
             step["gains"] = (gains.T if system.sensors else gains)[step["actuators"]].tolist()
     saved["steps"] = steps
-    return {name: value.tolist() if isinstance(value, np.ndarray) else value
-            for name, value in saved.items()}
+    return saved
+
+
+def is_of_sensors(saved: dict[str, Any]) -> bool | None:
+    """None for a file from before schedules said so, unless its prior tells."""
+    return saved.get("sensors", True if "prior" in saved else None)
 
 
 def _read(saved: Any) -> dict[str, Any]:
@@ -82,7 +93,8 @@ def _read(saved: Any) -> dict[str, Any]:
             or list(map(len, steps)) != list(map(len, weights))
             or not all(type(j) is int and 0 <= j < m for step in steps for j in step)):
         raise ValueError("its steps do not fit its horizon, actuators or weights")
-    numbered = any(names == tuple(f"{letter}{j}" for j in range(m)) for letter in "uy")
+    numbered = not saved.get("named", not any(
+        names == tuple(f"{letter}{j}" for j in range(m)) for letter in "uy"))
     figures = {name: math.nan if name not in saved else float(saved[name])
                if saved[name] is not None else -math.inf if name == "lower_bound" else math.inf
                for name in FIGURES}
@@ -90,7 +102,9 @@ def _read(saved: Any) -> dict[str, Any]:
             **{name: bool(saved.get(name)) for name in FLAGS},
             "method": saved.get("method", ""), "metric": saved.get("metric", "average-energy"),
             "sparsity": saved.get("sparsity", max(map(len, steps))), "_loaded": saved,
-            "_devices": Axis("actuator", m, None if numbered else names or None)}
+            "broken_rules": list(saved.get("broken_rules", ())),
+            "_devices": Axis("sensor" if is_of_sensors(saved) else "actuator", m,
+                             None if numbered else names or None)}
 
 
 def fields(text: bytes, path: str) -> dict[str, Any]:
@@ -103,11 +117,40 @@ def fields(text: bytes, path: str) -> dict[str, Any]:
 
 def matched(names: Names | list[str] | None, axis: Axis) -> list[int]:
     """Where each of the saved names is now. Wholly other names go by their places."""
-    place = {str(name): i for i, name in enumerate(axis.names or ())}
-    known = [place[str(name)] for name in names or () if str(name) in place]
+    place = {str(name).strip(): i for i, name in enumerate(axis.names or ())}
+    if len(place) < len(axis.names or ()):
+        place = {str(name): i for i, name in enumerate(axis.names or ())}
+    texts = [str(name) if str(name) in place else str(name).strip() for name in names or ()]
+    known = [place[text] for text in texts if text in place]
     if known and sorted(known) != list(range(axis.size)):
         raise ArgumentError(f"the schedule's {axis.kind}s have only some of the system's names")
     return known or list(range(axis.size))
+
+
+def matched_devices(schedule: Schedule, axis: Axis) -> list[int]:
+    """An older file does not say whether u0, u1 are real labels. They are if the system has them."""
+    names = schedule._devices.names
+    if names is None and "named" not in schedule._loaded:
+        saved = schedule._loaded.get("names", ())
+        names = saved if set(saved) == set(map(str, axis.names or ())) else None
+    return matched(names, axis)
+
+
+def _restored(option: Option, value: Any, places: dict[int, list[int]]) -> Any:
+    """A saved option, in the order that the system has now."""
+    if option.rows == NO_AXIS:
+        return value
+    if math.isinf(option.neutral):
+        value = [option.neutral if entry is None else entry for entry in value]
+    array = real(value, option.name)
+    array = array[None] if option.rows == CASES and array.ndim == 1 else array
+    axes = [option.rows] if option.columns == NO_AXIS else [option.rows, option.columns]
+    if array.ndim != len(axes) or any(
+            axis in places and size != len(places[axis]) for axis, size in zip(axes, array.shape)):
+        raise ArgumentError(f"the schedule's {option.name} does not fit this system")
+    for i, axis in enumerate(axes):
+        array = array.take(np.argsort(places[axis]), i) if axis in places else array
+    return array
 
 
 def _with_outputs(system: System, saved: dict[str, Any], states: list[int]) -> System:
@@ -133,17 +176,17 @@ def posed(schedule: Schedule, system: System,
     if "output_rows" in saved:
         system = system if system._c is not None else _with_outputs(system, saved, states)
         outputs = matched(saved.get("output_names"), system._outputs)
-    axes = {"costs": [matched(schedule._devices.names, system._devices)], "tolerances": [outputs],
-            "transition_start": [states], "transition_end": [outputs],
-            **{name: [states, states] for name in SQUARES}}
-    kept: dict[str, Any] = {"metric": schedule.metric}
-    for name in axes.keys() & saved.keys():
-        kept[name] = real(saved[name], name)
-        if kept[name].shape[-len(axes[name]):] != tuple(map(len, axes[name])):
-            raise ArgumentError(f"the schedule's {name} does not fit this system")
-        for axis, places in enumerate(axes[name], -len(axes[name])):
-            kept[name] = kept[name].take(np.argsort(places), axis)
+    places = {ACTUATORS: matched_devices(schedule, system._devices), STATES: states,
+              OUTPUTS: outputs}
+    given = {name: value for name, value in keywords.items() if value is not None}
+    metric = str(given.get("metric", "quadratic-cost" if any(map(implies_feedback, given))
+                           else schedule.metric)).replace("_", "-")
+    # Under another metric, what does not apply to it is left behind.
+    tasks = -1 if metric == schedule.metric else (
+        FOR_FEEDBACK if metric == "quadratic-cost" else FOR_ENERGY)
+    kept = {name: _restored(option, saved[name], places) for name, option in OPTIONS.items()
+            if option.saved and option.type != WORD and name in saved and option.applies & tasks}
     ends = kept.pop("transition_start", None), kept.pop("transition_end", None)
-    if ends[1] is not None and keywords.get("metric") in (None, schedule.metric):
+    if ends[1] is not None and metric == schedule.metric:
         kept["transitions"] = ends
-    return system, {**kept, **keywords}
+    return system, {**kept, **keywords, "metric": metric}

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+import warnings
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -13,11 +14,11 @@ import numpy as np
 
 from . import _core, _draw, _saved
 from ._control import Feedback, Plan
-from ._errors import ArgumentError, NoneFoundError
+from ._errors import ArgumentError
 from ._labels import Axis, Names, frame, table, vector
 from ._matrices import Array, real
-from ._options import (METHODS, METRICS, QUADRATIC, Progress, choice, count, objective_of, pose,
-                       prepared)
+from ._options import (METHODS, METRICS, Progress, choice, count, objective_of, pose, prepared,
+                       upgraded)
 from ._system import System, is_whole, system_of
 
 
@@ -45,9 +46,14 @@ class Schedule:
     _objective: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
     _handles: dict[str, object] = field(default_factory=dict, repr=False, compare=False)
     _loaded: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
+    broken_rules: list[str] = field(default_factory=list, repr=False)  # if it was evaluated
 
     def __getstate__(self) -> dict[str, Any]:
         return {**self.__dict__, "_handles": {}}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update({"broken_rules": [], **state})
+        self._objective = upgraded(self._objective)
 
     @property
     def horizon(self) -> int:
@@ -138,11 +144,10 @@ class Schedule:
         return _draw.svg(self)
 
 
-def _adopt(made: _core._Made, system: System, method: str, sparsity: int,
-           options: dict[str, Any]) -> Schedule:
-    handle, figures, peak, raised = made
+def _adopt(made: _core._Made, system: System, method: str, options: dict[str, Any]) -> Schedule:
+    handle, figures, sparsity, peak, raised = made
     result = Schedule(*figures, method, METRICS[options.get("metric", 0)],
-                      min(sparsity, system._devices.size), system._devices, system, peak,
+                      sparsity, system._devices, system, peak,
                       objective_of(options), {"schedule": handle})
     if raised is not None:
         setattr(raised, "schedule", result)
@@ -159,7 +164,7 @@ def _measure(system: System, steps: list[list[int]], weights: Any,
         [weight for step in weights for weight in step], "weights")
     made = _core.evaluate(system._handle, len(steps), np.array(counts, np.uintp),
                           np.array([j for step in steps for j in step], np.uintp), flat, options)
-    return _adopt(made, system, "evaluated", max(counts), options)
+    return _adopt(made, system, "evaluated", options)
 
 
 def _numbered(steps: Any, system: System, name: str) -> tuple[list[list[int]], Any]:
@@ -168,7 +173,7 @@ def _numbered(steps: Any, system: System, name: str) -> tuple[list[list[int]], A
     if isinstance(steps, Schedule):
         if steps._devices.size != devices.size:
             raise ArgumentError(f"{name} is for another number of {devices.kind}s")
-        places = _saved.matched(steps._devices.names, devices)
+        places = _saved.matched_devices(steps, devices)
         return [[places[j] for j in step] for step in steps.steps], steps.weights
     if hasattr(steps, "iloc") or getattr(steps, "dtype", np.dtype(int)).kind in "bf":
         array = table(steps, name, devices)
@@ -179,21 +184,12 @@ def _numbered(steps: Any, system: System, name: str) -> tuple[list[list[int]], A
     return [[next(found) for _ in step] for step in lists], None
 
 
-def _at_the_least_sparsity(system: System, method: int,
-                           options: dict[str, Any]) -> tuple[int, _core._Made]:
-    m = system._devices.size
-    if "budgets" in options or options.get("max_activations"):
-        least = m
-    elif options.get("metric") != QUADRATIC:
-        least = _core.ask("least_sparsity_for_horizon", system._handle, 0, 0, options)[0]
-    else:
-        for least in range(1, m):
-            try:
-                return least, _core.schedule(system._handle, method, least, options)
-            except NoneFoundError:
-                continue
-        least = m
-    return least, _core.schedule(system._handle, method, least, options)
+def _as_table(steps: Any, system: System) -> tuple[int, int, Array]:
+    numbers = _numbered(steps, system, "start")[0]
+    on = np.zeros((len(numbers), system._devices.size))
+    for row, step in zip(on, numbers):
+        row[step] = 1
+    return len(on), system._devices.size, on
 
 
 def schedule(A: Any, B: Any = None, sparsity: int | None = None, *, method: str = "optimize",
@@ -207,7 +203,8 @@ def schedule(A: Any, B: Any = None, sparsity: int | None = None, *, method: str 
         The number of steps, or the period. By default the number of states.
     method
         "optimize", "greedy", "time-invariant", or one of the paper's four comparisons, such as
-        "random-weighted" and "deterministic-unweighted".
+        "random-weighted" and "deterministic-unweighted". "round-robin" is the usual baseline, and
+        its objective may be infinite.
     metric
         "average-energy", "log-det", "worst-energy", "inverse-trace" or "quadratic-cost".
     budgets, mask, max_activations, fixed_support
@@ -236,27 +233,41 @@ def schedule(A: Any, B: Any = None, sparsity: int | None = None, *, method: str 
     ([[0], [1]], 2.0, True)
     """
     system, sparsity, options = pose(A, B, sparsity, {**keywords, "progress": progress})
-    number = choice(method, "method", METHODS)
+    names = (*METHODS, "round-robin")
+    number = choice(method, "method", names)
     if number != 0 and (start is not None or options.get("weighted")):
         raise ArgumentError("start and weighted are for the method optimize")
+    if number == len(METHODS) and sparsity is None:
+        raise ArgumentError("round robin needs a sparsity")
     if start is not None:
-        steps = _numbered(start, system, "start")[0]
-        options["start"] = _measure(system, steps, None, objective_of(options))._handles["schedule"]
-    if sparsity is None:
-        sparsity, made = _at_the_least_sparsity(system, number, options)
-    else:
-        sparsity = count(sparsity, "sparsity")
-        made = _core.schedule(system._handle, number, sparsity, options)
-    return _adopt(made, system, METHODS[number], sparsity, options)
+        options["start"] = _as_table(start, system)
+    made = _core.schedule(system._handle, number if number < len(METHODS) else -1, sparsity is None,
+                          0 if sparsity is None else count(sparsity, "sparsity"), options)
+    return _adopt(made, system, names[number], options)
 
 
-def evaluate(A: Any, B: Any = None, steps: Any = None, weights: Any = None,
-             **keywords: Any) -> Schedule:
+def _system_for(A: Any, B: Any, steps: Any, keywords: dict[str, Any]) -> System:
+    """A schedule of sensors is evaluated as one."""
+    sensors = None
+    if isinstance(steps, Schedule):
+        sensors = steps.system.sensors if steps.system else _saved.is_of_sensors(steps._loaded)
+    if sensors and not isinstance(A, System):
+        keywords.setdefault("sensors", True)
+    system = system_of(A, B, keywords)
+    if sensors is not None and sensors != system.sensors:
+        raise ArgumentError(f"the schedule is of {'sensors' if sensors else 'actuators'}, and the "
+                            f"system has {system._devices.kind}s")
+    return system
+
+
+def evaluate(A: Any, B: Any = None, steps: Any = None, weights: Any = None, *,
+             sparsity: int | None = None, **keywords: Any) -> Schedule:
     """Measures a schedule of your own, or a loaded one, on a system.
 
     `steps` lists each step's actuators by number or name. It may also be a table of weights, as a
-    data frame or an array of floats or booleans, or a `Schedule`. That brings its outputs, costs
-    and metric, unless the keywords, which are those of `schedule`, give others.
+    data frame or an array of floats or booleans, or a `Schedule`. That brings its outputs, costs,
+    metric and rules, unless the keywords, which are those of `schedule`, give others. Rules that
+    the steps break are listed in the result's `broken_rules`, and in a warning.
 
     >>> evaluate([[0.5, 0], [0, 0]], [[2, 0], [0, 1]], [[0], [0]]).rank
     1
@@ -265,15 +276,22 @@ def evaluate(A: Any, B: Any = None, steps: Any = None, weights: Any = None,
         B, steps = None, B
     if steps is None:
         raise TypeError("evaluate() needs the steps")
-    system = system_of(A, B, keywords)
+    system = _system_for(A, B, steps, keywords)
     if isinstance(steps, Schedule):
         system, keywords = _saved.posed(steps, system, keywords)
     numbers, own = _numbered(steps, system, "steps")
-    for name in ("horizon", "budgets", "mask", "max_activations"):
-        if keywords.get(name) is not None:
-            raise ArgumentError(f"evaluate() takes the schedule as it is, and no {name}")
+    if keywords.get("horizon") is not None:
+        raise ArgumentError("evaluate() takes the schedule as it is, and no horizon")
     options = prepared(system, keywords)
-    return _measure(system, numbers, own if weights is None else weights, options)
+    result = _measure(system, numbers, own if weights is None else weights, options)
+    if sparsity is None:
+        sparsity = max(1, result.sparsity, steps.sparsity if isinstance(steps, Schedule) else 0)
+    broken = _core.broken_rules(system._handle, result._handles["schedule"],
+                                count(sparsity, "sparsity"), options)
+    if broken:
+        result.broken_rules = broken.split("; ")
+        warnings.warn(f"the schedule breaks its rules: {broken}", stacklevel=2)
+    return result
 
 
 def load(path: str | os.PathLike[str]) -> Schedule:

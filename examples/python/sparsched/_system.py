@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import warnings
 from collections.abc import Iterable
 from typing import Any
 
@@ -12,7 +13,7 @@ from . import _core
 from ._errors import ArgumentError, UnsupportedError
 from ._labels import Axis, Names, aligned, labels_of, table, vector
 from ._matrices import (Array, Matrix, Sparse, adjacency, averaging, compressed, dense, matrix,
-                        plus_diagonal, selecting, sparse, transposed)
+                        plus_diagonal, selecting, sparse, switch, transposed)
 
 KEYWORDS = frozenset(["period", "sensors", "outputs", "targets", "actuators", "mass", "graph",
                       "normalize", "weight"])
@@ -32,6 +33,12 @@ def _period_of(model: Any, period: float | None) -> float | None:
 
 def _names_in(model: Any, kind: str) -> Names | None:
     return tuple(getattr(model, kind + "_labels", None) or ()) or None
+
+
+def _is_transfer_function(model: Any) -> bool:
+    """As a ratio of polynomials, or as zeros and poles."""
+    return not isinstance(model, np.ndarray) and not hasattr(model, "iloc") and not hasattr(
+        model, "B") and (hasattr(model, "den") or hasattr(model, "poles"))
 
 
 def _normalized(a: Sparse, continuous: bool) -> Sparse:
@@ -77,11 +84,19 @@ class System:
                  actuators: Iterable[Any] | None = None, mass: Any = None, graph: bool = False,
                  normalize: bool = False, weight: str | None = "weight") -> None:
         states = devices = seen = None
+        sensors, graph = switch(sensors, "sensors"), switch(graph, "graph")
+        normalize = switch(normalize, "normalize")
+        if _is_transfer_function(A):
+            raise ArgumentError("a transfer function has no states to steer; convert it to a "
+                                "state-space model first, as with its to_ss() or control.ss()")
         if hasattr(A, "is_directed"):
             states, A, graph = tuple(A.nodes), adjacency(A, weight), True
         elif is_whole(A):
             if B is not None:
                 raise ArgumentError("a state-space model has its own B and C")
+            if np.any(getattr(A, "D", 0)):
+                warnings.warn("the model's D is not zero, and is left out: outputs and readings "
+                              "are taken to be C x alone", stacklevel=2)
             period, states = _period_of(A, period), _names_in(A, "state")
             devices = _names_in(A, "output" if sensors else "input")
             seen = _names_in(A, "output") if outputs is True else None
@@ -158,6 +173,8 @@ class System:
                 outputs, "tocoo") else table(outputs, "outputs", states)
             names = names or (labels_of(outputs, 0) if hasattr(outputs, "columns") else None)
         if self._c is not None:
+            if len(self._c.shape) == 1:
+                self._c = dense(self._c)[None]
             if self._c.shape[1] != states.size:
                 raise ArgumentError(f"outputs needs a column for each of the {states.size} states")
             self._outputs = Axis("output", self._c.shape[0], names)
@@ -244,5 +261,5 @@ def system_of(A: Any, B: Any, keywords: dict[str, Any]) -> System:
 
 def is_whole(A: Any) -> bool:
     """Whether it needs no B, so that the next argument may follow at once."""
-    return isinstance(A, System) or hasattr(A, "is_directed") or (
+    return isinstance(A, System) or hasattr(A, "is_directed") or _is_transfer_function(A) or (
         hasattr(A, "B") and not hasattr(A, "iloc"))
