@@ -18,7 +18,8 @@
 % The schedule:
 %   'horizon'          the steps, or the period; by default the number of states
 %   'method'           'optimize', 'greedy', 'time-invariant', 'random-weighted',
-%                      'random-unweighted', 'deterministic-weighted', 'deterministic-unweighted'
+%                      'random-unweighted', 'deterministic-weighted', 'deterministic-unweighted',
+%                      'round-robin'
 %   'metric'           'average-energy', 'log-det', 'worst-energy', 'inverse-trace',
 %                      'quadratic-cost'
 %   'budgets'          a limit for each step
@@ -48,30 +49,16 @@
 
 function result = sparsched(varargin)
   [problem, values] = pose(varargin, 1);
-  options = problem.options;
-  m = problem.system.m;
-  if ~isempty(values{1})
-    sparsities = read_sparsity(values{1});
-  elseif any(isfield(options, {'budgets', 'max_activations'}))
-    sparsities = m;
-  elseif options.metric == 4
-    sparsities = 1:m;
-  else
-    found = call('least_sparsity_for_horizon', problem);
-    sparsities = found.answer(1);
-  end
   known = choices('method');
-  for s = sparsities
-    try
-      made = call('schedule', problem, 'method', options.method, 'sparsity', s);
-      result = finish(made, problem, known{options.method + 1}, s);
-      return
-    catch failure
-      if s == sparsities(end) || ~strcmp(failure.identifier, 'sparsched:noneFound')
-        rethrow(failure);
-      end
-    end
+  method = problem.options.method;
+  sparsity = 0;
+  if ~isempty(values{1})
+    sparsity = read_sparsity(values{1});
+  elseif method == numel(known) - 1
+    refuse('round robin needs a sparsity');
   end
+  made = call('schedule', problem, 'method', method, 'sparsity', sparsity);
+  result = finish(made, problem, known{method + 1}, made.sparsity);
 end
 
 %!shared A, B
@@ -124,3 +111,11 @@ end
 %!error id=sparsched:argument sparsched(A, B, 1.5)
 %!error id=sparsched:argument sparsched(A, B, 1, 'horizon')
 %!error <no option 'horizen'> sparsched(A, B, 1, 'horizen', 3)
+%!error <a sparsity of 2 works> sparsched(diag([2 3]), eye(2), 1, 'horizon', 1, 'state_weight', 1)
+%!assert(sparsched(diag([2 3]), eye(2), 'horizon', 1, 'state_weight', 1).sparsity, 2)
+%!assert(sparsched(A, B, 1, 'method', 'round-robin').steps, {1, 2, 1})
+%!error <true or false> sparsched(A, B, 1, 'weighted', 2)
+
+%!testif ; ~isempty(pkg('list', 'control'))
+%! pkg load control
+%! fail('sparsched(ss(A, B, [1 0 0], [0 1], 1), 1, ''outputs'', true)', 'warning', 'D is not zero');

@@ -28,9 +28,10 @@ static void destroy(job *run) {
 
 void job_fail(job *run, ss_status status, const char *message) {
     static const char *const names[] = {
-        "failure",     "argument",        "notFinite",      "tooLarge",        "noMemory",
-        "unsupported", "notControllable", "sparsityTooLow", "horizonTooShort", "budgetTooTight",
-        "precision",   "noneFound",       "rankDeficient",  "cancelled",       "timeLimit"};
+        "failure",         "argument",       "notFinite",       "tooLarge",
+        "noMemory",        "unsupported",    "notControllable", "sparsityTooLow",
+        "horizonTooShort", "budgetTooTight", "precision",       "noneFound",
+        "rankDeficient",   "cancelled",      "timeLimit",       "ruleBroken"};
     char identifier[64];
     char text[600];
     (void)snprintf(identifier, sizeof identifier, "sparsched:%s",
@@ -71,8 +72,8 @@ void mexFunction(int nlhs, mxArray *plhs[], int nrhs, const mxArray *prhs[]) {
     job run = {0};
     char task[40];
     (void)nlhs;
-    if (nrhs == 0) {
-        plhs[0] = mxCreateString(ss_version());
+    if (nrhs <= 1) {
+        plhs[0] = nrhs == 0 ? mxCreateString(ss_version()) : list_options();
         return;
     }
     if (nrhs != 4 || mxGetString(prhs[0], task, sizeof task) != 0 || !mxIsStruct(prhs[1]) ||

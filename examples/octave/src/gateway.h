@@ -2,6 +2,8 @@
  *
  *   result = gateway(task, system, options, arguments)
  *
+ * With no argument it gives the version, and with one the table of options.
+ *
  * It keeps nothing between calls. The functions in inst/ check and shape what the user gives; this
  * half checks only that each array has the type and the length that the library will use. */
 #ifndef OCTAVE_GATEWAY_H
@@ -37,6 +39,10 @@ const double *job_doubles(job *run, const mxArray *array, size_t count);
 /* NULL if the field is absent or empty. */
 const mxArray *field_of(const mxArray *record, const char *name);
 double field_number(const mxArray *record, const char *name);
+size_t field_count(const mxArray *record, const char *name);
+
+/* The library's table of options, as a struct array. */
+mxArray *list_options(void);
 
 void read_system(job *run, const mxArray *given);
 void read_options(job *run, const mxArray *given);

@@ -19,7 +19,8 @@ const double *job_doubles(job *run, const mxArray *array, size_t count) {
     return mxGetPr(array);
 }
 
-static size_t whole(double value) {
+size_t field_count(const mxArray *record, const char *name) {
+    double value = field_number(record, name);
     return value >= 0 && value < 0x1p63 ? (size_t)value : SIZE_MAX;
 }
 
@@ -44,7 +45,7 @@ static ss_status create(job *run, const mxArray *given) {
     const ss_layout layout = SS_COL_MAJOR;
     size_t n = run->n;
     size_t m = run->m;
-    size_t steps = whole(field_number(given, "steps"));
+    size_t steps = field_count(given, "steps");
     double period = field_number(given, "period");
     if (field_of(given, "A") && mxIsSparse(field_of(given, "A"))) {
         rows a = read_rows(run, field_of(given, "A"), n);
@@ -73,8 +74,8 @@ static ss_status create(job *run, const mxArray *given) {
 }
 
 void read_system(job *run, const mxArray *given) {
-    run->n = whole(field_number(given, "n"));
-    run->m = whole(field_number(given, "m"));
+    run->n = field_count(given, "n");
+    run->m = field_count(given, "m");
     run->sensors = field_number(given, "sensors") != 0;
     job_check(run, create(run, given));
     if (field_of(given, "C")) {
@@ -103,70 +104,45 @@ void read_schedule(job *run, const mxArray *table) {
                                       run->options, run->ws, &run->schedule));
 }
 
-/* Calls a setter if its field is there, with `array` the field, `count` its length and `value` its
- * first. */
-#define SET(name, call)                                                                            \
-    do {                                                                                           \
-        array = field_of(given, name);                                                             \
-        count = array ? mxGetNumberOfElements(array) : 0;                                          \
-        value = field_number(given, name);                                                         \
-        ss_status status = array ? (call) : SS_OK;                                                 \
-        if (status != SS_OK)                                                                       \
-            job_fail(run, status, ss_options_message(run->options));                               \
-    } while (0)
-
-static ss_status set_budgets(job *run, const double *values, size_t count) {
-    size_t *budgets = mxCalloc(count, sizeof *budgets);
-    for (size_t step = 0; step < count; step++)
-        budgets[step] = whole(values[step]);
-    return ss_options_set_budgets(run->options, count, budgets);
-}
-
-static ss_status set_mask(job *run, const double *values, size_t steps) {
-    unsigned char *mask = mxCalloc(steps, run->m);
-    for (size_t index = 0; index < steps * run->m; index++)
-        mask[index] = values[index] != 0;
-    return ss_options_set_mask(run->options, steps, run->m, mask);
-}
-
-static ss_status set_start(job *run, const mxArray *table) {
-    read_schedule(run, table);
-    ss_status status = ss_options_set_start(run->options, run->schedule);
-    ss_schedule_destroy(run->schedule);
-    run->schedule = NULL;
-    return status;
-}
-
+/* An array comes transposed, so that its rows follow one another. */
 void read_options(job *run, const mxArray *given) {
-    const mxArray *array = NULL;
-    size_t count = 0;
-    double value = 0;
-    size_t n = run->n;
     job_check(run, ss_options_create(&run->options));
-    ss_options *options = run->options;
-    SET("horizon", ss_options_set_horizon(options, whole(value)));
-    SET("metric", ss_options_set_metric(options, (ss_metric)value));
-    SET("epsilon", ss_options_set_epsilon(options, value, field_number(given, "divisor")));
-    SET("max_activations", ss_options_set_max_activations(options, whole(value)));
-    SET("fixed_support", ss_options_set_fixed_support(options, value != 0));
-    SET("weighted", ss_options_set_weighted(options, value != 0));
-    SET("effort", ss_options_set_effort(options, value));
-    SET("gap", ss_options_set_gap(options, value));
-    SET("seed", ss_options_set_seed(options, whole(value)));
-    SET("threads", ss_options_set_threads(options, whole(value)));
-    SET("memory_limit", ss_workspace_set_limit(run->ws, whole(value)));
-    SET("budgets", set_budgets(run, job_doubles(run, array, count), count));
-    SET("mask", set_mask(run, job_doubles(run, array, mxGetN(array) * run->m), mxGetN(array)));
-    SET("costs", ss_options_set_costs(options, count, job_doubles(run, array, count)));
-    SET("tolerances", ss_options_set_tolerances(options, count, job_doubles(run, array, count)));
-    SET("prior", ss_options_set_prior(options, n, job_doubles(run, array, n * n)));
-    SET("state_weight", ss_options_set_state_weight(options, n, job_doubles(run, array, n * n)));
-    SET("process_noise", ss_options_set_process_noise(options, n, job_doubles(run, array, n * n)));
-    SET("xf", ss_options_set_transitions(options, mxGetN(array), n, run->p,
-                                         job_doubles(run, field_of(given, "x0"), mxGetN(array) * n),
-                                         job_doubles(run, array, mxGetN(array) * run->p)));
-    SET("start", set_start(run, array));
-    SET("time_limit", ss_options_set_time_limit(options, value));
+    for (size_t place = 0; ss_option_at(place); place++) {
+        const char *name = ss_option_at(place)->name;
+        const mxArray *array = field_of(given, name);
+        if (!array)
+            continue;
+        ss_status status = ss_options_set(run->options, name, mxGetN(array), mxGetM(array),
+                                          job_doubles(run, array, mxGetN(array) * mxGetM(array)));
+        if (status != SS_OK)
+            job_fail(run, status, ss_options_message(run->options));
+    }
+    ss_workspace_set_limit(run->ws, field_count(given, "memory_limit"));
     run->progress = field_of(given, "progress");
-    ss_options_set_progress(options, job_report, run);
+    ss_options_set_progress(run->options, job_report, run);
+}
+
+mxArray *list_options(void) {
+    static const char *fields[] = {"name",  "type",    "rows",   "columns",
+                                   "words", "applies", "neutral"};
+    size_t count = 0;
+    while (ss_option_at(count))
+        count++;
+    mxArray *list = mxCreateStructMatrix(1, (mwSize)count, sizeof fields / sizeof *fields, fields);
+    for (size_t place = 0; place < count; place++) {
+        const ss_option *option = ss_option_at(place);
+        size_t words = 0;
+        while (option->words && option->words[words])
+            words++;
+        mxArray *values[] = {
+            mxCreateString(option->name),         mxCreateDoubleScalar(option->type),
+            mxCreateDoubleScalar(option->rows),   mxCreateDoubleScalar(option->columns),
+            mxCreateCellMatrix(1, (mwSize)words), mxCreateDoubleScalar(option->applies),
+            mxCreateDoubleScalar(option->neutral)};
+        for (size_t i = 0; i < words; i++)
+            mxSetCell(values[4], (mwIndex)i, mxCreateString(option->words[i]));
+        for (size_t i = 0; i < sizeof fields / sizeof *fields; i++)
+            mxSetField(list, (mwIndex)place, fields[i], values[i]);
+    }
+    return list;
 }

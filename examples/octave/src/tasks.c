@@ -18,11 +18,6 @@ static double *put_matrix(job *run, const char *name, size_t rows, size_t column
     return mxGetPr(value);
 }
 
-static size_t count_of(const mxArray *given, const char *name) {
-    double value = field_number(given, name);
-    return value >= 0 && value < 0x1p53 ? (size_t)value : SIZE_MAX;
-}
-
 static void describe(job *run) {
     const ss_schedule *schedule = run->schedule;
     double *weights = put_matrix(run, "weights", run->m, ss_schedule_horizon(schedule));
@@ -41,6 +36,28 @@ static void describe(job *run) {
     put(run, "repaired", mxCreateLogicalScalar(ss_schedule_was_repaired(schedule) != 0));
     put(run, "stopped_early", mxCreateLogicalScalar(ss_schedule_stop_reason(schedule) != SS_OK));
     put_number(run, "peak_memory", (double)ss_workspace_peak(run->ws));
+}
+
+/* A method past the library's is round robin. Without a sparsity it is the least that works. */
+static void make_schedule(job *run, const mxArray *given) {
+    size_t sparsity = field_count(given, "sparsity");
+    size_t method = field_count(given, "method");
+    job_check(run, method > SS_METHOD_DETERMINISTIC_UNWEIGHTED
+                       ? ss_schedule_round_robin(run->system, sparsity, run->options, run->ws,
+                                                 &run->schedule)
+                   : sparsity == 0
+                       ? ss_schedule_at_least_sparsity(run->system, (ss_method)method, run->options,
+                                                       run->ws, &sparsity, &run->schedule)
+                       : ss_schedule_by_method(run->system, (ss_method)method, sparsity,
+                                               run->options, run->ws, &run->schedule));
+    put_number(run, "sparsity", (double)sparsity);
+}
+
+static void check_rules(job *run, const mxArray *given) {
+    ss_status status = ss_schedule_check_rules(
+        run->schedule, run->system, field_count(given, "sparsity"), run->options, run->ws);
+    job_check(run, status == SS_ERROR_RULE_BROKEN ? SS_OK : status);
+    put(run, "broken_rules", mxCreateString(ss_workspace_message(run->ws)));
 }
 
 static void steer(job *run, const mxArray *given) {
@@ -76,9 +93,9 @@ static void close_loop(job *run) {
 }
 
 static void track(job *run, const mxArray *given) {
-    job_check(run, ss_tracker_create(run->system, count_of(given, "sparsity"), run->options,
+    job_check(run, ss_tracker_create(run->system, field_count(given, "sparsity"), run->options,
                                      run->ws, &run->tracker));
-    ss_tracker_set_step(run->tracker, count_of(given, "step"));
+    ss_tracker_set_step(run->tracker, field_count(given, "step"));
     const double *x = job_doubles(run, field_of(given, "x"), run->n);
     job_check(run, ss_tracker_input(run->tracker, x,
                                     job_doubles(run, field_of(given, "reference"), run->p), run->ws,
@@ -101,37 +118,38 @@ static void ask(job *run, const char *task, const mxArray *given) {
     const ss_system *system = run->system;
     const ss_options *options = run->options;
     ss_workspace *ws = run->ws;
-    size_t sparsity = count_of(given, "sparsity");
+    size_t sparsity = field_count(given, "sparsity");
     size_t counts[3] = {0};
     double *out = put_matrix(run, "answer", 1, 3);
     job_check(
-        run, IS("reachable_dimension") ? ss_reachable_dimension(system, ws, counts)
-             : IS("unreachable")       ? ss_unreachable_basis(
-                                             system, ws, put_matrix(run, "basis", run->p, run->p), counts)
-             : IS("least_sparsity")   ? ss_least_sparsity(system, ws, counts)
-             : IS("horizon_bounds")   ? ss_horizon_bounds(system, sparsity, ws, counts, counts + 1)
-             : IS("shortest_horizon") ? ss_shortest_horizon(system, sparsity, options, ws, counts)
-             : IS("least_sparsity_for_horizon")
-                 ? ss_least_sparsity_for_horizon(system, options, ws, counts)
-             : IS("memory_needed") ? ss_memory_needed(system, (ss_method)count_of(given, "method"),
-                                                      sparsity, options, ws, counts)
-             : IS("fully_actuated_energy") ? ss_fully_actuated_energy(system, options, ws, out)
-             : IS("lower_bound")           ? ss_lower_bound(system, sparsity, options, ws, out)
-             : IS("guarantee")
-                 ? ss_greedy_guarantee(system, options, field_number(given, "epsilon"),
-                                       field_number(given, "energy"), ws, out, out + 1, out + 2)
-                 : ss_system_spectral_radius(system, ws, out));
+        run,
+        IS("reachable_dimension") ? ss_reachable_dimension(system, ws, counts)
+        : IS("unreachable")
+            ? ss_unreachable_basis(system, ws, put_matrix(run, "basis", run->p, run->p), counts)
+        : IS("least_sparsity")   ? ss_least_sparsity(system, ws, counts)
+        : IS("horizon_bounds")   ? ss_horizon_bounds(system, sparsity, ws, counts, counts + 1)
+        : IS("shortest_horizon") ? ss_shortest_horizon(system, sparsity, options, ws, counts)
+        : IS("least_sparsity_for_horizon")
+            ? ss_least_sparsity_for_horizon(system, options, ws, counts)
+        : IS("memory_needed") ? ss_memory_needed(system, (ss_method)field_count(given, "method"),
+                                                 sparsity, options, ws, counts)
+        : IS("fully_actuated_energy") ? ss_fully_actuated_energy(system, options, ws, out)
+        : IS("lower_bound")           ? ss_lower_bound(system, sparsity, options, ws, out)
+        : IS("guarantee")
+            ? ss_greedy_guarantee(system, options, field_number(given, "epsilon"),
+                                  field_number(given, "energy"), ws, out, out + 1, out + 2)
+            : ss_system_spectral_radius(system, ws, out));
     for (size_t i = 0; i < 3; i++)
         out[i] += (double)counts[i];
 }
 
 void run_task(job *run, const char *task, const mxArray *given) {
     if (IS("schedule"))
-        job_check(run, ss_schedule_by_method(run->system, (ss_method)count_of(given, "method"),
-                                             count_of(given, "sparsity"), run->options, run->ws,
-                                             &run->schedule));
+        make_schedule(run, given);
     else if (mxGetField(given, 0, "weights"))
         read_schedule(run, field_of(given, "weights"));
+    if (IS("evaluate"))
+        check_rules(run, given);
     if (IS("schedule") || IS("evaluate"))
         describe(run);
     else if (IS("steer"))
@@ -144,7 +162,7 @@ void run_task(job *run, const char *task, const mxArray *given) {
     else if (IS("track"))
         track(run, given);
     else if (IS("matrices"))
-        copy_matrices(run, count_of(given, "step"));
+        copy_matrices(run, field_count(given, "step"));
     else
         ask(run, task, given);
 }

@@ -5,5 +5,6 @@ function [use, system] = along(result)
   end
   system = result.problem.system;
   weights = read_steps(result, system.m);
-  use = @(task, varargin) call(task, result.problem, 'weights', weights, varargin{:});
+  problem = upgraded(result.problem);
+  use = @(task, varargin) call(task, problem, 'weights', weights, varargin{:});
 end

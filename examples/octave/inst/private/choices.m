@@ -2,8 +2,9 @@ function words = choices(name)
   % The methods or the metrics, in the library's order.
   if strcmp(name, 'method')
     words = {'optimize', 'greedy', 'time-invariant', 'random-weighted', 'random-unweighted', ...
-             'deterministic-weighted', 'deterministic-unweighted'};
+             'deterministic-weighted', 'deterministic-unweighted', 'round-robin'};
   else
-    words = {'average-energy', 'log-det', 'worst-energy', 'inverse-trace', 'quadratic-cost'};
+    row = option_row(name);
+    words = row.words;
   end
 end

@@ -1,38 +1,22 @@
 function options = read_options(words, system)
-  % The gateway's options, in which whatever has steps has a column for each.
-  options = struct('method', 0, 'metric', 0, 'divisor', 10);
-  if isfield(words, 'state_weight') || isfield(words, 'process_noise')
-    options.metric = 4;
-  end
+  % The gateway's options, by the library's table. An array is transposed, so that its rows follow
+  % one another.
+  options = struct('method', 0, 'metric', 0);
   for each = fieldnames(words)'
     name = each{1};
     value = words.(name);
+    row = option_row(name);
     switch name
       case {'method', 'metric'}
         known = choices(name);
         if ~ischar(value) || ~any(strcmpi(strrep(value, '_', '-'), known))
           refuse('the %s is one of %s', name, strjoin(known, ', '));
         end
-        value = find(strcmpi(strrep(value, '_', '-'), known)) - 1;
-      case {'horizon', 'max_activations', 'seed', 'threads', 'memory_limit', 'step'}
-        value = whole(reals(value, name, [1 1]), name, strcmp(name, 'step'), flintmax);
-      case {'epsilon', 'divisor', 'effort', 'gap', 'time_limit', 'fixed_support', 'weighted'}
-        value = reals(value, name, [1 1]);
-      case 'budgets'
-        value = whole(value(:), name, 0, Inf);
-      case 'mask'
-        value = reals(value, 'the mask', [size(value, 1), system.m])';
+        options.(name) = find(strcmpi(strrep(value, '_', '-'), known)) - 1;
+      case {'memory_limit', 'step'}
+        options.(name) = whole(reals(value, name, [1 1]), name, strcmp(name, 'step'), flintmax);
       case 'start'
-        value = read_steps(value, system.m);
-      case 'costs'
-        value = spread(value, name, system.m);
-      case 'tolerances'
-        value = spread(value, name, system.p);
-      case {'prior', 'state_weight', 'process_noise'}
-        if isvector(value)
-          value = diag(spread(value, name, system.n));
-        end
-        value = reals(value, name, [system.n, system.n]);
+        options.start = read_steps(value, system.m);
       case 'transitions'
         if ~iscell(value) || numel(value) ~= 2
           refuse('the transitions are {X0, XF}, with a column for each');
@@ -41,15 +25,37 @@ function options = read_options(words, system)
         if isempty(value{1})
           value{1} = zeros(system.n, count);
         end
-        options.x0 = reals(value{1}, 'X0', [system.n, count]);
-        options.xf = reals(value{2}, 'XF', [system.p, count]);
-        continue
+        options.transition_start = reals(value{1}, 'X0', [system.n, count]);
+        options.transition_end = reals(value{2}, 'XF', [system.p, count]);
       case 'progress'
-        value = watcher(value);
+        options.progress = watcher(value);
       otherwise
-        refuse('there is no option ''%s''', name);
+        if isempty(row)
+          refuse('there is no option ''%s''', name);
+        end
+        options.(name) = shaped(value, row, system).';
+        if bitand(row.applies, 3) == 2 && ~isfield(words, 'metric')
+          options.metric = 4;  % it applies to feedback, and not to energy
+        end
     end
-    options.(name) = value;
+  end
+end
+
+function value = shaped(value, row, system)
+  % One value stands for a list, and a list for a diagonal. The axes are those of ss_axis.
+  lengths = [1, NaN, system.m, system.n, system.p, NaN];
+  shape = lengths([row.rows, row.columns] + 1);
+  if row.rows == 0 && row.type == 0
+    value = read_switch(value, row.name);
+  elseif row.columns == 0 && isnan(shape(1))
+    value = reals(value(:), row.name, [numel(value), 1]);
+  elseif row.columns == 0
+    value = spread(value, row.name, shape(1));
+  elseif row.rows == row.columns && isvector(value)
+    value = full(diag(spread(value, row.name, shape(1))));
+  else
+    shape(isnan(shape)) = size(value, 1);
+    value = reals(value, ['the ' row.name], shape);
   end
 end
 

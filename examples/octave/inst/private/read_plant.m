@@ -8,7 +8,7 @@ function [problem, words] = read_plant(plant, words)
       refuse('the period must be positive');
     end
   end
-  own.sensors = reals(own.sensors, 'sensors', [1 1]) ~= 0;
+  own.sensors = read_switch(own.sensors, 'sensors') ~= 0;
   problem.names = {};
   if isa(plant{1}, 'lti')
     [plant, own, problem.names] = from_model(ss(plant{1}), own);
@@ -57,7 +57,11 @@ end
 
 function [plant, own, names] = from_model(model, own)
   % A sampling time of 0 is continuous. One of -1 is discrete but unstated, and -2 a plain gain.
-  [A, B, C, ~, E, tsam] = dssdata(model);
+  [A, B, C, D, E, tsam] = dssdata(model);
+  if any(D(:) ~= 0)
+    warning('sparsched:feedthrough', ['sparsched: the model''s D is not zero, and is left out: ' ...
+                                      'outputs and readings are taken to be C x alone']);
+  end
   if tsam == 0 && own.period == 0
     refuse('the model is continuous; give the ''period'' at which to sample it');
   elseif tsam ~= 0 && own.period > 0 && ~(abs(own.period - tsam) <= 1e-9 * tsam)
