@@ -52,6 +52,7 @@ using Sparse = Eigen::SparseMatrix<double, Eigen::RowMajor>;
 
 // MatrixXd's own order is a setting of the user's build, so this one's is stated.
 using Columns = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::ColMajor>;
+using Table = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
 constexpr ss_layout LAYOUT = Eigen::MatrixXd::IsRowMajor ? SS_ROW_MAJOR : SS_COL_MAJOR;
 
 // What a progress callback threw, until the library has returned.
@@ -263,6 +264,12 @@ class Options {
     // A column for each transition.
     SPARSCHED_SETTER(transitions, (const detail::Columns &starts, const detail::Columns &ends),
                      set_transitions(starts, ends))
+    // Any option of the library's table, by name. A list is a column.
+    SPARSCHED_SETTER(set, (const char *option, const detail::Table &values),
+                     ss_options_set(get(), option, detail::size(values.rows()),
+                                    detail::size(values.cols()), values.data()))
+    SPARSCHED_SETTER(set, (const char *option, double value),
+                     ss_options_set(get(), option, 1, 1, &value))
     // What it throws stops the call, and is thrown from there.
     SPARSCHED_SETTER(progress, (Progress callback), set_progress(std::move(callback)))
 
@@ -481,6 +488,28 @@ class System {
         const ss_status status =
             ss_schedule_by_method(get(), method, sparsity, options.get(), ws.get(), &raw);
         return adopt(raw, status, ws);
+    }
+    // The schedule at the least sparsity that works, and that sparsity.
+    [[nodiscard]] std::pair<Schedule, std::size_t>
+    schedule_at_least_sparsity(const Options &options = {}, ss_method method = SS_METHOD_OPTIMIZE,
+                               const Workspace &ws = {}) const {
+        ss_schedule *raw = nullptr;
+        std::size_t sparsity = 0;
+        const ss_status status =
+            ss_schedule_at_least_sparsity(get(), method, options.get(), ws.get(), &sparsity, &raw);
+        return {adopt(raw, status, ws), sparsity};
+    }
+    [[nodiscard]] Schedule round_robin(std::size_t sparsity, const Options &options = {},
+                                       const Workspace &ws = {}) const {
+        ss_schedule *raw = nullptr;
+        const ss_status status =
+            ss_schedule_round_robin(get(), sparsity, options.get(), ws.get(), &raw);
+        return adopt(raw, status, ws);
+    }
+    // Throws SS_ERROR_RULE_BROKEN, with a clause for each rule that the schedule breaks.
+    void check_rules(const Schedule &schedule, std::size_t sparsity, const Options &options = {},
+                     const Workspace &ws = {}) const {
+        ws.check(ss_schedule_check_rules(schedule.get(), get(), sparsity, options.get(), ws.get()));
     }
     // Each step's actuators, and their weights unless there are none.
     [[nodiscard]] Schedule evaluate(const std::vector<std::vector<std::size_t>> &steps,

@@ -120,6 +120,22 @@ void hooks_and_progress() {
     expect(false, "a callback's exception comes back");
 }
 
+void rules_and_baselines() {
+    const sparsched::System system(Eigen::Matrix2d::Zero(), Eigen::Matrix2d::Identity());
+    const auto [both, sparsity] =
+        system.schedule_at_least_sparsity(sparsched::Options().set("costs", Eigen::Vector2d(4, 3)));
+    expect(sparsity == 2 && std::abs(both.energy() - 7) < 1e-12, "both are needed");
+    expect(std::isinf(system.round_robin(1).energy()), "taking turns does not control it");
+    system.check_rules(both, 2);
+    try {
+        system.check_rules(both, 1);
+    } catch (const sparsched::Error &error) {
+        expect(error.status() == SS_ERROR_RULE_BROKEN, "a broken rule has its status");
+        return;
+    }
+    expect(false, "a broken rule throws");
+}
+
 } // namespace
 
 int main() {
@@ -129,6 +145,7 @@ int main() {
         analyses();
         feedback_is_its_gains();
         hooks_and_progress();
+        rules_and_baselines();
     } catch (const std::exception &error) {
         std::cerr << "failed: " << error.what() << '\n';
         return 1;

@@ -35,6 +35,7 @@ const (
 	ErrRankDeficient   Status = C.SS_ERROR_RANK_DEFICIENT
 	ErrCancelled       Status = C.SS_ERROR_CANCELLED
 	ErrTimeLimit       Status = C.SS_ERROR_TIME_LIMIT
+	ErrRuleBroken      Status = C.SS_ERROR_RULE_BROKEN
 )
 
 func (s Status) Error() string { return C.GoString(C.ss_status_string(C.ss_status(s))) }

@@ -71,6 +71,8 @@ type Options struct {
 	StateWeight    []float64      // Q, n by n
 	ProcessNoise   []float64      // V, n by n
 	Workspace      *Workspace
+	// Named sets any option of the library's table. A table's rows follow one another.
+	Named map[string][]float64
 }
 
 type watcher struct {
@@ -175,7 +177,28 @@ func (o *Options) apply(raw *C.ss_options, system *System, start *C.ss_schedule)
 	set(len(mask) != 0, func() C.ss_status {
 		return C.ss_options_set_mask(raw, C.size_t(len(o.Mask)), C.size_t(len(o.Mask[0])), &mask[0])
 	})
+	for name, values := range o.Named {
+		columns := system.columnsOf(name)
+		if len(values)%columns != 0 {
+			return misuse("%s needs %d values in each row", name, columns)
+		}
+		text := append([]byte(name), 0)
+		set(true, func() C.ss_status {
+			return C.ss_options_set(raw, (*C.char)(unsafe.Pointer(&text[0])), C.size_t(len(values)/columns), C.size_t(columns), doubles(values))
+		})
+	}
 	return err
+}
+
+// columnsOf is the length of a row of this option.
+func (s *System) columnsOf(name string) int {
+	lengths := map[C.ss_axis]int{C.SS_AXIS_ACTUATORS: s.m, C.SS_AXIS_STATES: s.n, C.SS_AXIS_OUTPUTS: s.p}
+	for place := C.size_t(0); C.ss_option_at(place) != nil; place++ {
+		if row := C.ss_option_at(place); C.GoString(row.name) == name && lengths[row.columns] > 0 {
+			return lengths[row.columns]
+		}
+	}
+	return 1
 }
 
 // openStart is the start, or if that has no handle one made from its Steps.

@@ -81,6 +81,39 @@ func (s *System) Schedule(ctx context.Context, sparsity int, o *Options) (*Sched
 	return schedule, err
 }
 
+// ScheduleAtLeastSparsity is Schedule at the least sparsity that works, which it also returns.
+func (s *System) ScheduleAtLeastSparsity(ctx context.Context, o *Options) (*Schedule, int, error) {
+	var raw *C.ss_schedule
+	var schedule *Schedule
+	var sparsity C.size_t
+	err := s.call(ctx, 0, o, func(options *C.ss_options, ws *C.ss_workspace) C.ss_status {
+		status := C.ss_schedule_at_least_sparsity(s.h.get(), o.method(), options, ws, &sparsity, &raw)
+		schedule = adopt(raw)
+		return status
+	})
+	return schedule, int(sparsity), err
+}
+
+// RoundRobin takes the actuators in turn, as far as the rules allow: a baseline to compare with.
+func (s *System) RoundRobin(sparsity int, o *Options) (*Schedule, error) {
+	var raw *C.ss_schedule
+	var schedule *Schedule
+	err := s.call(context.Background(), sparsity, o, func(options *C.ss_options, ws *C.ss_workspace) C.ss_status {
+		status := C.ss_schedule_round_robin(s.h.get(), C.size_t(sparsity), options, ws, &raw)
+		schedule = adopt(raw)
+		return status
+	})
+	return schedule, err
+}
+
+// CheckRules returns an error that matches ErrRuleBroken, and lists the rules, if the schedule
+// breaks the sparsity or a rule of the options.
+func (s *System) CheckRules(schedule *Schedule, sparsity int, o *Options) error {
+	return s.call(context.Background(), sparsity, o, func(options *C.ss_options, ws *C.ss_workspace) C.ss_status {
+		return C.ss_schedule_check_rules(schedule.h.get(), s.h.get(), C.size_t(sparsity), options, ws)
+	})
+}
+
 // Evaluate measures a schedule of your own: the actuators of each step.
 func (s *System) Evaluate(steps [][]int, o *Options) (*Schedule, error) {
 	return s.EvaluateWeighted(steps, nil, o)

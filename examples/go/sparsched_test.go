@@ -198,3 +198,14 @@ func TestHooksOutliveTheirWorkspace(t *testing.T) {
 	schedule.Close()
 	expect(t, "0", len(held))
 }
+
+func TestRulesAndBaselines(t *testing.T) {
+	system := must(sparsched.New(2, 2, []float64{0, 0, 0, 0}, b))
+	defer system.Close()
+	both, sparsity, err := system.ScheduleAtLeastSparsity(ctx, nil)
+	expect(t, "2 1.25 <nil>", sparsity, rounded(both.Energy), err)
+	expect(t, "true <nil>", errors.Is(system.CheckRules(both, 1, nil), sparsched.ErrRuleBroken), system.CheckRules(both, 2, nil))
+	expect(t, "[[0] [1] [0]]", must(system.RoundRobin(1, &sparsched.Options{Horizon: 3})).Steps)
+	priced := &sparsched.Options{Named: map[string][]float64{"costs": {4, 3}}}
+	expect(t, "4", rounded(must(system.Schedule(ctx, 2, priced)).Energy))
+}

@@ -42,12 +42,14 @@ pub enum ErrorKind {
     TimeLimit,
     /// A status of a library newer than this crate.
     Other,
+    /// The schedule breaks a rule of the options.
+    RuleBroken,
 }
 
 impl ErrorKind {
     pub(crate) fn of(status: c_int) -> Option<Self> {
         use ErrorKind::*;
-        const KINDS: [ErrorKind; 14] = [
+        const KINDS: [ErrorKind; 15] = [
             Argument,
             NotFinite,
             TooLarge,
@@ -62,6 +64,7 @@ impl ErrorKind {
             RankDeficient,
             Cancelled,
             TimeLimit,
+            RuleBroken,
         ];
         let index = (status as usize).checked_sub(1)?;
         Some(KINDS.get(index).copied().unwrap_or(Other))

@@ -1,13 +1,63 @@
-//! The declarations of `sparsched.h` that the crate uses.
+//! The declarations of `sparsched.h`, less those with GSL's types. Do not edit:
+//! `python3 generate_ffi.py > src/ffi.rs` writes this file.
+#![allow(dead_code)]
 
-use std::os::raw::{c_char, c_int, c_void};
+use std::os::raw::{c_char, c_int, c_uint, c_void};
 
+pub const OK: c_int = 0;
+pub const ERROR_ARGUMENT: c_int = 1;
+pub const ERROR_NOT_FINITE: c_int = 2;
+pub const ERROR_TOO_LARGE: c_int = 3;
+pub const ERROR_NO_MEMORY: c_int = 4;
+pub const ERROR_UNSUPPORTED: c_int = 5;
+pub const ERROR_NOT_CONTROLLABLE: c_int = 6;
+pub const ERROR_SPARSITY_TOO_LOW: c_int = 7;
+pub const ERROR_HORIZON_TOO_SHORT: c_int = 8;
+pub const ERROR_BUDGET_TOO_TIGHT: c_int = 9;
+pub const ERROR_PRECISION: c_int = 10;
+pub const ERROR_NONE_FOUND: c_int = 11;
+pub const ERROR_RANK_DEFICIENT: c_int = 12;
+pub const ERROR_CANCELLED: c_int = 13;
+pub const ERROR_TIME_LIMIT: c_int = 14;
+pub const ERROR_RULE_BROKEN: c_int = 15;
 pub const ROW_MAJOR: c_int = 0;
-
-pub type AllocateFn = unsafe extern "C" fn(*mut c_void, usize) -> *mut c_void;
-pub type ReleaseFn = unsafe extern "C" fn(*mut c_void, *mut c_void, usize);
-pub type ProgressFn = unsafe extern "C" fn(*mut c_void, f64, f64, f64) -> c_int;
-
+pub const COL_MAJOR: c_int = 1;
+pub const METRIC_AVERAGE_ENERGY: c_int = 0;
+pub const METRIC_LOG_DET: c_int = 1;
+pub const METRIC_WORST_ENERGY: c_int = 2;
+pub const METRIC_INVERSE_TRACE: c_int = 3;
+pub const METRIC_QUADRATIC_COST: c_int = 4;
+pub const METHOD_OPTIMIZE: c_int = 0;
+pub const METHOD_GREEDY: c_int = 1;
+pub const METHOD_TIME_INVARIANT: c_int = 2;
+pub const METHOD_RANDOM_WEIGHTED: c_int = 3;
+pub const METHOD_RANDOM_UNWEIGHTED: c_int = 4;
+pub const METHOD_DETERMINISTIC_WEIGHTED: c_int = 5;
+pub const METHOD_DETERMINISTIC_UNWEIGHTED: c_int = 6;
+pub const OPTION_SWITCH: c_int = 0;
+pub const OPTION_COUNT: c_int = 1;
+pub const OPTION_REAL: c_int = 2;
+pub const OPTION_WORD: c_int = 3;
+pub const AXIS_NONE: c_int = 0;
+pub const AXIS_STEPS: c_int = 1;
+pub const AXIS_ACTUATORS: c_int = 2;
+pub const AXIS_STATES: c_int = 3;
+pub const AXIS_OUTPUTS: c_int = 4;
+pub const AXIS_CASES: c_int = 5;
+pub const FOR_ENERGY: c_int = 1;
+pub const FOR_FEEDBACK: c_int = 2;
+pub const FOR_TRACKER: c_int = 4;
+pub const FOR_PLANNER: c_int = 8;
+pub const FOR_ACTUATORS: c_int = 256;
+pub const FOR_SENSORS: c_int = 512;
+pub type AllocateFn = unsafe extern "C" fn(user: *mut c_void, bytes: usize) -> *mut c_void;
+pub type ReleaseFn = unsafe extern "C" fn(user: *mut c_void, memory: *mut c_void, bytes: usize);
+pub type ProgressFn = unsafe extern "C" fn(
+    user: *mut c_void,
+    fraction: f64,
+    objective: f64,
+    lower_bound: f64,
+) -> c_int;
 #[repr(C)]
 pub struct System([u8; 0]);
 #[repr(C)]
@@ -22,13 +72,38 @@ pub struct Steering([u8; 0]);
 pub struct Feedback([u8; 0]);
 #[repr(C)]
 pub struct Tracker([u8; 0]);
-
+#[repr(C)]
+pub struct OptionRow {
+    pub name: *const c_char,
+    pub summary: *const c_char,
+    pub r#type: c_int,
+    pub rows: c_int,
+    pub columns: c_int,
+    pub words: *const *const c_char,
+    pub applies: c_uint,
+    pub saved: c_int,
+    pub rule: c_int,
+    pub neutral: f64,
+}
 extern "C" {
+    pub fn ss_version() -> *const c_char;
     pub fn ss_status_string(status: c_int) -> *const c_char;
     pub fn ss_workspace_create(out: *mut *mut Workspace) -> c_int;
+    pub fn ss_workspace_create_with_allocator(
+        allocate: Option<AllocateFn>,
+        release: Option<ReleaseFn>,
+        user: *mut c_void,
+        out: *mut *mut Workspace,
+    ) -> c_int;
     pub fn ss_workspace_set_limit(ws: *mut Workspace, bytes: usize) -> c_int;
     pub fn ss_workspace_peak(ws: *const Workspace) -> usize;
+    pub fn ss_workspace_trim(ws: *mut Workspace);
     pub fn ss_workspace_message(ws: *const Workspace) -> *const c_char;
+    pub fn ss_workspace_remedy(
+        ws: *const Workspace,
+        index: usize,
+        value: *mut f64,
+    ) -> *const c_char;
     pub fn ss_workspace_destroy(ws: *mut Workspace);
     pub fn ss_system_create_from_arrays(
         n: usize,
@@ -80,9 +155,84 @@ extern "C" {
         ws: *mut Workspace,
         out: *mut *mut System,
     ) -> c_int;
+    pub fn ss_system_create_continuous_sensors_from_arrays(
+        n: usize,
+        m: usize,
+        a: *const f64,
+        c: *const f64,
+        layout: c_int,
+        period: f64,
+        ws: *mut Workspace,
+        out: *mut *mut System,
+    ) -> c_int;
+    pub fn ss_system_create_with_mass_from_arrays(
+        n: usize,
+        m: usize,
+        e: *const f64,
+        a: *const f64,
+        b: *const f64,
+        layout: c_int,
+        period: f64,
+        ws: *mut Workspace,
+        out: *mut *mut System,
+    ) -> c_int;
+    pub fn ss_system_create_with_outputs_from_arrays(
+        system: *const System,
+        p: usize,
+        c: *const f64,
+        layout: c_int,
+        ws: *mut Workspace,
+        out: *mut *mut System,
+    ) -> c_int;
+    pub fn ss_system_create_with_outputs_from_csr(
+        system: *const System,
+        p: usize,
+        starts: *const usize,
+        columns: *const usize,
+        values: *const f64,
+        ws: *mut Workspace,
+        out: *mut *mut System,
+    ) -> c_int;
+    pub fn ss_system_create_with_target_states(
+        system: *const System,
+        p: usize,
+        states: *const usize,
+        ws: *mut Workspace,
+        out: *mut *mut System,
+    ) -> c_int;
+    pub fn ss_system_outputs(system: *const System) -> usize;
     pub fn ss_system_states(system: *const System) -> usize;
     pub fn ss_system_actuators(system: *const System) -> usize;
+    pub fn ss_system_matrices(
+        system: *const System,
+        step: usize,
+        layout: c_int,
+        ws: *mut Workspace,
+        a: *mut f64,
+        b: *mut f64,
+    ) -> c_int;
+    pub fn ss_system_output_matrix(
+        system: *const System,
+        layout: c_int,
+        ws: *mut Workspace,
+        c: *mut f64,
+    ) -> c_int;
+    pub fn ss_system_simulate(
+        system: *const System,
+        horizon: usize,
+        x0: *const f64,
+        inputs: *const f64,
+        ws: *mut Workspace,
+        outputs: *mut f64,
+    ) -> c_int;
+    pub fn ss_system_spectral_radius(
+        system: *const System,
+        ws: *mut Workspace,
+        radius: *mut f64,
+    ) -> c_int;
     pub fn ss_system_destroy(system: *mut System);
+    pub fn ss_options_create(out: *mut *mut Options) -> c_int;
+    pub fn ss_options_create_with_workspace(ws: *mut Workspace, out: *mut *mut Options) -> c_int;
     pub fn ss_options_message(options: *const Options) -> *const c_char;
     pub fn ss_options_set_horizon(options: *mut Options, steps: usize) -> c_int;
     pub fn ss_options_set_epsilon(options: *mut Options, initial: f64, divisor: f64) -> c_int;
@@ -104,11 +254,32 @@ extern "C" {
         actuators: usize,
         costs: *const f64,
     ) -> c_int;
+    pub fn ss_options_set_tolerances(
+        options: *mut Options,
+        p: usize,
+        tolerances: *const f64,
+    ) -> c_int;
+    pub fn ss_options_set_prior(options: *mut Options, n: usize, covariance: *const f64) -> c_int;
+    pub fn ss_options_set_transitions(
+        options: *mut Options,
+        count: usize,
+        n: usize,
+        p: usize,
+        starts: *const f64,
+        ends: *const f64,
+    ) -> c_int;
+    pub fn ss_options_set_state_weight(options: *mut Options, n: usize, q: *const f64) -> c_int;
+    pub fn ss_options_set_process_noise(
+        options: *mut Options,
+        n: usize,
+        covariance: *const f64,
+    ) -> c_int;
     pub fn ss_options_set_effort(options: *mut Options, effort: f64) -> c_int;
     pub fn ss_options_set_seed(options: *mut Options, seed: u64) -> c_int;
     pub fn ss_options_set_gap(options: *mut Options, gap: f64) -> c_int;
     pub fn ss_options_set_start(options: *mut Options, start: *const Schedule) -> c_int;
     pub fn ss_options_set_fixed_support(options: *mut Options, fixed: c_int) -> c_int;
+    pub fn ss_options_set_weighted(options: *mut Options, weighted: c_int) -> c_int;
     pub fn ss_options_set_threads(options: *mut Options, threads: usize) -> c_int;
     pub fn ss_options_set_time_limit(options: *mut Options, seconds: f64) -> c_int;
     pub fn ss_options_set_progress(
@@ -117,6 +288,14 @@ extern "C" {
         user: *mut c_void,
     ) -> c_int;
     pub fn ss_options_destroy(options: *mut Options);
+    pub fn ss_option_at(index: usize) -> *const OptionRow;
+    pub fn ss_options_set(
+        options: *mut Options,
+        name: *const c_char,
+        rows: usize,
+        columns: usize,
+        values: *const f64,
+    ) -> c_int;
     pub fn ss_reachable_dimension(
         system: *const System,
         ws: *mut Workspace,
@@ -166,6 +345,16 @@ extern "C" {
         ws: *mut Workspace,
         bound: *mut f64,
     ) -> c_int;
+    pub fn ss_greedy_guarantee(
+        system: *const System,
+        options: *const Options,
+        epsilon: f64,
+        optimal_energy: f64,
+        ws: *mut Workspace,
+        alpha: *mut f64,
+        beta: *mut f64,
+        bound: *mut f64,
+    ) -> c_int;
     pub fn ss_memory_needed(
         system: *const System,
         method: c_int,
@@ -174,9 +363,73 @@ extern "C" {
         ws: *mut Workspace,
         bytes: *mut usize,
     ) -> c_int;
+    pub fn ss_schedule_optimize(
+        system: *const System,
+        sparsity: usize,
+        options: *const Options,
+        ws: *mut Workspace,
+        out: *mut *mut Schedule,
+    ) -> c_int;
+    pub fn ss_schedule_greedy(
+        system: *const System,
+        sparsity: usize,
+        options: *const Options,
+        ws: *mut Workspace,
+        out: *mut *mut Schedule,
+    ) -> c_int;
+    pub fn ss_schedule_time_invariant(
+        system: *const System,
+        sparsity: usize,
+        options: *const Options,
+        ws: *mut Workspace,
+        out: *mut *mut Schedule,
+    ) -> c_int;
+    pub fn ss_schedule_random_weighted(
+        system: *const System,
+        sparsity: usize,
+        options: *const Options,
+        ws: *mut Workspace,
+        out: *mut *mut Schedule,
+    ) -> c_int;
+    pub fn ss_schedule_random_unweighted(
+        system: *const System,
+        sparsity: usize,
+        options: *const Options,
+        ws: *mut Workspace,
+        out: *mut *mut Schedule,
+    ) -> c_int;
+    pub fn ss_schedule_deterministic_weighted(
+        system: *const System,
+        sparsity: usize,
+        options: *const Options,
+        ws: *mut Workspace,
+        out: *mut *mut Schedule,
+    ) -> c_int;
+    pub fn ss_schedule_deterministic_unweighted(
+        system: *const System,
+        sparsity: usize,
+        options: *const Options,
+        ws: *mut Workspace,
+        out: *mut *mut Schedule,
+    ) -> c_int;
     pub fn ss_schedule_by_method(
         system: *const System,
         method: c_int,
+        sparsity: usize,
+        options: *const Options,
+        ws: *mut Workspace,
+        out: *mut *mut Schedule,
+    ) -> c_int;
+    pub fn ss_schedule_at_least_sparsity(
+        system: *const System,
+        method: c_int,
+        options: *const Options,
+        ws: *mut Workspace,
+        sparsity: *mut usize,
+        out: *mut *mut Schedule,
+    ) -> c_int;
+    pub fn ss_schedule_round_robin(
+        system: *const System,
         sparsity: usize,
         options: *const Options,
         ws: *mut Workspace,
@@ -191,6 +444,13 @@ extern "C" {
         options: *const Options,
         ws: *mut Workspace,
         out: *mut *mut Schedule,
+    ) -> c_int;
+    pub fn ss_schedule_check_rules(
+        schedule: *const Schedule,
+        system: *const System,
+        sparsity: usize,
+        options: *const Options,
+        ws: *mut Workspace,
     ) -> c_int;
     pub fn ss_schedule_horizon(schedule: *const Schedule) -> usize;
     pub fn ss_schedule_step(
@@ -234,6 +494,12 @@ extern "C" {
         energy: *mut f64,
         residual: *mut f64,
     ) -> c_int;
+    pub fn ss_steering_energies(
+        steering: *const Steering,
+        inputs: *const f64,
+        ws: *mut Workspace,
+        energies: *mut f64,
+    ) -> c_int;
     pub fn ss_steering_estimate(
         steering: *mut Steering,
         readings: *const f64,
@@ -241,125 +507,6 @@ extern "C" {
         x0: *mut f64,
     ) -> c_int;
     pub fn ss_steering_destroy(steering: *mut Steering);
-    pub fn ss_version() -> *const c_char;
-    pub fn ss_workspace_create_with_allocator(
-        allocate: AllocateFn,
-        release: ReleaseFn,
-        user: *mut c_void,
-        out: *mut *mut Workspace,
-    ) -> c_int;
-    pub fn ss_workspace_trim(ws: *mut Workspace);
-    pub fn ss_system_create_continuous_sensors_from_arrays(
-        n: usize,
-        m: usize,
-        a: *const f64,
-        c: *const f64,
-        layout: c_int,
-        period: f64,
-        ws: *mut Workspace,
-        out: *mut *mut System,
-    ) -> c_int;
-    pub fn ss_system_create_with_mass_from_arrays(
-        n: usize,
-        m: usize,
-        e: *const f64,
-        a: *const f64,
-        b: *const f64,
-        layout: c_int,
-        period: f64,
-        ws: *mut Workspace,
-        out: *mut *mut System,
-    ) -> c_int;
-    pub fn ss_system_create_with_outputs_from_arrays(
-        system: *const System,
-        p: usize,
-        c: *const f64,
-        layout: c_int,
-        ws: *mut Workspace,
-        out: *mut *mut System,
-    ) -> c_int;
-    pub fn ss_system_create_with_outputs_from_csr(
-        system: *const System,
-        p: usize,
-        starts: *const usize,
-        columns: *const usize,
-        values: *const f64,
-        ws: *mut Workspace,
-        out: *mut *mut System,
-    ) -> c_int;
-    pub fn ss_system_create_with_target_states(
-        system: *const System,
-        p: usize,
-        states: *const usize,
-        ws: *mut Workspace,
-        out: *mut *mut System,
-    ) -> c_int;
-    pub fn ss_system_outputs(system: *const System) -> usize;
-    pub fn ss_system_matrices(
-        system: *const System,
-        step: usize,
-        layout: c_int,
-        ws: *mut Workspace,
-        a: *mut f64,
-        b: *mut f64,
-    ) -> c_int;
-    pub fn ss_system_output_matrix(
-        system: *const System,
-        layout: c_int,
-        ws: *mut Workspace,
-        c: *mut f64,
-    ) -> c_int;
-    pub fn ss_system_simulate(
-        system: *const System,
-        horizon: usize,
-        x0: *const f64,
-        inputs: *const f64,
-        ws: *mut Workspace,
-        outputs: *mut f64,
-    ) -> c_int;
-    pub fn ss_system_spectral_radius(
-        system: *const System,
-        ws: *mut Workspace,
-        radius: *mut f64,
-    ) -> c_int;
-    pub fn ss_options_create_with_workspace(ws: *mut Workspace, out: *mut *mut Options) -> c_int;
-    pub fn ss_options_set_tolerances(
-        options: *mut Options,
-        p: usize,
-        tolerances: *const f64,
-    ) -> c_int;
-    pub fn ss_options_set_prior(options: *mut Options, n: usize, covariance: *const f64) -> c_int;
-    pub fn ss_options_set_transitions(
-        options: *mut Options,
-        count: usize,
-        n: usize,
-        p: usize,
-        starts: *const f64,
-        ends: *const f64,
-    ) -> c_int;
-    pub fn ss_options_set_state_weight(options: *mut Options, n: usize, q: *const f64) -> c_int;
-    pub fn ss_options_set_process_noise(
-        options: *mut Options,
-        n: usize,
-        covariance: *const f64,
-    ) -> c_int;
-    pub fn ss_options_set_weighted(options: *mut Options, weighted: c_int) -> c_int;
-    pub fn ss_greedy_guarantee(
-        system: *const System,
-        options: *const Options,
-        epsilon: f64,
-        optimal_energy: f64,
-        ws: *mut Workspace,
-        alpha: *mut f64,
-        beta: *mut f64,
-        bound: *mut f64,
-    ) -> c_int;
-    pub fn ss_steering_energies(
-        steering: *const Steering,
-        inputs: *const f64,
-        ws: *mut Workspace,
-        energies: *mut f64,
-    ) -> c_int;
     pub fn ss_feedback_create(
         system: *const System,
         schedule: *const Schedule,

@@ -2,6 +2,7 @@
 
 use crate::error::{check, check_length, Result};
 use crate::{ffi, Schedule, System, Workspace};
+use std::ffi::{CStr, CString};
 use std::os::raw::c_int;
 use std::ptr;
 use std::time::Duration;
@@ -65,6 +66,7 @@ pub struct Options<'a> {
     state_weight: Option<&'a [f64]>,
     process_noise: Option<&'a [f64]>,
     transitions: Option<(&'a [f64], &'a [f64])>,
+    named: Vec<(&'a str, &'a [f64])>,
 }
 
 macro_rules! setters {
@@ -139,6 +141,13 @@ impl<'a> Options<'a> {
     #[must_use]
     pub fn transitions(mut self, starts: &'a [f64], ends: &'a [f64]) -> Self {
         self.transitions = Some((starts, ends));
+        self
+    }
+
+    /// Any option of the library's table, by name. A table's rows follow one another.
+    #[must_use]
+    pub fn set(mut self, name: &'a str, values: &'a [f64]) -> Self {
+        self.named.push((name, values));
         self
     }
 
@@ -225,8 +234,35 @@ impl<'a> Options<'a> {
                     mask.as_ptr().cast(),
                 )))?;
             }
+            for (name, values) in &self.named {
+                let name = CString::new(*name).unwrap_or_default();
+                let columns = columns_of(&name, system);
+                let rows = values.len() / columns;
+                check_length("an option", values.len(), &[rows, columns])?;
+                set(Some(ffi::ss_options_set(
+                    raw,
+                    name.as_ptr(),
+                    rows,
+                    columns,
+                    values.as_ptr(),
+                )))?;
+            }
         }
         Ok(built)
+    }
+}
+
+/// The length of a row of this option.
+fn columns_of(name: &CStr, system: &System) -> usize {
+    // SAFETY: the table is static, and ends with a null.
+    let row = (0..)
+        .map_while(|place| unsafe { ffi::ss_option_at(place).as_ref() })
+        .find(|row| unsafe { CStr::from_ptr(row.name) } == name);
+    match row.map(|row| row.columns) {
+        Some(ffi::AXIS_ACTUATORS) => system.actuators(),
+        Some(ffi::AXIS_STATES) => system.states(),
+        Some(ffi::AXIS_OUTPUTS) => system.outputs(),
+        _ => 1,
     }
 }
 

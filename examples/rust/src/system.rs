@@ -244,6 +244,49 @@ impl System {
         Workspace::new()?.schedule(self, method, sparsity, options)
     }
 
+    /// The schedule at the least sparsity that works, and that sparsity.
+    pub fn schedule_at_least_sparsity(
+        &self,
+        method: Method,
+        options: &Options,
+    ) -> Result<(Schedule, usize)> {
+        let built = options.build(self, &mut Workspace::new()?)?;
+        let mut sparsity = 0;
+        let raw = ask(ptr::null_mut(), |ws, out| unsafe {
+            ffi::ss_schedule_at_least_sparsity(
+                self.0,
+                method as c_int,
+                built.0,
+                ws,
+                &mut sparsity,
+                out,
+            )
+        })?;
+        Ok((Schedule(raw), sparsity))
+    }
+
+    /// The actuators take turns. It is the usual baseline, and its objective may be infinite.
+    pub fn round_robin(&self, sparsity: usize, options: &Options) -> Result<Schedule> {
+        let built = options.build(self, &mut Workspace::new()?)?;
+        ask(ptr::null_mut(), |ws, out| unsafe {
+            ffi::ss_schedule_round_robin(self.0, sparsity, built.0, ws, out)
+        })
+        .map(Schedule)
+    }
+
+    /// Fails with a clause for each rule that the schedule breaks.
+    pub fn check_rules(
+        &self,
+        schedule: &Schedule,
+        sparsity: usize,
+        options: &Options,
+    ) -> Result<()> {
+        let built = options.build(self, &mut Workspace::new()?)?;
+        ask((), |ws, _| unsafe {
+            ffi::ss_schedule_check_rules(schedule.0, self.0, sparsity, built.0, ws)
+        })
+    }
+
     /// Evaluates a schedule of your own: the actuators of each step.
     pub fn evaluate<Step: AsRef<[usize]>>(
         &self,

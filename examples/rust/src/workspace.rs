@@ -84,7 +84,12 @@ impl Workspace {
         let user = allocator as *const A as *mut c_void;
         // SAFETY: the allocator outlives every handle, and is only read.
         Self::create(|out| unsafe {
-            ffi::ss_workspace_create_with_allocator(allocate::<A>, release::<A>, user, out)
+            ffi::ss_workspace_create_with_allocator(
+                Some(allocate::<A>),
+                Some(release::<A>),
+                user,
+                out,
+            )
         })
     }
 

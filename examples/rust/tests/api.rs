@@ -233,3 +233,19 @@ fn hooks_get_back_all_that_they_gave() -> sparsched::Result<()> {
     assert_eq!(HELD.0.load(Relaxed), 0);
     Ok(())
 }
+
+#[test]
+fn options_go_by_name_and_rules_are_checked() {
+    let options = Options::new().set("mask", &[1.0, 0.0, 1.0, 1.0]);
+    let (best, sparsity) = pair()
+        .schedule_at_least_sparsity(Method::Optimize, &options)
+        .unwrap();
+    assert_eq!(sparsity, 1);
+    assert_eq!(
+        pair().round_robin(1, &options).unwrap().energy(),
+        best.energy()
+    );
+    let capped = options.set("max_activations", &[1.0]);
+    let broken = pair().check_rules(&best, 1, &capped).unwrap_err();
+    assert_eq!(broken.kind(), ErrorKind::RuleBroken);
+}
