@@ -116,7 +116,7 @@ static ss_status predict(context *ctx, const ss_feedback *feedback, size_t step,
             "a system of sensors has no B for inputs; predict with the actuators' feedback");
     TRY(u ? check_apart(ctx, u, next) : SS_OK);
     TRY(call_check_finite(ctx, "u", u, u ? law->system.m : 0));
-    feedback_predict(law, step % law->period, x, u, next);
+    plant_next(&law->system, step % law->period, x, u, next);
     return check_result(ctx, next, law->system.n);
 }
 

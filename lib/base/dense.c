@@ -309,3 +309,16 @@ void dense_absorb(context *ctx, matrix t, matrix block) {
                       reflect_pieces, &job);
     }
 }
+
+/* Gram-Schmidt, repeated because one pass leaves what cancellation hid. */
+void dense_orthonormalise(matrix rows, size_t first) {
+    size_t n = rows.width;
+    for (size_t i = first; i < rows.rows; i++) {
+        double *row = dense_row(rows, i);
+        for (int pass = 0; pass < 4; pass++) {
+            for (size_t j = 0; j < i && pass > 0; j++)
+                dense_add(row, dense_row(rows, j), n, -dense_dot(dense_row(rows, j), row, n));
+            dense_scale(row, n, 1 / fmax(dense_length(row, n), DBL_MIN));
+        }
+    }
+}

@@ -84,4 +84,7 @@ void dense_rotate(context *ctx, matrix m, bool lower, const rotation *turn, doub
 /* One rotation for each row of `sums`, in order, reading m once. */
 void dense_rotate_many(context *ctx, matrix m, bool lower, const rotation *turns, matrix sums);
 
+/* Makes each row from `first` on a unit vector at right angles to all the rows before it. */
+void dense_orthonormalise(matrix rows, size_t first);
+
 #endif

@@ -57,12 +57,3 @@ void feedback_estimate(const feedback_law *law, size_t step, const double *predi
         dense_add(estimate, law->gains + e * n, n, surprise);
     }
 }
-
-void feedback_predict(const feedback_law *law, size_t step, const double *x, const double *u,
-                      double *next) {
-    const plant *system = &law->system;
-    linear_operator a = system->sensors ? operator_transposed(system->a) : *plant_a(system, step);
-    operator_accumulate(&a, x, memset(next, 0, system->n * sizeof *next));
-    if (u)
-        operator_accumulate(plant_b(system, step), u, next);
-}

@@ -25,8 +25,4 @@ void feedback_input(const feedback_law *law, size_t step, const double *x, doubl
 void feedback_estimate(const feedback_law *law, size_t step, const double *predicted,
                        const double *readings, double *estimate);
 
-/* next = A x + B u; `u` may be NULL. */
-void feedback_predict(const feedback_law *law, size_t step, const double *x, const double *u,
-                      double *next);
-
 #endif

@@ -105,9 +105,7 @@ static void extend_basis(limits *known, size_t i) {
         least = row[j] < row[least] ? j : least;
     memset(row, 0, n * sizeof *row);
     row[least] = 1;
-    for (size_t e = 0; e < 2 * i; e++)
-        dense_add(row, dense_row(before, e % i), n, -dense_dot(row, dense_row(before, e % i), n));
-    dense_scale(row, n, 1 / dense_length(row, n));
+    dense_orthonormalise(dense_rows(known->basis, 0, i + 1), i);
 }
 
 static ss_status apply_cut(limits *known, size_t later_slots) {

@@ -2,7 +2,8 @@
  * core does about 1e10 a second, so that results do not depend on the clock.
  *
  * None of these can make a result wrong: they trade time against the energy and the bound. "The
- * reference cases" are the 26 of the benchmark's section `quality`. */
+ * reference cases" are the 26 of the benchmark's section `quality`. The constants were set together
+ * by trial, and only the whole set is measured, by that section. */
 #ifndef SS_PROBLEM_EFFORT_H
 #define SS_PROBLEM_EFFORT_H
 
@@ -15,8 +16,8 @@
 #define LEAST_WORK 8e9 /* but within these limits: about one second, and about ten */
 #define MOST_WORK 1e11
 
-/* A tiny system has been searched through long before LEAST_WORK. Chosen on the random plants of
- * the tests, which are checked by exhaustive search. */
+/* A tiny system has been searched through long before LEAST_WORK. The tests check it against
+ * exhaustive search on random plants. */
 #define MOST_SWEEPS_PER_COLUMN 400.0
 
 /* A greedy pass of more work than this makes a job "large". It is a tenth of a second or more,
@@ -43,8 +44,8 @@
 /* A rounded relaxation within this ratio of the bound needs no other starts beside it. */
 #define ROUNDED_WELL 1.1
 
-/* On a large job, the few sweeps that a start gets will not make up this ratio. Chosen on the
- * benchmark's networks of 200 to 1000 nodes. */
+/* On a large job, the few sweeps that a start gets will not make up this ratio. The benchmark's
+ * large networks exercise it. */
 #define HOPELESS_START 10.0
 
 /* One descent may take this share of the sweeps, within these counts. */

@@ -49,7 +49,7 @@ ss_status reachable_dimension(context *ctx, const plant *system, size_t *dimensi
         *dimension = exact.rank;
         if (unreachable && exact.rank < p) {
             TRY(exact_reachable(ctx, &given, work, &exact, unreachable));
-            staircase_orthonormalise(unreachable, p - exact.rank, p);
+            dense_orthonormalise((matrix){unreachable, p - exact.rank, p, p}, 0);
         }
     }
     if (*dimension == p || settled || !by_columns)

@@ -147,20 +147,8 @@ static ss_status complement(context *ctx, staircase *run, const int *units, doub
     for (size_t v = reached; v < n; v++)
         for (size_t i = 0; i < n; i++)
             out[(v - reached) * n + i] = ldexp(dense_row(run->basis[0], v)[i], -units[i]);
-    staircase_orthonormalise(out, n - reached, n);
+    dense_orthonormalise((matrix){out, n - reached, n, n}, 0);
     return SS_OK;
-}
-
-void staircase_orthonormalise(double *vectors, size_t count, size_t n) {
-    for (size_t v = 0; v < count; v++) {
-        double *vector = vectors + v * n;
-        for (int pass = 0; pass < 4; pass++) {
-            for (size_t u = 0; u < v && pass > 0; u++)
-                cblas_daxpy((int)n, -dense_dot(vectors + u * n, vector, n), vectors + u * n, 1,
-                            vector, 1);
-            dense_scale(vector, n, 1 / fmax(dense_length(vector, n), DBL_MIN));
-        }
-    }
 }
 
 /* Turns the run into one over the outputs, whose only stair is C times the basis. Each output's

@@ -12,7 +12,4 @@ ss_status staircase_reachable(context *ctx, const plant *system, size_t *dimensi
 /* The degree of A's minimal polynomial: how far one generic input reaches. */
 ss_status staircase_degree(context *ctx, const plant *system, size_t *degree);
 
-/* Makes `count` independent vectors of n values orthonormal, in place. */
-void staircase_orthonormalise(double *vectors, size_t count, size_t n);
-
 #endif

@@ -70,12 +70,17 @@ plant plant_as_given(const plant *system) {
     return given;
 }
 
+void plant_next(const plant *system, size_t step, const double *state, const double *inputs,
+                double *next) {
+    linear_operator a = system->sensors ? operator_transposed(system->a) : *plant_a(system, step);
+    operator_accumulate(&a, state, memset(next, 0, system->n * sizeof *next));
+    if (inputs)
+        operator_accumulate(plant_b(system, step), inputs, next);
+}
+
 void plant_advance(const plant *system, size_t step, const double *inputs, double *state,
                    double *spare) {
-    memset(spare, 0, system->n * sizeof(double));
-    operator_accumulate(plant_a(system, step), state, spare);
-    if (inputs)
-        operator_accumulate(plant_b(system, step), inputs, spare);
+    plant_next(system, step, state, inputs, spare);
     memcpy(state, spare, system->n * sizeof(double));
 }
 

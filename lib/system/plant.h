@@ -61,7 +61,11 @@ void plant_clone(arena *pool, const plant *from, plant *out);
 /* The plant as the user gave it: before sampling, if it was sampled. It shares the matrices. */
 plant plant_as_given(const plant *system);
 
-/* Takes `state` through a step, with `inputs` unless that is NULL. `spare` has n values. */
+/* next = A x + B u, forwards in the user's time, also for sensors. `inputs` may be NULL. */
+void plant_next(const plant *system, size_t step, const double *state, const double *inputs,
+                double *next);
+
+/* The same in place. `spare` has n values. */
 void plant_advance(const plant *system, size_t step, const double *inputs, double *state,
                    double *spare);
 
