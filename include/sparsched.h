@@ -16,7 +16,7 @@
  *  - On failure *out is NULL, nothing leaks, and ss_workspace_message() names the cause.
  *  - A getter given NULL returns 0, NULL or NaN.
  *  - Systems, schedules, feedbacks and (while nobody sets them) options may be shared between
- *    threads. A workspace, a steering or a tracker serves one thread at a time.
+ *    threads. A workspace, a steering, a tracker or a planner serves one thread at a time.
  *  - Nothing is printed, no global state is kept, and the floating-point mode is restored.
  */
 #ifndef SPARSCHED_H
@@ -49,6 +49,7 @@ extern "C" {
 #define SS_MAX_HORIZON 1048576
 #define SS_MAX_COLUMNS 1073741824 /* horizon times actuators */
 #define SS_MAX_THREADS 64
+#define SS_MAX_PLAN_VARIABLES 8192 /* steps times actuators and bands; activations under limits */
 
 typedef struct ss_system ss_system;
 typedef struct ss_options ss_options;
@@ -57,6 +58,7 @@ typedef struct ss_schedule ss_schedule;
 typedef struct ss_steering ss_steering;
 typedef struct ss_feedback ss_feedback;
 typedef struct ss_tracker ss_tracker;
+typedef struct ss_planner ss_planner;
 
 /** Later releases may append values: treat an unknown one as a failure. */
 typedef enum ss_status {
@@ -79,7 +81,8 @@ typedef enum ss_status {
     SS_ERROR_CANCELLED = 13,
     SS_ERROR_TIME_LIMIT = 14,
     /* The call was right, and its answer is no. */
-    SS_ERROR_RULE_BROKEN = 15 /**< this schedule breaks a rule of the options. @since 0.3 */
+    SS_ERROR_RULE_BROKEN = 15, /**< this schedule breaks a rule of the options. @since 0.3 */
+    SS_ERROR_OUT_OF_REACH = 16 /**< no inputs were found that end exactly. @since 0.3 */
 } ss_status;
 
 typedef enum ss_layout { SS_ROW_MAJOR = 0, SS_COL_MAJOR = 1 } ss_layout;
@@ -143,7 +146,8 @@ SS_API const char *ss_workspace_message(const ss_workspace *ws);
 /** After a refusal: one of the changes that were tried on the same job and gave a schedule, each by
  * itself. Returns what to change, which is "sparsity", "period", "method" or the name of an option,
  * and writes its new value, which for an array is that of every entry or diagonal entry. NULL after
- * the last. The message lists the same changes. @since 0.3 */
+ * the last. The message lists the same changes. After SS_ERROR_OUT_OF_REACH it is "limits", with
+ * the factor for each limit's end that is away from 0. @since 0.3 */
 SS_API const char *ss_workspace_remedy(const ss_workspace *ws, size_t index, double *value);
 
 /** @since 0.1 */
@@ -263,6 +267,11 @@ SS_API ss_status ss_system_output_matrix(const ss_system *system, ss_layout layo
 SS_API ss_status ss_system_simulate(const ss_system *system, size_t horizon, const double *x0,
                                     const double *inputs, ss_workspace *ws, double *outputs);
 
+/** Writes the state that has these p outputs, and that a constant input comes nearest to holding.
+ * It turns a set point of the outputs into a planner's reference. @since 0.3 */
+SS_API ss_status ss_system_steady_state(const ss_system *system, const double *outputs,
+                                        ss_workspace *ws, double *x);
+
 /** The largest magnitude of an eigenvalue of the discrete A; above 1 it is unstable. Past 600
  * states it is found by iteration, and can be low where many eigenvalues crowd at that magnitude.
  * Refuses a time-varying system. @since 0.2 */
@@ -342,6 +351,29 @@ SS_API ss_status ss_options_set_state_weight(ss_options *options, size_t n, cons
  * @since 0.2 */
 SS_API ss_status ss_options_set_process_noise(ss_options *options, size_t n,
                                               const double *covariance);
+
+/** While an actuator is on, lower <= u <= upper, and at rest u is 0. So 0 to 1 is one-way, 0.3 to 1
+ * has a least level, and 1 to 1 is on or off. Ends may be infinite, as those of a NULL array are.
+ *
+ * The planner and the tracker choose their actuators to suit the limits. A scheduler chooses as
+ * though there were none, and its schedule remembers them for steering. With transitions, the
+ * objective is their energy within the limits. Without, schedulers refuse one-way actuators. The
+ * quadratic cost and ss_feedback_create() refuse any limits. @since 0.3 */
+SS_API ss_status ss_options_set_input_limits(ss_options *options, size_t m, const double *lower,
+                                             const double *upper);
+
+/** A plan also costs prices[j] * |u_j| at each step. NULL clears. @since 0.3 */
+SS_API ss_status ss_options_set_fuel(ss_options *options, size_t m, const double *prices);
+
+/** At each step, a plan also costs weights[i] times the square of how far output i's error is
+ * outside lower[i] to upper[i]. NULL ends are infinite, and NULL weights are 1. @since 0.3 */
+SS_API ss_status ss_options_set_bands(ss_options *options, size_t p, const double *lower,
+                                      const double *upper, const double *weights);
+
+/** The weight on a plan's last error: n*n values, symmetric and positive semidefinite. NULL clears.
+ * @since 0.3 */
+SS_API ss_status ss_options_set_terminal_weight(ss_options *options, size_t n,
+                                                const double *weight);
 
 /** Multiplies the work that ss_schedule_optimize() and ss_lower_bound() put into the schedule and
  * its proof, in (0, 1e6]; 30 is a high effort. Work is counted, not timed. The default is 1, or 0.1
@@ -485,6 +517,12 @@ SS_API ss_status ss_lower_bound(const ss_system *system, size_t sparsity, const 
 SS_API ss_status ss_greedy_guarantee(const ss_system *system, const ss_options *options,
                                      double epsilon, double optimal_energy, ss_workspace *ws,
                                      double *alpha, double *beta, double *bound);
+
+/** Whether one-way actuators can push in every direction, over the options' horizon and with all
+ * that their mask allows on. If not, *found is 1 and `direction` gets a unit vector of p values,
+ * along which no input within the limits moves the last outputs. @since 0.3 */
+SS_API ss_status ss_blocked_direction(const ss_system *system, const ss_options *options,
+                                      ss_workspace *ws, int *found, double *direction);
 
 /** Scratch that is enough for this job, whatever path it takes. @since 0.1 */
 SS_API ss_status ss_memory_needed(const ss_system *system, ss_method method, size_t sparsity,
@@ -638,7 +676,11 @@ SS_API ss_status ss_steering_create(const ss_system *system, const ss_schedule *
  * rests. *energy is sum cost * (u / weight)^2, and *residual the distance from xf at which a
  * simulation of these inputs ends; either may be NULL. With tolerances the inputs minimise *energy
  * + sum (miss_i / t_i)^2. It allocates nothing, even with a NULL `ws`, which only carries the
- * message. Refuses a system of sensors. @since 0.1 */
+ * message. Refuses a system of sensors.
+ *
+ * Each scheduled input keeps the limits that the schedule remembers. If xf is then out of reach,
+ * the status is SS_ERROR_OUT_OF_REACH, the results are those of the nearest inputs, and the message
+ * says how much larger the limits would have to be. @since 0.1 */
 SS_API ss_status ss_steering_solve(ss_steering *steering, const double *x0, const double *xf,
                                    ss_workspace *ws, double *inputs, double *energy,
                                    double *residual);
@@ -706,10 +748,10 @@ SS_API void ss_feedback_destroy(ss_feedback *feedback);
 
 /* ---- Tracking ------------------------------------------------------------------------------- */
 
-/** A tracker chooses the actuators afresh at each step. The options give the costs, the mask and
- * the budgets. Those two repeat, so one step of them holds at every step; a time-varying system
- * repeats too, and sets their length. A cap, a fixed support, tolerances and a state weight are
- * refused.
+/** A tracker chooses the actuators afresh at each step. The options give the costs, the limits, the
+ * mask and the budgets. The last two repeat, so one step of them holds at every step; a
+ * time-varying system repeats too, and sets their length. A cap, a fixed support, tolerances and a
+ * state weight are refused.
  * @since 0.2 */
 SS_API ss_status ss_tracker_create(const ss_system *system, size_t sparsity,
                                    const ss_options *options, ss_workspace *ws, ss_tracker **out);
@@ -717,8 +759,8 @@ SS_API ss_status ss_tracker_create(const ss_system *system, size_t sparsity,
 /** Seeks the u, of m values with at most s non-zeros, with the least |C (A x + B u) - reference|^2
  * + sum cost * u^2, where costs that were not set are 0. It is a local optimum, and looking one
  * step ahead promises no stability. It allocates nothing, and makes at most 5 s changes to the
- * chosen set, each in O(s m + n + the entries of B and C), and one solve in O(p s^2). Success moves
- * the tracker on a step.
+ * chosen set, each in O(s m + n + the entries of B and C), and one solve in O(p s^2). If that u
+ * breaks a limit, a planner of one step chooses afresh. Success moves the tracker on a step.
  * @since 0.2 */
 SS_API ss_status ss_tracker_input(ss_tracker *tracker, const double *x, const double *reference,
                                   ss_workspace *ws, double *u);
@@ -728,6 +770,103 @@ SS_API void ss_tracker_set_step(ss_tracker *tracker, size_t step);
 
 /** @since 0.2 */
 SS_API void ss_tracker_destroy(ss_tracker *tracker);
+
+/* ---- Plans ---------------------------------------------------------------------------------- */
+/* A planner chooses the actuators and their inputs together, over a horizon of K steps, from the
+ * state as it is. Solved once it gives a manoeuvre, and solved at each sample it is predictive
+ * control. With e the state less the reference, a plan costs
+ *
+ *   the sum of e^T Q e over steps 1 to K - 1, and the terminal weight's form at step K,
+ *   plus the sum of cost * u^2 + price * |u|, plus the bands' costs at steps 1 to K.
+ *
+ * Q and the costs default as under feedback. Tolerances add (miss / t)^2 for each output to the
+ * terminal weight, and a tolerance of 0 asks for an exact end. With neither, the terminal weight is
+ * the Riccati solution: that of the start, if it was made for the quadratic cost, and otherwise
+ * that of full actuation.
+ *
+ * Stability. From such a cycle, while no limit binds and with no fuel or bands, the loop without
+ * noise is stable, and its total cost is at most the cycle's. At a horizon of 1 its mean cost under
+ * noise is at most the cycle's too. Nothing is promised otherwise: the default terminal weight
+ * assumes actuators that the plan does not have, and no controller holds an unstable plant once its
+ * limits are too small. */
+
+/** The options also give the limits, the effort and the seed. The mask, the budgets, a cycle and a
+ * time-varying system each repeat as the planner advances, and may have any number of steps. The
+ * cap holds for each plan. A horizon over which the plant grows more than 1e6 times is refused.
+ * With N = K (m + the outputs that have a band), it takes about 24 N^2 bytes. @since 0.3 */
+SS_API ss_status ss_planner_create(const ss_system *system, size_t sparsity,
+                                   const ss_options *options, ss_workspace *ws, ss_planner **out);
+
+/** `reference` (K * n values) is for steps 1 to K, and `disturbance` (K * n values) is added at
+ * steps 0 to K - 1; NULL is zeros. u_j(k) goes to inputs[k * m + j], and keeps every limit and rule
+ * exactly. `cost` may be NULL. It starts from the last plan, allocates nothing and makes no system
+ * call. A failure leaves the planner usable.
+ *
+ * SS_ERROR_OUT_OF_REACH means that no plan was found with the exact end. The results are then those
+ * of the nearest plan, and the message says how much larger the limits would have to be.
+ *
+ * Work is counted in multiply-adds. With b outputs that have a band, let a = K (s + b) + 16, and
+ *
+ *   W = a^2 (a + N) + 80 K n (n + m + b).
+ *
+ * A solve takes at most (70 effort + 140) W, and after ss_planner_advance() (10 effort + 140) W.
+ * The fixed part is a reserve, of which little is used. A job of up to 32 choices may take 5e7
+ * effort more, to prove its optimum. Where the plant or the cycle's phase has changed, rebuilding
+ * the cost takes 2 K N n (n + m + b) + p N^2 more. An end that is out of reach can take twelve
+ * times that from cold.
+ * @since 0.3 */
+SS_API ss_status ss_planner_solve(ss_planner *planner, const double *x, const double *reference,
+                                  const double *disturbance, ss_workspace *ws, double *inputs,
+                                  double *cost);
+
+/** The first step was applied; the rest starts the next solve. @since 0.3 */
+SS_API void ss_planner_advance(ss_planner *planner);
+
+/** As it was created. @since 0.3 */
+SS_API void ss_planner_reset(ss_planner *planner);
+
+/** K. @since 0.3 */
+SS_API size_t ss_planner_horizon(const ss_planner *planner);
+
+/** The multiply-adds that the last solve counted. @since 0.3 */
+SS_API double ss_planner_work(const ss_planner *planner);
+
+/** Copies out x(0) to x(K) of the last plan, which are (K + 1) * n values. Like the next call, it
+ * comes between a solve and the next advance. @since 0.3 */
+SS_API ss_status ss_planner_states(const ss_planner *planner, ss_workspace *ws, double *states);
+
+/** A cost that no plan for the last solve's arguments is below. It equals that plan's cost if the
+ * plan is proved optimal, as small jobs are. It takes scratch and O(N^3) work, so it is not for
+ * real time.
+ * @since 0.3 */
+SS_API ss_status ss_planner_bound(ss_planner *planner, ss_workspace *ws, double *lower_bound);
+
+/** Runs the closed loop on the planner's own model, and resets the planner before and after.
+ * `reference` and `disturbance` are as for a solve, with a row for each of the `steps`; their last
+ * rows hold beyond. If `options` has a process noise, each step adds normal noise of that
+ * covariance, from its seed, which the planner does not foresee. They also give the time limit and
+ * the progress.
+ *
+ * It writes (steps + 1) * n states and steps * m inputs, and unless that is NULL the mean cost per
+ * step, with Q on every error. SS_ERROR_OUT_OF_REACH, with all of those written, means that some
+ * plans missed an exact end. @since 0.3 */
+SS_API ss_status ss_planner_simulate(ss_planner *planner, size_t steps, const double *x0,
+                                     const double *reference, const double *disturbance,
+                                     const ss_options *options, ss_workspace *ws, double *states,
+                                     double *inputs, double *cost);
+
+/** @since 0.3 */
+SS_API void ss_planner_destroy(ss_planner *planner);
+
+/** For an exact end that is out of reach: a horizon, from the options' own up, at which a new
+ * planner was seen to reach it, when at one step fewer it did not. Here `reference` and
+ * `disturbance` have n values, which hold at every step. It tries up to 64 times the horizon, while
+ * K m is at most 600.
+ * @since 0.3 */
+SS_API ss_status ss_horizon_to_reach(const ss_system *system, size_t sparsity,
+                                     const ss_options *options, const double *x,
+                                     const double *reference, const double *disturbance,
+                                     ss_workspace *ws, size_t *horizon);
 
 #ifdef __cplusplus
 }

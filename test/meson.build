@@ -22,7 +22,7 @@ check_dep = declare_dependency(
     'check',
     files(
       'support/check.c', 'support/exact.c', 'support/mixes.c', 'support/oracle.c',
-      'support/riccati.c',
+      'support/plans.c', 'support/riccati.c',
     ),
     include_directories: public_include,
     dependencies: [samples_dep, cmocka, mpfr, gsl_headers],
@@ -68,6 +68,8 @@ foreach name : [
   'optimize/bounds',
   'optimize/optimize',
   'optimize/swap',
+  'planner/loops',
+  'planner/plans',
   'problem/features',
   'problem/targets',
   'rank/staircase',

@@ -16,6 +16,10 @@ static ss_status create(context *ctx, const ss_system *system, const ss_schedule
     closed_loop loop;
     TRY(result_selection(ctx, system, schedule, &set));
     TRY(job_check_cycle(ctx, &system->model, set.horizon));
+    TRY(request_check_option(ctx, &system->model, &schedule->judged_by, OPTION_LOWER_LIMITS,
+                             SS_FOR_FEEDBACK));
+    TRY(request_check_option(ctx, &system->model, &schedule->judged_by, OPTION_UPPER_LIMITS,
+                             SS_FOR_FEEDBACK));
     TRY(riccati_model_create(ctx, &system->model, &schedule->judged_by, &model));
     TRY(loop_create(ctx, &model, set.horizon, selection_busiest(&set), false, &loop));
     verdict found;

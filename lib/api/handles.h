@@ -46,6 +46,15 @@ struct ss_tracker {
     tracking tool;
 };
 
+struct ss_planner {
+    arena home;
+    plan_state *plan;
+    double *target; /* a copy of the last solve's state, reference and disturbance */
+    double effort;
+    double cost; /* of the last plan; NaN if there is none, or the planner has moved on */
+    plan_outcome outcome;
+};
+
 /* One block. Steps are in the user's order. */
 struct ss_schedule {
     allocator hooks;

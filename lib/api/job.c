@@ -69,7 +69,7 @@ ss_status job_complete(context *ctx, const ss_system *system, size_t sparsity, u
     TRY(check_size(ctx, model));
     TRY(job_check_horizon(ctx, model, asked->horizon));
     TRY(request_check_meaning(ctx, model, asked, task));
-    TRY(request_check_sizes(ctx, model, asked));
+    TRY(request_check_sizes(ctx, model, asked, task));
     return task == SS_FOR_FEEDBACK ? job_check_cycle(ctx, model, asked->horizon) : SS_OK;
 }
 

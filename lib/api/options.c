@@ -125,6 +125,29 @@ ss_status ss_options_set_process_noise(ss_options *options, size_t n, const doub
     return set_array(options, OPTION_PROCESS_NOISE, n, n, covariance);
 }
 
+ss_status ss_options_set_input_limits(ss_options *options, size_t m, const double *lower,
+                                      const double *upper) {
+    option_input both[] = {array(OPTION_LOWER_LIMITS, m, 1, lower),
+                           array(OPTION_UPPER_LIMITS, m, 1, upper)};
+    return store(options, both, 2);
+}
+
+ss_status ss_options_set_fuel(ss_options *options, size_t m, const double *prices) {
+    return set_array(options, OPTION_FUEL, m, 1, prices);
+}
+
+ss_status ss_options_set_bands(ss_options *options, size_t p, const double *lower,
+                               const double *upper, const double *weights) {
+    option_input all[] = {array(OPTION_BAND_LOWER, p, 1, lower),
+                          array(OPTION_BAND_UPPER, p, 1, upper),
+                          array(OPTION_BAND_WEIGHTS, p, 1, weights)};
+    return store(options, all, 3);
+}
+
+ss_status ss_options_set_terminal_weight(ss_options *options, size_t n, const double *weight) {
+    return set_array(options, OPTION_TERMINAL_WEIGHT, n, n, weight);
+}
+
 ss_status ss_options_set_transitions(ss_options *options, size_t count, size_t n, size_t p,
                                      const double *starts, const double *ends) {
     if (options && !ends && starts)
@@ -151,8 +174,11 @@ ss_status ss_options_set_gap(ss_options *options, double gap) {
 }
 
 ss_status ss_options_set_start(ss_options *options, const ss_schedule *start) {
+    unsigned char is_cycle = start && request_task(&start->judged_by) == SS_FOR_FEEDBACK;
+    option_input both[] = {array(OPTION_START, 0, 0, NULL),
+                           array(OPTION_START_IS_CYCLE, 1, 1, &is_cycle)};
     if (!options || !start)
-        return set_array(options, OPTION_START, 0, 0, NULL);
+        return store(options, both, 2);
     size_t bytes = start->horizon * start->m;
     unsigned char *on = options->hooks.allocate(options->hooks.context, bytes);
     if (!on)
@@ -162,7 +188,8 @@ ss_status ss_options_set_start(ss_options *options, const ss_schedule *start) {
     for (size_t time = 0; time < start->horizon; time++)
         for (size_t e = start->starts[time]; e < start->starts[time + 1]; e++)
             on[time * start->m + start->actuators[e]] = 1;
-    ss_status status = set_array(options, OPTION_START, start->horizon, start->m, on);
+    both[0] = array(OPTION_START, start->horizon, start->m, on);
+    ss_status status = store(options, both, 2);
     options->hooks.release(options->hooks.context, on, bytes);
     return status;
 }

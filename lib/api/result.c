@@ -5,10 +5,69 @@
 #include "gramian/prior.h"
 #include "request/option_store.h"
 
+/* The transitions' energy along the best schedule, within the limits. The search and its bound take
+ * no notice of those, so this can be above the objective that they saw. */
+static ss_status price_transitions(const problem *work, double *total) {
+    context *ctx = work->ctx;
+    const request *asked = work->asked;
+    const plant *system = work->system;
+    const double *starts = request_reals(asked, OPTION_TRANSITION_START);
+    const double *ends = request_reals(asked, OPTION_TRANSITION_END);
+    const double *tolerances = request_reals(asked, OPTION_TOLERANCES);
+    double *origin = TAKE(ctx, double, system->n);
+    double *inputs = TAKE(ctx, double, selection_columns(&work->best.set));
+    arena home = call_home(ctx);
+    column_source source;
+    steering_plan tool;
+    TRY(columns_create(ctx, system, asked->horizon, request_reals(asked, OPTION_COSTS), false,
+                       &source));
+    TRY(prior_add(ctx, prior_of(asked), &source));
+    ss_status status = steering_prepare(ctx, &source, &work->best.set, &home, &tool);
+    if (status == SS_OK)
+        status = steering_add_limits(ctx, &source, &work->best.set, asked, &home, &tool);
+    *total = 0;
+    for (size_t i = 0; status == SS_OK && i < asked->option[OPTION_TRANSITION_END].rows; i++) {
+        const double *x0 = starts ? starts + i * system->n : origin;
+        double energy = 0;
+        double miss = 0;
+        steering_solve(&tool, x0, ends + i * system->p, inputs, &energy, &miss);
+        if (steering_keep_limits(&tool, x0, ends + i * system->p, inputs, &energy, &miss) !=
+            PLAN_DONE)
+            energy = INFINITY;
+        *total +=
+            energy + steering_cost_of_miss(&tool, x0, ends + i * system->p, inputs, tolerances);
+    }
+    status = home.refused ? call_no_memory(ctx, home.refused) : status;
+    arena_clear(&home);
+    return status;
+}
+
+static ss_status final_figures(const problem *work, figures *is, bool *optimal) {
+    static const double same = 1e-6; /* as close as any objective is promised to be */
+    const request *asked = work->asked;
+    double limited = 0;
+    *is = problem_figures(work);
+    *optimal = work->best.optimal;
+    if (!request_has(asked, OPTION_TRANSITION_END) || !work->best.score.sound ||
+        !(request_has(asked, OPTION_LOWER_LIMITS) || request_has(asked, OPTION_UPPER_LIMITS)))
+        return SS_OK;
+    work->ctx->finishing = true;
+    TRY(price_transitions(work, &limited));
+    if (limited > is->objective * (1 + same)) {
+        is->objective = limited;
+        is->gap = limited / is->lower_bound - 1;
+        *optimal = false;
+    }
+    return SS_OK;
+}
+
 ss_status result_pack(const problem *work, ss_schedule **out) {
     context *ctx = work->ctx;
     const incumbent *best = &work->best;
     const selection *set = &best->set;
+    figures is;
+    bool optimal = false;
+    TRY(final_figures(work, &is, &optimal));
     size_t saved = option_saved_bytes(work->asked);
     size_t bytes = sizeof(ss_schedule) + saved + set->total * sizeof(double) +
                    (set->horizon + 1 + set->total) * sizeof(size_t);
@@ -24,9 +83,9 @@ ss_status result_pack(const problem *work, ss_schedule **out) {
                               .weights = (double *)(schedule + 1) + saved / sizeof(double),
                               .judged_by = option_copy_saved(work->asked, schedule + 1),
                               .rank = best->score.rank,
-                              .is = problem_figures(work),
+                              .is = is,
                               .error = best->score.error,
-                              .optimal = best->optimal,
+                              .optimal = optimal,
                               .repaired = best->repaired,
                               .stop_reason = (ss_status)ctx->stop};
     schedule->starts = (size_t *)(schedule->weights + set->total);

@@ -10,7 +10,15 @@ static ss_status hand_over(const problem *work, ss_schedule **out) {
         (void)context_poll(ctx);
         ctx->stop = SS_OK; /* there is nothing left to cut short */
     }
-    return result_pack(work, out);
+    TRY(result_pack(work, out));
+    if (!isinf((*out)->is.objective) || !request_has(work->asked, OPTION_TRANSITION_END))
+        return SS_OK;
+    ss_schedule_destroy(*out);
+    *out = NULL;
+    return FAIL(ctx, SS_ERROR_OUT_OF_REACH,
+                "within the limits, a transition is out of reach along the schedule that is best "
+                "without them; use the planner (ss_planner_create, or --plan), which chooses the "
+                "actuators to suit the limits");
 }
 
 static ss_status schedule(context *ctx, const ss_system *system, ss_method method, size_t sparsity,

@@ -26,6 +26,7 @@ const char *ss_status_string(ss_status status) {
         [SS_ERROR_CANCELLED] = "cancelled",
         [SS_ERROR_TIME_LIMIT] = "the time limit ran out",
         [SS_ERROR_RULE_BROKEN] = "the schedule breaks a rule",
+        [SS_ERROR_OUT_OF_REACH] = "the end is out of reach",
     };
     return (size_t)status < sizeof texts / sizeof *texts ? texts[status] : "unknown status";
 }

@@ -1,6 +1,7 @@
 /* The steering handle. */
 #include <math.h>
 
+#include "api/planner.h"
 #include "api/result.h"
 #include "gramian/judge.h"
 
@@ -23,7 +24,10 @@ static ss_status create(context *ctx, const ss_system *system, const ss_schedule
     arena home = call_home(ctx);
     ss_steering *handle = arena_take(&home, 1, sizeof *handle);
     steering_plan tool;
-    TRY(call_settle_home(ctx, &home, steering_prepare(ctx, &source, &set, &home, &tool)));
+    ss_status status = steering_prepare(ctx, &source, &set, &home, &tool);
+    if (status == SS_OK)
+        status = steering_add_limits(ctx, &source, &set, &schedule->judged_by, &home, &tool);
+    TRY(call_settle_home(ctx, &home, status));
     *handle = (ss_steering){home, tool};
     *out = handle;
     return SS_OK;
@@ -52,11 +56,15 @@ static ss_status solve(context *ctx, ss_steering *steering, const double *x0, co
     if (!isfinite(spent) || !isfinite(missed))
         return FAIL(ctx, SS_ERROR_PRECISION,
                     "the inputs from x0 to xf, or their energy, overflow double precision");
+    plan_outcome outcome = steering_keep_limits(&steering->tool, x0, xf, inputs, &spent, &missed);
     if (energy)
         *energy = spent;
     if (residual)
         *residual = missed;
-    return SS_OK;
+    ss_status status = planner_report(ctx, steering->tool.limited.plan, outcome, missed);
+    if (status == SS_ERROR_OUT_OF_REACH)
+        context_add_text(ctx->message, "; the planner chooses the actuators to suit the limits");
+    return status;
 }
 
 ss_status ss_steering_solve(ss_steering *steering, const double *x0, const double *xf,

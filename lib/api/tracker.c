@@ -20,7 +20,7 @@ static ss_status create(context *ctx, const ss_system *system, size_t sparsity,
     ss_tracker *tracker = arena_take(&home, 1, sizeof *tracker);
     tracking tool;
     tracker_prepare(ctx->kernel, &system->model, &asked, &home, &tool);
-    TRY(call_settle_home(ctx, &home, SS_OK));
+    TRY(call_settle_home(ctx, &home, tracker_add_limits(ctx, &asked, &home, &tool)));
     *tracker = (ss_tracker){home, tool};
     *out = tracker;
     return SS_OK;

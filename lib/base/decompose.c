@@ -262,3 +262,37 @@ double decompose_norm(context *ctx, matrix m, matrix scratch) {
     }
     return largest * whole;
 }
+
+/* Cholesky with pivoting, where each entry is judged against its own diagonal entries. It ends at a
+ * pivot that is only rounding, and all that is left must then be within single precision's. */
+ss_status decompose_root(context *ctx, const char *name, const double *symmetric, matrix root) {
+    static const double no_pivot = 1e-14;
+    static const double rounding = 1e-5;
+    size_t n = root.rows;
+    arena_mark mark = context_mark(ctx);
+    double *left = TAKE(ctx, double, n *n);
+    TRY(context_memory(ctx));
+    memcpy(left, symmetric, n * n * sizeof *left);
+    for (size_t row = 0; row < n; row++) {
+        size_t pivot = n;
+        double largest = no_pivot;
+        for (size_t i = 0; i < n; i++) {
+            if (symmetric[i * n + i] > 0 && left[i * n + i] > largest * symmetric[i * n + i]) {
+                largest = left[i * n + i] / symmetric[i * n + i];
+                pivot = i;
+            }
+        }
+        if (pivot == n)
+            break;
+        dense_add(dense_row(root, row), left + pivot * n, n, 1 / sqrt(left[pivot * n + pivot]));
+        for (size_t i = 0; i < n; i++)
+            dense_add(left + i * n, dense_row(root, row), n, -dense_row(root, row)[i]);
+    }
+    for (size_t i = 0; i < n; i++)
+        for (size_t j = 0; j < n; j++)
+            if (!(fabs(left[i * n + j]) <=
+                  rounding * sqrt(symmetric[i * n + i]) * sqrt(symmetric[j * n + j])))
+                return FAIL(ctx, SS_ERROR_ARGUMENT,
+                            "%s is not positive semidefinite: it has a negative eigenvalue", name);
+    return context_release(ctx, mark, SS_OK);
+}

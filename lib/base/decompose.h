@@ -27,6 +27,10 @@ bool decompose_cholesky(context *ctx, matrix m, double *scratch);
 /* The same for a large m, a band of rows at a time and with polls between. */
 ss_status decompose_cholesky_blocked(context *ctx, matrix m, bool *definite);
 
+/* Writes a square root of a positive semidefinite matrix of root.rows squared values, so that
+ * root^T root is that matrix. It refuses one that is not semidefinite, by this name. O(n^3). */
+ss_status decompose_root(context *ctx, const char *name, const double *symmetric, matrix root);
+
 /* Overwrites `right` with (t^T t)^-1 right. `scratch` is one row of it. */
 void decompose_cholesky_solve(context *ctx, matrix t, matrix right, double *scratch);
 

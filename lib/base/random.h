@@ -2,6 +2,7 @@
 #ifndef SS_BASE_RANDOM_H
 #define SS_BASE_RANDOM_H
 
+#include <math.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -29,6 +30,12 @@ static inline double random_signed(random_stream *stream) {
 /* Uniform on 0 .. count-1, for a count below 2^32. */
 static inline size_t random_below(random_stream *stream, size_t count) {
     return (size_t)((random_bits(stream) >> 32) * count >> 32);
+}
+
+/* Normal, of mean 0 and variance 1, by the Box-Muller transform. */
+static inline double random_normal(random_stream *stream) {
+    double radius = sqrt(-2 * log(random_unit(stream)));
+    return radius * cos(6.283185307179586 * random_unit(stream));
 }
 
 #endif

@@ -97,19 +97,25 @@ static void write_inputs(const steering_plan *tool, const double *coefficients, 
         inputs[tool->index[c]] = tool->gain[c] * coefficients[c];
 }
 
-/* Simulates the coefficients' inputs. Leaves in tool->missing what neither they nor the prior's
- * share make of xf, and returns its length. *residual is the distance from xf. */
-static double simulate(steering_plan *tool, const double *x0, const double *xf,
-                       const double *coefficients, double *inputs, double *residual) {
+/* Leaves in tool->missing how far these inputs end from xf, and returns that distance. */
+static double run(steering_plan *tool, const double *x0, const double *xf, const double *inputs) {
     const plant *system = &tool->system;
-    write_inputs(tool, coefficients, inputs);
     memcpy(tool->state, x0, system->n * sizeof(double));
     for (size_t step = 0; step < tool->horizon; step++)
         plant_advance(system, step, inputs + step * system->m, tool->state, tool->next);
     plant_outputs(system, tool->state, tool->missing);
     for (size_t i = 0; i < system->p; i++)
         tool->missing[i] = xf[i] - tool->missing[i];
-    *residual = dense_length(tool->missing, system->p);
+    return dense_length(tool->missing, system->p);
+}
+
+/* Simulates the coefficients' inputs. Leaves in tool->missing what neither they nor the prior's
+ * share make of xf, and returns its length. *residual is the distance from xf. */
+static double simulate(steering_plan *tool, const double *x0, const double *xf,
+                       const double *coefficients, double *inputs, double *residual) {
+    const plant *system = &tool->system;
+    write_inputs(tool, coefficients, inputs);
+    *residual = run(tool, x0, xf, inputs);
     for (size_t i = 0; i < tool->prior.rows; i++)
         cblas_daxpy((int)system->p, -coefficients[tool->count + i], dense_row(tool->prior, i), 1,
                     tool->missing, 1);
@@ -136,6 +142,58 @@ void steering_solve(steering_plan *tool, const double *x0, const double *xf, dou
     *energy = 0;
     for (size_t c = 0; c < tool->count; c++)
         *energy += pow(ldexp(tool->coefficients[c], -tool->exponent), 2);
+}
+
+ss_status steering_add_limits(context *ctx, const column_source *source, const selection *set,
+                              const request *asked, arena *home, steering_plan *tool) {
+    const double *lower = request_reals(asked, OPTION_LOWER_LIMITS);
+    const double *upper = request_reals(asked, OPTION_UPPER_LIMITS);
+    one_step *limited = &tool->limited;
+    size_t p = source->n;
+    if ((!lower && !upper) || tool->count == 0)
+        return SS_OK;
+    TRY(one_step_take(ctx, p, tool->count, 1, home, limited));
+    matrix rows = dense_take(ctx, tool->count, p);
+    TRY(context_memory(ctx));
+    TRY(columns_gather(ctx, source, set, rows));
+    for (size_t c = 0; c < tool->count; c++) {
+        dense_add(limited->columns + c * p, dense_row(rows, c), p, 1 / tool->gain[c]);
+        limited->costs[c] = pow(ldexp(1 / tool->gain[c], -tool->exponent), 2);
+        limited->lower[c] = lower ? lower[tool->index[c] % source->m] : -INFINITY;
+        limited->upper[c] = upper ? upper[tool->index[c] % source->m] : INFINITY;
+    }
+    return one_step_finish(request_reals(asked, OPTION_TOLERANCES), NULL, home, limited);
+}
+
+plan_outcome steering_keep_limits(steering_plan *tool, const double *x0, const double *xf,
+                                  double *inputs, double *energy, double *residual) {
+    one_step *limited = &tool->limited;
+    bool kept = true;
+    for (size_t c = 0; c < limited->count; c++)
+        kept &= inputs[tool->index[c]] >= limited->lower[c] &&
+                inputs[tool->index[c]] <= limited->upper[c];
+    if (kept)
+        return PLAN_DONE;
+    /* With no inputs, what is missing is the target that the columns must make. */
+    memset(tool->coefficients, 0, tool->rows * sizeof(double));
+    (void)simulate(tool, x0, xf, tool->coefficients, inputs, residual);
+    plan_outcome outcome = one_step_solve(limited, 0, tool->missing);
+    *energy = 0;
+    for (size_t c = 0; c < tool->count; c++) {
+        inputs[tool->index[c]] = limited->plan->best_values[c];
+        *energy += limited->costs[c] * inputs[tool->index[c]] * inputs[tool->index[c]];
+    }
+    *residual = run(tool, x0, xf, inputs);
+    return outcome;
+}
+
+double steering_cost_of_miss(steering_plan *tool, const double *x0, const double *xf,
+                             const double *inputs, const double *tolerances) {
+    double cost = 0;
+    (void)run(tool, x0, xf, inputs);
+    for (size_t i = 0; tolerances && i < tool->system.p; i++)
+        cost += tolerances[i] > 0 ? pow(tool->missing[i] / tolerances[i], 2) : 0;
+    return cost;
 }
 
 void steering_energies(const steering_plan *tool, const double *inputs, double *energies) {

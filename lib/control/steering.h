@@ -5,6 +5,7 @@
 #define SS_CONTROL_STEERING_H
 
 #include "base/decompose.h"
+#include "planner/one_step.h"
 #include "system/columns.h"
 
 typedef struct steering_plan {
@@ -17,11 +18,25 @@ typedef struct steering_plan {
     double *gain;  /* from a column's coefficient to its input */
     pivoted_qr qr;
     double *coefficients, *correction, *state, *next, *missing;
+    one_step limited; /* its plan is NULL if there are no limits */
 } steering_plan;
 
 /* For a selection of rank n. What it keeps, a copy of the plant included, comes from `home`. */
 ss_status steering_prepare(context *ctx, const column_source *source, const selection *set,
                            arena *home, steering_plan *out);
+
+/* Then gives it the limits of this request, if it has any. */
+ss_status steering_add_limits(context *ctx, const column_source *source, const selection *set,
+                              const request *asked, arena *home, steering_plan *tool);
+
+/* If the inputs that steering_solve() has just given break a limit, replaces them by the best that
+ * keep them all. */
+plan_outcome steering_keep_limits(steering_plan *tool, const double *x0, const double *xf,
+                                  double *inputs, double *energy, double *residual);
+
+/* The sum of (miss / tolerance)^2 at the end of these inputs; 0 without tolerances. */
+double steering_cost_of_miss(steering_plan *tool, const double *x0, const double *xf,
+                             const double *inputs, const double *tolerances);
 
 /* None of these allocates. Each is O(n count) and a few simulations. */
 void steering_solve(steering_plan *tool, const double *x0, const double *xf, double *inputs,

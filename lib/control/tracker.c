@@ -81,6 +81,27 @@ void tracker_prepare(const kernels *kernel, const plant *system, const request *
     }
 }
 
+ss_status tracker_add_limits(context *ctx, const request *asked, arena *home, tracking *tool) {
+    const double *lower = request_reals(asked, OPTION_LOWER_LIMITS);
+    const double *upper = request_reals(asked, OPTION_UPPER_LIMITS);
+    const plant *system = &tool->system;
+    one_step *limited = &tool->limited;
+    if ((!lower && !upper) || home->refused)
+        return SS_OK;
+    TRY(one_step_take(ctx, system->p, system->m, plant_pairs(system), home, limited));
+    for (size_t index = 0; index < plant_pairs(system) * system->m; index++)
+        memcpy(limited->columns + index * system->p,
+               column(tool, index / system->m, index % system->m), system->p * sizeof(double));
+    for (size_t j = 0; j < system->m; j++) {
+        limited->costs[j] = tool->costs[j];
+        limited->lower[j] = lower ? lower[j] : -INFINITY;
+        limited->upper[j] = upper ? upper[j] : INFINITY;
+    }
+    for (size_t i = 0; i < system->p; i++)
+        tool->output[i] = 1;
+    return one_step_finish(tool->output, asked, home, limited);
+}
+
 static const double *scales(const tracking *tool) {
     return tool->scale + (tool->system.steps ? tool->step * tool->system.m : 0);
 }
@@ -248,6 +269,21 @@ static void solve(tracking *tool, double size, double *u) {
     }
 }
 
+/* If u breaks a limit, a planner of one step chooses afresh. */
+static bool keep_limits(tracking *tool, double size, double *u) {
+    one_step *limited = &tool->limited;
+    bool kept = true;
+    for (size_t j = 0; j < limited->count; j++)
+        kept &= u[j] == 0 || (u[j] >= limited->lower[j] && u[j] <= limited->upper[j]);
+    if (kept)
+        return true;
+    dense_scale(tool->target, tool->system.p, size);
+    if (one_step_solve(limited, tool->step, tool->target) != PLAN_DONE)
+        return false;
+    memcpy(u, limited->plan->best_values, limited->count * sizeof *u);
+    return true;
+}
+
 bool tracker_input(tracking *tool, const double *x, const double *reference, double *u) {
     const plant *system = &tool->system;
     size_t m = system->m;
@@ -265,5 +301,5 @@ bool tracker_input(tracking *tool, const double *x, const double *reference, dou
             scales(tool)[j] > 0 && (!tool->mask || tool->mask[tool->step * m + j]) ? 1 : -INFINITY;
     choose(tool);
     solve(tool, size, u);
-    return isfinite(dense_largest(u, m));
+    return keep_limits(tool, size, u) && isfinite(dense_largest(u, m));
 }

@@ -3,7 +3,7 @@
 #ifndef SS_CONTROL_TRACKER_H
 #define SS_CONTROL_TRACKER_H
 
-#include "request/request.h"
+#include "planner/one_step.h"
 
 /* A call makes at most this many swaps for each actuator that it may choose. */
 enum { TRACKER_SWAPS = 4 };
@@ -27,11 +27,15 @@ typedef struct tracking {
     double *left, *overlap; /* each column's square, and product with the target, past that fit */
     double *gram, *along, *target, *output, *state;
     matrix t, block;
+    one_step limited; /* its plan is NULL if there are no limits */
 } tracking;
 
 /* The arrays go to `home`, whose state tells whether that worked. */
 void tracker_prepare(const kernels *kernel, const plant *system, const request *asked, arena *home,
                      tracking *out);
+
+/* Then gives it the limits of this request, if it has any. */
+ss_status tracker_add_limits(context *ctx, const request *asked, arena *home, tracking *tool);
 
 /* For the tracker's step. False if something overflowed. */
 bool tracker_input(tracking *tool, const double *x, const double *reference, double *u);

@@ -152,6 +152,17 @@ static void release(allocator hooks, option_id id, option_value *value) {
     *value = (option_value){0};
 }
 
+ss_status option_check_order(char *message, option_input lower, option_input upper) {
+    const option_row *row = option_row_of(lower.id);
+    for (size_t i = 0; lower.entries && upper.entries && i < lower.rows; i++)
+        if (entry_of(lower, i) > entry_of(upper, i))
+            return REFUSE(SS_ERROR_ARGUMENT,
+                          "%s cross: the lower is %g and the upper %g (%s %zu, counting from 0)",
+                          row->noun, entry_of(lower, i), entry_of(upper, i),
+                          AXES[row->info.rows].unit, i);
+    return SS_OK;
+}
+
 ss_status option_check(char *message, const option_input *inputs, size_t count) {
     for (size_t i = 0; i < count; i++) {
         if (!inputs[i].entries)
@@ -160,6 +171,8 @@ ss_status option_check(char *message, const option_input *inputs, size_t count) 
         TRY(check_entries(message, inputs[i]));
         if (option_row_of(inputs[i].id)->symmetric)
             TRY(check_symmetry(message, inputs[i]));
+        if (i > 0 && option_row_of(inputs[i - 1].id)->below_next)
+            TRY(option_check_order(message, inputs[i - 1], inputs[i]));
     }
     return SS_OK;
 }

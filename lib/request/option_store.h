@@ -18,6 +18,9 @@ enum { OPTION_MOST_AT_ONCE = 3 };
  * mode, since they may hold NaNs. */
 ss_status option_check(char *message, const option_input *inputs, size_t count);
 
+/* Refuses a list of lower ends with an entry above the upper. Either may be absent. */
+ss_status option_check_order(char *message, option_input lower, option_input upper);
+
 /* Sets all of these checked options in `kept` or, if memory runs out, none. A single switch or
  * count that is 0 counts as not set. */
 ss_status option_store(allocator hooks, char *message, const option_input *inputs, size_t count,

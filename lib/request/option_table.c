@@ -9,6 +9,8 @@ static const option_range ANY = {-INFINITY, INFINITY, "a number"};
 static const option_range FINITE = {-DBL_MAX, DBL_MAX, "finite"};
 static const option_range POSITIVE = {DBL_MIN, DBL_MAX, "positive and finite"};
 static const option_range NOT_NEGATIVE = {0, DBL_MAX, "finite and not negative"};
+static const option_range LOWER_ENDS = {-INFINITY, DBL_MAX, "a number or -infinity"};
+static const option_range UPPER_ENDS = {-DBL_MAX, INFINITY, "a number or infinity"};
 static const option_range FROM_ZERO = {0, INFINITY, "0 or more"};
 static const option_range HORIZONS = {1, SS_MAX_HORIZON,
                                       "within the limits of one step and 1048576"};
@@ -38,6 +40,8 @@ enum {
 #define TABLE(down, across) .rows = SS_AXIS_##down, .columns = SS_AXIS_##across
 #define SAVED .saved = 1
 #define RULE .saved = 1, .rule = 1
+
+#define FOR_THE_PLANNER "use the planner (ss_planner_create, or --plan)"
 
 /* clang-format off */
 static const option_row ROWS[OPTION_COUNT] = {
@@ -105,14 +109,46 @@ static const option_row ROWS[OPTION_COUNT] = {
          REAL, TABLE(STATES, STATES), .applies = FEEDBACK | EITHER, SAVED, .neutral = NAN},
         "the process noise V", &FINITE, .symmetric = true,
         .tolerated = ENERGY | TRACKER | PLANNER},
+    [OPTION_LOWER_LIMITS] = {
+        {"lower_limits", "the least input of each actuator while it is on",
+         REAL, LIST(ACTUATORS), .applies = ENERGY | TRACKER | PLANNER | ACTUATORS, SAVED,
+         .neutral = -INFINITY},
+        "the input limits", &LOWER_ENDS, .below_next = true,
+        .instead = "linear gains cannot keep them, so " FOR_THE_PLANNER},
+    [OPTION_UPPER_LIMITS] = {
+        {"upper_limits", "the greatest input of each actuator",
+         REAL, LIST(ACTUATORS), .applies = ENERGY | TRACKER | PLANNER | ACTUATORS, SAVED,
+         .neutral = INFINITY},
+        "the input limits", &UPPER_ENDS,
+        .instead = "linear gains cannot keep them, so " FOR_THE_PLANNER},
+    [OPTION_FUEL] = {
+        {"fuel", "in a plan, the price of each actuator's |u|",
+         REAL, LIST(ACTUATORS), .applies = PLANNER | ACTUATORS, SAVED},
+        "the fuel prices", &NOT_NEGATIVE, .instead = FOR_THE_PLANNER},
+    [OPTION_BAND_LOWER] = {
+        {"band_lower", "in a plan, the least error of each output that is free of its band's cost",
+         REAL, LIST(OUTPUTS), .applies = PLANNER | ACTUATORS, SAVED, .neutral = -INFINITY},
+        "the bands", &LOWER_ENDS, .below_next = true, .instead = FOR_THE_PLANNER},
+    [OPTION_BAND_UPPER] = {
+        {"band_upper", "the greatest such error",
+         REAL, LIST(OUTPUTS), .applies = PLANNER | ACTUATORS, SAVED, .neutral = INFINITY},
+        "the bands", &UPPER_ENDS, .instead = FOR_THE_PLANNER},
+    [OPTION_BAND_WEIGHTS] = {
+        {"band_weights", "the weight on the square of how far an error is outside (default 1)",
+         REAL, LIST(OUTPUTS), .applies = PLANNER | ACTUATORS, SAVED, .neutral = 1},
+        "the bands' weights", &NOT_NEGATIVE, .instead = FOR_THE_PLANNER},
+    [OPTION_TERMINAL_WEIGHT] = {
+        {"terminal_weight", "the weight on a plan's last error (default: the Riccati solution)",
+         REAL, TABLE(STATES, STATES), .applies = PLANNER | ACTUATORS, SAVED, .neutral = NAN},
+        "a terminal weight", &FINITE, .symmetric = true, .instead = FOR_THE_PLANNER},
     [OPTION_EFFORT] = {
         {"effort", "multiplies the work (default 1; 30 is high)",
          REAL, .applies = SCHEDULERS | PLANNER | EITHER},
         "the effort", &EFFORTS, .tolerated = TRACKER},
     [OPTION_GAP] = {
         {"gap", "stop within this share of the optimum, such as 0.01",
-         REAL, .applies = SCHEDULERS | PLANNER | EITHER},
-        "the gap", &NOT_NEGATIVE, .tolerated = TRACKER},
+         REAL, .applies = SCHEDULERS | EITHER},
+        "the gap", &NOT_NEGATIVE, .tolerated = TRACKER, .instead = "set the effort"},
     [OPTION_SEED] = {
         {"seed", "seeds the search and the random methods",
          COUNT, .applies = SCHEDULERS | PLANNER | EITHER},
@@ -121,6 +157,10 @@ static const option_row ROWS[OPTION_COUNT] = {
         {"start", "a schedule to start from",
          SWITCH, TABLE(STEPS, ACTUATORS), .applies = SCHEDULERS | PLANNER | EITHER},
         "the start", &ANY, .tolerated = TRACKER},
+    [OPTION_START_IS_CYCLE] = {
+        {"start_is_cycle", "the start repeats for ever, and gives a plan its terminal weight",
+         SWITCH, .applies = PLANNER | EITHER},
+        "a cycle as the start", &ANY, .tolerated = SCHEDULERS | TRACKER},
     [OPTION_EPSILON] = {
         {"epsilon", "run the greedy from this epsilon, as in the paper",
          REAL, .applies = ENERGY | EITHER},
@@ -132,7 +172,8 @@ static const option_row ROWS[OPTION_COUNT] = {
     [OPTION_TIME_LIMIT] = {
         {"time_limit", "stop after this many seconds, with the best so far",
          REAL, .applies = SCHEDULERS | EITHER, .neutral = INFINITY},
-        "the time limit", &FROM_ZERO, .tolerated = TRACKER | PLANNER},
+        "the time limit", &FROM_ZERO, .tolerated = TRACKER,
+        .instead = "its work is counted and not timed, so set the effort"},
     [OPTION_THREADS] = {
         {"threads", "the threads that a call may use",
          COUNT, .applies = SCHEDULERS | EITHER, .neutral = 1},

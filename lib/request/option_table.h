@@ -22,10 +22,18 @@ typedef enum option_id {
     OPTION_TRANSITION_END,
     OPTION_STATE_WEIGHT,
     OPTION_PROCESS_NOISE,
+    OPTION_LOWER_LIMITS,
+    OPTION_UPPER_LIMITS,
+    OPTION_FUEL,
+    OPTION_BAND_LOWER,
+    OPTION_BAND_UPPER,
+    OPTION_BAND_WEIGHTS,
+    OPTION_TERMINAL_WEIGHT,
     OPTION_EFFORT,
     OPTION_GAP,
     OPTION_SEED,
     OPTION_START,
+    OPTION_START_IS_CYCLE,
     OPTION_EPSILON,
     OPTION_DIVISOR,
     OPTION_TIME_LIMIT,
@@ -46,6 +54,7 @@ typedef struct option_row {
     const char *noun; /* what messages call it */
     const option_range *range;
     bool symmetric;
+    bool below_next; /* no entry may be above that of the next option */
     /* Tasks to which it does not apply, but which have always accepted it. The others refuse it. */
     unsigned tolerated;
     const char *instead; /* advice for a job to which it does not apply; may be NULL */

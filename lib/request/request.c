@@ -2,6 +2,9 @@
 #include "request/request.h"
 
 #include <math.h>
+#include <string.h>
+
+#include "request/option_store.h"
 
 /* A start is taken to be good already, and to be wanted back quickly. */
 static const double EFFORT_WITH_A_START = 0.1;
@@ -50,30 +53,54 @@ static const char *task_name(unsigned task) {
                                     : "a schedule under this metric";
 }
 
-static ss_status check_applies(context *ctx, const plant *system, option_id id, unsigned task) {
+ss_status request_check_option(context *ctx, const plant *system, const request *asked,
+                               option_id id, unsigned task) {
     const option_row *row = option_row_of(id);
     bool fits_task = row->info.applies & task;
     bool fits_system = row->info.applies & (system->sensors ? SS_FOR_SENSORS : SS_FOR_ACTUATORS);
-    if ((fits_task && fits_system) || row->tolerated & task)
+    bool names_planner = row->instead && strstr(row->instead, "planner");
+    const char *advice = names_planner && system->sensors ? NULL : row->instead;
+    if (!request_has(asked, id) || (fits_task && fits_system) || row->tolerated & task)
         return SS_OK;
     return FAIL(ctx, SS_ERROR_UNSUPPORTED, "%s %s no meaning for %s%s%s", row->noun,
                 option_is_plural(id) ? "have" : "has",
                 !fits_task        ? task_name(task)
                 : system->sensors ? "sensors"
                                   : "actuators",
-                row->instead ? "; " : "", row->instead ? row->instead : "");
+                advice ? "; " : "", advice ? advice : "");
 }
 
 ss_status request_check_meaning(context *ctx, const plant *system, const request *asked,
                                 unsigned task) {
     for (option_id id = 0; id < OPTION_COUNT; id++)
-        if (request_has(asked, id))
-            TRY(check_applies(ctx, system, id, task));
+        TRY(request_check_option(ctx, system, asked, id, task));
     if (task == SS_FOR_ENERGY && request_has(asked, OPTION_TRANSITION_END) &&
         request_metric(asked) != SS_METRIC_AVERAGE_ENERGY)
         return FAIL(ctx, SS_ERROR_UNSUPPORTED,
                     "the transitions' total energy is the objective, so another metric has no "
                     "meaning with them");
+    if (task == SS_FOR_PLANNER && request_has(asked, OPTION_METRIC) &&
+        request_metric(asked) != SS_METRIC_QUADRATIC_COST)
+        return FAIL(ctx, SS_ERROR_UNSUPPORTED,
+                    "this metric has no meaning for the planner, whose cost is quadratic");
+    if (request_has(asked, OPTION_BAND_WEIGHTS) && !request_has(asked, OPTION_BAND_LOWER) &&
+        !request_has(asked, OPTION_BAND_UPPER))
+        return FAIL(ctx, SS_ERROR_UNSUPPORTED, "the bands' weights have no meaning without bands");
+    return SS_OK;
+}
+
+/* The energy of given transitions is the one objective that can go with one-way actuators. */
+static ss_status check_two_way(context *ctx, const request *asked) {
+    const double *lower = request_reals(asked, OPTION_LOWER_LIMITS);
+    const double *upper = request_reals(asked, OPTION_UPPER_LIMITS);
+    size_t m = asked->option[lower ? OPTION_LOWER_LIMITS : OPTION_UPPER_LIMITS].rows;
+    for (size_t j = 0; j < m && !request_has(asked, OPTION_TRANSITION_END); j++)
+        if ((lower && lower[j] >= 0) || (upper && upper[j] <= 0))
+            return FAIL(ctx, SS_ERROR_UNSUPPORTED,
+                        "an average over all transitions has no meaning for an actuator that "
+                        "pushes one way (actuator %zu, counting from 0); use the planner "
+                        "(ss_planner_create, or --plan)",
+                        j);
     return SS_OK;
 }
 
@@ -81,6 +108,7 @@ ss_status request_check_method(context *ctx, const request *asked, ss_method met
     bool by_epsilon = method == SS_METHOD_GREEDY && request_has(asked, OPTION_EPSILON);
     if ((unsigned)method > SS_METHOD_DETERMINISTIC_UNWEIGHTED)
         return FAIL(ctx, SS_ERROR_ARGUMENT, "method %d is not an ss_method", (int)method);
+    TRY(check_two_way(ctx, asked));
     if (request_has(asked, OPTION_FIXED_SUPPORT) && method != SS_METHOD_OPTIMIZE &&
         method != SS_METHOD_TIME_INVARIANT)
         return FAIL(ctx, SS_ERROR_UNSUPPORTED,
@@ -116,13 +144,22 @@ static ss_status check_axis(context *ctx, const plant *system, const request *as
                 sizes[axis]);
 }
 
-ss_status request_check_sizes(context *ctx, const plant *system, const request *asked) {
+static option_input as_input(const request *asked, option_id id) {
+    option_value value = asked->option[id];
+    return (option_input){id, value.rows, value.columns, value.entries, .as_doubles = false};
+}
+
+ss_status request_check_sizes(context *ctx, const plant *system, const request *asked,
+                              unsigned task) {
     for (option_id id = 0; id < OPTION_COUNT; id++) {
         const ss_option *info = &option_row_of(id)->info;
         if (!request_has(asked, id))
             continue;
-        TRY(check_axis(ctx, system, asked, id, info->rows, asked->option[id].rows));
+        if (task != SS_FOR_PLANNER || info->rows != SS_AXIS_STEPS)
+            TRY(check_axis(ctx, system, asked, id, info->rows, asked->option[id].rows));
         TRY(check_axis(ctx, system, asked, id, info->columns, asked->option[id].columns));
+        if (id > 0 && option_row_of(id - 1)->below_next)
+            TRY(option_check_order(ctx->message, as_input(asked, id - 1), as_input(asked, id)));
     }
     size_t starts = asked->option[OPTION_TRANSITION_START].rows;
     if (starts == 0 || starts == asked->option[OPTION_TRANSITION_END].rows)

@@ -75,10 +75,16 @@ size_t request_steps_given(const request *asked);
 ss_status request_check_meaning(context *ctx, const plant *system, const request *asked,
                                 unsigned task);
 
+/* The same for one option. */
+ss_status request_check_option(context *ctx, const plant *system, const request *asked,
+                               option_id id, unsigned task);
+
 /* Refuses a method that does not go with the options. */
 ss_status request_check_method(context *ctx, const request *asked, ss_method method);
 
-/* Refuses an array whose size is not that of the system and the horizon. */
-ss_status request_check_sizes(context *ctx, const plant *system, const request *asked);
+/* Refuses an array whose size is not that of the system and the horizon, and ends that cross. For
+ * the planner, tables of steps repeat, and may have any length. */
+ss_status request_check_sizes(context *ctx, const plant *system, const request *asked,
+                              unsigned task);
 
 #endif

@@ -37,6 +37,10 @@ static void fill(context *ctx, const double *given, const linear_operator *c, ma
     dense_symmetrise(m);
 }
 
+void riccati_own_weight(context *ctx, const plant *system, const request *asked, matrix q) {
+    fill(ctx, request_reals(asked, OPTION_STATE_WEIGHT), system->c, q);
+}
+
 /* Finds what must be added to the diagonal to make m positive definite. `stand_in` takes the place
  * of each diagonal entry that is zero. `spare` has a row more than m. */
 static ss_status make_definite(context *ctx, const char *name, matrix m, const double *stand_in,
@@ -87,8 +91,7 @@ static ss_status complete(context *ctx, const request *asked, riccati_model *mod
     TRY(context_memory(ctx));
     for (size_t j = 0; j < system->m; j++)
         model->gain[j] = costs ? 1 / sqrt(costs[j]) : 1;
-    fill(ctx, request_reals(asked, OPTION_STATE_WEIGHT), system->c,
-         system->sensors ? model->v : model->q);
+    riccati_own_weight(ctx, system, asked, system->sensors ? model->v : model->q);
     fill(ctx, request_reals(asked, OPTION_PROCESS_NOISE), NULL,
          system->sensors ? model->q : model->v);
     TRY(state_prices_find(ctx, system, model->gain, model->q, model->v, model->price, &cost));

@@ -25,4 +25,7 @@ typedef struct riccati_model {
 ss_status riccati_model_create(context *ctx, const plant *system, const request *asked,
                                riccati_model *out);
 
+/* Writes Q as the user gave it, or its default, with nothing added. */
+void riccati_own_weight(context *ctx, const plant *system, const request *asked, matrix q);
+
 #endif

@@ -84,6 +84,13 @@ void plant_advance(const plant *system, size_t step, const double *inputs, doubl
     memcpy(state, spare, system->n * sizeof(double));
 }
 
+void plant_output_row(const plant *system, size_t i, double *row) {
+    if (system->c)
+        operator_scatter(operator_get_row(system->c, SIDE_FORWARD, i), 1, row);
+    else
+        row[i] = 1;
+}
+
 void plant_outputs(const plant *system, const double *state, double *outputs) {
     if (!system->c) {
         memcpy(outputs, state, system->n * sizeof(double));

@@ -69,6 +69,9 @@ void plant_next(const plant *system, size_t step, const double *state, const dou
 void plant_advance(const plant *system, size_t step, const double *inputs, double *state,
                    double *spare);
 
+/* Writes row i of C over n zeros. */
+void plant_output_row(const plant *system, size_t i, double *row);
+
 /* y = C x. */
 void plant_outputs(const plant *system, const double *state, double *outputs);
 

@@ -238,6 +238,21 @@ double *shared_outputs(const char *name, size_t *p) {
     return c.values;
 }
 
+double *shared_numbers(const char *name, const char *file, size_t count) {
+    char word[4096];
+    double *numbers = must_allocate(count, sizeof *numbers);
+    (void)snprintf(word, sizeof word, "%s/models/%s/%s", shared_folder(), name, file);
+    FILE *text = fopen(word, "r");
+    for (size_t i = 0; text && i < count && fscanf(text, " %63[^,\n]%*c", word) == 1;) {
+        char *end = NULL;
+        numbers[i] = strtod(word, &end);
+        i += end != word;
+    }
+    if (text)
+        (void)fclose(text);
+    return numbers;
+}
+
 size_t shared_cases(const char *name, shared_case cases[MOST_SHARED_CASES]) {
     char line[4096];
     size_t count = 0;
@@ -254,6 +269,9 @@ size_t shared_cases(const char *name, shared_case cases[MOST_SHARED_CASES]) {
             size_t length = strcspn(++at, "\t");
             (void)snprintf(row->question, sizeof row->question, "%.*s", (int)length, at);
             at += length;
+        } else if (strcmp(name, "plans") == 0) {
+            row->cost = strtod(at, &at);
+            row->start = strtoul(at, &at, 10);
         } else {
             row->full = strtod(at, &at);
             row->greedy = strtod(at, &at);

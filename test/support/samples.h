@@ -61,8 +61,8 @@ void sample_simulate(sample s, size_t horizon, const double *x0, const double *i
 
 typedef struct shared_case {
     char model[64], question[64];
-    size_t horizon, sparsity;
-    double full, greedy, best_known, lower_bound;
+    size_t horizon, sparsity, start;
+    double cost, full, greedy, best_known, lower_bound;
 } shared_case;
 
 enum { MOST_SHARED_CASES = 64 };
@@ -73,6 +73,8 @@ bool shared_model(const char *name, sample *out);
  * simple rival, which for "feedback" is round robin. */
 size_t shared_cases(const char *name, shared_case cases[MOST_SHARED_CASES]);
 double *shared_outputs(const char *name, size_t *p); /* C, which the caller frees */
+/* The first numbers of one of a model's CSV files, past any heading. The caller frees them. */
+double *shared_numbers(const char *name, const char *file, size_t count);
 const char *shared_folder(void);
 
 #endif

@@ -1,0 +1,29 @@
+/* A planner of a single step, which makes a target out of given columns: y = sum u_j column_j.
+ * Steering, the tracker and the test of one-way actuators are all that, once limits bind. */
+#ifndef SS_PLANNER_ONE_STEP_H
+#define SS_PLANNER_ONE_STEP_H
+
+#include "planner/planner.h"
+
+typedef struct one_step {
+    size_t outputs, count;
+    size_t sets;                   /* of columns, which take turns in time */
+    double *columns;               /* for each set, a row for each column */
+    double *costs, *lower, *upper; /* for each column */
+    double *origin;                /* zeros */
+    plan_state *plan;
+} one_step;
+
+/* Takes the arrays from `home`, for the caller to fill in. */
+ss_status one_step_take(context *ctx, size_t outputs, size_t count, size_t sets, arena *home,
+                        one_step *out);
+
+/* Then makes the planner. A miss costs (miss / tolerance)^2, and NULL asks for every output
+ * exactly. `rules` gives the sparsity, the budgets and the mask; with NULL every column is on. */
+ss_status one_step_finish(const double *tolerances, const request *rules, arena *home,
+                          one_step *tool);
+
+/* The inputs are left in tool->plan->best_values. It allocates nothing. */
+plan_outcome one_step_solve(one_step *tool, size_t time, const double *target);
+
+#endif

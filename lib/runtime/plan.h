@@ -1,0 +1,116 @@
+/* The planner: which actuators act at each step of a horizon, and with what inputs.
+ *
+ * With e the state less the reference, a plan costs the sum of e^T Q e over steps 1 to K - 1, the
+ * terminal weight's form at step K, and the sum of cost u^2 + price |u|. For a given choice of
+ * actuators that is least squares in a box (box.h). Its variables are the K m inputs, and then for
+ * each step and band the point of the band that is nearest to the output. */
+#ifndef SS_RUNTIME_PLAN_H
+#define SS_RUNTIME_PLAN_H
+
+#include <stdint.h>
+
+#include "plan_rules.h"
+
+/* What does not change from one sample to the next. Matrices are stored row after row. */
+typedef struct plan_model {
+    size_t states, actuators, steps;
+    size_t period;      /* after which every table below has come round again */
+    size_t plant_count; /* of pairs A and B, which repeat */
+    const real *a;
+    const real *b_transposed; /* a row for each actuator */
+    const real *q;
+    size_t terminal_count; /* of terminal weights, by the time at which a plan ends */
+    const real *terminal;
+    const real *costs, *prices, *lower, *upper; /* for each actuator */
+
+    size_t bands;
+    const real *band_rows; /* each band's row of C */
+    const real *band_lower, *band_upper, *band_weights;
+
+    size_t exact;           /* the outputs that must end on the reference */
+    const real *exact_rows; /* their rows of C */
+
+    plan_rules rules;
+    step_table start; /* a schedule that is always a candidate */
+    bool start_repeats;
+
+    /* The work that a search may do, in multiply-adds: from nothing, from the last plan, and on
+     * trying every choice. A solve may also take `reserve` for each of its other parts. */
+    double cold_work, warm_work, proof_work, reserve;
+    uint32_t seed;
+} plan_model;
+
+/* The arguments of one solve. The last two have a row of n for each step, and may be NULL. */
+typedef struct plan_target {
+    const real *x, *reference, *disturbance;
+} plan_target;
+
+/* How a miss of the exact end is weighed: see plan_end.c. */
+typedef enum end_measure { END_BY_EFFORT, END_BY_DISTANCE } end_measure;
+
+enum { PLAN_MOST_TOGGLES = 4 };
+
+/* The choices that a step of the search turns on or off. */
+typedef struct plan_change {
+    size_t count;
+    size_t toggles[PLAN_MOST_TOGGLES];
+} plan_change;
+
+typedef struct plan_state {
+    const plan_model *model;
+    size_t choices; /* steps times actuators */
+    size_t time;    /* of the plan's first step, within the model's period */
+    bool advanced;  /* the kept plan is the last one, moved on by a step */
+    uint32_t random;
+    plan_target target;
+
+    box_problem box;
+    bool hessian_holds; /* for this time, and for `measure` */
+    end_measure measure;
+    box_point current, trial;
+    real refreshed_cost; /* at the last simulation; the rounding since is in proportion to it */
+
+    /* The best plan so far, which between solves is the last one. */
+    real best_cost, *best_values;
+    unsigned char *best_modes;
+    bool proved; /* no plan is better */
+
+    real *path;  /* the states at steps 0 to K */
+    real *error; /* these three are scratch, of n each */
+    real *costate, *spare;
+
+    real *end_rows;   /* the weighted miss of the end, by each input */
+    real *end_factor; /* from a miss to a weighted miss */
+    real *end_offset; /* added to the miss, in place of a Lagrange multiplier */
+    real *end_miss, *end_weighted;
+    real limit_factor; /* after a miss, how much further the limits would have to reach; or 0 */
+
+    plan_change last_change;
+    size_t scored[2];               /* the steps that were last scored, */
+    real *projections, *curvatures; /* and these for their actuators */
+    real *losses;                   /* for each choice that is on, what dropping it last cost */
+    unsigned char *wanted;          /* scratch, for modes */
+    size_t *branches;               /* the choices that the proof has decided, in order */
+} plan_state;
+
+typedef enum plan_outcome { PLAN_DONE, PLAN_OUT_OF_REACH, PLAN_OVERFLOW } plan_outcome;
+
+/* Lays the state's arrays out in the block, which must be zeroed and aligned for any type. With no
+ * memory in the block, it only counts the bytes. Follow it with plan_reset(). */
+void plan_take(memory_block *block, const plan_model *model, plan_state *plan);
+
+/* Forgets the plan, and sets the time of the next one. */
+void plan_reset_at(plan_state *plan, size_t time);
+
+static inline void plan_reset(plan_state *plan) {
+    plan_reset_at(plan, 0);
+}
+
+/* Leaves the inputs in plan->best_values, the states in plan->path, and the cost in *cost. After an
+ * overflow the plan is forgotten, and the time is kept. */
+plan_outcome plan_solve(plan_state *plan, plan_target target, real *cost);
+
+/* The first step was applied; the rest starts the next solve. */
+void plan_advance(plan_state *plan);
+
+#endif

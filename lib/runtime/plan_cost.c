@@ -1,0 +1,193 @@
+/* With l_k the half gradient of step k's cost in its state, the costate is p_k = l_k + A^T p_(k+1),
+ * and the half gradient in u(k) is cost u + B^T p_(k+1). The same sweep, from rest and with one
+ * unit input, gives a column of H. */
+#include "plan_cost.h"
+
+#include "plan_end.h"
+
+static const real *a_at(const plan_model *model, size_t time) {
+    return model->a + time % model->plant_count * model->states * model->states;
+}
+
+static const real *b_at(const plan_model *model, size_t time) {
+    return model->b_transposed + time % model->plant_count * model->states * model->actuators;
+}
+
+/* The weight on the state that follows this step. */
+static const real *weight_after(const plan_state *plan, size_t step) {
+    const plan_model *model = plan->model;
+    size_t end = (plan->time + model->steps) % model->terminal_count;
+    return step + 1 < model->steps ? model->q
+                                   : model->terminal + end * model->states * model->states;
+}
+
+void plan_step_plant(const plan_model *model, size_t time, const real *x, const real *u,
+                     const real *disturbance, real *next) {
+    size_t n = model->states;
+    const real *a = a_at(model, time);
+    const real *b = b_at(model, time);
+    for (size_t i = 0; i < n; i++)
+        next[i] = real_dot(a + i * n, x, n) + (disturbance ? disturbance[i] : 0);
+    for (size_t j = 0; j < model->actuators; j++)
+        if (u[j] != 0)
+            real_add(next, b + j * n, n, u[j]);
+}
+
+static real input_cost(const plan_model *model, const real *u) {
+    real cost = 0;
+    for (size_t j = 0; j < model->actuators; j++)
+        cost += model->costs[j] * u[j] * u[j] + model->prices[j] * real_abs(u[j]);
+    return cost;
+}
+
+real plan_step_cost(const plan_model *model, const real *weight, const real *u, const real *error) {
+    size_t n = model->states;
+    real cost = input_cost(model, u);
+    for (size_t i = 0; i < n; i++)
+        cost += error[i] * real_dot(weight + i * n, error, n);
+    for (size_t band = 0; band < model->bands; band++) {
+        real y = real_dot(model->band_rows + band * n, error, n);
+        real outside = y - real_clamp(y, model->band_lower[band], model->band_upper[band]);
+        cost += model->band_weights[band] * outside * outside;
+    }
+    return cost;
+}
+
+/* Fills the path after step `first`, from the state there. */
+static void run_forwards(plan_state *plan, size_t first, const real *inputs,
+                         const real *disturbance) {
+    const plan_model *model = plan->model;
+    size_t n = model->states;
+    for (size_t k = first; k < model->steps; k++)
+        plan_step_plant(model, plan->time + k, plan->path + k * n, inputs + k * model->actuators,
+                        disturbance ? disturbance + k * n : NULL, plan->path + (k + 1) * n);
+    plan->box.work += (double)((model->steps - first) * n * (n + model->actuators));
+}
+
+/* Leaves the error after this step in plan->error. */
+static void take_error(plan_state *plan, size_t step, const real *reference) {
+    size_t n = plan->model->states;
+    for (size_t i = 0; i < n; i++)
+        plan->error[i] = plan->path[(step + 1) * n + i] - (reference ? reference[step * n + i] : 0);
+}
+
+real plan_simulate(plan_state *plan, const real *inputs) {
+    const plan_model *model = plan->model;
+    real cost = 0;
+    memcpy(plan->path, plan->target.x, model->states * sizeof(real));
+    run_forwards(plan, 0, inputs, plan->target.disturbance);
+    for (size_t k = 0; k < model->steps; k++) {
+        take_error(plan, k, plan->target.reference);
+        cost += plan_step_cost(model, weight_after(plan, k), inputs + k * model->actuators,
+                               plan->error);
+    }
+    return cost;
+}
+
+/* Adds the cost of the error after this step to the costate, and returns that cost. It writes the
+ * gradient in the step's band points. */
+static real weigh_error(plan_state *plan, size_t step, const real *values, real *gradient) {
+    const plan_model *model = plan->model;
+    const real *weight = weight_after(plan, step);
+    size_t n = model->states;
+    real cost = 0;
+    for (size_t i = 0; i < n; i++) {
+        real pull = real_dot(weight + i * n, plan->error, n);
+        plan->costate[i] += pull;
+        cost += pull * plan->error[i];
+    }
+    for (size_t band = 0; band < model->bands; band++) {
+        size_t point = plan->choices + step * model->bands + band;
+        real outside = real_dot(model->band_rows + band * n, plan->error, n) - values[point];
+        gradient[point] = -model->band_weights[band] * outside;
+        real_add(plan->costate, model->band_rows + band * n, n, -gradient[point]);
+        cost -= gradient[point] * outside;
+    }
+    return cost;
+}
+
+/* Along the path, writes the gradient in the variables of the steps from `first` on. Returns the
+ * cost of those steps. */
+static real run_backwards(plan_state *plan, size_t first, const real *values, const real *reference,
+                          real *gradient) {
+    const plan_model *model = plan->model;
+    size_t n = model->states;
+    size_t m = model->actuators;
+    real cost = 0;
+    memset(plan->costate, 0, n * sizeof(real));
+    for (size_t k = model->steps; k-- > first;) {
+        const real *a = a_at(model, plan->time + k);
+        const real *b = b_at(model, plan->time + k);
+        take_error(plan, k, reference);
+        cost += weigh_error(plan, k, values, gradient) + input_cost(model, values + k * m);
+        for (size_t j = 0; j < m; j++)
+            gradient[k * m + j] =
+                model->costs[j] * values[k * m + j] + real_dot(b + j * n, plan->costate, n);
+        memcpy(plan->spare, plan->costate, n * sizeof(real));
+        memset(plan->costate, 0, n * sizeof(real));
+        for (size_t i = 0; i < n && k > first; i++)
+            real_add(plan->costate, a + i * n, n, plan->spare[i]);
+    }
+    plan->box.work += (double)((model->steps - first) * n * (2 * n + m + 2 * model->bands));
+    return cost;
+}
+
+void plan_refresh(plan_state *plan, box_point *point) {
+    memcpy(plan->path, plan->target.x, plan->model->states * sizeof(real));
+    run_forwards(plan, 0, point->value, plan->target.disturbance);
+    point->cost = run_backwards(plan, 0, point->value, plan->target.reference, point->gradient);
+    point->cost += plan_end_penalty(plan, point->gradient);
+    plan->refreshed_cost = point->cost;
+}
+
+void plan_build_hessian(plan_state *plan) {
+    const plan_model *model = plan->model;
+    size_t count = plan->box.count;
+    size_t n = model->states;
+    real *hessian = plan->box.hessian;
+    real *unit = plan->box.step;
+    memset(hessian, 0, count * count * sizeof(real));
+    memset(unit, 0, count * sizeof(real));
+    for (size_t choice = 0; choice < plan->choices; choice++) {
+        size_t step = choice / model->actuators;
+        memset(plan->path + step * n, 0, n * sizeof(real));
+        unit[choice] = 1;
+        run_forwards(plan, step, unit, NULL);
+        (void)run_backwards(plan, step, unit, NULL, hessian + choice * count);
+        unit[choice] = 0;
+        for (size_t i = 0; i < model->exact; i++)
+            plan->end_rows[i * plan->choices + choice] =
+                real_dot(model->exact_rows + i * n, plan->path + model->steps * n, n);
+    }
+    for (size_t i = 0; i < plan->choices; i++)
+        for (size_t j = i + 1; j < count; j++)
+            hessian[j * count + i] = hessian[i * count + j];
+    for (size_t point = plan->choices; point < count; point++)
+        hessian[point * count + point] =
+            model->band_weights[(point - plan->choices) % model->bands];
+    plan_end_add_to_hessian(plan);
+    plan->hessian_holds = true;
+}
+
+/* The second solve corrects the rounding of the first, whose cost may have fallen by many digits.
+ */
+void plan_load(plan_state *plan, const unsigned char *modes, const real *values) {
+    box_point *point = &plan->current;
+    memcpy(point->mode, modes, plan->choices);
+    memset(point->mode + plan->choices, BOX_ON, plan->box.count - plan->choices);
+    memcpy(point->value, values, plan->box.count * sizeof(real));
+    box_restart(&plan->box, point);
+    for (size_t round = 0; round < 2; round++) {
+        plan_refresh(plan, point);
+        (void)box_solve(&plan->box, point);
+    }
+}
+
+bool plan_keep(plan_state *plan) {
+    if (!(plan->current.cost < plan->best_cost))
+        return false;
+    plan->best_cost = plan->current.cost;
+    memcpy(plan->best_values, plan->current.value, plan->box.count * sizeof(real));
+    memcpy(plan->best_modes, plan->current.mode, plan->choices);
+    return true;
+}

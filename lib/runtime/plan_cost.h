@@ -1,0 +1,30 @@
+/* The cost of a plan and its derivatives, by running the plant forwards and its adjoint back. */
+#ifndef SS_RUNTIME_PLAN_COST_H
+#define SS_RUNTIME_PLAN_COST_H
+
+#include "plan.h"
+
+/* next = A x + B u + disturbance, at this time. `disturbance` may be NULL. */
+void plan_step_plant(const plan_model *model, size_t time, const real *x, const real *u,
+                     const real *disturbance, real *next);
+
+/* What one step costs: its inputs, and the error that follows them under `weight` and the bands. */
+real plan_step_cost(const plan_model *model, const real *weight, const real *u, const real *error);
+
+/* Fills plan->path from these inputs, and returns their cost as the user defines it. */
+real plan_simulate(plan_state *plan, const real *inputs);
+
+/* Sets the point's gradient and cost afresh from a simulation, which is free of the rounding that
+ * their updates have gathered. O(K n (n + m)). */
+void plan_refresh(plan_state *plan, box_point *point);
+
+/* Builds H for this time, a column for each unit input. O(K^2 m n (n + m)). */
+void plan_build_hessian(plan_state *plan);
+
+/* Makes the current point the best inputs for these modes, going on from these values. */
+void plan_load(plan_state *plan, const unsigned char *modes, const real *values);
+
+/* Keeps the current point if it is the best so far, and says whether it was. */
+bool plan_keep(plan_state *plan);
+
+#endif

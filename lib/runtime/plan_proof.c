@@ -1,0 +1,95 @@
+/* Depth first. At a node some choices are decided, and the others may all act at once, which gives
+ * a cost that no plan below the node can beat. Each node goes on from the solution of the last. */
+#include "plan_proof.h"
+
+#include "plan_cost.h"
+
+#define NONE ((size_t)-1)
+
+/* A node must promise this share of the best cost. */
+static const real LEAST_GAIN = 1e-9;
+
+/* An entry of plan->branches is twice a choice, and one more once it has been tried as on and is
+ * now off. Sets every mode from the first `depth` of them. */
+static void enter_node(plan_state *plan, size_t depth) {
+    const plan_rules *rules = &plan->model->rules;
+    unsigned char *modes = plan->wanted;
+    for (size_t choice = 0; choice < plan->choices; choice++)
+        modes[choice] = plan_rules_require(rules, plan->time, choice) ? BOX_ON
+                        : plan_rules_offer(rules, plan->time, choice) ? BOX_UNDECIDED
+                                                                      : BOX_OFF;
+    for (size_t i = 0; i < depth; i++)
+        modes[plan->branches[i] / 2] = plan->branches[i] % 2 ? BOX_OFF : BOX_ON;
+    bool capped = plan_rules_room_in_all(rules, modes) == 0;
+    for (size_t step = 0, choice = 0; step < rules->steps; step++) {
+        bool full = capped || plan_rules_room(rules, plan->time, modes, step) == 0;
+        for (size_t j = 0; j < rules->actuators; j++, choice++) {
+            unsigned char mode = full && modes[choice] == BOX_UNDECIDED ? BOX_OFF : modes[choice];
+            if (mode != plan->current.mode[choice])
+                box_set_mode(&plan->box, &plan->current, choice, mode);
+        }
+    }
+    plan->box.work += (double)(30 * plan->choices);
+}
+
+/* If the node's solution is a plan as it stands, with the undecided choices that act taken as on,
+ * offers it and returns true. */
+static bool offer_if_allowed(plan_state *plan) {
+    box_point *point = &plan->current;
+    for (size_t choice = 0; choice < plan->choices; choice++) {
+        real u = point->value[choice];
+        bool on = point->mode[choice] == BOX_ON || u != 0;
+        if (on && (u < plan->box.lower[choice] || u > plan->box.upper[choice]))
+            return false;
+        plan->wanted[choice] = on ? BOX_ON : BOX_OFF;
+    }
+    if (!plan_rules_allow(&plan->model->rules, plan->time, plan->wanted))
+        return false;
+    plan_refresh(plan, point);
+    if (plan_keep(plan))
+        memcpy(plan->best_modes, plan->wanted, plan->choices);
+    return true;
+}
+
+/* The undecided choice that acts most strongly, or NONE if all are decided. */
+static size_t strongest_undecided(const plan_state *plan) {
+    const box_point *point = &plan->current;
+    size_t strongest = NONE;
+    real most = -1;
+    for (size_t choice = 0; choice < plan->choices; choice++) {
+        real u = point->value[choice];
+        real strength = u * u * plan->box.hessian[choice * plan->box.count + choice];
+        if (point->mode[choice] == BOX_UNDECIDED && strength > most) {
+            most = strength;
+            strongest = choice;
+        }
+    }
+    return strongest;
+}
+
+real plan_prove(plan_state *plan) {
+    real at_root = 0;
+    for (size_t depth = 0;;) {
+        enter_node(plan, depth);
+        plan_refresh(plan, &plan->current);
+        if (!box_solve(&plan->box, &plan->current))
+            return at_root;
+        if (depth == 0 || plan->model->exact > 0)
+            plan_refresh(plan, &plan->current);
+        at_root = depth == 0 ? plan->current.cost : at_root;
+        bool closed =
+            !(plan->current.cost < plan->best_cost * (1 - LEAST_GAIN)) || offer_if_allowed(plan);
+        size_t next = closed ? NONE : strongest_undecided(plan);
+        if (next != NONE) {
+            plan->branches[depth++] = 2 * next;
+            continue;
+        }
+        while (depth > 0 && plan->branches[depth - 1] % 2 == 1)
+            depth--;
+        if (depth == 0)
+            break;
+        plan->branches[depth - 1]++;
+    }
+    plan->proved = true;
+    return plan->best_cost;
+}

@@ -1,0 +1,212 @@
+/* A change turns a few choices on or off. The search scores a few steps, estimates every change
+ * among their choices (plan_estimate.h), and tries the best by solving the box again. */
+#include "plan_search.h"
+
+#include "plan_cost.h"
+#include "plan_estimate.h"
+
+/* A change must gain this share of the cost, which is well above its rounding. */
+static const real LEAST_GAIN = 1e-10;
+
+/* The cost is refreshed once it has fallen to this share of what it was. */
+static const real REFRESH_BELOW = 1e-3;
+
+/* The anneal starts by accepting the first share of the changes that cost more, and ends with none.
+ * Its threshold starts at the second share of a step's cost, and moves by up to the third at each
+ * try. Fitted on the benchmark's plans, whose mean cost hardly depends on them. */
+static const real FIRST_ACCEPTANCE = 0.25;
+static const real FIRST_THRESHOLD = 0.01;
+static const real THRESHOLD_STEP = 0.2;
+
+/* The best change seen so far, if each estimate gets a random bonus of up to `noise`. */
+typedef struct contest {
+    plan_change best;
+    real estimate, shown, noise;
+} contest;
+
+/* Xorshift. */
+static size_t random_below(plan_state *plan, size_t count) {
+    plan->random ^= plan->random << 13;
+    plan->random ^= plan->random >> 17;
+    plan->random ^= plan->random << 5;
+    return plan->random % count;
+}
+
+static real random_share(plan_state *plan) {
+    return (real)random_below(plan, 1024) / 1024;
+}
+
+static bool has_work(const plan_state *plan) {
+    return plan->box.work < plan->box.work_limit;
+}
+
+/* Solves the box with the change made, and goes over to it if the rules allow it and the cost rises
+ * by less than `threshold`. */
+static bool try_change(plan_state *plan, const plan_change *next, real threshold) {
+    box_point before = plan->current;
+    memcpy(plan->wanted, before.mode, plan->choices);
+    for (size_t i = 0; i < next->count; i++)
+        plan->wanted[next->toggles[i]] ^= BOX_ON;
+    plan->box.work += (double)plan->choices;
+    if (!plan_rules_allow(&plan->model->rules, plan->time, plan->wanted))
+        return false;
+    box_copy(&plan->box, &before, &plan->trial);
+    for (size_t i = 0; i < next->count; i++)
+        box_set_mode(&plan->box, &plan->trial, next->toggles[i], plan->wanted[next->toggles[i]]);
+    (void)box_solve(&plan->box, &plan->trial);
+    if (!(plan->trial.cost < before.cost + threshold))
+        return false;
+    plan->current = plan->trial;
+    plan->trial = before;
+    if (plan->current.cost < REFRESH_BELOW * plan->refreshed_cost || plan->model->exact > 0)
+        plan_refresh(plan, &plan->current);
+    (void)plan_keep(plan);
+    plan->last_change = *next;
+    return true;
+}
+
+/* ---- The changes that are considered ---- */
+
+/* Whether it would only undo the last change. */
+static bool undoes_last(const plan_state *plan, const plan_change *next) {
+    size_t shared = 0;
+    for (size_t i = 0; i < next->count; i++)
+        for (size_t j = 0; j < plan->last_change.count; j++)
+            shared += next->toggles[i] == plan->last_change.toggles[j];
+    return shared == next->count && shared == plan->last_change.count;
+}
+
+static void consider(plan_state *plan, plan_change next, real estimate, contest *so_far) {
+    if (!(estimate - so_far->noise < so_far->shown) || undoes_last(plan, &next))
+        return;
+    real shown = so_far->noise > 0 ? estimate - so_far->noise * random_share(plan) : estimate;
+    if (shown < so_far->shown) {
+        so_far->best = next;
+        so_far->estimate = estimate;
+        so_far->shown = shown;
+    }
+}
+
+static void consider_scored(plan_state *plan, plan_change next, contest *so_far) {
+    consider(plan, next, plan_estimate(plan, &next), so_far);
+}
+
+static bool may_leave(const plan_state *plan, size_t choice) {
+    return plan->current.mode[choice] == BOX_ON &&
+           !plan_rules_require(&plan->model->rules, plan->time, choice);
+}
+
+static bool may_enter(const plan_state *plan, size_t choice) {
+    return plan->current.mode[choice] == BOX_OFF &&
+           plan_rules_offer(&plan->model->rules, plan->time, choice);
+}
+
+/* Only such an actuator can do harm by being on. */
+static bool has_least_level(const plan_state *plan, size_t choice) {
+    return plan->box.lower[choice] > 0 || plan->box.upper[choice] < 0;
+}
+
+/* Under a cap that is used up, an addition takes the slot of the choice at another step that last
+ * seemed cheapest to drop. */
+static void consider_with_a_donor(plan_state *plan, size_t entering, contest *so_far) {
+    size_t m = plan->model->actuators;
+    size_t donor = entering;
+    for (size_t choice = 0; choice < plan->choices; choice++)
+        if (choice / m != entering / m && may_leave(plan, choice) &&
+            (donor == entering || plan->losses[choice] < plan->losses[donor]))
+            donor = choice;
+    plan->box.work += (double)plan->choices;
+    if (donor != entering)
+        consider(plan, (plan_change){2, {donor, entering}},
+                 plan->losses[donor] + plan_estimate(plan, &(plan_change){1, {entering}}), so_far);
+}
+
+/* Every drop, addition and swap at a step that has been scored. */
+static void consider_step(plan_state *plan, size_t step, contest *so_far) {
+    const plan_rules *rules = &plan->model->rules;
+    size_t first = step * rules->actuators;
+    size_t last = first + rules->actuators;
+    bool has_room = plan_rules_room(rules, plan->time, plan->current.mode, step) > 0;
+    bool capped = plan_rules_room_in_all(rules, plan->current.mode) == 0;
+    for (size_t j = first; j < last && has_work(plan); j++) {
+        if (may_leave(plan, j) && has_least_level(plan, j))
+            consider_scored(plan, (plan_change){1, {j}}, so_far);
+        if (!may_enter(plan, j))
+            continue;
+        if (has_room && capped)
+            consider_with_a_donor(plan, j, so_far);
+        else if (has_room)
+            consider_scored(plan, (plan_change){1, {j}}, so_far);
+        for (size_t o = first; o < last; o++)
+            if (may_leave(plan, o) && (!has_room || capped || has_least_level(plan, o)))
+                consider_scored(plan, (plan_change){2, {o, j}}, so_far);
+    }
+}
+
+/* Two scored steps exchange an actuator each, or one gives an actuator to the other. Nearby steps
+ * have much the same effect, so this often costs little where either half alone would cost much. */
+static void consider_trades(plan_state *plan, size_t early, size_t late, contest *so_far) {
+    const plan_rules *rules = &plan->model->rules;
+    size_t m = rules->actuators;
+    size_t apart = (late - early) * m;
+    bool early_room = plan_rules_room(rules, plan->time, plan->current.mode, early) > 0;
+    bool late_room = plan_rules_room(rules, plan->time, plan->current.mode, late) > 0;
+    for (size_t j = early * m; j < (early + 1) * m && has_work(plan); j++) {
+        if (early_room && may_enter(plan, j) && may_leave(plan, j + apart))
+            consider_scored(plan, (plan_change){2, {j + apart, j}}, so_far);
+        if (!may_leave(plan, j) || !may_enter(plan, j + apart))
+            continue;
+        if (late_room)
+            consider_scored(plan, (plan_change){2, {j, j + apart}}, so_far);
+        for (size_t i = early * m; i < (early + 1) * m; i++)
+            if (may_enter(plan, i) && may_leave(plan, i + apart))
+                consider_scored(plan, (plan_change){4, {j, i + apart, j + apart, i}}, so_far);
+    }
+}
+
+/* The best change at this step, or between it and `other`. */
+static contest best_change(plan_state *plan, size_t step, size_t other, real noise) {
+    contest so_far = {{0, {0}}, REAL_MAX, REAL_MAX, noise};
+    plan_score_steps(plan, step, other);
+    consider_step(plan, step, &so_far);
+    if (other != step)
+        consider_trades(plan, step < other ? step : other, step < other ? other : step, &so_far);
+    return so_far;
+}
+
+/* ---- The two searches ---- */
+
+/* A sweep without trades costs half as much, so they wait until it has stopped gaining. */
+void plan_descend(plan_state *plan) {
+    size_t steps = plan->model->steps;
+    plan->last_change.count = 0;
+    for (size_t apart = 0; apart <= 1; apart++) {
+        for (size_t step = steps - 1, idle = 0; idle < steps && has_work(plan);) {
+            real least = LEAST_GAIN * plan->current.cost;
+            contest found = best_change(plan, step, step + apart < steps ? step + apart : step, 0);
+            idle = found.estimate < -least && try_change(plan, &found.best, -least) ? 0 : idle + 1;
+            if (!(plan->advanced && idle == 0 && found.best.count == 1))
+                step = (step + 1) % steps;
+        }
+    }
+}
+
+/* In a loop it looks most at the early steps, which a disturbance changes and which are applied. */
+void plan_anneal(plan_state *plan) {
+    size_t steps = plan->model->steps;
+    double start = plan->box.work;
+    double span = plan->box.work_limit - start;
+    real threshold = FIRST_THRESHOLD * plan->current.cost / (real)steps;
+    while (has_work(plan) && plan->best_cost > 0) {
+        real wanted = FIRST_ACCEPTANCE * (real)(1 - (plan->box.work - start) / span);
+        real before = plan->current.cost;
+        real rise = threshold * random_share(plan);
+        size_t step = random_below(plan, plan->advanced ? random_below(plan, steps) + 1 : steps);
+        contest found = best_change(plan, step, step + 1 < steps ? step + 1 : step, threshold);
+        bool accepted = found.estimate <= rise && try_change(plan, &found.best, rise);
+        if (found.best.count == 0 || (accepted && plan->current.cost <= before * (1 + LEAST_GAIN)))
+            continue;
+        threshold *= 1 + THRESHOLD_STEP * (wanted - (accepted ? 1 : 0));
+        threshold = real_min(threshold, plan->best_cost);
+    }
+}
