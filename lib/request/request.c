@@ -60,7 +60,10 @@ ss_status request_check_option(context *ctx, const plant *system, const request 
     bool fits_system = row->info.applies & (system->sensors ? SS_FOR_SENSORS : SS_FOR_ACTUATORS);
     bool names_planner = row->instead && strstr(row->instead, "planner");
     const char *advice = names_planner && system->sensors ? NULL : row->instead;
-    if (!request_has(asked, id) || (fits_task && fits_system) || row->tolerated & task)
+    bool is_neutral = !option_is_array(id) && row->info.type == SS_OPTION_REAL &&
+                      asked->option[id].real == row->info.neutral;
+    if (!request_has(asked, id) || is_neutral || (fits_task && fits_system) ||
+        row->tolerated & task)
         return SS_OK;
     return FAIL(ctx, SS_ERROR_UNSUPPORTED, "%s %s no meaning for %s%s%s", row->noun,
                 option_is_plural(id) ? "have" : "has",

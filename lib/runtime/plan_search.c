@@ -11,12 +11,9 @@ static const real LEAST_GAIN = 1e-10;
 /* The cost is refreshed once it has fallen to this share of what it was. */
 static const real REFRESH_BELOW = 1e-3;
 
-/* The anneal starts by accepting the first share of the changes that cost more, and ends with none.
- * Its threshold starts at the second share of a step's cost, and moves by up to the third at each
- * try. Fitted on the benchmark's plans, whose mean cost hardly depends on them. */
-static const real FIRST_ACCEPTANCE = 0.25;
-static const real FIRST_THRESHOLD = 0.01;
-static const real THRESHOLD_STEP = 0.2;
+/* The anneal first accepts a rise of up to this share of one step's cost, and ends by accepting
+ * none. Fitted on the benchmark's plans: from 0.05 to 1 their mean cost moves by under 0.1%. */
+static const real FIRST_THRESHOLD = 0.3;
 
 /* The best change seen so far, if each estimate gets a random bonus of up to `noise`. */
 typedef struct contest {
@@ -194,19 +191,14 @@ void plan_descend(plan_state *plan) {
 /* In a loop it looks most at the early steps, which a disturbance changes and which are applied. */
 void plan_anneal(plan_state *plan) {
     size_t steps = plan->model->steps;
-    double start = plan->box.work;
-    double span = plan->box.work_limit - start;
-    real threshold = FIRST_THRESHOLD * plan->current.cost / (real)steps;
+    double span = plan->box.work_limit - plan->box.work;
     while (has_work(plan) && plan->best_cost > 0) {
-        real wanted = FIRST_ACCEPTANCE * (real)(1 - (plan->box.work - start) / span);
-        real before = plan->current.cost;
+        real left = (real)((plan->box.work_limit - plan->box.work) / span);
+        real threshold = FIRST_THRESHOLD * left * plan->best_cost / (real)steps;
         real rise = threshold * random_share(plan);
         size_t step = random_below(plan, plan->advanced ? random_below(plan, steps) + 1 : steps);
         contest found = best_change(plan, step, step + 1 < steps ? step + 1 : step, threshold);
-        bool accepted = found.estimate <= rise && try_change(plan, &found.best, rise);
-        if (found.best.count == 0 || (accepted && plan->current.cost <= before * (1 + LEAST_GAIN)))
-            continue;
-        threshold *= 1 + THRESHOLD_STEP * (wanted - (accepted ? 1 : 0));
-        threshold = real_min(threshold, plan->best_cost);
+        if (found.estimate <= rise)
+            (void)try_change(plan, &found.best, rise);
     }
 }

@@ -149,6 +149,45 @@ static ss_status enter_unreserved(size_t which, const fixture *f, ss_workspace *
     return status;
 }
 
+/* Everything that is built on the planner, with limits that bind. */
+static ss_status enter_planner(size_t which, const fixture *f, ss_workspace *ws) {
+    const double x[N] = {9, 9, 9, 9, 9, 9};
+    const double zeros[N] = {0};
+    const double upper[M] = {1, 1, 1, 1, 1};
+    double numbers[(N + 1) * N + N * M];
+    ss_options *options = NULL;
+    ss_planner *planner = NULL;
+    ss_tracker *tracker = NULL;
+    ss_schedule *schedule = NULL;
+    ss_steering *steering = NULL;
+    size_t horizon = 0;
+    int found = 0;
+    ss_options_create(&options);
+    ss_options_set_effort(options, 1e-2);
+    ss_options_set_input_limits(options, M, zeros, upper);
+    ss_options_set_tolerances(options, N, which == 1 ? zeros : NULL);
+    ss_options_set_transitions(options, 1, N, N, NULL, which == 4 ? zeros : NULL);
+    ss_status status =
+        which == 0   ? ss_planner_create(f->system, 2, options, ws, &planner)
+        : which == 1 ? ss_horizon_to_reach(f->system, 2, options, zeros, NULL, NULL, ws, &horizon)
+        : which == 2 ? ss_blocked_direction(f->system, options, ws, &found, numbers)
+        : which == 3 ? ss_tracker_create(f->system, 2, options, ws, &tracker)
+                     : ss_schedule_greedy(f->system, 2, options, ws, &schedule);
+    if (schedule)
+        status = ss_steering_create(f->system, schedule, ws, &steering);
+    if (planner && ss_planner_solve(planner, x, NULL, NULL, ws, numbers, NULL) == SS_OK)
+        status = ss_planner_bound(planner, ws, numbers);
+    if (planner && status == SS_OK)
+        status = ss_planner_simulate(planner, 2, x, NULL, NULL, NULL, ws, numbers,
+                                     numbers + (size_t)3 * N, NULL);
+    ss_steering_destroy(steering);
+    ss_schedule_destroy(schedule);
+    ss_tracker_destroy(tracker);
+    ss_planner_destroy(planner);
+    ss_options_destroy(options);
+    return status;
+}
+
 static size_t fail_each(ss_status (*entry)(size_t, const fixture *, ss_workspace *), size_t which,
                         const fixture *f) {
     for (size_t fail_at = 1;; fail_at++) {
@@ -185,6 +224,8 @@ TEST(each_allocation_can_fail_without_a_leak) {
             failures += fail_each(enter, which, &f);
         for (size_t which = 0; which < (size_t)4 * METHODS; which += which < METHODS ? 1 : METHODS)
             failures += fail_each(enter_unreserved, which, &f);
+        for (size_t which = 0; kind == 0 && which < 5; which++)
+            failures += fail_each(enter_planner, which, &f);
         fixture_free(&f);
     }
     print_message("%zu allocations failed in turn\n", failures);
