@@ -99,7 +99,7 @@ foreach name : [
 endforeach
 
 if has_command
-  foreach name : ['command', 'files', 'plants', 'saved']
+  foreach name : ['command', 'files', 'plans', 'plants', 'saved']
     test(
       'cli/' + name,
       find_program('python3'),

@@ -84,6 +84,12 @@ static const flag FLAGS[] = {
     {"weighted", 0, .kind = OPTION},
     {"state-weight", 0, .kind = OPTION},
     {"process-noise", 0, .kind = OPTION},
+    {"plan", 0, SWITCH, FIELD(plan)},
+    {"simulate", 0, COUNT, FIELD(simulate)},
+    {"limits", 0, TEXT, FIELD(limits)},
+    {"bands", 0, TEXT, FIELD(bands)},
+    {"reference", 0, TEXT, FIELD(reference)},
+    {"disturbance", 0, TEXT, FIELD(disturbance)},
 };
 
 /* How many of those each earlier release had. */
@@ -112,9 +118,10 @@ const char *settings_flag(const char *option, char name[FLAG_NAME_SIZE]) {
     return name;
 }
 
-/* Transitions come from --x0 and --xf. */
+/* Transitions come from --x0 and --xf, and a saved start says whether it is a cycle. */
 bool settings_has_flag(const ss_option *option) {
-    return strncmp(option->name, "transition_", strlen("transition_")) != 0;
+    return strncmp(option->name, "transition_", strlen("transition_")) != 0 &&
+           strcmp(option->name, "start_is_cycle") != 0;
 }
 
 int settings_find_name(const char *const *names, const char *word) {
@@ -200,7 +207,8 @@ static bool finish(int files, char **paths, settings *out, failure *why) {
     out->a = paths[0];
     out->b = files == 2 ? paths[1] : NULL;
     size_t metric = option_place("metric");
-    for (size_t place = 0; option_at(place) && !out->text[metric]; place++) {
+    for (size_t place = 0; option_at(place) && !out->text[metric] && !settings_plans(out);
+         place++) {
         if (out->text[place] && option_implies_feedback(option_at(place))) {
             out->text[metric] = METRIC_NAMES[SS_METRIC_QUADRATIC_COST];
             out->number[metric] = SS_METRIC_QUADRATIC_COST;

@@ -11,13 +11,17 @@ enum { MOST_ANALYSED_STATES = 3000 };
 /* An entry of a unit vector below this is rounding. A larger one may be a state in large units. */
 static const double ROUNDING_OF_A_DIRECTION = 1e-12;
 
+static const double ROUNDING_OF_A_SOLVE = 1e-6; /* for a direction that is found by least squares */
+
 typedef struct findings {
     size_t reachable, least, sparsity, lower, upper, shortest, least_for_horizon; /* 0 is none */
     bool analysed, controllable;
     double full_energy;
     double *unreachable;
     size_t directions;
-    exit_code code; /* of the first refusal, which the session's failure explains */
+    bool one_way;    /* some actuators push one way, and that was looked into */
+    double *blocked; /* a direction in which they cannot; NULL if there is none */
+    exit_code code;  /* of the first refusal, which the session's failure explains */
 } findings;
 
 static bool note(session *run, findings *found, ss_status status) {
@@ -70,6 +74,30 @@ static void analyse(session *run, findings *found) {
     }
 }
 
+static void analyse_one_way(session *run, findings *found) {
+    int blocked = 0;
+    for (size_t j = 0; j < run->m; j++)
+        found->one_way |=
+            write_entry(run, "lower_limits", j) >= 0 || write_entry(run, "upper_limits", j) <= 0;
+    found->blocked = found->one_way ? calloc(run->p, sizeof(double)) : NULL;
+    found->one_way = found->blocked && note(run, found,
+                                            ss_blocked_direction(run->system, run->options, run->ws,
+                                                                 &blocked, found->blocked));
+    if (!blocked) {
+        free(found->blocked);
+        found->blocked = NULL;
+    }
+}
+
+static void write_direction(const session *run, FILE *out, const char *title,
+                            const double *direction, double least) {
+    emit(out, "%-27s", title);
+    for (size_t i = 0; i < run->p; i++)
+        if (fabs(direction[i]) > least)
+            emit(out, " %+.3g %s", direction[i], NAME_OF(session_targets(run), i));
+    emit(out, "\n");
+}
+
 static void write_text(const session *run, const findings *found, FILE *out) {
     emit(out, "%zu states, ", run->n);
     if (run->c.rows)
@@ -89,14 +117,14 @@ static void write_text(const session *run, const findings *found, FILE *out) {
         emit(out, "the paper's bounds on it    %zu to %zu\n", found->lower, found->upper);
     if (isfinite(found->full_energy))
         emit(out, "fully actuated energy       %.6g\n", found->full_energy);
-    for (size_t v = 0; v < found->directions; v++) {
-        const double *direction = found->unreachable + v * run->p;
-        emit(out, "unreachable direction      ");
-        for (size_t i = 0; i < run->p; i++)
-            if (fabs(direction[i]) > ROUNDING_OF_A_DIRECTION)
-                emit(out, " %+.3g %s", direction[i], NAME_OF(session_targets(run), i));
-        emit(out, "\n");
-    }
+    for (size_t v = 0; v < found->directions; v++)
+        write_direction(run, out, "unreachable direction", found->unreachable + v * run->p,
+                        ROUNDING_OF_A_DIRECTION);
+    if (found->one_way)
+        emit(out, "one-way actuators           %s in every direction over this horizon\n",
+             found->blocked ? "cannot push" : "can push");
+    if (found->blocked)
+        write_direction(run, out, "they cannot push along", found->blocked, ROUNDING_OF_A_SOLVE);
 }
 
 static void write_findings(const session *run, const findings *found, FILE *out) {
@@ -115,6 +143,9 @@ static void write_findings(const session *run, const findings *found, FILE *out)
     for (size_t i = 0; i < sizeof counts / sizeof *counts; i++)
         json_field(out, counts[i].name, counts[i].value ? (double)counts[i].value : NAN);
     json_field(out, "fully_actuated_energy", found->full_energy);
+    if (found->one_way)
+        emit(out, "  \"pushes_every_way\": %s,\n", found->blocked ? "false" : "true");
+    json_array(out, "blocked_direction", found->blocked, 0, run->p);
     emit(out, "  \"unreachable_directions\": [");
     for (size_t v = 0; v < found->directions; v++) {
         emit(out, "%s\n    ", v ? "," : "");
@@ -126,11 +157,13 @@ static void write_findings(const session *run, const findings *found, FILE *out)
 exit_code check_system(session *run, FILE *out) {
     findings found = {.full_energy = NAN};
     analyse(run, &found);
+    analyse_one_way(run, &found);
     if (found.code == EXIT_DONE || found.code == EXIT_NO_SCHEDULE)
         (run->asked.format == FORMAT_JSON ? write_findings : write_text)(run, &found, out);
     if (found.code == EXIT_NO_SCHEDULE && *run->unused_c)
         session_warn(run, "the file has a C, which is used only if you ask for it: --outputs %s",
                      run->unused_c);
     free(found.unreachable);
+    free(found.blocked);
     return found.code;
 }

@@ -1,7 +1,8 @@
 /* The text of --help. */
 #include "session.h"
 
-static const char USAGE[] =
+/* In two parts, since one string may be only so long. */
+static const char WHAT_TO_ASK[] =
     "Usage: sparsched [OPTION]... A [B]\n"
     "Choose which actuators of x(k+1) = A x(k) + B u(k) act at each step.\n"
     "\n"
@@ -18,6 +19,15 @@ static const char USAGE[] =
     "Feedback, on a schedule that repeats (--metric quadratic-cost):\n"
     "      --state-weight FILE   Q, its diagonal or one value (default I, or C'C)\n"
     "      --process-noise FILE  V, likewise (default I)\n"
+    "Plans within limits, and predictive control:\n"
+    "      --plan             choose the actuators and their inputs together, from --x0\n"
+    "      --simulate N       plan afresh at each of N steps, under any --process-noise\n"
+    "      --limits TABLE     LOWER,UPPER for every actuator, or a file with a row for each\n"
+    "      --fuel LIST        the price of each actuator's |u|\n"
+    "      --reference TABLE  the outputs' set point: a list, or a row for each step\n"
+    "      --disturbance TABLE  what is known to be added to the state, likewise\n"
+    "      --bands TABLE      LOWER,UPPER[,WEIGHT] about the reference, or a row per output\n"
+    "      --terminal-weight FILE  on the last error (default: the Riccati solution)\n"
     "The schedule:\n"
     "  -s, --sparsity N       actuators per step (default: the least that works, or all\n"
     "                         with --budgets or --max-activations)\n"
@@ -32,7 +42,9 @@ static const char USAGE[] =
     "      --max-activations N  a limit over all steps\n"
     "      --costs LIST       the cost of each actuator's squared input\n"
     "      --fixed-support    optimize over the same actuators at every step\n"
-    "      --weighted         let optimize give the activations weights\n"
+    "      --weighted         let optimize give the activations weights\n";
+
+static const char HOW_TO_RUN[] =
     "The search:\n"
     "      --effort X         multiply the work (default 1; 30 is high)\n"
     "      --gap X            stop within this share of the optimum, such as 0.01\n"
@@ -70,16 +82,17 @@ static const char USAGE[] =
 static const char EXIT_STATUSES[] =
     "\n"
     "Exit status: 0 done, 1 out of memory or cannot write, 2 bad usage, 3 bad input,\n"
-    "4 no schedule, 130 interrupted before there was one.\n";
+    "4 no schedule or out of reach, 130 interrupted before there was one.\n";
 
 /* An option that the text above does not have gets its line from the library's table. */
 bool write_help(FILE *out) {
     const char *heading = "More options:\n";
     char flag[FLAG_NAME_SIZE];
-    (void)fputs(USAGE, out);
+    (void)fprintf(out, "%s%s", WHAT_TO_ASK, HOW_TO_RUN);
     for (size_t place = 0; option_at(place); place++) {
         const ss_option *option = option_at(place);
-        if (!settings_has_flag(option) || strstr(USAGE, settings_flag(option->name, flag)))
+        if (!settings_has_flag(option) || strstr(WHAT_TO_ASK, settings_flag(option->name, flag)) ||
+            strstr(HOW_TO_RUN, flag))
             continue;
         (void)fprintf(out, "%s      %-18s %s\n", heading, flag, option->summary);
         heading = "";

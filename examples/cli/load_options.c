@@ -28,6 +28,9 @@ static exit_code set_option(session *run, size_t place, const char *from) {
  */
 static bool still_applies(const session *run, const ss_option *option) {
     bool new_outputs = run->asked.outputs || run->asked.targets;
+    if (settings_plans(&run->asked)) /* a cap on a whole period is not one on each plan */
+        return option->applies & SS_FOR_PLANNER && option->rows != SS_AXIS_NONE &&
+               !(new_outputs && option->rows == SS_AXIS_OUTPUTS);
     if (!settings_has_flag(option) &&
         (new_outputs || run->asked.for_transition || run->metric != SS_METRIC_AVERAGE_ENERGY))
         return false;
@@ -51,13 +54,15 @@ static exit_code load_option(session *run, size_t place) {
         STEP(session_input(read_values(run, flag, text, option, value)));
         return set_option(run, place, option->rows == SS_AXIS_STEPS ? text : flag);
     }
+    if (value->rows > 0) /* from a table of columns */
+        return set_option(run, place, option->rows == SS_AXIS_OUTPUTS ? "--bands" : "--limits");
     if (run->plan.option[place].rows == 0 || !still_applies(run, option))
         return EXIT_DONE;
     *value = run->plan.option[place];
     run->plan.option[place] = (matrix){0};
     if (option->rows != SS_AXIS_NONE)
-        STEP(session_input(fit_values(run, option->name, run->asked.evaluate, option, value)));
-    return set_option(run, place, run->asked.evaluate);
+        STEP(session_input(fit_values(run, option->name, session_saved_from(run), option, value)));
+    return set_option(run, place, session_saved_from(run));
 }
 
 /* Unless it has values already, makes `out` a copy of the first of `from`, or zeros. */
@@ -80,7 +85,7 @@ static exit_code load_ends(session *run) {
     matrix *start = &run->option[places[0]];
     matrix *end = &run->option[places[1]];
     const matrix none = {0};
-    bool own = asked->x0 || asked->xf;
+    bool own = asked->x0 || asked->xf || settings_plans(asked);
     STEP(session_input(
         (!asked->x0 ||
          read_values(run, "--x0", asked->x0, &(ss_option){.rows = SS_AXIS_STATES}, &run->x0)) &&
@@ -106,15 +111,32 @@ static exit_code set_start(session *run, saved *plan) {
     return check_set(run, run->asked.start, status);
 }
 
+/* A planner takes the saved steps as they are, since its horizon need not be theirs. */
+static exit_code set_plans_start(session *run, bool is_cycle) {
+    matrix *steps = &run->plan.weights;
+    source file = session_source(run, run->asked.start);
+    STEP(session_input(matrix_make_dense(&file, steps)));
+    ss_options_set(run->options, "start_is_cycle", 1, 1, &(double){is_cycle});
+    return check_set(
+        run, run->asked.start,
+        ss_options_set(run->options, "start", steps->rows, steps->columns, steps->values));
+}
+
 exit_code load_options(session *run) {
     const double *saved_metric = run->plan.option[option_place("metric")].values;
     saved start = {0};
     run->metric = (ss_metric)(saved_metric && !settings_text(&run->asked, "metric")
                                   ? *saved_metric
                                   : settings_number(&run->asked, "metric"));
+    STEP(session_input(
+        (!run->asked.limits ||
+         load_columns(run, "--limits", run->asked.limits, SS_AXIS_ACTUATORS)) &&
+        (!run->asked.bands || load_columns(run, "--bands", run->asked.bands, SS_AXIS_OUTPUTS))));
     for (size_t place = 0; option_at(place); place++)
         STEP(load_option(run, place));
     STEP(load_ends(run));
+    if (run->asked.start && settings_plans(&run->asked))
+        return set_plans_start(run, saved_metric && *saved_metric == SS_METRIC_QUADRATIC_COST);
     exit_code code = run->asked.start ? set_start(run, &start) : EXIT_DONE;
     saved_free(&start);
     return code;

@@ -107,7 +107,7 @@ exit_code load_outputs(session *run) {
     const settings *asked = &run->asked;
     const char *path = asked->outputs   ? asked->outputs
                        : asked->targets ? asked->targets
-                                        : asked->evaluate;
+                                        : session_saved_from(run);
     if (asked->outputs) {
         expectation expect = {.name = "C", .columns = run->n, .keep_sparse = true};
         STEP(session_input(session_read(run, path, expect, &run->c, NULL)));

@@ -36,6 +36,8 @@ static exit_code evaluate_schedule(session *run) {
 }
 
 static exit_code compute(session *run) {
+    if (settings_plans(&run->asked))
+        return plan_make(run);
     STEP(run->asked.evaluate ? evaluate_schedule(run) : make_schedule(run));
     ss_options_set_horizon(run->options, ss_schedule_horizon(run->schedule));
     if (ss_fully_actuated_energy(run->system, run->options, run->ws, &run->full_energy) != SS_OK)
@@ -67,6 +69,31 @@ static exit_code write_schedule(session *run, FILE *out) {
     return EXIT_NO_SCHEDULE;
 }
 
+static exit_code write_result(session *run, FILE *out) {
+    static void (*const plan_writers[])(const session *, FILE *) = {
+        write_plan_chart, write_plan_json, write_plan_csv, write_plan_svg};
+    if (settings_plans(&run->asked))
+        plan_writers[run->asked.format](run, out);
+    else
+        STEP(write_schedule(run, out));
+    if (!*run->out_of_reach)
+        return EXIT_DONE;
+    failure_set(&run->why, "%s", run->out_of_reach);
+    return EXIT_NO_SCHEDULE;
+}
+
+/* Where the library gives an actuator's number, adds its name. */
+static void name_the_actuator(session *run) {
+    static const char opening[] = "(actuator ";
+    char text[sizeof run->why.text];
+    const char *at = strstr(memcpy(text, run->why.text, sizeof text), opening);
+    char *rest = NULL;
+    size_t j = at ? strtoul(at + strlen(opening), &rest, 10) : SIZE_MAX;
+    if (j < run->actuators.count && run->actuators.names)
+        failure_set(&run->why, "%.*s(\"%s\", actuator %zu%s", (int)(at - text), text,
+                    NAME_OF(&run->actuators, j), j, rest);
+}
+
 static exit_code cannot_write(session *run) {
     failure_set(&run->why, "%s: cannot be written: %s",
                 run->asked.output ? run->asked.output : "the output", strerror(errno));
@@ -89,7 +116,7 @@ static exit_code perform(session *run, int argc, char **argv) {
                     : stdout;
     if (!out)
         return cannot_write(run);
-    exit_code code = run->asked.check ? check_system(run, out) : write_schedule(run, out);
+    exit_code code = run->asked.check ? check_system(run, out) : write_result(run, out);
     bool failed = ferror(out) != 0;
     return fclose(out) != 0 || failed ? cannot_write(run) : code;
 }
@@ -98,6 +125,7 @@ int main(int argc, char **argv) {
     static shelf files;
     session run = {.files = &files};
     exit_code code = perform(&run, argc, argv);
+    name_the_actuator(&run);
     if (code != EXIT_DONE)
         (void)fprintf(stderr, "sparsched: %s\n%s", run.why.text,
                       code == EXIT_USAGE ? "Try sparsched --help.\n" : "");

@@ -18,11 +18,11 @@ static const name_list *names_along(const session *run, ss_axis axis) {
 /* 0 if it is not known. */
 static size_t length_of(const session *run, ss_axis axis) {
     if (axis == SS_AXIS_STEPS)
-        return (size_t)settings_number(&run->asked, "horizon");
+        return settings_plans(&run->asked) ? 0 : (size_t)settings_number(&run->asked, "horizon");
     return names_along(run, axis) ? names_along(run, axis)->count : 0;
 }
 
-static bool is_inline_list(const char *text) {
+bool is_inline_list(const char *text) {
     return access(text, F_OK) != 0 && *text && strcmp(text, "-") != 0 &&
            (strncmp(text, "inf", 3) == 0
                 ? !text[3] || text[3] == ','
@@ -30,9 +30,7 @@ static bool is_inline_list(const char *text) {
                       (strchr(text, ',') || !text[strspn(text, "+-.0123456789eEinf")]));
 }
 
-/* Where no limit is the neutral entry, "inf" and "-inf" say so. */
-static bool parse_list(session *run, const char *flag, const char *text, bool unlimited,
-                       matrix *out) {
+bool parse_list(session *run, const char *flag, const char *text, bool unlimited, matrix *out) {
     source list = {.path = flag, .why = &run->why};
     size_t count = 1;
     for (const char *at = text; *at; at++)
@@ -77,8 +75,8 @@ static bool fit_list(session *run, const char *flag, const char *path, ss_axis a
                            v->rows, v->columns);
     if (v->columns > 1)
         matrix_turn(v);
-    if (names &&
-        !names_align(&file, names, true, 0, v->rows, path == run->asked.evaluate || length == 1, v))
+    if (names && !names_align(&file, names, true, 0, v->rows,
+                              path == session_saved_from(run) || length == 1, v))
         return false;
     return length == 0 || v->rows == length ||
            source_fail(&file, 0, "%s needs %zu values, not %zu", flag, length, v->rows);
@@ -100,11 +98,14 @@ bool fit_values(session *run, const char *flag, const char *path, const ss_optio
     source file = session_source(run, path);
     const name_list *rows = names_along(run, shape->rows);
     const name_list *columns = names_along(run, shape->columns);
-    bool lenient = path == run->asked.evaluate;
+    bool lenient = path == session_saved_from(run);
     if (shape->columns == SS_AXIS_NONE)
         return fit_list(run, flag, path, shape->rows, shape->name != NULL, m);
     if (shape->rows == shape->columns && (m->rows == 1 || m->columns == 1))
         return fit_list(run, flag, path, shape->rows, true, m) && make_diagonal(&file, m);
+    if (shape->rows == SS_AXIS_CASES && m->rows * m->columns == 1 && !m->column_labels &&
+        !spread(&file, columns->count, m))
+        return false;
     if (!rows && m->columns == 1 && m->rows == columns->count && !m->column_labels)
         matrix_turn(m); /* a table of one row, given as a list */
     if ((rows && !names_align(&file, rows, true, 0, m->rows, lenient, m)) ||
@@ -123,6 +124,7 @@ bool read_values(session *run, const char *flag, const char *text, const ss_opti
     expectation expect = {.name = flag + 2,
                           .vector = shape->columns == SS_AXIS_NONE,
                           .square = shape->rows == shape->columns,
+                          .unlimited = isinf(shape->neutral),
                           .switches = shape->type == SS_OPTION_SWITCH && shape->name};
     if (!expect.square) {
         expect.rows = length_of(run, shape->rows);

@@ -91,8 +91,8 @@ exit_code session_load(session *run) {
     if (run->asked.evaluate)
         STEP(settle_devices(run));
     STEP(load_system(run));
-    if (run->asked.evaluate)
-        STEP(load_plan(run, run->asked.evaluate, &run->plan));
+    if (session_saved_from(run))
+        STEP(load_plan(run, session_saved_from(run), &run->plan));
     STEP(load_outputs(run));
     return load_options(run);
 }
@@ -125,6 +125,7 @@ void session_free(session *run) {
     free(run->energies);
     free(run->path);
     free(run->gains);
+    plan_free(&run->plan_made);
     ss_schedule_destroy(run->schedule);
     ss_system_destroy(run->system);
     ss_options_destroy(run->options);

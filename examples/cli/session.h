@@ -17,6 +17,16 @@ typedef struct shelf {
     size_t count;
 } shelf;
 
+/* What --plan or --simulate is given, and makes. Tables have a row for each step. */
+typedef struct trajectory {
+    matrix reference, disturbance; /* of the states, with as many rows as were given */
+    ss_planner *planner;
+    size_t steps;
+    double *inputs, *set_points; /* the second are the outputs' reference, from step 1 */
+    double *states, *outputs;    /* from step 0, so with a row more */
+    double cost, lower_bound;    /* the bound is NaN if there is none */
+} trajectory;
+
 typedef struct session {
     settings asked;
     shelf *files;
@@ -30,7 +40,7 @@ typedef struct session {
     size_t n, m, p;
     name_list states, actuators, outputs;
     char unused_c[400]; /* how --outputs would name the C in A's file, or "" */
-    saved plan;         /* the one to evaluate */
+    saved plan;         /* the schedule to evaluate, or that a plan starts from */
     /* What the schedule is judged by; each has no rows if it is not given. */
     ss_metric metric;
     matrix c;                    /* a list, sorted by rows */
@@ -48,6 +58,8 @@ typedef struct session {
     double input_energy, residual;
     double *gains;                      /* n for each activation; NULL unless the loop is closed */
     double full_cost, round_robin_cost; /* NaN if there is none to compare with */
+    trajectory plan_made;
+    char out_of_reach[1000]; /* why the inputs miss their end, or "" */
 } session;
 
 #define STEP(call)                                                                                 \
@@ -85,6 +97,11 @@ static inline bool session_is_periodic(const session *run) {
 /* One of the library's options; NULL if it is not set. */
 static inline const double *session_values(const session *run, const char *name) {
     return run->option[option_place(name)].values;
+}
+
+/* The saved schedule that supplies what the command line leaves open, or NULL. */
+static inline const char *session_saved_from(const session *run) {
+    return settings_plans(&run->asked) ? run->asked.start : run->asked.evaluate;
 }
 
 /* The names of what steering aims at. */
@@ -130,6 +147,15 @@ exit_code load_options(session *run);
 bool read_values(session *run, const char *flag, const char *text, const ss_option *shape,
                  matrix *out);
 
+/* Whether the text is numbers between commas, and no file. */
+bool is_inline_list(const char *text);
+
+/* Reads those as a column. If `unlimited`, "inf" and "-inf" become the largest numbers. */
+bool parse_list(session *run, const char *flag, const char *text, bool unlimited, matrix *out);
+
+/* Fills in an option for each column of a table with a row for each of the axis. */
+bool load_columns(session *run, const char *flag, const char *text, ss_axis axis);
+
 /* Puts an array that came from `path` in the system's order, and checks its size. One value may
  * stand for a whole list, and a list for a diagonal. */
 bool fit_values(session *run, const char *flag, const char *path, const ss_option *shape,
@@ -144,6 +170,19 @@ exit_code load_schedule(session *run, const char *argument, const saved *plan, s
 
 /* Computes the inputs from x0 to xf, and warns if they miss. */
 exit_code steer(session *run);
+
+/* --plan or --simulate. */
+exit_code plan_make(session *run);
+void plan_free(trajectory *made);
+
+/* Makes --xf a planner's reference, and its end. */
+exit_code plan_aim_at_xf(session *run);
+
+/* As session_check(), but an end that is out of reach is only noted. */
+exit_code session_check_reach(session *run, ss_status status);
+
+/* Adds to that note a horizon that was tried and reaches the end, after these flags. */
+void plan_advise_horizon(session *run, const char *flags);
 
 /* For the quadratic cost: computes the gains, and the costs to compare with. */
 exit_code close_loop(session *run);

@@ -3,7 +3,28 @@
 
 #include "cores.h"
 
+static const char *conflict_of_plan(const settings *asked) {
+    if (!settings_plans(asked))
+        return asked->reference || asked->disturbance
+                   ? "--reference and --disturbance are for --plan or --simulate"
+                   : NULL;
+    if (asked->check || asked->evaluate || asked->for_transition ||
+        asked->method != SS_METHOD_OPTIMIZE)
+        return "--plan and --simulate do not go with --check, --evaluate, --for-transition or "
+               "--method";
+    if (asked->xf && (asked->simulate || asked->reference))
+        return "--xf is the end of a single plan; for a set point, give --reference alone";
+    if (!asked->simulate && settings_text(asked, "process_noise"))
+        return "a plan does not foresee noise, so --process-noise is for --simulate";
+    return asked->x0 || asked->xf || asked->reference || asked->disturbance ||
+                   settings_text(asked, "process_noise")
+               ? NULL
+               : "at rest there is nothing to plan; give --x0, --xf, --reference or --disturbance";
+}
+
 static const char *conflict(const settings *asked) {
+    if (conflict_of_plan(asked))
+        return conflict_of_plan(asked);
     if (asked->time_varying &&
         (asked->graph || asked->sensors || asked->period > 0 || asked->mass || asked->normalize))
         return "--time-varying does not go with --graph, --sensors, --period, --mass or "
@@ -26,10 +47,10 @@ static const char *conflict(const settings *asked) {
     if (asked->evaluate && (asked->start || settings_text(asked, "horizon")))
         return "--evaluate takes the schedule as it is, so it does not go with --start or "
                "--horizon";
-    if (settings_number(asked, "metric") == SS_METRIC_QUADRATIC_COST &&
+    if (settings_number(asked, "metric") == SS_METRIC_QUADRATIC_COST && !settings_plans(asked) &&
         (asked->check || asked->x0 || asked->xf))
         return "--metric quadratic-cost gives gains and no plan, so it does not go with --check, "
-               "--x0 or --xf";
+               "--x0 or --xf, unless you add --plan";
     if (settings_text(asked, "weighted") &&
         (asked->evaluate || asked->method != SS_METHOD_OPTIMIZE))
         return "--weighted is for the method optimize";
@@ -42,7 +63,7 @@ static const char *conflict(const settings *asked) {
 
 bool settings_check(const settings *asked, failure *why) {
     char flag[FLAG_NAME_SIZE];
-    for (size_t place = 0; option_at(place); place++)
+    for (size_t place = 0; option_at(place) && !settings_plans(asked); place++)
         if (asked->text[place] && option_implies_feedback(option_at(place)) &&
             settings_number(asked, "metric") != SS_METRIC_QUADRATIC_COST)
             return failure_set(why, "%s is for --metric quadratic-cost",

@@ -15,13 +15,19 @@ typedef struct settings {
     /* The command's own: */
     const char *a, *b, *x0, *xf, *start, *evaluate, *output;
     const char *outputs, *targets, *mass, *names;
-    size_t sparsity;
+    const char *limits, *bands, *reference, *disturbance;
+    size_t sparsity, simulate;
     uint64_t seed;
     double period;
     int method, format, decimal, numbering, graph_form; /* values of their enums */
     bool graph, sensors, time_varying, check, quiet, help, version;
-    bool for_transition, normalize, directed;
+    bool for_transition, normalize, directed, plan;
 } settings;
+
+/* Whether the planner does the job, and not a scheduler. */
+static inline bool settings_plans(const settings *asked) {
+    return asked->plan || asked->simulate > 0;
+}
 
 /* The argument of one of the library's options, which is "" for a switch; NULL if it was not given.
  */

@@ -72,6 +72,8 @@ exit_code steer(session *run) {
     if (status == SS_OK)
         status = ss_steering_solve(steering, run->x0.values, run->xf.values, run->ws, run->inputs,
                                    &run->input_energy, &run->residual);
+    if (status == SS_ERROR_OUT_OF_REACH && session_check_reach(run, status) == EXIT_DONE)
+        status = SS_OK;
     if (status == SS_OK)
         status = ss_steering_energies(steering, run->inputs, run->ws, run->energies);
     ss_steering_destroy(steering);
@@ -79,6 +81,12 @@ exit_code steer(session *run) {
         status = ss_system_simulate(run->system, horizon, run->x0.values, run->inputs, run->ws,
                                     run->path);
     STEP(session_check(run, status));
-    check_arrival(run);
+    if (!*run->out_of_reach)
+        check_arrival(run);
+    else if (!run->asked.evaluate && plan_aim_at_xf(run) == EXIT_DONE) {
+        char flags[48];
+        (void)snprintf(flags, sizeof flags, "--plan -s %zu ", run->sparsity);
+        plan_advise_horizon(run, flags);
+    }
     return EXIT_DONE;
 }

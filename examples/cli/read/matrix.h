@@ -35,6 +35,7 @@ typedef struct expectation {
     bool square, vector, switches; /* `switches` are 0 or 1 */
     size_t rows, columns;          /* 0 if unknown; a vector's length is `rows` */
     bool keep_sparse, stacked;     /* whether a list of entries, or a 3-D array, will do */
+    bool unlimited; /* in text, "inf" is no limit, and is read as the largest number */
     bool graph, directed;
     graph_form form;
     decimal_mark decimal;

@@ -1,4 +1,5 @@
 /* CSV and whitespace text: settles the decimal mark, and reads the numbers and their labels. */
+#include <float.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -112,7 +113,13 @@ static bool read_labels(const reading *in, matrix *out) {
     return whole || source_no_memory(in->file);
 }
 
-static bool read_numbers(const reading *in, decimal_mark decimal, matrix *out) {
+static bool is_no_limit(cell c) {
+    return grid_is_one_of(
+        c, (const char *const[]){"inf", "+inf", "-inf", "infinity", "-infinity", NULL});
+}
+
+static bool read_numbers(const reading *in, expectation expect, matrix *out) {
+    decimal_mark decimal = expect.decimal;
     char mark = decimal == DECIMAL_COMMA ? ',' : '.';
     if (decimal == DECIMAL_GUESS && !(check_split_column(in) && find_mark(in, &mark)))
         return false;
@@ -122,7 +129,9 @@ static bool read_numbers(const reading *in, decimal_mark decimal, matrix *out) {
         for (size_t column = 0; column < out->columns; column++) {
             cell c = number_at(in, row, column);
             number_kind kind = grid_number(c, mark, &out->values[row * out->columns + column]);
-            if (kind != NUMBER_REAL)
+            if (expect.unlimited && is_no_limit(c))
+                out->values[row * out->columns + column] = *c.text == '-' ? -DBL_MAX : DBL_MAX;
+            else if (kind != NUMBER_REAL)
                 return text_refuse_number(in->file, line_of(in, row), c.text, c.length, kind);
         }
     }
@@ -133,7 +142,7 @@ bool table_parse(const source *file, expectation expect, matrix *out) {
     grid table;
     reading in = {.file = file, .table = &table};
     bool read = grid_cut(file, expect, &table) && layout_find(file, &table, expect, &in.where) &&
-                read_numbers(&in, expect.decimal, out);
+                read_numbers(&in, expect, out);
     grid_free(&table);
     return read;
 }

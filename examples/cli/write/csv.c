@@ -5,7 +5,7 @@
 #include "write.h"
 
 /* A leading apostrophe keeps a spreadsheet from running a name as a formula. */
-static void write_heading(FILE *out, const char *prefix, const char *name) {
+void csv_heading(FILE *out, const char *prefix, const char *name) {
     bool formula = !*prefix && strchr("=+-@", name[strspn(name, " ")]);
     emit(out, ",\"%s%s", formula ? "'" : "", prefix);
     for (; *name; name++)
@@ -16,9 +16,9 @@ static void write_heading(FILE *out, const char *prefix, const char *name) {
 void write_csv(const session *run, FILE *out) {
     emit(out, "step");
     for (size_t j = 0; j < run->m; j++)
-        write_heading(out, "", NAME_OF(&run->actuators, j));
+        csv_heading(out, "", NAME_OF(&run->actuators, j));
     for (size_t j = 0; run->inputs && j < run->m; j++)
-        write_heading(out, "input ", NAME_OF(&run->actuators, j));
+        csv_heading(out, "input ", NAME_OF(&run->actuators, j));
     for (size_t step = 0; step < ss_schedule_horizon(run->schedule); step++) {
         emit(out, "\n%zu", step);
         for (size_t j = 0; j < run->m; j++)

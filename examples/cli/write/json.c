@@ -59,9 +59,7 @@ void json_begin(FILE *out, const char *format, const session *run) {
         json_names(out, "output_names", &run->outputs);
 }
 
-/* A list of numbers, or of `rows` such lists; nothing if there are no values. */
-static void write_array(FILE *out, const char *name, const double *values, size_t rows,
-                        size_t columns) {
+void json_array(FILE *out, const char *name, const double *values, size_t rows, size_t columns) {
     if (!values)
         return;
     emit(out, "  \"%s\": %s", name, rows ? "[\n    " : "");
@@ -93,16 +91,15 @@ static void write_option(FILE *out, const ss_option *option, const matrix *value
     bool flat =
         option->columns == SS_AXIS_NONE || (option->rows == SS_AXIS_CASES && value->rows == 1);
     if (option->rows != SS_AXIS_NONE)
-        write_array(out, option->name, value->values, flat ? 0 : value->rows,
-                    flat ? value->rows * value->columns : value->columns);
+        json_array(out, option->name, value->values, flat ? 0 : value->rows,
+                   flat ? value->rows * value->columns : value->columns);
     else if (option->type == SS_OPTION_SWITCH)
         emit(out, "  \"%s\": %s,\n", option->name, value->values[0] != 0 ? "true" : "false");
     else if (option->type != SS_OPTION_WORD)
         json_field(out, option->name, value->values[0]);
 }
 
-/* All that --evaluate needs to give the same figures. */
-static void write_objective(const session *run, FILE *out) {
+void json_objective(const session *run, FILE *out) {
     if (run->c.rows)
         write_output_rows(&run->c, out);
     emit(out, "  \"sensors\": %s,\n", run->asked.sensors ? "true" : "false");
@@ -178,10 +175,10 @@ void write_json(const session *run, FILE *out) {
     if (run->inputs) {
         json_field(out, "input_energy", run->input_energy);
         json_field(out, "residual", run->residual);
-        write_array(out, "actuator_energies", run->energies, 0, run->m);
-        write_array(out, "reached", run->path + ss_schedule_horizon(schedule) * run->p, 0, run->p);
+        json_array(out, "actuator_energies", run->energies, 0, run->m);
+        json_array(out, "reached", run->path + ss_schedule_horizon(schedule) * run->p, 0, run->p);
     }
-    write_objective(run, out);
+    json_objective(run, out);
     emit(out, "  \"named\": %s,\n", run->actuators.names ? "true" : "false");
     json_names(out, "names", &run->actuators);
     emit(out, "  \"steps\": [");

@@ -10,13 +10,22 @@ enum { PLOT = 160, PLOT_GAP = 34, LEGEND = 150, MOST_NAMED = 10, MOST_ROWS = 200
 static const char *const COLOURS[] = {"#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00",
                                       "#56b4e9", "#000000", "#882255", "#999933", "#777777"};
 
-static void write_text(FILE *out, const char *text) {
+void svg_text(FILE *out, const char *text) {
     for (; *text; text++) {
         if (*text == '<' || *text == '>' || *text == '&' || *text == '"' || *text == '\'')
             emit(out, "&#%d;", *text);
         else
             emit(out, "%c", *text);
     }
+}
+
+void svg_begin(FILE *out, size_t width, size_t height) {
+    emit(out,
+         "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"%zu\" height=\"%zu\" viewBox=\"0 0 %zu "
+         "%zu\" "
+         "font-family=\"sans-serif\" font-size=\"11\" fill=\"#222\">\n"
+         "<rect width=\"100%%\" height=\"100%%\" fill=\"#fff\"/>\n",
+         width, height, width, height);
 }
 
 /* Of many actuators, only those that act get a row. */
@@ -55,7 +64,7 @@ static void write_path(const session *run, FILE *out, size_t left, size_t top) {
             continue;
         emit(out, "<text x=\"%zu\" y=\"%zu\" fill=\"%s\">", right + EDGE, top + 10 + 15 * i,
              colour);
-        write_text(out, NAME_OF(session_targets(run), i));
+        svg_text(out, NAME_OF(session_targets(run), i));
         emit(out, "</text>\n");
     }
 }
@@ -66,7 +75,7 @@ static void write_row(const session *run, FILE *out, size_t actuator, size_t lef
     emit(out, "<rect x=\"%zu\" y=\"%zu\" width=\"%zu\" height=\"%d\" fill=\"#f0f0f0\"/>\n", left,
          top + 1, horizon * CELL, CELL - 2);
     emit(out, "<text x=\"%zu\" y=\"%zu\" text-anchor=\"end\">", left - LETTER, top + CELL - 5);
-    write_text(out, NAME_OF(&run->actuators, actuator));
+    svg_text(out, NAME_OF(&run->actuators, actuator));
     emit(out, "</text>\n");
     for (size_t step = 0; step < horizon; step++) {
         double input =
@@ -111,14 +120,9 @@ void write_svg(const session *run, FILE *out) {
     size_t width = left + horizon * CELL + (run->path ? LEGEND : EDGE);
     width = width > LEAST_WIDTH ? width : LEAST_WIDTH;
     size_t height = TOP + rows * CELL + (run->path ? PLOT_GAP + PLOT : 0) + EDGE;
-    emit(out,
-         "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"%zu\" height=\"%zu\" viewBox=\"0 0 %zu "
-         "%zu\" "
-         "font-family=\"sans-serif\" font-size=\"11\" fill=\"#222\">\n"
-         "<rect width=\"100%%\" height=\"100%%\" fill=\"#fff\"/>\n"
-         "<text x=\"%d\" y=\"22\" font-size=\"13\">At most %zu of %zu %ss per step: %s %.4g",
-         width, height, width, height, EDGE, session_most_per_step(run), run->m,
-         session_device(run), objective, value);
+    svg_begin(out, width, height);
+    emit(out, "<text x=\"%d\" y=\"22\" font-size=\"13\">At most %zu of %zu %ss per step: %s %.4g",
+         EDGE, session_most_per_step(run), run->m, session_device(run), objective, value);
     if (isfinite(ratio))
         emit(out, ", %.3g times full", ratio);
     emit(out, "</text>\n<text x=\"%zu\" y=\"%d\" text-anchor=\"end\">step</text>\n", left - LETTER,

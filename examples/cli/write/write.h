@@ -12,6 +12,14 @@ void write_json(const session *run, FILE *out);
 void write_csv(const session *run, FILE *out);
 void write_svg(const session *run, FILE *out);
 
+void write_plan_chart(const session *run, FILE *out);
+void write_plan_json(const session *run, FILE *out);
+void write_plan_csv(const session *run, FILE *out);
+void write_plan_svg(const session *run, FILE *out);
+
+/* Entry i of a list of the library's options, or its neutral entry if it was not given. */
+double write_entry(const session *run, const char *option, size_t i);
+
 /* The actuator's weight at the step, or 0 if it rests. */
 double write_weight(const session *run, size_t step, size_t actuator);
 bool write_is_used(const session *run, size_t actuator);
@@ -35,5 +43,15 @@ void json_begin(FILE *out, const char *format, const session *run);
 void json_field(FILE *out, const char *name, double value);
 void json_names(FILE *out, const char *name, const name_list *list);
 void json_numbers(FILE *out, const double *values, size_t count);
+/* A list of numbers, or of `rows` such lists; nothing if there are no values. */
+void json_array(FILE *out, const char *name, const double *values, size_t rows, size_t columns);
+/* The outputs and the saved options: all that it takes to give the same figures again. */
+void json_objective(const session *run, FILE *out);
+
+/* A comma and then the heading, quoted. */
+void csv_heading(FILE *out, const char *prefix, const char *name);
+
+void svg_begin(FILE *out, size_t width, size_t height);
+void svg_text(FILE *out, const char *text);
 
 #endif

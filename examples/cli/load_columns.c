@@ -1,0 +1,89 @@
+/* --limits and --bands: a table with a row for each actuator or output, whose columns are options.
+ */
+#include <ctype.h>
+#include <math.h>
+
+#include "session.h"
+
+/* Short headings, for each axis. The first three of an axis are also the columns of a table that
+ * has no headings. */
+static const struct {
+    ss_axis axis;
+    const char *heading, *option;
+} SHORT_NAMES[] = {
+    {SS_AXIS_ACTUATORS, "lower", "lower_limits"}, {SS_AXIS_ACTUATORS, "upper", "upper_limits"},
+    {SS_AXIS_ACTUATORS, "cost", "costs"},         {SS_AXIS_OUTPUTS, "lower", "band_lower"},
+    {SS_AXIS_OUTPUTS, "upper", "band_upper"},     {SS_AXIS_OUTPUTS, "weight", "band_weights"},
+    {SS_AXIS_OUTPUTS, "tolerance", "tolerances"}};
+
+enum { SHORT_COUNT = sizeof SHORT_NAMES / sizeof *SHORT_NAMES };
+
+/* The place of the option that a column stands for, which has no option if it is unknown. */
+static size_t option_of_column(const matrix *table, ss_axis axis, size_t column) {
+    char heading[FLAG_NAME_SIZE] = "";
+    if (table->column_labels)
+        (void)snprintf(heading, sizeof heading, "%s", table->column_labels[column]);
+    for (char *at = heading; *at; at++)
+        *at = (char)(*at == '-' || *at == ' ' ? '_' : tolower((unsigned char)*at));
+    for (size_t i = 0, seen = 0; i < SHORT_COUNT; i++)
+        if (SHORT_NAMES[i].axis == axis &&
+            (table->column_labels ? strcmp(heading, SHORT_NAMES[i].heading) == 0
+                                  : seen++ == column && column < 2 + (axis == SS_AXIS_OUTPUTS)))
+            return option_place(SHORT_NAMES[i].option);
+    const ss_option *option = option_at(option_place(heading));
+    return option && option->rows == axis && option->columns == SS_AXIS_NONE ? option_place(heading)
+                                                                             : MOST_OPTIONS - 1;
+}
+
+static bool refuse_column(const source *file, const matrix *table, ss_axis axis, size_t column) {
+    char known[400] = "";
+    for (size_t place = 0; option_at(place); place++)
+        if (option_at(place)->rows == axis && option_at(place)->columns == SS_AXIS_NONE)
+            (void)snprintf(known + strlen(known), sizeof known - strlen(known), ", %s",
+                           option_at(place)->name);
+    if (!table->column_labels)
+        return source_fail(file, 0, "has %zu columns; give them headings, out of lower, upper%s",
+                           table->columns, known);
+    return source_fail(file, 0, "the column \"%s\" is not one of lower, upper%s",
+                       table->column_labels[column], known);
+}
+
+static bool take_columns(session *run, const char *text, ss_axis axis, matrix *table) {
+    source file = session_source(run, text);
+    const name_list *names = axis == SS_AXIS_ACTUATORS ? &run->actuators : session_targets(run);
+    bool for_all = table->rows == 1 && !table->row_labels;
+    if (!for_all && !names_align(&file, names, true, 0, table->rows, false, table))
+        return false;
+    if (!for_all && table->rows != names->count)
+        return source_fail(&file, 0,
+                           "has %zu rows, and needs one for each of the %zu %ss, or one for all",
+                           table->rows, names->count, names->noun);
+    if (!table->column_labels && table->columns < 2)
+        return source_fail(&file, 0, "needs a lower and an upper end, as in 0,1");
+    for (size_t column = 0; column < table->columns; column++) {
+        size_t place = option_of_column(table, axis, column);
+        matrix *value = &run->option[place];
+        if (!option_at(place))
+            return refuse_column(&file, table, axis, column);
+        if (value->rows > 0 || run->asked.text[place])
+            return source_fail(&file, 0, "gives %s, which is given twice", option_at(place)->name);
+        if (!matrix_allocate(&file, 0, names->count, 1, value))
+            return false;
+        for (size_t row = 0; row < names->count; row++)
+            value->values[row] = table->values[(for_all ? 0 : row) * table->columns + column];
+    }
+    return true;
+}
+
+bool load_columns(session *run, const char *flag, const char *text, ss_axis axis) {
+    matrix table = {0};
+    expectation expect = {.name = flag + 2, .unlimited = true};
+    bool listed = is_inline_list(text);
+    bool read = listed ? parse_list(run, flag, text, true, &table)
+                       : session_read(run, text, expect, &table, NULL);
+    if (read && listed)
+        matrix_turn(&table);
+    read = read && take_columns(run, listed ? flag : text, axis, &table);
+    matrix_free(&table);
+    return read;
+}
