@@ -5,7 +5,10 @@ gsl_archive = cc.find_library('gsl', static: true, required: false)
 
 python.extension_module(
   '_core',
-  files('core/call.c', 'core/control.c', 'core/module.c', 'core/schedule.c', 'core/system.c'),
+  files(
+    'core/call.c', 'core/control.c', 'core/module.c', 'core/planner.c', 'core/schedule.c',
+    'core/system.c',
+  ),
   sealed,
   c_args: strict,
   include_directories: public_include,
@@ -21,7 +24,8 @@ python.extension_module(
 sources = []
 foreach name : [
   '__init__.py', '_analysis.py', '_control.py', '_core.pyi', '_draw.py', '_errors.py', '_labels.py',
-  '_matrices.py', '_options.py', '_saved.py', '_schedule.py', '_system.py', 'py.typed',
+  '_matrices.py', '_options.py', '_planner.py', '_saved.py', '_schedule.py', '_system.py',
+  'py.typed',
 ]
   sources += 'sparsched' / name
 endforeach

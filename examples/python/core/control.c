@@ -19,12 +19,11 @@ FUNCTION(steer) {
     ss_system *system = NULL;
     ss_schedule *schedule = NULL;
     ss_steering *steering = NULL;
-    PyObject *arrays[4];
-    double energy = 0;
-    double residual = 0;
+    PyObject *arrays[5];
     call frame;
-    if (!PyArg_ParseTuple(arguments, "O&O&O&OOOO", to_system, &system, to_schedule, &schedule,
-                          to_steering, &steering, &arrays[0], &arrays[1], &arrays[2], &arrays[3]))
+    if (!PyArg_ParseTuple(arguments, "O&O&O&OOOOO", to_system, &system, to_schedule, &schedule,
+                          to_steering, &steering, &arrays[0], &arrays[1], &arrays[2], &arrays[3],
+                          &arrays[4]))
         return NULL;
     size_t m = ss_system_actuators(system);
     call_begin(&frame, NULL);
@@ -32,11 +31,13 @@ FUNCTION(steer) {
     const double *xf = call_doubles(&frame, arrays[1], ss_system_outputs(system));
     double *inputs = call_write(&frame, arrays[2], ss_schedule_horizon(schedule) * m);
     double *energies = call_write(&frame, arrays[3], m);
-    bool done = energies &&
-                call_check(&frame, ss_steering_solve(steering, x0, xf, frame.ws, inputs, &energy,
-                                                     &residual)) &&
-                call_check(&frame, ss_steering_energies(steering, inputs, frame.ws, energies));
-    return call_end(&frame, done ? Py_BuildValue("dd", energy, residual) : NULL);
+    double *figures = call_write(&frame, arrays[4], 2);
+    if (!figures)
+        return call_end(&frame, NULL);
+    /* All is written before an end that is out of reach raises. */
+    ss_status status = ss_steering_solve(steering, x0, xf, frame.ws, inputs, figures, figures + 1);
+    (void)ss_steering_energies(steering, inputs, NULL, energies);
+    return call_end(&frame, none_if(call_check(&frame, status)));
 }
 
 FUNCTION(estimate) {

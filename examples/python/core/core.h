@@ -58,7 +58,7 @@ static inline PyObject *none_if(bool done) {
     return done ? Py_NewRef(Py_None) : NULL;
 }
 
-typedef enum handle_kind { SYSTEM, SCHEDULE, STEERING, FEEDBACK, TRACKER } handle_kind;
+typedef enum handle_kind { SYSTEM, SCHEDULE, STEERING, FEEDBACK, TRACKER, PLANNER } handle_kind;
 
 /* A capsule that owns the handle; NULL if `made` is false. */
 PyObject *handle_wrap(bool made, handle_kind kind, void *handle);
@@ -70,6 +70,7 @@ int to_schedule(PyObject *object, void **out);
 int to_steering(PyObject *object, void **out);
 int to_feedback(PyObject *object, void **out);
 int to_tracker(PyObject *object, void **out);
+int to_planner(PyObject *object, void **out);
 
 /* NOLINTNEXTLINE(bugprone-macro-parentheses) */
 #define FUNCTION(name) PyObject *core_##name(UNUSED PyObject *module, PyObject *arguments)
@@ -100,7 +101,15 @@ int to_tracker(PyObject *object, void **out);
     EACH(feedback_step) \
     EACH(gains) \
     EACH(tracker) \
-    EACH(track)
+    EACH(track) \
+    EACH(planner) \
+    EACH(plan) \
+    EACH(run_loop) \
+    EACH(plan_bound) \
+    EACH(move_planner) \
+    EACH(horizon_to_reach) \
+    EACH(steady_state) \
+    EACH(blocked_direction)
 /* clang-format on */
 
 #define DECLARE(name) FUNCTION(name);

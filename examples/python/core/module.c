@@ -1,7 +1,8 @@
 /* The module, and the capsules that own the library's handles. */
 #include "core.h"
 
-static const char *const KINDS[] = {"system", "schedule", "steering", "feedback", "tracker"};
+static const char *const KINDS[] = {"system",   "schedule", "steering",
+                                    "feedback", "tracker",  "planner"};
 
 static void destroy(const char *kind, void *handle) {
     if (kind == KINDS[SYSTEM])
@@ -12,8 +13,10 @@ static void destroy(const char *kind, void *handle) {
         ss_steering_destroy(handle);
     else if (kind == KINDS[FEEDBACK])
         ss_feedback_destroy(handle);
-    else
+    else if (kind == KINDS[TRACKER])
         ss_tracker_destroy(handle);
+    else
+        ss_planner_destroy(handle);
 }
 
 static void release(PyObject *capsule) {
@@ -39,6 +42,7 @@ CONVERTER(to_schedule, SCHEDULE)
 CONVERTER(to_steering, STEERING)
 CONVERTER(to_feedback, FEEDBACK)
 CONVERTER(to_tracker, TRACKER)
+CONVERTER(to_planner, PLANNER)
 
 int to_size(PyObject *object, size_t *out) {
     *out = PyLong_AsSize_t(object);

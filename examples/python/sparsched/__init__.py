@@ -7,7 +7,8 @@
 
 `schedule` chooses which actuators act when. Its result steers, gives feedback gains, draws and
 saves itself. `check` says what a system can do, `evaluate` measures a schedule of your own, and a
-`Tracker` chooses afresh at each step. Steps and actuators count from 0.
+`Tracker` chooses afresh at each step. For actuators with limits, `plan` makes a manoeuvre, and a
+`Planner` is predictive control. Steps and actuators count from 0.
 """
 
 from . import _core
@@ -15,9 +16,11 @@ from ._analysis import Check, Guarantee, check, greedy_guarantee, lower_bound, m
 from ._control import Feedback, Plan, Tracker
 from ._errors import (ArgumentError, BudgetTooTightError, CancelledError, Error,
                       HorizonTooShortError, NoMemoryError, NoScheduleError, NoneFoundError,
-                      NotControllableError, NotFiniteError, PrecisionError, RankDeficientError,
-                      SparsityTooLowError, TimeLimitError, TooLargeError, UnsupportedError)
+                      NotControllableError, NotFiniteError, OutOfReachError, PrecisionError,
+                      RankDeficientError, SparsityTooLowError, TimeLimitError, TooLargeError,
+                      UnsupportedError)
 from ._options import Progress
+from ._planner import Planner, Trajectory, plan
 from ._schedule import Schedule, evaluate, load, schedule
 from ._system import System
 
@@ -28,4 +31,5 @@ __all__ = ["schedule", "evaluate", "check", "load", "lower_bound", "memory_neede
            "Guarantee", "Progress", "ArgumentError", "BudgetTooTightError", "CancelledError",
            "Error", "HorizonTooShortError", "NoMemoryError", "NoScheduleError", "NoneFoundError",
            "NotControllableError", "NotFiniteError", "PrecisionError", "RankDeficientError",
-           "SparsityTooLowError", "TimeLimitError", "TooLargeError", "UnsupportedError"]
+           "SparsityTooLowError", "TimeLimitError", "TooLargeError", "UnsupportedError",
+           "plan", "Planner", "Trajectory", "OutOfReachError"]

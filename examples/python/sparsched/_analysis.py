@@ -31,6 +31,8 @@ class Check:
     horizon_bounds: tuple[int, int] | None = None  # the paper's
     fully_actuated_energy: float | None = None
     reasons: dict[str, str] = field(default_factory=dict)
+    pushes_every_way: bool | None = None  # under limits, over the horizon
+    blocked_direction: Array | None = None  # one in which the actuators cannot push
 
 
 class Guarantee(NamedTuple):
@@ -74,6 +76,13 @@ def check(A: Any, B: Any = None, sparsity: int | None = None, **keywords: Any) -
         ask("shortest_horizon", 0)
     if found.sparsity and found.reachable_dimension == p:
         ask("horizon_bounds", slice(2))
+    if "lower_limits" in options or "upper_limits" in options:
+        direction = np.empty(p)
+        try:
+            found.pushes_every_way = not _core.blocked_direction(system._handle, options, direction)
+            found.blocked_direction = None if found.pushes_every_way else direction
+        except (NoScheduleError, TooLargeError, UnsupportedError) as refusal:
+            found.reasons["pushes_every_way"] = str(refusal)
     return found
 
 

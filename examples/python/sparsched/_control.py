@@ -88,7 +88,7 @@ class Feedback:
 class Tracker:
     """Chooses the actuators afresh at each step, to bring the next outputs nearest a reference.
 
-    It takes the keywords of `System`, and costs, a mask and budgets, which repeat.
+    It takes the keywords of `System`, costs and limits, and a mask and budgets, which repeat.
 
     >>> tracker = Tracker([[0.5, 0], [0, 0.5]], [[1, 0], [0, 1]], sparsity=1)
     >>> tracker.input([2, 0], reference=[2, 4]).round(9).tolist()

@@ -1,4 +1,4 @@
-"""A schedule as a picture: a row for each actuator that acts, and a column for each step."""
+"""Pictures of a schedule, with a row for each actuator that acts, and of a plan or a loop."""
 
 from __future__ import annotations
 
@@ -6,10 +6,16 @@ import re
 from html import escape
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
+from ._labels import Axis
+
 if TYPE_CHECKING:
+    from ._planner import Trajectory
     from ._schedule import Schedule
 
 CELL, LETTER, TOP, TICK, COLOUR = 16, 7, 44, 5, "#0072b2"
+MOST_PANELS, BAND_COLOUR, LIMIT_COLOUR = 12, "#cfe8d5", "#d55e00"
 
 
 def _printable(name: object) -> str:
@@ -60,3 +66,46 @@ def plot(schedule: Schedule, ax: Any) -> Any:
            ylim=(max(len(names), 1) - 0.5, -0.5))
     ax.xaxis.get_major_locator().set_params(integer=True)
     return ax
+
+
+def _panels(figure: Any, axis: Axis, wanted: Any, title: str, letter: str) -> list[tuple[int, Any]]:
+    """A column of axes, one for each of those that are wanted."""
+    places = list(range(min(axis.size, MOST_PANELS))) if wanted is None else axis.places(
+        wanted, f"the {axis.kind}s to draw")
+    axes = figure.subplots(len(places), sharex=True, squeeze=False)[:, 0]
+    axes[0].set_title(title + f" ({len(places)} of {axis.size})" * (len(places) < axis.size))
+    axes[-1].set_xlabel("step")
+    axes[-1].xaxis.get_major_locator().set_params(integer=True)
+    for i, ax in zip(places, axes):
+        name = axis.names[i] if axis.names else i
+        ax.set_ylabel(f"{letter}{name}" if isinstance(name, (int, np.integer)) else
+                      _printable(name).replace("$", r"\$"), rotation=0, ha="right", va="center")
+    return list(zip(places, axes))
+
+
+def plot_trajectory(made: Trajectory, outputs: Any, actuators: Any) -> Any:
+    import matplotlib.pyplot
+
+    system, steps = made.system, np.arange(len(made.states))
+    figure = matplotlib.pyplot.figure(constrained_layout=True)
+    left, right = figure.subfigures(1, 2)
+    seen = _panels(left, system._outputs, outputs, "Outputs, reference and band", "y")
+    driven = _panels(right, system._devices, actuators, "Inputs and limits", "u")
+    figure.set_size_inches(10, 1.2 + 0.9 * max(len(seen), len(driven)))
+    bands = [made._entries(name, system._outputs) for name in ("band_lower", "band_upper")]
+    limits = [made._entries(name, system._devices) for name in ("lower_limits", "upper_limits")]
+    for i, ax in seen:
+        ends = [made.reference[:, i] + band[i] for band in bands]
+        ax.plot(steps[1:], made.reference[:, i], ":", color="#555")
+        ax.plot(steps, made.outputs[:, i], color=COLOUR)
+        edges = [ax.plot(steps[1:], end, color=BAND_COLOUR, zorder=0) for end in ends
+                 if np.isfinite(end[0])]
+        if edges:
+            low, high = ax.set_ylim(ax.get_ylim())
+            ax.fill_between(steps[1:], *np.clip(ends, low, high), color=BAND_COLOUR, zorder=0)
+    for j, ax in driven:
+        ax.stairs(made.inputs[:, j], steps, fill=True, color=COLOUR)
+        for limit in limits:
+            if np.isfinite(limit[j]):
+                ax.axhline(limit[j], ls="--", lw=1, color=LIMIT_COLOUR)
+    return figure

@@ -101,6 +101,17 @@ class TimeLimitError(Error, TimeoutError):
     status = 14
 
 
+class OutOfReachError(NoScheduleError):
+    """No inputs within the limits were found that end exactly.
+
+    `nearest` has those that come nearest. remedies["limits"] is the factor by which the limits
+    would have to grow.
+    """
+
+    status = 16
+    nearest: Any = None
+
+
 def fail(status: int, message: str, remedies: dict[str, float]) -> NoReturn:
     kinds = (kind for kind in globals().values() if getattr(kind, "status", None) == status)
     error: Error = next(kinds, Error)(message)

@@ -20,7 +20,11 @@ from ._system import System, is_whole, system_of
 # The values of ss_option_type, ss_axis and ss_applies.
 SWITCH, COUNT, REAL, WORD = range(4)
 NO_AXIS, STEPS, ACTUATORS, STATES, OUTPUTS, CASES = range(6)
-FOR_ENERGY, FOR_FEEDBACK = 1, 2
+FOR_ENERGY, FOR_FEEDBACK, FOR_PLANNER = 1, 2, 8
+
+# Keywords that give several options at once, as a tuple of which the first two are needed.
+TUPLES = {"limits": ("lower_limits", "upper_limits"),
+          "bands": ("band_lower", "band_upper", "band_weights")}
 
 
 class Option(NamedTuple):
@@ -132,6 +136,10 @@ def prepared(system: System, keywords: Mapping[str, Any]) -> dict[str, Any]:
             options[name] = count(value, name)
         elif name == "progress":
             options[name] = _progress(value)
+        elif name in TUPLES:
+            if not isinstance(value, tuple) or not 2 <= len(value) <= len(TUPLES[name]):
+                raise ArgumentError(f"{name} is a tuple of {', '.join(TUPLES[name])}")
+            options.update(prepared(system, dict(zip(TUPLES[name], value))))
         elif name == "transitions":
             options.update(_transitions(value, system))
         elif name in OPTIONS and (name != "divisor" or keywords.get("epsilon") is not None):

@@ -17,6 +17,7 @@ from ._options import (ACTUATORS, CASES, FOR_ENERGY, FOR_FEEDBACK, NO_AXIS, OPTI
 from ._system import System
 
 if TYPE_CHECKING:
+    from ._planner import Trajectory
     from ._schedule import Schedule
 
 FORMAT, VERSION = "sparsched-schedule", 1
@@ -38,7 +39,7 @@ def _as_saved(option: Option, value: Any) -> Any:
     return np.where(np.isinf(array), np.array(None), array).tolist()
 
 
-def _objective(schedule: Schedule, system: System) -> dict[str, Any]:
+def _objective(options: dict[str, Any], system: System) -> dict[str, Any]:
     """All that it takes to give the same figures again."""
     saved: dict[str, Any] = {"states": system._states.size, "outputs": system._outputs.size,
                              "sensors": system.sensors}
@@ -49,7 +50,7 @@ def _objective(schedule: Schedule, system: System) -> dict[str, Any]:
         saved["output_names"] = _texts(system._outputs, "y")
         saved["output_rows"] = [{"states": states[i:j], "values": values[i:j]}
                                 for i, j in zip(starts, starts[1:])]
-    for name, value in schedule._objective.items():
+    for name, value in options.items():
         if OPTIONS[name].type != WORD:
             saved[name] = _as_saved(OPTIONS[name], value)
     return saved
@@ -62,7 +63,8 @@ def document(schedule: Schedule) -> dict[str, Any]:
     saved: dict[str, Any] = {
         "format": FORMAT, "version": VERSION, "actuators": system._devices.size,
         "names": _texts(system._devices, "y" if system.sensors else "u"),
-        "named": system._devices.names is not None, **_objective(schedule, system)}
+        "named": system._devices.names is not None,
+        **_objective(schedule._objective, system)}
     if schedule.method == "evaluated":
         saved["broken_rules"] = schedule.broken_rules
     for name in ("horizon", "sparsity", "method", "metric", "rank", *FLAGS, *FIGURES):
@@ -75,6 +77,19 @@ def document(schedule: Schedule) -> dict[str, Any]:
             step["gains"] = (gains.T if system.sensors else gains)[step["actuators"]].tolist()
     saved["steps"] = steps
     return saved
+
+
+def plan_document(made: Trajectory) -> dict[str, Any]:
+    """The format sparsched-plan, version 1."""
+    assert made._planner is not None
+    system, horizon, sparsity, options = made._planner
+    return {"format": "sparsched-plan", "version": VERSION, "actuators": system._devices.size,
+            "names": _texts(system._devices, "u"), **_objective(options, system),
+            "horizon": horizon, "sparsity": sparsity, "cost": made.cost,
+            "lower_bound": None if math.isnan(made.lower_bound) else made.lower_bound,
+            "closed_loop": made.closed_loop, "reached": made.reached,
+            "inputs": made.inputs.tolist(), "state_path": made.states.tolist(),
+            "output_path": made.outputs.tolist(), "reference": made.reference.tolist()}
 
 
 def is_of_sensors(saved: dict[str, Any]) -> bool | None:
@@ -168,7 +183,8 @@ def _with_outputs(system: System, saved: dict[str, Any], states: list[int]) -> S
 def posed(schedule: Schedule, system: System,
           keywords: dict[str, Any]) -> tuple[System, dict[str, Any]]:
     """The system and the keywords, with what the schedule was judged by where they are silent."""
-    saved = _objective(schedule, schedule.system) if schedule.system else schedule._loaded
+    saved = (_objective(schedule._objective, schedule.system) if schedule.system
+             else schedule._loaded)
     if (saved.get("states", system._states.size), schedule._devices.size) != system.shape[:2]:
         raise ArgumentError("the schedule is for a system of other sizes")
     states = matched(saved.get("state_names"), system._states)

@@ -14,7 +14,7 @@ import numpy as np
 
 from . import _core, _draw, _saved
 from ._control import Feedback, Plan
-from ._errors import ArgumentError
+from ._errors import ArgumentError, OutOfReachError
 from ._labels import Axis, Names, frame, table, vector
 from ._matrices import Array, real
 from ._options import (METHODS, METRICS, Progress, choice, count, objective_of, pose, prepared,
@@ -112,9 +112,13 @@ class Schedule:
         start = vector({} if x0 is None else x0, "x0", system._states, 0.0)
         end = vector({} if xf is None else xf, "xf", system._outputs, 0.0)
         m = system._devices.size
-        inputs, energies = np.empty((self.horizon, m)), np.empty(m)
-        energy, residual = _core.steer(*handles, start, end, inputs, energies)
-        return Plan(inputs, energy, residual, energies, start, system)
+        inputs, energies, figures = np.zeros((self.horizon, m)), np.empty(m), np.empty(2)
+        try:
+            _core.steer(*handles, start, end, inputs, energies, figures)
+        except OutOfReachError as miss:
+            miss.nearest = Plan(inputs, figures.item(0), figures.item(1), energies, start, system)
+            raise
+        return Plan(inputs, figures.item(0), figures.item(1), energies, start, system)
 
     def estimate(self, readings: Any) -> Array:
         """For sensors: x(0), from a row of readings for each step. Only those scheduled count."""
@@ -184,7 +188,7 @@ def _numbered(steps: Any, system: System, name: str) -> tuple[list[list[int]], A
     return [[next(found) for _ in step] for step in lists], None
 
 
-def _as_table(steps: Any, system: System) -> tuple[int, int, Array]:
+def as_table(steps: Any, system: System) -> tuple[int, int, Array]:
     numbers = _numbered(steps, system, "start")[0]
     on = np.zeros((len(numbers), system._devices.size))
     for row, step in zip(on, numbers):
@@ -212,6 +216,8 @@ def schedule(A: Any, B: Any = None, sparsity: int | None = None, *, method: str 
         all steps; the same actuators at every step.
     costs, weighted
         Of each actuator's squared input; let the activations have weights.
+    limits
+        (lower, upper), which steering keeps. To choose the actuators to suit them, see `plan`.
     tolerances, prior, transitions
         The miss of each output that costs one unit of energy; for sensors, the covariance of x(0);
         a tuple (starts, ends) whose total energy is the objective.
@@ -240,7 +246,7 @@ def schedule(A: Any, B: Any = None, sparsity: int | None = None, *, method: str 
     if number == len(METHODS) and sparsity is None:
         raise ArgumentError("round robin needs a sparsity")
     if start is not None:
-        options["start"] = _as_table(start, system)
+        options["start"] = as_table(start, system)
     made = _core.schedule(system._handle, number if number < len(METHODS) else -1, sparsity is None,
                           0 if sparsity is None else count(sparsity, "sparsity"), options)
     return _adopt(made, system, names[number], options)

@@ -241,6 +241,12 @@ class System:
         _core.output_matrix(self._handle, c)
         return c
 
+    def steady_state(self, outputs: Any) -> Array:
+        """The state that has these outputs, and that a constant input comes nearest to holding."""
+        x = np.empty(self._states.size)
+        _core.steady_state(self._handle, vector(outputs, "outputs", self._outputs, 0.0), x)
+        return x
+
     def simulate(self, x0: Any, inputs: Any) -> Array:
         """The outputs at every step, and after the last, under a row of inputs for each."""
         u = table(inputs, "inputs", self._devices)
