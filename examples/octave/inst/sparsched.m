@@ -28,6 +28,7 @@
 %   'fixed_support'    true: the same actuators at every step
 %   'weighted'         true: the activations may have weights
 %   'costs'            of each actuator's squared input
+%   'limits'           [LOWER UPPER], which steering keeps; see also sparsched_plan
 %   'tolerances'       the miss of each output that costs one unit of energy
 %   'prior'            for sensors, the covariance of the first state
 %   'transitions'      {X0, XF}, a column each: their energy is the objective
@@ -44,7 +45,7 @@
 %   r = sparsched([0.5 0; 0 0], [2 0; 0 1], 1);
 %   u = sparsched_steer(r, [4; 7], [3; -5])
 %
-% See also: sparsched_steer, sparsched_estimate, sparsched_feedback, sparsched_track,
+% See also: sparsched_steer, sparsched_estimate, sparsched_feedback, sparsched_track, sparsched_plan,
 % sparsched_check, sparsched_evaluate, sparsched_bound, sparsched_matrices, sparsched_version.
 
 function result = sparsched(varargin)

@@ -4,7 +4,8 @@
 % Says what a system can do, for the arguments of sparsched: whether it is controllable, its
 % reachable_dimension and unreachable_directions (as columns), spectral_radius, least_sparsity,
 % least_sparsity_for_horizon, shortest_horizon, the paper's horizon_bounds, fully_actuated_energy
-% and the memory_needed. A finding that does not exist is empty, and FOUND.reasons says why.
+% and the memory_needed. Under 'limits', pushes_every_way says whether the actuators can, and
+% blocked_direction is one in which they cannot. A finding that does not exist is empty, and FOUND.reasons says why.
 
 function found = sparsched_check(varargin)
   [problem, values] = pose(varargin, 1);
@@ -29,6 +30,11 @@ function found = sparsched_check(varargin)
   found = ask(found, problem, 'shortest_horizon', ~isempty(known), 1);
   found = ask(found, problem, 'horizon_bounds', ~isempty(known) && reached, 1:2);
   found = ask(found, problem, 'memory_needed', ~isempty(known), 1);
+  if any(isfield(problem.options, {'lower_limits', 'upper_limits'}))
+    blocked = call('blocked', problem);
+    found.pushes_every_way = ~blocked.found;
+    found.blocked_direction = blocked.direction(:, blocked.found ~= 0);
+  end
 end
 
 function found = ask(found, problem, question, wanted, part)
@@ -55,3 +61,5 @@ end
 %! found = sparsched_check([1 0; 0 0.5], [1; 0]);
 %! assert(~found.controllable && isempty(found.shortest_horizon));
 %! assert(abs(found.unreachable_directions), [0; 1]);
+
+%!assert(sparsched_check(0.5, 1, 'limits', [0 1]).blocked_direction, -1)

@@ -7,7 +7,7 @@
 % such as a 'mask' or a 'sparsity', that it breaks, and so does a warning.
 
 function result = sparsched_evaluate(varargin)
-  [given, sparsity] = take_sparsity(varargin);
+  [given, own] = take_names(varargin, {'sparsity'});
   earlier = given(cellfun(@(value) isstruct(value) && isfield(value, 'problem'), given));
   sensors = ~isempty(earlier) && earlier{1}.problem.system.sensors;
   if sensors && ~any(strcmpi(given, 'sensors'))
@@ -19,8 +19,9 @@ function result = sparsched_evaluate(varargin)
   end
   weights = read_steps(values{1}, problem.system.m);
   busiest = max(sum(weights ~= 0, 1));
-  if isempty(sparsity)
-    sparsity = max([1, busiest]);
+  sparsity = max([1, busiest]);
+  if ~isempty(own.sparsity)
+    sparsity = read_sparsity(own.sparsity);
   end
   made = call('evaluate', problem, 'weights', weights, 'sparsity', sparsity);
   broken = made.broken_rules;
@@ -32,15 +33,6 @@ function result = sparsched_evaluate(varargin)
             broken);
   end
   result = finish(made, problem, 'evaluated', busiest);
-end
-
-function [given, sparsity] = take_sparsity(given)
-  sparsity = [];
-  place = find(strcmpi(given(1:end - 1), 'sparsity'), 1);
-  if ~isempty(place)
-    sparsity = read_sparsity(given{place + 1});
-    given(place:place + 1) = [];
-  end
 end
 
 %!warning <the cap is 1> sparsched_evaluate(eye(2), eye(2), {1, 2}, 'max_activations', 1);

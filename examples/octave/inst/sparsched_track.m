@@ -2,8 +2,8 @@
 % U = sparsched_track(SYS, S, X, REFERENCE, NAME, VALUE, ...)
 %
 % An input with at most S non-zeros that brings the next outputs near REFERENCE, from the state X.
-% It takes sparsched's names for the plant, and 'costs', 'mask' and 'budgets'. 'step' says which
-% row of those two, and which page of A and B, holds now.
+% It takes sparsched's names for the plant, and 'costs', 'limits', 'mask' and 'budgets'. 'step'
+% says which row of the last two, and which page of A and B, holds now.
 
 function u = sparsched_track(varargin)
   [problem, values] = pose(varargin, 3);

@@ -16,6 +16,7 @@ extern volatile sig_atomic_t octave_interrupt_state __attribute__((weak));
 #endif
 
 static void destroy(job *run) {
+    ss_planner_destroy(run->planner);
     ss_tracker_destroy(run->tracker);
     ss_feedback_destroy(run->feedback);
     ss_steering_destroy(run->steering);
@@ -28,12 +29,12 @@ static void destroy(job *run) {
 
 void job_fail(job *run, ss_status status, const char *message) {
     static const char *const names[] = {
-        "failure",         "argument",       "notFinite",       "tooLarge",
-        "noMemory",        "unsupported",    "notControllable", "sparsityTooLow",
-        "horizonTooShort", "budgetTooTight", "precision",       "noneFound",
-        "rankDeficient",   "cancelled",      "timeLimit",       "ruleBroken"};
+        "failure",     "argument",        "notFinite",      "tooLarge",        "noMemory",
+        "unsupported", "notControllable", "sparsityTooLow", "horizonTooShort", "budgetTooTight",
+        "precision",   "noneFound",       "rankDeficient",  "cancelled",       "timeLimit",
+        "ruleBroken",  "outOfReach"};
     char identifier[64];
-    char text[600];
+    char text[1100];
     (void)snprintf(identifier, sizeof identifier, "sparsched:%s",
                    names[(size_t)status < sizeof names / sizeof *names ? status : 0]);
     (void)snprintf(text, sizeof text, "%s", *message ? message : ss_status_string(status));

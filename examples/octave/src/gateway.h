@@ -23,6 +23,7 @@ typedef struct job {
     ss_steering *steering;
     ss_feedback *feedback;
     ss_tracker *tracker;
+    ss_planner *planner;
     const ss_system *system; /* the part, if there is one */
     size_t n, m, p;
     bool sensors;
@@ -52,6 +53,18 @@ void read_schedule(job *run, const mxArray *table);
 
 /* Stops the library on Ctrl-C, and calls the user's function. */
 int job_report(void *data, double fraction, double objective, double bound);
+
+/* These add a field to the result. A matrix is zeros, to be filled in. */
+void put(job *run, const char *name, mxArray *value);
+void put_number(job *run, const char *name, double value);
+double *put_matrix(job *run, const char *name, size_t rows, size_t columns);
+
+/* Raises a failure, except the miss of an exact end, whose message becomes the field "miss". */
+bool put_reached(job *run, ss_status status);
+
+void make_plan(job *run, const mxArray *given);
+void steady_states(job *run, const mxArray *given);
+void find_blocked(job *run);
 
 /* Fills in the result. `given` is the task's own struct of arguments. */
 void run_task(job *run, const char *task, const mxArray *given);

@@ -3,16 +3,15 @@
 
 #include <string.h>
 
-static void put(job *run, const char *name, mxArray *value) {
+void put(job *run, const char *name, mxArray *value) {
     mxSetFieldByNumber(run->result, 0, mxAddField(run->result, name), value);
 }
 
-static void put_number(job *run, const char *name, double value) {
+void put_number(job *run, const char *name, double value) {
     put(run, name, mxCreateDoubleScalar(value));
 }
 
-/* Zeros, to be filled in. */
-static double *put_matrix(job *run, const char *name, size_t rows, size_t columns) {
+double *put_matrix(job *run, const char *name, size_t rows, size_t columns) {
     mxArray *value = mxCreateDoubleMatrix((mwSize)rows, (mwSize)columns, mxREAL);
     put(run, name, value);
     return mxGetPr(value);
@@ -73,9 +72,9 @@ static void steer(job *run, const mxArray *given) {
     const double *x0 = job_doubles(run, field_of(given, "x0"), run->n);
     double *u = put_matrix(run, "inputs", run->m, horizon);
     double *energy = put_matrix(run, "energy", 1, 1);
-    job_check(run,
-              ss_steering_solve(run->steering, x0, job_doubles(run, field_of(given, "xf"), run->p),
-                                run->ws, u, energy, put_matrix(run, "residual", 1, 1)));
+    put_reached(run, ss_steering_solve(run->steering, x0,
+                                       job_doubles(run, field_of(given, "xf"), run->p), run->ws, u,
+                                       energy, put_matrix(run, "residual", 1, 1)));
     job_check(run, ss_steering_energies(run->steering, u, run->ws,
                                         put_matrix(run, "energies", run->m, 1)));
     job_check(run, ss_system_simulate(run->system, horizon, x0, u, run->ws,
@@ -161,6 +160,12 @@ void run_task(job *run, const char *task, const mxArray *given) {
                                            put_matrix(run, "W", run->p, run->p)));
     else if (IS("track"))
         track(run, given);
+    else if (IS("plan"))
+        make_plan(run, given);
+    else if (IS("steady"))
+        steady_states(run, given);
+    else if (IS("blocked"))
+        find_blocked(run);
     else if (IS("matrices"))
         copy_matrices(run, field_count(given, "step"));
     else

@@ -1,4 +1,4 @@
-function [problem, values] = pose(given, count)
+function [problem, values, words] = pose(given, count)
   % Splits the arguments into the plant, up to COUNT values, and the names with their values.
   if isempty(given)
     refuse('give A and B, or a model');

@@ -27,6 +27,11 @@ function options = read_options(words, system)
         end
         options.transition_start = reals(value{1}, 'X0', [system.n, count]);
         options.transition_end = reals(value{2}, 'XF', [system.p, count]);
+      case 'limits'
+        options = by_column(options, value, name, {'lower_limits', 'upper_limits'}, system.m);
+      case 'bands'
+        options = by_column(options, value, name, {'band_lower', 'band_upper', 'band_weights'}, ...
+                            system.p);
       case 'progress'
         options.progress = watcher(value);
       otherwise
@@ -38,6 +43,16 @@ function options = read_options(words, system)
           options.metric = 4;  % it applies to feedback, and not to energy
         end
     end
+  end
+end
+
+function options = by_column(options, table, name, names, count)
+  % A table of one row, or of COUNT, whose columns are these options. The first two are needed.
+  if columns(table) < 2 || columns(table) > numel(names)
+    refuse('%s has the columns %s', name, strjoin(names, ', '));
+  end
+  for i = 1:columns(table)
+    options.(names{i}) = spread(table(:, i), ['a column of ' name], count).';
   end
 end
 
