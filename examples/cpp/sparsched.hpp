@@ -76,6 +76,18 @@ inline std::size_t side(const Eigen::MatrixXd &square) {
     return size(square.rows());
 }
 
+inline std::size_t same_size(const Vector &x, const Vector &y) {
+    require(x.size() == y.size(), "the lists must have the same length");
+    return size(x.size());
+}
+
+// The values of a table that is empty, for zeros, or has these sizes.
+inline const double *optional(const Columns &table, Eigen::Index rows, Eigen::Index columns) {
+    require(table.size() == 0 || (table.rows() == rows && table.cols() == columns),
+            "a reference or disturbance needs a row for each state and a column for each step");
+    return table.size() ? table.data() : nullptr;
+}
+
 template <typename Matrix> void require_pair(const Matrix &a, Eigen::Index states) {
     require(a.rows() == a.cols() && states == a.rows(),
             "A must be square, and the other matrix must have as many states");
@@ -264,6 +276,20 @@ class Options {
     // A column for each transition.
     SPARSCHED_SETTER(transitions, (const detail::Columns &starts, const detail::Columns &ends),
                      set_transitions(starts, ends))
+    SPARSCHED_SETTER(input_limits, (const detail::Vector &lower, const detail::Vector &upper),
+                     ss_options_set_input_limits(get(), detail::same_size(lower, upper),
+                                                 lower.data(), upper.data()))
+    SPARSCHED_SETTER(fuel, (const detail::Vector &prices),
+                     ss_options_set_fuel(get(), detail::size(prices.size()), prices.data()))
+    SPARSCHED_SETTER(bands,
+                     (const detail::Vector &lower, const detail::Vector &upper,
+                      const detail::Vector &weights),
+                     ss_options_set_bands(get(),
+                                          std::min(detail::same_size(lower, upper),
+                                                   detail::same_size(lower, weights)),
+                                          lower.data(), upper.data(), weights.data()))
+    SPARSCHED_SETTER(terminal_weight, (const Eigen::MatrixXd &weight),
+                     ss_options_set_terminal_weight(get(), detail::side(weight), weight.data()))
     // Any option of the library's table, by name. A list is a column.
     SPARSCHED_SETTER(set, (const char *option, const detail::Table &values),
                      ss_options_set(get(), option, detail::size(values.rows()),
@@ -489,6 +515,33 @@ class System {
             ss_schedule_by_method(get(), method, sparsity, options.get(), ws.get(), &raw);
         return adopt(raw, status, ws);
     }
+    // The state that has these outputs, and that a constant input comes nearest to holding.
+    [[nodiscard]] Eigen::VectorXd steady_state(const detail::Vector &y,
+                                               const Workspace &ws = {}) const {
+        detail::require(y.size() == outputs(), "there must be a value for each output");
+        Eigen::VectorXd x(states());
+        ws.check(ss_system_steady_state(get(), y.data(), ws.get(), x.data()));
+        return x;
+    }
+    // A direction in which the options' one-way actuators cannot push; empty if there is none.
+    [[nodiscard]] Eigen::VectorXd blocked_direction(const Options &options,
+                                                    const Workspace &ws = {}) const {
+        Eigen::VectorXd direction(outputs());
+        int found = 0;
+        ws.check(ss_blocked_direction(get(), options.get(), ws.get(), &found, direction.data()));
+        return found ? direction : Eigen::VectorXd();
+    }
+    // A horizon at which a planner reaches an exact end. The last two are one column, or empty.
+    [[nodiscard]] std::size_t horizon_to_reach(std::size_t sparsity, const Options &options,
+                                               const detail::Vector &x,
+                                               const detail::Columns &reference = {},
+                                               const detail::Columns &disturbance = {},
+                                               const Workspace &ws = {}) const {
+        detail::require(x.size() == states(), "x must have a value for each state");
+        return ws.output<std::size_t>(ss_horizon_to_reach, get(), sparsity, options.get(), x.data(),
+                                      detail::optional(reference, states(), 1),
+                                      detail::optional(disturbance, states(), 1));
+    }
     // The schedule at the least sparsity that works, and that sparsity.
     [[nodiscard]] std::pair<Schedule, std::size_t>
     schedule_at_least_sparsity(const Options &options = {}, ss_method method = SS_METHOD_OPTIMIZE,
@@ -577,9 +630,15 @@ class Steering {
     const Eigen::MatrixXd &solve(const detail::Vector &x0, const detail::Vector &xf) {
         detail::require(x0.size() == state_.size() && xf.size() == outputs_,
                         "x0 must have a value for each state, and xf for each output");
-        ws_.check(ss_steering_solve(handle_.get(), x0.data(), xf.data(), ws_.get(), steps_.data(),
-                                    &energy_, &residual_));
-        return inputs_ = steps_;
+        const ss_status status = ss_steering_solve(handle_.get(), x0.data(), xf.data(), ws_.get(),
+                                                   steps_.data(), &energy_, &residual_);
+        inputs_ = steps_;
+        ws_.check(status);
+        return inputs_;
+    }
+    // Of the last solve. After SS_ERROR_OUT_OF_REACH they are the nearest.
+    [[nodiscard]] const Eigen::MatrixXd &inputs() const {
+        return inputs_;
     }
     [[nodiscard]] double energy() const {
         return energy_;
@@ -692,6 +751,82 @@ class Tracker {
     detail::Handle<ss_tracker, ss_tracker_destroy> handle_;
     Eigen::Index states_, outputs_;
     Eigen::VectorXd u_;
+};
+
+// A plan, or a run of the closed loop. Column k is for step k.
+struct Trajectory {
+    detail::Columns inputs, states;
+    double cost = 0;     // of a loop, the mean per step
+    bool reached = true; // false if an exact end was missed
+};
+
+// Chooses the actuators and their inputs together. A reference and a disturbance have a column for
+// each step, or are empty for zeros.
+class Planner {
+  public:
+    Planner(const System &system, std::size_t sparsity, const Options &options = {},
+            const Workspace &ws = {})
+        : handle_(
+              ws.output<ss_planner *>(ss_planner_create, system.get(), sparsity, options.get())),
+          n_(system.states()), m_(system.actuators()), last_(room_for(horizon())) {
+    }
+    [[nodiscard]] Eigen::Index horizon() const {
+        return detail::index(ss_planner_horizon(handle_.get()));
+    }
+    // It allocates nothing. After SS_ERROR_OUT_OF_REACH, last() is the nearest plan.
+    const Trajectory &solve(const detail::Vector &x, const detail::Columns &reference = {},
+                            const detail::Columns &disturbance = {}) {
+        detail::require(x.size() == n_, "x must have a value for each state");
+        const ss_status status =
+            ss_planner_solve(handle_.get(), x.data(), detail::optional(reference, n_, horizon()),
+                             detail::optional(disturbance, n_, horizon()), ws_.get(),
+                             last_.inputs.data(), &last_.cost);
+        last_.reached = status == SS_OK;
+        (void)ss_planner_states(handle_.get(), nullptr, last_.states.data());
+        ws_.check(status);
+        return last_;
+    }
+    [[nodiscard]] const Trajectory &last() const {
+        return last_;
+    }
+    [[nodiscard]] double work() const {
+        return ss_planner_work(handle_.get());
+    }
+    // A cost that no plan for the last solve is below. It is not for real time.
+    double bound() {
+        return ws_.output<double>(ss_planner_bound, handle_.get());
+    }
+    void advance() {
+        ss_planner_advance(handle_.get());
+    }
+    void reset() {
+        ss_planner_reset(handle_.get());
+    }
+    // The closed loop, under the options' process noise and seed.
+    Trajectory simulate(std::size_t steps, const detail::Vector &x0,
+                        const detail::Columns &reference = {},
+                        const detail::Columns &disturbance = {}, const Options &options = {}) {
+        detail::require(x0.size() == n_ && steps <= SS_MAX_COLUMNS,
+                        "x0 must have a value for each state, and the steps be within the limit");
+        const Eigen::Index count = detail::index(steps);
+        Trajectory run = room_for(count);
+        const ss_status status = ss_planner_simulate(
+            handle_.get(), steps, x0.data(), detail::optional(reference, n_, count),
+            detail::optional(disturbance, n_, count), options.get(), ws_.get(), run.states.data(),
+            run.inputs.data(), &run.cost);
+        run.reached = status == SS_OK;
+        ws_.check(status == SS_ERROR_OUT_OF_REACH ? SS_OK : status);
+        return run;
+    }
+
+  private:
+    [[nodiscard]] Trajectory room_for(Eigen::Index steps) const {
+        return {detail::Columns::Zero(m_, steps), detail::Columns::Zero(n_, steps + 1)};
+    }
+    Workspace ws_;
+    detail::Handle<ss_planner, ss_planner_destroy> handle_;
+    Eigen::Index n_, m_;
+    Trajectory last_;
 };
 
 } // namespace sparsched

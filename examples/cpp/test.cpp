@@ -136,6 +136,26 @@ void rules_and_baselines() {
     expect(false, "a broken rule throws");
 }
 
+// From rest to rest in four steps, a unit mass under a unit force gets as far as 4.
+void plans_within_limits() {
+    const sparsched::System mass(Eigen::Matrix2d{{1, 1}, {0, 1}},
+                                 Eigen::Matrix2d{{0.5, -0.5}, {1, -1}});
+    sparsched::Options options;
+    options.horizon(4).input_limits(Eigen::Vector2d::Zero(), Eigen::Vector2d::Ones());
+    expect(mass.blocked_direction(options).size() == 0, "a pair pushes both ways");
+    expect(sparsched::Planner(mass, 1, options)
+                   .simulate(40, Eigen::Vector2d(5, 0))
+                   .states.col(40)
+                   .norm() < 1e-6,
+           "the loop settles");
+    sparsched::Planner planner(mass, 1, options.tolerances(Eigen::Vector2d::Zero()));
+    const sparsched::Trajectory &plan = planner.solve(mass.steady_state(Eigen::Vector2d(-4, 0)));
+    expect(std::abs(plan.inputs(1, 3) - 1) < 1e-9 && plan.states.col(4).norm() < 1e-9 &&
+               planner.bound() == plan.cost,
+           "it is bang-bang");
+    expect(mass.horizon_to_reach(1, options, Eigen::Vector2d(-6, 0)) == 5, "6 takes five steps");
+}
+
 } // namespace
 
 int main() {
@@ -146,6 +166,7 @@ int main() {
         feedback_is_its_gains();
         hooks_and_progress();
         rules_and_baselines();
+        plans_within_limits();
     } catch (const std::exception &error) {
         std::cerr << "failed: " << error.what() << '\n';
         return 1;

@@ -36,6 +36,7 @@ const (
 	ErrCancelled       Status = C.SS_ERROR_CANCELLED
 	ErrTimeLimit       Status = C.SS_ERROR_TIME_LIMIT
 	ErrRuleBroken      Status = C.SS_ERROR_RULE_BROKEN
+	ErrOutOfReach      Status = C.SS_ERROR_OUT_OF_REACH
 )
 
 func (s Status) Error() string { return C.GoString(C.ss_status_string(C.ss_status(s))) }

@@ -73,6 +73,11 @@ type Options struct {
 	Workspace      *Workspace
 	// Named sets any option of the library's table. A table's rows follow one another.
 	Named map[string][]float64
+
+	LowerLimits, UpperLimits          []float64 // of each actuator's input while it is on
+	Fuel                              []float64 // in a plan, the price of each actuator's |u|
+	BandLower, BandUpper, BandWeights []float64 // on each output's error
+	TerminalWeight                    []float64 // n by n
 }
 
 type watcher struct {
@@ -177,7 +182,17 @@ func (o *Options) apply(raw *C.ss_options, system *System, start *C.ss_schedule)
 	set(len(mask) != 0, func() C.ss_status {
 		return C.ss_options_set_mask(raw, C.size_t(len(o.Mask)), C.size_t(len(o.Mask[0])), &mask[0])
 	})
+	named := map[string][]float64{
+		"lower_limits": o.LowerLimits, "upper_limits": o.UpperLimits, "fuel": o.Fuel, "band_lower": o.BandLower,
+		"band_upper": o.BandUpper, "band_weights": o.BandWeights, "terminal_weight": o.TerminalWeight,
+	}
 	for name, values := range o.Named {
+		named[name] = values
+	}
+	for name, values := range named {
+		if values == nil {
+			continue
+		}
 		columns := system.columnsOf(name)
 		if len(values)%columns != 0 {
 			return misuse("%s needs %d values in each row", name, columns)

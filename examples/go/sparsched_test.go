@@ -209,3 +209,19 @@ func TestRulesAndBaselines(t *testing.T) {
 	priced := &sparsched.Options{Named: map[string][]float64{"costs": {4, 3}}}
 	expect(t, "4", rounded(must(system.Schedule(ctx, 2, priced)).Energy))
 }
+
+func TestPlansKeepTheirLimits(t *testing.T) {
+	mass := must(sparsched.New(2, 2, []float64{1, 1, 0, 1}, []float64{0.5, -0.5, 1, -1}))
+	o := &sparsched.Options{Horizon: 4, LowerLimits: []float64{0, 0}, UpperLimits: []float64{1, 1}}
+	expect(t, "[]", must(mass.BlockedDirection(ctx, o)))
+	run := must(must(sparsched.NewPlanner(mass, 1, o)).Simulate(ctx, 40, []float64{5, 0}, nil, nil, nil))
+	expect(t, "true", math.Abs(run.States[80]) < 1e-6)
+	o.Tolerances = []float64{0, 0}
+	planner := must(sparsched.NewPlanner(mass, 1, o))
+	defer planner.Close()
+	inputs := make([]float64, 8)
+	cost := must(planner.Solve(must(mass.SteadyState([]float64{-4, 0})), nil, nil, inputs))
+	expect(t, "1 -2 true", rounded(inputs[7]), rounded(must(planner.States())[4]), must(planner.Bound()) == cost)
+	_, err := planner.Solve([]float64{-6, 0}, nil, nil, inputs)
+	expect(t, "true 5", errors.Is(err, sparsched.ErrOutOfReach), must(mass.HorizonToReach(ctx, 1, o, []float64{-6, 0}, nil, nil)))
+}

@@ -28,7 +28,8 @@ func NewSteering(system *System, schedule *Schedule) (*Steering, error) {
 }
 
 // Solve writes the least-energy inputs from x0 to the outputs xf, m for each step, into inputs. It
-// returns their energy, and how far from xf a simulation of them ends.
+// returns their energy, and how far from xf a simulation of them ends. With ErrOutOfReach, all of
+// those are of the nearest inputs within the limits.
 func (s *Steering) Solve(x0, xf, inputs []float64) (energy, residual float64, err error) {
 	if s.h == nil || len(x0) != s.n || len(xf) != s.p || len(inputs) != s.horizon*s.m {
 		return 0, 0, misuse("x0 needs a value for each state, xf for each output, and inputs for each step and actuator")
@@ -37,7 +38,7 @@ func (s *Steering) Solve(x0, xf, inputs []float64) (energy, residual float64, er
 		err = quickly(func(ws *C.ss_workspace) C.ss_status {
 			return C.ss_steering_solve(raw, doubles(x0), doubles(xf), ws, doubles(inputs), doubles(s.results), doubles(s.results[1:]))
 		})
-		if err == nil {
+		if failure, failed := err.(*Error); !failed || failure.Status == ErrOutOfReach {
 			energy, residual = s.results[0], s.results[1]
 		}
 	})

@@ -44,12 +44,14 @@ pub enum ErrorKind {
     Other,
     /// The schedule breaks a rule of the options.
     RuleBroken,
+    /// No inputs within the limits were found that end exactly.
+    OutOfReach,
 }
 
 impl ErrorKind {
     pub(crate) fn of(status: c_int) -> Option<Self> {
         use ErrorKind::*;
-        const KINDS: [ErrorKind; 15] = [
+        const KINDS: [ErrorKind; 16] = [
             Argument,
             NotFinite,
             TooLarge,
@@ -65,6 +67,7 @@ impl ErrorKind {
             Cancelled,
             TimeLimit,
             RuleBroken,
+            OutOfReach,
         ];
         let index = (status as usize).checked_sub(1)?;
         Some(KINDS.get(index).copied().unwrap_or(Other))

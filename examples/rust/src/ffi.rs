@@ -20,6 +20,7 @@ pub const ERROR_RANK_DEFICIENT: c_int = 12;
 pub const ERROR_CANCELLED: c_int = 13;
 pub const ERROR_TIME_LIMIT: c_int = 14;
 pub const ERROR_RULE_BROKEN: c_int = 15;
+pub const ERROR_OUT_OF_REACH: c_int = 16;
 pub const ROW_MAJOR: c_int = 0;
 pub const COL_MAJOR: c_int = 1;
 pub const METRIC_AVERAGE_ENERGY: c_int = 0;
@@ -72,6 +73,8 @@ pub struct Steering([u8; 0]);
 pub struct Feedback([u8; 0]);
 #[repr(C)]
 pub struct Tracker([u8; 0]);
+#[repr(C)]
+pub struct Planner([u8; 0]);
 #[repr(C)]
 pub struct OptionRow {
     pub name: *const c_char,
@@ -225,6 +228,12 @@ extern "C" {
         ws: *mut Workspace,
         outputs: *mut f64,
     ) -> c_int;
+    pub fn ss_system_steady_state(
+        system: *const System,
+        outputs: *const f64,
+        ws: *mut Workspace,
+        x: *mut f64,
+    ) -> c_int;
     pub fn ss_system_spectral_radius(
         system: *const System,
         ws: *mut Workspace,
@@ -273,6 +282,25 @@ extern "C" {
         options: *mut Options,
         n: usize,
         covariance: *const f64,
+    ) -> c_int;
+    pub fn ss_options_set_input_limits(
+        options: *mut Options,
+        m: usize,
+        lower: *const f64,
+        upper: *const f64,
+    ) -> c_int;
+    pub fn ss_options_set_fuel(options: *mut Options, m: usize, prices: *const f64) -> c_int;
+    pub fn ss_options_set_bands(
+        options: *mut Options,
+        p: usize,
+        lower: *const f64,
+        upper: *const f64,
+        weights: *const f64,
+    ) -> c_int;
+    pub fn ss_options_set_terminal_weight(
+        options: *mut Options,
+        n: usize,
+        weight: *const f64,
     ) -> c_int;
     pub fn ss_options_set_effort(options: *mut Options, effort: f64) -> c_int;
     pub fn ss_options_set_seed(options: *mut Options, seed: u64) -> c_int;
@@ -354,6 +382,13 @@ extern "C" {
         alpha: *mut f64,
         beta: *mut f64,
         bound: *mut f64,
+    ) -> c_int;
+    pub fn ss_blocked_direction(
+        system: *const System,
+        options: *const Options,
+        ws: *mut Workspace,
+        found: *mut c_int,
+        direction: *mut f64,
     ) -> c_int;
     pub fn ss_memory_needed(
         system: *const System,
@@ -561,4 +596,57 @@ extern "C" {
     ) -> c_int;
     pub fn ss_tracker_set_step(tracker: *mut Tracker, step: usize);
     pub fn ss_tracker_destroy(tracker: *mut Tracker);
+    pub fn ss_planner_create(
+        system: *const System,
+        sparsity: usize,
+        options: *const Options,
+        ws: *mut Workspace,
+        out: *mut *mut Planner,
+    ) -> c_int;
+    pub fn ss_planner_solve(
+        planner: *mut Planner,
+        x: *const f64,
+        reference: *const f64,
+        disturbance: *const f64,
+        ws: *mut Workspace,
+        inputs: *mut f64,
+        cost: *mut f64,
+    ) -> c_int;
+    pub fn ss_planner_advance(planner: *mut Planner);
+    pub fn ss_planner_reset(planner: *mut Planner);
+    pub fn ss_planner_horizon(planner: *const Planner) -> usize;
+    pub fn ss_planner_work(planner: *const Planner) -> f64;
+    pub fn ss_planner_states(
+        planner: *const Planner,
+        ws: *mut Workspace,
+        states: *mut f64,
+    ) -> c_int;
+    pub fn ss_planner_bound(
+        planner: *mut Planner,
+        ws: *mut Workspace,
+        lower_bound: *mut f64,
+    ) -> c_int;
+    pub fn ss_planner_simulate(
+        planner: *mut Planner,
+        steps: usize,
+        x0: *const f64,
+        reference: *const f64,
+        disturbance: *const f64,
+        options: *const Options,
+        ws: *mut Workspace,
+        states: *mut f64,
+        inputs: *mut f64,
+        cost: *mut f64,
+    ) -> c_int;
+    pub fn ss_planner_destroy(planner: *mut Planner);
+    pub fn ss_horizon_to_reach(
+        system: *const System,
+        sparsity: usize,
+        options: *const Options,
+        x: *const f64,
+        reference: *const f64,
+        disturbance: *const f64,
+        ws: *mut Workspace,
+        horizon: *mut usize,
+    ) -> c_int;
 }

@@ -144,6 +144,32 @@ impl<'a> Options<'a> {
         self
     }
 
+    /// While an actuator is on its input is between these, and at rest it is 0.
+    #[must_use]
+    pub fn input_limits(self, lower: &'a [f64], upper: &'a [f64]) -> Self {
+        self.set("lower_limits", lower).set("upper_limits", upper)
+    }
+
+    /// In a plan, the price of each actuator's `|u|`.
+    #[must_use]
+    pub fn fuel(self, prices: &'a [f64]) -> Self {
+        self.set("fuel", prices)
+    }
+
+    /// In a plan, each output's error costs its weight times the square of how far it is outside.
+    #[must_use]
+    pub fn bands(self, lower: &'a [f64], upper: &'a [f64], weights: &'a [f64]) -> Self {
+        self.set("band_lower", lower)
+            .set("band_upper", upper)
+            .set("band_weights", weights)
+    }
+
+    /// The n by n weight on a plan's last error.
+    #[must_use]
+    pub fn terminal_weight(self, weight: &'a [f64]) -> Self {
+        self.set("terminal_weight", weight)
+    }
+
     /// Any option of the library's table, by name. A table's rows follow one another.
     #[must_use]
     pub fn set(mut self, name: &'a str, values: &'a [f64]) -> Self {

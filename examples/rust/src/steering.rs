@@ -83,6 +83,11 @@ impl Steering {
         })
     }
 
+    /// The inputs of the last solve. After an end that is out of reach, they are the nearest.
+    pub fn inputs(&self) -> &[f64] {
+        &self.inputs
+    }
+
     /// For a system of sensors, the initial state from m readings for each step.
     pub fn estimate(&mut self, readings: &[f64]) -> Result<&[f64]> {
         check_length("the readings", readings.len(), &[self.inputs.len()])?;

@@ -249,3 +249,29 @@ fn options_go_by_name_and_rules_are_checked() {
     let broken = pair().check_rules(&best, 1, &capped).unwrap_err();
     assert_eq!(broken.kind(), ErrorKind::RuleBroken);
 }
+
+#[test]
+fn plans_keep_their_limits() -> sparsched::Result<()> {
+    let mass = System::new(2, 2, &[1.0, 1.0, 0.0, 1.0], &[0.5, -0.5, 1.0, -1.0])?;
+    let limited = || Options::new().horizon(4).input_limits(&[0.0; 2], &[1.0; 2]);
+    assert_eq!(mass.blocked_direction(&limited())?, None);
+    let (run, _) = sparsched::Planner::new(&mass, 1, &limited())?.simulate(
+        &mass,
+        40,
+        &[5.0, 0.0],
+        &[],
+        &[],
+        &Options::new(),
+    )?;
+    assert!(run.states[80].abs() < 1e-6);
+    let exact = limited().tolerances(&[0.0; 2]);
+    let mut planner = sparsched::Planner::new(&mass, 1, &exact)?;
+    let cost = planner
+        .solve(&mass.steady_state(&[-4.0, 0.0])?, &[], &[])?
+        .cost;
+    assert!((planner.last().inputs[7] - 1.0).abs() < 1e-9 && planner.bound()? == cost);
+    let miss = planner.solve(&[-6.0, 0.0], &[], &[]).unwrap_err();
+    assert_eq!(miss.kind(), sparsched::ErrorKind::OutOfReach);
+    assert_eq!(mass.horizon_to_reach(1, &exact, &[-6.0, 0.0], &[], &[])?, 5);
+    Ok(())
+}
