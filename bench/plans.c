@@ -92,6 +92,8 @@ void bench_plans(void) {
             sums[1] += log(cost / row->best_known);
             sums[2] += log(cost / bound);
             worst = fmax(worst, cost / row->best_known);
+            if (bound > row->best_known * (1 + 1e-6))
+                printf("the bound is above the best known plan, and so is wrong\n");
         }
         logarithm += sums[1] / (double)count;
         printf("%-12s %8zu %10.4f %8.4f %9.2f %12.1f\n", cases[first].model,
