@@ -73,10 +73,10 @@ typedef enum ss_status {
     SS_ERROR_NOT_CONTROLLABLE = 6,  /**< not even with every actuator on */
     SS_ERROR_SPARSITY_TOO_LOW = 7,  /**< no horizon helps; more actuators per step do */
     SS_ERROR_HORIZON_TOO_SHORT = 8, /**< more steps help */
-    SS_ERROR_BUDGET_TOO_TIGHT = 9,  /**< the budgets, the mask or the cap leave too little */
+    SS_ERROR_BUDGET_TOO_TIGHT = 9,  /**< the budgets, the mask or other rules leave too little */
     SS_ERROR_PRECISION = 10,        /**< overflow, or a rank that rounding cannot settle */
-    SS_ERROR_NONE_FOUND = 11,       /**< no fixed support, or stable cycle; one may still exist */
-    SS_ERROR_RANK_DEFICIENT = 12,   /**< this schedule, drawn or given, is not controllable */
+    SS_ERROR_NONE_FOUND = 11, /**< no support, stable cycle or way to keep the rules; no proof */
+    SS_ERROR_RANK_DEFICIENT = 12, /**< this schedule, drawn or given, is not controllable */
     /* The call was stopped before it had any controllable schedule. */
     SS_ERROR_CANCELLED = 13,
     SS_ERROR_TIME_LIMIT = 14,
@@ -312,14 +312,57 @@ SS_API ss_status ss_options_set_metric(ss_options *options, ss_metric metric);
 /** Step k gets at most min(sparsity, budgets[k]) actuators. NULL clears. @since 0.1 */
 SS_API ss_status ss_options_set_budgets(ss_options *options, size_t steps, const size_t *budgets);
 
-/** Actuator j may act at step k only if available[k * actuators + j] is not 0. NULL clears.
- * @since 0.1 */
+/** Actuator j may act at step k only if available[k * actuators + j] is not 0. With a horizon, a
+ * single row holds at every step. NULL clears. @since 0.1 */
 SS_API ss_status ss_options_set_mask(ss_options *options, size_t steps, size_t actuators,
                                      const unsigned char *available);
 
 /** At most this many activations over the whole horizon; 0, the default, is no cap. With
  * sparsity m this is the average-sparsity problem. @since 0.1 */
 SS_API ss_status ss_options_set_max_activations(ss_options *options, size_t activations);
+
+/* The next seven are duty rules. They combine with each other and with the three above, and are for
+ * the optimizing, greedy and time-invariant schedulers and the planner. A NULL array clears its
+ * rule.
+ *
+ * Over a finite horizon everything rests before the first step and after the last. So a run that
+ * the end cuts short breaks a least on-time, a least off-time binds only between two runs, and the
+ * longest rest counts the first and the last. A cycle wraps round. A planner goes on from what it
+ * has applied, and its runs may pass the end of its horizon; uses, like the cap, count within each
+ * plan.
+ *
+ * Rules that are proved to contradict each other get SS_ERROR_BUDGET_TOO_TIGHT, and the message
+ * names them. SS_ERROR_NONE_FOUND is no proof that there is no schedule. */
+
+/** Actuators with the same number act together, and take one slot. The sparsity, the budgets and
+ * the cap then count groups. A group rests wherever a member is masked. @since 0.3 */
+SS_API ss_status ss_options_set_groups(ss_options *options, size_t m, const size_t *group);
+
+/** Actuator j is on at step k if required[k * m + j] is not 0. A single row holds at every step.
+ * @since 0.3 */
+SS_API ss_status ss_options_set_required(ss_options *options, size_t steps, size_t m,
+                                         const unsigned char *required);
+
+/** Adds a quota: at each step, the loads of those that are on add up to between `least` and `most`,
+ * which may be infinite. NULL loads clear all quotas. @since 0.3 */
+SS_API ss_status ss_options_add_quota(ss_options *options, size_t m, const double *loads,
+                                      double least, double most);
+
+/** Each actuator is on at between least[j] and most[j] steps; SIZE_MAX is no limit. @since 0.3 */
+SS_API ss_status ss_options_set_uses(ss_options *options, size_t m, const size_t *least,
+                                     const size_t *most);
+
+/** Each run lasts at least on[j] steps, and each rest between two runs at least off[j]. @since 0.3
+ */
+SS_API ss_status ss_options_set_dwell(ss_options *options, size_t m, const size_t *on,
+                                      const size_t *off);
+
+/** No actuator rests for more than steps[j] in a row. So 0 is always on, and SIZE_MAX is no limit.
+ * @since 0.3 */
+SS_API ss_status ss_options_set_longest_rest(ss_options *options, size_t m, const size_t *steps);
+
+/** At most this many actuators are ever used; 0, the default, is no cap. @since 0.3 */
+SS_API ss_status ss_options_set_max_distinct(ss_options *options, size_t actuators);
 
 /** Energy becomes sum costs[j] * u_j^2, each cost positive. NULL clears. @since 0.1 */
 SS_API ss_status ss_options_set_costs(ss_options *options, size_t actuators, const double *costs);
@@ -805,6 +848,10 @@ SS_API ss_status ss_planner_create(const ss_system *system, size_t sparsity,
  * SS_ERROR_OUT_OF_REACH means that no plan was found with the exact end. The results are then those
  * of the nearest plan, and the message says how much larger the limits would have to be.
  *
+ * Under duty rules, SS_ERROR_NONE_FOUND means that no plan was found which goes on from the applied
+ * steps and keeps the rules; ss_planner_reset() forgets those steps. Their search takes twice the
+ * effort.
+ *
  * Work is counted in multiply-adds. With b outputs that have a band, let a = K (s + b) + 16, and
  *
  *   W = a^2 (a + N) + 80 K n (n + m + b).
@@ -834,6 +881,10 @@ SS_API double ss_planner_work(const ss_planner *planner);
 /** Copies out x(0) to x(K) of the last plan, which are (K + 1) * n values. Like the next call, it
  * comes between a solve and the next advance. @since 0.3 */
 SS_API ss_status ss_planner_states(const ss_planner *planner, ss_workspace *ws, double *states);
+
+/** Copies out which actuators the last plan has on, as K * m values of 0 or 1. One that is on may
+ * have an input of 0, where its limits allow that, and the duty rules count it as on. @since 0.3 */
+SS_API ss_status ss_planner_picks(const ss_planner *planner, ss_workspace *ws, unsigned char *on);
 
 /** A cost that no plan for the last solve's arguments is below. It equals that plan's cost if the
  * plan is proved optimal, as small jobs are. It takes scratch and O(N^3) work, so it is not for

@@ -21,8 +21,8 @@ check_dep = declare_dependency(
   link_with: static_library(
     'check',
     files(
-      'support/check.c', 'support/exact.c', 'support/mixes.c', 'support/oracle.c',
-      'support/plans.c', 'support/riccati.c',
+      'support/check.c', 'support/duties.c', 'support/exact.c', 'support/mixes.c',
+      'support/oracle.c', 'support/plans.c', 'support/riccati.c',
     ),
     include_directories: public_include,
     dependencies: [samples_dep, cmocka, mpfr, gsl_headers],
@@ -75,6 +75,7 @@ foreach name : [
   'rank/staircase',
   'riccati/cost',
   'riccati/units',
+  'rules/duties',
   'rules/rules',
   'system/columns',
   'system/mass_matrix',
@@ -99,7 +100,7 @@ foreach name : [
 endforeach
 
 if has_command
-  foreach name : ['command', 'files', 'plans', 'plants', 'saved']
+  foreach name : ['command', 'files', 'plans', 'plants', 'rules', 'saved']
     test(
       'cli/' + name,
       find_program('python3'),

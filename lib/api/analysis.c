@@ -155,6 +155,10 @@ static ss_status shortest(context *ctx, const ss_system *system, size_t sparsity
         return FAIL(
             ctx, SS_ERROR_UNSUPPORTED,
             "budgets and masks fix the horizon, so the shortest one has no meaning with them");
+    if (!stated_are_simple(&asked))
+        return FAIL(ctx, SS_ERROR_UNSUPPORTED,
+                    "under duty rules a longer horizon can fail where a shorter one works, so the "
+                    "shortest one is not sought");
     asked.horizon = 1;
     TRY(job_complete(ctx, system, sparsity, SS_FOR_ENERGY, &asked));
     TRY(call_reserve(ctx, 0));
@@ -184,6 +188,18 @@ ss_status analysis_least_sparsity(context *ctx, const solver *job, size_t *spars
     return *sparsity != 0 ? SS_OK : analysis_refuse(ctx, job);
 }
 
+/* Under duty rules the rank alone does not tell, so the scheduler is tried at each sparsity. */
+static ss_status least_by_trying(context *ctx, solver job, size_t *sparsity) {
+    TRY(call_reserve(ctx, 0));
+    for (job.asked.sparsity = 1;; job.asked.sparsity++) {
+        bool works = false;
+        TRY(solve_succeeds(ctx, &job, &works));
+        *sparsity = works ? job.asked.sparsity : 0;
+        if (works || job.asked.sparsity == job.system->m)
+            return works ? SS_OK : analysis_refuse(ctx, &job);
+    }
+}
+
 static ss_status least_for_horizon(context *ctx, const ss_system *system, const ss_options *options,
                                    size_t *sparsity) {
     request asked;
@@ -191,7 +207,8 @@ static ss_status least_for_horizon(context *ctx, const ss_system *system, const 
     TRY(check_is_about_rank(ctx, options));
     TRY(job_request(ctx, system, SIZE_MAX, options, &asked));
     solver job = solve_by_default(&system->model, &asked);
-    return analysis_least_sparsity(ctx, &job, sparsity);
+    return stated_are_simple(&asked) ? analysis_least_sparsity(ctx, &job, sparsity)
+                                     : least_by_trying(ctx, job, sparsity);
 }
 
 ss_status ss_least_sparsity_for_horizon(const ss_system *system, const ss_options *options,

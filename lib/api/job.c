@@ -61,8 +61,11 @@ ss_status job_complete(context *ctx, const ss_system *system, size_t sparsity, u
     const plant *model = &system->model;
     if (sparsity == 0)
         return FAIL(ctx, SS_ERROR_ARGUMENT, "the sparsity is 0, and must be at least 1");
+    /* A mask of one row and no horizon has always meant one step, under the simple rules. */
+    bool by_its_mask =
+        asked->option[OPTION_MASK].rows == 1 && stated_are_simple(asked) && task != SS_FOR_PLANNER;
     size_t lengths[] = {request_count(asked, OPTION_HORIZON), request_steps_given(asked),
-                        model->steps, model->n};
+                        by_its_mask, model->steps, model->n};
     for (size_t i = 0; asked->horizon == 0 && i < sizeof lengths / sizeof *lengths; i++)
         asked->horizon = lengths[i];
     asked->sparsity = size_min(sparsity, model->m);

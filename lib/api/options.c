@@ -105,6 +105,79 @@ ss_status ss_options_set_max_activations(ss_options *options, size_t activations
     return set_count(options, OPTION_MAX_ACTIVATIONS, activations);
 }
 
+ss_status ss_options_set_groups(ss_options *options, size_t m, const size_t *group) {
+    return set_array(options, OPTION_GROUPS, m, 1, group);
+}
+
+ss_status ss_options_set_required(ss_options *options, size_t steps, size_t m,
+                                  const unsigned char *required) {
+    return set_array(options, OPTION_REQUIRED, steps, m, required);
+}
+
+/* Sets the three arrays afresh, with one more row each. `all` has room for them. */
+static ss_status store_quotas(ss_options *options, size_t m, const double *loads,
+                              const double *ends, double *all) {
+    const request *given = &options->given;
+    size_t count = given->option[OPTION_QUOTA_LOADS].rows;
+    option_input three[] = {array(OPTION_QUOTA_LOADS, count + 1, m, all + 2 * (count + 1)),
+                            array(OPTION_QUOTA_LEAST, count + 1, 1, all),
+                            array(OPTION_QUOTA_MOST, count + 1, 1, all + count + 1)};
+    for (size_t side = 0; side < 2; side++) {
+        option_value kept = given->option[three[1 + side].id];
+        for (size_t i = 0; i <= count; i++)
+            all[side * (count + 1) + i] = i == count      ? ends[side]
+                                          : i < kept.rows ? ((const double *)kept.entries)[i]
+                                          : side == 0     ? -INFINITY
+                                                          : INFINITY;
+    }
+    if (count > 0)
+        memcpy(all + 2 * (count + 1), request_reals(given, OPTION_QUOTA_LOADS),
+               count * m * sizeof *all);
+    memcpy(all + 2 * (count + 1) + count * m, loads, m * sizeof *all);
+    return store(options, three, 3);
+}
+
+ss_status ss_options_add_quota(ss_options *options, size_t m, const double *loads, double least,
+                               double most) {
+    option_input three[] = {array(OPTION_QUOTA_LOADS, 1, m, loads),
+                            array(OPTION_QUOTA_LEAST, 0, 0, NULL),
+                            array(OPTION_QUOTA_MOST, 0, 0, NULL)};
+    if (!options || !loads || m == 0 || m > SS_MAX_ACTUATORS)
+        return store(options, three, 3); /* which clears, or refuses */
+    option_value kept = options->given.option[OPTION_QUOTA_LOADS];
+    if (kept.rows > 0 && kept.columns != m)
+        return FAIL(options, SS_ERROR_ARGUMENT,
+                    "this quota has %zu loads, and the earlier ones %zu", m, kept.columns);
+    size_t bytes = (kept.rows + 1) * (m + 2) * sizeof(double);
+    double *all = options->hooks.allocate(options->hooks.context, bytes);
+    if (!all)
+        return FAIL(options, SS_ERROR_NO_MEMORY,
+                    "out of memory: the allocator could not supply %zu bytes", bytes);
+    ss_status status = store_quotas(options, m, loads, (double[]){least, most}, all);
+    options->hooks.release(options->hooks.context, all, bytes);
+    return status;
+}
+
+ss_status ss_options_set_uses(ss_options *options, size_t m, const size_t *least,
+                              const size_t *most) {
+    option_input both[] = {array(OPTION_LEAST_USES, m, 1, least),
+                           array(OPTION_MOST_USES, m, 1, most)};
+    return store(options, both, 2);
+}
+
+ss_status ss_options_set_dwell(ss_options *options, size_t m, const size_t *on, const size_t *off) {
+    option_input both[] = {array(OPTION_LEAST_ON, m, 1, on), array(OPTION_LEAST_OFF, m, 1, off)};
+    return store(options, both, 2);
+}
+
+ss_status ss_options_set_longest_rest(ss_options *options, size_t m, const size_t *steps) {
+    return set_array(options, OPTION_LONGEST_REST, m, 1, steps);
+}
+
+ss_status ss_options_set_max_distinct(ss_options *options, size_t actuators) {
+    return set_count(options, OPTION_MAX_DISTINCT, actuators);
+}
+
 ss_status ss_options_set_costs(ss_options *options, size_t actuators, const double *costs) {
     return set_array(options, OPTION_COSTS, actuators, 1, costs);
 }

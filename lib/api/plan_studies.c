@@ -65,9 +65,11 @@ static ss_status run_loop(context *ctx, plan_state *plan, const request *asked, 
         if (outcome == PLAN_OVERFLOW)
             return FAIL(ctx, SS_ERROR_PRECISION,
                         "the loop diverges: at step %zu its cost overflows double precision", step);
+        if (outcome == PLAN_NONE_ALLOWED)
+            return planner_report(ctx, plan, outcome, 0);
         missed += outcome == PLAN_OUT_OF_REACH;
         memcpy(u, plan->best_values, model->actuators * sizeof *u);
-        plan_step_plant(model, plan->time, x, u, target.disturbance, x + n);
+        plan_step_plant(model, plan->rules.time, x, u, target.disturbance, x + n);
         for (size_t i = 0; i < noise.rows; i++)
             dense_add(x + n, dense_row(noise, i), n, random_normal(&stream));
         for (size_t i = 0; i < n; i++)

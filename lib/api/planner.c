@@ -53,6 +53,10 @@ ss_status planner_report(context *ctx, const plan_state *plan, plan_outcome outc
                          double distance) {
     if (outcome == PLAN_DONE)
         return SS_OK;
+    if (outcome == PLAN_NONE_ALLOWED)
+        return FAIL(ctx, SS_ERROR_NONE_FOUND,
+                    "no plan was found that goes on from the applied steps and keeps every rule; "
+                    "lengthen the horizon or loosen a rule, and reset the planner");
     if (outcome == PLAN_OVERFLOW)
         return FAIL(ctx, SS_ERROR_PRECISION,
                     "the plan's states or its cost overflow double precision");
@@ -93,7 +97,7 @@ static ss_status solve(context *ctx, ss_planner *planner, plan_target given, dou
                           keep(given.disturbance, table, planner->target + n + table)};
     planner->cost = NAN;
     planner->outcome = plan_solve(plan, target, &planner->cost);
-    if (planner->outcome != PLAN_OVERFLOW) {
+    if (planner->outcome <= PLAN_OUT_OF_REACH) {
         memcpy(inputs, plan->best_values, plan->choices * sizeof *inputs);
         if (cost)
             *cost = planner->cost;
@@ -145,6 +149,18 @@ static ss_status copy_states(context *ctx, const ss_planner *planner, double *st
 ss_status ss_planner_states(const ss_planner *planner, ss_workspace *ws, double *states) {
     call frame;
     return call_end(&frame, copy_states(call_begin(&frame, ws, NULL), planner, states));
+}
+
+static ss_status copy_picks(context *ctx, const ss_planner *planner, unsigned char *on) {
+    TRY(require_plan(ctx, planner));
+    REQUIRE(ctx, on);
+    memcpy(on, planner->plan->best_modes, planner->plan->choices);
+    return SS_OK;
+}
+
+ss_status ss_planner_picks(const ss_planner *planner, ss_workspace *ws, unsigned char *on) {
+    call frame;
+    return call_end(&frame, copy_picks(call_begin(&frame, ws, NULL), planner, on));
 }
 
 size_t ss_planner_horizon(const ss_planner *planner) {

@@ -201,7 +201,8 @@ ss_status remedies_append(context *ctx, const solver *how, ss_status status, ref
         ctx->pool->refused)
         return status;
     bool by_energy = request_task(&how->asked) == SS_FOR_ENERGY;
-    bool certain = by_energy && refusal_is_certain(ctx, how->system, &how->asked);
+    request simple = stated_relaxed(&how->asked);
+    bool certain = by_energy && refusal_is_certain(ctx, how->system, &simple);
     advisor help = {ctx, how, solve_memory(ctx, how),
                     pool_now() + (certain ? SECONDS_IF_CERTAIN : SECONDS_IN_ALL)};
     try_the_least(&help, least);

@@ -94,6 +94,8 @@ static ss_status take_turns(context *ctx, const ss_system *system, size_t sparsi
     selection set = selection_take(ctx, asked.horizon, system->model.m);
     TRY(rules_create(ctx, &system->model, &asked, &all));
     round_robin_in_order(&all, &set);
+    if (!rules_are_simple(&all))
+        TRY(round_robin_mend(ctx, &all, &set));
     return evaluate(ctx, &system->model, &asked, &set, out);
 }
 

@@ -47,7 +47,7 @@ static ss_status schedule_sparsest(context *ctx, const ss_system *system, ss_met
     *sparsity = 1;
     if (request_has(&how.asked, OPTION_BUDGETS) || request_has(&how.asked, OPTION_MAX_ACTIVATIONS))
         *sparsity = m;
-    else if (request_task(&how.asked) == SS_FOR_ENERGY)
+    else if (request_task(&how.asked) == SS_FOR_ENERGY && stated_are_simple(&how.asked))
         TRY(analysis_least_sparsity(ctx, &how, sparsity));
     for (;; ++*sparsity) {
         refusal_limits least = {0};
@@ -61,7 +61,10 @@ static ss_status schedule_sparsest(context *ctx, const ss_system *system, ss_met
         arena_release(ctx->pool, (arena_mark){0});
         if (status == SS_OK)
             status = solve_explain(ctx, &how, &least);
-        if (status != SS_ERROR_NONE_FOUND || *sparsity == m)
+        bool more_may_help = status == SS_ERROR_NONE_FOUND ||
+                             (!stated_are_simple(&how.asked) &&
+                              status >= SS_ERROR_SPARSITY_TOO_LOW && status <= SS_ERROR_PRECISION);
+        if (!more_may_help || *sparsity == m)
             return remedies_append(ctx, &how, status, least);
     }
 }

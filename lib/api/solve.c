@@ -8,6 +8,7 @@
 #include "matroid/feasibility.h"
 #include "optimize/optimize.h"
 #include "riccati/cost.h"
+#include "rules/contradiction.h"
 
 /* Finding the cause of a refusal cannot be stopped while n^2 K max(n, m) is below this, which is
  * about a second. So the status of such a job does not depend on when it is stopped. */
@@ -19,6 +20,13 @@ ss_status solve_prepare(context *ctx, const ss_system *system, ss_method method,
     option_value *option = out->asked.option;
     TRY(request_check_method(ctx, &out->asked, method));
     TRY(job_complete(ctx, system, sparsity, request_task(&out->asked), &out->asked));
+    if (!stated_are_simple(&out->asked) &&
+        (method > SS_METHOD_TIME_INVARIANT || request_has(&out->asked, OPTION_EPSILON) ||
+         request_has(&out->asked, OPTION_WEIGHTED)))
+        return FAIL(
+            ctx, SS_ERROR_UNSUPPORTED,
+            "duty rules, such as groups, quotas and dwell times, are kept by the optimizing, "
+            "greedy and time-invariant schedulers, without weights or an epsilon");
     out->system = &system->model;
     out->may_stop = (options && options->progress) ||
                     isfinite(request_real(&out->asked, OPTION_TIME_LIMIT, INFINITY));
@@ -43,8 +51,8 @@ static bool is_algorithm1(const solver *how) {
 }
 
 static bool lacks_slots(context *ctx, const solver *how) {
-    return request_task(&how->asked) == SS_FOR_ENERGY &&
-           refusal_is_certain(ctx, how->system, &how->asked);
+    request simple = stated_relaxed(&how->asked);
+    return request_task(&simple) == SS_FOR_ENERGY && refusal_is_certain(ctx, how->system, &simple);
 }
 
 /* Where full actuation is beyond double precision the bounds have nothing to start from. Only the
@@ -68,7 +76,7 @@ static ss_status run_with_a_fallback(problem *work, const solver *how) {
     selection fallback = {0};
     verdict score = verdict_unsound(0);
     if (work->goal.large && kind->quick_schedule && how->extent == SOLVE_WHOLE &&
-        rules_choices_are_columns(&work->rules) &&
+        rules_choices_are_columns(&work->rules) && rules_are_simple(&work->rules) &&
         (optimizing || (how->method == SS_METHOD_GREEDY && !is_algorithm1(how) && how->may_stop))) {
         fallback = selection_take_like(ctx, &work->best.set);
         arena_mark mark = context_mark(ctx);
@@ -103,7 +111,8 @@ ss_status solve_attempt(context *ctx, const solver *how, problem *work, bool *so
         return status;
     return how->extent == SOLVE_BOUND
                ? SS_OK
-               : kind->finish(work, !is_algorithm1(how) && !work->best.set.weight);
+               : kind->finish(work, !is_algorithm1(how) && !work->best.set.weight &&
+                                        rules_are_simple(&work->rules));
 }
 
 ss_status solve_succeeds(context *ctx, const solver *how, bool *yes) {
@@ -140,12 +149,53 @@ static ss_status find_cause(context *ctx, const solver *how, refusal_limits *lea
                 asked->sparsity, plant_device(system), plant_property(system), asked->horizon);
 }
 
+/* The cause under rules that are not simple. It may lie in the plant or the simple rules, in the
+ * rules by themselves, or in the two together. */
+static ss_status find_cause_under_rules(context *ctx, const solver *how, refusal_limits *least) {
+    request relaxed = stated_relaxed(&how->asked);
+    solver simple = solve_by_default(how->system, &relaxed);
+    solver first = *how;
+    rule_set all = stated_rules(how->system, &how->asked);
+    arena_mark mark = context_mark(ctx);
+    problem work = {0};
+    bool works = false;
+    first.extent = SOLVE_FIRST_SCHEDULE;
+    NEEDS(ctx, find_cause(ctx, &simple, least));
+    NEEDS(ctx, contradiction_explain(ctx, &all));
+    NEEDS(ctx, solve_attempt(ctx, &first, &work, &works));
+    TRY(solve_succeeds(ctx, &simple, &works));
+    ss_status by_themselves = contradiction_explain(ctx, &all);
+    if (by_themselves != SS_ERROR_NONE_FOUND)
+        return by_themselves;
+    if (!works) {
+        ss_status status = find_cause(ctx, &simple, least);
+        least->sparsity =
+            all.leader ? 0 : least->sparsity; /* it counts actuators, and not groups */
+        return status;
+    }
+    TRY(context_release_attempt(ctx, mark, solve_attempt(ctx, &first, &work, &works)));
+    const char *goal = request_task(&relaxed) == SS_FOR_FEEDBACK ? "stable under feedback"
+                                                                 : plant_property(how->system);
+    if (!work.best.any_allowed)
+        return contradiction_explain(ctx, &all);
+    if (work.best.all_tried)
+        return FAIL(
+            ctx, SS_ERROR_BUDGET_TOO_TIGHT,
+            "the rules leave too little: every schedule that keeps them was tried, and none is %s",
+            goal);
+    return FAIL(ctx, SS_ERROR_NONE_FOUND,
+                "no schedule was found that keeps the rules and is %s, which is no proof that none "
+                "exists; without the duty rules there is one",
+                goal);
+}
+
 ss_status solve_explain(context *ctx, const solver *how, refusal_limits *least) {
     double n = (double)how->system->n;
     double work = n * n * (double)how->asked.horizon * fmax(n, (double)how->system->m);
     arena_mark mark = context_mark(ctx);
     ctx->finishing = work <= QUICK_EXPLANATION || lacks_slots(ctx, how);
-    ss_status status = find_cause(ctx, how, least);
+    ss_status status =
+        (stated_are_simple(&how->asked) ? find_cause : find_cause_under_rules)(ctx, how, least);
     ctx->finishing = false;
     return context_release(ctx, mark, status);
 }

@@ -71,8 +71,8 @@ void tracker_prepare(const kernels *kernel, const plant *system, const request *
         return;
     for (size_t step = 0; step < asked->horizon; step++)
         out->limit[step] = size_min(most, budgets ? budgets[step] : most);
-    if (mask)
-        memcpy(out->mask, mask, asked->horizon * m);
+    for (size_t step = 0; mask && step < asked->horizon; step++)
+        memcpy(out->mask + step * m, mask + step % asked->option[OPTION_MASK].rows * m, m);
     if (costs)
         memcpy(out->costs, costs, m * sizeof(double));
     for (size_t index = 0; index < plant_pairs(system) * m; index++) {

@@ -43,25 +43,32 @@ static void start(local_search *search) {
     search_note_value(search, search->value);
 }
 
-static void exchange(selection *set, size_t count, const size_t *leaving, const size_t *entering) {
-    for (size_t i = 0; i < count; i++) {
+static void exchange(selection *set, size_t left, const size_t *leaving, size_t entered,
+                     const size_t *entering) {
+    for (size_t i = 0; i < left; i++)
         selection_remove(set, leaving[i]);
+    for (size_t i = 0; i < entered; i++)
         selection_add(set, entering[i]);
-    }
 }
 
 /* Leaves the move's loop as the trial. */
-static double outcome_of(local_search *search, size_t count, const size_t *leaving,
+static double outcome_of(local_search *search, size_t left, const size_t *leaving, size_t entered,
                          const size_t *entering) {
     loop_pair *own = search->state;
-    exchange(&search->current, count, leaving, entering);
+    exchange(&search->current, left, leaving, entered, entering);
     (void)loop_solve(&own->trial, &search->current, &own->loop);
-    exchange(&search->current, count, entering, leaving);
+    exchange(&search->current, entered, entering, left, leaving);
     return own->trial.value / search->value;
 }
 
 static double score_trade(local_search *search, const size_t *leaving, const size_t *entering) {
-    return outcome_of(search, 2, leaving, entering);
+    return outcome_of(search, 2, leaving, 2, entering);
+}
+
+static double score_change(local_search *search, size_t left, const size_t *leaving, size_t entered,
+                           const size_t *entering) {
+    search->extra_work += cycle_loop_work(search->work, false);
+    return outcome_of(search, left, leaving, entered, entering);
 }
 
 /* Only one swap is solved, and the others are ruled out. A descent takes the one with the best
@@ -90,7 +97,7 @@ static double score_swaps(local_search *search, size_t step, size_t leaving, dou
     }
     size_t entering = step * m + choice;
     if (rules_may_exchange(all, &search->current, 1, &leaving, &entering))
-        search->outcome[choice] = outcome_of(search, 1, &leaving, &entering);
+        search->outcome[choice] = outcome_of(search, 1, &leaving, 1, &entering);
     return INFINITY;
 }
 
@@ -114,6 +121,7 @@ const move_kind cycle_moves = {.create = create,
                                .start = start,
                                .score_swaps = score_swaps,
                                .score_trade = score_trade,
+                               .score_change = score_change,
                                .accept = accept,
                                .parts = parts,
                                .costly = true};

@@ -86,31 +86,32 @@ double moves_score_swaps(local_search *search, size_t step, size_t leaving, doub
     return form == GAIN_ENERGY && kept > 0 ? b_out / (kept * energy) : INFINITY;
 }
 
-/* The outcome of adding the first two columns of `four` and removing the others: four rank-one
- * changes, followed on the columns' own products with M and M^2. */
-static double trade_outcome(move_state *own) {
+/* The outcome of adding the first `entered` of the `count` columns of own->changed and removing the
+ * others: as many rank-one changes, followed on the columns' own products with M and M^2. */
+static double change_outcome(move_state *own, size_t entered, size_t count) {
+    enum { MOST = SEARCH_MOST_CHANGED };
     const kernels *kernel = own->kernel;
     size_t n = own->g.rows;
-    matrix x = dense_rows(own->four, n, n);
-    matrix u = dense_rows(own->four, 2 * n, own->u.rows);
-    double once[4][KERNELS_MAX_LANES];
-    double twice[4][KERNELS_MAX_LANES];
-    kernel->multiply(dense_plain(own->g, SHAPE_LOWER), dense_rows(own->four, 0, n), x);
+    matrix all =
+        dense_columns(own->changed, 0, size_divide_up(count, kernel->lanes) * kernel->lanes);
+    matrix x = dense_rows(all, n, n);
+    matrix u = dense_rows(all, 2 * n, own->u.rows);
+    double once[MOST][MOST];
+    double twice[MOST][MOST];
+    kernel->multiply(dense_plain(own->g, SHAPE_LOWER), dense_rows(all, 0, n), x);
     weigh(own, x, u);
-    kernel->multiply(dense_transposed(x, SHAPE_FULL), x,
-                     (matrix){once[0], 4, x.width, KERNELS_MAX_LANES});
-    kernel->multiply(dense_transposed(u, SHAPE_FULL), u,
-                     (matrix){twice[0], 4, u.width, KERNELS_MAX_LANES});
+    kernel->multiply(dense_transposed(x, SHAPE_FULL), x, (matrix){once[0], count, x.width, MOST});
+    kernel->multiply(dense_transposed(u, SHAPE_FULL), u, (matrix){twice[0], count, u.width, MOST});
     double gain = 0;
     double ratio = 1;
-    for (size_t i = 0; i < 4; i++) {
-        double pivot = once[i][i] + (i < 2 ? 1 : -1);
-        if (!((i < 2 ? pivot : -pivot) > LEAST_RATIO))
+    for (size_t i = 0; i < count; i++) {
+        double pivot = once[i][i] + (i < entered ? 1 : -1);
+        if (!((i < entered ? pivot : -pivot) > LEAST_RATIO))
             return INFINITY;
         gain += twice[i][i] / pivot;
-        ratio *= pivot;
-        for (size_t j = i + 1; j < 4; j++) {
-            for (size_t k = j; k < 4; k++) {
+        ratio *= fabs(pivot);
+        for (size_t j = i + 1; j < count; j++) {
+            for (size_t k = j; k < count; k++) {
                 double along_j = once[i][j] / pivot;
                 double along_k = once[i][k] / pivot;
                 twice[j][k] +=
@@ -120,6 +121,24 @@ static double trade_outcome(move_state *own) {
         }
     }
     return own->metric->gain == GAIN_VOLUME ? 1 / ratio : 1 - gain / own->energy;
+}
+
+double moves_score_change(local_search *search, size_t left, const size_t *leaving, size_t entered,
+                          const size_t *entering) {
+    move_state *own = search->state;
+    const column_source *source = gramian_source(search->work);
+    size_t n = own->g.rows;
+    size_t m = search->current.m;
+    size_t count = entered + left;
+    if (!columns_are_stored(source) || own->metric->gain == GAIN_LENGTH)
+        return 0;
+    for (size_t i = 0; i < count; i++) {
+        size_t index = i < entered ? entering[i] : leaving[i - entered];
+        dense_get_column(columns_block(source, index / m), index % m, own->x_out);
+        dense_set_column(dense_rows(own->changed, 0, n), i, own->x_out);
+    }
+    search->extra_work += (double)((count + 3) * (n * (n + 2 * count + 30) + count * count) + 2000);
+    return fmax(change_outcome(own, entered, count), 0);
 }
 
 /* Leaves the entering columns in `incoming`. */
@@ -132,8 +151,8 @@ double moves_score_trade(local_search *search, const size_t *leaving, const size
         dense_get_column(columns_block(gramian_source(search->work), entering[i] / m),
                          entering[i] % m, column);
         dense_scale(column, own->g.rows, selection_weight(&search->current, leaving[i]));
-        dense_set_column(dense_rows(own->four, 0, own->g.rows), i, column);
-        dense_set_column(dense_rows(own->four, 0, own->g.rows), 2 + i, old);
+        dense_set_column(dense_rows(own->changed, 0, own->g.rows), i, column);
+        dense_set_column(dense_rows(own->changed, 0, own->g.rows), 2 + i, old);
     }
-    return trade_outcome(own);
+    return change_outcome(own, 2, 4);
 }

@@ -28,7 +28,7 @@ typedef struct move_state {
     double *cross, *cross_twice; /* their products with the leaving column's */
     double *x_out, *u_out;       /* G r and D^T M r of the leaving column */
     matrix incoming;             /* the columns about to enter, as rows */
-    matrix four;                 /* a trade's columns, G times them and M times them */
+    matrix changed;              /* a change's columns, G times them and M times them */
 } move_state;
 
 /* The log-determinant needs only G r. */
@@ -51,5 +51,7 @@ void moves_measure_block(move_state *own);
 /* As in move_kind. Each swap costs O(n), and a trade O(n^2). */
 double moves_score_swaps(local_search *search, size_t step, size_t leaving, double temperature);
 double moves_score_trade(local_search *search, const size_t *leaving, const size_t *entering);
+double moves_score_change(local_search *search, size_t left, const size_t *leaving, size_t entered,
+                          const size_t *entering);
 
 #endif

@@ -72,7 +72,8 @@ static ss_status create(local_search *search) {
     own->x_out = dense_take(ctx, 1, n).data;
     own->u_out = dense_take(ctx, 1, n).data;
     own->incoming = dense_take(ctx, 2, n);
-    own->four = dense_take(ctx, 2 * n + own->u.rows, 4);
+    own->changed = dense_take(ctx, 2 * n + own->u.rows,
+                              rules_are_simple(&work->rules) ? 4 : SEARCH_MOST_CHANGED);
     own->turn = factor_rotation(ctx, n);
     search->slow = n * own->x.width > SLOW_BLOCK;
     search->trades = can_trade(work);
@@ -253,6 +254,7 @@ const move_kind energy_moves = {.create = create,
                                 .visit = visit,
                                 .score_swaps = moves_score_swaps,
                                 .score_trade = moves_score_trade,
+                                .score_change = moves_score_change,
                                 .accept = accept,
                                 .end_sweep = end_sweep,
                                 .parts = parts};

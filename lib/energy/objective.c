@@ -64,6 +64,7 @@ void energy_open_tail(const problem *work, size_t steps, selection *room, tail_p
         .rules = rules_of_last_steps(&work->rules, steps),
         .goal = work->goal,
         .full = verdict_unsound(0),
+        .hidden = work->hidden,
         .best = {selection_tail(room, steps), verdict_unsound(0), .bound_is_local = true}};
     out->part.goal.state = &out->state;
     out->part.goal.large = is_large(&out->part);

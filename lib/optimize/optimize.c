@@ -49,6 +49,21 @@ static const stage FIXED_SUPPORT[] = {{stage_prepare_supports, ALWAYS, 0},
                                       {stage_search_supports, NOT_DONE | FULL_IS_SOUND, 0.7},
                                       {stage_bound_alone, NOT_DONE | FULL_IS_SOUND, 1}};
 
+/* Under rules that are not simple, the simple rules that contain them give a start and the bound.
+ */
+static ss_status stage_first_under_rules(search_round *round);
+static ss_status stage_optimize_simplified(search_round *round);
+
+static const stage FIRST_UNDER_RULES[] = {{stage_prepare_nothing, ALWAYS, 0},
+                                          {stage_first_under_rules, ALWAYS, 0.5},
+                                          {stage_enumerate_if_none, ALWAYS, 1}};
+
+static const stage ANY_RULES[] = {{stage_prepare_nothing, ALWAYS, 0},
+                                  {stage_first_under_rules, ALWAYS, 0.05},
+                                  {stage_enumerate_blocks, NOT_DONE, 0.1},
+                                  {stage_optimize_simplified, NOT_DONE, 0.4},
+                                  {stage_anneal_blocks, NOT_DONE, 1}};
+
 static bool is_worth_running(const stage *next, const problem *work) {
     return !(next->needs & NOT_OPTIMAL && work->best.optimal) &&
            !(next->needs & NOT_DONE && problem_is_done(work)) &&
@@ -114,6 +129,42 @@ static ss_status optimize_unweighted(problem *work) {
     return problem_is_done(work) ? SS_OK : bound_alone(work);
 }
 
+static ss_status first_schedule(problem *work) {
+    return work->goal.kind->schedule(work, NULL);
+}
+
+/* Solves the problem under its simple rules, takes over its bound, and adopts its schedule. What it
+ * shows on the way is not yet a schedule of this problem. */
+static ss_status adopt_simplified(search_round *round, problem_task solve) {
+    problem *work = round->work;
+    context *ctx = work->ctx;
+    arena_mark mark = context_mark(ctx);
+    problem simple = problem_simplified(work);
+    NEEDS(ctx, solve(&simple));
+    NEEDS(ctx, stage_adopt_blocks(round, &simple.best.set));
+    TRY(context_memory(ctx));
+    simple.hidden = true;
+    ss_status status = solve(&simple);
+    problem_raise_bound(work, simple.best.bound);
+    if (status == SS_OK)
+        status = stage_adopt_blocks(round, &simple.best.set);
+    return context_release(ctx, mark, status);
+}
+
+/* NOLINTBEGIN(misc-no-recursion): the simplified problem runs other tables than these stages' */
+static ss_status stage_first_under_rules(search_round *round) {
+    problem *work = round->work;
+    search_round first = {.work = work, .effort = 1};
+    if (work->start)
+        TRY_TAKING(work->ctx, stage_adopt_blocks(&first, work->start));
+    return adopt_simplified(&first, first_schedule);
+}
+
+static ss_status stage_optimize_simplified(search_round *round) {
+    return adopt_simplified(round, optimize_unweighted);
+}
+/* NOLINTEND(misc-no-recursion) */
+
 /* The search for weights starts from the best schedule without them. */
 static ss_status optimize_weighted(problem *work) {
     context *ctx = work->ctx;
@@ -135,16 +186,21 @@ static ss_status optimize_weighted(problem *work) {
 }
 
 ss_status optimize_schedule(problem *work) {
+    if (!rules_are_simple(&work->rules))
+        return run_table(work, ANY_RULES, request_effort(work->asked), request_seed(work->asked));
     return request_has(work->asked, OPTION_WEIGHTED) ? optimize_weighted(work)
                                                      : optimize_unweighted(work);
 }
 
 ss_status optimize_first_schedule(problem *work) {
-    return rules_choices_are_columns(&work->rules) ? work->goal.kind->schedule(work, NULL)
+    if (!rules_are_simple(&work->rules))
+        return run_table(work, FIRST_UNDER_RULES, 1, 0);
+    return rules_choices_are_columns(&work->rules) ? first_schedule(work)
                                                    : run_table(work, FIRST_SUPPORT, 1, 0);
 }
 
 ss_status optimize_bound(problem *work) {
+    work->rules = rules_simplified(&work->rules); /* a bound that leaves a rule out still holds */
     if (request_has(work->asked, OPTION_WEIGHTED))
         problem_allow_weights(work);
     return rules_choices_are_columns(&work->rules) ? work->goal.kind->bound(work, bound_alone)

@@ -3,6 +3,7 @@
 
 #include "optimize/bounds/branch_and_bound.h"
 #include "optimize/search/anneal.h"
+#include "optimize/search/block_search.h"
 #include "optimize/search/exhaustive.h"
 #include "problem/effort.h"
 
@@ -118,4 +119,37 @@ ss_status stage_choose_support(search_round *round) {
 
 ss_status stage_search_supports(search_round *round) {
     return support_search(&round->supports, round->effort, round->seed, allowance_of(round));
+}
+
+ss_status stage_prepare_nothing(search_round *round) {
+    return context_memory(round->work->ctx);
+}
+
+/* A tiny job has been searched through long before the allowance. */
+static double block_allowance(const search_round *round) {
+    const problem *work = round->work;
+    return fmin(allowance_of(round), round->effort * MOST_SWEEPS_PER_COLUMN *
+                                         (double)rules_columns(&work->rules)->total *
+                                         work->goal.kind->sweep_work(work));
+}
+
+ss_status stage_adopt_blocks(search_round *round, const selection *wanted) {
+    problem *work = round->work;
+    double allowance = block_allowance(round);
+    NEEDS(work->ctx, block_search_anneal(work, 0, 0, 0));
+    TRY(block_search_adopt(work, wanted, round->seed, BLOCK_ADOPT_SHARE * allowance));
+    return block_search_anneal(work, round->seed, 0, BLOCK_DESCENT_SHARE * allowance);
+}
+
+ss_status stage_enumerate_blocks(search_round *round) {
+    return block_search_enumerate(round->work, BLOCK_ENUMERATE_SHARE * allowance_of(round));
+}
+
+ss_status stage_enumerate_if_none(search_round *round) {
+    return round->work->best.score.sound ? SS_OK : stage_enumerate_blocks(round);
+}
+
+ss_status stage_anneal_blocks(search_round *round) {
+    return block_search_anneal(round->work, round->seed, BLOCK_HEAT,
+                               BLOCK_ANNEAL_SHARE * block_allowance(round));
 }

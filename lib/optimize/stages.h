@@ -46,4 +46,13 @@ ss_status stage_branch(search_round *round);
 ss_status stage_choose_support(search_round *round);
 ss_status stage_search_supports(search_round *round);
 
+/* For rules that single swaps cannot move under: */
+ss_status stage_prepare_nothing(search_round *round);
+
+/* Makes a schedule that keeps the rules out of this one, and descends from the best. */
+ss_status stage_adopt_blocks(search_round *round, const selection *wanted);
+ss_status stage_enumerate_blocks(search_round *round);
+ss_status stage_enumerate_if_none(search_round *round);
+ss_status stage_anneal_blocks(search_round *round);
+
 #endif

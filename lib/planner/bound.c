@@ -79,26 +79,35 @@ static double separate_cost(const tangent *own, const double *values) {
     return cost;
 }
 
-/* The best plan under the tangent. The slots are a matroid, so the best choices are taken first. */
+/* The best plan under the tangent. The slots are a matroid, so the best groups are taken first. The
+ * other duty rules are left out, which keeps it a bound. */
 static void find_vertex(tangent *own) {
     plan_state *plan = own->plan;
-    const plan_rules *rules = &plan->model->rules;
+    const rule_set *rules = &plan->rules;
+    size_t m = rules->actuators;
     for (size_t j = 0; j < plan->box.count; j++)
         own->gains[j] =
             box_best_alone(&plan->box, j, own->slope[j], own->diagonal[j], &own->vertex[j]);
+    for (size_t j = 0; j < plan->choices; j++) {
+        size_t leader = j - j % m + rule_set_leader(rules, j % m);
+        double gain = own->gains[j];
+        own->gains[j] = 0;
+        own->gains[leader] += gain;
+    }
     gsl_sort_index(own->order, own->gains, 1, plan->choices);
     memset(plan->wanted, BOX_OFF, plan->choices);
-    size_t room = plan_rules_room_in_all(rules, plan->wanted);
+    size_t room = rule_set_room_in_all(rules, plan->wanted);
     for (size_t i = 0; i < plan->choices; i++) {
         size_t j = own->order[i];
-        if (own->gains[j] < 0 && room > 0 && plan_rules_offer(rules, plan->time, j) &&
-            plan_rules_room(rules, plan->time, plan->wanted, j / rules->actuators) > 0) {
+        if (own->gains[j] < 0 && room > 0 && plan_offers(plan, j) &&
+            rule_set_room(rules, plan->wanted, j / rules->actuators) > 0) {
             plan->wanted[j] = BOX_ON;
             room--;
-        } else {
-            own->vertex[j] = 0;
         }
     }
+    for (size_t j = 0; j < plan->choices; j++)
+        if (plan->wanted[j - j % m + rule_set_leader(rules, j % m)] != BOX_ON)
+            own->vertex[j] = 0;
 }
 
 static double climb(tangent *own, double work) {

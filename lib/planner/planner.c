@@ -3,6 +3,7 @@
 
 #include "base/random.h"
 #include "planner/terminal.h"
+#include "rules/contradiction.h"
 #include "system/spectral_radius.h"
 
 /* The work of a search at effort 1, in rounds of the box solver for each slot of the plan. Fitted
@@ -10,6 +11,7 @@
  * takes under a fifth of its time. The header states both. */
 static const double COLD_ROUNDS = 70;
 static const double WARM_ROUNDS = 10;
+static const double UNDER_DUTY_RULES = 2; /* times those, since fewer changes can be estimated */
 
 /* What one solve of the box may take, in the same unit. A solve from nothing needs a tenth of it.
  */
@@ -19,6 +21,9 @@ static const double RESERVE_ROUNDS = 20;
  * for up to this much work. */
 static const double SMALL_JOB = 32;
 static const double PROOF_WORK = 5e7;
+
+/* For seeing that the rules allow a plan at all: about a tenth of a second. */
+static const double FIRST_PLAN_WORK = 1e8;
 
 /* The Hessian holds the square of the plant's growth over the horizon. Beyond this, its rounding
  * hides the late steps. */
@@ -31,26 +36,22 @@ double *planner_keep(arena *home, const double *given, size_t count, double abse
     return copy;
 }
 
-static step_table keep_table(const request *asked, option_id id, arena *home) {
+/* NULL if the option is not set. */
+static void *keep_array(const request *asked, option_id id, arena *home) {
     option_value given = asked->option[id];
-    unsigned char *copy = arena_take(home, given.rows, given.columns);
-    if (copy && given.entries)
-        memcpy(copy, given.entries, given.rows * given.columns);
-    return (step_table){given.rows, copy};
+    size_t bytes = given.rows * given.columns * option_entry_size(id);
+    void *copy = bytes ? arena_take(home, bytes, 1) : NULL;
+    return copy ? memcpy(copy, given.entries, bytes) : NULL;
 }
 
 void planner_take_rules(const request *asked, arena *home, plan_model *model) {
-    const size_t *budgets = request_counts(asked, OPTION_BUDGETS);
-    size_t rows = size_max(1, asked->option[OPTION_BUDGETS].rows);
-    size_t *limits = arena_take(home, rows, sizeof *limits);
-    for (size_t row = 0; limits && row < rows; row++)
-        limits[row] = size_min(asked->sparsity, budgets ? budgets[row] : SIZE_MAX);
-    model->rules = (plan_rules){model->actuators,
-                                model->steps,
-                                rows,
-                                limits,
-                                .mask = keep_table(asked, OPTION_MASK, home),
-                                .cap = request_count(asked, OPTION_MAX_ACTIVATIONS)};
+    request kept = *asked;
+    for (option_id id = 0; id < OPTION_COUNT; id++)
+        if (option_row_of(id)->info.rule && option_is_array(id))
+            kept.option[id].entries = keep_array(asked, id, home);
+    kept.horizon = model->steps;
+    model->rules = stated_rules(&(plant){.m = model->actuators}, &kept);
+    model->rules.ends = ENDS_OPEN;
 }
 
 static size_t common_period(size_t x, size_t y) {
@@ -65,22 +66,33 @@ static size_t common_period(size_t x, size_t y) {
 
 /* Whether there is nothing to choose, so that one solve of the box is the optimum. */
 static bool is_convex(const plan_model *model) {
-    const plan_rules *rules = &model->rules;
+    const rule_set *rules = &model->rules;
     bool all_required = rules->required.rows > 0;
-    bool all_fit = rules->cap == 0;
+    bool all_fit = rules->cap == 0 && rule_set_is_simple(rules);
     for (size_t i = 0; i < rules->required.rows * model->actuators; i++)
         all_required &= rules->required.entries[i] != 0;
-    for (size_t row = 0; row < rules->limit_rows; row++)
-        all_fit &= rules->limits[row] == 0 || rules->limits[row] >= model->actuators;
+    for (size_t row = 0; row < size_max(1, rules->budget_rows); row++)
+        all_fit &=
+            rule_set_limit(rules, row) == 0 || rule_set_limit(rules, row) >= model->actuators;
     for (size_t j = 0; j < model->actuators; j++)
         all_fit &= model->lower[j] <= 0 && model->upper[j] >= 0;
     return all_required || all_fit;
 }
 
+/* The most inputs that are on at one step, if the groups are of even size. */
+static size_t most_on(const rule_set *rules) {
+    size_t limit = 0;
+    size_t groups = 0;
+    for (size_t row = 0; row < size_max(1, rules->budget_rows); row++)
+        limit = size_max(limit, rule_set_limit(rules, row));
+    for (size_t j = 0; j < rules->actuators; j++)
+        groups += rule_set_leader(rules, j) == j;
+    return size_min(rules->actuators, size_divide_up(limit * rules->actuators, groups));
+}
+
 static void share_work(plan_model *model, double effort) {
-    size_t busiest = 0;
-    for (size_t row = 0; row < model->rules.limit_rows; row++)
-        busiest = size_max(busiest, model->rules.limits[row]);
+    size_t busiest = most_on(&model->rules);
+    double rounds = rule_set_is_simple(&model->rules) ? effort : UNDER_DUTY_RULES * effort;
     double steps = (double)model->steps;
     double n = (double)model->states;
     double choices = steps * (double)model->actuators;
@@ -90,8 +102,8 @@ static void share_work(plan_model *model, double effort) {
     double unit = slots * (slots + points) * (slots + choices + 2 * points);
     bool convex = is_convex(model);
     model->reserve = RESERVE_ROUNDS * (unit / slots * (slots + points) + 20 * simulation);
-    model->cold_work = convex ? 0 : effort * COLD_ROUNDS * unit;
-    model->warm_work = convex ? 0 : effort * WARM_ROUNDS * unit;
+    model->cold_work = convex ? 0 : rounds * COLD_ROUNDS * unit;
+    model->warm_work = convex ? 0 : rounds * WARM_ROUNDS * unit;
     model->proof_work = convex                                    ? model->reserve
                         : choices <= SMALL_JOB + 2 * log2(effort) ? effort * PROOF_WORK
                                                                   : 0;
@@ -103,7 +115,7 @@ plan_state *planner_lay_out(const plan_model *model, double effort, arena *home)
     memory_block block = {0};
     if (home->refused)
         return NULL;
-    size_t rows[] = {model->terminal_count, model->rules.limit_rows, model->rules.mask.rows,
+    size_t rows[] = {model->terminal_count, model->rules.budget_rows, model->rules.mask.rows,
                      model->rules.required.rows, model->start.rows};
     *kept = *model;
     kept->period = model->plant_count;
@@ -192,6 +204,16 @@ static void take_outputs(const plant *system, const request *asked, arena *home,
     model->band_weights = bands + 2 * model->bands;
 }
 
+/* Refuses rules that no first plan can be found for. */
+static ss_status check_rules(context *ctx, plan_state *plan) {
+    uint32_t random = 1;
+    size_t tries = (size_t)(FIRST_PLAN_WORK / (rule_set_work(&plan->rules) + 100));
+    rule_moves_adopt(&plan->rules, plan->best_modes, plan->wanted, plan->spare_modes);
+    return rule_moves_repair(&plan->rules, &random, &tries, plan->wanted, plan->spare_modes)
+               ? SS_OK
+               : contradiction_explain(ctx, &plan->rules);
+}
+
 ss_status planner_create(context *ctx, const plant *system, const request *asked, arena *home,
                          plan_state **out) {
     size_t m = system->m;
@@ -211,7 +233,8 @@ ss_status planner_create(context *ctx, const plant *system, const request *asked
     model.prices = planner_keep(home, request_reals(asked, OPTION_FUEL), m, 0);
     model.lower = planner_keep(home, request_reals(asked, OPTION_LOWER_LIMITS), m, -INFINITY);
     model.upper = planner_keep(home, request_reals(asked, OPTION_UPPER_LIMITS), m, INFINITY);
-    model.start = keep_table(asked, OPTION_START, home);
+    model.start =
+        (step_table){asked->option[OPTION_START].rows, keep_array(asked, OPTION_START, home)};
     model.start_repeats = request_has(asked, OPTION_START_IS_CYCLE) && model.start.rows > 0;
     *out = planner_lay_out(&model, request_real(asked, OPTION_EFFORT, 1), home);
     if (!*out)
@@ -221,5 +244,5 @@ ss_status planner_create(context *ctx, const plant *system, const request *asked
         return FAIL(ctx, SS_ERROR_PRECISION,
                     "the cost of a unit input overflows double precision; rescale the inputs or "
                     "the weights");
-    return SS_OK;
+    return check_rules(ctx, *out);
 }

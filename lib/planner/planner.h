@@ -11,7 +11,7 @@
 ss_status planner_create(context *ctx, const plant *system, const request *asked, arena *home,
                          plan_state **out);
 
-/* Sets model->rules from the sparsity, the budgets, the mask and the cap. */
+/* Sets model->rules to a copy of the request's. */
 void planner_take_rules(const request *asked, arena *home, plan_model *model);
 
 /* Refuses a model of more variables than SS_MAX_PLAN_VARIABLES. */

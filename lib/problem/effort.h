@@ -57,6 +57,16 @@
  * ones. Fitted on the reference cases at effort 30. */
 #define LONG_SEARCH 3000.0
 
+/* ---- Rules that single swaps cannot move under. Shares of the allowance, fitted on the
+ * benchmark's section `rules`, where they keep a job within about five times that of the same job
+ * without its rule. ---- */
+
+#define BLOCK_ADOPT_SHARE 0.05   /* for a first schedule that keeps the rules */
+#define BLOCK_DESCENT_SHARE 0.01 /* which the greedy then improves */
+#define BLOCK_ENUMERATE_SHARE 0.3
+#define BLOCK_ANNEAL_SHARE 1.5
+#define BLOCK_HEAT 0.15 /* the first temperature; 0.5 costs 0.6% more */
+
 /* ---- A high effort runs in rounds, so that a stop finds both the schedule and the bound well
  * along. These were not fitted: the earlier rounds add a seventh to the work. ---- */
 

@@ -31,6 +31,7 @@ ss_status problem_create(context *ctx, const plant *system, const request *asked
     /* The search for weights follows one without them, whose bound is not the user's. */
     out->best.bound_is_local = request_has(asked, OPTION_WEIGHTED);
     TRY_TAKING(ctx, rules_create(ctx, system, asked, &out->rules));
+    out->asked = rules_simple_request(&out->rules);
     TRY(kind->create(out));
     ctx->lower_bound = kind->report(out, 0);
     return context_poll(ctx);
@@ -43,6 +44,14 @@ ss_status problem_measure_full(problem *work) {
     if (work->full.sound)
         problem_raise_bound(work, work->full.value);
     return SS_OK;
+}
+
+problem problem_simplified(const problem *work) {
+    problem simple = *work;
+    simple.rules = rules_simplified(&work->rules);
+    simple.best = (incumbent){selection_take_like(work->ctx, &work->best.set), verdict_unsound(0),
+                              .bound = work->best.bound};
+    return simple;
 }
 
 /* All the weight on one column makes it at most `slots` times as strong. */
@@ -69,7 +78,9 @@ void problem_keep(problem *work, const selection *set, verdict score, bool repai
     best->set.weight = best->set.weight ? best->set.weight : set->weight;
     best->score = score;
     best->repaired = repaired;
-    work->ctx->objective = fmin(work->ctx->objective, work->goal.kind->report(work, score.value));
+    if (!work->hidden)
+        work->ctx->objective =
+            fmin(work->ctx->objective, work->goal.kind->report(work, score.value));
     note_gap(work);
 }
 

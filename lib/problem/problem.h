@@ -19,17 +19,20 @@ typedef struct incumbent {
     double bound;        /* no value is lower */
     bool bound_is_local; /* it holds only for some of the schedules asked for, so is not shown */
     bool bounds_tried;   /* beyond full actuation */
+    /* Under rules that are not simple: some schedule kept them; and all that do were tried. */
+    bool any_allowed, all_tried;
 } incumbent;
 
 struct problem {
     context *ctx;
     const plant *system;
-    const request *asked;
+    const request *asked;   /* with only the simple rules; `rules` has them all */
     const selection *start; /* the user's, which may be NULL and may break the rules */
     rules rules;
     objective goal;
     verdict full; /* of every allowed column at once */
     incumbent best;
+    bool hidden; /* its schedules are not the user's, so their values are not shown */
 };
 
 /* The problem's arrays stay in the workspace. The system and the request must outlive it. */
@@ -44,6 +47,10 @@ static inline ss_status problem_judge(const problem *work, const selection *set,
 /* Measures full actuation, which is the first bound. Schedulers need this done. An overflow leaves
  * it unsound. */
 ss_status problem_measure_full(problem *work);
+
+/* The same problem under only its simple rules, with a best schedule of its own. Its bound holds
+ * for the whole problem too. */
+problem problem_simplified(const problem *work);
 
 /* Widens the problem to weighted schedules, for which its bound starts again. */
 void problem_allow_weights(problem *work);

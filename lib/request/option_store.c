@@ -117,6 +117,13 @@ static size_t bytes_of(option_id id, option_value value) {
     return option_is_array(id) ? value.rows * value.columns * option_entry_size(id) : 0;
 }
 
+static size_t first_with_label(option_input given, size_t i) {
+    size_t first = 0;
+    while (count_of(given, first) != count_of(given, i))
+        first++;
+    return first;
+}
+
 /* Makes the copy of values that have been checked. */
 static ss_status copy_in(allocator hooks, char *message, option_input given, option_value *out) {
     const ss_option *info = &option_row_of(given.id)->info;
@@ -140,7 +147,8 @@ static ss_status copy_in(allocator hooks, char *message, option_input given, opt
         else if (info->type == SS_OPTION_SWITCH)
             ((unsigned char *)value.entries)[i] = (unsigned char)count_of(given, i);
         else
-            ((size_t *)value.entries)[i] = count_of(given, i);
+            ((size_t *)value.entries)[i] =
+                option_row_of(given.id)->labels ? first_with_label(given, i) : count_of(given, i);
     }
     *out = value;
     return SS_OK;
@@ -154,7 +162,7 @@ static void release(allocator hooks, option_id id, option_value *value) {
 
 ss_status option_check_order(char *message, option_input lower, option_input upper) {
     const option_row *row = option_row_of(lower.id);
-    for (size_t i = 0; lower.entries && upper.entries && i < lower.rows; i++)
+    for (size_t i = 0; lower.entries && upper.entries && i < size_min(lower.rows, upper.rows); i++)
         if (entry_of(lower, i) > entry_of(upper, i))
             return REFUSE(SS_ERROR_ARGUMENT,
                           "%s cross: the lower is %g and the upper %g (%s %zu, counting from 0)",

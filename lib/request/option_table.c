@@ -40,6 +40,7 @@ enum {
 #define TABLE(down, across) .rows = SS_AXIS_##down, .columns = SS_AXIS_##across
 #define SAVED .saved = 1
 #define RULE .saved = 1, .rule = 1
+#define DUTY_RULE .applies = SCHEDULERS | PLANNER | EITHER, RULE
 
 #define FOR_THE_PLANNER "use the planner (ss_planner_create, or --plan)"
 
@@ -71,6 +72,50 @@ static const option_row ROWS[OPTION_COUNT] = {
         {"fixed_support", "the same actuators at every step",
          SWITCH, .applies = SCHEDULERS | EITHER, RULE},
         "a fixed support", &ANY},
+    [OPTION_GROUPS] = {
+        {"groups", "a number for each actuator; those with the same act together, in one slot",
+         COUNT, LIST(ACTUATORS), DUTY_RULE, .neutral = NAN},
+        "the groups", &NOT_NEGATIVE, .labels = true},
+    [OPTION_REQUIRED] = {
+        {"required", "steps by actuators, not 0 where one must be on",
+         SWITCH, TABLE(STEPS, ACTUATORS), DUTY_RULE},
+        "the required picks", &ANY},
+    [OPTION_QUOTA_LOADS] = {
+        {"quota_loads", "a row for each quota, with each actuator's load while it is on",
+         REAL, TABLE(CASES, ACTUATORS), DUTY_RULE},
+        "the quotas' loads", &FINITE},
+    [OPTION_QUOTA_LEAST] = {
+        {"quota_least", "the least that each quota's loads add up to at a step",
+         REAL, LIST(CASES), DUTY_RULE, .neutral = -INFINITY},
+        "the quotas' ends", &LOWER_ENDS, .below_next = true},
+    [OPTION_QUOTA_MOST] = {
+        {"quota_most", "the most that they add up to",
+         REAL, LIST(CASES), DUTY_RULE, .neutral = INFINITY},
+        "the quotas' ends", &UPPER_ENDS},
+    [OPTION_LEAST_USES] = {
+        {"least_uses", "the least number of steps at which each actuator is on",
+         COUNT, LIST(ACTUATORS), DUTY_RULE},
+        "the uses", &NOT_NEGATIVE, .below_next = true},
+    [OPTION_MOST_USES] = {
+        {"most_uses", "the greatest number of such steps",
+         COUNT, LIST(ACTUATORS), DUTY_RULE, .neutral = INFINITY},
+        "the uses", &FROM_ZERO},
+    [OPTION_LEAST_ON] = {
+        {"least_on", "the least length of each run of an actuator",
+         COUNT, LIST(ACTUATORS), DUTY_RULE},
+        "the least on-times", &NOT_NEGATIVE},
+    [OPTION_LEAST_OFF] = {
+        {"least_off", "the least length of a rest between two runs",
+         COUNT, LIST(ACTUATORS), DUTY_RULE},
+        "the least off-times", &NOT_NEGATIVE},
+    [OPTION_LONGEST_REST] = {
+        {"longest_rest", "the most steps in a row for which each actuator may rest",
+         COUNT, LIST(ACTUATORS), DUTY_RULE, .neutral = INFINITY},
+        "the longest rests", &FROM_ZERO},
+    [OPTION_MAX_DISTINCT] = {
+        {"max_distinct", "the most actuators that are ever used",
+         COUNT, DUTY_RULE},
+        "a cap on distinct actuators", &FROM_ZERO},
     [OPTION_WEIGHTED] = {
         {"weighted", "let the optimizer give the activations weights",
          SWITCH, .applies = ENERGY | EITHER},

@@ -14,6 +14,17 @@ typedef enum option_id {
     OPTION_MASK,
     OPTION_MAX_ACTIVATIONS,
     OPTION_FIXED_SUPPORT,
+    OPTION_GROUPS,
+    OPTION_REQUIRED,
+    OPTION_QUOTA_LOADS,
+    OPTION_QUOTA_LEAST,
+    OPTION_QUOTA_MOST,
+    OPTION_LEAST_USES,
+    OPTION_MOST_USES,
+    OPTION_LEAST_ON,
+    OPTION_LEAST_OFF,
+    OPTION_LONGEST_REST,
+    OPTION_MAX_DISTINCT,
     OPTION_WEIGHTED,
     OPTION_COSTS,
     OPTION_TOLERANCES,
@@ -54,6 +65,7 @@ typedef struct option_row {
     const char *noun; /* what messages call it */
     const option_range *range;
     bool symmetric;
+    bool labels;     /* only equality matters, and each is kept as the first place that has it */
     bool below_next; /* no entry may be above that of the next option */
     /* Tasks to which it does not apply, but which have always accepted it. The others refuse it. */
     unsigned tolerated;

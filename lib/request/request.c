@@ -39,9 +39,15 @@ request request_without_tuning(const request *asked) {
     return bare;
 }
 
+/* A mask, or a table of required picks, of one row. */
+static bool holds_at_every_step(const request *asked, option_id id) {
+    return (id == OPTION_MASK || id == OPTION_REQUIRED) && asked->option[id].rows == 1;
+}
+
 size_t request_steps_given(const request *asked) {
     for (option_id id = 0; id < OPTION_COUNT; id++)
-        if (option_row_of(id)->info.rows == SS_AXIS_STEPS && request_has(asked, id))
+        if (option_row_of(id)->info.rows == SS_AXIS_STEPS && request_has(asked, id) &&
+            !holds_at_every_step(asked, id))
             return asked->option[id].rows;
     return 0;
 }
@@ -158,12 +164,20 @@ ss_status request_check_sizes(context *ctx, const plant *system, const request *
         const ss_option *info = &option_row_of(id)->info;
         if (!request_has(asked, id))
             continue;
-        if (task != SS_FOR_PLANNER || info->rows != SS_AXIS_STEPS)
+        if ((task != SS_FOR_PLANNER || info->rows != SS_AXIS_STEPS) &&
+            !holds_at_every_step(asked, id))
             TRY(check_axis(ctx, system, asked, id, info->rows, asked->option[id].rows));
         TRY(check_axis(ctx, system, asked, id, info->columns, asked->option[id].columns));
         if (id > 0 && option_row_of(id - 1)->below_next)
             TRY(option_check_order(ctx->message, as_input(asked, id - 1), as_input(asked, id)));
     }
+    size_t quotas = asked->option[OPTION_QUOTA_LOADS].rows;
+    size_t least = asked->option[OPTION_QUOTA_LEAST].rows;
+    size_t most = asked->option[OPTION_QUOTA_MOST].rows;
+    if (size_max(least, most) != quotas || (least != most && size_min(least, most) > 0))
+        return FAIL(ctx, SS_ERROR_ARGUMENT,
+                    "the quotas have %zu rows of loads, %zu least sums and %zu most", quotas, least,
+                    most);
     size_t starts = asked->option[OPTION_TRANSITION_START].rows;
     if (starts == 0 || starts == asked->option[OPTION_TRANSITION_END].rows)
         return SS_OK;

@@ -21,7 +21,7 @@ ss_status budget_create(context *ctx, const plant *system, const request *asked,
         size_t limit = size_min(asked->sparsity, budgets ? budgets[time] : m);
         size_t available = limit > 0 && !mask && !held ? m : 0;
         for (size_t j = 0; j < m && limit > 0 && (held || mask); j++) {
-            bool on = !mask || mask[time * m + j];
+            bool on = !mask || mask[time % asked->option[OPTION_MASK].rows * m + j];
             available += on;
             if (held && on)
                 out->allowed.on[step * m + j] = 1;

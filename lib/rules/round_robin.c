@@ -1,6 +1,11 @@
 /* The two ways of taking turns. */
 #include "rules/round_robin.h"
 
+#include "rules/contradiction.h"
+
+/* In multiply-adds: about a tenth of a second. */
+static const double MENDING_WORK = 5e8;
+
 void round_robin_in_order(const rules *all, selection *set) {
     for (size_t time = 0, turn = 0; time < set->horizon; time++) {
         size_t step = plant_order(all->system->sensors, set->horizon, time);
@@ -30,4 +35,15 @@ ss_status round_robin_evenly(context *ctx, const rules *all, size_t first_step, 
     TRY(budget_diffuse(ctx, &last, weights, &part));
     set->total = part.total;
     return context_release(ctx, mark, SS_OK);
+}
+
+ss_status round_robin_mend(context *ctx, const rules *all, selection *set) {
+    selection turns = selection_take_like(ctx, set);
+    selection spare = selection_take_like(ctx, set);
+    uint32_t random = 1;
+    bool allowed = false;
+    TRY(context_memory(ctx));
+    selection_copy(set, &turns);
+    TRY(rules_mend(ctx, all, &turns, &random, MENDING_WORK, set, &spare, &allowed));
+    return allowed ? SS_OK : contradiction_explain(ctx, &all->stated);
 }

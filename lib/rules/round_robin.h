@@ -12,4 +12,7 @@ void round_robin_in_order(const rules *all, selection *set);
  * the turns that are open to it, and a cap is spread over the steps. */
 ss_status round_robin_evenly(context *ctx, const rules *all, size_t first_step, selection *set);
 
+/* Changes such turns until they keep rules that are not simple, or refuses those rules. */
+ss_status round_robin_mend(context *ctx, const rules *all, selection *set);
+
 #endif

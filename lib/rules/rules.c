@@ -20,7 +20,16 @@ static ss_status check_fixed_support(context *ctx, const rules *all) {
 
 ss_status rules_create(context *ctx, const plant *system, const request *asked, rules *out) {
     size_t m = system->m;
-    *out = (rules){system, asked, .fixed = request_has(asked, OPTION_FIXED_SUPPORT)};
+    rule_set stated = stated_rules(system, asked);
+    if (!rule_set_is_simple(&stated)) {
+        request *simple = TAKE_RECORD(ctx, request);
+        *out = (rules){system, .asked = asked};
+        if (!simple)
+            return SS_ERROR_NO_MEMORY;
+        *simple = stated_relaxed(asked);
+        asked = simple;
+    }
+    *out = (rules){system, asked, stated, .fixed = request_has(asked, OPTION_FIXED_SUPPORT)};
     (void)budget_create(ctx, system, asked, &out->on_columns);
     out->on_choices = out->on_columns;
     if (!out->fixed)
@@ -40,7 +49,13 @@ ss_status rules_create(context *ctx, const plant *system, const request *asked, 
 
 rules rules_of_last_steps(const rules *all, size_t steps) {
     budget last = budget_tail(&all->on_columns, steps);
-    return (rules){all->system, all->asked, last, last, .fixed = false};
+    return (rules){all->system, all->asked, all->stated, last, last, .fixed = false};
+}
+
+rules rules_simplified(const rules *all) {
+    rules simple = *all;
+    simple.stated = stated_rules(all->system, all->asked);
+    return simple;
 }
 
 void rules_allow_weights(rules *all) {

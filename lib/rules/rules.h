@@ -7,17 +7,33 @@
 #define SS_RULES_RULES_H
 
 #include "rules/budget.h"
+#include "rules/stated.h"
+#include "runtime/rule_moves.h"
 
 /* Only this folder reads the fields. */
 typedef struct rules {
     const plant *system;
-    const request *asked;
+    const request *asked; /* with only the simple rules that contain the stated ones */
+    rule_set stated;
     budget on_columns, on_choices; /* the same, unless the support is fixed */
     bool fixed;
 } rules;
 
 /* Refuses rules that have no meaning together. Its arrays stay in the workspace. */
 ss_status rules_create(context *ctx, const plant *system, const request *asked, rules *out);
+
+/* Whether single swaps can move under the rules, which are then the matroid's own. Otherwise the
+ * matroid only contains them, and a search goes by the section "Any rules" below. */
+static inline bool rules_are_simple(const rules *all) {
+    return rule_set_is_simple(&all->stated);
+}
+
+/* The request of the matroid alone, and its rules, in the same memory. */
+static inline const request *rules_simple_request(const rules *all) {
+    return all->asked;
+}
+
+rules rules_simplified(const rules *all);
 
 /* The rules for the last steps alone, while the others rest, in the same memory. */
 rules rules_of_last_steps(const rules *all, size_t steps);
@@ -103,6 +119,37 @@ ss_status rules_complete(context *ctx, const rules *all, const double *score, se
 
 /* Makes a whole set in which each actuator is on about as often as its weights add up to. */
 ss_status rules_round(context *ctx, const rules *all, const double *weights, selection *chosen);
+
+/* ---- Any rules ---- */
+
+static inline const rule_set *rules_stated(const rules *all) {
+    return &all->stated;
+}
+
+/* The work of one proposal and its check, in multiply-adds. */
+double rules_check_work(const rules *all);
+
+/* Makes `trial` a random neighbour of `set`, and says whether it differs and keeps the rules. */
+bool rules_propose(const rules *all, uint32_t *random, const selection *set, selection *trial);
+
+/* Makes `set` as much like `wanted` as it can while it keeps the rules, and says whether it does.
+ */
+ss_status rules_mend(context *ctx, const rules *all, const selection *wanted, uint32_t *random,
+                     double allowance, selection *set, selection *spare, bool *allowed);
+
+/* Whether the set would keep the rules with one more column. It charges *work_left. */
+bool rules_could_add(const rules *all, selection *set, double *work_left);
+
+/* Whether there may be few enough schedules to go through them all. */
+bool rules_are_few(const rules *all, double allowance);
+
+/* If any columns can be taken out of an allowed schedule but the required ones, writes those. */
+bool rules_take_required(const rules *all, selection *set);
+
+/* Whether the set keeps the rules that taking columns out cannot break. */
+static inline bool rules_have_no_excess(const rules *all, const selection *set) {
+    return rule_set_excess(&all->stated, set->on) == 0;
+}
 
 /* ---- Whole schedules ---- */
 

@@ -38,6 +38,10 @@ void plan_take(memory_block *block, const plan_model *model, plan_state *plan) {
     plan->curvatures = memory_take_reals(block, 2 * model->actuators);
     plan->losses = memory_take_reals(block, choices);
     plan->wanted = (unsigned char *)memory_take(block, choices, 1);
+    plan->spare_modes = (unsigned char *)memory_take(block, choices, 1);
+    plan->past = (rule_history *)memory_take(block, model->actuators, sizeof(rule_history));
+    plan->rules = model->rules;
+    plan->rules.past = plan->past;
     plan->branches = (size_t *)memory_take(block, choices, sizeof(size_t));
 }
 
@@ -68,9 +72,9 @@ static void forget_plan(plan_state *plan) {
 
 static void set_time(plan_state *plan, size_t time) {
     const plan_model *model = plan->model;
-    plan->hessian_holds &= time % model->plant_count == plan->time % model->plant_count &&
-                           time % model->terminal_count == plan->time % model->terminal_count;
-    plan->time = time;
+    plan->hessian_holds &= time % model->plant_count == plan->rules.time % model->plant_count &&
+                           time % model->terminal_count == plan->rules.time % model->terminal_count;
+    plan->rules.time = time;
 }
 
 static void measure_end_by(plan_state *plan, end_measure measure) {
@@ -82,6 +86,7 @@ static void measure_end_by(plan_state *plan, end_measure measure) {
 
 void plan_reset_at(plan_state *plan, size_t time) {
     forget_plan(plan);
+    memset(plan->past, 0, plan->model->actuators * sizeof(rule_history));
     set_time(plan, time % plan->model->period);
     set_limits(plan, 1);
     measure_end_by(plan, END_BY_EFFORT);
@@ -92,12 +97,31 @@ static void allow_work(plan_state *plan, double work) {
     plan->box.work_limit = plan->box.work + work;
 }
 
+/* Writes to plan->trial.mode a plan that keeps the rules and is like these modes, if it finds one.
+ */
+static bool mend(plan_state *plan, const unsigned char *modes) {
+    unsigned char *mended = plan->trial.mode;
+    double each = rule_set_work(&plan->rules) + 100;
+    size_t allowed = (size_t)(plan->model->reserve / each);
+    size_t tries = allowed;
+    if (rule_set_is_simple(&plan->rules) ||
+        (!plan->advanced && !rule_set_allows(&plan->rules, modes)))
+        rule_moves_adopt(&plan->rules, modes, mended, plan->spare_modes);
+    else
+        memcpy(mended, modes, plan->choices);
+    bool found = rule_moves_repair(&plan->rules, &plan->random, &tries, mended, plan->spare_modes);
+    plan->box.work += (double)(allowed - tries) * each;
+    return found;
+}
+
 /* Solves for as much of these modes as the rules allow, and offers the result. */
-static void try_start(plan_state *plan, const unsigned char *modes) {
-    plan_rules_adopt(&plan->model->rules, plan->time, modes, plan->trial.mode);
+static bool try_start(plan_state *plan, const unsigned char *modes) {
+    if (!mend(plan, modes))
+        return false;
     allow_work(plan, plan->model->reserve);
     plan_load(plan, plan->trial.mode, plan->best_values);
     (void)plan_keep(plan);
+    return true;
 }
 
 static void return_to_best(plan_state *plan) {
@@ -114,22 +138,29 @@ static void try_users_start(plan_state *plan) {
     if (model->start.rows == 0 || (plan->advanced && !model->start_repeats))
         return;
     for (size_t choice = 0; choice < plan->choices; choice++)
-        plan->wanted[choice] = step_table_at(model->start, m, plan->time + choice / m, choice % m);
-    try_start(plan, plan->wanted);
-    if (!(plan->best_cost < before))
+        plan->wanted[choice] =
+            step_table_at(model->start, m, plan->rules.time + choice / m, choice % m);
+    if (try_start(plan, plan->wanted) && !(plan->best_cost < before) && before < REAL_MAX)
         return_to_best(plan);
 }
 
-/* Leaves the best plan as the current point. */
-static void search(plan_state *plan) {
+/* Leaves the best plan as the current point. False if it found none that keeps the rules. */
+static bool search(plan_state *plan) {
     const plan_model *model = plan->model;
     double work = plan->advanced ? model->warm_work : model->cold_work;
     plan->best_cost = REAL_MAX;
     plan->proved = false;
-    try_start(plan, plan->best_modes);
+    bool allowed = try_start(plan, plan->best_modes);
     try_users_start(plan);
+    if (!allowed && !(plan->best_cost < REAL_MAX)) { /* branch and bound may still find one */
+        memset(plan->best_modes, BOX_OFF, plan->choices);
+        return_to_best(plan);
+        allow_work(plan, model->proof_work + model->reserve);
+        (void)plan_prove(plan);
+        return_to_best(plan);
+    }
     if (!(plan->best_cost < REAL_MAX))
-        return;
+        return allowed;
     allow_work(plan, work);
     plan_descend(plan);
     work = plan->box.work_limit - plan->box.work;
@@ -139,7 +170,7 @@ static void search(plan_state *plan) {
         return_to_best(plan);
     }
     if (plan->proved || work <= 0)
-        return;
+        return true;
     /* The last quarter is for a descent from the best that the anneal saw. */
     allow_work(plan, work * 3 / 4);
     plan_anneal(plan);
@@ -147,6 +178,7 @@ static void search(plan_state *plan) {
         return_to_best(plan);
     allow_work(plan, work / 4);
     plan_descend(plan);
+    return true;
 }
 
 /* Whether a descent from the best plan reaches the end under stretched limits. The best is kept. */
@@ -195,14 +227,15 @@ static bool reaches_on_a_second_try(plan_state *plan) {
 
 static plan_outcome search_and_finish(plan_state *plan) {
     measure_end_by(plan, END_BY_EFFORT);
-    search(plan);
+    if (!search(plan))
+        return PLAN_NONE_ALLOWED;
     if (!(plan->best_cost < REAL_MAX))
         return PLAN_OVERFLOW;
     if (finish_at_the_end(plan) || reaches_on_a_second_try(plan))
         return PLAN_DONE;
     plan->limit_factor = least_stretch(plan);
     measure_end_by(plan, END_BY_DISTANCE);
-    search(plan);
+    (void)search(plan);
     return_to_best(plan);
     plan->proved = false;
     return plan->best_cost < REAL_MAX ? PLAN_OUT_OF_REACH : PLAN_OVERFLOW;
@@ -215,12 +248,12 @@ plan_outcome plan_solve(plan_state *plan, plan_target target, real *cost) {
     plan_outcome outcome = search_and_finish(plan);
     plan->best_cost = REAL_MAX;
     plan->advanced = false;
-    if (outcome != PLAN_OVERFLOW && plan_keep(plan)) {
+    if (outcome <= PLAN_OUT_OF_REACH && plan_keep(plan)) {
         *cost = plan_simulate(plan, plan->best_values);
         return outcome;
     }
     forget_plan(plan);
-    return PLAN_OVERFLOW;
+    return outcome == PLAN_NONE_ALLOWED ? outcome : PLAN_OVERFLOW;
 }
 
 /* Moves a table up by a row. Its last row stays as it was. */
@@ -230,21 +263,25 @@ static void shift_rows(void *table, size_t rows, size_t row_bytes) {
         memcpy(bytes + (row - 1) * row_bytes, bytes + row * row_bytes, row_bytes);
 }
 
-/* The new last step is the cycle's. That is what makes the next plan cost no more than this one. */
+/* The new last step is the cycle's. That is what makes the next plan cost no more than this one.
+ * With no cycle it is empty or, under duty rules, its runs go on. */
 void plan_advance(plan_state *plan) {
     const plan_model *model = plan->model;
     size_t m = model->actuators;
     size_t last = plan->choices - m;
+    rule_history_add(plan->past, plan->best_modes, m);
     shift_rows(plan->best_values, model->steps, m * sizeof(real));
     shift_rows(plan->best_values + plan->choices, model->steps, model->bands * sizeof(real));
     shift_rows(plan->best_modes, model->steps, m);
     shift_rows(plan->losses, model->steps, m * sizeof(real));
     for (size_t j = 0; j < m; j++) {
         plan->best_values[last + j] = 0;
-        plan->best_modes[last + j] =
-            model->start_repeats && step_table_at(model->start, m, plan->time + model->steps, j);
+        if (model->start_repeats || rule_set_is_simple(&plan->rules))
+            plan->best_modes[last + j] =
+                model->start_repeats &&
+                step_table_at(model->start, m, plan->rules.time + model->steps, j);
     }
-    set_time(plan, (plan->time + 1) % model->period);
+    set_time(plan, (plan->rules.time + 1) % model->period);
     plan->advanced = plan->best_cost < REAL_MAX;
     plan->proved = false;
 }

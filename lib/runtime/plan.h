@@ -7,9 +7,8 @@
 #ifndef SS_RUNTIME_PLAN_H
 #define SS_RUNTIME_PLAN_H
 
-#include <stdint.h>
-
-#include "plan_rules.h"
+#include "box.h"
+#include "rule_moves.h"
 
 /* What does not change from one sample to the next. Matrices are stored row after row. */
 typedef struct plan_model {
@@ -30,7 +29,7 @@ typedef struct plan_model {
     size_t exact;           /* the outputs that must end on the reference */
     const real *exact_rows; /* their rows of C */
 
-    plan_rules rules;
+    rule_set rules;
     step_table start; /* a schedule that is always a candidate */
     bool start_repeats;
 
@@ -59,8 +58,10 @@ typedef struct plan_change {
 typedef struct plan_state {
     const plan_model *model;
     size_t choices; /* steps times actuators */
-    size_t time;    /* of the plan's first step, within the model's period */
-    bool advanced;  /* the kept plan is the last one, moved on by a step */
+    rule_set
+        rules; /* the model's, at the time of the plan's first step and after what was applied */
+    rule_history *past;
+    bool advanced; /* the kept plan is the last one, moved on by a step */
     uint32_t random;
     plan_target target;
 
@@ -90,10 +91,28 @@ typedef struct plan_state {
     real *projections, *curvatures; /* and these for their actuators */
     real *losses;                   /* for each choice that is on, what dropping it last cost */
     unsigned char *wanted;          /* scratch, for modes */
-    size_t *branches;               /* the choices that the proof has decided, in order */
+    unsigned char *spare_modes;
+    size_t *branches; /* the choices that the proof has decided, in order */
 } plan_state;
 
-typedef enum plan_outcome { PLAN_DONE, PLAN_OUT_OF_REACH, PLAN_OVERFLOW } plan_outcome;
+/* Whether the rules offer, and whether they require, this place in the table of steps by actuators.
+ */
+static inline bool plan_offers(const plan_state *plan, size_t choice) {
+    return rule_set_offers(&plan->rules, choice / plan->rules.actuators,
+                           choice % plan->rules.actuators);
+}
+
+static inline bool plan_requires(const plan_state *plan, size_t choice) {
+    return rule_set_requires(&plan->rules, choice / plan->rules.actuators,
+                             choice % plan->rules.actuators);
+}
+
+typedef enum plan_outcome {
+    PLAN_DONE,
+    PLAN_OUT_OF_REACH,
+    PLAN_OVERFLOW,
+    PLAN_NONE_ALLOWED
+} plan_outcome;
 
 /* Lays the state's arrays out in the block, which must be zeroed and aligned for any type. With no
  * memory in the block, it only counts the bytes. Follow it with plan_reset(). */
@@ -107,7 +126,8 @@ static inline void plan_reset(plan_state *plan) {
 }
 
 /* Leaves the inputs in plan->best_values, the states in plan->path, and the cost in *cost. After an
- * overflow the plan is forgotten, and the time is kept. */
+ * overflow, or if no plan was found that keeps the rules, the plan is forgotten, and the time is
+ * kept. */
 plan_outcome plan_solve(plan_state *plan, plan_target target, real *cost);
 
 /* The first step was applied; the rest starts the next solve. */

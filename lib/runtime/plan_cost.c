@@ -16,7 +16,7 @@ static const real *b_at(const plan_model *model, size_t time) {
 /* The weight on the state that follows this step. */
 static const real *weight_after(const plan_state *plan, size_t step) {
     const plan_model *model = plan->model;
-    size_t end = (plan->time + model->steps) % model->terminal_count;
+    size_t end = (plan->rules.time + model->steps) % model->terminal_count;
     return step + 1 < model->steps ? model->q
                                    : model->terminal + end * model->states * model->states;
 }
@@ -59,8 +59,9 @@ static void run_forwards(plan_state *plan, size_t first, const real *inputs,
     const plan_model *model = plan->model;
     size_t n = model->states;
     for (size_t k = first; k < model->steps; k++)
-        plan_step_plant(model, plan->time + k, plan->path + k * n, inputs + k * model->actuators,
-                        disturbance ? disturbance + k * n : NULL, plan->path + (k + 1) * n);
+        plan_step_plant(model, plan->rules.time + k, plan->path + k * n,
+                        inputs + k * model->actuators, disturbance ? disturbance + k * n : NULL,
+                        plan->path + (k + 1) * n);
     plan->box.work += (double)((model->steps - first) * n * (n + model->actuators));
 }
 
@@ -116,8 +117,8 @@ static real run_backwards(plan_state *plan, size_t first, const real *values, co
     real cost = 0;
     memset(plan->costate, 0, n * sizeof(real));
     for (size_t k = model->steps; k-- > first;) {
-        const real *a = a_at(model, plan->time + k);
-        const real *b = b_at(model, plan->time + k);
+        const real *a = a_at(model, plan->rules.time + k);
+        const real *b = b_at(model, plan->rules.time + k);
         take_error(plan, k, reference);
         cost += weigh_error(plan, k, values, gradient) + input_cost(model, values + k * m);
         for (size_t j = 0; j < m; j++)

@@ -112,7 +112,7 @@ static void measure_terms(plan_state *plan) {
     for (size_t i = 0; i < n; i++) {
         real largest = 0;
         for (size_t k = 0; k < model->steps; k++) {
-            size_t pair = (plan->time + k) % model->plant_count;
+            size_t pair = (plan->rules.time + k) % model->plant_count;
             real sum = real_abs(plan->path[(k + 1) * n + i]);
             for (size_t j = 0; j < n; j++)
                 sum += real_abs(model->a[(pair * n + i) * n + j] * plan->path[k * n + j]);

@@ -9,20 +9,46 @@
 /* A node must promise this share of the best cost. */
 static const real LEAST_GAIN = 1e-9;
 
+/* The choice that decides this one: that of its group's first actuator, at the same step. */
+static size_t leader_of(const plan_state *plan, size_t choice) {
+    size_t j = choice % plan->rules.actuators;
+    return choice - j + rule_set_leader(&plan->rules, j);
+}
+
+/* Whether the choices that are on already break a rule which no others can mend. */
+static bool is_hopeless(plan_state *plan) {
+    const rule_set *rules = &plan->rules;
+    for (size_t i = 0; i < rules->quotas * rules->actuators; i++)
+        if (rules->loads[i] < 0)
+            return false;
+    if (rule_set_is_simple(rules))
+        return false;
+    size_t decided = 0;
+    while (decided < plan->choices && plan->current.mode[decided] != BOX_UNDECIDED)
+        decided++;
+    plan->box.work += 2 * rule_set_work(rules);
+    return rule_set_excess(rules, plan->current.mode) > 0 ||
+           (decided >= rules->actuators &&
+            rule_set_check(rules, plan->current.mode, decided / rules->actuators, NULL) > 0);
+}
+
 /* An entry of plan->branches is twice a choice, and one more once it has been tried as on and is
  * now off. Sets every mode from the first `depth` of them. */
 static void enter_node(plan_state *plan, size_t depth) {
-    const plan_rules *rules = &plan->model->rules;
+    const rule_set *rules = &plan->rules;
     unsigned char *modes = plan->wanted;
     for (size_t choice = 0; choice < plan->choices; choice++)
-        modes[choice] = plan_rules_require(rules, plan->time, choice) ? BOX_ON
-                        : plan_rules_offer(rules, plan->time, choice) ? BOX_UNDECIDED
-                                                                      : BOX_OFF;
+        modes[choice] = plan_requires(plan, choice) ? BOX_ON
+                        : plan_offers(plan, choice) ? BOX_UNDECIDED
+                                                    : BOX_OFF;
     for (size_t i = 0; i < depth; i++)
         modes[plan->branches[i] / 2] = plan->branches[i] % 2 ? BOX_OFF : BOX_ON;
-    bool capped = plan_rules_room_in_all(rules, modes) == 0;
+    for (size_t choice = 0; rules->leader && choice < plan->choices; choice++)
+        if (modes[choice] == BOX_UNDECIDED)
+            modes[choice] = modes[leader_of(plan, choice)];
+    bool capped = rule_set_room_in_all(rules, modes) == 0;
     for (size_t step = 0, choice = 0; step < rules->steps; step++) {
-        bool full = capped || plan_rules_room(rules, plan->time, modes, step) == 0;
+        bool full = capped || rule_set_room(rules, modes, step) == 0;
         for (size_t j = 0; j < rules->actuators; j++, choice++) {
             unsigned char mode = full && modes[choice] == BOX_UNDECIDED ? BOX_OFF : modes[choice];
             if (mode != plan->current.mode[choice])
@@ -43,7 +69,7 @@ static bool offer_if_allowed(plan_state *plan) {
             return false;
         plan->wanted[choice] = on ? BOX_ON : BOX_OFF;
     }
-    if (!plan_rules_allow(&plan->model->rules, plan->time, plan->wanted))
+    if (!rule_set_allows(&plan->rules, plan->wanted))
         return false;
     plan_refresh(plan, point);
     if (plan_keep(plan))
@@ -51,12 +77,16 @@ static bool offer_if_allowed(plan_state *plan) {
     return true;
 }
 
-/* The undecided choice that acts most strongly, or NONE if all are decided. */
+/* The undecided choice that acts most strongly, or NONE if all are decided. Duty rules are about
+ * what follows what, so under them it is the strongest of the earliest step that has one. */
 static size_t strongest_undecided(const plan_state *plan) {
     const box_point *point = &plan->current;
     size_t strongest = NONE;
     real most = -1;
     for (size_t choice = 0; choice < plan->choices; choice++) {
+        if (strongest != NONE && choice % plan->rules.actuators == 0 &&
+            !rule_set_is_simple(&plan->rules))
+            break;
         real u = point->value[choice];
         real strength = u * u * plan->box.hessian[choice * plan->box.count + choice];
         if (point->mode[choice] == BOX_UNDECIDED && strength > most) {
@@ -64,21 +94,23 @@ static size_t strongest_undecided(const plan_state *plan) {
             strongest = choice;
         }
     }
-    return strongest;
+    return strongest == NONE ? NONE : leader_of(plan, strongest);
 }
 
 real plan_prove(plan_state *plan) {
     real at_root = 0;
     for (size_t depth = 0;;) {
         enter_node(plan, depth);
+        bool hopeless = is_hopeless(plan);
         plan_refresh(plan, &plan->current);
-        if (!box_solve(&plan->box, &plan->current))
+        if (hopeless ? plan->box.work >= plan->box.work_limit
+                     : !box_solve(&plan->box, &plan->current))
             return at_root;
         if (depth == 0 || plan->model->exact > 0)
             plan_refresh(plan, &plan->current);
-        at_root = depth == 0 ? plan->current.cost : at_root;
-        bool closed =
-            !(plan->current.cost < plan->best_cost * (1 - LEAST_GAIN)) || offer_if_allowed(plan);
+        at_root = depth == 0 && !hopeless ? plan->current.cost : at_root;
+        bool closed = hopeless || !(plan->current.cost < plan->best_cost * (1 - LEAST_GAIN)) ||
+                      offer_if_allowed(plan);
         size_t next = closed ? NONE : strongest_undecided(plan);
         if (next != NONE) {
             plan->branches[depth++] = 2 * next;

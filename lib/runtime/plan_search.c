@@ -15,18 +15,17 @@ static const real REFRESH_BELOW = 1e-3;
  * none. Fitted on the benchmark's plans: from 0.05 to 1 their mean cost moves by under 0.1%. */
 static const real FIRST_THRESHOLD = 0.3;
 
+/* Under duty rules, this many proposals take about as long as scoring one step. */
+enum { PROPOSALS_PER_STEP = 10 };
+
 /* The best change seen so far, if each estimate gets a random bonus of up to `noise`. */
 typedef struct contest {
     plan_change best;
     real estimate, shown, noise;
 } contest;
 
-/* Xorshift. */
 static size_t random_below(plan_state *plan, size_t count) {
-    plan->random ^= plan->random << 13;
-    plan->random ^= plan->random >> 17;
-    plan->random ^= plan->random << 5;
-    return plan->random % count;
+    return xorshift_below(&plan->random, count);
 }
 
 static real random_share(plan_state *plan) {
@@ -37,19 +36,24 @@ static bool has_work(const plan_state *plan) {
     return plan->box.work < plan->box.work_limit;
 }
 
-/* Solves the box with the change made, and goes over to it if the rules allow it and the cost rises
- * by less than `threshold`. */
-static bool try_change(plan_state *plan, const plan_change *next, real threshold) {
-    box_point before = plan->current;
-    memcpy(plan->wanted, before.mode, plan->choices);
+/* Writes the current modes with this change to plan->wanted, and says whether the rules allow them.
+ */
+static bool is_allowed(plan_state *plan, const plan_change *next) {
+    memcpy(plan->wanted, plan->current.mode, plan->choices);
     for (size_t i = 0; i < next->count; i++)
         plan->wanted[next->toggles[i]] ^= BOX_ON;
-    plan->box.work += (double)plan->choices;
-    if (!plan_rules_allow(&plan->model->rules, plan->time, plan->wanted))
-        return false;
+    plan->box.work += rule_set_work(&plan->rules);
+    return rule_set_allows(&plan->rules, plan->wanted);
+}
+
+/* Solves the box for the modes plan->wanted, and goes over to them if the cost rises by less than
+ * `threshold`. */
+static bool try_wanted(plan_state *plan, real threshold) {
+    box_point before = plan->current;
     box_copy(&plan->box, &before, &plan->trial);
-    for (size_t i = 0; i < next->count; i++)
-        box_set_mode(&plan->box, &plan->trial, next->toggles[i], plan->wanted[next->toggles[i]]);
+    for (size_t choice = 0; choice < plan->choices; choice++)
+        if (plan->wanted[choice] != before.mode[choice])
+            box_set_mode(&plan->box, &plan->trial, choice, plan->wanted[choice]);
     (void)box_solve(&plan->box, &plan->trial);
     if (!(plan->trial.cost < before.cost + threshold))
         return false;
@@ -58,8 +62,24 @@ static bool try_change(plan_state *plan, const plan_change *next, real threshold
     if (plan->current.cost < REFRESH_BELOW * plan->refreshed_cost || plan->model->exact > 0)
         plan_refresh(plan, &plan->current);
     (void)plan_keep(plan);
+    return true;
+}
+
+static bool try_change(plan_state *plan, const plan_change *next, real threshold) {
+    if (!is_allowed(plan, next) || !try_wanted(plan, threshold))
+        return false;
     plan->last_change = *next;
     return true;
+}
+
+/* Under duty rules, a change that the rules themselves propose. */
+static void try_proposal(plan_state *plan, real threshold) {
+    memcpy(plan->wanted, plan->current.mode, plan->choices);
+    rule_moves_propose(&plan->rules, &plan->random, plan->wanted);
+    plan->box.work += rule_set_work(&plan->rules) + 100;
+    if (memcmp(plan->wanted, plan->current.mode, plan->choices) != 0 &&
+        rule_set_allows(&plan->rules, plan->wanted))
+        (void)try_wanted(plan, threshold);
 }
 
 /* ---- The changes that are considered ---- */
@@ -77,7 +97,7 @@ static void consider(plan_state *plan, plan_change next, real estimate, contest 
     if (!(estimate - so_far->noise < so_far->shown) || undoes_last(plan, &next))
         return;
     real shown = so_far->noise > 0 ? estimate - so_far->noise * random_share(plan) : estimate;
-    if (shown < so_far->shown) {
+    if (shown < so_far->shown && (rule_set_is_simple(&plan->rules) || is_allowed(plan, &next))) {
         so_far->best = next;
         so_far->estimate = estimate;
         so_far->shown = shown;
@@ -89,13 +109,11 @@ static void consider_scored(plan_state *plan, plan_change next, contest *so_far)
 }
 
 static bool may_leave(const plan_state *plan, size_t choice) {
-    return plan->current.mode[choice] == BOX_ON &&
-           !plan_rules_require(&plan->model->rules, plan->time, choice);
+    return plan->current.mode[choice] == BOX_ON && !plan_requires(plan, choice);
 }
 
 static bool may_enter(const plan_state *plan, size_t choice) {
-    return plan->current.mode[choice] == BOX_OFF &&
-           plan_rules_offer(&plan->model->rules, plan->time, choice);
+    return plan->current.mode[choice] == BOX_OFF && plan_offers(plan, choice);
 }
 
 /* Only such an actuator can do harm by being on. */
@@ -120,11 +138,11 @@ static void consider_with_a_donor(plan_state *plan, size_t entering, contest *so
 
 /* Every drop, addition and swap at a step that has been scored. */
 static void consider_step(plan_state *plan, size_t step, contest *so_far) {
-    const plan_rules *rules = &plan->model->rules;
+    const rule_set *rules = &plan->rules;
     size_t first = step * rules->actuators;
     size_t last = first + rules->actuators;
-    bool has_room = plan_rules_room(rules, plan->time, plan->current.mode, step) > 0;
-    bool capped = plan_rules_room_in_all(rules, plan->current.mode) == 0;
+    bool has_room = rule_set_room(rules, plan->current.mode, step) > 0;
+    bool capped = rule_set_room_in_all(rules, plan->current.mode) == 0;
     for (size_t j = first; j < last && has_work(plan); j++) {
         if (may_leave(plan, j) && has_least_level(plan, j))
             consider_scored(plan, (plan_change){1, {j}}, so_far);
@@ -143,11 +161,11 @@ static void consider_step(plan_state *plan, size_t step, contest *so_far) {
 /* Two scored steps exchange an actuator each, or one gives an actuator to the other. Nearby steps
  * have much the same effect, so this often costs little where either half alone would cost much. */
 static void consider_trades(plan_state *plan, size_t early, size_t late, contest *so_far) {
-    const plan_rules *rules = &plan->model->rules;
+    const rule_set *rules = &plan->rules;
     size_t m = rules->actuators;
     size_t apart = (late - early) * m;
-    bool early_room = plan_rules_room(rules, plan->time, plan->current.mode, early) > 0;
-    bool late_room = plan_rules_room(rules, plan->time, plan->current.mode, late) > 0;
+    bool early_room = rule_set_room(rules, plan->current.mode, early) > 0;
+    bool late_room = rule_set_room(rules, plan->current.mode, late) > 0;
     for (size_t j = early * m; j < (early + 1) * m && has_work(plan); j++) {
         if (early_room && may_enter(plan, j) && may_leave(plan, j + apart))
             consider_scored(plan, (plan_change){2, {j + apart, j}}, so_far);
@@ -196,6 +214,10 @@ void plan_anneal(plan_state *plan) {
         real left = (real)((plan->box.work_limit - plan->box.work) / span);
         real threshold = FIRST_THRESHOLD * left * plan->best_cost / (real)steps;
         real rise = threshold * random_share(plan);
+        if (!rule_set_is_simple(&plan->rules) && random_below(plan, PROPOSALS_PER_STEP + 1) != 0) {
+            try_proposal(plan, rise);
+            continue;
+        }
         size_t step = random_below(plan, plan->advanced ? random_below(plan, steps) + 1 : steps);
         contest found = best_change(plan, step, step + 1 < steps ? step + 1 : step, threshold);
         if (found.estimate <= rise)

@@ -22,6 +22,16 @@ selection selection_take_weighted(context *ctx, const selection *other) {
     return set;
 }
 
+void selection_recount(selection *set) {
+    set->total = 0;
+    for (size_t step = 0; step < set->horizon; step++) {
+        size_t used = 0;
+        for (size_t j = 0; j < set->m; j++)
+            used += set->on[step * set->m + j];
+        set->total += set->used[step] = used;
+    }
+}
+
 void selection_clear(selection *set) {
     memset(set->on, 0, selection_columns(set));
     memset(set->used, 0, set->horizon * sizeof(size_t));

@@ -45,6 +45,8 @@ selection selection_take(context *ctx, size_t horizon, size_t m);
 selection selection_take_like(context *ctx, const selection *other);
 /* Empty, with weights of 1. */
 selection selection_take_weighted(context *ctx, const selection *other);
+/* Sets the counts from the table of those that are on. */
+void selection_recount(selection *set);
 void selection_clear(selection *set);
 /* Copies the columns, and the weights if `to` has any. */
 void selection_copy(const selection *from, selection *to);

@@ -201,7 +201,7 @@ double plan_optimum(const small_plan *job, plan_filter allows, const void *data)
         unsigned char on[PLAN_CHOICES];
         for (size_t i = 0; i < PLAN_CHOICES; i++)
             on[i] = set >> i & 1;
-        if (keeps_rules(job, on) && (!allows || allows(on, data)))
+        if (allows ? allows(on, data) : keeps_rules(job, on))
             best = fmin(best, best_inputs(job, on, best));
     }
     return best;

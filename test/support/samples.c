@@ -265,7 +265,7 @@ size_t shared_cases(const char *name, shared_case cases[MOST_SHARED_CASES]) {
         (void)snprintf(row->model, sizeof row->model, "%.*s", (int)(at - line), line);
         row->horizon = strtoul(at, &at, 10);
         row->sparsity = strtoul(at, &at, 10);
-        if (strcmp(name, "targets") == 0) {
+        if (strcmp(name, "targets") == 0 || strcmp(name, "rules") == 0) {
             size_t length = strcspn(++at, "\t");
             (void)snprintf(row->question, sizeof row->question, "%.*s", (int)length, at);
             at += length;
@@ -275,6 +275,10 @@ size_t shared_cases(const char *name, shared_case cases[MOST_SHARED_CASES]) {
         } else {
             row->full = strtod(at, &at);
             row->greedy = strtod(at, &at);
+        }
+        if (strcmp(name, "rules") == 0) {
+            row->rule_value = strtod(at, &at);
+            row->tolerance = strtod(at, &at);
         }
         row->best_known = strtod(at, &at);
         row->lower_bound = strtod(at, &at);

@@ -62,7 +62,7 @@ void sample_simulate(sample s, size_t horizon, const double *x0, const double *i
 typedef struct shared_case {
     char model[64], question[64];
     size_t horizon, sparsity, start;
-    double cost, full, greedy, best_known, lower_bound;
+    double cost, rule_value, tolerance, full, greedy, best_known, lower_bound;
 } shared_case;
 
 enum { MOST_SHARED_CASES = 64 };

@@ -9,6 +9,9 @@
 #include "base/random.h"
 #include "problem/problem.h"
 
+/* The most columns that one change may take out and put in, for score_change(). */
+enum { SEARCH_MOST_CHANGED = 24 };
+
 typedef struct local_search {
     const problem *work;
     selection current, best;
@@ -45,6 +48,11 @@ typedef struct move_kind {
 
     /* The outcome of two columns entering in place of two. */
     double (*score_trade)(local_search *search, const size_t *leaving, const size_t *entering);
+
+    /* The outcome of any columns entering and leaving, or 0 if it cannot tell. It adds its work to
+     * `extra_work`. Such a change is followed by a new start(). */
+    double (*score_change)(local_search *search, size_t left, const size_t *leaving, size_t entered,
+                           const size_t *entering);
 
     /* Follows the move just scored, which `current` has already made. If the visit `goes_on`, more
      * swaps into the same step will be scored. */

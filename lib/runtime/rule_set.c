@@ -1,0 +1,277 @@
+/* The check goes along each step for the rules about steps, and then along each actuator. */
+#include "rule_set.h"
+
+/* Loads such as 0.1 + 0.2 meet a quota of 0.3. This is a share of the loads' sizes. */
+static const real LOAD_ROUNDING = 64 * REAL_EPSILON;
+
+/* A check under way. */
+typedef struct tally {
+    const rule_set *rules;
+    const unsigned char *on;
+    size_t steps;
+    bool whole;           /* all the rows are there */
+    rule_findings *found; /* with NULL, the first finding ends the check */
+    size_t total;
+} tally;
+
+static void note(tally *so_far, rule_kind kind, size_t amount, size_t step, size_t which) {
+    so_far->total += amount;
+    if (amount == 0 || !so_far->found)
+        return;
+    so_far->found->amount[kind] += amount;
+    so_far->found->step[kind] = step;
+    so_far->found->which[kind] = which;
+}
+
+static bool is_settled(const tally *so_far) {
+    return !so_far->found && so_far->total > 0;
+}
+
+static size_t beyond(size_t count, size_t limit) {
+    return count > limit ? count - limit : 0;
+}
+
+/* ---- One step ---- */
+
+static size_t count_groups(const rule_set *rules, const unsigned char *row) {
+    size_t count = 0;
+    for (size_t j = 0; j < rules->actuators && !rules->leader; j++)
+        count += row[j] == 1;
+    for (size_t j = 0; j < rules->actuators && rules->leader; j++)
+        count += row[j] == 1 && rules->leader[j] == j;
+    return count;
+}
+
+static size_t budget_at(const rule_set *rules, size_t step) {
+    return rules->budgets ? rules->budgets[rule_set_time(rules, step) % rules->budget_rows]
+                          : SIZE_MAX;
+}
+
+size_t rule_set_limit(const rule_set *rules, size_t step) {
+    size_t budget = budget_at(rules, step);
+    return budget < rules->sparsity ? budget : rules->sparsity;
+}
+
+bool rule_set_offers(const rule_set *rules, size_t step, size_t j) {
+    return budget_at(rules, step) > 0 &&
+           (rules->mask.rows == 0 ||
+            step_table_at(rules->mask, rules->actuators, rule_set_time(rules, step), j));
+}
+
+bool rule_set_requires(const rule_set *rules, size_t step, size_t j) {
+    return step_table_at(rules->required, rules->actuators, rule_set_time(rules, step), j);
+}
+
+size_t rule_set_room(const rule_set *rules, const unsigned char *on, size_t step) {
+    return beyond(rule_set_limit(rules, step), count_groups(rules, on + step * rules->actuators));
+}
+
+size_t rule_set_room_in_all(const rule_set *rules, const unsigned char *on) {
+    size_t total = 0;
+    for (size_t step = 0; step < rules->steps && rules->cap > 0; step++)
+        total += count_groups(rules, on + step * rules->actuators);
+    return rules->cap > 0 ? beyond(rules->cap, total) : SIZE_MAX;
+}
+
+/* A quota is missed by 1, and by 1 more for each quarter of its largest load. */
+static void check_quota(tally *so_far, size_t step, size_t quota) {
+    const rule_set *rules = so_far->rules;
+    const unsigned char *row = so_far->on + step * rules->actuators;
+    const real *loads = rules->loads + quota * rules->actuators;
+    real sum = 0;
+    real size = 0;
+    real largest = 0;
+    for (size_t j = 0; j < rules->actuators; j++) {
+        if (row[j] == 1) {
+            sum += loads[j];
+            size += real_abs(loads[j]);
+        }
+    }
+    real over = rules->most_load ? sum - rules->most_load[quota] : 0;
+    real under = rules->least_load ? rules->least_load[quota] - sum : 0;
+    if (real_max(over, under) <= LOAD_ROUNDING * size)
+        return;
+    for (size_t j = 0; j < rules->actuators; j++)
+        largest = real_max(largest, real_abs(loads[j]));
+    real quarters = largest > 0 ? real_min(4 * real_max(over, under) / largest, 1000) : 0;
+    note(so_far, over > under ? RULE_QUOTA_MOST : RULE_QUOTA_LEAST, 1 + (size_t)quarters, step,
+         quota);
+}
+
+static const unsigned char *row_at(const rule_set *rules, step_table table, size_t step) {
+    return table.rows ? table.entries + rule_set_time(rules, step) % table.rows * rules->actuators
+                      : NULL;
+}
+
+/* Returns the groups that are on. */
+static size_t check_step(tally *so_far, size_t step) {
+    const rule_set *rules = so_far->rules;
+    const unsigned char *row = so_far->on + step * rules->actuators;
+    const unsigned char *mask = row_at(rules, rules->mask, step);
+    const unsigned char *required = row_at(rules, rules->required, step);
+    size_t count = count_groups(rules, row);
+    note(so_far, RULE_SPARSITY, beyond(count, rules->sparsity), step, count);
+    note(so_far, RULE_BUDGETS, beyond(count, budget_at(rules, step)), step, count);
+    for (size_t j = 0; mask && j < rules->actuators; j++)
+        note(so_far, RULE_MASK, row[j] == 1 && !mask[j], step, j);
+    for (size_t j = 0; required && j < rules->actuators; j++)
+        note(so_far, RULE_REQUIRED, row[j] != 1 && required[j], step, j);
+    for (size_t j = 0; rules->leader && j < rules->actuators; j++)
+        note(so_far, RULE_GROUPS, (row[j] == 1) != (row[rules->leader[j]] == 1), step, j);
+    for (size_t quota = 0; quota < rules->quotas && !is_settled(so_far); quota++)
+        check_quota(so_far, step, quota);
+    return count;
+}
+
+/* ---- One actuator ---- */
+
+static bool is_on(const tally *so_far, size_t step, size_t j) {
+    return so_far->on[step * so_far->rules->actuators + j] == 1;
+}
+
+/* A run or a rest that ends before this step. One that may yet go on is not held to a least length,
+ * and a rest is held to one only between two runs. */
+static void check_spell(tally *so_far, size_t j, rule_history spell, bool closed, size_t step) {
+    const rule_set *rules = so_far->rules;
+    if (spell.on && closed && rules->least_on)
+        note(so_far, RULE_LEAST_ON, beyond(rules->least_on[j], spell.since) > 0, step, j);
+    if (!spell.on && closed && spell.ever_on && rules->least_off)
+        note(so_far, RULE_LEAST_OFF, beyond(rules->least_off[j], spell.since) > 0, step, j);
+    if (!spell.on && rules->longest_rest)
+        note(so_far, RULE_LONGEST_REST, beyond(spell.since, rules->longest_rest[j]), step, j);
+}
+
+/* A whole cycle is read from a step where the actuator changes, so that no spell wraps round. In a
+ * part of one, the first spell may have begun earlier. */
+static void check_spells(tally *so_far, size_t j) {
+    const rule_set *rules = so_far->rules;
+    size_t steps = so_far->steps;
+    bool wraps = rules->ends == ENDS_WRAP;
+    size_t first = 0;
+    rule_history spell = {false, false, 0};
+    while (wraps && so_far->whole && first < steps &&
+           is_on(so_far, first, j) == is_on(so_far, (first + steps - 1) % steps, j))
+        first++;
+    if (first == steps) { /* it never changes */
+        bool rests_for_ever =
+            !is_on(so_far, 0, j) && rules->longest_rest && rules->longest_rest[j] < SIZE_MAX;
+        note(so_far, RULE_LONGEST_REST, rests_for_ever ? steps + 1 : 0, 0, j);
+        return;
+    }
+    if (wraps)
+        spell = (rule_history){is_on(so_far, first, j), true, 0};
+    else if (rules->past)
+        spell = rules->past[j];
+    bool begun_here = !wraps || so_far->whole;
+    for (size_t i = 0, step = first; i < steps; i++, step = step + 1 < steps ? step + 1 : 0) {
+        if (is_on(so_far, step, j) != spell.on) {
+            check_spell(so_far, j, spell, begun_here, step);
+            spell = (rule_history){!spell.on, true, 0};
+            begun_here = true;
+        }
+        spell.since++;
+    }
+    bool closed = so_far->whole && (wraps || (rules->ends == ENDS_REST && spell.on));
+    check_spell(so_far, j, spell, closed, (first + steps - 1) % steps);
+}
+
+/* A fixed support is on wherever its whole group is offered, or nowhere. */
+static size_t count_idle_offers(const tally *so_far, size_t j) {
+    const rule_set *rules = so_far->rules;
+    size_t idle = 0;
+    for (size_t step = 0; step < so_far->steps; step++) {
+        bool offered = !is_on(so_far, step, j);
+        for (size_t i = j; offered && i < (rules->leader ? rules->actuators : j + 1); i++)
+            offered = rule_set_leader(rules, i) != j || rule_set_offers(rules, step, i);
+        idle += offered;
+    }
+    return idle;
+}
+
+static void check_uses(tally *so_far) {
+    const rule_set *rules = so_far->rules;
+    size_t distinct = 0;
+    size_t supporting = 0;
+    size_t last_used = 0;
+    for (size_t j = 0; j < rules->actuators; j++) {
+        size_t uses = 0;
+        for (size_t step = 0; step < so_far->steps; step++)
+            uses += is_on(so_far, step, j);
+        if (rules->most_uses)
+            note(so_far, RULE_MOST_USES, beyond(uses, rules->most_uses[j]), 0, j);
+        if (rules->least_uses)
+            note(so_far, RULE_LEAST_USES,
+                 beyond(rules->least_uses[j], uses + rules->steps - so_far->steps), 0, j);
+        if (rules->fixed_support && uses > 0 && rule_set_leader(rules, j) == j) {
+            note(so_far, RULE_FIXED_SUPPORT, count_idle_offers(so_far, j), 0, j);
+            supporting++;
+        }
+        distinct += uses > 0 || (rules->past && rules->past[j].ever_on);
+        last_used = uses > 0 ? j : last_used;
+    }
+    note(so_far, RULE_FIXED_SUPPORT, beyond(supporting, rules->sparsity), 0, last_used);
+    if (rules->distinct > 0)
+        note(so_far, RULE_DISTINCT, beyond(distinct, rules->distinct), distinct, last_used);
+}
+
+/* ---- The whole table ---- */
+
+static bool has_spells(const rule_set *rules) {
+    return rules->least_on || rules->least_off || rules->longest_rest;
+}
+
+static bool has_uses(const rule_set *rules) {
+    return rules->least_uses || rules->most_uses || rules->distinct > 0 || rules->fixed_support;
+}
+
+bool rule_set_is_simple(const rule_set *rules) {
+    return !has_spells(rules) && !has_uses(rules) && !rules->leader && rules->quotas == 0 &&
+           rules->required.rows == 0;
+}
+
+size_t rule_set_check(const rule_set *rules, const unsigned char *on, size_t steps,
+                      rule_findings *found) {
+    tally so_far = {rules, on, steps, steps == rules->steps, found, 0};
+    size_t total = 0;
+    if (found)
+        memset(found, 0, sizeof *found);
+    for (size_t step = 0; step < steps && !is_settled(&so_far); step++)
+        total += check_step(&so_far, step);
+    if (rules->cap > 0)
+        note(&so_far, RULE_CAP, beyond(total, rules->cap), 0, total);
+    if (has_uses(rules) && !is_settled(&so_far))
+        check_uses(&so_far);
+    for (size_t j = 0; j < rules->actuators && has_spells(rules) && !is_settled(&so_far); j++)
+        check_spells(&so_far, j);
+    return so_far.total;
+}
+
+bool rule_set_allows(const rule_set *rules, const unsigned char *on) {
+    return rule_set_check(rules, on, rules->steps, NULL) == 0;
+}
+
+size_t rule_set_excess(const rule_set *rules, const unsigned char *on) {
+    rule_findings found;
+    size_t excess = 0;
+    (void)rule_set_check(rules, on, rules->steps, &found);
+    for (size_t kind = 0; kind <= RULE_DISTINCT; kind++)
+        excess += found.amount[kind];
+    return excess;
+}
+
+double rule_set_work(const rule_set *rules) {
+    size_t passes = 1 + rules->quotas + (rules->leader ? 3 : 0) + (has_uses(rules) ? 2 : 0) +
+                    (has_spells(rules) ? 4 : 0);
+    return (double)(rules->steps * (rules->actuators + 8) * passes);
+}
+
+void rule_history_add(rule_history *past, const unsigned char *on, size_t actuators) {
+    for (size_t j = 0; j < actuators; j++) {
+        bool is_on_now = on[j] == 1;
+        /* A count that has gone this far can stop, since no rule is that long. */
+        past[j].since =
+            is_on_now != past[j].on ? 1 : past[j].since + (past[j].since < SIZE_MAX / 2);
+        past[j].on = is_on_now;
+        past[j].ever_on |= is_on_now;
+    }
+}
