@@ -24,7 +24,16 @@ static const char *const DECIMAL_NAMES[] = {"guess", "point", "comma", NULL};
 static const char *const NUMBERING_NAMES[] = {"guess", "labels", "data", NULL};
 static const char *const GRAPH_NAMES[] = {"guess", "edges", "matrix", NULL};
 
-typedef enum value_kind { SWITCH, TEXT, COUNT, SEED, POSITIVE, CHOICE, OPTION } value_kind;
+typedef enum value_kind {
+    SWITCH,
+    TEXT,
+    REPEATED,
+    COUNT,
+    SEED,
+    POSITIVE,
+    CHOICE,
+    OPTION
+} value_kind;
 
 typedef struct flag {
     const char *name;
@@ -90,6 +99,10 @@ static const flag FLAGS[] = {
     {"bands", 0, TEXT, FIELD(bands)},
     {"reference", 0, TEXT, FIELD(reference)},
     {"disturbance", 0, TEXT, FIELD(disturbance)},
+    {"actuators", 0, TEXT, FIELD(actuators)},
+    {"group", 0, REPEATED, FIELD(groups)},
+    {"quota", 0, REPEATED, FIELD(quotas)},
+    {"always", 0, TEXT, FIELD(always)},
 };
 
 /* How many of those each earlier release had. */
@@ -118,10 +131,11 @@ const char *settings_flag(const char *option, char name[FLAG_NAME_SIZE]) {
     return name;
 }
 
-/* Transitions come from --x0 and --xf, and a saved start says whether it is a cycle. */
+/* Transitions come from --x0 and --xf, quotas from --quota, and a saved start says whether it is a
+ * cycle. */
 bool settings_has_flag(const ss_option *option) {
-    return strncmp(option->name, "transition_", strlen("transition_")) != 0 &&
-           strcmp(option->name, "start_is_cycle") != 0;
+    return !option_starts_with(option, "transition_") && !option_starts_with(option, "quota_") &&
+           !option_starts_with(option, "start_is_cycle");
 }
 
 int settings_find_name(const char *const *names, const char *word) {
@@ -184,6 +198,11 @@ static bool take(const flag *f, settings *out, failure *why) {
         return true;
     case TEXT:
         *(const char **)field = optarg;
+        return true;
+    case REPEATED:
+        if (((repeated *)field)->count == MOST_REPEATS)
+            return failure_set(why, "--%s may be given at most %d times", f->name, MOST_REPEATS);
+        ((repeated *)field)->texts[((repeated *)field)->count++] = optarg;
         return true;
     case COUNT:
         if (!read_whole(f, 1, &whole, why))

@@ -22,7 +22,11 @@ exit_code close_loop(session *run) {
     if (isinf(ss_schedule_objective(run->schedule)))
         return EXIT_DONE;
     size_t period = ss_schedule_horizon(run->schedule);
-    size_t most = session_most_per_step(run);
+    size_t most = 0;
+    for (size_t step = 0, count = 0; step < period; step++) {
+        ss_schedule_step(run->schedule, step, &count);
+        most = count > most ? count : most;
+    }
     ss_feedback *feedback = NULL;
     run->gains = calloc((period * most + run->m) * run->n + 1, sizeof *run->gains);
     if (!run->gains)

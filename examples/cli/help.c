@@ -45,6 +45,12 @@ static const char WHAT_TO_ASK[] =
     "      --weighted         let optimize give the activations weights\n";
 
 static const char HOW_TO_RUN[] =
+    "Duty rules:\n"
+    "      --group NAMES      these act together, in one slot; may be repeated\n"
+    "      --quota RULE       at each step, as a,b<=1 or 2<=3*a,5*b<=6 or load<=12; likewise\n"
+    "      --always NAMES     these are on at every step\n"
+    "      --actuators TABLE  a row for each, with any of the columns cost, lower, upper,\n"
+    "                         load, group, on and off, or the lists of \"More options\"\n"
     "The search:\n"
     "      --effort X         multiply the work (default 1; 30 is high)\n"
     "      --gap X            stop within this share of the optimum, such as 0.01\n"

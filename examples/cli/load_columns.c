@@ -1,20 +1,23 @@
-/* --limits and --bands: a table with a row for each actuator or output, whose columns are options.
+/* --actuators, --limits and --bands: a table with a row for each actuator or output, whose columns
+ * are options.
  */
 #include <ctype.h>
 #include <math.h>
+#include <strings.h>
 
 #include "session.h"
 
-/* Short headings, for each axis. The first three of an axis are also the columns of a table that
- * has no headings. */
+/* Short headings, for each axis. The first two of the actuators' and three of the outputs' are also
+ * the columns of a table that has no headings. */
 static const struct {
     ss_axis axis;
     const char *heading, *option;
 } SHORT_NAMES[] = {
     {SS_AXIS_ACTUATORS, "lower", "lower_limits"}, {SS_AXIS_ACTUATORS, "upper", "upper_limits"},
-    {SS_AXIS_ACTUATORS, "cost", "costs"},         {SS_AXIS_OUTPUTS, "lower", "band_lower"},
-    {SS_AXIS_OUTPUTS, "upper", "band_upper"},     {SS_AXIS_OUTPUTS, "weight", "band_weights"},
-    {SS_AXIS_OUTPUTS, "tolerance", "tolerances"}};
+    {SS_AXIS_ACTUATORS, "cost", "costs"},         {SS_AXIS_ACTUATORS, "group", "groups"},
+    {SS_AXIS_ACTUATORS, "on", "least_on"},        {SS_AXIS_ACTUATORS, "off", "least_off"},
+    {SS_AXIS_OUTPUTS, "lower", "band_lower"},     {SS_AXIS_OUTPUTS, "upper", "band_upper"},
+    {SS_AXIS_OUTPUTS, "weight", "band_weights"},  {SS_AXIS_OUTPUTS, "tolerance", "tolerances"}};
 
 enum { SHORT_COUNT = sizeof SHORT_NAMES / sizeof *SHORT_NAMES };
 
@@ -37,6 +40,8 @@ static size_t option_of_column(const matrix *table, ss_axis axis, size_t column)
 
 static bool refuse_column(const source *file, const matrix *table, ss_axis axis, size_t column) {
     char known[400] = "";
+    if (axis == SS_AXIS_ACTUATORS)
+        (void)snprintf(known, sizeof known, ", load");
     for (size_t place = 0; option_at(place); place++)
         if (option_at(place)->rows == axis && option_at(place)->columns == SS_AXIS_NONE)
             (void)snprintf(known + strlen(known), sizeof known - strlen(known), ", %s",
@@ -62,11 +67,14 @@ static bool take_columns(session *run, const char *text, ss_axis axis, matrix *t
         return source_fail(&file, 0, "needs a lower and an upper end, as in 0,1");
     for (size_t column = 0; column < table->columns; column++) {
         size_t place = option_of_column(table, axis, column);
-        matrix *value = &run->option[place];
-        if (!option_at(place))
+        bool is_load = axis == SS_AXIS_ACTUATORS && table->column_labels &&
+                       strcasecmp(table->column_labels[column], "load") == 0;
+        matrix *value = is_load ? &run->loads : &run->option[place];
+        if (!option_at(place) && !is_load)
             return refuse_column(&file, table, axis, column);
         if (value->rows > 0 || run->asked.text[place])
-            return source_fail(&file, 0, "gives %s, which is given twice", option_at(place)->name);
+            return source_fail(&file, 0, "gives %s, which is given twice",
+                               is_load ? "the loads" : option_at(place)->name);
         if (!matrix_allocate(&file, 0, names->count, 1, value))
             return false;
         for (size_t row = 0; row < names->count; row++)

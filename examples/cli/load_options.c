@@ -28,10 +28,10 @@ static exit_code set_option(session *run, size_t place, const char *from) {
  */
 static bool still_applies(const session *run, const ss_option *option) {
     bool new_outputs = run->asked.outputs || run->asked.targets;
-    if (settings_plans(&run->asked)) /* a cap on a whole period is not one on each plan */
-        return option->applies & SS_FOR_PLANNER && option->rows != SS_AXIS_NONE &&
-               !(new_outputs && option->rows == SS_AXIS_OUTPUTS);
-    if (!settings_has_flag(option) &&
+    if (settings_plans(&run->asked)) /* counts over a whole period are not those of each plan */
+        return option->applies & SS_FOR_PLANNER && strcmp(option->name, "max_activations") != 0 &&
+               !strstr(option->name, "_uses") && !(new_outputs && option->rows == SS_AXIS_OUTPUTS);
+    if (option_starts_with(option, "transition_") &&
         (new_outputs || run->asked.for_transition || run->metric != SS_METRIC_AVERAGE_ENERGY))
         return false;
     return option->applies & (session_is_periodic(run) ? SS_FOR_FEEDBACK : SS_FOR_ENERGY) &&
@@ -54,8 +54,8 @@ static exit_code load_option(session *run, size_t place) {
         STEP(session_input(read_values(run, flag, text, option, value)));
         return set_option(run, place, option->rows == SS_AXIS_STEPS ? text : flag);
     }
-    if (value->rows > 0) /* from a table of columns */
-        return set_option(run, place, option->rows == SS_AXIS_OUTPUTS ? "--bands" : "--limits");
+    if (value->rows > 0) /* from a table of columns, or a rule by names */
+        return set_option(run, place, option->name);
     if (run->plan.option[place].rows == 0 || !still_applies(run, option))
         return EXIT_DONE;
     *value = run->plan.option[place];
@@ -131,7 +131,10 @@ exit_code load_options(session *run) {
     STEP(session_input(
         (!run->asked.limits ||
          load_columns(run, "--limits", run->asked.limits, SS_AXIS_ACTUATORS)) &&
-        (!run->asked.bands || load_columns(run, "--bands", run->asked.bands, SS_AXIS_OUTPUTS))));
+        (!run->asked.bands || load_columns(run, "--bands", run->asked.bands, SS_AXIS_OUTPUTS)) &&
+        (!run->asked.actuators ||
+         load_columns(run, "--actuators", run->asked.actuators, SS_AXIS_ACTUATORS)) &&
+        load_named_rules(run)));
     for (size_t place = 0; option_at(place); place++)
         STEP(load_option(run, place));
     STEP(load_ends(run));

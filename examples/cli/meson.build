@@ -94,6 +94,7 @@ command = executable(
     'load_options.c',
     'read_values.c',
     'load_outputs.c',
+    'load_rules.c',
     'load_schedule.c',
     'load_system.c',
     'help.c',

@@ -110,6 +110,7 @@ exit_code session_schedule(session *run) {
 
 void session_free(session *run) {
     matrix_free(&run->c);
+    matrix_free(&run->loads);
     matrix_free(&run->x0);
     matrix_free(&run->xf);
     for (size_t place = 0; place < MOST_OPTIONS; place++)

@@ -46,6 +46,8 @@ typedef struct session {
     matrix c;                    /* a list, sorted by rows */
     matrix option[MOST_OPTIONS]; /* a single value is 1 by 1 */
     matrix x0, xf;
+    matrix loads; /* a column of the actuators' table, for --quota */
+    bool loads_used;
     /* The result: */
     ss_schedule *schedule;
     ss_status refusal; /* if there is none */
@@ -155,6 +157,9 @@ bool parse_list(session *run, const char *flag, const char *text, bool unlimited
 
 /* Fills in an option for each column of a table with a row for each of the axis. */
 bool load_columns(session *run, const char *flag, const char *text, ss_axis axis);
+
+/* Fills in the options of --group, --always and --quota. */
+bool load_named_rules(session *run);
 
 /* Puts an array that came from `path` in the system's order, and checks its size. One value may
  * stand for a whole list, and a list for a diagonal. */

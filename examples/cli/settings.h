@@ -7,6 +7,14 @@
 
 typedef enum output_format { FORMAT_CHART, FORMAT_JSON, FORMAT_CSV, FORMAT_SVG } output_format;
 
+enum { MOST_REPEATS = 256 };
+
+/* The arguments of a flag that may be given many times. */
+typedef struct repeated {
+    const char *texts[MOST_REPEATS];
+    size_t count;
+} repeated;
+
 /* A number that is 0 and a path that is NULL were not given. */
 typedef struct settings {
     /* For each of the library's options: its argument, and the value of one that is no array. */
@@ -15,7 +23,8 @@ typedef struct settings {
     /* The command's own: */
     const char *a, *b, *x0, *xf, *start, *evaluate, *output;
     const char *outputs, *targets, *mass, *names;
-    const char *limits, *bands, *reference, *disturbance;
+    const char *limits, *bands, *reference, *disturbance, *actuators, *always;
+    repeated groups, quotas;
     size_t sparsity, simulate;
     uint64_t seed;
     double period;

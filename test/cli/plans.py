@@ -45,7 +45,8 @@ def test_a_table_of_limits_goes_by_its_labels():
 
 def test_a_loop_follows_its_reference_against_a_disturbance():
     job = [*mass(), "--simulate", 30, "-s", 1, "-k", 5, "--limits", "0,1", "--costs", 1e-9,
-           "--targets", 0, "--reference", write("r.txt", "1\n" * 15 + "3\n"), "--disturbance", "0,0.2"]
+           "--targets", 0, "--reference", write("r.txt", "1\n" * 15 + "3\n"),
+           "--disturbance", "0,0.2"]
     path = result(*job)["output_path"]
     assert abs(path[8][0] - 1) < 0.1 and abs(path[30][0] - 3) < 0.1
     noisy = [result(*job, "--process-noise", 0.01, "--seed", seed)["cost"] for seed in (1, 1, 2)]

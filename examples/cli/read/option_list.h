@@ -22,6 +22,10 @@ static inline size_t option_place(const char *name) {
     return MOST_OPTIONS - 1;
 }
 
+static inline bool option_starts_with(const ss_option *option, const char *opening) {
+    return strncmp(option->name, opening, strlen(opening)) == 0;
+}
+
 /* Whether giving it means that the metric is the quadratic cost. */
 static inline bool option_implies_feedback(const ss_option *option) {
     return (option->applies & (SS_FOR_ENERGY | SS_FOR_FEEDBACK)) == SS_FOR_FEEDBACK;

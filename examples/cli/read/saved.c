@@ -107,7 +107,8 @@ static bool read_option(const source *file, const json_t *root, const ss_option 
     replace_nulls(value, option->neutral);
     if (!json_matrix(file, option->name, value, out))
         return false;
-    if (option->rows == SS_AXIS_CASES && !json_is_array(json_array_get(value, 0)))
+    if (option->rows == SS_AXIS_CASES && option->columns != SS_AXIS_NONE &&
+        !json_is_array(json_array_get(value, 0)))
         matrix_turn(out);
     return (!rows || read_labels(file, root, rows, out->rows, &out->row_labels)) &&
            (!columns || read_labels(file, root, columns, out->columns, &out->column_labels));

@@ -132,9 +132,9 @@ void write_chart(const session *run, FILE *out) {
     emit(out, "%zu states, ", run->n);
     if (run->c.rows)
         emit(out, "%zu outputs, ", run->p);
-    emit(out, "%zu %ss, at most %zu at each of %zu steps%s (%s)\n", run->m, session_device(run),
-         session_most_per_step(run), horizon, session_is_periodic(run) ? ", repeating" : "",
-         write_origin(run));
+    emit(out, "%zu %ss, at most %zu%s at each of %zu steps%s (%s)\n", run->m, session_device(run),
+         session_most_per_step(run), session_values(run, "groups") ? " of their groups" : "",
+         horizon, session_is_periodic(run) ? ", repeating" : "", write_origin(run));
     if (start > 0)
         emit(out, "(steps 0 to %zu rest)\n", start - 1);
     for (size_t first = start; first < horizon; first += STEPS_ACROSS)
