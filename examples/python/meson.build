@@ -24,8 +24,8 @@ python.extension_module(
 sources = []
 foreach name : [
   '__init__.py', '_analysis.py', '_control.py', '_core.pyi', '_draw.py', '_errors.py', '_labels.py',
-  '_matrices.py', '_options.py', '_planner.py', '_saved.py', '_schedule.py', '_system.py',
-  'py.typed',
+  '_matrices.py', '_options.py', '_planner.py', '_rules.py', '_saved.py', '_schedule.py',
+  '_system.py', 'py.typed',
 ]
   sources += 'sparsched' / name
 endforeach

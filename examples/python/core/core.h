@@ -105,6 +105,7 @@ int to_planner(PyObject *object, void **out);
     EACH(planner) \
     EACH(plan) \
     EACH(run_loop) \
+    EACH(picks) \
     EACH(plan_bound) \
     EACH(move_planner) \
     EACH(horizon_to_reach) \

@@ -75,6 +75,21 @@ FUNCTION(run_loop) {
     return call_end(&frame, none_if(done));
 }
 
+FUNCTION(picks) {
+    ss_system *system = NULL;
+    ss_planner *planner = NULL;
+    call frame;
+    if (!PyArg_ParseTuple(arguments, "O&O&", to_system, &system, to_planner, &planner))
+        return NULL;
+    size_t count = ss_planner_horizon(planner) * ss_system_actuators(system);
+    PyObject *on =
+        call_begin(&frame, NULL) ? PyBytes_FromStringAndSize(NULL, (Py_ssize_t)count) : NULL;
+    if (on && !call_check(&frame, ss_planner_picks(planner, frame.ws,
+                                                   (unsigned char *)PyBytes_AsString(on))))
+        Py_CLEAR(on);
+    return call_end(&frame, on);
+}
+
 FUNCTION(plan_bound) {
     ss_planner *planner = NULL;
     double bound = 0;

@@ -6,6 +6,7 @@ import itertools
 import math
 import operator
 import sys
+import warnings
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
@@ -15,6 +16,7 @@ from . import _core
 from ._errors import ArgumentError
 from ._labels import Axis, each, square, table
 from ._matrices import Array, real, switch
+from ._rules import are_names, group_numbers, quota_arrays
 from ._system import System, is_whole, system_of
 
 # The values of ss_option_type, ss_axis and ss_applies.
@@ -24,7 +26,12 @@ FOR_ENERGY, FOR_FEEDBACK, FOR_PLANNER = 1, 2, 8
 
 # Keywords that give several options at once, as a tuple of which the first two are needed.
 TUPLES = {"limits": ("lower_limits", "upper_limits"),
-          "bands": ("band_lower", "band_upper", "band_weights")}
+          "bands": ("band_lower", "band_upper", "band_weights"),
+          "uses": ("least_uses", "most_uses"), "dwell": ("least_on", "least_off")}
+
+# Short headings in a table of the actuators.
+COLUMNS = {"cost": "costs", "lower": "lower_limits", "upper": "upper_limits", "group": "groups",
+           "on": "least_on", "off": "least_off"}
 
 
 class Option(NamedTuple):
@@ -92,7 +99,7 @@ def axis_of(system: System, axis: int) -> Axis:
 
 def _array(option: Option, value: Any, system: System) -> Array:
     """With its labels matched. One value stands for a list, and a list for a diagonal."""
-    if option.columns == NO_AXIS and option.rows == STEPS:
+    if option.columns == NO_AXIS and option.rows in (STEPS, CASES):
         return real(value, option.name).reshape(-1, 1)
     if option.columns == NO_AXIS:
         missing = None if math.isnan(option.neutral) else option.neutral
@@ -123,14 +130,38 @@ def _transitions(value: Any, system: System) -> dict[str, Any]:
     return {"transition_start": (*starts.shape, starts), "transition_end": (*ends.shape, ends)}
 
 
+def _plain_keywords(system: System, keywords: Mapping[str, Any]) -> dict[str, Any]:
+    """With the actuators' table, and the rules that go by names, as the library's options."""
+    plain = {name: value for name, value in keywords.items() if value is not None}
+    columns = dict(plain.pop("table", {}).items())
+    loads = columns.pop("load", None)
+    for heading, column in columns.items():
+        name = COLUMNS.get(heading, heading)
+        if name in plain or name not in OPTIONS or OPTIONS[name][3:5] != (ACTUATORS, NO_AXIS):
+            raise ArgumentError(f"the table's column {heading!r} is given twice, or is not one of "
+                                f"load, {', '.join(COLUMNS)} and the actuators' other lists")
+        blanks = hasattr(column, "fillna") and not math.isnan(OPTIONS[name].neutral)
+        plain[name] = column.fillna(OPTIONS[name].neutral) if blanks else column
+    quotas = plain.pop("quotas", [])
+    plain.update(quota_arrays(quotas, system._devices, loads) if quotas else {})
+    if loads is not None and not any(isinstance(quota[0], str) for quota in quotas):
+        warnings.warn('the loads are not used; to cap them, add quotas=[("load", None, most)]',
+                      stacklevel=4)
+    if "groups" in plain:
+        plain["groups"] = group_numbers(plain["groups"], system._devices)
+    if are_names(plain.get("required")) or isinstance(plain.get("required"), set):
+        plain["required"] = dict.fromkeys(plain["required"], 1)
+    return plain
+
+
 def implies_feedback(name: str) -> bool:
     return name in OPTIONS and OPTIONS[name].applies & (FOR_ENERGY | FOR_FEEDBACK) == FOR_FEEDBACK
 
 
 def prepared(system: System, keywords: Mapping[str, Any]) -> dict[str, Any]:
     options: dict[str, Any] = {}
-    for name, value in keywords.items():
-        if value is None or (value is False and name == "progress"):
+    for name, value in _plain_keywords(system, keywords).items():
+        if value is False and name == "progress":
             continue
         if name == "memory_limit":
             options[name] = count(value, name)

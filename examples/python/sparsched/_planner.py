@@ -18,12 +18,15 @@ from . import _core, _draw, _saved
 from ._errors import ArgumentError, OutOfReachError
 from ._labels import Axis, frame, table, vector
 from ._matrices import Array, real
-from ._options import FOR_PLANNER, NO_AXIS, OPTIONS, Progress, count, objective_of, prepared
+from ._options import FOR_PLANNER, OPTIONS, Progress, count, objective_of, prepared
 from ._schedule import Schedule, as_table
 from ._system import System, is_whole, system_of
 
 # The bound takes of the order of the cube of the choices, so `plan` leaves it out past this many.
 _MOST_BOUNDED_CHOICES = 1000
+
+# What a start counts over its whole period does not hold for each plan.
+_OVER_THE_PERIOD = ("max_activations", "least_uses", "most_uses")
 
 
 @dataclass(eq=False)
@@ -37,6 +40,7 @@ class Trajectory:
     lower_bound: float = math.nan  # no plan costs less
     reached: bool = True  # false if an exact end was missed
     closed_loop: bool = field(default=False, repr=False)
+    on: Any = field(default=None, repr=False)  # of a plan: true even where the input is 0
     _planner: tuple[System, int, int, dict[str, Any]] | None = field(default=None, repr=False)
 
     @property
@@ -64,7 +68,9 @@ class Trajectory:
     def _entries(self, name: str, axis: Axis) -> Array:
         assert self._planner is not None
         given = self._planner[3].get(name)
-        return np.full(axis.size, OPTIONS[name].neutral) if given is None else given[2].reshape(-1)
+        neutral = np.full(axis.size, OPTIONS[name].neutral)
+        entries: Array = neutral if given is None else given[2].reshape(-1)
+        return entries
 
     def to_frame(self) -> Any:
         """The inputs, as a data frame with the actuators' names."""
@@ -72,7 +78,8 @@ class Trajectory:
 
     def to_json(self) -> str:
         """In the format of the sparsched command."""
-        return json.dumps(_saved.plan_document(self), allow_nan=False).replace("<", "\\u003c") + "\n"
+        text = json.dumps(_saved.plan_document(self), allow_nan=False)
+        return text.replace("<", "\\u003c") + "\n"
 
     def save(self, path: str | os.PathLike[str]) -> None:
         Path(path).write_text(self.to_json(), encoding="utf-8")
@@ -87,11 +94,11 @@ class Trajectory:
 
 def _from_start(start: Any, system: System,
                 keywords: dict[str, Any]) -> tuple[System, dict[str, Any]]:
-    """A schedule supplies its outputs and its arrays, where the keywords are silent."""
+    """A schedule supplies its outputs, weights and rules, where the keywords are silent."""
     if isinstance(start, Schedule):
         system, own = _saved.posed(start, system, {})
         kept = {name: value for name, value in own.items() if name in OPTIONS
-                and OPTIONS[name].applies & FOR_PLANNER and OPTIONS[name].rows != NO_AXIS}
+                and OPTIONS[name].applies & FOR_PLANNER and name not in _OVER_THE_PERIOD}
         keywords = {**kept, **keywords, "start_is_cycle": start.metric == "quadratic-cost"}
     options = prepared(system, keywords)
     if start is not None:
@@ -142,7 +149,8 @@ class Planner:
         self._build()
 
     def _build(self) -> None:
-        self._handle, self.horizon = _core.planner(self.system._handle, self.sparsity, self._options)
+        self._handle, self.horizon = _core.planner(self.system._handle, self.sparsity,
+                                                   self._options)
         self._lock = threading.RLock()
         self._lift: Array | None = None
         for _ in range(self.step):
@@ -211,6 +219,8 @@ class Planner:
             made = self._run(lambda *arrays: _core.plan(self.system._handle, self._handle, *arrays),
                              self._arguments(x, reference, disturbance, self.horizon),
                              self.horizon, False)
+            made.on = np.frombuffer(_core.picks(self.system._handle, self._handle), bool).reshape(
+                made.inputs.shape)
             if bound:
                 made.lower_bound = _core.plan_bound(self._handle)
         return made
@@ -246,8 +256,8 @@ class Planner:
                                          "progress": progress})
         self.step = 0
         try:
-            return self._run(lambda *arrays: _core.run_loop(self.system._handle, self._handle, steps,
-                                                            options, *arrays),
+            return self._run(lambda *arrays: _core.run_loop(self.system._handle, self._handle,
+                                                            steps, options, *arrays),
                              self._arguments(x0, reference, disturbance, steps), steps, True)
         except OutOfReachError as miss:
             warnings.warn(str(miss), stacklevel=2)
@@ -275,7 +285,8 @@ def plan(A: Any, B: Any = None, sparsity: int | None = None, *, x0: Any = None, 
     `xf` is a reference for the outputs at which the plan must end exactly, unless tolerances or a
     terminal weight say what a miss costs.
 
-    >>> move = plan([[1, 1], [0, 1]], [[0.5, -0.5], [1, -1]], 1, horizon=4, limits=(0, 1), xf=[4, 0])
+    >>> A, B = [[1, 1], [0, 1]], [[0.5, -0.5], [1, -1]]
+    >>> move = plan(A, B, 1, horizon=4, limits=(0, 1), xf=[4, 0])
     >>> move.steps, move.gap
     ([[0], [0], [1], [1]], 0.0)
     """

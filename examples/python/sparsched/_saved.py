@@ -12,8 +12,8 @@ import numpy as np
 from ._errors import ArgumentError
 from ._labels import Axis, Names
 from ._matrices import Sparse, compressed, real
-from ._options import (ACTUATORS, CASES, FOR_ENERGY, FOR_FEEDBACK, NO_AXIS, OPTIONS, OUTPUTS, STATES,
-                       SWITCH, WORD, Option, implies_feedback)
+from ._options import (ACTUATORS, CASES, FOR_ENERGY, FOR_FEEDBACK, NO_AXIS, OPTIONS, OUTPUTS,
+                       STATES, SWITCH, WORD, Option, implies_feedback)
 from ._system import System
 
 if TYPE_CHECKING:
@@ -143,7 +143,7 @@ def matched(names: Names | list[str] | None, axis: Axis) -> list[int]:
 
 
 def matched_devices(schedule: Schedule, axis: Axis) -> list[int]:
-    """An older file does not say whether u0, u1 are real labels. They are if the system has them."""
+    """An older file does not say whether u0, u1 are real labels. They are if the plant has them."""
     names = schedule._devices.names
     if names is None and "named" not in schedule._loaded:
         saved = schedule._loaded.get("names", ())
@@ -158,7 +158,8 @@ def _restored(option: Option, value: Any, places: dict[int, list[int]]) -> Any:
     if math.isinf(option.neutral):
         value = [option.neutral if entry is None else entry for entry in value]
     array = real(value, option.name)
-    array = array[None] if option.rows == CASES and array.ndim == 1 else array
+    if option.rows == CASES and option.columns != NO_AXIS and array.ndim == 1:
+        array = array[None]
     axes = [option.rows] if option.columns == NO_AXIS else [option.rows, option.columns]
     if array.ndim != len(axes) or any(
             axis in places and size != len(places[axis]) for axis, size in zip(axes, array.shape)):

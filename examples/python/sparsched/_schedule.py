@@ -214,6 +214,18 @@ def schedule(A: Any, B: Any = None, sparsity: int | None = None, *, method: str 
     budgets, mask, max_activations, fixed_support
         A limit for each step; steps by actuators, false where one is not available; a limit over
         all steps; the same actuators at every step.
+    groups, required, max_distinct
+        Lists of those that act together in one slot, or a label for each; the names of those that
+        are always on, or steps by actuators; the most that are ever used.
+    quotas
+        A list of (loads, least, most) that hold at each step, where None is no limit. The loads are
+        a vector, a dict, or a set of actuators that each count 1.
+    uses, dwell, longest_rest
+        (least, most) steps on; the least (on, off) times; the most steps in a row at rest. Each is
+        one value, one for each actuator, or a dict.
+    table
+        A data frame with a row for each actuator, and any of the columns cost, lower, upper, fuel,
+        group, on, off and so on. A quota's loads may be "load", for that column.
     costs, weighted
         Of each actuator's squared input; let the activations have weights.
     limits
