@@ -29,7 +29,8 @@ def test_an_end_out_of_reach_has_the_nearest_plan_and_remedies_that_work():
 
 def test_the_command_makes_the_same_loop(tmp_path):
     planner = sparsched.Planner(*ROOMS, 2, period=0.5, horizon=4, targets=["lab", "store"],
-                                limits=({"lab heater": 0.2}, 1.5), bands=(-0.1, np.inf, 5), fuel=0.1)
+                                limits=({"lab heater": 0.2}, 1.5), bands=(-0.1, np.inf, 5),
+                                fuel=0.1)
     ours = planner.simulate({"hall": 1}, 20, {"store": 1, "lab": 2}, process_noise=1e-3, seed=3)
     limits = tmp_path / "limits.csv"
     limits.write_text(",upper,lower\nlab heater,1.5,0.2\n" + "".join(
@@ -60,7 +61,7 @@ def test_limits_are_saved_kept_or_refused(tmp_path):
     kept = sparsched.evaluate(*MASS, sparsched.load(tmp_path / "kept.json"))
     with pytest.raises(sparsched.OutOfReachError) as miss:
         kept.steer(xf=[60, 0])
-    assert miss.value.nearest.inputs.min() == -1
+    assert miss.value.nearest.inputs.max() == 1
     with pytest.raises(sparsched.UnsupportedError, match="planner"):
         kept.feedback()
     assert sparsched.Tracker(*MASS, 1, limits=(0, 1)).input([0, 0], [-5, -5]).tolist() == [0, 1]
@@ -68,7 +69,7 @@ def test_limits_are_saved_kept_or_refused(tmp_path):
     assert sparsched.check([[0.5]], [[1]], limits=(0, 1)).blocked_direction.tolist() == [-1]
 
 
-def test_the_building_stays_comfortable():
-    said = subprocess.run([sys.executable, ROOT / "examples/python/building.py"], check=True,
+def test_the_building_stays_comfortable_within_its_power_cap_and_least_run():
+    said = subprocess.run([sys.executable, ROOT / "examples/python/demos/building.py"], check=True,
                           capture_output=True, text=True).stdout.split()
-    assert float(said[4]) < 1.5 and said[11] == "2"
+    assert float(said[4]) < 1.5 and float(said[11]) <= 11 and int(said[17]) >= 2

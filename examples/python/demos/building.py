@@ -1,4 +1,4 @@
-"""Four rooms under a night setback, with power for two of their heaters at a time.
+"""Four rooms under a night setback, with a cap on the power and a least run for each heater.
 
 Temperatures are in kelvin above the outside, inputs in kW, and a step is 15 minutes.
 Usage: python3 building.py [PICTURE]
@@ -12,6 +12,7 @@ import numpy.typing as npt
 import sparsched
 
 ROOMS, STEPS_PER_HOUR = 4, 4
+RATINGS, POWER_CAP, LEAST_RUN = [6, 5, 5, 6], 11, 2  # in kW, and in steps
 
 
 def building() -> sparsched.System:
@@ -32,16 +33,21 @@ def set_points(steps: int) -> npt.NDArray[np.float64]:
 
 def main() -> None:
     planner = sparsched.Planner(
-        building(), sparsity=2, horizon=12,
-        limits=(3, [6, 5, 5, 6]),  # a heater is off, or gives at least 3 kW
+        building(), horizon=3 * STEPS_PER_HOUR,
+        limits=(3, RATINGS),  # a heater is off, or gives at least 3 kW
+        quotas=[(RATINGS, None, POWER_CAP)], dwell=(LEAST_RUN, 0),
         bands=(-0.5, np.inf, 20),  # too cold costs comfort, and too warm only fuel
         fuel=0.2, costs=1e-3, state_weight=0, terminal_weight=0)
     steps = 24 * STEPS_PER_HOUR
     day = planner.simulate(np.full(2 * ROOMS, 10.0), steps, set_points(steps),
                            process_noise=0.05 ** 2, seed=1)
     coldest = (day.outputs[1:] - day.reference).min()
-    print(f"{day.inputs.sum() / STEPS_PER_HOUR:.1f} kWh, at most {-coldest:.2f} K too cold, "
-          f"with at most {max(map(len, day.steps))} heaters on")
+    # True at a run's first step, and after its last.
+    switches = np.diff(day.inputs.T != 0, prepend=False)
+    runs = [length for heater in switches for length in np.diff(np.flatnonzero(heater))[::2]]
+    print(f"{day.inputs.sum() / STEPS_PER_HOUR:.1f} kWh, at most {-coldest:.2f} K too cold; "
+          f"the peak is {day.inputs.sum(axis=1).max():.1f} kW, "
+          f"and the shortest run {min(runs)} steps")
     if len(sys.argv) > 1:
         day.plot().savefig(sys.argv[1])
 
