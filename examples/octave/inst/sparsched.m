@@ -33,6 +33,12 @@
 %   'prior'            for sensors, the covariance of the first state
 %   'transitions'      {X0, XF}, a column each: their energy is the objective
 %   'state_weight', 'process_noise'  Q and V, which imply the quadratic cost
+% Duty rules, where actuators are numbers or the model's names:
+%   'groups'           a cell of those that act together in one slot, or a number for each
+%   'quotas'           a row {LOADS, LEAST, MOST} for each, which holds at every step
+%   'always', 'required'  those that are on at every step; or a table of steps by actuators
+%   'uses', 'dwell'    [LEAST MOST] steps on, and the least [ON OFF] times: one row, or one each
+%   'longest_rest', 'max_distinct'  the most steps in a row at rest; the most that are ever used
 % The search:
 %   'effort', 'gap', 'time_limit', 'seed', 'threads', 'memory_limit'
 %   'start'            a schedule to start from
@@ -120,3 +126,10 @@ end
 %!testif ; ~isempty(pkg('list', 'control'))
 %! pkg load control
 %! fail('sparsched(ss(A, B, [1 0 0], [0 1], 1), 1, ''outputs'', true)', 'warning', 'D is not zero');
+
+%!test
+%! r = sparsched(eye(4) / 2, [], 2, 'horizon', 4, 'tolerances', 1, 'groups', {[1 2]}, ...
+%!               'dwell', [2 0], 'always', 4, 'quotas', {[1 1 3 1], -Inf, 3});
+%! assert(r.steps, repmat({[1 2 4]}, 1, 4));
+
+%!error <contradict> sparsched(eye(2), [], 1, 'horizon', 4, 'longest_rest', 0)

@@ -62,11 +62,12 @@ function [u, plan] = sparsched_plan(varargin)
 end
 
 function options = with_start(options, start)
-  % A schedule supplies its arrays, where the names are silent.
+  % A schedule supplies its weights and rules where the names are silent, less its counts of uses.
   own = getfield(upgraded(start.problem), 'options');
   for name = fieldnames(own)'
     row = option_row(name{1});
-    if ~isempty(row) && bitand(row.applies, 8) && row.rows ~= 0 && ~isfield(options, name{1})
+    if ~isempty(row) && bitand(row.applies, 8) && ~isfield(options, name{1}) && ...
+        (row.rows ~= 0 || strcmp(name{1}, 'max_distinct')) && isempty(strfind(name{1}, '_uses'))
       options.(name{1}) = own.(name{1});
     end
   end

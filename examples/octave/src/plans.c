@@ -59,6 +59,11 @@ void make_plan(job *run, const mxArray *given) {
     bool reached = put_reached(
         run, ss_planner_solve(run->planner, x0, reference, disturbance, run->ws, inputs, cost));
     job_check(run, ss_planner_states(run->planner, run->ws, states));
+    unsigned char *picks = mxCalloc(steps * run->m, 1);
+    double *on = put_matrix(run, "on", steps, run->m);
+    job_check(run, ss_planner_picks(run->planner, run->ws, picks));
+    for (size_t i = 0; i < steps * run->m; i++)
+        on[i % run->m * steps + i / run->m] = picks[i];
     if (reached && field_number(given, "bound") != 0 && steps * run->m <= MOST_BOUNDED_CHOICES)
         job_check(run, ss_planner_bound(run->planner, run->ws, bound));
     if (!reached && field_number(given, "constant") != 0)

@@ -19,5 +19,5 @@ function [problem, values, words] = pose(given, count)
     end
   end
   [problem, words] = read_plant(plant, words);
-  problem.options = read_options(words, problem.system);
+  problem.options = read_options(words, problem.system, problem.names);
 end

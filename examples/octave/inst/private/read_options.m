@@ -1,4 +1,4 @@
-function options = read_options(words, system)
+function options = read_options(words, system, names)
   % The gateway's options, by the library's table. An array is transposed, so that its rows follow
   % one another.
   options = struct('method', 0, 'metric', 0);
@@ -32,6 +32,16 @@ function options = read_options(words, system)
       case 'bands'
         options = by_column(options, value, name, {'band_lower', 'band_upper', 'band_weights'}, ...
                             system.p);
+      case 'uses'
+        options = by_column(options, value, name, {'least_uses', 'most_uses'}, system.m);
+      case 'dwell'
+        options = by_column(options, value, name, {'least_on', 'least_off'}, system.m);
+      case 'groups'
+        options.groups = read_groups(value, system.m, names);
+      case 'always'
+        options.required = listed(value, system.m, names);
+      case 'quotas'
+        options = read_quotas(options, value, system.m, names);
       case 'progress'
         options.progress = watcher(value);
       otherwise
@@ -43,6 +53,49 @@ function options = read_options(words, system)
           options.metric = 4;  % it applies to feedback, and not to energy
         end
     end
+  end
+end
+
+function row = listed(members, m, names)
+  % 1 for each of these actuators, which are numbers or a cell of the model's names.
+  if iscellstr(members) || ischar(members)
+    [known, members] = ismember(cellstr(members), names);
+    if ~all(known)
+      refuse('a rule names an actuator that the model does not have');
+    end
+  end
+  row = zeros(m, 1);
+  row(whole(members, 'an actuator', 1, m)) = 1;
+end
+
+function groups = read_groups(value, m, names)
+  % From a number for each actuator, or a cell of each group's members.
+  if ~iscell(value)
+    groups = reals(value, 'the groups', [1 m]);
+    return
+  end
+  groups = 1:m;
+  for i = 1:numel(value)
+    members = listed(value{i}, m, names) ~= 0;
+    if any(groups(members) > m)
+      refuse('an actuator is in two groups');
+    end
+    groups(members) = m + i;
+  end
+end
+
+function options = read_quotas(options, value, m, names)
+  % A row {LOADS, LEAST, MOST} for each, whose loads are a value for each actuator, or a cell of names.
+  if ~iscell(value) || columns(value) ~= 3
+    refuse('the quotas are a cell with a row {LOADS, LEAST, MOST} for each');
+  end
+  for i = 1:rows(value)
+    if iscell(value{i, 1})
+      value{i, 1} = listed(value{i, 1}, m, names);
+    end
+    options.quota_loads(:, i) = reals(value{i, 1}, 'the loads of a quota', [m 1]);
+    options.quota_least(i) = reals(value{i, 2}, 'the least of a quota', [1 1]);
+    options.quota_most(i) = reals(value{i, 3}, 'the most of a quota', [1 1]);
   end
 end
 
