@@ -272,7 +272,7 @@ class Options {
     SPARSCHED_SETTER(process_noise, (const Eigen::MatrixXd &v),
                      ss_options_set_process_noise(get(), detail::side(v), v.data()))
     // A row for each step, true where the actuator is available.
-    SPARSCHED_SETTER(mask, (const Mask &available), set_mask(available))
+    SPARSCHED_SETTER(mask, (const Mask &available), set_table(ss_options_set_mask, available))
     // A column for each transition.
     SPARSCHED_SETTER(transitions, (const detail::Columns &starts, const detail::Columns &ends),
                      set_transitions(starts, ends))
@@ -290,6 +290,22 @@ class Options {
                                           lower.data(), upper.data(), weights.data()))
     SPARSCHED_SETTER(terminal_weight, (const Eigen::MatrixXd &weight),
                      ss_options_set_terminal_weight(get(), detail::side(weight), weight.data()))
+    // Duty rules. An empty list leaves its rule out.
+    using Counts = std::vector<std::size_t>;
+    SPARSCHED_SETTER(groups, (const Counts &group),
+                     ss_options_set_groups(get(), group.size(), first_of(group)))
+    SPARSCHED_SETTER(required, (const Mask &on), set_table(ss_options_set_required, on))
+    SPARSCHED_SETTER(add_quota, (const detail::Vector &loads, double least, double most),
+                     ss_options_add_quota(get(), detail::size(loads.size()), loads.data(), least,
+                                          most))
+    SPARSCHED_SETTER(uses, (const Counts &least, const Counts &most),
+                     set_pair(ss_options_set_uses, least, most))
+    SPARSCHED_SETTER(dwell, (const Counts &on, const Counts &off),
+                     set_pair(ss_options_set_dwell, on, off))
+    SPARSCHED_SETTER(longest_rest, (const Counts &steps),
+                     ss_options_set_longest_rest(get(), steps.size(), first_of(steps)))
+    SPARSCHED_SETTER(max_distinct, (std::size_t actuators),
+                     ss_options_set_max_distinct(get(), actuators))
     // Any option of the library's table, by name. A list is a column.
     SPARSCHED_SETTER(set, (const char *option, const detail::Table &values),
                      ss_options_set(get(), option, detail::size(values.rows()),
@@ -309,11 +325,20 @@ class Options {
             throw Error(status, ss_options_message(get()));
         return *this;
     }
-    [[nodiscard]] ss_status set_mask(const Mask &available) const {
+    static const std::size_t *first_of(const Counts &list) {
+        return list.empty() ? nullptr : list.data();
+    }
+    template <typename Setter>
+    [[nodiscard]] ss_status set_pair(Setter setter, const Counts &x, const Counts &y) const {
+        detail::require(x.empty() || y.empty() || x.size() == y.size(),
+                        "the lists must have the same length");
+        return setter(get(), std::max(x.size(), y.size()), first_of(x), first_of(y));
+    }
+    template <typename Setter>
+    [[nodiscard]] ss_status set_table(Setter setter, const Mask &available) const {
         using Table = Eigen::Matrix<unsigned char, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
         const Table table = available.cast<unsigned char>();
-        return ss_options_set_mask(get(), detail::size(table.rows()), detail::size(table.cols()),
-                                   table.data());
+        return setter(get(), detail::size(table.rows()), detail::size(table.cols()), table.data());
     }
     [[nodiscard]] ss_status set_transitions(const detail::Columns &starts,
                                             const detail::Columns &ends) const {
@@ -788,6 +813,13 @@ class Planner {
     }
     [[nodiscard]] const Trajectory &last() const {
         return last_;
+    }
+    // Which are on in the last plan, even at an input of 0. Column k is for step k.
+    [[nodiscard]] Eigen::MatrixXi picks() const {
+        Eigen::Matrix<unsigned char, Eigen::Dynamic, Eigen::Dynamic, Eigen::ColMajor> on(m_,
+                                                                                         horizon());
+        ws_.check(ss_planner_picks(handle_.get(), ws_.get(), on.data()));
+        return on.cast<int>();
     }
     [[nodiscard]] double work() const {
         return ss_planner_work(handle_.get());

@@ -154,6 +154,12 @@ void plans_within_limits() {
                planner.bound() == plan.cost,
            "it is bang-bang");
     expect(mass.horizon_to_reach(1, options, Eigen::Vector2d(-6, 0)) == 5, "6 takes five steps");
+    sparsched::Planner ruled(
+        mass, 2,
+        sparsched::Options().horizon(4).dwell({3, 3}, {}).add_quota(Eigen::Vector2d::Ones(), 1, 1));
+    ruled.solve(Eigen::Vector2d(1, 0));
+    expect(ruled.picks().sum() == 4 && ruled.picks().col(0) == ruled.picks().col(2),
+           "one is on at a time, for three steps");
 }
 
 } // namespace

@@ -78,6 +78,51 @@ type Options struct {
 	Fuel                              []float64 // in a plan, the price of each actuator's |u|
 	BandLower, BandUpper, BandWeights []float64 // on each output's error
 	TerminalWeight                    []float64 // n by n
+
+	// Duty rules. Each list has a value for each actuator.
+	Groups              []int    // those with the same number act together, in one slot
+	Required            [][]bool // steps by actuators; a single row holds at every step
+	Quotas              []Quota
+	LeastUses, MostUses []int
+	LeastOn, LeastOff   []int
+	LongestRest         []int
+	MaxDistinct         int
+}
+
+// Quota says that at each step, the loads of those that are on add up to between Least and Most.
+type Quota struct {
+	Loads       []float64
+	Least, Most float64
+}
+
+// addDutyRules lists them as options of the library's table.
+func (o *Options) addDutyRules(named map[string][]float64, m int) error {
+	lists := map[string][]int{
+		"groups": o.Groups, "least_uses": o.LeastUses, "most_uses": o.MostUses, "least_on": o.LeastOn,
+		"least_off": o.LeastOff, "longest_rest": o.LongestRest, "max_distinct": {o.MaxDistinct},
+	}
+	for name, counts := range lists {
+		for _, count := range counts {
+			named[name] = append(named[name], float64(count))
+		}
+	}
+	for _, row := range o.Required {
+		if err := checkLength("a row of Required", len(row), m); err != nil {
+			return err
+		}
+		for _, on := range row {
+			named["required"] = append(named["required"], map[bool]float64{true: 1}[on])
+		}
+	}
+	for _, quota := range o.Quotas {
+		if err := checkLength("a quota", len(quota.Loads), m); err != nil {
+			return err
+		}
+		named["quota_loads"] = append(named["quota_loads"], quota.Loads...)
+		named["quota_least"] = append(named["quota_least"], quota.Least)
+		named["quota_most"] = append(named["quota_most"], quota.Most)
+	}
+	return nil
 }
 
 type watcher struct {
@@ -185,6 +230,9 @@ func (o *Options) apply(raw *C.ss_options, system *System, start *C.ss_schedule)
 	named := map[string][]float64{
 		"lower_limits": o.LowerLimits, "upper_limits": o.UpperLimits, "fuel": o.Fuel, "band_lower": o.BandLower,
 		"band_upper": o.BandUpper, "band_weights": o.BandWeights, "terminal_weight": o.TerminalWeight,
+	}
+	if invalid := o.addDutyRules(named, system.m); invalid != nil {
+		return invalid
 	}
 	for name, values := range o.Named {
 		named[name] = values

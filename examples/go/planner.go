@@ -80,6 +80,15 @@ func (p *Planner) States() ([]float64, error) {
 	})
 }
 
+// Picks says which are on in the last plan, even at an input of 0: m values of 0 or 1 for each step.
+func (p *Planner) Picks() (on []byte, err error) {
+	on = make([]byte, p.steps*p.system.m)
+	p.h.with(func(raw *C.ss_planner) {
+		err = quickly(func(ws *C.ss_workspace) C.ss_status { return C.ss_planner_picks(raw, ws, (*C.uchar)(&on[0])) })
+	})
+	return on, err
+}
+
 // Bound is a cost that no plan for the last solve is below. It is not for real time.
 func (p *Planner) Bound() (float64, error) {
 	bound, err := p.ask(1, func(raw *C.ss_planner, ws *C.ss_workspace, out *C.double) C.ss_status {

@@ -225,3 +225,12 @@ func TestPlansKeepTheirLimits(t *testing.T) {
 	_, err := planner.Solve([]float64{-6, 0}, nil, nil, inputs)
 	expect(t, "true 5", errors.Is(err, sparsched.ErrOutOfReach), must(mass.HorizonToReach(ctx, 1, o, []float64{-6, 0}, nil, nil)))
 }
+
+func TestDutyRules(t *testing.T) {
+	mass := must(sparsched.New(2, 2, []float64{1, 1, 0, 1}, []float64{0.5, -0.5, 1, -1}))
+	o := &sparsched.Options{Horizon: 4, LeastOn: []int{3, 3}, MostUses: []int{4, 0}, Quotas: []sparsched.Quota{{Loads: []float64{1, 1}, Least: 1, Most: 1}}}
+	expect(t, "[[0] [0] [0] [0]]", must(mass.Schedule(ctx, 2, o)).Steps)
+	planner := must(sparsched.NewPlanner(mass, 2, o))
+	must(planner.Solve([]float64{1, 0}, nil, nil, make([]float64, 8)))
+	expect(t, "[1 0 1 0 1 0 1 0]", must(planner.Picks()))
+}

@@ -16,8 +16,9 @@ UNREACHED = [
     ("Python Octave", "ss_system_create_with_(outputs_from_arrays|target_states)",
      "every C goes by ss_system_create_with_outputs_from_csr"),
     ("Python Octave", "ss_options_set_(?!progress|seed).*", "goes by ss_options_set"),
-    ("Rust Go", "ss_options_set_(input_limits|fuel|bands|terminal_weight)",
-     "goes by ss_options_set"),
+    ("Rust Go", "ss_options_set_(input_limits|fuel|bands|terminal_weight|groups|required|uses|dwell"
+     "|longest_rest|max_distinct)", "goes by ss_options_set"),
+    ("Rust Go Python Octave", "ss_options_add_quota", "goes by ss_options_set"),
     ("Octave", "ss_planner_(reset|work)", "a planner lasts for one call"),
     ("Octave", "ss_options_set_seed", "goes by ss_options_set"),
     ("C++", "ss_option_at", "a matrix has its own shape"),

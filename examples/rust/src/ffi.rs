@@ -258,6 +258,38 @@ extern "C" {
         available: *const u8,
     ) -> c_int;
     pub fn ss_options_set_max_activations(options: *mut Options, activations: usize) -> c_int;
+    pub fn ss_options_set_groups(options: *mut Options, m: usize, group: *const usize) -> c_int;
+    pub fn ss_options_set_required(
+        options: *mut Options,
+        steps: usize,
+        m: usize,
+        required: *const u8,
+    ) -> c_int;
+    pub fn ss_options_add_quota(
+        options: *mut Options,
+        m: usize,
+        loads: *const f64,
+        least: f64,
+        most: f64,
+    ) -> c_int;
+    pub fn ss_options_set_uses(
+        options: *mut Options,
+        m: usize,
+        least: *const usize,
+        most: *const usize,
+    ) -> c_int;
+    pub fn ss_options_set_dwell(
+        options: *mut Options,
+        m: usize,
+        on: *const usize,
+        off: *const usize,
+    ) -> c_int;
+    pub fn ss_options_set_longest_rest(
+        options: *mut Options,
+        m: usize,
+        steps: *const usize,
+    ) -> c_int;
+    pub fn ss_options_set_max_distinct(options: *mut Options, actuators: usize) -> c_int;
     pub fn ss_options_set_costs(
         options: *mut Options,
         actuators: usize,
@@ -621,6 +653,7 @@ extern "C" {
         ws: *mut Workspace,
         states: *mut f64,
     ) -> c_int;
+    pub fn ss_planner_picks(planner: *const Planner, ws: *mut Workspace, on: *mut u8) -> c_int;
     pub fn ss_planner_bound(
         planner: *mut Planner,
         ws: *mut Workspace,

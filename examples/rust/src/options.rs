@@ -66,7 +66,7 @@ pub struct Options<'a> {
     state_weight: Option<&'a [f64]>,
     process_noise: Option<&'a [f64]>,
     transitions: Option<(&'a [f64], &'a [f64])>,
-    named: Vec<(&'a str, &'a [f64])>,
+    named: Vec<(&'a str, Vec<f64>)>,
 }
 
 macro_rules! setters {
@@ -170,10 +170,73 @@ impl<'a> Options<'a> {
         self.set("terminal_weight", weight)
     }
 
+    fn counts(mut self, name: &'a str, values: &[usize]) -> Self {
+        if !values.is_empty() {
+            self.named
+                .push((name, values.iter().map(|&count| count as f64).collect()));
+        }
+        self
+    }
+
+    /// Actuators with the same number act together, and take one slot.
+    #[must_use]
+    pub fn groups(self, group: &[usize]) -> Self {
+        self.counts("groups", group)
+    }
+
+    /// m values for each step, true where an actuator must be on. One step's hold at every step.
+    #[must_use]
+    pub fn required(self, on: &[bool]) -> Self {
+        self.counts(
+            "required",
+            &on.iter().map(|&on| usize::from(on)).collect::<Vec<_>>(),
+        )
+    }
+
+    /// Adds a quota: at each step, the loads of those that are on add up to between these.
+    #[must_use]
+    pub fn add_quota(mut self, loads: &[f64], least: f64, most: f64) -> Self {
+        for (name, values) in [
+            ("quota_loads", loads),
+            ("quota_least", &[least]),
+            ("quota_most", &[most]),
+        ] {
+            match self.named.iter_mut().find(|(own, _)| *own == name) {
+                Some((_, earlier)) => earlier.extend(values),
+                None => self.named.push((name, values.to_vec())),
+            }
+        }
+        self
+    }
+
+    /// At how many steps each actuator is on. Either list may be empty.
+    #[must_use]
+    pub fn uses(self, least: &[usize], most: &[usize]) -> Self {
+        self.counts("least_uses", least).counts("most_uses", most)
+    }
+
+    /// Each actuator's least run, and least rest between two runs. Either list may be empty.
+    #[must_use]
+    pub fn dwell(self, on: &[usize], off: &[usize]) -> Self {
+        self.counts("least_on", on).counts("least_off", off)
+    }
+
+    /// The most steps in a row for which each actuator may rest.
+    #[must_use]
+    pub fn longest_rest(self, steps: &[usize]) -> Self {
+        self.counts("longest_rest", steps)
+    }
+
+    /// The most actuators that are ever used.
+    #[must_use]
+    pub fn max_distinct(self, actuators: usize) -> Self {
+        self.counts("max_distinct", &[actuators])
+    }
+
     /// Any option of the library's table, by name. A table's rows follow one another.
     #[must_use]
     pub fn set(mut self, name: &'a str, values: &'a [f64]) -> Self {
-        self.named.push((name, values));
+        self.named.push((name, values.to_vec()));
         self
     }
 

@@ -107,6 +107,13 @@ impl Planner {
         &self.last
     }
 
+    /// Which are on in the last plan, even at an input of 0: m values of 0 or 1 for each step.
+    pub fn picks(&self) -> Result<Vec<u8>> {
+        ask(vec![0; self.horizon() * self.m], |ws, on| unsafe {
+            ffi::ss_planner_picks(self.raw, ws, on.as_mut_ptr())
+        })
+    }
+
     /// The multiply-adds that the last solve counted.
     pub fn work(&self) -> f64 {
         unsafe { ffi::ss_planner_work(self.raw) }

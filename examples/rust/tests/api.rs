@@ -273,5 +273,14 @@ fn plans_keep_their_limits() -> sparsched::Result<()> {
     let miss = planner.solve(&[-6.0, 0.0], &[], &[]).unwrap_err();
     assert_eq!(miss.kind(), sparsched::ErrorKind::OutOfReach);
     assert_eq!(mass.horizon_to_reach(1, &exact, &[-6.0, 0.0], &[], &[])?, 5);
+    let ruled = Options::new()
+        .horizon(4)
+        .dwell(&[3, 3], &[])
+        .add_quota(&[1.0; 2], 1.0, 2.0)
+        .add_quota(&[1.0; 2], 0.0, 1.0);
+    let mut planner = sparsched::Planner::new(&mass, 2, &ruled)?;
+    planner.solve(&[1.0, 0.0], &[], &[])?;
+    let on = planner.picks()?;
+    assert!(on.iter().sum::<u8>() == 4 && on[..2] == on[4..6]);
     Ok(())
 }
