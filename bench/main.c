@@ -31,6 +31,7 @@ static const struct {
     {"loops", "The planner's closed loop, warm against cold", bench_loops},
     {"cycles", "The planner at a horizon of 1, over the greedy's cycle", bench_from_cycles},
     {"horizons", "The planner as its horizon grows tenfold", bench_horizons},
+    {"rules", "Groups, quotas, uses, dwell times and a few devices", bench_rules},
     {"quality", "ss_schedule_optimize at default effort, one thread", bench_quality},
     {"generated", "ss_schedule_optimize on generated systems, horizon 16", bench_generated},
     {"proofs", "The gap of random unstable plants, as effort grows", bench_proofs},

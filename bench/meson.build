@@ -16,7 +16,7 @@ if openblas.found()
     'sparsched-bench',
     files(
       'baseline.c', 'calls.c', 'feedback.c', 'main.c', 'memory.c', 'plans.c', 'quality.c',
-      'released.c', 'scale.c', 'speed.c', 'targets.c', 'threads.c', 'timing.c', 'waiting.c',
+      'released.c', 'rules.c', 'scale.c', 'speed.c', 'targets.c', 'threads.c', 'timing.c', 'waiting.c',
     ),
     c_args: strict + ['-D_GNU_SOURCE'],
     dependencies: [openblas.partial_dependency(link_args: true, links: true), library_dep, threads],

@@ -127,13 +127,14 @@ def daqp_to_the_end(job: Job) -> float:
     hessian = np.block([[g.T @ g, 0 * one], [0 * one, 1e-3 * job.cost * one]])
     rows = np.block([[one, -np.diag(upper)], [-one, np.diag(lower)],
                      [np.zeros((job.horizon, count)), np.kron(np.eye(job.horizon), np.ones(m))]])
-    most = np.concatenate([upper, np.ones(count), np.zeros(2 * count), [job.sparsity] * job.horizon])
+    most = np.concatenate([upper, np.ones(count), np.zeros(2 * count),
+                           [job.sparsity] * job.horizon])
     least = np.concatenate([lower, np.zeros(count), -none, -none, -none[:job.horizon]])
     binary = np.zeros(len(most), ctypes.c_int)
     binary[count:2 * count] = 16
     linear = np.concatenate([g.T @ h, np.full(count, -5e-4 * job.cost)])
-    x, _, flag, _ = importlib.import_module("daqp").solve(hessian, linear, rows, most, least, binary,
-                                                          iter_limit=10 ** 9)
+    daqp = importlib.import_module("daqp")
+    x, _, flag, _ = daqp.solve(hessian, linear, rows, most, least, binary, iter_limit=10 ** 9)
     return job.cost_of(x[:count], x[count:]) if flag > 0 and np.isfinite(x).all() else math.inf
 
 
@@ -154,7 +155,8 @@ def main() -> None:
         return
     library = ctypes.CDLL(sys.argv[1])
     beaten: dict[str, set[str]] = {name: set() for name in solvers}
-    print(f"{'model':12} {'start':>5} {'our ms':>8}", *(f"{name + '/ours':>15}" for name in solvers))
+    print(f"{'model':12} {'start':>5} {'our ms':>8}",
+          *(f"{name + '/ours':>15}" for name in solvers))
     with open(MODELS / "plans.tsv") as table:
         rows = [row for row in csv.DictReader(table, delimiter="\t") if int(row["start"]) < STARTS]
     for row in rows:

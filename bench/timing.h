@@ -42,6 +42,7 @@ void bench_defaults(void);
 void bench_feedback(void);
 void bench_tracker(void);
 void bench_plans(void);
+void bench_rules(void);
 void bench_loops(void);
 void bench_from_cycles(void);
 void bench_horizons(void);
