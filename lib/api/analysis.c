@@ -34,6 +34,8 @@ static solver longest_job(const plant *model, size_t sparsity) {
                           .sparsity = size_min(sparsity, model->m)});
 }
 
+/* Refuses a system that is not one pair (A, B), small enough to hold dense. `what` is the question
+ * that was asked of it. */
 static ss_status fixed_pair(context *ctx, const ss_system *system, const char *what) {
     REQUIRE(ctx, system);
     if (system->model.steps)
@@ -93,6 +95,8 @@ ss_status ss_least_sparsity(const ss_system *system, ss_workspace *ws, size_t *s
     return call_end(&frame, least(call_begin(&frame, ws, NULL), system, sparsity));
 }
 
+/* The paper's bounds on the shortest horizon, from the rank of B and the degree of A's minimal
+ * polynomial. */
 static ss_status bounds(context *ctx, const ss_system *system, size_t sparsity, size_t *lower,
                         size_t *upper) {
     size_t rank = 0;

@@ -21,6 +21,7 @@ static ss_status everything(context *ctx, const ss_system *system, const ss_opti
     return prior_add(ctx, prior_of(asked), source);
 }
 
+/* The average energy with every allowed actuator on at every step. */
 static ss_status full_energy(context *ctx, const ss_system *system, const ss_options *options,
                              double *energy) {
     request asked;
@@ -67,6 +68,7 @@ ss_status ss_lower_bound(const ss_system *system, size_t sparsity, const ss_opti
     return call_end(&frame, lower_bound(ctx, system, sparsity, options, bound));
 }
 
+/* Of the Gramian with every allowed actuator on at every step. */
 static ss_status largest_eigenvalue(context *ctx, const ss_system *system,
                                     const ss_options *options, double *largest) {
     request asked;
@@ -82,6 +84,7 @@ static ss_status largest_eigenvalue(context *ctx, const ss_system *system,
     return SS_OK;
 }
 
+/* The paper's alpha, beta and bound on the greedy's energy, in that order. */
 static ss_status guarantee(context *ctx, const ss_system *system, const ss_options *options,
                            double epsilon, double optimal_energy, double *const outputs[3]) {
     double largest = 0;

@@ -7,6 +7,7 @@
 #include "api/result.h"
 #include "riccati/cost.h"
 
+/* Solves the periodic Riccati equation along the schedule, and keeps the gains in the handle. */
 static ss_status create(context *ctx, const ss_system *system, const ss_schedule *schedule,
                         ss_feedback **out) {
     REQUIRE(ctx, out);
@@ -130,6 +131,7 @@ ss_status ss_feedback_predict(const ss_feedback *feedback, size_t step, const do
     return call_end(&frame, predict(call_begin(&frame, ws, NULL), feedback, step, x, u, next));
 }
 
+/* Spreads one step's gains into a full matrix, which is zero for the devices that are off. */
 static ss_status copy_gains(context *ctx, const ss_feedback *feedback, size_t step,
                             ss_layout layout, double *gains) {
     REQUIRE(ctx, feedback);

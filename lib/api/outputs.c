@@ -17,6 +17,7 @@ static ss_status begin(context *ctx, const ss_system *system, size_t p, ss_syste
     return SS_OK;
 }
 
+/* Copies the system with C as its outputs, whose rows must be independent. */
 static ss_status build(context *ctx, const ss_system *system, operator_source c, ss_system **out) {
     plant bare = system->model;
     plant model;
@@ -86,6 +87,7 @@ ss_status ss_system_create_with_outputs_from_csr(const ss_system *system, size_t
         &frame, from_csr(call_begin(&frame, ws, NULL), system, p, starts, columns, values, out));
 }
 
+/* Makes the sparse C that picks these states. */
 static ss_status from_states(context *ctx, const ss_system *system, size_t p, const size_t *states,
                              ss_system **out) {
     TRY(begin(ctx, system, p, out));

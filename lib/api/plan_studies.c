@@ -43,6 +43,8 @@ static ss_status take_noise(context *ctx, const request *asked, size_t n, matrix
     return covariance ? decompose_root(ctx, "the process noise V", covariance, *root) : SS_OK;
 }
 
+/* At each step: plans, applies the first inputs, moves the plant with noise, and adds up the cost.
+ */
 static ss_status run_loop(context *ctx, plan_state *plan, const request *asked, loop_run run) {
     const plan_model *model = plan->model;
     size_t n = model->states;
@@ -85,6 +87,7 @@ static ss_status run_loop(context *ctx, plan_state *plan, const request *asked, 
         missed, run.steps);
 }
 
+/* Checks the arguments and runs the loop. The planner is reset before and after. */
 static ss_status simulate(context *ctx, ss_planner *planner, const ss_options *options,
                           loop_run run) {
     const double *x0 = run.given.x;
@@ -152,6 +155,7 @@ static ss_status reaches_in(context *ctx, const plant *system, request asked, pl
     return context_release_attempt(ctx, mark, status);
 }
 
+/* Doubles the horizon until a plan reaches the end, and then bisects. */
 static ss_status find_horizon(context *ctx, const ss_system *system, size_t sparsity,
                               const ss_options *options, plan_target given, size_t *horizon) {
     const double *x = given.x;

@@ -80,6 +80,7 @@ static const double *keep(const double *given, size_t count, double *room) {
     return given ? memcpy(room, given, count * sizeof *room) : NULL;
 }
 
+/* The target is copied into the handle, because a later bound is for the same target. */
 static ss_status solve(context *ctx, ss_planner *planner, plan_target given, double *inputs,
                        double *cost) {
     const double *x = given.x;

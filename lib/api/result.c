@@ -42,6 +42,8 @@ static ss_status price_transitions(const problem *work, double *total) {
     return status;
 }
 
+/* The search ignores limits. So where they raise the transitions' energy, the objective is raised
+ * to match, and the schedule is no longer known to be the best. */
 static ss_status final_figures(const problem *work, figures *is, bool *optimal) {
     static const double same = 1e-6; /* as close as any objective is promised to be */
     const request *asked = work->asked;

@@ -6,6 +6,7 @@
 #include "gramian/factor.h"
 #include "rules/round_robin.h"
 
+/* Adds one step's actuators, and their weights if there are any, to `set`. */
 static ss_status read_step(context *ctx, const plant *model, size_t time, size_t count,
                            const size_t *actuators, const double *weights, selection *set) {
     size_t first = plant_order(model->sensors, set->horizon, time) * set->m;
@@ -82,6 +83,7 @@ ss_status ss_schedule_create(const ss_system *system, size_t horizon, const size
     return call_end(&frame, create(ctx, system, horizon, counts, actuators, weights, options, out));
 }
 
+/* Round robin. Under duty rules it is then changed until it keeps them. */
 static ss_status take_turns(context *ctx, const ss_system *system, size_t sparsity,
                             const ss_options *options, ss_schedule **out) {
     REQUIRE(ctx, out);
@@ -126,6 +128,7 @@ ss_status ss_schedule_check_rules(const ss_schedule *schedule, const ss_system *
     return call_end(&frame, check_rules(ctx, schedule, system, sparsity, options));
 }
 
+/* W = R R^T in the user's units, where R holds the schedule's columns. */
 static ss_status form_gramian(context *ctx, const ss_schedule *schedule, const ss_system *system,
                               double *gramian) {
     REQUIRE(ctx, gramian);

@@ -3,6 +3,7 @@
 #include "api/remedies.h"
 #include "api/result.h"
 
+/* Reports that the work is complete, and copies the best schedule into a new handle. */
 static ss_status hand_over(const problem *work, ss_schedule **out) {
     context *ctx = work->ctx;
     if (ctx->stop == SS_OK) {

@@ -129,6 +129,7 @@ ss_status solve_succeeds(context *ctx, const solver *how, bool *yes) {
     return context_release_attempt(ctx, mark, status);
 }
 
+/* Says why the search found no schedule. It always returns a failure. */
 static ss_status find_cause(context *ctx, const solver *how, refusal_limits *least) {
     const plant *system = how->system;
     const request *asked = &how->asked;

@@ -39,6 +39,7 @@ ss_status ss_steering_create(const ss_system *system, const ss_schedule *schedul
     return call_end(&frame, create(call_begin(&frame, ws, NULL), system, schedule, out));
 }
 
+/* The inputs of least energy. If they break a limit, the least that keep the limits. */
 static ss_status solve(context *ctx, ss_steering *steering, const double *x0, const double *xf,
                        double *inputs, double *energy, double *residual) {
     REQUIRE(ctx, steering);

@@ -34,6 +34,7 @@ static void name_matrix(const recipe *how, char letter, size_t pair, char name[3
         (void)snprintf(name, 32, "%c", letter == 'B' && how->kind == SENSORS ? 'C' : letter);
 }
 
+/* Checks the shapes and the entries of one step's two matrices. */
 static ss_status check_pair(context *ctx, const recipe *how, size_t pair, size_t n, size_t m) {
     char a_name[32];
     char b_name[32];
@@ -116,6 +117,8 @@ ss_status system_finish(context *ctx, arena *home, plant *model, ss_status statu
     return SS_OK;
 }
 
+/* What every constructor ends in: checks the matrices, divides by the mass matrix, samples, and
+ * copies the result into a new handle. */
 static ss_status build(context *ctx, const recipe *how, ss_system **out) {
     plant model = {.n = how->a->rows, .sensors = how->kind == SENSORS};
     model.m = model.sensors ? how->b->rows : how->b->columns;

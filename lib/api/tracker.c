@@ -1,6 +1,7 @@
 /* The tracker handle. */
 #include "api/job.h"
 
+/* A plant that does not vary needs only one step's rules, unless budgets or a mask give more. */
 static ss_status create(context *ctx, const ss_system *system, size_t sparsity,
                         const ss_options *options, ss_tracker **out) {
     REQUIRE(ctx, out);

@@ -63,6 +63,7 @@ static unsigned char *payload(arena_block *block) {
     return start + (ARENA_ALIGNMENT - (uintptr_t)start % ARENA_ALIGNMENT) % ARENA_ALIGNMENT;
 }
 
+/* NULL if the limit or the allocator refuses. pool->refused is then the total that was wanted. */
 static arena_block *block_create(arena *pool, size_t bytes) {
     bool fits = bytes <= PTRDIFF_MAX - pool->held;
     size_t total = fits ? pool->held + bytes : SIZE_MAX;

@@ -253,6 +253,8 @@ typedef struct rotations {
     const rotation *turns;
 } rotations;
 
+/* Applies every rotation to one band of columns, a few rows at a time so that they stay in a cache.
+ */
 static void rotate_piece(void *data, size_t piece, size_t member) {
     (void)member;
     const rotations *job = data;

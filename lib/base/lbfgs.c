@@ -23,6 +23,7 @@ void lbfgs_restart(lbfgs *climb, lbfgs_function f, void *data) {
     climb->value = f(data, climb->x, climb->gradient);
 }
 
+/* The two-loop recursion: the gradient, times the inverse Hessian that the kept pairs imply. */
 static void choose_direction(lbfgs *climb) {
     size_t kept = size_min(climb->pairs, LBFGS_PAIRS);
     double along[LBFGS_PAIRS];
@@ -40,6 +41,7 @@ static void choose_direction(lbfgs *climb) {
     }
 }
 
+/* Moves to the trial point. The step is kept as a pair only if it shows positive curvature. */
 static void accept(lbfgs *climb, double length, double slope) {
     size_t i = climb->pairs % LBFGS_PAIRS;
     double curvature =

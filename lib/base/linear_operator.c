@@ -21,6 +21,7 @@ static void side_take(arena *pool, operator_side *side, bool dense, size_t entri
     side->sparse.values = arena_take(pool, entries, sizeof(double));
 }
 
+/* Copies the entries in the form that the side has: dense, or compressed rows. */
 static void side_fill(operator_side *side, strided entries) {
     size_t count = 0;
     for (size_t i = 0; i < side->rows; i++) {

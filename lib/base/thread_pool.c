@@ -150,6 +150,8 @@ static void announce(thread_pool *threads) {
     pthread_mutex_unlock(&threads->lock);
 }
 
+/* Hands out the pieces, takes its own share, and waits for the workers. If they are late with a
+ * small task the machine is busy, and the caller works alone for a while. */
 static void run(thread_pool *threads, size_t pieces, double work, pool_task task, void *data) {
     threads->busy = true;
     threads->task = task;

@@ -37,6 +37,8 @@ static matrix tile_of(const barriers *state, size_t position) {
     return dense_rows(state->tiles, position / TILE * n, n);
 }
 
+/* Stores G r for every allowed column r and each row of the prior. Their outer products sum to I.
+ */
 static ss_status whiten(barriers *state, matrix g) {
     context *ctx = state->work->ctx;
     const selection *allowed = rules_columns(&state->work->rules);

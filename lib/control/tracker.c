@@ -129,6 +129,7 @@ static void refit(tracking *tool, const double *row, double pivot, double sign) 
     }
 }
 
+/* Adds actuator j to the least-squares fit, by one pivot on the table and on the inverse. */
 static void enter(tracking *tool, size_t j) {
     size_t m = tool->system.m;
     size_t count = tool->count;
@@ -158,6 +159,7 @@ static void enter(tracking *tool, size_t j) {
     tool->chosen[tool->count++] = j;
 }
 
+/* Takes the actuator in this slot out of the fit. The last slot moves into its place. */
 static void leave(tracking *tool, size_t slot) {
     size_t last = --tool->count;
     double pivot = dense_row(tool->inverse, slot)[slot];
@@ -204,6 +206,8 @@ static size_t best_entry(const tracking *tool, size_t slot, double *best) {
     return entering;
 }
 
+/* Adds the best actuator until the step is full, and then swaps. A swap may lose, but may not be
+ * undone at once (tabu search). It ends with the best set that it saw. */
 static void choose(tracking *tool) {
     size_t limit = tool->limit[tool->step];
     double missed = 1;

@@ -12,6 +12,8 @@ static ss_status create(relaxation *r) {
     return loop ? cycle_loop(r->work, true, loop) : SS_ERROR_NO_MEMORY;
 }
 
+/* The cost at the current weights, and the bound that its tangent gives, less what rounding could
+ * add. */
 static ss_status evaluate(relaxation *r, size_t age, double *bound, double *rate) {
     closed_loop *loop = r->state;
     const selection *set = &r->weighted;

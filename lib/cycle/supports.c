@@ -58,6 +58,8 @@ static bool measure(support *tool, size_t actuator, bool background) {
     return loop_measure(&own->loop, set) == SS_OK;
 }
 
+/* Makes `chosen` the support that additions are measured from. With many actuators, it also
+ * estimates what each would gain, so that only the most promising are measured. */
 static void set_base(support *tool, const selection *chosen) {
     support_loop *own = tool->state;
     size_t m = chosen->m;
@@ -88,6 +90,7 @@ static double value(support *tool, size_t actuator) {
     return measure(tool, actuator, true) ? own->loop.value * UNSTABLE : INFINITY;
 }
 
+/* Adds the one that leaves the least cost. Of tied ones it takes the first. */
 static ss_status add_best_actuator(support *tool, selection *chosen) {
     size_t winner = chosen->m;
     double best = INFINITY;
@@ -106,6 +109,7 @@ static ss_status add_best_actuator(support *tool, selection *chosen) {
     return SS_OK;
 }
 
+/* Builds a fixed support one actuator at a time, and offers it. */
 static ss_status greedy(support *tool) {
     problem *work = tool->work;
     context *ctx = work->ctx;

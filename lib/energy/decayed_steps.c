@@ -91,6 +91,8 @@ static void open_last(problem *work, size_t steps, selection *room, matrix earli
         problem_keep(part, &kept, work->best.score, work->best.repaired);
 }
 
+/* Runs the greedy if it is asked for, and then the task, unless the greedy left nothing to improve.
+ */
 static ss_status run(problem *work, bool greedy, problem_task task) {
     context *ctx = work->ctx;
     progress_span whole = ctx->stage;

@@ -54,6 +54,8 @@ static ss_status list_columns(const problem *work, factor_stack *own) {
     return SS_OK;
 }
 
+/* The stack has a triangular factor for each depth of the tree, so a branch adds only its own
+ * columns. */
 static ss_status create(enumeration *walk) {
     const problem *work = walk->work;
     context *ctx = work->ctx;

@@ -38,7 +38,7 @@ typedef struct dual {
     double cap_level;
     double smoothing; /* the widths' share, if they are to be set afresh */
     double unit;      /* of t */
-    double blur;      /* bounds the rounding in Y^T r, over |r| */
+    double rounding;  /* bounds the rounding in Y^T r, over |r| */
     double noise, best;
     size_t evaluations;
 } dual;
@@ -119,7 +119,7 @@ static void certify(dual *d, double trace) {
 
 /* From |Y^T r|^2 and r^T Y r. */
 static void set_gain(dual *d, size_t i, double square, double along) {
-    double error = d->blur * d->length[i];
+    double error = d->rounding * d->length[i];
     d->excess[i] = along > 1 && d->length[i] > 0 ? (along - 1) / d->length[i] / d->length[i] : 0;
     d->gain[i] = square - d->excess[i] * (along - 1);
     d->error[i] = 8 * error * (sqrt(square) + error);
@@ -137,7 +137,7 @@ static double find_gains(dual *d, const double *x) {
     dense_multiply(ctx, dense_transposed(d->g, SHAPE_UPPER), d->slope, d->y);
     for (size_t i = 0; i < n; i++)
         trace += dense_row(d->y, i)[i] += d->unit * x[cells];
-    d->blur = (double)(n + 4) * DBL_EPSILON * sqrt(dense_squares(d->y));
+    d->rounding = (double)(n + 4) * DBL_EPSILON * sqrt(dense_squares(d->y));
     for (size_t step = allowed->horizon; step-- > 0;) {
         matrix block = columns_visit(ctx, &d->path, step);
         dense_multiply(ctx, dense_transposed(d->y, SHAPE_FULL), block, d->images);
@@ -155,7 +155,7 @@ static double find_gains(dual *d, const double *x) {
         d->length[i] = dense_length(row, n);
         set_gain(d, i, dense_dot(image, image, n), dense_dot(image, row, n));
     }
-    return trace - d->blur * sqrt((double)n);
+    return trace - d->rounding * sqrt((double)n);
 }
 
 static void add_batch(dual *d, size_t count) {
@@ -219,6 +219,8 @@ static double evaluate(void *data, const double *x, double *gradient) {
     return value;
 }
 
+/* Maximises the dual by L-BFGS, in stages of less and less smoothing. A stage ends after three
+ * steps that gain little. Each value on the way is a valid bound. */
 static ss_status ascend(dual *d, lbfgs *climb, double evaluations) {
     problem *work = d->work;
     double rival = work->best.bound;
@@ -227,11 +229,11 @@ static ss_status ascend(dual *d, lbfgs *climb, double evaluations) {
         double until = (double)d->evaluations +
                        (evaluations - (double)d->evaluations) / (double)(STAGES - stage);
         lbfgs_restart(climb, evaluate, d);
-        for (size_t calm = 0; calm < 3 && (double)d->evaluations < until;) {
+        for (size_t small_gains = 0; small_gains < 3 && (double)d->evaluations < until;) {
             double before = climb->value;
             if (!lbfgs_step(climb, evaluate, d))
                 break;
-            calm = climb->value - before < SETTLED * width * before ? calm + 1 : 0;
+            small_gains = climb->value - before < SETTLED * width * before ? small_gains + 1 : 0;
             problem_raise_bound(work, d->best);
             TRY(context_progress(work->ctx, (double)d->evaluations / evaluations));
         }

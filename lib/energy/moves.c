@@ -120,6 +120,7 @@ static void rebuild(local_search *search) {
     search->broken = !isfinite(own->energy);
 }
 
+/* Gathers the columns of the current schedule, and factors their Gramian. */
 static void start(local_search *search) {
     move_state *own = search->state;
     const selection *set = &search->current;

@@ -18,6 +18,8 @@ static bool is_large(const problem *work) {
     return n * (double)rules_slots(&work->rules) * (columns + n) > LARGE_PASS;
 }
 
+/* Sets up the columns, the prior and the metric, and tells the search what kind of goal they make.
+ */
 static ss_status create(problem *work) {
     context *ctx = work->ctx;
     const request *asked = work->asked;
@@ -188,6 +190,7 @@ static ss_status add_ordered_starts(problem *work, const double *weights, popula
     return SS_OK;
 }
 
+/* Tries the spectral bound and then the leverage bound, each only while the gap is wide. */
 static ss_status tighten(problem *work, const selection *weighted, double effort) {
     context *ctx = work->ctx;
     progress_span whole = ctx->stage;

@@ -108,6 +108,9 @@ static void extend_basis(limits *known, size_t i) {
     dense_orthonormalise(dense_rows(known->basis, 0, i + 1), i);
 }
 
+/* Limits the eigenvalues of any schedule's Gramian by those of the columns absorbed so far. The
+ * other steps have only `later_slots` slots, so they can lift no more than that many eigenvalues.
+ */
 static ss_status apply_cut(limits *known, size_t later_slots) {
     problem *work = known->work;
     size_t n = gramian_bounding(work)->n;
@@ -178,6 +181,7 @@ static void level_spectrum(double *each, const double *tail, size_t n) {
     }
 }
 
+/* Takes the memory, and starts with no limit on any eigenvalue. */
 static ss_status limits_take(problem *work, limits *known) {
     context *ctx = work->ctx;
     size_t n = gramian_bounding(work)->n;

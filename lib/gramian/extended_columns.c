@@ -6,14 +6,14 @@
 enum { ROW_PIECE = 16, ACTUATORS_AT_ONCE = 32, MOST_POWERS = 12 };
 
 /* Sixteen double-double roundings, magnified. */
-static const double SHADOW_JITTER = 0x1p-100 * EXTENDED_MAGNIFICATION;
+static const double EXTENDED_JITTER = 0x1p-100 * EXTENDED_MAGNIFICATION;
 
-void extended_jitter(random_stream *shadow, matrix m) {
-    for (size_t i = 0; shadow && i < m.rows; i++) {
+void extended_jitter(random_stream *jitter, matrix m) {
+    for (size_t i = 0; jitter && i < m.rows; i++) {
         double *high = dense_row(m, i);
         for (size_t j = 0; j < m.width / 2; j++)
             high[m.width / 2 + j] +=
-                (fabs(high[j]) * SHADOW_JITTER + COLUMNS_UNDERFLOW) * random_signed(shadow);
+                (fabs(high[j]) * EXTENDED_JITTER + COLUMNS_UNDERFLOW) * random_signed(jitter);
     }
 }
 
@@ -25,6 +25,7 @@ typedef struct product {
     matrix power, x, y;
 } product;
 
+/* Some rows of y = M x in double-double, where M is a matrix of the plant or a power of A. */
 static void apply_piece(void *data, size_t piece, size_t member) {
     (void)member;
     const product *job = data;
@@ -62,12 +63,13 @@ static void apply_power(context *ctx, matrix power, matrix x, matrix y) {
              (double)(y.rows * x.rows) * (double)x.width, apply_piece, &job);
 }
 
-/* The twin of a column cursor. It carries the listed actuators first .. last-1, or those rows of C.
+/* A column cursor in double-double. It carries the listed actuators first .. last-1, or those rows
+ * of C.
  */
 typedef struct cursor {
     const column_source *source;
     const selection *set;
-    random_stream *shadow;
+    random_stream *jitter;
     extended_sink sink;
     void *data;
     bool by_rows;
@@ -78,6 +80,7 @@ typedef struct cursor {
     size_t count;
 } cursor;
 
+/* Starts again at the last step, with the columns of B or the rows of C that are to be carried. */
 static void restart(cursor *at) {
     const column_source *source = at->source;
     at->count = 0;
@@ -106,6 +109,7 @@ static ss_status give_rows(context *ctx, const cursor *at, matrix rows) {
     return SS_OK;
 }
 
+/* Hands over this step's selected columns, or the part of them that is being carried. */
 static ss_status give_step(context *ctx, cursor *at, size_t step) {
     const column_source *source = at->source;
     for (size_t place = at->by_rows ? 0 : at->first; place < (at->by_rows ? source->m : at->last);
@@ -130,6 +134,7 @@ static ss_status give_step(context *ctx, cursor *at, size_t step) {
     return SS_OK;
 }
 
+/* Makes the columns by one product with A for each step, `together` of them at a time. */
 static ss_status by_steps(context *ctx, cursor *at, size_t together) {
     const plant *system = at->source->system;
     size_t all = at->by_rows ? at->source->n : at->uses.count;
@@ -139,7 +144,7 @@ static ss_status by_steps(context *ctx, cursor *at, size_t together) {
         size_t earliest = at->uses.step[at->uses.actuators[at->by_rows ? 0 : at->first]];
         for (size_t step = at->source->horizon; step-- > earliest;) {
             TRY(context_poll(ctx));
-            extended_jitter(at->shadow, at->carried);
+            extended_jitter(at->jitter, at->carried);
             if (at->by_rows)
                 apply(ctx, plant_b(system, step), SIDE_TRANSPOSED, at->carried, at->transposed);
             TRY(give_step(ctx, at, step));
@@ -186,9 +191,10 @@ static void copy_columns(matrix from, size_t first, size_t count, matrix to, siz
                    dense_columns(to, word * to.width / 2 + place, count));
 }
 
-/* A strip at a time, which stays in a cache. *tame is false if a power is too large to leap by. */
+/* A strip at a time, which stays in a cache. *moderate is false if a power is too large to leap by.
+ */
 static ss_status square_repeatedly(context *ctx, cursor at, const matrix *power, size_t count,
-                                   bool *tame) {
+                                   bool *moderate) {
     size_t together = at.carried.width / 2;
     size_t width = power[0].width / 2;
     operator_expand(at.source->system->a, SIDE_FORWARD, power[0].data, power[0].ld);
@@ -201,14 +207,16 @@ static ss_status square_repeatedly(context *ctx, cursor at, const matrix *power,
             apply_power(ctx, power[level - 1], at.carried, at.spare);
             copy_columns(at.spare, 0, columns, power[level], first);
         }
-        extended_jitter(at.shadow, power[level]);
-        if (!(dense_largest(power[level].data, power->rows * power->ld) <= LEAPS_TAME_POWER))
+        extended_jitter(at.jitter, power[level]);
+        if (!(dense_largest(power[level].data, power->rows * power->ld) <= LEAPS_LARGEST_ENTRY))
             return SS_OK;
     }
-    *tame = true;
+    *moderate = true;
     return SS_OK;
 }
 
+/* Makes each step's columns from the powers A, A^2, A^4, ... that the binary digits of its age
+ * name. */
 static ss_status by_leaps(context *ctx, cursor *at, const matrix *power, size_t together) {
     size_t m = at->source->m;
     for (size_t age = 0; age < at->source->horizon; age++) {
@@ -225,7 +233,7 @@ static ss_status by_leaps(context *ctx, cursor *at, const matrix *power, size_t 
                 if (!(age >> level & 1))
                     continue;
                 TRY(context_poll(ctx));
-                extended_jitter(at->shadow, at->carried);
+                extended_jitter(at->jitter, at->carried);
                 apply_power(ctx, power[level], at->carried, at->spare);
                 dense_swap(&at->carried, &at->spare);
             }
@@ -236,9 +244,9 @@ static ss_status by_leaps(context *ctx, cursor *at, const matrix *power, size_t 
 }
 
 ss_status extended_columns(context *ctx, const column_source *source, const selection *set,
-                           random_stream *shadow, extended_sink sink, void *data) {
+                           random_stream *jitter, extended_sink sink, void *data) {
     const plant *system = source->system;
-    cursor at = {source, set, shadow, sink, data, .by_rows = columns_by_rows(system)};
+    cursor at = {source, set, jitter, sink, data, .by_rows = columns_by_rows(system)};
     size_t together = at.by_rows ? columns_strip(system) : size_min(source->m, ACTUATORS_AT_ONCE);
     bool in_strips = at.by_rows && together < source->n;
     together /= in_strips ? 2 : 1; /* in the memory that the doubles took */

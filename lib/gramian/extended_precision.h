@@ -7,9 +7,9 @@
 
 /* Gives T and G = T^-T rounded to doubles, which stay in the workspace. T's states are in pivot
  * order and G's in the plant's, so G is not triangular. *regular is false if T is singular. A
- * shadow run jitters the input of every product and reflection. About 20 times the cost of
+ * jittered run jitters the input of every product and reflection. About 20 times the cost of
  * factor_build(). */
 ss_status extended_factors(context *ctx, const column_source *source, const selection *set,
-                           bool shadow, matrix *t, matrix *g, bool *regular);
+                           bool jittered, matrix *t, matrix *g, bool *regular);
 
 #endif

@@ -65,6 +65,7 @@ typedef struct building {
     qr_accumulator into[PARTS];
 } building;
 
+/* Absorbs one thread's share of the steps into a factor of its own. */
 static void build_part(void *data, size_t part, size_t member) {
     (void)member;
     building *job = data;
@@ -161,7 +162,7 @@ static ss_status absorb_last_step(context *ctx, const column_source *source, qr_
 }
 
 /* With P = (A^T)^k, the factor of 2k steps absorbs T P into T, and that of k + 1 steps absorbs the
- * last step's columns into T A^T. *done is false if a power was not tame. */
+ * last step's columns into T A^T. *done is false if a power was too large to leap by. */
 static ss_status build_by_doubling(context *ctx, const column_source *source, size_t steps,
                                    matrix t, bool *done) {
     size_t n = source->n;
@@ -180,7 +181,7 @@ static ss_status build_by_doubling(context *ctx, const column_source *source, si
         top *= 2;
     for (size_t bit = top; bit > 0; bit /= 2) {
         TRY(context_poll(ctx));
-        if (!(dense_largest(power.data, n * power.ld) <= LEAPS_TAME_POWER))
+        if (!(dense_largest(power.data, n * power.ld) <= LEAPS_LARGEST_ENTRY))
             return SS_OK;
         if (bit < top) {
             TRY(multiply_polling(ctx, t, true, power, spare));

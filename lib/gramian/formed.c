@@ -39,6 +39,8 @@ typedef struct forming {
     matrix scratch, w;
 } forming;
 
+/* A strip of W's columns, as R (R^T E) with E columns of I: one sweep back through the steps, and
+ * one forward. */
 static void form_strip(const forming *job, size_t first, matrix own) {
     const column_source *source = job->source;
     const plant *system = source->system;

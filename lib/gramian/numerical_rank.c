@@ -25,7 +25,7 @@ static ss_status measure_sizes(context *ctx, column_cursor paths[2], const selec
             continue;
         TRY(context_poll(ctx));
         matrix block = columns_visit(ctx, &paths[0], step);
-        matrix shadow = columns_visit(ctx, &paths[1], step);
+        matrix jittered = columns_visit(ctx, &paths[1], step);
         for (size_t i = 0; i < block.rows; i++) {
             for (size_t j = 0, index = step * set->m; j < set->m; j++, index++) {
                 if (!set->on[index])
@@ -33,7 +33,8 @@ static ss_status measure_sizes(context *ctx, column_cursor paths[2], const selec
                 double entry = dense_row(block, i)[j];
                 if (!(fabs(entry) <= ROUNDING_LARGEST_ENTRY))
                     return rounding_overflow(ctx, set->horizon - step);
-                double size = fabs(entry) + fabs(dense_row(shadow, i)[j] - entry) / COLUMNS_JITTER;
+                double size =
+                    fabs(entry) + fabs(dense_row(jittered, i)[j] - entry) / COLUMNS_JITTER;
                 if (by_state && size > state[i])
                     state[i] = size;
                 if (!by_state && size * state[i] > column[index])
@@ -54,7 +55,7 @@ ss_status rounding_equilibrate(context *ctx, const column_source *source, const 
     invert_sizes(state_scale, source->n);
     for (size_t i = 0; i < source->n; i++)
         state_scale[i] = columns_prior_covers(source, i) ? 0 : state_scale[i];
-    paths[1].step = source->horizon; /* the same shadow again */
+    paths[1].step = source->horizon; /* the same jitter again */
     TRY(measure_sizes(ctx, paths, set, false, state_scale, column_scale));
     invert_sizes(column_scale, selection_columns(set));
     return context_release(ctx, mark, SS_OK);
@@ -64,6 +65,7 @@ double rounding_floor(size_t rows, size_t count) {
     return FLOOR_MARGIN * COLUMNS_JITTER * (sqrt((double)rows) + sqrt((double)count));
 }
 
+/* The rank of the scaled columns: how many pivots of their QR factor are above rounding. */
 static ss_status count_pivots(context *ctx, const column_source *source, const selection *set,
                               const double *state_scale, const double *column_scale, size_t *rank) {
     size_t n = source->n;

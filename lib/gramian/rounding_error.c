@@ -19,7 +19,7 @@ static void draw_probes(random_stream *stream, double *values) {
         values[p] = ((double)(int)(bits >> 16 * p & 0xFFFF) - 32767.5) * 0x1p-15;
 }
 
-/* Each row holds the probes and then their shadows. */
+/* Each row holds the probes and then their jittered copies. */
 static void drive(const column_source *source, const selection *set, size_t step,
                   random_stream *stream, matrix inputs) {
     dense_zero(inputs);

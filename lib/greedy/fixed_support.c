@@ -40,37 +40,38 @@ static ss_status compress(context *ctx, matrix rows, size_t n, size_t *rank) {
     return context_release(ctx, mark, SS_OK);
 }
 
-/* Each actuator's columns pile up in its part of `piles`, which is reduced whenever it is full.
+/* Each actuator's columns collect in its part of `buffers`, which is reduced whenever it is full.
  * What is left goes to the front of `room`. */
-static ss_status prepare_batch(support_factors *tool, column_cursor *path, matrix piles,
+static ss_status prepare_batch(support_factors *tool, column_cursor *path, matrix buffers,
                                matrix *room, size_t depth, size_t first, size_t last) {
     context *ctx = tool->work->ctx;
     const selection *allowed = rules_columns(&tool->work->rules);
     size_t n = gramian_source(tool->work)->n;
     for (size_t j = first; j < last; j++)
-        tool->factors[j] = dense_rows(piles, (j - first) * depth, 0);
+        tool->factors[j] = dense_rows(buffers, (j - first) * depth, 0);
     for (size_t step = allowed->horizon; step-- > 0;) {
         TRY(context_poll(ctx));
         matrix block = columns_visit(ctx, path, step);
         for (size_t j = first; j < last; j++) {
-            matrix *pile = &tool->factors[j];
-            if (pile->rows == depth)
-                TRY(compress(ctx, *pile, n, &pile->rows));
+            matrix *buffer = &tool->factors[j];
+            if (buffer->rows == depth)
+                TRY(compress(ctx, *buffer, n, &buffer->rows));
             if (allowed->on[step * allowed->m + j])
-                dense_get_column(block, j, dense_row(*pile, pile->rows++));
+                dense_get_column(block, j, dense_row(*buffer, buffer->rows++));
         }
     }
     for (size_t j = first; j < last; j++) {
-        matrix pile = tool->factors[j];
-        TRY(compress(ctx, pile, n, &pile.rows));
-        tool->factors[j] = dense_rows(*room, 0, pile.rows);
-        *room = dense_rows(*room, pile.rows, room->rows - pile.rows);
-        dense_copy(pile, tool->factors[j]);
-        tool->merge_work += (double)(pile.rows * n * n) / (double)allowed->m;
+        matrix buffer = tool->factors[j];
+        TRY(compress(ctx, buffer, n, &buffer.rows));
+        tool->factors[j] = dense_rows(*room, 0, buffer.rows);
+        *room = dense_rows(*room, buffer.rows, room->rows - buffer.rows);
+        dense_copy(buffer, tool->factors[j]);
+        tool->merge_work += (double)(buffer.rows * n * n) / (double)allowed->m;
     }
     return SS_OK;
 }
 
+/* Reduces all of each actuator's columns to a factor of at most n rows. */
 static ss_status prepare_factors(problem *work, support_factors *out) {
     context *ctx = work->ctx;
     size_t n = gramian_source(work)->n;
@@ -88,13 +89,14 @@ static ss_status prepare_factors(problem *work, support_factors *out) {
     size_t batch = size_min(m, 1 + BATCH_BYTES / (depth * out->t.ld * sizeof(double)));
     matrix room = dense_take_raw(ctx, m * size_min(gramian_source(work)->horizon, n), n);
     arena_mark mark = context_mark(ctx);
-    matrix piles = dense_take(ctx, batch * depth, n);
+    matrix buffers = dense_take(ctx, batch * depth, n);
     column_cursor path;
     (void)columns_cursor(ctx, gramian_source(work), false, &path);
-    NEEDS(ctx, compress(ctx, piles, n, &depth));
+    NEEDS(ctx, compress(ctx, buffers, n, &depth));
     ss_status status = context_memory(ctx);
     for (size_t first = 0; first < m && status == SS_OK; first += batch)
-        status = prepare_batch(out, &path, piles, &room, depth, first, size_min(first + batch, m));
+        status =
+            prepare_batch(out, &path, buffers, &room, depth, first, size_min(first + batch, m));
     return context_release(ctx, mark, status);
 }
 

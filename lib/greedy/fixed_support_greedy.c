@@ -107,6 +107,7 @@ static ss_status choose(picker *pick, size_t *winner) {
     return SS_OK;
 }
 
+/* One greedy pass at this epsilon, in which each pick is an actuator for the whole horizon. */
 static ss_status pass(void *data, double epsilon, selection *set) {
     picker *pick = data;
     support_factors *tool = pick->tool;

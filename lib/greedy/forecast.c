@@ -22,7 +22,8 @@ static bool beats(double key, double other) {
     return key >= 0 && key > other * (1 + PROBLEM_TIE);
 }
 
-static void find_best_steps(const forecast *tool, standings now) {
+/* For each actuator, its best key among the steps that have room, and that step. */
+static void find_best_steps(const forecast *tool, current_keys now) {
     for (size_t j = 0; j < tool->set->m; j++)
         tool->key[j] = -1;
     for (size_t i = 0; i < now.count; i++) {
@@ -40,7 +41,7 @@ static void find_best_steps(const forecast *tool, standings now) {
     }
 }
 
-size_t forecast_picks(const forecast *tool, standings now, size_t index, size_t most,
+size_t forecast_picks(const forecast *tool, current_keys now, size_t index, size_t most,
                       size_t *indices) {
     size_t m = tool->set->m;
     size_t count = 0;

@@ -5,12 +5,12 @@
 #include "base/dense.h"
 #include "rules/rules.h"
 
-typedef struct standings {
+typedef struct current_keys {
     matrix key;          /* a row for each step; negative where there is no candidate */
     const size_t *steps; /* those that are scored, ascending */
     size_t count;
     bool in_order; /* a step must be full before the next is picked from */
-} standings;
+} current_keys;
 
 typedef struct forecast {
     const rules *all; /* the caller keeps these two current */
@@ -24,7 +24,7 @@ typedef struct forecast {
 forecast forecast_take(context *ctx, size_t horizon, size_t m);
 
 /* Writes `index` and then the likely picks after it, at most `most` in all. Returns how many. */
-size_t forecast_picks(const forecast *tool, standings now, size_t index, size_t most,
+size_t forecast_picks(const forecast *tool, current_keys now, size_t index, size_t most,
                       size_t *indices);
 
 #endif

@@ -6,7 +6,8 @@
 
 ss_status inverse_create(context *ctx, const column_source *source, inverse *out) {
     size_t n = source->n;
-    /* A crowded pick takes 0.9 off e Tr M, which starts at n, so there are at most n / 0.9. */
+    /* A pick under KEY_RANK_GROWS takes 0.9 off e Tr M, which starts at n, so there are at most n /
+     * 0.9. */
     size_t most_picks = n + n / 8 + 2;
     *out = (inverse){.ctx = ctx};
     out->g = dense_take(ctx, n, n);
@@ -50,7 +51,7 @@ ss_status inverse_reset(inverse *m, double epsilon, const metric_definition *goa
     m->picks = 0;
     m->form = goal->gain == GAIN_VOLUME  ? KEY_VOLUME
               : m->directed || has_prior ? KEY_GAIN
-                                         : KEY_CROWDED;
+                                         : KEY_RANK_GROWS;
     m->examined = SIZE_MAX;
     return SS_OK;
 }
@@ -63,7 +64,7 @@ weighting inverse_weighting(const inverse *m) {
 }
 
 void inverse_open_history(inverse *m, double *sum) {
-    if (m->form != KEY_CROWDED)
+    if (m->form != KEY_RANK_GROWS)
         return;
     sum[m->picks++] = -1;
     m->history.width = context_pad(m->ctx, m->picks);

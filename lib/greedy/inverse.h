@@ -1,7 +1,8 @@
 /* The greedy's M = (W + eI)^-1, as the factor G with G^T G = M, a column at a time.
  *
- * A column r has two scores, a = |G r|^2 and |H^T G r|^2. H is G R while the form is KEY_CROWDED,
- * with R the chosen columns; G D for a directed metric; and otherwise G. A pick rotates both. */
+ * A column r has two scores, a = |G r|^2 and |H^T G r|^2. H is G R while the form is
+ * KEY_RANK_GROWS, with R the chosen columns; G D for a directed metric; and otherwise G. A pick
+ * rotates both. */
 #ifndef SS_GREEDY_INVERSE_H
 #define SS_GREEDY_INVERSE_H
 
@@ -40,7 +41,8 @@ ss_status inverse_reset(inverse *m, double epsilon, const metric_definition *goa
 /* G and H, of which KEY_VOLUME has none. */
 weighting inverse_weighting(const inverse *m);
 
-/* Under KEY_CROWDED, widens H by a column for one more pick, and marks that in its rotation's sum.
+/* Under KEY_RANK_GROWS, widens H by a column for one more pick, and marks that in its rotation's
+ * sum.
  */
 void inverse_open_history(inverse *m, double *sum);
 

@@ -12,15 +12,15 @@ static const double LAST_BIAS = 1e-4;
 static const double BROKEN_BOUND = 1e-7;
 
 /* Below this key the gains differ in their first digit, and b serves. */
-static const double CROWDED_KEY = 10;
+static const double LEAST_RANK_KEY = 10;
 
 /* Bounds this loose, next to the best key, still leave few candidates to recheck. */
 static const double USABLE_DOUBT = 1e-4;
 
-/* Steps wake in groups whose squared lengths span this ratio. */
-static const double WAKING_MARGIN = 30;
+/* Skipped steps come back in groups whose squared lengths span this ratio. */
+static const double GROUP_RATIO = 30;
 
-enum { LEAST_STEPS_FOR_DORMANCY = 32 };
+enum { LEAST_STEPS_TO_SKIP = 32 };
 
 #define NONE SIZE_MAX
 
@@ -46,14 +46,14 @@ ss_status scores_create(context *ctx, const column_source *source, size_t listed
 ss_status scores_reset(scores *table, double epsilon, const metric_definition *goal) {
     table->epsilon = epsilon;
     table->bias = FIRST_BIAS;
-    table->live_count = table->dormant = 0;
+    table->live_count = table->skipped = 0;
     table->stretch = 1 / epsilon;
     return inverse_reset(&table->m, epsilon, goal);
 }
 
 ss_status scores_absorb(scores *table, const selection *set) {
     shortlist *list = &table->list;
-    if (table->m.form == KEY_CROWDED && set->total > 0)
+    if (table->m.form == KEY_RANK_GROWS && set->total > 0)
         table->m.form = KEY_GAIN;
     for (size_t index = selection_columns(set); index-- > 0;) {
         if (!set->on[index])
@@ -75,6 +75,8 @@ ss_status scores_absorb(scores *table, const selection *set) {
     return SS_OK;
 }
 
+/* Updates one step's scores and keys after a pick. p and q are its columns' products with the
+ * pick's two vectors. */
 static void rescore_step(void *data, size_t step, const double *p, const double *q) {
     scores *table = data;
     rescoring change = {table->m.form,
@@ -91,19 +93,19 @@ static void rescore_step(void *data, size_t step, const double *p, const double 
 /* Works out the keys of the live steps' scores as they stand. */
 static void rekey(scores *table) {
     table->square = 0;
-    for (size_t i = table->dormant; i < table->live_count; i++)
+    for (size_t i = table->skipped; i < table->live_count; i++)
         rescore_step(table, table->live[i], table->zeros, table->zeros);
 }
 
-/* Scores this many steps afresh, from the first that is awake. */
+/* Scores this many steps afresh, from the first that is not skipped. */
 static ss_status refresh_some(scores *table, size_t count) {
-    bool empty = table->m.form == KEY_CROWDED && table->m.picks == 0;
+    bool empty = table->m.form == KEY_RANK_GROWS && table->m.picks == 0;
     weighting view = empty ? (weighting){0} : inverse_weighting(&table->m);
     shortlist_flush(&table->list);
     if (!(empty && table->has_lengths))
         TRY(norms_at_steps(table->ctx, table->source, &table->m.tool.jump, view,
-                           table->live + table->dormant, count, table->first, table->second));
-    for (size_t i = table->dormant; i < table->dormant + count && table->m.form == KEY_CROWDED;
+                           table->live + table->skipped, count, table->first, table->second));
+    for (size_t i = table->skipped; i < table->skipped + count && table->m.form == KEY_RANK_GROWS;
          i++) {
         double *first = dense_row(table->first, table->live[i]);
         if (empty) {
@@ -116,18 +118,19 @@ static ss_status refresh_some(scores *table, size_t count) {
     return SS_OK;
 }
 
+/* Scores all the steps afresh that are not skipped. */
 static ss_status refresh(scores *table) {
     table->rechecks = 0;
-    ss_status status = refresh_some(table, table->live_count - table->dormant);
+    ss_status status = refresh_some(table, table->live_count - table->skipped);
     table->has_lengths = false;
     return status;
 }
 
-/* Puts to sleep the early steps whose columns are all far shorter than the longest. */
-static ss_status find_dormant(scores *table) {
+/* Skips the early steps whose columns are all far shorter than the longest. */
+static ss_status skip_short_steps(scores *table) {
     double longest = 0;
-    table->dormant = 0;
-    if (table->live_count < LEAST_STEPS_FOR_DORMANCY || table->in_order ||
+    table->skipped = 0;
+    if (table->live_count < LEAST_STEPS_TO_SKIP || table->in_order ||
         (table->source->route == ROUTE_SWEEP && !columns_are_stored(table->source)))
         return SS_OK;
     TRY(norms_at_steps(table->ctx, table->source, &table->m.tool.jump, (weighting){0}, table->live,
@@ -136,12 +139,13 @@ static ss_status find_dormant(scores *table) {
         table->reach[i] = longest =
             fmax(longest, dense_largest(dense_row(table->first, table->live[i]), table->key.width));
     table->has_lengths = true;
-    double shortest = longest / WAKING_MARGIN;
-    /* A step that must wake while the rank grows would cost more to make afresh than to keep. */
-    if (!columns_are_stored(table->source) && table->m.form == KEY_CROWDED)
-        shortest = fmin(shortest, table->epsilon * CROWDED_KEY / 2);
-    while (table->reach[table->dormant] < shortest)
-        table->dormant++;
+    double shortest = longest / GROUP_RATIO;
+    /* A step that must come back while the rank grows would cost more to make afresh than to keep.
+     */
+    if (!columns_are_stored(table->source) && table->m.form == KEY_RANK_GROWS)
+        shortest = fmin(shortest, table->epsilon * LEAST_RANK_KEY / 2);
+    while (table->reach[table->skipped] < shortest)
+        table->skipped++;
     return SS_OK;
 }
 
@@ -149,30 +153,31 @@ static ss_status find_dormant(scores *table) {
 static double highest_key(const scores *table, double length) {
     double first = length * table->stretch;
     if (table->m.form != KEY_GAIN)
-        return table->m.form == KEY_CROWDED ? 1 + first : first;
+        return table->m.form == KEY_RANK_GROWS ? 1 + first : first;
     return first * (table->m.directed ? dense_squares(table->m.history) : table->stretch);
 }
 
-/* Wakes the steps that could reach the best key, and some more so that this is seldom needed. */
-static ss_status wake(scores *table, double best, bool *woken) {
-    size_t before = table->dormant;
-    *woken = false;
-    best = table->m.form == KEY_CROWDED ? fmax(best, CROWDED_KEY)
-                                        : best; /* below that, the form changes */
+/* Brings back the skipped steps that could reach the best key, and some more so that this is seldom
+ * needed. */
+static ss_status bring_back(scores *table, double best, bool *brought_back) {
+    size_t before = table->skipped;
+    *brought_back = false;
+    best = table->m.form == KEY_RANK_GROWS ? fmax(best, LEAST_RANK_KEY)
+                                           : best; /* below that, the form changes */
     if (before == 0 || highest_key(table, table->reach[before - 1]) < best / 2)
         return SS_OK;
     table->stretch = fmin(table->stretch, dense_squares(table->m.g));
     if (highest_key(table, table->reach[before - 1]) < best / 2)
         return SS_OK;
-    double shortest = table->reach[before - 1] / WAKING_MARGIN;
+    double shortest = table->reach[before - 1] / GROUP_RATIO;
     /* Columns that are not stored are made from the last step on, so then the span is doubled. */
     size_t horizon = table->source->horizon;
     size_t span = columns_are_stored(table->source) ? 0 : 2 * (horizon - table->live[before - 1]);
-    while (table->dormant > 0 && (table->reach[table->dormant - 1] >= shortest ||
-                                  horizon - table->live[table->dormant - 1] <= span))
-        table->dormant--;
-    *woken = true;
-    return refresh_some(table, before - table->dormant);
+    while (table->skipped > 0 && (table->reach[table->skipped - 1] >= shortest ||
+                                  horizon - table->live[table->skipped - 1] <= span))
+        table->skipped--;
+    *brought_back = true;
+    return refresh_some(table, before - table->skipped);
 }
 
 ss_status scores_open(scores *table, const rules *all, const selection *set, size_t first,
@@ -188,11 +193,12 @@ ss_status scores_open(scores *table, const rules *all, const selection *set, siz
         for (size_t j = 0, index = step * set->m; j < table->key.width; j++, index++)
             dense_row(table->key, step)[j] = j < set->m && rules_may_add(all, set, index) ? 0 : -1;
     }
-    TRY(find_dormant(table));
+    TRY(skip_short_steps(table));
 
     return refresh(table);
 }
 
+/* Also updates the largest key of the candidate's step. */
 static void set_key(scores *table, size_t index, double key) {
     size_t step = index / table->source->m;
     double *row = dense_row(table->key, step);
@@ -214,8 +220,8 @@ static size_t place_of(scores *table, size_t index) {
     size_t place = shortlist_find(list, index);
     if (place != NONE)
         return place;
-    standings now = {table->key, table->live + table->dormant, table->live_count - table->dormant,
-                     table->in_order};
+    current_keys now = {table->key, table->live + table->skipped,
+                        table->live_count - table->skipped, table->in_order};
     shortlist_fill(
         list, forecast_picks(&table->likely, now, index, shortlist_length(list), list->indices));
     return 0;
@@ -241,17 +247,19 @@ static double recheck(scores *table, size_t index) {
     return key;
 }
 
+/* Among the steps that may be picked from. It is -1 if they have no candidate. */
 static double largest_key(const scores *table) {
     double largest = -1;
-    for (size_t i = table->dormant; i < open_end(table); i++) {
+    for (size_t i = table->skipped; i < open_end(table); i++) {
         double top = table->top[table->live[i]].key;
         largest = top > largest ? top : largest;
     }
     return largest;
 }
 
+/* The first candidate whose key is at least this. There must be one. */
 static size_t first_reaching(const scores *table, double key) {
-    size_t i = table->dormant;
+    size_t i = table->skipped;
     size_t j = 0;
     while (table->top[table->live[i]].key < key)
         i++;
@@ -262,14 +270,14 @@ static size_t first_reaching(const scores *table, double key) {
 
 /* About as many single scores as cost the same as all of them together. */
 static size_t rechecks_worth_a_refresh(const scores *table) {
-    size_t all = (table->live_count - table->dormant) * table->source->m / 4;
+    size_t all = (table->live_count - table->skipped) * table->source->m / 4;
     if (table->source->route == ROUTE_SWEEP)
         return 8 + size_min(all, table->source->n / 2);
     return 8 + (columns_are_stored(table->source) ? all : all / 4);
 }
 
 /* The best fresh key, once no bound is above it by more than a tie. */
-static ss_status settle_awake(scores *table, double *best, size_t *leader) {
+static ss_status best_of_scored(scores *table, double *best, size_t *leader) {
     bool refreshed = false;
     *best = -1;
     for (double kept = 0; (kept = largest_key(table)) > *best * (1 + PROBLEM_TIE) || *best < 0;) {
@@ -292,23 +300,24 @@ static ss_status settle_awake(scores *table, double *best, size_t *leader) {
     return SS_OK;
 }
 
-static ss_status settle(scores *table, double *best, size_t *leader) {
-    for (bool woken = true; woken;) {
+/* The best candidate of all. Skipped steps are brought back until none of the rest could win. */
+static ss_status best_of_all(scores *table, double *best, size_t *leader) {
+    for (bool brought_back = true; brought_back;) {
         *best = 0;
-        if (table->dormant < table->live_count)
-            TRY(settle_awake(table, best, leader));
-        TRY(wake(table, *best, &woken));
+        if (table->skipped < table->live_count)
+            TRY(best_of_scored(table, best, leader));
+        TRY(bring_back(table, *best, &brought_back));
     }
     return SS_OK;
 }
 
 /* Moves from c to b = (a - c) / e, still rounded in each candidate's favour. That cancels when e is
  * small, and then all are scored afresh. */
-static ss_status leave_crowd(scores *table) {
+static ss_status switch_to_gains(scores *table) {
     double most_doubt = 0;
     shortlist_clear(&table->list);
     table->m.form = KEY_GAIN;
-    for (size_t i = table->dormant; i < table->live_count; i++) {
+    for (size_t i = table->skipped; i < table->live_count; i++) {
         double *first = dense_row(table->first, table->live[i]);
         double *second = dense_row(table->second, table->live[i]);
         double doubt = table->bias * table->top[table->live[i]].highest;
@@ -327,11 +336,11 @@ static ss_status leave_crowd(scores *table) {
 ss_status scores_choose(scores *table, size_t *index) {
     double best = 0;
     size_t leader = NONE;
-    TRY(settle(table, &best, &leader));
-    if (table->m.form == KEY_CROWDED &&
-        (best < CROWDED_KEY || table->m.picks == table->m.history.ld)) {
-        TRY(leave_crowd(table));
-        TRY(settle(table, &best, &leader));
+    TRY(best_of_all(table, &best, &leader));
+    if (table->m.form == KEY_RANK_GROWS &&
+        (best < LEAST_RANK_KEY || table->m.picks == table->m.history.ld)) {
+        TRY(switch_to_gains(table));
+        TRY(best_of_all(table, &best, &leader));
     }
     double tied = best * (1 - PROBLEM_TIE);
     do
@@ -360,6 +369,6 @@ void scores_pick(scores *table, size_t index, bool closes_step) {
                 table->live[kept++] = table->live[i];
         table->live_count = kept;
     }
-    products_with_pair(table->ctx, &table->m.tool, table->xy, table->live + table->dormant,
-                       table->live_count - table->dormant, rescore_step, table);
+    products_with_pair(table->ctx, &table->m.tool, table->xy, table->live + table->skipped,
+                       table->live_count - table->skipped, rescore_step, table);
 }

@@ -1,14 +1,15 @@
 /* The greedy engine: every candidate's score, kept up to date at O(n) for each candidate and pick.
  *
  * With M = (W + eI)^-1, adding r lowers Tr M by b / (1 + a), where a = r^T M r and b = r^T M^2 r.
- * While the rank grows, these gains crowd at 1/e and rounding would pick the winner. The same order
- * is then taken from (1 + a) / (1 + c), with c = |R^T M r|^2 = a - e b and R the chosen columns.
- * For the log-determinant the gain is log(1 + a), and for a directed metric b = |D^T M r|^2.
+ * While the rank grows, these gains are all close to 1/e, and rounding would pick the winner. The
+ * same order is then taken from (1 + a) / (1 + c), with c = |R^T M r|^2 = a - e b and R the chosen
+ * columns. For the log-determinant the gain is log(1 + a), and for a directed metric b = |D^T M
+ * r|^2.
  *
  * Updates cancel, so each is rounded in the candidate's favour. A kept score is then an upper
  * bound, and a candidate wins only once its fresh score beats all the others' bounds.
  *
- * Early steps whose columns are too short to win lie dormant, and cost nothing until they could. */
+ * Early steps whose columns are too short to win are skipped, and cost nothing until they could. */
 #ifndef SS_GREEDY_SCORES_H
 #define SS_GREEDY_SCORES_H
 
@@ -31,7 +32,7 @@ typedef struct scores {
     matrix first, second, key; /* a row for each step: a, then b or c, and what they make */
     step_top *top;
     size_t *live, live_count; /* the steps that have candidates, ascending */
-    size_t dormant;           /* how many of those, from the first, are not being scored */
+    size_t skipped;           /* how many of those, from the first, are not being scored */
     double *reach;            /* for each of them, the longest squared column at it or before */
     double stretch;           /* no less than the largest eigenvalue of M */
     bool in_order;            /* only the first live step may be picked from */

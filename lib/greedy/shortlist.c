@@ -141,7 +141,7 @@ void shortlist_add(shortlist *list, size_t place) {
     double scale = 1 / sqrt(kernel->plan_rotation(turn, m->g.rows, 1));
     memset(sum, 0, list->sums.width * sizeof *sum);
     inverse_open_history(m, sum);
-    if (m->form == KEY_CROWDED)
+    if (m->form == KEY_RANK_GROWS)
         image[IMAGE_WEIGHED].rows = m->history.width;
     scaled_column(image[IMAGE_INVERSE], place, scale, out->u);
     scaled_column(image[IMAGE_WEIGHED], place, scale, out->h);

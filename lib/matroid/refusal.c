@@ -149,6 +149,8 @@ static ss_status explain_sparsity(context *ctx, const plant *system, const reque
     return not_controllable(ctx, system, size_min(found, system->p - 1));
 }
 
+/* Tries the causes in turn: the plant itself, precision, the budgets and the mask, the horizon, and
+ * the sparsity. */
 static ss_status explain(context *ctx, const plant *system, const request *asked,
                          refusal_limits *least) {
     request plain = {.horizon = asked->horizon, .sparsity = asked->sparsity};

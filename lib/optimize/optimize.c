@@ -70,6 +70,7 @@ static bool is_worth_running(const stage *next, const problem *work) {
            !(next->needs & FULL_IS_SOUND && !work->full.sound);
 }
 
+/* Runs each stage that is still worth running. The first takes the memory that they share. */
 static ss_status run_table(problem *work, const stage *table, double effort, uint64_t seed) {
     context *ctx = work->ctx;
     progress_span whole = ctx->stage;
@@ -91,6 +92,8 @@ static ss_status stage_bound_alone(search_round *round) {
     return run_table(round->work, BOUND_ALONE, round->effort, round->seed);
 }
 
+/* Runs the table at a small effort and then at larger ones, up to what was asked. So a search that
+ * is cut short has been through every stage. */
 static ss_status run_in_rounds(problem *work, const stage *table) {
     context *ctx = work->ctx;
     progress_span whole = ctx->stage;

@@ -110,6 +110,8 @@ static void find_vertex(tangent *own) {
             own->vertex[j] = 0;
 }
 
+/* Frank-Wolfe steps on the relaxed cost. Each step's tangent gives a lower bound, and the best is
+ * returned. */
 static double climb(tangent *own, double work) {
     const box_problem *box = &own->plan->box;
     size_t count = box->count;

@@ -90,6 +90,7 @@ static size_t most_on(const rule_set *rules) {
     return size_min(rules->actuators, size_divide_up(limit * rules->actuators, groups));
 }
 
+/* Sets the multiply-adds that each part of a solve may spend. A convex job needs no search. */
 static void share_work(plan_model *model, double effort) {
     size_t busiest = most_on(&model->rules);
     double rounds = rule_set_is_simple(&model->rules) ? effort : UNDER_DUTY_RULES * effort;

@@ -54,6 +54,7 @@ static ss_status check_shape(char *message, option_input given) {
     return SS_OK;
 }
 
+/* Names the entry, its place and its value, and says what is wanted there. */
 static ss_status refuse_entry(char *message, option_input given, size_t i, const char *wanted) {
     const option_row *row = option_row_of(given.id);
     double value = entry_of(given, i);
@@ -86,6 +87,8 @@ static ss_status check_entries(char *message, option_input given) {
     return SS_OK;
 }
 
+/* A difference is measured against the two diagonal entries, so the units of the states do not
+ * matter. */
 static ss_status check_symmetry(char *message, option_input given) {
     const double *m = given.entries;
     size_t n = given.rows;

@@ -136,6 +136,8 @@ ss_status request_check_method(context *ctx, const request *asked, ss_method met
     return SS_OK;
 }
 
+/* Whether an option has as many entries along this axis as the job has steps, actuators or states.
+ */
 static ss_status check_axis(context *ctx, const plant *system, const request *asked, option_id id,
                             ss_axis axis, size_t length) {
     const size_t sizes[] = {[SS_AXIS_STEPS] = asked->horizon,

@@ -61,6 +61,8 @@ static ss_status measure_all(context *ctx, const riccati_model *model, const req
     return context_release(ctx, mark, measure(ctx, model, &rules.allowed, found, worst));
 }
 
+/* Says why even all the actuators together give no finite cost. State `worst` takes part in the
+ * mode that grows. */
 static ss_status explain_plant(context *ctx, const plant *system, size_t worst) {
     plant whole = *system;
     size_t reached = 0;

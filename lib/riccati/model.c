@@ -80,6 +80,8 @@ static double strongest_input(const riccati_model *model) {
     return strongest;
 }
 
+/* Fills in Q, V and the actuators' gains. For sensors Q and V change places. A singular one gets a
+ * small diagonal, in each state's own units. */
 static ss_status complete(context *ctx, const request *asked, riccati_model *model) {
     const plant *system = model->system;
     size_t n = system->n;

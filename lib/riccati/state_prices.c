@@ -33,6 +33,8 @@ static void find_direct_links(const plant *system, const double *gain, matrix li
     }
 }
 
+/* For each state: how strongly it acts on the cost, and how strongly the inputs and the noise act
+ * on it, through any chain of states. */
 static ss_status find_influences(context *ctx, const plant *system, const double *gain, matrix q,
                                  matrix v, influences out) {
     size_t n = system->n;

@@ -6,6 +6,8 @@
 #include "base/decompose.h"
 #include "riccati/closed_loop.h"
 
+/* Stores this step's weighted columns of B as rows. Where there are too many, a triangular factor
+ * with the same Gramian stands for them. */
 static void gather(closed_loop *loop, const selection *set, size_t step) {
     const plant *system = loop->model->system;
     bool merging = set->used[step] > loop->most;

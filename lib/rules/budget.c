@@ -72,6 +72,8 @@ static double coarse(double score) {
     return isnan(score) ? 0 : ldexp(digits, exponent);
 }
 
+/* Adds the columns that the budget admits, highest score first. Unless `exact`, scores are rounded
+ * so that near ties do not depend on the machine. */
 static ss_status fill(context *ctx, const budget *rules, const double *score, bool exact,
                       selection *set) {
     /* Without a cap the steps are independent, and each is sorted by itself. */

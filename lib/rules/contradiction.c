@@ -70,6 +70,8 @@ static size_t least_uses_of(const rule_set *all, size_t j, size_t required) {
     return uses > 0 ? size_max(uses, all->ends == ENDS_WRAP ? size_min(run, steps) : run) : 0;
 }
 
+/* Counts the least uses that the rules demand of each group, against its most, the slots, the cap
+ * and the limit on distinct actuators. */
 static bool actuators_need_too_much(const rule_set *all) {
     size_t slots = 0;
     size_t needed = 0;

@@ -7,6 +7,7 @@ static step_table table_of(const request *asked, option_id id) {
     return (step_table){asked->option[id].rows, request_switches(asked, id)};
 }
 
+/* The rules as the request states them. The tables are borrowed from it. */
 static rule_set all_rules(size_t m, const request *asked) {
     return (rule_set){.actuators = m,
                       .steps = asked->horizon,

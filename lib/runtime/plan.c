@@ -194,6 +194,8 @@ static bool reaches_if_stretched(plan_state *plan, real stretch) {
     return reached;
 }
 
+/* By what factor the limits must grow for the end to be reached, found by bisection. 0 if none
+ * helps. */
 static real least_stretch(plan_state *plan) {
     real too_little = 1;
     real enough = MOST_STRETCH;
@@ -225,6 +227,7 @@ static bool reaches_on_a_second_try(plan_state *plan) {
     return finish_at_the_end(plan);
 }
 
+/* Searches for a plan that reaches the exact end. Failing that, for the one that comes nearest. */
 static plan_outcome search_and_finish(plan_state *plan) {
     measure_end_by(plan, END_BY_EFFORT);
     if (!search(plan))

@@ -72,6 +72,8 @@ static size_t least_run(const rule_set *rules, size_t j) {
     return least < rules->steps ? least : rules->steps;
 }
 
+/* An interval round this step: the run or rest that it is in, the whole horizon, a random length,
+ * about a least run, or one step. */
 static interval draw_interval(const rule_set *rules, uint32_t *random, const unsigned char *on,
                               size_t step, size_t j) {
     size_t length = 1;
@@ -145,6 +147,7 @@ static void exchange(const rule_set *rules, uint32_t *random, unsigned char *on,
     exchange_over(rules, on, span, a, b);
 }
 
+/* Three changes in four exchange two actuators, and the others turn one on or off. */
 static void propose_at(const rule_set *rules, uint32_t *random, unsigned char *on, size_t step,
                        size_t j) {
     size_t kind = xorshift_below(random, 8);

@@ -188,6 +188,8 @@ static size_t count_idle_offers(const tally *so_far, size_t j) {
     return idle;
 }
 
+/* The rules on whole-horizon counts: least and most uses, a fixed support, and distinct actuators.
+ */
 static void check_uses(tally *so_far) {
     const rule_set *rules = so_far->rules;
     size_t distinct = 0;

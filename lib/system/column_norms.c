@@ -29,6 +29,7 @@ static size_t second_rows(weighting view) {
     return view.second_is_factor ? view.second.rows : view.second.width;
 }
 
+/* The squared lengths of one step's columns, after the first weighting and after both. */
 static void square_block(void *data, size_t piece, size_t member) {
     const squaring *job = data;
     const kernels *kernel = job->ctx->kernel;
@@ -53,6 +54,8 @@ static void square_block(void *data, size_t piece, size_t member) {
         (void)context_poll(job->ctx);
 }
 
+/* The lengths by a dense product for each step, shared among the threads where the columns are
+ * stored. */
 static ss_status square_blocks(context *ctx, squaring *job) {
     size_t n = job->source->n;
     size_t members = ctx->threads.wanted;
@@ -123,6 +126,8 @@ static void sweep_part(void *data, size_t part, size_t member) {
     }
 }
 
+/* The lengths by sweeps with a sparse A. The parts are summed in a fixed order, so the number of
+ * threads does not change the result. */
 static ss_status sweep_into(context *ctx, squaring *job, matrix right, matrix out) {
     const column_source *source = job->source;
     job->right = right;

@@ -28,8 +28,9 @@ static size_t segment_length(const column_source *source) {
     return size_divide_up(source->horizon, segments);
 }
 
-/* Without a tame leap, the products fall back on the stored columns or the plain sweep. Only two
- * levels have so many segments, and so dense an A, that longer leaps pay. */
+/* Where no power of A is small enough to leap by, the products fall back on the stored columns or
+ * the plain sweep. Only two levels have so many segments, and so dense an A, that longer leaps pay.
+ */
 static ss_status make_leaps(context *ctx, column_products *tool) {
     const column_source *source = tool->source;
     size_t segment = tool->jump.segment;
@@ -47,6 +48,8 @@ static ss_status make_leaps(context *ctx, column_products *tool) {
     return SS_OK;
 }
 
+/* Keeps the columns of the last segment of steps. Every other segment's are those times a power of
+ * A. */
 static ss_status make_near(context *ctx, column_products *tool) {
     const column_source *source = tool->source;
     size_t n = source->n;
@@ -129,6 +132,8 @@ static void read_stored(void *data, size_t members, size_t member) {
     }
 }
 
+/* Multiplies the pair of vectors by the listed steps' columns, by carrying it back through A^T.
+ * Each thread takes whole segments. */
 static void sweep(void *data, size_t members, size_t member) {
     const projection *job = data;
     const column_products *tool = job->tool;

@@ -45,6 +45,8 @@ static column_route cheapest_route(const plant *system, size_t horizon) {
                                             : ROUTE_STORED;
 }
 
+/* Each actuator's gain is 1 / sqrt(cost), times one power of two that brings the strongest column
+ * near 1. */
 static ss_status set_gains(context *ctx, column_source *source, const double *costs) {
     int exponent = INT_MIN;
     for (size_t j = 0; j < source->m; j++) {
@@ -86,12 +88,13 @@ void columns_start_column(const column_source *source, size_t step, size_t actua
         dense_row(into, operator_row_column(b, e))[column] = b.values[e] * source->gain[actuator];
 }
 
-static ss_status take_cursor(context *ctx, const column_source *source, bool shadow,
+/* A cursor that makes the columns as it goes, from the last step back. */
+static ss_status take_cursor(context *ctx, const column_source *source, bool jittered,
                              column_cursor *out) {
     const plant *system = source->system;
     bool by_rows = columns_by_rows(system);
     size_t strip = columns_strip(system);
-    *out = (column_cursor){.source = source, .shadow = shadow, .step = source->horizon};
+    *out = (column_cursor){.source = source, .jittered = jittered, .step = source->horizon};
     out->carried = dense_take(ctx, system->n, by_rows ? strip : source->m);
     out->spare = dense_take(ctx, system->n, by_rows ? strip : source->m);
     if (by_rows) {
@@ -101,11 +104,12 @@ static ss_status take_cursor(context *ctx, const column_source *source, bool sha
     return context_memory(ctx);
 }
 
-static ss_status store(context *ctx, const column_source *source, bool shadow, matrix stored) {
+/* Makes all the columns into `stored`, a strip of rows at a time. */
+static ss_status store(context *ctx, const column_source *source, bool jittered, matrix stored) {
     size_t strip = columns_strip(source->system);
     arena_mark mark = context_mark(ctx);
     column_cursor path;
-    ss_status status = take_cursor(ctx, source, shadow, &path);
+    ss_status status = take_cursor(ctx, source, jittered, &path);
     for (; status == SS_OK && path.first < source->n; path.first += strip) {
         size_t count = size_min(strip, source->n - path.first);
         path.step = source->horizon;
@@ -136,13 +140,13 @@ ss_status columns_create(context *ctx, const plant *system, size_t horizon, cons
     return stored ? store(ctx, out, false, out->stored) : SS_OK;
 }
 
-ss_status columns_cursor(context *ctx, const column_source *source, bool shadow,
+ss_status columns_cursor(context *ctx, const column_source *source, bool jittered,
                          column_cursor *out) {
     bool whole = columns_strip(source->system) == source->n;
-    if (shadow ? whole : !columns_are_stored(source))
-        return take_cursor(ctx, source, shadow, out);
+    if (jittered ? whole : !columns_are_stored(source))
+        return take_cursor(ctx, source, jittered, out);
     *out = (column_cursor){.source = source, .stored = source->stored};
-    if (!shadow)
+    if (!jittered)
         return context_memory(ctx);
     out->stored = dense_take_raw(ctx, source->stored.rows, source->m);
     return store(ctx, source, true, out->stored);
@@ -169,7 +173,7 @@ static void restart(column_cursor *path) {
 }
 
 static void jitter(column_cursor *path) {
-    for (size_t i = 0; path->shadow && i < path->carried.rows * path->carried.ld; i++)
+    for (size_t i = 0; path->jittered && i < path->carried.rows * path->carried.ld; i++)
         path->carried.data[i] *= 1 + COLUMNS_JITTER * random_signed(&path->stream);
 }
 

@@ -46,7 +46,7 @@ typedef struct column_source {
  * going up starts again from the last step. */
 typedef struct column_cursor {
     const column_source *source;
-    bool shadow; /* jitters the states before each product, to show what rounding can do */
+    bool jittered; /* jitters the states before each product, to show what rounding can do */
     random_stream stream;
     size_t step;
     size_t first; /* output, of those that are carried */
@@ -90,7 +90,7 @@ static inline matrix columns_block(const column_source *source, size_t step) {
     return dense_rows(source->stored, step * source->n, source->n);
 }
 
-ss_status columns_cursor(context *ctx, const column_source *source, bool shadow,
+ss_status columns_cursor(context *ctx, const column_source *source, bool jittered,
                          column_cursor *out);
 matrix columns_visit(context *ctx, column_cursor *path, size_t step);
 

@@ -3,6 +3,7 @@
 
 enum { POWER_STRIP = 96 };
 
+/* out = A^steps, a strip of columns at a time. */
 static ss_status raise_to(context *ctx, const linear_operator *a, size_t steps, matrix out) {
     size_t n = out.rows;
     arena_mark mark = context_mark(ctx);
@@ -44,7 +45,7 @@ ss_status leaps_create(context *ctx, const linear_operator *a, size_t segment, s
     for (; out->levels < levels; out->levels++) {
         const matrix *power = &out->power[out->levels];
         TRY(out->levels == 0 ? raise_to(ctx, a, segment, *power) : square(ctx, power[-1], *power));
-        if (!(dense_largest(power->data, n * power->ld) <= LEAPS_TAME_POWER))
+        if (!(dense_largest(power->data, n * power->ld) <= LEAPS_LARGEST_ENTRY))
             break;
     }
     return context_memory(ctx);

@@ -5,13 +5,13 @@
 #include "base/linear_operator.h"
 
 /* Using a power of A with larger entries could cancel more than stepping through it does. */
-#define LEAPS_TAME_POWER 64.0
+#define LEAPS_LARGEST_ENTRY 64.0
 
 enum { LEAPS_MOST_LEVELS = 4 };
 
 typedef struct leaps {
     size_t segment;                  /* steps in the shortest */
-    size_t levels;                   /* how many of the powers are tame; may be 0 */
+    size_t levels;                   /* how many of the powers are small enough; may be 0 */
     matrix power[LEAPS_MOST_LEVELS]; /* A^segment, and its repeated squares */
 } leaps;
 

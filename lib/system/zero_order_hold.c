@@ -34,6 +34,8 @@ static void taylor(context *ctx, matrix x, matrix *series, matrix *spare) {
     }
 }
 
+/* With A = diag(ones) + E and B = G, squares A and makes B into (I + A) B. E keeps the digits of an
+ * entry near 1, so a diagonal entry stops using `ones` once it has decayed. */
 static void double_period(context *ctx, double *ones, matrix e, matrix g, matrix e_spare,
                           matrix g_spare) {
     for (size_t i = 0; i < e.rows; i++) {
@@ -58,6 +60,8 @@ static ss_status overflow(context *ctx, double period) {
                 "exp(A * %g) overflows double precision; use a shorter period", period);
 }
 
+/* Replaces (A, B) by their zero-order hold: a Taylor series over a short period, which is then
+ * doubled. */
 static ss_status sample(context *ctx, matrix a, matrix b, double period) {
     size_t n = a.rows;
     arena_mark mark = context_mark(ctx);

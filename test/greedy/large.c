@@ -1,8 +1,8 @@
-/* What large and long problems do differently: dormant and resting steps, and the first schedule.
+/* What large and long problems do differently: skipped and resting steps, and the first schedule.
  */
 #include "check.h"
 
-TEST(dormant_steps_leave_algorithm_1_its_picks) {
+TEST(skipped_steps_leave_algorithm_1_its_picks) {
     random_stream stream = {171};
     for (size_t trial = 0; trial < 6; trial++) {
         scenario p = {sample_gaussian(&stream, 4, 3, 0, 0.75), 34, 1, .cap = 14,
@@ -76,7 +76,7 @@ TEST(a_call_stopped_before_its_first_pick_has_a_schedule) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(dormant_steps_leave_algorithm_1_its_picks),
+        cmocka_unit_test(skipped_steps_leave_algorithm_1_its_picks),
         cmocka_unit_test(decayed_steps_rest_and_the_bound_still_holds),
         cmocka_unit_test(a_call_stopped_before_its_first_pick_has_a_schedule),
     };

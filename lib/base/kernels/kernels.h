@@ -34,9 +34,9 @@ typedef struct compressed {
 
 /* How a greedy candidate's two numbers make its key; the largest key wins. */
 typedef enum key_form {
-    KEY_GAIN,    /* second / (1 + first) */
-    KEY_CROWDED, /* (1 + first) / (1 + second) */
-    KEY_VOLUME   /* first */
+    KEY_GAIN,       /* second / (1 + first) */
+    KEY_RANK_GROWS, /* (1 + first) / (1 + second) */
+    KEY_VOLUME      /* first */
 } key_form;
 
 /* The effect of one pick on one step's candidates. */

@@ -38,8 +38,8 @@ INLINE double rescore_as(rescoring change, size_t width, key_form form) {
 static double rescore(const rescoring *change, size_t width) {
     if (change->form == KEY_GAIN)
         return rescore_as(*change, width, KEY_GAIN);
-    if (change->form == KEY_CROWDED)
-        return rescore_as(*change, width, KEY_CROWDED);
+    if (change->form == KEY_RANK_GROWS)
+        return rescore_as(*change, width, KEY_RANK_GROWS);
     return rescore_as(*change, width, KEY_VOLUME);
 }
 

@@ -98,6 +98,8 @@ static double quick_outcome(block_anneal *own) {
     return outcome;
 }
 
+/* Measures the trial schedule, and moves to it if its value is below `ceiling` times the current
+ * one. A quick estimate turns most trials down first. */
 static void try_change(block_anneal *own, double ceiling) {
     double outcome = quick_outcome(own);
     if (!(outcome < pow(ceiling, own->now.power)))
@@ -116,6 +118,8 @@ static void try_change(block_anneal *own, double ceiling) {
     }
 }
 
+/* Simulated annealing on the changes that the rules propose. It starts hotter where the gap to the
+ * bound is wider. */
 static ss_status cool(block_anneal *own, uint64_t seed, double heat, double allowance) {
     problem *work = own->work;
     random_stream stream = {seed};

@@ -33,6 +33,7 @@ static double count_leaves(const rules *all) {
     return ways[rules_choice_slots(all)];
 }
 
+/* Offers a complete schedule, unless a cheap test shows that it cannot win. */
 static ss_status visit_leaf(tree *search) {
     problem *work = search->walk.work;
     const selection *columns = &search->chosen;

@@ -113,6 +113,7 @@ static size_t list_leaving(local_search *search, size_t step) {
     return set->used[step] == rules_columns(&search->work->rules)->used[step] ? 0 : count;
 }
 
+/* Considers a swap for each actuator that is on at this step, and returns how many it made. */
 static size_t swap_at_step(local_search *search, size_t step, double temperature) {
     const move_kind *moves = moves_of(search);
     size_t count = list_leaving(search, step);

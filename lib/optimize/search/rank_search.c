@@ -55,6 +55,8 @@ static ss_status reach_columns(paths *own, size_t member, size_t *end) {
     return SS_OK;
 }
 
+/* One step of matroid intersection: a breadth-first search for a chain of exchanges that raises the
+ * rank by one. */
 static ss_status augment(paths *own, bool *grown) {
     size_t columns = selection_columns(&own->set);
     size_t end = NONE;
