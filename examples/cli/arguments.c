@@ -178,13 +178,17 @@ static bool take_option(const flag *f, settings *out, failure *why) {
     uint64_t whole = 1;
     int word = 0;
     out->text[f->offset] = optarg ? optarg : "";
+    if (!optarg) { /* a switch */
+        *number = 1;
+        return true;
+    }
     if (option->rows != SS_AXIS_NONE)
         return true;
     if (option->type == SS_OPTION_REAL)
         return read_real(f, strcmp(option->name, "gap") != 0, number, why);
     bool read = option->type == SS_OPTION_WORD
                     ? read_choice(&(flag){f->name, .choices = option->words}, &word, why)
-                    : option->type == SS_OPTION_SWITCH || read_whole(f, 1, &whole, why);
+                    : read_whole(f, 1, &whole, why);
     *number = option->type == SS_OPTION_WORD ? word : (double)whole;
     return read;
 }

@@ -60,7 +60,7 @@ int settings_find_name(const char *const *names, const char *word);
 enum { FLAG_NAME_SIZE = 32 };
 
 /* Writes the flag that sets an option, with its dashes, and returns it. */
-const char *settings_flag(const char *option, char flag[FLAG_NAME_SIZE]);
+const char *settings_flag(const char *option, char name[FLAG_NAME_SIZE]);
 
 /* Whether the command takes the option as a flag of its own name. */
 bool settings_has_flag(const ss_option *option);
