@@ -27,6 +27,8 @@ static bool fuzz_matrix(source *file, unsigned choice) {
                           .name = "A",
                           .graph = choice & 16U,
                           .vector = choice & 32U,
+                          .unlimited = choice & 2U,
+                          .row_each = choice & 2U,
                           .stacked = choice & 64U};
     matrix m;
     if (!matrix_parse(file, expect, &m))

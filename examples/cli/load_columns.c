@@ -85,7 +85,7 @@ static bool take_columns(session *run, const char *text, ss_axis axis, matrix *t
 
 bool load_columns(session *run, const char *flag, const char *text, ss_axis axis) {
     matrix table = {0};
-    expectation expect = {.name = flag + 2, .unlimited = true};
+    expectation expect = {.name = flag + 2, .unlimited = true, .row_each = true};
     bool listed = is_inline_list(text);
     bool read = listed ? parse_list(run, flag, text, true, &table)
                        : session_read(run, text, expect, &table, NULL);

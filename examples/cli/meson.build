@@ -45,6 +45,7 @@ reader_sources = files(
   'read/saved.c',
   'read/table.c',
   'read/variables.c',
+  'read/word_columns.c',
   'read/xlsx.c',
 )
 readers_dep = declare_dependency(

@@ -16,6 +16,16 @@ def test_names_and_a_table_say_the_same():
     assert "not used" in run(*JOB, "--actuators", table, warns=True).stderr
 
 
+def test_a_table_may_name_its_groups_in_any_column():
+    expected = picks(result(*JOB, "-s", 2, "--group", "hall heater,office heater",
+                            "--costs", "1,2,3,4"))
+    rows = [("lab heater", "", 3), ("hall heater", "north", 1), ("kitchen heater", "", 4),
+            ("office heater", "North", 2)]
+    for form in ("{0},{1},{2}\n", "{0};{2};{1}\r\n", "{1},{2},{0}\n"):
+        text = "".join(form.format(*row) for row in [("name", "Group", "cost"), *rows])
+        assert picks(result(*JOB, "-s", 2, "--actuators", write("zones.csv", text))) == expected
+
+
 def test_a_saved_schedule_keeps_its_rules_and_names_new_ones_that_it_breaks():
     run(*JOB, "-s", 2, "--always", "hall heater", "--quota", "1<=lab heater,kitchen heater<=1",
         "--most-uses", "inf,0,4,4", "-o", "kept.json")

@@ -36,6 +36,7 @@ typedef struct expectation {
     size_t rows, columns;          /* 0 if unknown; a vector's length is `rows` */
     bool keep_sparse, stacked;     /* whether a list of entries, or a 3-D array, will do */
     bool unlimited; /* in text, "inf" is no limit, and is read as the largest number */
+    bool row_each;  /* a row for each actuator or output, where some columns may be words */
     bool graph, directed;
     graph_form form;
     decimal_mark decimal;

@@ -6,6 +6,7 @@
 #include "annotations.h"
 #include "formats.h"
 #include "layout.h"
+#include "word_columns.h"
 
 typedef struct reading {
     const source *file;
@@ -141,8 +142,12 @@ static bool read_numbers(const reading *in, expectation expect, matrix *out) {
 bool table_parse(const source *file, expectation expect, matrix *out) {
     grid table;
     reading in = {.file = file, .table = &table};
-    bool read = grid_cut(file, expect, &table) && layout_find(file, &table, expect, &in.where) &&
-                read_numbers(&in, expect, out);
+    char *digits = NULL;
+    bool read =
+        grid_cut(file, expect, &table) &&
+        (!expect.row_each || word_columns_settle(&table, &digits) || source_no_memory(file)) &&
+        layout_find(file, &table, expect, &in.where) && read_numbers(&in, expect, out);
     grid_free(&table);
+    free(digits);
     return read;
 }
