@@ -39,6 +39,8 @@
 %   'always', 'required'  those that are on at every step; or a table of steps by actuators
 %   'uses', 'dwell'    [LEAST MOST] steps on, and the least [ON OFF] times: one row, or one each
 %   'longest_rest', 'max_distinct'  the most steps in a row at rest; the most that are ever used
+%   'table'            a struct with an element for each actuator, and any of the fields name, cost,
+%                      lower, upper, fuel, group, on, off and load. A quota's LOADS can be 'load'
 % The search:
 %   'effort', 'gap', 'time_limit', 'seed', 'threads', 'memory_limit'
 %   'start'            a schedule to start from
@@ -132,4 +134,18 @@ end
 %!               'dwell', [2 0], 'always', 4, 'quotas', {[1 1 3 1], -Inf, 3});
 %! assert(r.steps, repmat({[1 2 4]}, 1, 4));
 
+%!test
+%! heaters = struct('group', {'north', 'north', '', ''}, 'on', {2, 2, 0, 2}, 'load', {1, 1, 3, 1});
+%! job = {eye(4) / 2, [], 2, 'horizon', 4, 'tolerances', 1};
+%! tabled = sparsched(job{:}, 'table', heaters, 'quotas', {'load', -Inf, 3});
+%! listed = sparsched(job{:}, 'groups', {[1 2]}, 'least_on', [2 2 0 2], 'quotas', {[1 1 3 1], -Inf, 3});
+%! assert(tabled.steps, listed.steps);
+
+%!test
+%! pkg load control
+%! model = ss(eye(2) / 2, eye(2), eye(2), 0, 1, 'inputname', {'hall', 'lab'});
+%! tabled = sparsched(model, 1, 'table', struct('name', {'lab', 'hall'}, 'cost', {1, 9}));
+%! assert(tabled.objective, sparsched(model, 1, 'costs', [9 1]).objective);
+
+%!error <twice> sparsched(eye(2), [], 1, 'costs', 2, 'table', struct('cost', {1, 2}))
 %!error <contradict> sparsched(eye(2), [], 1, 'horizon', 4, 'longest_rest', 0)

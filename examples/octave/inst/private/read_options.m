@@ -2,6 +2,7 @@ function options = read_options(words, system, names)
   % The gateway's options, by the library's table. An array is transposed, so that its rows follow
   % one another.
   options = struct('method', 0, 'metric', 0);
+  words = read_table(words, system.m, names);
   for each = fieldnames(words)'
     name = each{1};
     value = words.(name);
