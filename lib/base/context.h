@@ -115,8 +115,8 @@ static inline size_t size_max(size_t x, size_t y) {
 }
 
 static inline size_t size_divide_up(size_t x, size_t y) {
-    return (x + y - 1) /
-           y; /* NOLINT(clang-analyzer-core.DivideZero): sizes are checked at the API */
+    /* NOLINTNEXTLINE(clang-analyzer-core.DivideZero): sizes are checked at the API */
+    return (x + y - 1) / y;
 }
 
 void context_describe(char *message, const char *format, ...) __attribute__((format(printf, 2, 3)));

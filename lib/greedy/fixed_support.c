@@ -86,7 +86,7 @@ static ss_status prepare_factors(problem *work, support_factors *out) {
     out->scratch = metric_take_scratch(ctx, gramian_metric(work), n, false);
     out->into = factor_accumulator(ctx, out->t);
     size_t depth = size_min(gramian_source(work)->horizon, 2 * n);
-    size_t batch = size_min(m, 1 + BATCH_BYTES / (depth * out->t.ld * sizeof(double)));
+    size_t batch = size_min(m, 1 + BATCH_BYTES / size_max(1, depth * out->t.ld * sizeof(double)));
     matrix room = dense_take_raw(ctx, m * size_min(gramian_source(work)->horizon, n), n);
     arena_mark mark = context_mark(ctx);
     matrix buffers = dense_take(ctx, batch * depth, n);

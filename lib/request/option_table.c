@@ -49,180 +49,182 @@ static const option_row ROWS[OPTION_COUNT] = {
     [OPTION_HORIZON] = {
         {"horizon", "the number of steps, or the period of a cycle",
          COUNT, .applies = SCHEDULERS | PLANNER | EITHER},
-        "the horizon", &HORIZONS, .tolerated = TRACKER},
+        .noun = "the horizon", .range = &HORIZONS, .tolerated = TRACKER},
     [OPTION_METRIC] = {
         {"metric", "what a scheduler minimises",
          .type = SS_OPTION_WORD, .words = METRIC_WORDS, .applies = SCHEDULERS | EITHER, SAVED},
-        "the metric", &METRICS, .tolerated = TRACKER | PLANNER},
+        .noun = "the metric", .range = &METRICS, .tolerated = TRACKER | PLANNER},
     [OPTION_BUDGETS] = {
         {"budgets", "a limit for each step; 0 drops the step",
          COUNT, LIST(STEPS), .applies = SCHEDULERS | TRACKER | PLANNER | EITHER, RULE,
          .neutral = INFINITY},
-        "the budgets", &FROM_ZERO},
+        .noun = "the budgets", .range = &FROM_ZERO},
     [OPTION_MASK] = {
         {"mask", "steps by actuators, 0 where one is not available",
          SWITCH, TABLE(STEPS, ACTUATORS), .applies = SCHEDULERS | TRACKER | PLANNER | EITHER, RULE,
          .neutral = 1},
-        "the mask", &ANY},
+        .noun = "the mask", .range = &ANY},
     [OPTION_MAX_ACTIVATIONS] = {
         {"max_activations", "a limit over all steps",
          COUNT, .applies = SCHEDULERS | PLANNER | EITHER, RULE},
-        "a cap on activations", &FROM_ZERO},
+        .noun = "a cap on activations", .range = &FROM_ZERO},
     [OPTION_FIXED_SUPPORT] = {
         {"fixed_support", "the same actuators at every step",
          SWITCH, .applies = SCHEDULERS | EITHER, RULE},
-        "a fixed support", &ANY},
+        .noun = "a fixed support", .range = &ANY},
     [OPTION_GROUPS] = {
         {"groups", "a number for each actuator; those with the same act together, in one slot",
          COUNT, LIST(ACTUATORS), DUTY_RULE, .neutral = NAN},
-        "the groups", &NOT_NEGATIVE, .labels = true},
+        .noun = "the groups", .range = &NOT_NEGATIVE, .labels = true},
     [OPTION_REQUIRED] = {
         {"required", "steps by actuators, not 0 where one must be on",
          SWITCH, TABLE(STEPS, ACTUATORS), DUTY_RULE},
-        "the required picks", &ANY},
+        .noun = "the required picks", .range = &ANY},
     [OPTION_QUOTA_LOADS] = {
         {"quota_loads", "a row for each quota, with each actuator's load while it is on",
          REAL, TABLE(CASES, ACTUATORS), DUTY_RULE},
-        "the quotas' loads", &FINITE},
+        .noun = "the quotas' loads", .range = &FINITE},
     [OPTION_QUOTA_LEAST] = {
         {"quota_least", "the least that each quota's loads add up to at a step",
          REAL, LIST(CASES), DUTY_RULE, .neutral = -INFINITY},
-        "the quotas' ends", &LOWER_ENDS, .below_next = true},
+        .noun = "the quotas' ends", .range = &LOWER_ENDS, .below_next = true},
     [OPTION_QUOTA_MOST] = {
         {"quota_most", "the most that they add up to",
          REAL, LIST(CASES), DUTY_RULE, .neutral = INFINITY},
-        "the quotas' ends", &UPPER_ENDS},
+        .noun = "the quotas' ends", .range = &UPPER_ENDS},
     [OPTION_LEAST_USES] = {
         {"least_uses", "the least number of steps at which each actuator is on",
          COUNT, LIST(ACTUATORS), DUTY_RULE},
-        "the uses", &NOT_NEGATIVE, .below_next = true},
+        .noun = "the uses", .range = &NOT_NEGATIVE, .below_next = true},
     [OPTION_MOST_USES] = {
         {"most_uses", "the greatest number of such steps",
          COUNT, LIST(ACTUATORS), DUTY_RULE, .neutral = INFINITY},
-        "the uses", &FROM_ZERO},
+        .noun = "the uses", .range = &FROM_ZERO},
     [OPTION_LEAST_ON] = {
         {"least_on", "the least length of each run of an actuator",
          COUNT, LIST(ACTUATORS), DUTY_RULE},
-        "the least on-times", &NOT_NEGATIVE},
+        .noun = "the least on-times", .range = &NOT_NEGATIVE},
     [OPTION_LEAST_OFF] = {
         {"least_off", "the least length of a rest between two runs",
          COUNT, LIST(ACTUATORS), DUTY_RULE},
-        "the least off-times", &NOT_NEGATIVE},
+        .noun = "the least off-times", .range = &NOT_NEGATIVE},
     [OPTION_LONGEST_REST] = {
         {"longest_rest", "the most steps in a row for which each actuator may rest",
          COUNT, LIST(ACTUATORS), DUTY_RULE, .neutral = INFINITY},
-        "the longest rests", &FROM_ZERO},
+        .noun = "the longest rests", .range = &FROM_ZERO},
     [OPTION_MAX_DISTINCT] = {
         {"max_distinct", "the most actuators that are ever used",
          COUNT, DUTY_RULE},
-        "a cap on distinct actuators", &FROM_ZERO},
+        .noun = "a cap on distinct actuators", .range = &FROM_ZERO},
     [OPTION_WEIGHTED] = {
         {"weighted", "let the optimizer give the activations weights",
          SWITCH, .applies = ENERGY | EITHER},
-        "a search for weights", &ANY, .tolerated = FEEDBACK | TRACKER},
+        .noun = "a search for weights", .range = &ANY, .tolerated = FEEDBACK | TRACKER},
     [OPTION_COSTS] = {
         {"costs", "the cost of each actuator's squared input, or each sensor's noise variance",
          REAL, LIST(ACTUATORS), .applies = SCHEDULERS | TRACKER | PLANNER | EITHER, SAVED,
          .neutral = NAN},
-        "the costs", &POSITIVE},
+        .noun = "the costs", .range = &POSITIVE},
     [OPTION_TOLERANCES] = {
         {"tolerances", "the miss of each output that costs one unit of energy; 0 is exact",
          REAL, LIST(OUTPUTS), .applies = ENERGY | PLANNER | ACTUATORS, SAVED, .neutral = NAN},
-        "the tolerances", &NOT_NEGATIVE,
+        .noun = "the tolerances", .range = &NOT_NEGATIVE,
         .instead = "give a prior covariance for sensors, or a state weight for feedback"},
     [OPTION_PRIOR] = {
         {"prior", "for sensors, the covariance of the first state",
          REAL, TABLE(STATES, STATES), .applies = ENERGY | SENSORS, SAVED, .neutral = NAN},
-        "the prior covariance", &FINITE, .symmetric = true, .tolerated = TRACKER,
+        .noun = "the prior covariance", .range = &FINITE, .symmetric = true, .tolerated = TRACKER,
         .instead = "give tolerances for actuators, or the process noise for a cycle"},
     [OPTION_TRANSITION_START] = {
         {"transition_start", "the states that the transitions start from",
          REAL, TABLE(CASES, STATES), .applies = ENERGY | ACTUATORS, SAVED},
-        "the transitions' starts", &FINITE, .tolerated = TRACKER},
+        .noun = "the transitions' starts", .range = &FINITE, .tolerated = TRACKER},
     [OPTION_TRANSITION_END] = {
         {"transition_end", "the outputs that the transitions end at; their energy is the objective",
          REAL, TABLE(CASES, OUTPUTS), .applies = ENERGY | ACTUATORS, SAVED},
-        "the transitions' ends", &FINITE, .tolerated = TRACKER},
+        .noun = "the transitions' ends", .range = &FINITE, .tolerated = TRACKER},
     [OPTION_STATE_WEIGHT] = {
         {"state_weight", "Q, the weight on the state (default I, or C'C with outputs)",
          REAL, TABLE(STATES, STATES), .applies = FEEDBACK | PLANNER | EITHER, SAVED,
          .neutral = NAN},
-        "the state weight Q", &FINITE, .symmetric = true, .tolerated = ENERGY,
+        .noun = "the state weight Q", .range = &FINITE, .symmetric = true, .tolerated = ENERGY,
         .instead = "scale the outputs to weigh them"},
     [OPTION_PROCESS_NOISE] = {
         {"process_noise", "V, the covariance of the noise that each step adds (default I)",
          REAL, TABLE(STATES, STATES), .applies = FEEDBACK | EITHER, SAVED, .neutral = NAN},
-        "the process noise V", &FINITE, .symmetric = true,
+        .noun = "the process noise V", .range = &FINITE, .symmetric = true,
         .tolerated = ENERGY | TRACKER | PLANNER},
     [OPTION_LOWER_LIMITS] = {
         {"lower_limits", "the least input of each actuator while it is on",
          REAL, LIST(ACTUATORS), .applies = ENERGY | TRACKER | PLANNER | ACTUATORS, SAVED,
          .neutral = -INFINITY},
-        "the input limits", &LOWER_ENDS, .below_next = true,
+        .noun = "the input limits", .range = &LOWER_ENDS, .below_next = true,
         .instead = "linear gains cannot keep them, so " FOR_THE_PLANNER},
     [OPTION_UPPER_LIMITS] = {
         {"upper_limits", "the greatest input of each actuator",
          REAL, LIST(ACTUATORS), .applies = ENERGY | TRACKER | PLANNER | ACTUATORS, SAVED,
          .neutral = INFINITY},
-        "the input limits", &UPPER_ENDS,
+        .noun = "the input limits", .range = &UPPER_ENDS,
         .instead = "linear gains cannot keep them, so " FOR_THE_PLANNER},
     [OPTION_FUEL] = {
         {"fuel", "in a plan, the price of each actuator's |u|",
          REAL, LIST(ACTUATORS), .applies = PLANNER | ACTUATORS, SAVED},
-        "the fuel prices", &NOT_NEGATIVE, .instead = FOR_THE_PLANNER},
+        .noun = "the fuel prices", .range = &NOT_NEGATIVE, .instead = FOR_THE_PLANNER},
     [OPTION_BAND_LOWER] = {
         {"band_lower", "in a plan, the least error of each output that is free of its band's cost",
          REAL, LIST(OUTPUTS), .applies = PLANNER | ACTUATORS, SAVED, .neutral = -INFINITY},
-        "the bands", &LOWER_ENDS, .below_next = true, .instead = FOR_THE_PLANNER},
+        .noun = "the bands", .range = &LOWER_ENDS, .below_next = true, .instead = FOR_THE_PLANNER},
     [OPTION_BAND_UPPER] = {
         {"band_upper", "the greatest such error",
          REAL, LIST(OUTPUTS), .applies = PLANNER | ACTUATORS, SAVED, .neutral = INFINITY},
-        "the bands", &UPPER_ENDS, .instead = FOR_THE_PLANNER},
+        .noun = "the bands", .range = &UPPER_ENDS, .instead = FOR_THE_PLANNER},
     [OPTION_BAND_WEIGHTS] = {
         {"band_weights", "the weight on the square of how far an error is outside (default 1)",
          REAL, LIST(OUTPUTS), .applies = PLANNER | ACTUATORS, SAVED, .neutral = 1},
-        "the bands' weights", &NOT_NEGATIVE, .instead = FOR_THE_PLANNER},
+        .noun = "the bands' weights", .range = &NOT_NEGATIVE, .instead = FOR_THE_PLANNER},
     [OPTION_TERMINAL_WEIGHT] = {
         {"terminal_weight", "the weight on a plan's last error (default: the Riccati solution)",
          REAL, TABLE(STATES, STATES), .applies = PLANNER | ACTUATORS, SAVED, .neutral = NAN},
-        "a terminal weight", &FINITE, .symmetric = true, .instead = FOR_THE_PLANNER},
+        .noun = "a terminal weight", .range = &FINITE,
+        .symmetric = true, .instead = FOR_THE_PLANNER},
     [OPTION_EFFORT] = {
         {"effort", "multiplies the work (default 1; 30 is high)",
          REAL, .applies = SCHEDULERS | PLANNER | EITHER},
-        "the effort", &EFFORTS, .tolerated = TRACKER},
+        .noun = "the effort", .range = &EFFORTS, .tolerated = TRACKER},
     [OPTION_GAP] = {
         {"gap", "stop within this share of the optimum, such as 0.01",
          REAL, .applies = SCHEDULERS | EITHER},
-        "the gap", &NOT_NEGATIVE, .tolerated = TRACKER, .instead = "set the effort"},
+        .noun = "the gap", .range = &NOT_NEGATIVE,
+        .tolerated = TRACKER, .instead = "set the effort"},
     [OPTION_SEED] = {
         {"seed", "seeds the search and the random methods",
          COUNT, .applies = SCHEDULERS | PLANNER | EITHER},
-        "the seed", &FROM_ZERO, .tolerated = TRACKER},
+        .noun = "the seed", .range = &FROM_ZERO, .tolerated = TRACKER},
     [OPTION_START] = {
         {"start", "a schedule to start from",
          SWITCH, TABLE(STEPS, ACTUATORS), .applies = SCHEDULERS | PLANNER | EITHER},
-        "the start", &ANY, .tolerated = TRACKER},
+        .noun = "the start", .range = &ANY, .tolerated = TRACKER},
     [OPTION_START_IS_CYCLE] = {
         {"start_is_cycle", "the start repeats for ever, and gives a plan its terminal weight",
          SWITCH, .applies = PLANNER | EITHER},
-        "a cycle as the start", &ANY, .tolerated = SCHEDULERS | TRACKER},
+        .noun = "a cycle as the start", .range = &ANY, .tolerated = SCHEDULERS | TRACKER},
     [OPTION_EPSILON] = {
         {"epsilon", "run the greedy from this epsilon, as in the paper",
          REAL, .applies = ENERGY | EITHER},
-        "epsilon", &POSITIVE, .tolerated = FEEDBACK | TRACKER},
+        .noun = "epsilon", .range = &POSITIVE, .tolerated = FEEDBACK | TRACKER},
     [OPTION_DIVISOR] = {
         {"divisor", "divide epsilon by this until the rank is full (default 10)",
          REAL, .applies = ENERGY | EITHER},
-        "epsilon's divisor", &ABOVE_ONE, .tolerated = FEEDBACK | TRACKER},
+        .noun = "epsilon's divisor", .range = &ABOVE_ONE, .tolerated = FEEDBACK | TRACKER},
     [OPTION_TIME_LIMIT] = {
         {"time_limit", "stop after this many seconds, with the best so far",
          REAL, .applies = SCHEDULERS | EITHER, .neutral = INFINITY},
-        "the time limit", &FROM_ZERO, .tolerated = TRACKER,
+        .noun = "the time limit", .range = &FROM_ZERO, .tolerated = TRACKER,
         .instead = "its work is counted and not timed, so set the effort"},
     [OPTION_THREADS] = {
         {"threads", "the threads that a call may use",
          COUNT, .applies = SCHEDULERS | EITHER, .neutral = 1},
-        "the number of threads", &THREADS, .tolerated = TRACKER | PLANNER},
+        .noun = "the number of threads", .range = &THREADS, .tolerated = TRACKER | PLANNER},
 };
 /* clang-format on */
 

@@ -147,11 +147,11 @@ static void stop_at_the_first(table_walk *walk) {
 
 /* Whether some step has no row that keeps the rules which are about single steps. */
 static bool has_impossible_step(const rule_set *all, unsigned char *on) {
-    table_walk walk = {.on = on, .work_left = PROOF_WORK, .visit = stop_at_the_first};
     rule_set one = stated_without(all, RULE_FIXED_SUPPORT);
     one.steps = 1;
     one.least_uses = one.least_on = one.least_off = one.longest_rest = NULL;
-    walk.all = &one;
+    table_walk walk = {.all = &one, .visit = stop_at_the_first};
+    walk.on = on;
     for (size_t step = 0; step < all->steps; step++, one.time++) {
         walk.work_left = PROOF_WORK / (double)all->steps;
         if (step_needs_too_much(all, step) || contradiction_walk(&walk))

@@ -39,7 +39,7 @@ void box_copy(box_problem *problem, const box_point *from, box_point *to) {
     memcpy(to->free, from->free, f * sizeof(size_t));
     for (size_t i = 0; i < f; i++)
         memcpy(to->factor + i * count + i, from->factor + i * count + i, (f - i) * sizeof(real));
-    problem->work += (double)(2 * count + f * f / 2);
+    problem->work += (double)(4 * count + f * f) / 2;
 }
 
 /* ---- The range of one variable ---- */
@@ -87,7 +87,7 @@ static void solve_transposed(box_problem *problem, const box_point *point, size_
         x[i] /= row[i];
         real_add(x + i + 1, row + i + 1, f - i - 1, -x[i]);
     }
-    problem->work += (double)((f - first) * (f - first + 16) / 2);
+    problem->work += (double)((f - first) * (f - first + 16)) / 2;
 }
 
 /* Overwrites x with R^-1 x. */
@@ -97,7 +97,7 @@ static void solve_upper(box_problem *problem, const box_point *point, real *x) {
         const real *row = point->factor + i * problem->count;
         x[i] = (x[i] - real_dot(row + i + 1, x + i + 1, f - i - 1)) / row[i];
     }
-    problem->work += (double)(f * (f + 16) / 2);
+    problem->work += (double)(f * (f + 16)) / 2;
 }
 
 static size_t place_of(const box_point *point, size_t j) {

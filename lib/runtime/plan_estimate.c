@@ -103,6 +103,6 @@ real plan_estimate(plan_state *plan, const plan_change *next) {
         for (size_t b = 0; b < count; b++)
             slopes[b] += s[b][a] * change;
     }
-    plan->box.work += (double)(count * count * (point->free_count / 2 + 25));
+    plan->box.work += (double)(count * count * (point->free_count + 50)) / 2;
     return total;
 }

@@ -23,13 +23,14 @@ static bool is_hopeless(plan_state *plan) {
             return false;
     if (rule_set_is_simple(rules))
         return false;
-    size_t decided = 0;
-    while (decided < plan->choices && plan->current.mode[decided] != BOX_UNDECIDED)
-        decided++;
+    size_t decided_steps = 0;
+    for (size_t choice = 0; choice < plan->choices && plan->current.mode[choice] != BOX_UNDECIDED;
+         choice++)
+        decided_steps += choice + 1 == (decided_steps + 1) * rules->actuators;
     plan->box.work += 2 * rule_set_work(rules);
     return rule_set_excess(rules, plan->current.mode) > 0 ||
-           (decided >= rules->actuators &&
-            rule_set_check(rules, plan->current.mode, decided / rules->actuators, NULL) > 0);
+           (decided_steps > 0 &&
+            rule_set_check(rules, plan->current.mode, decided_steps, NULL) > 0);
 }
 
 /* An entry of plan->branches is twice a choice, and one more once it has been tried as on and is

@@ -11,6 +11,11 @@ static size_t cells_of(const rule_set *rules) {
     return rules->steps * rules->actuators;
 }
 
+/* The interval's step number i. */
+static size_t step_in(const rule_set *rules, interval span, size_t i) {
+    return span.first + i < rules->steps ? span.first + i : span.first + i - rules->steps;
+}
+
 /* Sets j's whole group at this step. A group with a member that is not offered stays off. */
 static void set_group(const rule_set *rules, unsigned char *on, size_t step, size_t j, bool value) {
     size_t leader = rule_set_leader(rules, j);
@@ -36,13 +41,13 @@ static interval around(const rule_set *rules, size_t step, size_t before, size_t
 static void set_over(const rule_set *rules, unsigned char *on, interval span, size_t j,
                      bool value) {
     for (size_t i = 0; i < span.length; i++)
-        set_group(rules, on, (span.first + i) % rules->steps, j, value);
+        set_group(rules, on, step_in(rules, span, i), j, value);
 }
 
 static void exchange_over(const rule_set *rules, unsigned char *on, interval span, size_t a,
                           size_t b) {
     for (size_t i = 0; i < span.length; i++) {
-        size_t step = (span.first + i) % rules->steps;
+        size_t step = step_in(rules, span, i);
         bool a_is_on = on[step * rules->actuators + a] != 0;
         if (a_is_on == (on[step * rules->actuators + b] != 0))
             continue;
@@ -118,7 +123,7 @@ static void toggle(const rule_set *rules, uint32_t *random, unsigned char *on, s
     bool value = !on[step * rules->actuators + j];
     interval span = draw_interval(rules, random, on, step, j);
     for (size_t i = 0; value && i < span.length; i++) {
-        size_t k = (span.first + i) % rules->steps;
+        size_t k = step_in(rules, span, i);
         if (on[k * rules->actuators + j] || rule_set_room(rules, on, k) > 0)
             continue;
         size_t other = draw_actuator(rules, random, on, k, true);
