@@ -102,7 +102,7 @@ static const flag FLAGS[] = {
     {"actuators", 0, TEXT, FIELD(actuators)},
     {"group", 0, REPEATED, FIELD(groups)},
     {"quota", 0, REPEATED, FIELD(quotas)},
-    {"always", 0, TEXT, FIELD(always)},
+    {"always", 0, REPEATED, FIELD(always)},
 };
 
 /* How many of those each earlier release had. */

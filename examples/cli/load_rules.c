@@ -107,12 +107,18 @@ static bool load_quotas(session *run, const repeated *quotas) {
     return read;
 }
 
+static bool load_always(session *run, const repeated *lists) {
+    source file = session_source(run, "--always");
+    matrix *required = array_of(run, &file, "required", 1, run->m);
+    bool read = required != NULL;
+    for (size_t i = 0; read && i < lists->count; i++)
+        read = mark_listed(run, &file, lists->texts[i], false, required->values);
+    return read;
+}
+
 bool load_named_rules(session *run) {
     const settings *asked = &run->asked;
-    source file = session_source(run, "--always");
-    matrix *required = asked->always ? array_of(run, &file, "required", 1, run->m) : NULL;
-    if ((asked->always &&
-         !(required && mark_listed(run, &file, asked->always, false, required->values))) ||
+    if ((asked->always.count > 0 && !load_always(run, &asked->always)) ||
         (asked->groups.count > 0 && !load_groups(run, &asked->groups)) ||
         (asked->quotas.count > 0 && !load_quotas(run, &asked->quotas)))
         return false;

@@ -23,8 +23,8 @@ typedef struct settings {
     /* The command's own: */
     const char *a, *b, *x0, *xf, *start, *evaluate, *output;
     const char *outputs, *targets, *mass, *names;
-    const char *limits, *bands, *reference, *disturbance, *actuators, *always;
-    repeated groups, quotas;
+    const char *limits, *bands, *reference, *disturbance, *actuators;
+    repeated groups, quotas, always;
     size_t sparsity, simulate;
     uint64_t seed;
     double period;

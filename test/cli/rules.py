@@ -49,6 +49,11 @@ def test_a_mask_of_one_row_holds_at_every_step():
     assert all(2 in step for step in picks(result(*JOB, "-s", 2, "--required", row)))
 
 
+def test_required_picks_add_up_over_several_flags():
+    both = result(*JOB, "-s", 3, "--always", "lab heater", "--always", "office heater")
+    assert all({1, 2} <= set(step) for step in picks(both))
+
+
 def test_refusals_name_the_rules_and_their_advice_works():
     job = [*JOB, "-s", 1, "--longest-rest", 1]
     said = refusal(*job, code=4)
