@@ -10,7 +10,8 @@
 #include "rank/reachable.h"
 #include "rank/staircase.h"
 
-/* A search over horizons stops before the columns of a system with outputs take more. */
+/* With outputs the columns are stored. A search over horizons stops before they need more than this
+ * many bytes. */
 static const double MOST_STORED_BYTES = 2.5e8;
 
 ss_status analysis_refuse(context *ctx, const solver *job) {
@@ -128,7 +129,7 @@ ss_status ss_horizon_bounds(const ss_system *system, size_t sparsity, ss_workspa
     return call_end(&frame, bounds(call_begin(&frame, ws, NULL), system, sparsity, lower, upper));
 }
 
-/* What the schedulers would answer, without running one where less settles it. */
+/* Whether a scheduler would find a schedule. It runs one only if cheaper tests leave that open. */
 static ss_status schedules(context *ctx, const plant *model, const request *asked, bool *yes) {
     size_t exact = prior_exact(prior_of(asked), model->p);
     bool impossible = false;

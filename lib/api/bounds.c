@@ -9,7 +9,7 @@
 #include "gramian/prior.h"
 #include "gramian/rounding_error.h"
 
-/* The columns, and the budget of full actuation. */
+/* Sets up the columns, and a budget that lets every actuator be on at every step. */
 static ss_status everything(context *ctx, const ss_system *system, const ss_options *options,
                             request *asked, column_source *source, budget *matroid) {
     TRY(job_request(ctx, system, SIZE_MAX, options, asked));

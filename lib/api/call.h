@@ -22,7 +22,8 @@ ss_status call_reserve(context *ctx, size_t bytes);
 /* An empty arena for a handle, on the call's hooks and limit. */
 arena call_home(const context *ctx);
 
-/* The status after building in a handle's arena, which is cleared if that is a failure. */
+/* Ends the building of a handle in `home`. If it failed or ran out of memory, this frees the arena
+ * and returns the failure. */
 ss_status call_settle_home(context *ctx, arena *home, ss_status status);
 
 ss_status call_no_memory(context *ctx, size_t bytes);

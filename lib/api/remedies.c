@@ -12,7 +12,8 @@ static const double SECONDS_IN_ALL = 3;
 static const double SECONDS_EACH = 1;
 static const double SECONDS_IF_CERTAIN = 0.3;
 
-/* The first is no simple fraction, so that it ends an aliasing. */
+/* Shorter periods to try, as shares of the user's. The first is no simple fraction, so a mode that
+ * the period aliases is not aliased again. */
 static const double PERIOD_FACTORS[] = {0.7, 0.3, 0.1, 0.03, 0.01, 1e-3, 1e-4, 3, 10, 100, 1000};
 
 static const double SIZES_OF_A_MISS[] = {0.01, 1, 1e4};

@@ -67,8 +67,8 @@ static ss_status dispatch(problem *work, const solver *how) {
     return optimize_first_schedule(work);
 }
 
-/* A large job first gets a cheap schedule, so that a stop has one to give. The greedy's result is
- * its own unless it is stopped. */
+/* A large job first gets a cheap schedule, to return if the call is stopped. The greedy returns
+ * that one only then. */
 static ss_status run_with_a_fallback(problem *work, const solver *how) {
     context *ctx = work->ctx;
     const objective_kind *kind = work->goal.kind;

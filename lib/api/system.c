@@ -90,7 +90,8 @@ static ss_status divide_by_mass(context *ctx, const recipe *how, plant *model) {
     return SS_OK;
 }
 
-/* A reading is not held, so for sensors only A changes. */
+/* Samples a continuous plant. A sensor's reading is taken at an instant, so for sensors only A
+ * changes. */
 static ss_status sample(context *ctx, const recipe *how) {
     if (!(how->period > 0 && isfinite(how->period)))
         return FAIL(ctx, SS_ERROR_ARGUMENT, "the period is %g, and must be positive and finite",

@@ -83,7 +83,8 @@ static inline bool context_counting(const context *ctx) {
     return ctx->pool->counting;
 }
 
-/* Counts the scratch of a call that may come later. Outside a count it does nothing. */
+/* A job's memory is found by a dry run, in which calls only count what they would take. This adds a
+ * call that the real run may make, and does nothing in the real run. */
 #define NEEDS(ctx, call)                                                                           \
     do {                                                                                           \
         if (context_counting(ctx)) {                                                               \
@@ -93,7 +94,8 @@ static inline bool context_counting(const context *ctx) {
         }                                                                                          \
     } while (0)
 
-/* TRY() for a call whose arrays stay in the workspace. A count goes on past it. */
+/* TRY() for a call whose arrays stay in the workspace. A dry run goes on past it, to count what
+ * follows. */
 #define TRY_TAKING(ctx, call)                                                                      \
     do {                                                                                           \
         ss_status taken = (call);                                                                  \
@@ -133,7 +135,7 @@ void context_watch(context *ctx, size_t threads, double seconds, ss_progress_fn 
 /* SS_OK, or why the call must stop. Any member of the pool may ask. */
 ss_status context_poll(context *ctx);
 
-/* Raises the fraction that the callback is told. Only the calling thread's word counts. */
+/* Raises the fraction that the progress callback is told. It does nothing on a worker thread. */
 void context_advance(context *ctx, double fraction);
 
 /* Reports that this fraction of the stage is done, and polls. */

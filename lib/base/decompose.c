@@ -14,7 +14,8 @@ enum { MOST_JACOBI_SWEEPS = 30, MOST_LANCZOS_STEPS = 160, BISECTIONS = 54 };
 /* Rows closer to orthogonal than this are left alone; the caller allows for what remains. */
 static const double ORTHOGONAL = 2e-14;
 
-/* One step: zeroes column `pivot` below the first row of `rest`, and returns what heads it. */
+/* One Householder step. It zeroes column `pivot` below the first row of `rest`, and returns the
+ * entry that is left on top. */
 static double reflect(context *ctx, matrix rest, size_t pivot, double *v, double *along) {
     dense_get_column(rest, pivot, v);
     double length = copysign(sqrt(dense_dot(v, v, rest.rows)), v[0]);

@@ -58,7 +58,8 @@ void dense_scale(double *x, size_t count, double factor);
 void dense_add(double *x, const double *y, size_t count, double factor);
 /* The largest magnitude; infinity if there is a NaN. */
 double dense_largest(const double *x, size_t count);
-/* Its first position. ATLAS's idamax would reset the host's x87 rounding mode and traps. */
+/* Where the largest magnitude first occurs. ATLAS's idamax is not used, since it would reset the
+ * host's x87 rounding mode and traps. */
 size_t dense_where_largest(const double *x, size_t count);
 /* The Euclidean length, without overflow on the way. */
 double dense_length(const double *x, size_t count);
@@ -78,7 +79,8 @@ void dense_apply_shared(context *ctx, matrix m, bool lower, const double *x, dou
                         matrix partials);
 /* y = m^T x. */
 void dense_apply_transposed(context *ctx, matrix m, bool lower, const double *x, double *y);
-/* The kernels' absorb, a band of rows at a time where t is large. */
+/* Updates the triangular t so that t^T t gains block^T block. A large t is done a band of rows at a
+ * time. */
 void dense_absorb(context *ctx, matrix t, matrix block);
 void dense_rotate(context *ctx, matrix m, bool lower, const rotation *turn, double *sum);
 /* One rotation for each row of `sums`, in order, reading m once. */

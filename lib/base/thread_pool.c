@@ -17,7 +17,7 @@ enum {
     STACK_BYTES = 1 << 20,
 };
 
-/* Less work than this is done sooner than it can be handed over. */
+/* A task of fewer multiply-adds is finished sooner than it could be handed to another thread. */
 static const double WORTH_SHARING = 1.5e5;
 
 /* On a busy machine a meeting waits for a time slice, which is far longer than small work takes.
@@ -45,7 +45,7 @@ static void relax(unsigned spins) {
 #endif
 }
 
-/* No pieces means one run on every member. */
+/* Runs pieces of the task until none is left. A task with no pieces runs once on every thread. */
 static void take_part(thread_pool *threads, size_t member) {
     if (threads->pieces == 0) {
         threads->task(threads->data, threads->size, member);

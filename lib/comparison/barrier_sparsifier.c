@@ -117,7 +117,7 @@ static size_t best_column(barriers *state) {
     return best;
 }
 
-/* The winner's low (sign 1) or up (sign -1). */
+/* The chosen column's score against the lower barrier (sign 1) or the upper one (sign -1). */
 static double rate_winner(barriers *state, side *which, double sign) {
     dense_apply(state->work->ctx, which->inverse, false, state->v, state->product);
     which->once = dense_dot(state->v, state->product, state->x.rows);

@@ -5,7 +5,8 @@
 #include "comparison/comparison.h"
 #include "system/column_products.h"
 
-/* The entry in which a point of the running sum falls; `count` if all are zero. */
+/* Draws an entry with a probability in proportion to its odds. It returns `count` if all are
+ * zero. */
 static size_t locate(const double *odds, size_t count, random_stream *stream) {
     double sum = 0;
     size_t last = count;

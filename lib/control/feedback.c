@@ -5,7 +5,8 @@
 
 #include "base/decompose.h"
 
-/* The dual's feedback is the filter's gain and then A, so the filter's is S^-1 B^T P. */
+/* One step's gains. For sensors the dual problem's feedback is the filter's gain times A, so the
+ * filter's own gain is S^-1 B^T P. */
 static matrix gains_of_step(closed_loop *loop, const selection *set, size_t step) {
     if (!loop->model->system->sensors)
         return loop_rows(loop, loop->feedback, step);

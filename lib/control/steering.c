@@ -6,7 +6,7 @@
 
 #include <gsl/gsl_cblas.h>
 
-/* Each simulates the inputs and corrects them by what is left; more gain nothing. */
+/* A refinement simulates the inputs and corrects them for the miss. More than two gain nothing. */
 enum { REFINEMENTS = 2 };
 
 static void *keep(arena *home, const void *from, size_t count, size_t size) {

@@ -13,10 +13,12 @@
 
 #define NONE SIZE_MAX
 
-/* The normal equations cannot tell a column with less of its square left from one in the span. */
+/* A column counts as independent if this share of its squared length is outside the chosen ones'
+ * span. The normal equations cannot resolve less. */
 static const double INDEPENDENT = 1e-12;
 
-/* A swap that is only a detour takes no risk with rounding. */
+/* A swap that does not gain must bring in a column with this share outside the span, so that it
+ * adds little rounding error. */
 static const double WELL_APART = 1e-4;
 
 /* Changes for which a column stays out once it has left, and stays in once it has entered. */

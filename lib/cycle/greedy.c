@@ -79,7 +79,8 @@ ss_status cycle_greedy_pass(problem *work, const double *weights, double backgro
     return context_release(ctx, mark, SS_OK);
 }
 
-/* A schedule that reaches all that can be reached in one period is stable if any is. */
+/* Offers the schedule that reaches the most dimensions in one period. If any schedule can stabilise
+ * the plant, that one can. */
 static ss_status offer_widest(problem *work, const double *even, selection *set, verdict *found) {
     arena_mark mark = context_mark(work->ctx);
     ss_status status =

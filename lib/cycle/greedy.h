@@ -7,8 +7,8 @@
 /* Leaves a stabilising schedule in the problem, if it finds one. */
 ss_status cycle_greedy(problem *work);
 
-/* Chooses each step of the maximal `set` afresh, in the light of these weights in [0, 1] at the
- * steps not yet chosen; with NULL, of the set as it stands. */
+/* Chooses the actuators of each step of the full `set` again. The steps not yet chosen are taken to
+ * have these weights in [0, 1], or with NULL to be as they are in the set. */
 ss_status cycle_greedy_pass(problem *work, const double *weights, double background,
                             selection *set);
 

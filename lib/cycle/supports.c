@@ -6,7 +6,8 @@
 
 enum { MOST_TRIED = 6 };
 
-/* In multiply-adds, for trying every actuator. */
+/* If measuring every actuator would take more multiply-adds than this, only the most promising are
+ * measured. */
 static const double MOST_UNSCREENED = 3e8;
 
 /* Puts the supports that are not stable behind all that are. */
@@ -22,7 +23,8 @@ typedef struct support_loop {
     double *promise, least_promise;
 } support_loop;
 
-/* Where all steps are alike, one of them is a period. */
+/* If the plant and the rules are the same at every step, a fixed support's loop is solved with a
+ * period of one step. */
 static ss_status create(support *tool) {
     const problem *work = tool->work;
     context *ctx = work->ctx;

@@ -10,7 +10,8 @@
 #include "greedy/greedy.h"
 #include "problem/effort.h"
 
-/* What full actuation of the resting steps may gain, at effort 1. */
+/* Early steps are left empty if all the actuators there would lower the value by less than this
+ * share, at effort 1. */
 static const double NEGLIGIBLE_GAIN = 3e-3;
 
 /* The norms are estimated from this many random directions. */

@@ -24,7 +24,8 @@ static const double SETTLED = 2e-4;
 
 enum { MOST_STATES = 256, BATCH = 32, STAGES = 6, LEAST_EVALUATIONS = 24, MOST_LEVEL_ROUNDS = 30 };
 
-/* Its arrays have a value for each column, and then for each row of the prior. */
+/* The state of the dual problem. Its arrays have a value for each column, and then for each row of
+ * the prior. */
 typedef struct dual {
     problem *work;
     size_t columns, count;
@@ -101,7 +102,8 @@ static void find_levels(dual *d) {
         d->cap_level = find_level(d, 0, d->columns, (double)matroid->slots, d->cap_level);
 }
 
-/* Any levels bound S from above, by linear programming's duality. */
+/* Turns the current point into a proved bound. By linear programming's duality, any levels give an
+ * upper bound on S. */
 static void certify(dual *d, double trace) {
     const budget *matroid = rules_column_matroid(&d->work->rules);
     double total = (double)matroid->slots * d->cap_level;
@@ -117,7 +119,7 @@ static void certify(dual *d, double trace) {
         d->best = fmax(d->best, bound / pow(1 + d->noise * sqrt(bound), 2) * (1 - PROBLEM_TIE));
 }
 
-/* From |Y^T r|^2 and r^T Y r. */
+/* Sets column i's gain, from |Y^T r|^2 and r^T Y r. */
 static void set_gain(dual *d, size_t i, double square, double along) {
     double error = d->rounding * d->length[i];
     d->excess[i] = along > 1 && d->length[i] > 0 ? (along - 1) / d->length[i] / d->length[i] : 0;

@@ -7,7 +7,8 @@
  * factor, so it stays accurate on badly scaled plants. */
 #include "energy/move_state.h"
 
-/* A move that shrinks det W this much is too near singular to follow. */
+/* A move that multiplies det W by less than this is refused, since the update would lose too many
+ * digits. */
 static const double LEAST_RATIO = 1e-9;
 
 /* u = (G D)^T x, for columns x. */

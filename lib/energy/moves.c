@@ -88,8 +88,8 @@ static void note_value(local_search *search) {
         search_note_value(search, search->value);
 }
 
-/* Rounding gives a column a false part in the weak directions. One that the rank needs then seems
- * cheap to take out, and the swap passes for a gain. */
+/* The rounding error that a column's leverage can have. Without allowing for it, a column that the
+ * rank depends on could seem cheap to take out. */
 static double leverage_doubt(move_state *own) {
     own->kernel->column_dots(own->t, own->t, own->x_out);
     for (size_t i = 0; i < own->t.rows; i++)

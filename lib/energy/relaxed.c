@@ -52,7 +52,8 @@ static ss_status score(relaxation *r, weighting view, double *total) {
     return SS_OK;
 }
 
-/* Any G gives a bound, so a direction that the open choices miss is given a trace of one. */
+/* Makes a singular factor invertible, by a small entry in each direction that the open choices
+ * miss. The bound stays valid, since it holds for any G. */
 static void fill_gaps(matrix t) {
     double trace = DBL_EPSILON * DBL_EPSILON * sqrt(dense_squares(t));
     for (size_t i = 0; i < t.rows; i++)

@@ -159,7 +159,8 @@ static double level_of(const double *each, size_t first, size_t end, double room
     return INFINITY;
 }
 
-/* Raises all eigenvalues together, and stops those of each tail as it fills. */
+/* The most even spectrum that the limits allow. All eigenvalues rise together, and the smallest
+ * ones stop when their sum meets its limit. */
 static void level_spectrum(double *each, const double *tail, size_t n) {
     for (size_t i = 1; i < n; i++)
         each[i] = fmin(each[i], each[i - 1]);

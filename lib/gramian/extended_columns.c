@@ -17,7 +17,8 @@ void extended_jitter(random_stream *jitter, matrix m) {
     }
 }
 
-/* Of an operator's side or else, where that is NULL, of a square matrix of double-doubles. */
+/* A product with one of the plant's matrices or, where that is NULL, with a square matrix of
+ * double-doubles. */
 typedef struct product {
     const kernels *kernel;
     const linear_operator *m;
@@ -98,7 +99,7 @@ static void restart(cursor *at) {
     }
 }
 
-/* From rows of doubles, or of double-doubles. */
+/* Hands these rows to the sink. They may hold doubles or double-doubles. */
 static ss_status give_rows(context *ctx, const cursor *at, matrix rows) {
     for (size_t i = 0; i < rows.rows; i++) {
         matrix into;
@@ -163,7 +164,7 @@ static size_t powers_that_pay(const context *ctx, const column_source *source, s
     size_t horizon = source->horizon;
     size_t padding = horizon;
     size_t powers = 0;
-    /* A count must also cover the fewer columns and steps with which leaps gain most. */
+    /* A dry run must also count the memory of leaps, which a smaller selection may use. */
     if (context_counting(ctx)) {
         columns = size_min(columns, source->m);
         horizon = size_min(horizon, (size_t)1 << MOST_POWERS);

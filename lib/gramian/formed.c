@@ -8,7 +8,8 @@
 
 enum { STRIP = 16, LEAST_STATES = 256 };
 
-/* A gain is squared apart from its column of B, so it must leave room for that. */
+/* A gain is squared before it meets its column of B. Beyond this size that could overflow, and the
+ * columns are factored instead. */
 static const double EXTREME_GAIN = 1e70;
 
 /* Two states, and the inputs of every step. */
@@ -16,7 +17,8 @@ static size_t scratch_rows(const column_source *source) {
     return 2 * source->n + source->horizon * source->m;
 }
 
-/* So many strips can be under way in less memory than extended precision has reserved. */
+/* How many strips may be formed at once, within the memory that is already reserved for extended
+ * precision. */
 static size_t most_parts(const column_source *source) {
     return 2 * source->n * source->n / STRIP / scratch_rows(source);
 }

@@ -11,16 +11,17 @@
 #include "gramian/numerical_rank.h"
 #include "gramian/rounding_error.h"
 
-/* Up to this share, double precision is two digits inside VERDICT_TRUSTED. */
+/* If rounding is at most this share of the Gramian's weakest direction, the error in double
+ * precision is a hundredth of VERDICT_TRUSTED. */
 static const double DOUBLE_SUFFICES = 5e-9;
 
-/* Up to this share, the rank is certain and the energy has its first digits. */
+/* Up to this share, the rank is certain and the energy's first digits are right. */
 static const double DOUBLE_GUIDES = 1e-3;
 
-/* Double-double has this much less noise. */
+/* Double-double's rounding errors, as a share of double's. */
 static const double EXTENDED_GAIN = 0x1p-50;
 
-/* Noise that moves the determinant by more than this share is no small perturbation. */
+/* If jitter moves the determinant by more than this share, the result is not trusted. */
 static const double STEADY_VOLUME = 1e-2;
 
 /* Past this, the low words of double-double would underflow on the way. */
@@ -55,7 +56,8 @@ static ss_status build(const measurement *job, bool formed, matrix t, bool *regu
                   : factor_build_quickly(job->ctx, job->source, job->set, t);
 }
 
-/* This and the next leave `out` alone unless they have an answer. */
+/* Factors the Gramian in double precision. Like in_extended(), it leaves `out` alone unless it has
+ * an answer. */
 static ss_status in_double(measurement *job, bool formed, verdict *out) {
     context *ctx = job->ctx;
     size_t n = job->source->n;

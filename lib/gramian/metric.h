@@ -53,13 +53,13 @@ static inline bool metric_is_energy(const metric_definition *goal) {
 double metric_value(context *ctx, const metric_definition *goal, matrix t, matrix g,
                     const metric_scratch *scratch);
 
-/* No more than the value of a Gramian with this Tr(W^-1). */
+/* A lower bound on the metric's value, for any Gramian with this Tr(W^-1). */
 double metric_floor(const metric_definition *goal, double energy, size_t n);
 
 /* The value of a Gramian with these eigenvalues, which descend. Not for a directed metric. */
 double metric_of_spectrum(const metric_definition *goal, const double *spectrum, size_t n);
 
-/* How many directions share the value. */
+/* Roughly how many of the Gramian's eigenvalues make up the value. */
 double metric_directions(const metric_definition *goal, size_t n);
 
 /* For a shifted metric of this value, makes G that of W - closeness / value I. */

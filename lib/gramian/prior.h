@@ -6,7 +6,7 @@
 #include "request/request.h"
 #include "system/columns.h"
 
-/* At most one is not NULL. */
+/* What is known or tolerated beforehand. At most one of the arrays is not NULL. */
 typedef struct prior {
     const double *tolerances; /* p values, of which a 0 asks for that output exactly */
     const double *covariance; /* n by n */

@@ -12,7 +12,7 @@
 /* A bound allows this many times the estimated noise, for what the estimate may have missed. */
 #define ROUNDING_MARGIN 4.0
 
-/* The refusal of columns that pass that within this many steps. */
+/* The failure for a plant whose columns grow past ROUNDING_LARGEST_ENTRY within this many steps. */
 ss_status rounding_overflow(context *ctx, size_t steps);
 
 /* For each state, the root sum of squares of the noise in the selected columns. It drives the plant

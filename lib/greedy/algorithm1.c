@@ -8,7 +8,8 @@ enum { MOST_PASSES = 100 };
 
 static const double DEFAULT_DIVISOR = 10;
 
-/* An epsilon this far below the full Gramian's eigenvalues is below the square of rounding. */
+/* Once epsilon times the full energy is below this, rounding hides epsilon, and a smaller one
+ * cannot help. */
 static const double FUTILE = 1e-40;
 
 ss_status algorithm1_pick(problem *work, scores *table, size_t first, size_t last, bool in_order,

@@ -15,7 +15,7 @@ typedef struct greedy_pass {
 ss_status algorithm1_pick(problem *work, scores *table, size_t first, size_t last, bool in_order,
                           selection *set);
 
-/* The whole of it, from the user's epsilon. The last pass is left in `set`. */
+/* All of Algorithm 1, starting from the user's epsilon. The last pass is left in `set`. */
 ss_status algorithm1_run(problem *work, greedy_pass pass, selection *set);
 
 /* Runs a pass in this share of the stage that is left, and offers the result. `before` keeps the

@@ -13,8 +13,8 @@ static const double DIVISOR = 30;
 /* Once epsilon times the energy is below this, a smaller one picks much the same. */
 static const double NEGLIGIBLE = 0.1;
 
-/* On a large problem, passes end at one that is this far above the schedule that they started with.
- */
+/* On a large problem, no more passes are made once one is this many times worse than the schedule
+ * that was known before them. */
 static const double HOPELESS = 1.1;
 
 double epsilon_first(const problem *work) {

@@ -5,14 +5,16 @@
 #include <math.h>
 #include <string.h>
 
-/* With each state scaled to its largest entry, what is this short is the columns' own rounding. */
+/* With each state scaled to its largest entry, a row shorter than this is only rounding error, and
+ * is dropped. */
 static const double TRUNCATION = 4 * DBL_EPSILON;
 
 /* Actuators are prepared together, as many as fit this, since each cursor makes all their columns.
  */
 static const size_t BATCH_BYTES = (size_t)1 << 24;
 
-/* Keeps a support of low rank comparable with another, and leaves no trace on a sound one. */
+/* An epsilon of this relative size lets supports without full rank be compared, and does not change
+ * the value of one with full rank. */
 static const double EPSILON_SHARE = 1e-16;
 
 /* Reduces `rows` in place by a truncated pivoted QR, and says how many are left. */

@@ -8,7 +8,8 @@
 #include "greedy/epsilon_loop.h"
 #include "greedy/fixed_support.h"
 
-/* Values here are whole traces, of which the part that differs can be small. */
+/* Values closer than this are tied. It is small because two supports' traces can agree in most of
+ * their digits. */
 static const double TIE = 1e-13;
 
 /* The share of the trace by which screening may leave a gain in doubt. */
@@ -152,8 +153,8 @@ ss_status support_greedy(support_factors *tool) {
     TRY(context_memory(ctx));
     if (!work->full.sound)
         return context_release(ctx, mark, SS_OK);
-    /* The worst case stays at 1/e until the rank is full, and the trace never looks at the rank, so
-     * for those two the average energy's passes are run as well. */
+    /* The worst-case energy cannot guide a greedy until the rank is full, and the trace ignores the
+     * rank. So for those two metrics the passes for the average energy are run as well. */
     TRY(epsilon_loop(work, passes, &set));
     if (pick.goal.shifted || pick.goal.ignores_rank) {
         pick.goal = metric_of(SS_METRIC_AVERAGE_ENERGY);

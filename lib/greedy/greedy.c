@@ -6,7 +6,8 @@
 #include "greedy/epsilon_loop.h"
 #include "matroid/intersection.h"
 
-/* Filling a basis of this energy needs no regularising; this epsilon leaves no trace. */
+/* A selection that already has full rank needs no regularising. This share of 1 / energy is too
+ * small an epsilon to change its picks. */
 static const double FILLING_SHARE = 1e-6;
 
 /* An ordered pass wants an epsilon of about this share of the reciprocal of its energy. */
@@ -109,7 +110,8 @@ ss_status greedy_repair(problem *work, selection *set, verdict *found) {
     TRY(context_memory(work->ctx));
     selection_copy(set, &seed);
     TRY(repair_from(work, &seed, set, found));
-    /* At the edge of precision the seed can be what is in the way. */
+    /* Near the limit of double precision, keeping the seed's columns can prevent full rank. So try
+     * again without them. */
     if (!work->best.score.sound && seed.total > 0)
         TRY(repair_from(work, NULL, set, found));
     return context_release(work->ctx, mark, SS_OK);

@@ -25,7 +25,8 @@ ss_status inverse_create(context *ctx, const column_source *source, inverse *out
     return status;
 }
 
-/* The history's room holds T meanwhile. Its diagonal is at least sqrt(e), so it has an inverse. */
+/* Starts from W = the prior + e I. Its factor T borrows the memory of the history, and has an
+ * inverse because its diagonal is at least sqrt(e). */
 static ss_status start_from_prior(inverse *m, double epsilon) {
     context *ctx = m->ctx;
     arena_mark mark = context_mark(ctx);

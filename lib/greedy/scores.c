@@ -11,10 +11,11 @@ static const double BIAS_GROWTH = 64;
 static const double LAST_BIAS = 1e-4;
 static const double BROKEN_BOUND = 1e-7;
 
-/* Below this key the gains differ in their first digit, and b serves. */
+/* Once the best key is below this, the gains differ in their first digit and can be compared
+ * directly. */
 static const double LEAST_RANK_KEY = 10;
 
-/* Bounds this loose, next to the best key, still leave few candidates to recheck. */
+/* Scores are kept, and not made afresh, if their rounding is below this share of the best key. */
 static const double USABLE_DOUBT = 1e-4;
 
 /* Skipped steps come back in groups whose squared lengths span this ratio. */

@@ -4,11 +4,11 @@
 #include <math.h>
 #include <string.h>
 
-/* An image whose square has fallen to this share has lost half the bits that the scores' bias
- * allows for. */
+/* Once updates have cut an image's squared length to this share, it has lost too many digits and is
+ * made again. */
 static const double CANCELLED = 0x1p-8;
 
-/* Below this the factors stay in the caches. */
+/* With fewer states the factors stay in the processor's caches, and a shortlist gains nothing. */
 enum { LEAST_STATES = 768 };
 
 /* A list is a whole number of the product's tiles wide, in the form with four lanes. */

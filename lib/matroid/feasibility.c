@@ -11,8 +11,8 @@
 /* The most products of exact numbers that one test may take: about half a second. */
 static const double EXACT_WORK = 2e7;
 
-/* A search tries this many values one by one, since at the edge of precision more is not always
- * better, before it strides. */
+/* A search tries this many values one by one before it takes larger steps. Near the limit of double
+ * precision, a larger value can fail where a smaller one works. */
 enum { SINGLE_STEPS = 6 };
 
 /* Finds the most independent columns that the budget allows. If `judged`, and they have full rank,
@@ -91,8 +91,8 @@ size_t feasibility_longest_horizon(const plant *system, double bytes) {
     return system->c ? (size_t)fmax(1, fmin((double)longest, bytes / step)) : longest;
 }
 
-/* The least value of *knob, a field of `trial`, in low .. high that passes. It goes up from `low`,
- * where the answer usually is, and then bisects. */
+/* The least value in low .. high at which the test passes. `knob` points to the field of `trial`
+ * that is varied. It goes up from `low`, where the answer usually is, and then bisects. */
 static ss_status least_that_passes(context *ctx, const plant *system, request *trial, size_t *knob,
                                    feasibility_test test, size_t low, size_t high, bool monotone,
                                    size_t *least) {
@@ -121,7 +121,8 @@ ss_status feasibility_least_sparsity(context *ctx, const plant *system, const re
                              sparsity);
 }
 
-/* More steps never hurt a fixed pair. A varying one can lose what it had. */
+/* For a plant that does not vary, a horizon that works implies that longer ones do. For one that
+ * varies it does not. */
 ss_status feasibility_shortest_horizon(context *ctx, const plant *system, const request *asked,
                                        feasibility_test test, size_t longest, size_t *horizon) {
     request trial = {.sparsity = asked->sparsity};

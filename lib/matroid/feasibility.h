@@ -17,8 +17,8 @@ ss_status feasibility_exists(context *ctx, const plant *system, const request *a
 /* Whether exact numbers, or a count of the slots, show that none exists. */
 ss_status feasibility_ruled_out(context *ctx, const plant *system, const request *asked, bool *yes);
 
-/* Whether matroid intersection finds one whose energy can be told. A scheduler then finds one too.
- */
+/* Whether matroid intersection finds a schedule whose energy can be measured reliably. A scheduler
+ * then finds one too. */
 ss_status feasibility_works(context *ctx, const plant *system, const request *asked, bool *yes);
 
 /* Past this horizon there is nothing new to reach, or the columns would take more than `bytes`. */

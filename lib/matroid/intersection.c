@@ -73,7 +73,8 @@ static void record_strength(void *data, size_t step, const double *p, const doub
     }
 }
 
-/* Aims the pass at a member's dual, or at two random directions outside the span. */
+/* Chooses the two vectors that the columns are next multiplied by. They find the columns that could
+ * replace this member or, with no member, that leave the span. */
 static void aim(search *s, size_t member) {
     size_t n = s->source->n;
     for (size_t side = 0; side < 2; side++) {
@@ -91,7 +92,7 @@ static void aim(search *s, size_t member) {
     }
 }
 
-/* The strongest column of the listed steps that really serves, or NONE. */
+/* The strongest column of the listed steps that passes the full rank test, or NONE. */
 static size_t strongest(search *s, const size_t *steps, size_t count, size_t member) {
     size_t m = s->source->m;
     double least = SAMPLING_SLACK * fmax(s->threshold, rounding_floor(s->source->n, s->source->n));
@@ -159,7 +160,8 @@ static size_t expand(search *s, size_t member) {
     return NONE;
 }
 
-/* Above the noise, an arc passed over as too weak can spoil a path; the old members then return. */
+/* Makes the exchanges along the path that ends at this step. If they do not raise the rank after
+ * all, the old members are put back. */
 static bool follow(search *s, size_t step) {
     size_t size = s->members.size;
     if (s->replaced[step] == NONE)

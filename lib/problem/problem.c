@@ -1,7 +1,7 @@
 /* Sets a problem up, and keeps its best schedule and bound. */
 #include "problem/problem.h"
 
-/* A bound this close to the value leaves no room for a better schedule but rounding's. */
+/* A schedule within this share of the bound is called optimal. */
 static const double CLOSED_GAP = 1e-9;
 
 /* A stopped call may spend this long, in all, on judging what it was in the middle of. */

@@ -6,8 +6,8 @@
 
 #include "problem/objective.h"
 
-/* Scores this close are a tie, so that rounding, which differs between kernels and units, decides
- * nothing. */
+/* Scores within this share of each other are tied. So the choice does not depend on rounding, which
+ * differs between processors and between units. */
 #define PROBLEM_TIE 1e-10
 
 /* The best schedule so far, and what is proved about it. */

@@ -11,7 +11,7 @@
 
 #define EXACT_PRIME UINT64_C(4294967291)
 
-/* A result counts if each twin is this close to it. */
+/* A result is trusted if both of its jittered copies agree with it to this share. */
 #define EXACT_AGREEMENT 1e-4
 
 enum { EXACT_VALUES = 4 };
@@ -65,14 +65,15 @@ static inline exact_number exact_negative_reciprocal(const exact_number *x) {
     return out;
 }
 
-/* What is near zero only for these very entries grows when they move. What double-double has merely
- * lost in a larger cancellation does not. */
+/* Whether the value is near zero only by a coincidence of the plant's exact entries. Such a value
+ * grows when the entries are perturbed. One that was merely lost to cancellation does not. */
 static inline bool exact_is_moved_by_data(const exact_number *x) {
     return fabs(x->values[3].high) >
            100 * (fabs(x->values[0].high) + fabs(x->values[1].high) + fabs(x->values[2].high));
 }
 
-/* A value that has left the range of doubles says nothing, and the residue then decides. */
+/* Whether the number is nonzero in a way that does not depend on rounding. If its value has left
+ * the range of doubles, the exact residue decides alone. */
 static inline bool exact_is_firm(const exact_number *x) {
     for (size_t i = 1; i + 1 < EXACT_VALUES; i++)
         if (fabs(x->values[i].high - x->values[0].high) > EXACT_AGREEMENT * fabs(x->values[0].high))

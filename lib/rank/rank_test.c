@@ -29,7 +29,7 @@ void rank_test_examine(context *ctx, rank_test *set, const double *vector) {
             set->rest[i] -= set->known[i];
     }
     set->distance = sqrt(dense_dot(set->rest, set->rest, set->n));
-    /* The members' noise counts as often as the vector draws on them. */
+    /* Each member's rounding error counts in proportion to its coefficient in the vector. */
     set->noise =
         rounding_floor(set->n, set->n) * sqrt(1 + dense_dot(set->shares, set->shares, set->size));
 }

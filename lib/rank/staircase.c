@@ -16,10 +16,11 @@
 #include "gramian/numerical_rank.h"
 #include "system/state_scaling.h"
 
-/* A stair above this counts whatever the twin says, since long chains drift apart harmlessly. */
+/* A new direction longer than this counts even if the jittered run disagrees, since the two runs
+ * drift apart harmlessly along a long chain of states. */
 static const double SURE_STAIR = 1e-6;
 
-/* A lower one counts if the twin's direction is this close. */
+/* A shorter one counts only if the jittered run finds the same direction to within this. */
 static const double AGREEMENT = 0.05;
 
 typedef struct staircase {
@@ -230,8 +231,9 @@ ss_status staircase_reachable(context *ctx, const plant *system, size_t *dimensi
     arena_mark mark = context_mark(ctx);
     bool *unfed = TAKE(ctx, bool, system->n);
     TRY(run_staircase(ctx, system, system->b, unfed, dimension, unreachable));
-    /* Telling dust from a small unit takes the user's units, so it may only lower the count for a
-     * system that is not controllable either way. */
+    /* A tiny entry may be rounding error, or a real link in a small unit. Only the user's units can
+     * tell which. So this test may lower the count only for a system that is not controllable
+     * either way. */
     if (*dimension < system->p && scaling_find_unfed(system->a, system->b, unfed) > 0)
         TRY(run_staircase(ctx, system, system->b, unfed, dimension, unreachable));
     return context_release(ctx, mark, SS_OK);

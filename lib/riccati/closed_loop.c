@@ -20,7 +20,8 @@ enum { MOST_DOUBLINGS = 40, TYPICAL_DOUBLINGS = 5, MOST_REFINEMENTS = 3, POLLED_
 static const double DECAYED = 1e-5;
 static const double SETTLED = 1e-10;
 
-/* The first guess is this many times what was added to Q: enough to see every mode by. */
+/* The first guess at P is this many times what was added to Q. That is large enough for every mode
+ * to have a cost. */
 static const double GUESS = 1e7;
 
 static const double WORTH_REFINING = 1e-11;

@@ -6,8 +6,8 @@
 #include "rank/reachable.h"
 #include "rules/budget.h"
 
-/* Rounding lends every input a little hold on every mode. A loop that rests on that has no digit of
- * its cost right, and is not stable. */
+/* Through rounding errors, every input seems to move every mode a little. A loop that is stable
+ * only for that reason has an error in its cost above this share, and is called unstable. */
 static const double NO_DIGITS = 1e-2;
 
 verdict cost_of_loop(const closed_loop *loop) {

@@ -17,7 +17,8 @@ ss_status cost_measure(closed_loop *loop, const selection *set, verdict *out);
 ss_status cost_verdict(context *ctx, const riccati_model *model, const selection *set,
                        verdict *out);
 
-/* Why a selection that is not sound may not be called unstable; SS_OK if it may. */
+/* Fails if the loop's cost was out of double precision's reach, so that it is not wrongly called
+ * unstable. */
 ss_status cost_check_unstable(context *ctx, verdict found);
 
 /* Fails with the reason why no schedule was found. */

@@ -21,7 +21,7 @@ ss_status budget_create(context *ctx, const plant *system, const request *asked,
 /* The slots that such a budget would have, without making it. */
 size_t budget_count_slots(context *ctx, const plant *system, const request *asked);
 
-/* For counting memory: stands for any maximal selection. */
+/* In a dry run that counts memory, this stands for any selection that fills the budget. */
 static inline selection budget_stand_in(const budget *rules) {
     return (selection){
         .horizon = rules->allowed.horizon, .m = rules->allowed.m, .total = rules->slots};

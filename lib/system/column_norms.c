@@ -174,7 +174,8 @@ ss_status norms_at_steps(context *ctx, const column_source *source, const leaps 
         NEEDS(ctx, square_swept(ctx, &job));
     if (count == 0)
         return context_memory(ctx);
-    /* Stored blocks win for plain lengths, and for the few steps that the sweep must walk to. */
+    /* Stored columns are faster for unweighted lengths, and where a sweep would pass many steps to
+     * reach a few. */
     bool swept = !has_blocks ||
                  (source->route == ROUTE_SWEEP && view.factor.data &&
                   4 * count > source->horizon - steps[0]) ||

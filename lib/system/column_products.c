@@ -90,8 +90,8 @@ static matrix anchors_of(const column_products *tool, size_t segment, size_t cou
     return dense_rows(tool->anchors, 2 * segment, 2 * count);
 }
 
-/* Fills in the anchors of segments first .. last. Those known so far leap together, and so double.
- */
+/* Computes the anchors of segments first .. last. All the known ones are multiplied by one power of
+ * A at a time, which doubles their number. */
 static void place_anchors(context *ctx, const column_products *tool, const double *xy, size_t first,
                           size_t last) {
     for (size_t i = 0; i < 2 * tool->source->n; i++)

@@ -4,9 +4,8 @@
 #include <limits.h>
 #include <math.h>
 
-/* Columns are kept while they are this small, or the larger size if reading them is the cheapest
- * route.
- */
+/* Columns are always stored up to the first size, and up to the second if reading them is faster
+ * than making them. */
 static const double ALWAYS_STORED_BYTES = 64e6;
 static const double MOST_STORED_BYTES = 1e9;
 

@@ -6,7 +6,8 @@
 #include <math.h>
 #include <string.h>
 
-/* What a computed matrix's rounding can come to, next to the largest entry of a column. */
+/* An entry below this share of its column's largest may be only rounding error, from the program
+ * that made the matrix. */
 static const double DUST = 256 * DBL_EPSILON;
 
 static void clear_fed(const linear_operator *m, bool skip_diagonal, bool *unfed) {

@@ -109,8 +109,9 @@ static void clear_unshared(matrix m, matrix twin) {
             m.data[i] = 0;
 }
 
-/* Everything above takes an entry to be right to a few roundings, whatever its size. A twin, from
- * jittered data, shows which have no digit at all. */
+/* The rest of the library takes each entry to be right to a few roundings, however small it is. So
+ * the plant is sampled again from jittered data, and entries on which the two disagree become
+ * zero. */
 ss_status hold_sample(context *ctx, matrix a, matrix b, double period) {
     arena_mark mark = context_mark(ctx);
     matrix a_twin = dense_take(ctx, a.rows, a.width);

@@ -38,8 +38,9 @@ static float *weights_of(const open_nodes *nodes, size_t node) {
     return nodes->weights + node * nodes->r->count;
 }
 
-/* The open choice that most needs to be both in and out. Without it the value rises by about
- * w slope / (1 - w leverage), and with it the others lose 1 - w of a slot. */
+/* The choice to branch on: the open one for which both branches raise the bound most. Without it
+ * the value rises by about w slope / (1 - w leverage), and with it the others lose 1 - w of a
+ * slot. */
 static size_t choose(const relaxation *r) {
     const budget *open = &r->open;
     size_t best = NONE;
@@ -96,7 +97,8 @@ static void keep(open_nodes *nodes, double bound) {
     take_out(nodes, highest);
 }
 
-/* A node whose weights are nearly whole is nearly a schedule, which may be the best. */
+/* Rounds the weights to a schedule and offers it. Where they are all near 0 or 1, it may be the
+ * best. */
 static ss_status offer_rounded(open_nodes *nodes) {
     relaxation *r = nodes->r;
     if (!rules_choices_are_columns(&r->work->rules) || !r->work->best.score.sound ||

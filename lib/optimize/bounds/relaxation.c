@@ -13,10 +13,12 @@ enum { LEAST_ROUNDS = 3, MOST_ROUNDS = 600 };
 /* The relaxation is solved once its own gap is this small. */
 static const double SOLVED = 1e-3;
 
-/* A weight must be able to come back, so none falls below this. */
+/* Weights change by multiplication, so one that reached 0 could never grow again. None falls below
+ * this. */
 static const double LEAST_WEIGHT = 1e-12;
 
-/* Once a choice has been fixed, one that was of no use may be needed within a few rounds. */
+/* After a choice is fixed, the other weights restart from at least this, since one that was of no
+ * use may now be needed. */
 static const double REVIVED_WEIGHT = 1e-2;
 
 /* With weights on a fixed support, each column is a choice of its own again. */

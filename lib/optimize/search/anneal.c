@@ -18,7 +18,8 @@ static const double MOST_HEAT = 4;
 static const double SWEEPS_FOR_UNIT_HEAT = 300;
 static const double POLISHING = 0.4;
 
-/* A wider gap says more of the bound than of the schedule. */
+/* The temperature follows the gap to the bound only up to here. A wider gap means that the bound is
+ * loose, and not that the schedule is poor. */
 static const double WIDEST_GAP = 4;
 
 enum { MOST_SIDE_BY_SIDE = 4 };

@@ -5,7 +5,7 @@
 
 #define NONE SIZE_MAX
 
-/* A descent takes only gains that rounding cannot have made up. */
+/* A descent takes a swap only if it gains this share, which is more than rounding could fake. */
 static const double LEAST_GAIN = 1e-8;
 
 /* A column that saves less than this share of the temperature would be swapped at random in every
