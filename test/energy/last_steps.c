@@ -47,7 +47,7 @@ TEST(a_column_of_zeros_rests_except_in_algorithm_1) {
 TEST(a_longer_horizon_costs_no_more_on_a_stable_plant) {
     check_not_emulated();
     random_stream stream = {233};
-    for (size_t trial = 0; trial < 4; trial++) {
+    for (size_t trial = 0; trial < (check_is_sanitized() ? 1U : 4U); trial++) {
         scenario job = {sample_gaussian(&stream, 24, 24, 0, 0.5), .sparsity = 3 + trial};
         double least = INFINITY;
         for (job.horizon = 8; job.horizon <= 20; job.horizon += 3) {

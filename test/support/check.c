@@ -116,6 +116,14 @@ bool check_is_emulated(void) {
     return getenv("SPARSCHED_EMULATED") != NULL;
 }
 
+bool check_is_sanitized(void) {
+#ifdef __SANITIZE_ADDRESS__
+    return true;
+#else
+    return false;
+#endif
+}
+
 void check_not_emulated(void) {
     if (check_is_emulated())
         skip();

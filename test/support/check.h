@@ -54,6 +54,9 @@ bool answer_same_picks(const scenario *p, const double *x, const double *y);
 /* Whether $SPARSCHED_EMULATED is set. */
 bool check_is_emulated(void);
 
+/* Whether this is the build under ASan, which is several times slower. */
+bool check_is_sanitized(void);
+
 /* Skips a test that would take minutes under emulation. */
 void check_not_emulated(void);
 
