@@ -74,7 +74,9 @@ static ss_status schedule(problem *work, problem_task improve) {
     if (improve)
         NEEDS(ctx, improve(work));
     ctx->stage = progress_part(whole, 0, greedy_share);
-    TRY(cycle_greedy(work));
+    /* A greedy that is stopped leaves its scratch taken, and finish() needs the room. */
+    arena_mark mark = context_mark(ctx);
+    TRY(context_release(ctx, mark, cycle_greedy(work)));
     ctx->stage = progress_part(whole, greedy_share, 1);
     return improve && work->full.sound && !work->best.optimal ? improve(work) : SS_OK;
 }

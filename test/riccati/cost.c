@@ -168,6 +168,23 @@ static int stop_late(void *calls, double fraction, double objective, double boun
     return isfinite(objective) && (*(size_t *)calls)-- == 0;
 }
 
+/* check_run() holds the peak against ss_memory_needed(). */
+TEST(a_stopped_greedy_stays_within_its_memory) {
+    check_not_emulated();
+    random_stream stream = {185};
+    scenario p = {sample_gaussian(&stream, 30, 30, 0, 0.9), 11, 2, QUADRATIC};
+    ss_options *options = check_options(&p);
+    for (size_t after = 0; after < 5; after++) {
+        size_t calls = after;
+        ss_options_set_progress(options, stop_late, &calls);
+        answer got = check_run(&p, SS_METHOD_GREEDY, options);
+        assert_int_equal(ss_schedule_stop_reason(got.schedule), SS_ERROR_CANCELLED);
+        answer_free(&got);
+    }
+    ss_options_destroy(options);
+    sample_free(&p.system);
+}
+
 TEST(a_stopped_search_has_a_stable_cycle) {
     random_stream stream = {184};
     scenario p = {sample_gaussian(&stream, 8, 12, 0, 1.2), 7, 2, QUADRATIC};
@@ -246,6 +263,7 @@ int main(void) {
         cmocka_unit_test(mixes_of_the_features_agree_with_exhaustive_search),
         cmocka_unit_test(the_few_stable_cycles_are_found),
         cmocka_unit_test(the_search_improves_on_the_greedy_whatever_the_threads),
+        cmocka_unit_test(a_stopped_greedy_stays_within_its_memory),
         cmocka_unit_test(a_stopped_search_has_a_stable_cycle),
         cmocka_unit_test(a_mode_that_no_noise_stirs_is_still_held),
         cmocka_unit_test(refusals_name_their_cause),
