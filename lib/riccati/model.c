@@ -72,9 +72,12 @@ static double strongest_input(const riccati_model *model) {
     for (size_t step = 0; step < plant_pairs(system); step++) {
         for (size_t j = 0; j < system->m; j++) {
             operator_row b = operator_get_row(plant_b(system, step), SIDE_TRANSPOSED, j);
-            for (size_t e = 0; e < b.count; e++)
-                strongest = fmax(strongest, pow(model->gain[j] * b.values[e], 2) *
-                                                model->price[operator_row_column(b, e)]);
+            for (size_t e = 0; e < b.count; e++) {
+                double effect =
+                    pow(model->gain[j] * b.values[e], 2) * model->price[operator_row_column(b, e)];
+                /* With fmax() here, gcc 12 for aarch64 crashes as it vectorises the loop. */
+                strongest = effect > strongest ? effect : strongest;
+            }
         }
     }
     return strongest;
