@@ -68,7 +68,7 @@ static bool number_groups(grid *table, char **digits) {
     /* A blank at the end of a row has no cell, so each row gets room for one more. */
     size_t capacity = table->cell_count + table->row_count;
     cell *cells = calloc(capacity + 1, sizeof *cells);
-    *digits = calloc(table->row_count, NUMBER_SIZE);
+    *digits = calloc(table->row_count + 1, NUMBER_SIZE);
     if (!cells || !*digits) {
         free(cells);
         return false;
