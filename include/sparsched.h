@@ -59,6 +59,7 @@ typedef struct ss_steering ss_steering;
 typedef struct ss_feedback ss_feedback;
 typedef struct ss_tracker ss_tracker;
 typedef struct ss_planner ss_planner;
+typedef struct ss_controller ss_controller;
 
 /** Later releases may append values: treat an unknown one as a failure. */
 typedef enum ss_status {
@@ -227,9 +228,13 @@ SS_API ss_status ss_system_create_with_mass_from_arrays(size_t n, size_t m, cons
                                                         ss_layout layout, double period,
                                                         ss_workspace *ws, ss_system **out);
 
-/** A copy of any system of actuators, in which only y = C x at the last step matters. C is p by n,
+/** A copy of any system, in which only y = C x at the last step matters. C is p by n,
  * with independent rows, and replaces any that `system` had. A job on it stores p values for each
- * step and actuator, and nothing of size n^2. @since 0.2 */
+ * step and actuator, and nothing of size n^2.
+ *
+ * For a system of sensors, C says what is to be estimated: the average energy and the quadratic
+ * cost count only the error of C x. The state must still be observable, or detectable for a cycle,
+ * or have a prior, and p stays n in every other call. @since 0.2 */
 SS_API ss_status ss_system_create_with_outputs(const ss_system *system, const gsl_matrix *c,
                                                ss_workspace *ws, ss_system **out);
 /** @since 0.2 */
@@ -245,6 +250,33 @@ SS_API ss_status ss_system_create_with_outputs_from_csr(const ss_system *system,
 SS_API ss_status ss_system_create_with_target_states(const ss_system *system, size_t p,
                                                      const size_t *states, ss_workspace *ws,
                                                      ss_system **out);
+
+/** A copy of a system of actuators, with hardware between the controller and the plant. Where
+ * holds[j] is not 0 (NULL: everywhere), an actuator that is not served keeps its last value, and
+ * still pays its cost; one that is never served stays at 0. A command takes effect `delay` steps
+ * late. These replace any that `system` had. Q, V, the costs and the state stay as they were. It is
+ * for cycles and the planner, and the Gramian's metrics refuse it. @since 0.3 */
+SS_API ss_status ss_system_create_with_hold(const ss_system *system, const unsigned char *holds,
+                                            size_t delay, ss_workspace *ws, ss_system **out);
+
+/** A copy of a system of actuators whose state is known only through the sensors y = C x + noise,
+ * which share the slots of a cycle. C is q by n. `noise` is their q by q covariance, or NULL for I.
+ *
+ * The sensors are choices m to m + q - 1. So a schedule, a start and every rule has m + q entries
+ * where it would have m, while the costs and the inputs keep m. A step reads its sensors, and then
+ * commands. The objective is the cost of the whole loop with its Kalman filter. @since 0.3 */
+SS_API ss_status ss_system_create_with_sensors(const ss_system *system, const gsl_matrix *c,
+                                               const gsl_matrix *noise, ss_workspace *ws,
+                                               ss_system **out);
+
+/** @since 0.3 */
+SS_API ss_status ss_system_create_with_sensors_from_arrays(const ss_system *system, size_t q,
+                                                           const double *c, ss_layout layout,
+                                                           const double *noise, ss_workspace *ws,
+                                                           ss_system **out);
+
+/** q, or 0 if no sensors share the actuators' bus. @since 0.3 */
+SS_API size_t ss_system_sensors(const ss_system *system);
 
 /** p, or n without outputs. @since 0.2 */
 SS_API size_t ss_system_outputs(const ss_system *system);
@@ -262,8 +294,9 @@ SS_API ss_status ss_system_matrices(const ss_system *system, size_t step, ss_lay
 SS_API ss_status ss_system_output_matrix(const ss_system *system, ss_layout layout,
                                          ss_workspace *ws, double *c);
 
-/** Runs a system of actuators from x0 under inputs[k * m + j], or none if that is NULL. Writes y(0)
- * to y(horizon), which are (horizon + 1) * p values. @since 0.2 */
+/** Runs a system of actuators from x0 under inputs[k * m + j], or none if that is NULL. They are
+ * the commands in force, and act after the delay. Writes y(0) to y(horizon), which are (horizon +
+ * 1) * p values. @since 0.2 */
 SS_API ss_status ss_system_simulate(const ss_system *system, size_t horizon, const double *x0,
                                     const double *inputs, ss_workspace *ws, double *outputs);
 
@@ -364,7 +397,8 @@ SS_API ss_status ss_options_set_longest_rest(ss_options *options, size_t m, cons
 /** At most this many actuators are ever used; 0, the default, is no cap. @since 0.3 */
 SS_API ss_status ss_options_set_max_distinct(ss_options *options, size_t actuators);
 
-/** Energy becomes sum costs[j] * u_j^2, each cost positive. NULL clears. @since 0.1 */
+/** Energy becomes sum costs[j] * u_j^2, each cost positive. A cycle and the planner also take costs
+ * of 0. NULL clears. @since 0.1 */
 SS_API ss_status ss_options_set_costs(ss_options *options, size_t actuators, const double *costs);
 
 /** A miss of tolerances[i] in output i costs as much as one unit of input energy, so W + diag(t^2)
@@ -394,6 +428,22 @@ SS_API ss_status ss_options_set_state_weight(ss_options *options, size_t n, cons
  * @since 0.2 */
 SS_API ss_status ss_options_set_process_noise(ss_options *options, size_t n,
                                               const double *covariance);
+
+/** A full R in place of the costs, for a cycle or the planner: m*m values, symmetric and positive
+ * semidefinite. For a system of sensors it is the covariance of their noise. NULL clears. @since
+ * 0.3 */
+SS_API ss_status ss_options_set_input_weight(ss_options *options, size_t m, const double *r);
+
+/** N, of n*m values row after row, for a cycle whose cost is x^T Q x + 2 x^T N u + u^T R u. That
+ * must never be negative. NULL clears. @since 0.3 */
+SS_API ss_status ss_options_set_cross_weight(ss_options *options, size_t n, size_t m,
+                                             const double *weight);
+
+/** Non-zero, for a cycle of a continuous plant, takes Q, N and R as a cost per unit of time, and V
+ * and the sensors' noise as intensities. They are sampled exactly, and the objective is the
+ * integral of the cost over one sample. For sensors alone, Q still weighs the error at the samples.
+ * @since 0.3 */
+SS_API ss_status ss_options_set_continuous_weights(ss_options *options, int continuous);
 
 /** While an actuator is on, lower <= u <= upper, and at rest u is 0. So 0 to 1 is one-way, 0.3 to 1
  * has a least level, and 1 to 1 is on or off. Ends may be infinite, as those of a NULL array are.
@@ -470,7 +520,7 @@ typedef enum ss_option_type {
 typedef enum ss_axis {
     SS_AXIS_NONE = 0,
     SS_AXIS_STEPS = 1,
-    SS_AXIS_ACTUATORS = 2,
+    SS_AXIS_ACTUATORS = 2, /**< for a rule or a start, the sensors on their bus follow them */
     SS_AXIS_STATES = 3,
     SS_AXIS_OUTPUTS = 4,
     SS_AXIS_CASES = 5 /**< any number of rows, such as one for each transition */
@@ -748,7 +798,8 @@ SS_API void ss_steering_destroy(ss_steering *steering);
  * stabilisable (else SS_ERROR_NOT_CONTROLLABLE), and a schedule that cannot stabilise it has an
  * infinite objective. The energy and the rank are those of one period, which need not be
  * controllable. A time-varying system is one whole period of a periodic one. An actuator that rests
- * is taken to apply zero, and not to hold its last value.
+ * applies zero, unless ss_system_create_with_hold() says that it holds. With hold, delay, a bus or
+ * a general R, there is no energy (it is infinite) and no rank (it is 0).
  *
  * For sensors the objective is the mean of e^T Q e, where e is the error of the Kalman filter's
  * prediction of x(k) from the readings before step k.
@@ -760,7 +811,8 @@ SS_API void ss_steering_destroy(ss_steering *steering);
  * ss_feedback_create() allocates, even with a NULL `ws`. */
 
 /** The best periodic gains for a schedule of any metric, with the Q, V and costs that it remembers.
- * SS_ERROR_RANK_DEFICIENT if none are stable. O(K n^3). @since 0.2 */
+ * SS_ERROR_RANK_DEFICIENT if none are stable. Hold, delay and a shared bus need
+ * ss_controller_create(). O(K n^3). @since 0.2 */
 SS_API ss_status ss_feedback_create(const ss_system *system, const ss_schedule *schedule,
                                     ss_workspace *ws, ss_feedback **out);
 
@@ -788,6 +840,61 @@ SS_API ss_status ss_feedback_gains(const ss_feedback *feedback, size_t step, ss_
 
 /** @since 0.2 */
 SS_API void ss_feedback_destroy(ss_feedback *feedback);
+
+/** For a cycle with sensors, the variance of the Kalman filter's error in each state at each step:
+ * before that step's readings, and after them. Each is K * n values, and may be NULL. O(K n^3).
+ * @since 0.3 */
+SS_API ss_status ss_schedule_filter_error(const ss_schedule *schedule, const ss_system *system,
+                                          ss_workspace *ws, double *predicted, double *updated);
+
+/* ---- Controllers ---------------------------------------------------------------------------- */
+/* A controller runs the whole loop of a cycle in one call a sample: the Kalman filter if there are
+ * sensors, the gains, the held values and the delay line. Only ss_controller_create() allocates,
+ * even with a NULL `ws`. */
+
+/** For a system of actuators, with the weights that the cycle remembers. It starts at the cycle's
+ * first step, with every command and the estimate at 0. SS_ERROR_RANK_DEFICIENT if no gains are
+ * stable. O(K n^3). @since 0.3 */
+SS_API ss_status ss_controller_create(const ss_system *system, const ss_schedule *cycle,
+                                      ss_workspace *ws, ss_controller **out);
+
+/** `measured` is the state, or the q readings, of which only this step's are read. One that is NaN
+ * was lost, and its prediction stands in for it. u gets all m commands in force: send those of the
+ * actuators that this step serves. They take effect after the delay.
+ *
+ * `reference` is a set point for the state, and `disturbance` is known to be added to the state at
+ * each step. Each has n values, is taken to stay as it is, and may be NULL for zeros. The loop
+ * settles on the periodic motion that is nearest to the set point under Q, so one that the
+ * actuators can hold is reached with no offset. A failure changes nothing. O(n (n + m) + s m
+ * delay). @since 0.3 */
+SS_API ss_status ss_controller_step(ss_controller *controller, const double *measured,
+                                    const double *reference, const double *disturbance,
+                                    ss_workspace *ws, double *u);
+
+/** As it was created, but with x as the estimate of the first state, unless that is NULL. @since
+ * 0.3 */
+SS_API ss_status ss_controller_reset(ss_controller *controller, const double *x, ss_workspace *ws);
+
+/** Copies out the estimate of the state after the last step's readings. @since 0.3 */
+SS_API ss_status ss_controller_estimate(const ss_controller *controller, ss_workspace *ws,
+                                        double *x);
+
+/** The mean cost per step of the loop, with no set point. @since 0.3 */
+SS_API double ss_controller_cost(const ss_controller *controller);
+
+/** 3 n + L m, where L is the delay, or 1 if there is only hold. @since 0.3 */
+SS_API size_t ss_controller_gain_width(const ss_controller *controller);
+
+/** Copies out a step's gains, row after row, with zeros for those that it does not serve. Either
+ * array may be NULL. `commands` has a row [K R D] of that width for each actuator, whose command is
+ * -K z + R reference + D disturbance. Here z is the estimate and then the commands of the last L
+ * steps, newest first. `readings` has n values for each sensor, which are added to the prediction x
+ * times that sensor's y - c x. @since 0.3 */
+SS_API ss_status ss_controller_gains(const ss_controller *controller, size_t step, ss_workspace *ws,
+                                     double *commands, double *readings);
+
+/** @since 0.3 */
+SS_API void ss_controller_destroy(ss_controller *controller);
 
 /* ---- Tracking ------------------------------------------------------------------------------- */
 
@@ -827,6 +934,10 @@ SS_API void ss_tracker_destroy(ss_tracker *tracker);
  * the Riccati solution: that of the start, if it was made for the quadratic cost, and otherwise
  * that of full actuation.
  *
+ * With hold, an input is the command in force, which an actuator that is not served keeps and pays
+ * for. With a delay it is the command as it is sent. The planner remembers those of the steps that
+ * it has advanced over.
+ *
  * Stability. From such a cycle, while no limit binds and with no fuel or bands, the loop without
  * noise is stable, and its total cost is at most the cycle's. At a horizon of 1 its mean cost under
  * noise is at most the cycle's too. Nothing is promised otherwise: the default terminal weight
@@ -860,7 +971,8 @@ SS_API ss_status ss_planner_create(const ss_system *system, size_t sparsity,
  * The fixed part is a reserve, of which little is used. A job of up to 32 choices may take 5e7
  * effort more, to prove its optimum. Where the plant or the cycle's phase has changed, rebuilding
  * the cost takes 2 K N n (n + m + b) + p N^2 more. An end that is out of reach can take twelve
- * times that from cold.
+ * times that from cold. With hold or delay, n counts the past commands too. With hold, each trial
+ * is a fresh solve, which makes a search N times a solve's work, and the memory is 32 N^2 bytes.
  * @since 0.3 */
 SS_API ss_status ss_planner_solve(ss_planner *planner, const double *x, const double *reference,
                                   const double *disturbance, ss_workspace *ws, double *inputs,

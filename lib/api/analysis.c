@@ -82,6 +82,7 @@ ss_status ss_unreachable_basis(const ss_system *system, ss_workspace *ws, double
 static ss_status least(context *ctx, const ss_system *system, size_t *sparsity) {
     REQUIRE(ctx, sparsity);
     TRY(fixed_pair(ctx, system, "the least sparsity at any horizon"));
+    TRY(request_check_system(ctx, &system->model, SS_FOR_ENERGY));
     const plant *model = &system->model;
     if (!model->c || model->continuous)
         return reachable_least_sparsity(ctx, model, sparsity);
@@ -107,6 +108,7 @@ static ss_status bounds(context *ctx, const ss_system *system, size_t sparsity, 
     if (sparsity == 0)
         return FAIL(ctx, SS_ERROR_ARGUMENT, "the sparsity is 0, and must be at least 1");
     TRY(fixed_pair(ctx, system, "the paper's bound on the horizon"));
+    TRY(request_check_system(ctx, &system->model, SS_FOR_ENERGY));
     const plant *model = &system->model;
     if (model->c)
         return FAIL(ctx, SS_ERROR_UNSUPPORTED,

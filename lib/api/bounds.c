@@ -13,6 +13,8 @@
 static ss_status everything(context *ctx, const ss_system *system, const ss_options *options,
                             request *asked, column_source *source, budget *matroid) {
     TRY(job_request(ctx, system, SIZE_MAX, options, asked));
+    TRY(request_check_system(ctx, &system->model, SS_FOR_ENERGY));
+    TRY(request_check_costs(ctx, asked, SS_FOR_ENERGY));
     TRY(call_reserve(ctx, 0));
     asked->option[OPTION_MAX_ACTIVATIONS] = (option_value){0};
     TRY(budget_create(ctx, &system->model, asked, matroid));

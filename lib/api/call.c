@@ -101,3 +101,8 @@ ss_status call_check_finite(context *ctx, const char *name, const double *values
                         isnan(values[i]) ? "NaN" : "infinite");
     return SS_OK;
 }
+
+ss_status call_check_target(context *ctx, plan_target given, size_t count) {
+    TRY(call_check_finite(ctx, "reference", given.reference, given.reference ? count : 0));
+    return call_check_finite(ctx, "disturbance", given.disturbance, given.disturbance ? count : 0);
+}

@@ -36,4 +36,7 @@ ss_status call_no_memory(context *ctx, size_t bytes);
 
 ss_status call_check_finite(context *ctx, const char *name, const double *values, size_t count);
 
+/* The same for a reference and a disturbance of `count` values each, where they are given. */
+ss_status call_check_target(context *ctx, plan_target given, size_t count);
+
 #endif

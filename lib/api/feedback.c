@@ -1,4 +1,6 @@
 /* The feedback handle. */
+#include "api/feedback.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -7,35 +9,52 @@
 #include "api/result.h"
 #include "riccati/cost.h"
 
-/* Solves the periodic Riccati equation along the schedule, and keeps the gains in the handle. */
+ss_status cycle_solve(context *ctx, const ss_system *system, const ss_schedule *schedule,
+                      solved_cycle *out) {
+    verdict found;
+    TRY(result_selection(ctx, system, schedule, &out->set));
+    const request *asked = &schedule->judged_by;
+    TRY(job_check_cycle(ctx, &system->model, out->set.horizon));
+    TRY(request_check_option(ctx, &system->model, asked, OPTION_LOWER_LIMITS, SS_FOR_FEEDBACK));
+    TRY(request_check_option(ctx, &system->model, asked, OPTION_UPPER_LIMITS, SS_FOR_FEEDBACK));
+    TRY(request_check_sizes(
+        ctx, &system->model,
+        &(request){.horizon = out->set.horizon,
+                   .option = {[OPTION_COSTS] = asked->option[OPTION_COSTS],
+                              [OPTION_INPUT_WEIGHT] = asked->option[OPTION_INPUT_WEIGHT],
+                              [OPTION_CROSS_WEIGHT] = asked->option[OPTION_CROSS_WEIGHT]}},
+        SS_FOR_FEEDBACK));
+    TRY(request_check_weights(ctx, &system->model, asked, SS_FOR_FEEDBACK));
+    TRY(riccati_model_create(ctx, &system->model, asked, &out->model));
+    TRY(cost_check_weights(ctx, &out->model, &out->set));
+    TRY(loop_create(ctx, &out->model, out->set.horizon, selection_busiest(&out->set), false,
+                    &out->loop));
+    TRY(cost_measure(&out->loop, &out->set, &found));
+    TRY(cost_check_unstable(ctx, found));
+    if (found.sound)
+        return SS_OK;
+    return FAIL(ctx, SS_ERROR_RANK_DEFICIENT,
+                "no gains on this schedule make the loop stable: its %ss miss a mode that does not "
+                "decay; use a schedule that was made for the quadratic cost on this system",
+                out->loop.blind || system->model.sensors ? "sensor" : "actuator");
+}
+
 static ss_status create(context *ctx, const ss_system *system, const ss_schedule *schedule,
                         ss_feedback **out) {
     REQUIRE(ctx, out);
     *out = NULL;
-    selection set;
-    riccati_model model;
-    closed_loop loop;
-    TRY(result_selection(ctx, system, schedule, &set));
-    TRY(job_check_cycle(ctx, &system->model, set.horizon));
-    TRY(request_check_option(ctx, &system->model, &schedule->judged_by, OPTION_LOWER_LIMITS,
-                             SS_FOR_FEEDBACK));
-    TRY(request_check_option(ctx, &system->model, &schedule->judged_by, OPTION_UPPER_LIMITS,
-                             SS_FOR_FEEDBACK));
-    TRY(riccati_model_create(ctx, &system->model, &schedule->judged_by, &model));
-    TRY(loop_create(ctx, &model, set.horizon, selection_busiest(&set), false, &loop));
-    verdict found;
-    TRY(cost_measure(&loop, &set, &found));
-    TRY(cost_check_unstable(ctx, found));
-    if (!found.sound)
-        return FAIL(
-            ctx, SS_ERROR_RANK_DEFICIENT,
-            "no gains on this schedule make the loop stable: its %ss miss a mode that does not "
-            "decay; use a schedule that was made for the quadratic cost on this system",
-            plant_device(&system->model));
+    REQUIRE(ctx, system);
+    if (plant_has_hardware(&system->model))
+        return FAIL(ctx, SS_ERROR_UNSUPPORTED,
+                    "with hold, delay or sensors on the bus, the gains need a memory; use "
+                    "ss_controller_create");
+    solved_cycle cycle;
+    TRY(cycle_solve(ctx, system, schedule, &cycle));
+
     arena home = call_home(ctx);
     ss_feedback *handle = arena_take(&home, 1, sizeof *handle);
     feedback_law law;
-    feedback_prepare(&loop, &set, &home, &law);
+    feedback_prepare(&cycle.loop, &cycle.set, &home, &law);
     TRY(call_settle_home(ctx, &home, SS_OK));
     *handle = (ss_feedback){home, law};
     *out = handle;
@@ -96,10 +115,10 @@ static ss_status filter(context *ctx, const ss_feedback *feedback, size_t step, 
         return FAIL(ctx, SS_ERROR_UNSUPPORTED,
                     "estimation has no meaning for a system of actuators; use ss_feedback_input");
     step %= law->period;
-    for (size_t e = law->starts[step]; e < law->starts[step + 1]; e++)
-        if (!isfinite(readings[law->devices[e]]))
+    for (size_t e = law->table.starts[step]; e < law->table.starts[step + 1]; e++)
+        if (!isfinite(readings[law->table.devices[e]]))
             return FAIL(ctx, SS_ERROR_NOT_FINITE, "the reading of sensor %zu is not finite",
-                        law->devices[e]);
+                        law->table.devices[e]);
     feedback_estimate(law, step, x, readings, estimate);
     return check_result(ctx, estimate, law->system.n);
 }
@@ -143,10 +162,10 @@ static ss_status copy_gains(context *ctx, const ss_feedback *feedback, size_t st
     bool by_device = (layout == SS_ROW_MAJOR) != law->system.sensors;
     step %= law->period;
     memset(gains, 0, n * m * sizeof *gains);
-    for (size_t e = law->starts[step]; e < law->starts[step + 1]; e++)
+    for (size_t e = law->table.starts[step]; e < law->table.starts[step + 1]; e++)
         for (size_t i = 0; i < n; i++)
-            gains[by_device ? law->devices[e] * n + i : i * m + law->devices[e]] =
-                law->gains[e * n + i];
+            gains[by_device ? law->table.devices[e] * n + i : i * m + law->table.devices[e]] =
+                law->table.gains[e * n + i];
     return SS_OK;
 }
 
@@ -166,4 +185,23 @@ void ss_feedback_destroy(ss_feedback *feedback) {
         return;
     arena home = feedback->home;
     arena_clear(&home);
+}
+
+static ss_status filter_error(context *ctx, const ss_system *system, const ss_schedule *schedule,
+                              double *predicted, double *updated) {
+    REQUIRE(ctx, system);
+    if (!system->model.sensors && !system->model.filter)
+        return FAIL(ctx, SS_ERROR_UNSUPPORTED, "the system has no sensors, so it has no filter");
+    solved_cycle cycle;
+    TRY(cycle_solve(ctx, system, schedule, &cycle));
+    feedback_filter_error(cycle.loop.filter ? cycle.loop.filter : &cycle.loop, &cycle.set,
+                          predicted, updated);
+    return SS_OK;
+}
+
+ss_status ss_schedule_filter_error(const ss_schedule *schedule, const ss_system *system,
+                                   ss_workspace *ws, double *predicted, double *updated) {
+    call frame;
+    return call_end(
+        &frame, filter_error(call_begin(&frame, ws, NULL), system, schedule, predicted, updated));
 }

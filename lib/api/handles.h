@@ -41,6 +41,15 @@ struct ss_feedback {
     feedback_law law;
 };
 
+struct ss_controller {
+    arena home;
+    controller_law law;
+    double cost;
+    size_t step;
+    double *memory, *next_memory,
+        *commands; /* a step works on the last two until it has succeeded */
+};
+
 struct ss_tracker {
     arena home;
     tracking tool;

@@ -18,11 +18,11 @@ ss_status job_check_horizon(context *ctx, const plant *model, size_t horizon) {
         return FAIL(ctx, SS_ERROR_ARGUMENT,
                     "the horizon is %zu, and the time-varying system has only %zu steps", horizon,
                     model->steps);
-    if (horizon > SS_MAX_HORIZON || horizon > SS_MAX_COLUMNS / model->m)
+    if (horizon > SS_MAX_HORIZON || horizon > SS_MAX_COLUMNS / plant_choices(model))
         return FAIL(ctx, SS_ERROR_TOO_LARGE,
                     "%zu steps of %zu actuators are past the limits of %d steps and %d columns; "
                     "set a shorter horizon",
-                    horizon, model->m, SS_MAX_HORIZON, SS_MAX_COLUMNS);
+                    horizon, plant_choices(model), SS_MAX_HORIZON, SS_MAX_COLUMNS);
     return SS_OK;
 }
 
@@ -68,7 +68,7 @@ ss_status job_complete(context *ctx, const ss_system *system, size_t sparsity, u
                         by_its_mask, model->steps, model->n};
     for (size_t i = 0; asked->horizon == 0 && i < sizeof lengths / sizeof *lengths; i++)
         asked->horizon = lengths[i];
-    asked->sparsity = size_min(sparsity, model->m);
+    asked->sparsity = size_min(sparsity, plant_choices(model));
     TRY(check_size(ctx, model));
     TRY(job_check_horizon(ctx, model, asked->horizon));
     TRY(request_check_meaning(ctx, model, asked, task));

@@ -198,6 +198,19 @@ ss_status ss_options_set_process_noise(ss_options *options, size_t n, const doub
     return set_array(options, OPTION_PROCESS_NOISE, n, n, covariance);
 }
 
+ss_status ss_options_set_input_weight(ss_options *options, size_t m, const double *r) {
+    return set_array(options, OPTION_INPUT_WEIGHT, m, m, r);
+}
+
+ss_status ss_options_set_cross_weight(ss_options *options, size_t n, size_t m,
+                                      const double *weight) {
+    return set_array(options, OPTION_CROSS_WEIGHT, n, m, weight);
+}
+
+ss_status ss_options_set_continuous_weights(ss_options *options, int continuous) {
+    return set_switch(options, OPTION_CONTINUOUS_WEIGHTS, continuous);
+}
+
 ss_status ss_options_set_input_limits(ss_options *options, size_t m, const double *lower,
                                       const double *upper) {
     option_input both[] = {array(OPTION_LOWER_LIMITS, m, 1, lower),

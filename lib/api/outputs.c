@@ -7,10 +7,6 @@ static ss_status begin(context *ctx, const ss_system *system, size_t p, ss_syste
     REQUIRE(ctx, out);
     *out = NULL;
     REQUIRE(ctx, system);
-    if (system->model.sensors)
-        return FAIL(
-            ctx, SS_ERROR_UNSUPPORTED,
-            "outputs have no meaning for a system of sensors, whose C is what is scheduled");
     if (p == 0 || p > SS_MAX_STATES)
         return FAIL(ctx, p ? SS_ERROR_TOO_LARGE : SS_ERROR_ARGUMENT,
                     "there are %zu outputs, and there must be 1 to %d", p, SS_MAX_STATES);
@@ -27,11 +23,13 @@ static ss_status build(context *ctx, const ss_system *system, operator_source c,
     TRY(input_check_finite(ctx, "C", c));
     arena home = call_home(ctx);
     size_t row = 0;
-    bare.c = NULL;
+    bare.c = bare.targets = NULL;
     plant_clone(&home, &bare, &model);
     plant_set_outputs(&home, &model, c);
     ss_status status =
-        home.refused ? SS_ERROR_NO_MEMORY : numerical_first_dependent_row(ctx, model.c, &row);
+        home.refused
+            ? SS_ERROR_NO_MEMORY
+            : numerical_first_dependent_row(ctx, model.sensors ? model.targets : model.c, &row);
     if (status == SS_OK && row < c.rows)
         status = FAIL(
             ctx, SS_ERROR_ARGUMENT,

@@ -26,7 +26,7 @@ typedef struct loop_run {
 /* The rows that a plan made at this step looks at. The last one holds for all later steps. */
 static const double *look_ahead(const plan_model *model, const double *table, size_t rows,
                                 size_t step, double *window) {
-    size_t n = model->states;
+    size_t n = model->own_states;
     for (size_t k = 0; table && k < model->steps; k++)
         memcpy(window + k * n, table + size_min(step + k, rows - 1) * n, n * sizeof *window);
     return table ? window : NULL;
@@ -47,10 +47,10 @@ static ss_status take_noise(context *ctx, const request *asked, size_t n, matrix
  */
 static ss_status run_loop(context *ctx, plan_state *plan, const request *asked, loop_run run) {
     const plan_model *model = plan->model;
-    size_t n = model->states;
+    size_t n = model->own_states;
     size_t missed = 0;
     random_stream stream = {request_seed(asked)};
-    double *windows = TAKE(ctx, double, (2 * model->steps + 1) * n);
+    double *windows = TAKE(ctx, double, 2 * model->steps * n + model->states);
     matrix noise;
     TRY(take_noise(ctx, asked, n, &noise));
     double *error = windows + 2 * model->steps * n;
@@ -71,7 +71,7 @@ static ss_status run_loop(context *ctx, plan_state *plan, const request *asked, 
             return planner_report(ctx, plan, outcome, 0);
         missed += outcome == PLAN_OUT_OF_REACH;
         memcpy(u, plan->best_values, model->actuators * sizeof *u);
-        plan_step_plant(model, plan->rules.time, x, u, target.disturbance, x + n);
+        memcpy(x + n, plan->path + model->states, n * sizeof *x);
         for (size_t i = 0; i < noise.rows; i++)
             dense_add(x + n, dense_row(noise, i), n, random_normal(&stream));
         for (size_t i = 0; i < n; i++)
@@ -100,14 +100,12 @@ static ss_status simulate(context *ctx, ss_planner *planner, const ss_options *o
     if (run.steps == 0 || run.steps > SS_MAX_COLUMNS)
         return FAIL(ctx, SS_ERROR_ARGUMENT, "a simulation takes from 1 to %d steps, not %zu",
                     SS_MAX_COLUMNS, run.steps);
-    size_t n = planner->plan->model->states;
+    size_t n = planner->plan->model->own_states;
     plan_target given = run.given;
     request asked = job_options(options);
     double cost = 0;
     TRY(call_check_finite(ctx, "x0", x0, n));
-    TRY(call_check_finite(ctx, "reference", given.reference, given.reference ? run.steps * n : 0));
-    TRY(call_check_finite(ctx, "disturbance", given.disturbance,
-                          given.disturbance ? run.steps * n : 0));
+    TRY(call_check_target(ctx, given, run.steps * n));
     TRY(call_reserve(ctx, 0));
     run.cost = run.cost ? run.cost : &cost;
     *run.cost = 0;
@@ -165,8 +163,7 @@ static ss_status find_horizon(context *ctx, const ss_system *system, size_t spar
     REQUIRE(ctx, horizon);
     const plant *model = &system->model;
     TRY(call_check_finite(ctx, "x", x, model->n));
-    TRY(call_check_finite(ctx, "reference", given.reference, given.reference ? model->n : 0));
-    TRY(call_check_finite(ctx, "disturbance", given.disturbance, given.disturbance ? model->n : 0));
+    TRY(call_check_target(ctx, given, model->n));
     TRY(call_reserve(ctx, 0));
     size_t longest = size_min(MOST_LONGER * asked.horizon, MOST_CHOICES / model->m);
     longest = size_max(asked.horizon, model->steps ? size_min(longest, model->steps) : longest);

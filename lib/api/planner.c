@@ -88,11 +88,10 @@ static ss_status solve(context *ctx, ss_planner *planner, plan_target given, dou
     REQUIRE(ctx, x);
     REQUIRE(ctx, inputs);
     plan_state *plan = planner->plan;
-    size_t n = plan->model->states;
+    size_t n = plan->model->own_states;
     size_t table = plan->model->steps * n;
     TRY(call_check_finite(ctx, "x", x, n));
-    TRY(call_check_finite(ctx, "reference", given.reference, given.reference ? table : 0));
-    TRY(call_check_finite(ctx, "disturbance", given.disturbance, given.disturbance ? table : 0));
+    TRY(call_check_target(ctx, given, table));
     plan_target target = {keep(x, n, planner->target),
                           keep(given.reference, table, planner->target + n),
                           keep(given.disturbance, table, planner->target + n + table)};
@@ -143,7 +142,9 @@ static ss_status copy_states(context *ctx, const ss_planner *planner, double *st
     TRY(require_plan(ctx, planner));
     REQUIRE(ctx, states);
     const plan_model *model = planner->plan->model;
-    memcpy(states, planner->plan->path, (model->steps + 1) * model->states * sizeof *states);
+    for (size_t step = 0; step <= model->steps; step++)
+        memcpy(states + step * model->own_states, planner->plan->path + step * model->states,
+               model->own_states * sizeof *states);
     return SS_OK;
 }
 

@@ -101,7 +101,7 @@ static bool works_over(const advisor *help, size_t horizon) {
     bool periodic = system->steps && request_task(&changed.asked) == SS_FOR_FEEDBACK;
     changed.asked.horizon = horizon;
     return request_steps_given(&changed.asked) == 0 && !periodic &&
-           horizon <= (system->steps ? system->steps : SS_MAX_COLUMNS / system->m) &&
+           horizon <= (system->steps ? system->steps : SS_MAX_COLUMNS / plant_choices(system)) &&
            works(help, changed, 0);
 }
 
@@ -129,7 +129,7 @@ static void try_the_least(const advisor *help, refusal_limits least) {
 
 /* The next few one by one, since the answer is usually near, and then by half as many again. */
 static void try_sparsities(const advisor *help, size_t from) {
-    size_t m = help->job->system->m;
+    size_t m = plant_choices(help->job->system);
     if (from >= m || !works_at(help, m))
         return;
     size_t sparsity = from + 1;
@@ -153,7 +153,8 @@ static void try_horizons(const advisor *help, size_t from) {
 /* Each period is rounded as the message will show it before it is tried. */
 static void try_periods(const advisor *help) {
     const plant *system = help->job->system;
-    for (size_t i = 0; system->continuous && i < sizeof PERIOD_FACTORS / sizeof(double); i++) {
+    bool can_resample = system->continuous && !plant_has_hardware(system);
+    for (size_t i = 0; can_resample && i < sizeof PERIOD_FACTORS / sizeof(double); i++) {
         char text[32];
         (void)snprintf(text, sizeof text, "%.3g", system->period * PERIOD_FACTORS[i]);
         double period = strtod(text, NULL);

@@ -113,10 +113,10 @@ ss_status result_selection(context *ctx, const ss_system *system, const ss_sched
     REQUIRE(ctx, system);
     REQUIRE(ctx, schedule);
     const plant *model = &system->model;
-    if (schedule->n != model->n || schedule->m != model->m)
+    if (schedule->n != model->n || schedule->m != plant_choices(model))
         return FAIL(ctx, SS_ERROR_ARGUMENT,
                     "the schedule is for %zu states and %zu %ss, and the system has %zu and %zu",
-                    schedule->n, schedule->m, plant_device(model), model->n, model->m);
+                    schedule->n, schedule->m, plant_device(model), model->n, plant_choices(model));
     if (schedule->p != model->p)
         return FAIL(ctx, SS_ERROR_ARGUMENT,
                     "the schedule is for %zu outputs, and the system has %zu; evaluate its steps "
@@ -124,11 +124,11 @@ ss_status result_selection(context *ctx, const ss_system *system, const ss_sched
                     schedule->p, model->p);
     TRY(job_check_horizon(ctx, model, schedule->horizon));
     TRY(call_reserve(ctx, 0));
-    *set = selection_take(ctx, schedule->horizon, model->m);
+    *set = selection_take(ctx, schedule->horizon, plant_choices(model));
     set->weight = TAKE(ctx, double, selection_columns(set));
     TRY(context_memory(ctx));
     for (size_t time = 0; time < schedule->horizon; time++) {
-        size_t first = plant_order(model->sensors, schedule->horizon, time) * model->m;
+        size_t first = plant_order(model->sensors, schedule->horizon, time) * plant_choices(model);
         for (size_t e = schedule->starts[time]; e < schedule->starts[time + 1]; e++) {
             selection_add(set, first + schedule->actuators[e]);
             set->weight[first + schedule->actuators[e]] = schedule->weights[e];
@@ -140,6 +140,8 @@ ss_status result_selection(context *ctx, const ss_system *system, const ss_sched
 ss_status result_unpack(context *ctx, const ss_system *system, const ss_schedule *schedule,
                         column_source *source, selection *set) {
     TRY(result_selection(ctx, system, schedule, set));
+    TRY(request_check_system(ctx, &system->model, SS_FOR_ENERGY));
+    TRY(request_check_costs(ctx, &schedule->judged_by, SS_FOR_ENERGY));
     TRY(columns_create(ctx, &system->model, schedule->horizon,
                        request_reals(&schedule->judged_by, OPTION_COSTS), false, source));
     return prior_add(ctx, prior_of(&schedule->judged_by), source);

@@ -34,7 +34,7 @@ static ss_status evaluate(context *ctx, const plant *model, const request *asked
     request judged_by = request_without_tuning(asked);
     problem work;
     judged_by = request_without_rules(&judged_by);
-    judged_by.sparsity = model->m;
+    judged_by.sparsity = plant_choices(model);
     TRY(problem_create(ctx, model, &judged_by, job_objective(asked), &work));
     TRY(problem_measure_full(&work));
     work.best.set = *set;
@@ -57,18 +57,18 @@ static ss_status create(context *ctx, const ss_system *system, size_t horizon, c
     asked = request_without_tuning(&asked);
     asked = request_without_rules(&asked);
     asked.horizon = horizon;
-    TRY(job_complete(ctx, system, model->m, request_task(&asked), &asked));
+    TRY(job_complete(ctx, system, plant_choices(model), request_task(&asked), &asked));
     TRY(call_reserve(ctx, 0));
-    selection set = selection_take(ctx, horizon, model->m);
+    selection set = selection_take(ctx, horizon, plant_choices(model));
     set.weight = weights ? TAKE(ctx, double, selection_columns(&set)) : NULL;
     TRY(context_memory(ctx));
     for (size_t time = 0; time < horizon; time++) {
         if (counts[time] == 0)
             continue;
         REQUIRE(ctx, actuators);
-        if (counts[time] > model->m)
+        if (counts[time] > plant_choices(model))
             return FAIL(ctx, SS_ERROR_ARGUMENT, "step %zu has %zu %ss, and the system only %zu",
-                        time, counts[time], plant_device(model), model->m);
+                        time, counts[time], plant_device(model), plant_choices(model));
         TRY(read_step(ctx, model, time, counts[time], actuators + set.total,
                       weights ? weights + set.total : NULL, &set));
     }
@@ -93,7 +93,7 @@ static ss_status take_turns(context *ctx, const ss_system *system, size_t sparsi
     TRY(job_request(ctx, system, sparsity, options, &asked));
     asked.option[OPTION_FIXED_SUPPORT] = (option_value){0};
     TRY(call_reserve(ctx, 0));
-    selection set = selection_take(ctx, asked.horizon, system->model.m);
+    selection set = selection_take(ctx, asked.horizon, plant_choices(&system->model));
     TRY(rules_create(ctx, &system->model, &asked, &all));
     round_robin_in_order(&all, &set);
     if (!rules_are_simple(&all))

@@ -80,7 +80,8 @@ static ss_status simulate(context *ctx, const ss_system *system, size_t horizon,
     memcpy(state, x0, model->n * sizeof *state);
     plant_outputs(model, state, outputs);
     for (size_t step = 0; step < horizon; step++) {
-        plant_advance(model, step, inputs ? inputs + step * model->m : NULL, state,
+        bool acts = inputs && step >= model->delay;
+        plant_advance(model, step, acts ? inputs + (step - model->delay) * model->m : NULL, state,
                       state + model->n);
         plant_outputs(model, state, outputs + (step + 1) * model->p);
     }

@@ -40,6 +40,13 @@ static inline operator_source operator_source_of(matrix m, size_t columns) {
     return (operator_source){m.rows, columns, .entries = dense_plain(m, SHAPE_FULL)};
 }
 
+/* An operator's own entries, as a source for another. */
+static inline operator_source operator_source_from(const operator_side *side) {
+    if (side->dense.data)
+        return operator_source_of(side->dense, side->columns);
+    return (operator_source){side->rows, side->columns, .sparse = side->sparse};
+}
+
 /* Fills `to`, whose offsets are zero, with the transpose. Equal entries keep their order. */
 void operator_transpose(compressed from, size_t rows, size_t columns, compressed to);
 

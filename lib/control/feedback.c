@@ -4,57 +4,92 @@
 #include <string.h>
 
 #include "base/decompose.h"
+#include "riccati/step.h"
 
 /* One step's gains. For sensors the dual problem's feedback is the filter's gain times A, so the
  * filter's own gain is S^-1 B^T P. */
 static matrix gains_of_step(closed_loop *loop, const selection *set, size_t step) {
     if (!loop->model->system->sensors)
         return loop_rows(loop, loop->feedback, step);
-    (void)loop_factor_step(loop, set, step);
+    (void)step_factor(loop, set, step);
     decompose_cholesky_solve(loop->ctx, loop->s, loop->z, loop->row);
     return loop->z;
 }
 
-void feedback_prepare(closed_loop *loop, const selection *set, arena *home, feedback_law *out) {
+double *feedback_take_table(closed_loop *loop, const selection *set, size_t width, arena *home,
+                            gain_table *out) {
     const plant *system = loop->model->system;
-    size_t n = system->n;
-    size_t count = 0;
-    *out = (feedback_law){.period = set->horizon, .cost = loop->value - loop->excess};
-    plant_clone(home, system, &out->system);
-    out->starts = arena_take(home, set->horizon + 1, sizeof(size_t));
-    out->devices = arena_take(home, set->total, sizeof(size_t));
-    out->gains = arena_take(home, set->total, n * sizeof(double));
-    for (size_t time = 0; time < set->horizon && !home->refused; time++) {
+    size_t total = 0;
+    for (size_t step = 0; step < set->horizon; step++)
+        total += loop->count[step];
+    size_t *starts = arena_take(home, set->horizon + 1, sizeof(size_t));
+    size_t *devices = arena_take(home, total, sizeof(size_t));
+    double *gains = arena_take(home, total, width * sizeof(double));
+    *out = (gain_table){starts, devices, gains};
+
+    for (size_t time = 0, count = 0; time < set->horizon && !home->refused; time++) {
         size_t step = plant_order(system->sensors, set->horizon, time);
         matrix rows = gains_of_step(loop, set, step);
-        for (size_t j = 0, index = step * set->m; j < set->m; j++, index++) {
+        for (size_t j = 0, index = loop_index(loop, set, step, 0); j < system->m; j++, index++) {
             if (!set->on[index])
                 continue;
             double scale = loop->model->gain[j] * selection_weight(set, index);
-            dense_add(out->gains + count * n, dense_row(rows, count - out->starts[time]), n,
+            dense_add(gains + count * width, dense_row(rows, count - starts[time]), system->n,
                       system->sensors ? scale : -scale);
-            out->devices[count++] = j;
+            devices[count++] = j;
         }
-        out->starts[time + 1] = count;
+        starts[time + 1] = count;
     }
+    return gains;
+}
+
+void feedback_prepare(closed_loop *loop, const selection *set, arena *home, feedback_law *out) {
+    const plant *system = loop->model->system;
+    *out = (feedback_law){.period = set->horizon, .cost = loop->value - loop->excess};
+    plant_clone(home, system, &out->system);
+    (void)feedback_take_table(loop, set, system->n, home, &out->table);
 }
 
 void feedback_input(const feedback_law *law, size_t step, const double *x, double *u) {
     size_t n = law->system.n;
     memset(u, 0, law->system.m * sizeof *u);
-    for (size_t e = law->starts[step]; e < law->starts[step + 1]; e++)
-        u[law->devices[e]] -= dense_dot(law->gains + e * n, x, n);
+    for (size_t e = law->table.starts[step]; e < law->table.starts[step + 1]; e++)
+        u[law->table.devices[e]] -= dense_dot(law->table.gains + e * n, x, n);
 }
 
 void feedback_estimate(const feedback_law *law, size_t step, const double *predicted,
                        const double *readings, double *estimate) {
     size_t n = law->system.n;
     memcpy(estimate, predicted, n * sizeof *estimate);
-    for (size_t e = law->starts[step]; e < law->starts[step + 1]; e++) {
-        operator_row c = operator_get_row(law->system.b, SIDE_TRANSPOSED, law->devices[e]);
-        double surprise = readings[law->devices[e]];
+    for (size_t e = law->table.starts[step]; e < law->table.starts[step + 1]; e++) {
+        operator_row c = operator_get_row(law->system.b, SIDE_TRANSPOSED, law->table.devices[e]);
+        double surprise = readings[law->table.devices[e]];
         for (size_t i = 0; i < c.count; i++)
             surprise -= c.values[i] * predicted[operator_row_column(c, i)];
-        dense_add(estimate, law->gains + e * n, n, surprise);
+        dense_add(estimate, law->table.gains + e * n, n, surprise);
+    }
+}
+
+/* The filter's P after its own step is the error of the prediction. With Z = C P, the readings take
+ * Z^T S^-1 Z off it. */
+void feedback_filter_error(closed_loop *filter, const selection *set, double *predicted,
+                           double *updated) {
+    size_t n = filter->model->system->n;
+    for (size_t time = 0; time < set->horizon; time++) {
+        size_t step = set->horizon - 1 - time;
+        matrix p = loop_square(filter, filter->p, step + 1);
+        matrix gains = gains_of_step(filter, set, step);
+        matrix z = dense_rows(filter->low[0], 0, gains.rows);
+        dense_multiply(filter->ctx,
+                       dense_plain(loop_rows(filter, filter->inputs, step), SHAPE_FULL), p, z);
+        for (size_t i = 0; i < n; i++) {
+            double variance = dense_row(p, i)[i];
+            if (predicted)
+                predicted[time * n + i] = variance;
+            for (size_t row = 0; row < z.rows; row++)
+                variance -= dense_row(z, row)[i] * dense_row(gains, row)[i];
+            if (updated)
+                updated[time * n + i] = variance > 0 ? variance : 0;
+        }
     }
 }

@@ -8,6 +8,7 @@
 
 #include "cycle/objective.h"
 #include "matroid/intersection.h"
+#include "riccati/step.h"
 #include "rules/round_robin.h"
 
 /* How often a pass solves the whole loop again. */
@@ -74,7 +75,7 @@ ss_status cycle_greedy_pass(problem *work, const double *weights, double backgro
         choose_step(work, &loop, step, count, scores, set);
         weigh_step(set, step, background, &mixed);
         if (stride > 1)
-            (void)loop_step_back(&loop, &mixed, step);
+            (void)step_back(&loop, &mixed, step);
     }
     return context_release(ctx, mark, SS_OK);
 }
@@ -82,6 +83,8 @@ ss_status cycle_greedy_pass(problem *work, const double *weights, double backgro
 /* Offers the schedule that reaches the most dimensions in one period. If any schedule can stabilise
  * the plant, that one can. */
 static ss_status offer_widest(problem *work, const double *even, selection *set, verdict *found) {
+    if (!cycle_has_columns(work))
+        return SS_OK;
     arena_mark mark = context_mark(work->ctx);
     ss_status status =
         intersection_find(work->ctx, cycle_columns(work), rules_matroid(&work->rules), NULL, set);

@@ -11,13 +11,16 @@ static ss_status create(problem *work) {
     cycle_state *own = work->goal.state = TAKE_RECORD(ctx, cycle_state);
     if (!own)
         return SS_ERROR_NO_MEMORY;
-    TRY_TAKING(ctx, columns_create(ctx, work->system, work->asked->horizon,
-                                   request_reals(work->asked, OPTION_COSTS), true, &own->source));
-    return riccati_model_create(ctx, work->system, work->asked, &own->model);
+    TRY_TAKING(ctx, riccati_model_create(ctx, work->system, work->asked, &own->model));
+    if (!cycle_has_columns(work))
+        return context_memory(ctx);
+    return columns_create(ctx, work->system, work->asked->horizon,
+                          request_reals(work->asked, OPTION_COSTS), true, &own->source);
 }
 
 static size_t columns_at_a_step(const problem *work, bool relaxed) {
-    return relaxed ? work->system->m : size_min(work->asked->sparsity, work->system->m);
+    size_t choices = plant_choices(work->system);
+    return relaxed ? choices : size_min(work->asked->sparsity, choices);
 }
 
 ss_status cycle_loop(const problem *work, bool relaxed, closed_loop *out) {
@@ -40,7 +43,7 @@ static double report(const problem *work, double value) {
 }
 
 static double report_energy(const problem *work, double energy) {
-    return verdict_unscaled(cycle_columns(work), energy);
+    return cycle_has_columns(work) ? verdict_unscaled(cycle_columns(work), energy) : INFINITY;
 }
 
 /* Adds the rank and the energy of one period, which the search had no use for. */
@@ -52,6 +55,8 @@ static ss_status finish(problem *work, bool tidy) {
     TRY(cost_check_unstable(ctx, *score));
     if (tidy && !context_counting(ctx))
         problem_rest_dead_actuators(work);
+    if (!cycle_has_columns(work))
+        return context_memory(ctx);
     arena_mark mark = context_mark(ctx);
     ctx->finishing = true;
     ss_status status =

@@ -26,6 +26,11 @@ static inline const riccati_model *cycle_model(const problem *work) {
     return &((const cycle_state *)work->goal.state)->model;
 }
 
+/* Whether one period has a Gramian, and so a rank and an energy. */
+static inline bool cycle_has_columns(const problem *work) {
+    return !cycle_model(work)->coupled && !cycle_model(work)->filter;
+}
+
 static inline const column_source *cycle_columns(const problem *work) {
     return &((const cycle_state *)work->goal.state)->source;
 }

@@ -28,7 +28,7 @@ typedef struct support_loop {
 static ss_status create(support *tool) {
     const problem *work = tool->work;
     context *ctx = work->ctx;
-    size_t m = work->system->m;
+    size_t m = plant_choices(work->system);
     bool alike = !work->system->steps && !request_has(work->asked, OPTION_MASK) &&
                  !request_has(work->asked, OPTION_BUDGETS);
     size_t period = alike ? 1 : work->asked->horizon;

@@ -39,17 +39,25 @@ static void displacement(const plant *system, const request *asked, size_t move,
         d[i] = request_reals(asked, OPTION_TRANSITION_END)[move * system->p + i] - d[i];
 }
 
+/* The objective is the energy along so many directions: transitions, or the targets of sensors. */
+static size_t count_directions(const plant *system, const request *asked) {
+    return system->targets ? system->targets->side[SIDE_FORWARD].rows
+                           : asked->option[OPTION_TRANSITION_END].rows;
+}
+
 /* Only D D^T matters, so more than n transitions are reduced to n. */
 static ss_status set_directions(context *ctx, const column_source *source, const request *asked,
                                 metric_definition *out) {
     size_t n = source->n;
-    size_t count = asked->option[OPTION_TRANSITION_END].rows;
+    size_t count = count_directions(source->system, asked);
     arena_mark mark = context_mark(ctx);
     matrix rows = dense_take(ctx, count, n);
     qr_accumulator into = factor_accumulator(ctx, dense_take(ctx, count > n ? n : 0, n));
     double *state = TAKE(ctx, double, 2 * source->system->n);
     TRY(context_memory(ctx));
-    for (size_t move = 0; move < count; move++) {
+    if (source->system->targets)
+        operator_expand(source->system->targets, SIDE_FORWARD, rows.data, rows.ld);
+    for (size_t move = 0; move < asked->option[OPTION_TRANSITION_END].rows; move++) {
         TRY(context_poll(ctx));
         displacement(source->system, asked, move, state, dense_row(rows, move));
     }
@@ -75,7 +83,7 @@ static ss_status set_directions(context *ctx, const column_source *source, const
 ss_status metric_create(context *ctx, const column_source *source, const request *asked,
                         metric_definition *out) {
     *out = metric_of(request_metric(asked));
-    size_t count = asked->option[OPTION_TRANSITION_END].rows;
+    size_t count = count_directions(source->system, asked);
     if (count == 0)
         return context_memory(ctx);
     out->ignores_rank = true;

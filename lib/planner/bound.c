@@ -172,7 +172,9 @@ ss_status bound_of_plan(context *ctx, plan_state *plan, double cost, double effo
     memcpy(modes, plan->best_modes, plan->choices);
     plan->box.work_limit = INFINITY;
     plan_load(plan, modes, values);
-    TRY(tangent_bound(ctx, plan, effort * BOUND_WORK, bound));
+    *bound = 0;
+    if (!plan->model->holds) /* a held input is not 0 while its actuator rests */
+        TRY(tangent_bound(ctx, plan, effort * BOUND_WORK, bound));
     plan->best_cost = cost;
     plan->box.work_limit = plan->box.work + effort * BOUND_WORK + 10 * pow((double)count, 3);
     *bound = fmin(cost, fmax(*bound, plan_prove(plan)));

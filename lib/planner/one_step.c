@@ -23,6 +23,7 @@ ss_status one_step_finish(const double *tolerances, const request *rules, arena 
     plan_model model = {p,
                         tool->count,
                         1,
+                        .own_states = p,
                         .plant_count = tool->sets,
                         .a = zeros,
                         .b_transposed = tool->columns,

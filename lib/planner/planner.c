@@ -3,7 +3,9 @@
 
 #include "base/random.h"
 #include "planner/terminal.h"
+#include "riccati/weights.h"
 #include "rules/contradiction.h"
+#include "system/hardware.h"
 #include "system/spectral_radius.h"
 
 /* The work of a search at effort 1, in rounds of the box solver for each slot of the plan. Fitted
@@ -12,6 +14,9 @@
 static const double COLD_ROUNDS = 70;
 static const double WARM_ROUNDS = 10;
 static const double UNDER_DUTY_RULES = 2; /* times those, since fewer changes can be estimated */
+
+/* With hold, a round is this many fresh solves for each choice. */
+static const double TRIALS_WITH_HOLD = 0.4;
 
 /* What one solve of the box may take, in the same unit. A solve from nothing needs a tenth of it.
  */
@@ -101,10 +106,14 @@ static void share_work(plan_model *model, double effort) {
     double slots = steps * (double)busiest + 16;
     double simulation = steps * n * (4 * n + 2 * (double)(model->actuators + model->bands));
     double unit = slots * (slots + points) * (slots + choices + 2 * points);
+    double fresh_solve =
+        2 * pow(choices + points, 2) + unit / slots * (slots + points) / 4 + simulation;
+    double round = model->holds ? TRIALS_WITH_HOLD * choices * fresh_solve : unit;
     bool convex = is_convex(model);
-    model->reserve = RESERVE_ROUNDS * (unit / slots * (slots + points) + 20 * simulation);
-    model->cold_work = convex ? 0 : rounds * COLD_ROUNDS * unit;
-    model->warm_work = convex ? 0 : rounds * WARM_ROUNDS * unit;
+    model->reserve = (model->holds ? 4 * fresh_solve : 0) +
+                     RESERVE_ROUNDS * (unit / slots * (slots + points) + 20 * simulation);
+    model->cold_work = convex ? 0 : rounds * COLD_ROUNDS * round;
+    model->warm_work = convex ? 0 : rounds * WARM_ROUNDS * round;
     model->proof_work = convex                                    ? model->reserve
                         : choices <= SMALL_JOB + 2 * log2(effort) ? effort * PROOF_WORK
                                                                   : 0;
@@ -152,17 +161,41 @@ static ss_status check_growth(context *ctx, const plant *system, size_t horizon)
                 radius, horizon, longest);
 }
 
-static void take_plant(const plant *system, arena *home, plan_model *model) {
-    size_t n = system->n;
+/* The plant gets the past commands as further states, and its inputs are the commands. */
+static ss_status take_plant(context *ctx, const plant *system, arena *home, plan_model *model) {
+    size_t n = model->states;
+    size_t m = system->m;
     size_t pairs = model->plant_count = plant_pairs(system);
     double *a = arena_take(home, pairs * n, n * sizeof *a);
-    double *b = arena_take(home, pairs * n, system->m * sizeof *b);
+    double *b = arena_take(home, pairs * n, m * sizeof *b);
+    unsigned char *holds = system->holds ? arena_take(home, m, 1) : NULL;
+    matrix columns = dense_take(ctx, n, m);
+    TRY(context_memory(ctx));
+
     for (size_t pair = 0; pair < pairs && !home->refused; pair++) {
-        operator_expand(plant_a(system, pair), SIDE_FORWARD, a + pair * n * n, n);
-        operator_expand(plant_b(system, pair), SIDE_TRANSPOSED, b + pair * n * system->m, n);
+        dense_zero(columns);
+        hardware_extend(system, pair, false, (matrix){a + pair * n * n, n, n, n}, columns);
+        for (size_t j = 0; j < m; j++)
+            dense_get_column(columns, j, b + (pair * m + j) * n);
     }
     model->a = a;
     model->b_transposed = b;
+    model->holds = holds ? memcpy(holds, system->holds, m) : NULL;
+    return SS_OK;
+}
+
+static void take_costs(const request *asked, arena *home, plan_model *model) {
+    size_t m = model->actuators;
+    double *costs = arena_take(home, m, sizeof *costs);
+    double *couplings =
+        request_has(asked, OPTION_INPUT_WEIGHT) ? arena_take(home, m, m * sizeof *couplings) : NULL;
+    for (size_t j = 0; j < m && !home->refused; j++) {
+        costs[j] = weights_of_inputs(asked, j, j);
+        for (size_t i = 0; couplings && i < m; i++)
+            couplings[j * m + i] = i == j ? 0 : weights_of_inputs(asked, j, i);
+    }
+    model->costs = costs;
+    model->couplings = couplings;
 }
 
 static double entry_or(const request *asked, option_id id, size_t i) {
@@ -182,7 +215,7 @@ static bool is_exact(const request *asked, size_t i) {
 /* The rows of C for the outputs that have a band, and for those that must end exactly. */
 static void take_outputs(const plant *system, const request *asked, arena *home,
                          plan_model *model) {
-    size_t n = system->n;
+    size_t n = model->states;
     double *band_rows = arena_take(home, model->bands, n * sizeof(double));
     double *exact_rows = arena_take(home, model->exact, n * sizeof(double));
     double *bands = arena_take(home, model->bands, 3 * sizeof(double));
@@ -219,7 +252,8 @@ ss_status planner_create(context *ctx, const plant *system, const request *asked
                          plan_state **out) {
     size_t m = system->m;
     random_stream seeded = {request_seed(asked)};
-    plan_model model = {system->n, m, asked->horizon, .seed = (uint32_t)random_bits(&seeded)};
+    plan_model model = {system->n + hardware_memory(system) * m, m, asked->horizon,
+                        .own_states = system->n, .seed = (uint32_t)random_bits(&seeded)};
     for (size_t i = 0; i < system->p; i++) {
         model.bands += has_band(asked, i);
         model.exact += is_exact(asked, i);
@@ -227,10 +261,10 @@ ss_status planner_create(context *ctx, const plant *system, const request *asked
     TRY(planner_check_size(ctx, model.steps, m, model.bands));
     TRY(check_growth(ctx, system, model.steps));
     TRY(terminal_take_weights(ctx, system, asked, home, &model));
-    take_plant(system, home, &model);
+    TRY(take_plant(ctx, system, home, &model));
     take_outputs(system, asked, home, &model);
     planner_take_rules(asked, home, &model);
-    model.costs = planner_keep(home, request_reals(asked, OPTION_COSTS), m, 1);
+    take_costs(asked, home, &model);
     model.prices = planner_keep(home, request_reals(asked, OPTION_FUEL), m, 0);
     model.lower = planner_keep(home, request_reals(asked, OPTION_LOWER_LIMITS), m, -INFINITY);
     model.upper = planner_keep(home, request_reals(asked, OPTION_UPPER_LIMITS), m, INFINITY);

@@ -4,20 +4,31 @@
 
 #include "base/decompose.h"
 #include "riccati/cost.h"
+#include "riccati/weights.h"
+#include "system/hardware.h"
 
-static void pack(matrix from, double *to) {
+/* The Riccati equation charges a command when it takes effect, and a plan when it is sent. So those
+ * that are on their way at the end have paid already. */
+static void pack(const closed_loop *loop, const request *asked, matrix from, double *to) {
+    const plant *system = loop->model->given;
+    size_t m = system->m;
     for (size_t i = 0; i < from.rows; i++)
         memcpy(to + i * from.rows, dense_row(from, i), from.rows * sizeof(double));
+    for (size_t first = system->n; first < system->n + system->delay * m; first += m)
+        for (size_t i = 0; i < m; i++)
+            for (size_t j = 0; j < m; j++)
+                if (!loop->idle[i] && !loop->idle[j])
+                    to[(first + i) * from.rows + first + j] -= weights_of_inputs(asked, i, j);
 }
 
 /* The user's weight, and c c^T / t^2 for each output c whose tolerance t is not 0. */
-static ss_status take_given(context *ctx, const plant *system, const request *asked,
-                            double *weight) {
+static ss_status take_given(context *ctx, const plant *system, const request *asked, matrix out) {
     size_t n = system->n;
     const double *given = request_reals(asked, OPTION_TERMINAL_WEIGHT);
     const double *tolerances = request_reals(asked, OPTION_TOLERANCES);
     matrix root = dense_take(ctx, n, n);
     double *row = TAKE(ctx, double, n);
+    double *weight = TAKE(ctx, double, n *n);
     TRY(context_memory(ctx));
     for (size_t i = 0; given && i < n * n; i++)
         weight[i] = given[i] / 2 + given[i % n * n + i / n] / 2;
@@ -31,11 +42,13 @@ static ss_status take_given(context *ctx, const plant *system, const request *as
         for (size_t j = 0; j < n; j++)
             dense_add(weight + j * n, row, n, row[j]);
     }
+    for (size_t i = 0; i < n; i++)
+        memcpy(dense_row(out, i), weight + i * n, n * sizeof *weight);
     return SS_OK;
 }
 
 /* `cycle` has a row for each step of the period, or is NULL for full actuation. */
-static ss_status take_riccati(context *ctx, const riccati_model *riccati,
+static ss_status take_riccati(context *ctx, const riccati_model *riccati, const request *asked,
                               const unsigned char *cycle, size_t period, double *weights) {
     const plant *system = riccati->system;
     selection set = selection_take(ctx, period, system->m);
@@ -58,13 +71,14 @@ static ss_status take_riccati(context *ctx, const riccati_model *riccati,
                     "terminal weight; give one, or tolerances",
                     loop.worst);
     for (size_t phase = 0; phase < period; phase++)
-        pack(loop_square(&loop, loop.p, phase), weights + phase * system->n * system->n);
+        pack(&loop, asked, loop_square(&loop, loop.p, phase),
+             weights + phase * system->n * system->n);
     return SS_OK;
 }
 
 ss_status terminal_take_weights(context *ctx, const plant *system, const request *asked,
                                 arena *home, plan_model *model) {
-    size_t n = system->n;
+    size_t n = model->states;
     bool given =
         request_has(asked, OPTION_TERMINAL_WEIGHT) || request_has(asked, OPTION_TOLERANCES);
     const unsigned char *cycle =
@@ -82,8 +96,13 @@ ss_status terminal_take_weights(context *ctx, const plant *system, const request
     model->terminal_count = period;
     judged_by.option[OPTION_PROCESS_NOISE] = (option_value){0}; /* P does not depend on it */
     TRY(riccati_model_create(ctx, system, &judged_by, &riccati));
-    riccati_own_weight(ctx, system, asked, (matrix){q, n, n, n});
+    weights_of_states(ctx, system, asked, (matrix){q, n, n, n});
+    if (given && model->steps <= system->delay)
+        return FAIL(ctx, SS_ERROR_ARGUMENT,
+                    "no command acts within a horizon of %zu steps, since the delay is %zu; "
+                    "lengthen the horizon",
+                    model->steps, system->delay);
     return context_release(ctx, mark,
-                           given ? take_given(ctx, system, asked, terminal)
-                                 : take_riccati(ctx, &riccati, cycle, period, terminal));
+                           given ? take_given(ctx, system, asked, (matrix){terminal, n, n, n})
+                                 : take_riccati(ctx, &riccati, asked, cycle, period, terminal));
 }

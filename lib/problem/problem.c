@@ -13,7 +13,7 @@ static const selection *take_start(context *ctx, const plant *system, const requ
     selection *start = on ? TAKE_RECORD(ctx, selection) : NULL;
     if (!start)
         return NULL;
-    size_t m = system->m;
+    size_t m = plant_choices(system);
     *start = selection_take(ctx, asked->horizon, m);
     for (size_t index = 0; context_memory(ctx) == SS_OK && index < asked->horizon * m; index++)
         if (on[index])
@@ -26,7 +26,7 @@ ss_status problem_create(context *ctx, const plant *system, const request *asked
                          const objective_kind *kind, problem *out) {
     *out = (problem){ctx, system, asked, .goal.kind = kind, .full = verdict_unsound(0)};
     out->start = take_start(ctx, system, asked);
-    out->best.set = selection_take(ctx, asked->horizon, system->m);
+    out->best.set = selection_take(ctx, asked->horizon, plant_choices(system));
     out->best.score = verdict_unsound(0);
     /* The search for weights follows one without them, whose bound is not the user's. */
     out->best.bound_is_local = request_has(asked, OPTION_WEIGHTED);
@@ -115,7 +115,8 @@ ss_status problem_offer_after_stop(problem *work, const selection *set, bool rep
 void problem_rest_dead_actuators(problem *work) {
     selection *set = &work->best.set;
     for (size_t index = 0; index < selection_columns(set); index++)
-        if (set->on[index] && work->system->strength[index % set->m] == 0)
+        if (set->on[index] && index % set->m < work->system->m &&
+            work->system->strength[index % set->m] == 0)
             selection_remove(set, index);
 }
 

@@ -89,9 +89,7 @@ static ss_status check_entries(char *message, option_input given) {
 
 /* A difference is measured against the two diagonal entries, so the units of the states do not
  * matter. */
-static ss_status check_symmetry(char *message, option_input given) {
-    const double *m = given.entries;
-    size_t n = given.rows;
+ss_status option_check_symmetric(char *message, const char *noun, size_t n, const double *m) {
     for (size_t i = 0; i < n; i++) {
         for (size_t j = i + 1; j < n; j++) {
             double difference = fabs(m[i * n + j] - m[j * n + i]);
@@ -100,8 +98,7 @@ static ss_status check_symmetry(char *message, option_input given) {
                 return REFUSE(SS_ERROR_ARGUMENT,
                               "%s is not symmetric: entry (%zu, %zu) is %.9g and entry (%zu, %zu) "
                               "is %.9g, which differ by %.2g",
-                              option_row_of(given.id)->noun, i, j, m[i * n + j], j, i, m[j * n + i],
-                              difference);
+                              noun, i, j, m[i * n + j], j, i, m[j * n + i], difference);
         }
     }
     return SS_OK;
@@ -181,7 +178,8 @@ ss_status option_check(char *message, const option_input *inputs, size_t count) 
         TRY(check_shape(message, inputs[i]));
         TRY(check_entries(message, inputs[i]));
         if (option_row_of(inputs[i].id)->symmetric)
-            TRY(check_symmetry(message, inputs[i]));
+            TRY(option_check_symmetric(message, option_row_of(inputs[i].id)->noun, inputs[i].rows,
+                                       inputs[i].entries));
         if (i > 0 && option_row_of(inputs[i - 1].id)->below_next)
             TRY(option_check_order(message, inputs[i - 1], inputs[i]));
     }

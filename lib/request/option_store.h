@@ -18,6 +18,9 @@ enum { OPTION_MOST_AT_ONCE = 3 };
  * mode, since they may hold NaNs. */
 ss_status option_check(char *message, const option_input *inputs, size_t count);
 
+/* Refuses an n by n matrix that is not symmetric, up to the rounding of printed numbers. */
+ss_status option_check_symmetric(char *message, const char *noun, size_t n, const double *m);
+
 /* Refuses a list of lower ends with an entry above the upper. Either may be absent. */
 ss_status option_check_order(char *message, option_input lower, option_input upper);
 

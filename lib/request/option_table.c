@@ -124,7 +124,7 @@ static const option_row ROWS[OPTION_COUNT] = {
         {"costs", "the cost of each actuator's squared input, or each sensor's noise variance",
          REAL, LIST(ACTUATORS), .applies = SCHEDULERS | TRACKER | PLANNER | EITHER, SAVED,
          .neutral = NAN},
-        .noun = "the costs", .range = &POSITIVE},
+        .noun = "the costs", .range = &NOT_NEGATIVE},
     [OPTION_TOLERANCES] = {
         {"tolerances", "the miss of each output that costs one unit of energy; 0 is exact",
          REAL, LIST(OUTPUTS), .applies = ENERGY | PLANNER | ACTUATORS, SAVED, .neutral = NAN},
@@ -154,6 +154,20 @@ static const option_row ROWS[OPTION_COUNT] = {
          REAL, TABLE(STATES, STATES), .applies = FEEDBACK | EITHER, SAVED, .neutral = NAN},
         .noun = "the process noise V", .range = &FINITE, .symmetric = true,
         .tolerated = ENERGY | TRACKER | PLANNER},
+    [OPTION_INPUT_WEIGHT] = {
+        {"input_weight", "a full R in place of the costs, or the covariance of the sensors' noise",
+         REAL, TABLE(ACTUATORS, ACTUATORS), .applies = FEEDBACK | PLANNER | EITHER, SAVED,
+         .neutral = NAN},
+        .noun = "the input weight R", .range = &FINITE, .symmetric = true,
+        .instead = "choose the quadratic cost, or give a cost for each"},
+    [OPTION_CROSS_WEIGHT] = {
+        {"cross_weight", "N, for a cost of x'Qx + 2 x'Nu + u'Ru",
+         REAL, TABLE(STATES, ACTUATORS), .applies = FEEDBACK | ACTUATORS, SAVED, .neutral = NAN},
+        .noun = "the cross weight N", .range = &FINITE},
+    [OPTION_CONTINUOUS_WEIGHTS] = {
+        {"continuous_weights", "Q, R and the noises are in continuous time, and are sampled exactly",
+         SWITCH, .applies = FEEDBACK | EITHER, SAVED},
+        .noun = "a cost in continuous time", .range = &ANY},
     [OPTION_LOWER_LIMITS] = {
         {"lower_limits", "the least input of each actuator while it is on",
          REAL, LIST(ACTUATORS), .applies = ENERGY | TRACKER | PLANNER | ACTUATORS, SAVED,

@@ -1,6 +1,7 @@
 /* The defaults that depend on other options, and the checks of a whole request. */
 #include "request/request.h"
 
+#include <float.h>
 #include <math.h>
 #include <string.h>
 
@@ -79,10 +80,71 @@ ss_status request_check_option(context *ctx, const plant *system, const request 
                 advice ? "; " : "", advice ? advice : "");
 }
 
+ss_status request_check_system(context *ctx, const plant *system, unsigned task) {
+    if (system->extended && task != SS_FOR_FEEDBACK && task != SS_FOR_PLANNER)
+        return FAIL(ctx, SS_ERROR_UNSUPPORTED,
+                    "hold and delay have no meaning for %s; use a cycle (the quadratic cost, or "
+                    "--metric quadratic-cost) or the planner (ss_planner_create, or --plan)",
+                    task == SS_FOR_TRACKER ? "the tracker" : "the Gramian's metrics and steering");
+    if (system->filter && task != SS_FOR_FEEDBACK)
+        return FAIL(ctx, SS_ERROR_UNSUPPORTED,
+                    "sensors on the actuators' bus have a meaning only for a cycle; choose the "
+                    "quadratic cost (--metric quadratic-cost)");
+    return SS_OK;
+}
+
+/* The first actuator whose cost is 0, or the number of costs if there is none. */
+static size_t first_free_input(const request *asked) {
+    size_t j = 0;
+    while (j < asked->option[OPTION_COSTS].rows && request_reals(asked, OPTION_COSTS)[j] >= DBL_MIN)
+        j++;
+    return j;
+}
+
+bool request_has_plain_costs(const request *asked) {
+    return first_free_input(asked) == asked->option[OPTION_COSTS].rows &&
+           !request_has(asked, OPTION_INPUT_WEIGHT) && !request_has(asked, OPTION_CROSS_WEIGHT) &&
+           !request_has(asked, OPTION_CONTINUOUS_WEIGHTS);
+}
+
+ss_status request_check_costs(context *ctx, const request *asked, unsigned task) {
+    size_t free = first_free_input(asked);
+    if (task == SS_FOR_FEEDBACK || task == SS_FOR_PLANNER || request_has_plain_costs(asked))
+        return SS_OK;
+    if (free == asked->option[OPTION_COSTS].rows)
+        return FAIL(ctx, SS_ERROR_UNSUPPORTED,
+                    "an energy has no meaning with a full R, a cross weight or continuous weights; "
+                    "give a cost for each actuator");
+    return FAIL(ctx, SS_ERROR_ARGUMENT,
+                "entry %zu of the costs, counting from 0, is 0, and must be positive; only a cycle "
+                "and the planner can have a cost of 0",
+                free);
+}
+
+ss_status request_check_weights(context *ctx, const plant *system, const request *asked,
+                                unsigned task) {
+    if (request_has(asked, OPTION_COSTS) && request_has(asked, OPTION_INPUT_WEIGHT))
+        return FAIL(ctx, SS_ERROR_UNSUPPORTED,
+                    "the costs have no meaning beside the input weight R, of which they are the "
+                    "diagonal; give one of the two");
+    if (request_has(asked, OPTION_CONTINUOUS_WEIGHTS) && !system->continuous)
+        return FAIL(ctx, SS_ERROR_UNSUPPORTED,
+                    "continuous weights have no meaning for a discrete plant; give the continuous "
+                    "plant and its period");
+    if (system->targets && task == SS_FOR_ENERGY &&
+        request_metric(asked) != SS_METRIC_AVERAGE_ENERGY)
+        return FAIL(ctx, SS_ERROR_UNSUPPORTED,
+                    "the targets' total variance is the objective, so another metric has no "
+                    "meaning with them");
+    return request_check_costs(ctx, asked, task);
+}
+
 ss_status request_check_meaning(context *ctx, const plant *system, const request *asked,
                                 unsigned task) {
+    TRY(request_check_system(ctx, system, task));
     for (option_id id = 0; id < OPTION_COUNT; id++)
         TRY(request_check_option(ctx, system, asked, id, task));
+    TRY(request_check_weights(ctx, system, asked, task));
     if (task == SS_FOR_ENERGY && request_has(asked, OPTION_TRANSITION_END) &&
         request_metric(asked) != SS_METRIC_AVERAGE_ENERGY)
         return FAIL(ctx, SS_ERROR_UNSUPPORTED,
@@ -140,12 +202,14 @@ ss_status request_check_method(context *ctx, const request *asked, ss_method met
  */
 static ss_status check_axis(context *ctx, const plant *system, const request *asked, option_id id,
                             ss_axis axis, size_t length) {
+    bool of_choices = option_row_of(id)->info.rule || id == OPTION_START;
     const size_t sizes[] = {[SS_AXIS_STEPS] = asked->horizon,
-                            [SS_AXIS_ACTUATORS] = system->m,
+                            [SS_AXIS_ACTUATORS] = of_choices ? plant_choices(system) : system->m,
                             [SS_AXIS_STATES] = system->n,
                             [SS_AXIS_OUTPUTS] = system->p};
     const char *units[] = {[SS_AXIS_STEPS] = "step",
-                           [SS_AXIS_ACTUATORS] = plant_device(system),
+                           [SS_AXIS_ACTUATORS] =
+                               of_choices || !system->filter ? plant_device(system) : "actuator",
                            [SS_AXIS_STATES] = "state",
                            [SS_AXIS_OUTPUTS] = plant_target(system)};
     if (axis == SS_AXIS_NONE || axis == SS_AXIS_CASES || length == sizes[axis])

@@ -75,6 +75,19 @@ size_t request_steps_given(const request *asked);
 ss_status request_check_meaning(context *ctx, const plant *system, const request *asked,
                                 unsigned task);
 
+/* Its part that refuses hold, delay and a shared bus to a task that cannot describe them. */
+ss_status request_check_system(context *ctx, const plant *system, unsigned task);
+
+/* Its part that refuses weights which do not go with the system or with each other. */
+ss_status request_check_weights(context *ctx, const plant *system, const request *asked,
+                                unsigned task);
+
+/* Its part that refuses a cost of 0 to a task that divides by the costs. */
+ss_status request_check_costs(context *ctx, const request *asked, unsigned task);
+
+/* Whether the inputs' cost is a sum of squares with a positive weight on each. */
+bool request_has_plain_costs(const request *asked);
+
 /* The same for one option. */
 ss_status request_check_option(context *ctx, const plant *system, const request *asked,
                                option_id id, unsigned task);

@@ -3,8 +3,10 @@
  *
  *   P_k = Q + A^T (P_(k+1)^-1 + G_k)^-1 A,
  *
- * and the mean cost per step is the mean of Tr(P_k V). A loop takes no memory once it is made. Its
- * calls fail only when the call is stopped: a loop that is not stable has an infinite value. */
+ * and the mean cost per step is the mean of Tr(P_k V). step.c has the form for a general weight.
+ * With sensors on the bus, a second loop holds the Kalman filter, and bus.c joins the two. A loop
+ * takes no memory once it is made. Its calls fail only when the call is stopped: a loop that is not
+ * stable has an infinite value. */
 #ifndef SS_RICCATI_CLOSED_LOOP_H
 #define SS_RICCATI_CLOSED_LOOP_H
 
@@ -24,8 +26,20 @@ typedef struct closed_loop {
     double error;  /* relative: how far the covariance and the P's disagree on the value */
     double excess; /* the part of the value that comes of what was added to Q */
     size_t worst;  /* if it is not stable, the state that the mode at fault shows most in */
-    matrix s, z;   /* of the step last factored: Cholesky's of I + B^T P B, and B^T P */
-    matrix low[2], pending, square[5], sides, wide[2], narrow;
+    bool blind;    /* and whether it is the filter that is not */
+
+    struct closed_loop *filter; /* for the sensors on the bus, or NULL */
+    size_t first;               /* the place of this loop's columns among a step's choices */
+    bool mirrored;              /* it reads the selection's steps backwards */
+    matrix drive;               /* on a bus, what each step adds to the covariance, in V's place */
+    matrix error_weight;        /* on a bus, the filter has the cost of its error at each step */
+    double discount;            /* taken off R's diagonal, to test what margin.h describes */
+    size_t *chosen;             /* if the inputs are coupled, each row's actuator, */
+    double *root_weight;        /* and what its column was multiplied by */
+    unsigned char *idle;        /* the actuators that hold and are never served */
+
+    matrix s, z; /* of the step last factored: Cholesky's of R + B^T P B, and B^T P */
+    matrix low[2], pending, square[5], sides, wide[2], narrow, couplings;
     double *row;
 } closed_loop;
 
@@ -63,11 +77,11 @@ ss_status loop_measure(closed_loop *loop, const selection *set);
 /* The work of loop_solve(), in multiply-adds. loop_covariance() takes about as much. */
 double loop_work(const riccati_model *model, size_t period, size_t columns);
 
-/* Sets `inputs`, `s` and `z` for the step's columns in `set`. False if P is not finite. */
-bool loop_factor_step(closed_loop *loop, const selection *set, size_t step);
-
-/* The same, and then the step's feedback and P_k from P_(k+1). */
-bool loop_step_back(closed_loop *loop, const selection *set, size_t step);
+/* The place in the selection of this loop's column j at its own step. */
+static inline size_t loop_index(const closed_loop *loop, const selection *set, size_t step,
+                                size_t j) {
+    return (loop->mirrored ? set->horizon - 1 - step : step) * set->m + loop->first + j;
+}
 
 /* With M = (P_(k+1)^-1 + G_k)^-1, each actuator's leverage b^T M b, and the slope b^T M A X A^T M b
  * / K at which the value falls with its squared weight. Adding it lowers the value by about slope /

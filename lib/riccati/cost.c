@@ -10,6 +10,12 @@
  * only for that reason has an error in its cost above this share, and is called unstable. */
 static const double NO_DIGITS = 1e-2;
 
+/* A state that takes part in a mode that grows, and whether it is the filter that misses it. */
+typedef struct culprit {
+    size_t state;
+    bool unseen;
+} culprit;
+
 verdict cost_of_loop(const closed_loop *loop) {
     verdict found = verdict_unsound(0);
     found.error = loop->error;
@@ -29,19 +35,35 @@ ss_status cost_measure(closed_loop *loop, const selection *set, verdict *out) {
 }
 
 static ss_status measure(context *ctx, const riccati_model *model, const selection *set,
-                         verdict *out, size_t *worst) {
+                         verdict *out, culprit *worst) {
     arena_mark mark = context_mark(ctx);
     closed_loop loop;
     size_t columns = context_counting(ctx) ? set->m : selection_busiest(set);
     TRY(loop_create(ctx, model, set->horizon, columns, true, &loop));
     TRY(cost_measure(&loop, set, out));
-    *worst = loop.worst;
+    *worst = (culprit){loop.worst, loop.blind};
     return context_release(ctx, mark, SS_OK);
+}
+
+static bool has_weights(const selection *set) {
+    for (size_t index = 0; index < selection_columns(set); index++)
+        if (set->on[index] && selection_weight(set, index) != 1)
+            return true;
+    return false;
+}
+
+ss_status cost_check_weights(context *ctx, const riccati_model *model, const selection *set) {
+    if (set->weight && model->coupled && has_weights(set))
+        return FAIL(ctx, SS_ERROR_UNSUPPORTED,
+                    "a schedule's weights have no meaning with hold, delay or a general R; give it "
+                    "without weights");
+    return SS_OK;
 }
 
 ss_status cost_verdict(context *ctx, const riccati_model *model, const selection *set,
                        verdict *out) {
-    size_t worst = 0;
+    culprit worst = {0};
+    TRY_TAKING(ctx, cost_check_weights(ctx, model, set));
     return measure(ctx, model, set, out, &worst);
 }
 
@@ -54,7 +76,7 @@ ss_status cost_check_unstable(context *ctx, verdict found) {
 }
 
 static ss_status measure_all(context *ctx, const riccati_model *model, const request *asked,
-                             verdict *found, size_t *worst) {
+                             verdict *found, culprit *worst) {
     arena_mark mark = context_mark(ctx);
     budget rules;
     TRY_TAKING(ctx, budget_create(ctx, model->system, asked, &rules));
@@ -67,6 +89,7 @@ static ss_status explain_plant(context *ctx, const plant *system, size_t worst) 
     plant whole = *system;
     size_t reached = 0;
     whole.c = NULL;
+    whole.filter = NULL;
     whole.p = whole.reachable = system->n;
     if (!system->steps && !system->continuous)
         TRY(reachable_dimension(ctx, &whole, &reached, NULL));
@@ -74,29 +97,31 @@ static ss_status explain_plant(context *ctx, const plant *system, size_t worst) 
         return FAIL(ctx, SS_ERROR_PRECISION,
                     "the system is %s, but the cost is beyond double precision even with every %s "
                     "on; rescale the states and the costs, or sample faster",
-                    plant_property(system), plant_device(system));
+                    plant_property(system), plant_device(&whole));
     return FAIL(
         ctx, SS_ERROR_NOT_CONTROLLABLE,
         "the system is not %s: as far as double precision can tell, no %s %s one of its modes "
         "that do not decay, which involves state %zu (counting from 0); add one that does",
-        system->sensors ? "detectable" : "stabilisable", plant_device(system),
+        system->sensors ? "detectable" : "stabilisable", plant_device(&whole),
         system->sensors ? "sees" : "moves", worst);
 }
 
 ss_status cost_explain(context *ctx, const plant *system, const request *asked) {
     bool fixed_support = request_has(asked, OPTION_FIXED_SUPPORT);
     bool capped = request_has(asked, OPTION_MAX_ACTIVATIONS);
-    request everything = {.horizon = plant_pairs(system), .sparsity = system->m};
+    request everything = {.horizon = plant_pairs(system), .sparsity = plant_choices(system)};
     riccati_model model;
     verdict found = verdict_unsound(0);
-    size_t worst = 0;
+    culprit worst = {0};
     TRY_TAKING(ctx, riccati_model_create(ctx, system, asked, &model));
     NEEDS(ctx, measure_all(ctx, &model, asked, &found, &worst));
     NEEDS(ctx, explain_plant(ctx, system, 0));
+    if (system->filter)
+        NEEDS(ctx, explain_plant(ctx, system->filter, 0));
     TRY(measure_all(ctx, &model, &everything, &found, &worst));
     TRY(cost_check_unstable(ctx, found));
     if (!found.sound)
-        return explain_plant(ctx, system, worst);
+        return explain_plant(ctx, worst.unseen ? system->filter : system, worst.state);
     TRY(measure_all(ctx, &model, asked, &found, &worst));
     if (!found.sound)
         return FAIL(ctx, SS_ERROR_BUDGET_TOO_TIGHT,

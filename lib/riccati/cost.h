@@ -13,7 +13,10 @@ verdict cost_of_loop(const closed_loop *loop);
  * sound. */
 ss_status cost_measure(closed_loop *loop, const selection *set, verdict *out);
 
-/* The same in a loop of its own. */
+/* Refuses a schedule with weights where the inputs are coupled. */
+ss_status cost_check_weights(context *ctx, const riccati_model *model, const selection *set);
+
+/* Both of those, in a loop of its own. */
 ss_status cost_verdict(context *ctx, const riccati_model *model, const selection *set,
                        verdict *out);
 

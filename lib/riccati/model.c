@@ -1,11 +1,14 @@
-/* Fills in the defaults of Q and V, and checks them. */
+/* Checks the weights, makes them definite, and carries them over to the extended plant. */
 #include "riccati/model.h"
 
+#include <float.h>
 #include <math.h>
 #include <string.h>
 
 #include "base/decompose.h"
 #include "riccati/state_prices.h"
+#include "riccati/weights.h"
+#include "system/hardware.h"
 
 /* Shares of the diagonal, tried in turn. A matrix that is positive definite without the first is so
  * beyond rounding. One that is not with the last is indefinite beyond single precision's rounding.
@@ -19,27 +22,6 @@ static const double SHIFT_OF_A_ZERO = 1e-2;
 /* An actuator that is on in the background can take away this share of the cost of a state along
  * its own column. */
 static const double BACKGROUND_SHARE = 1e-6;
-
-/* I, or C^T C. */
-static void fill(context *ctx, const double *given, const linear_operator *c, matrix m) {
-    size_t n = m.rows;
-    dense_identity(m, c ? 0 : 1);
-    for (size_t i = 0; given && i < n; i++)
-        memcpy(dense_row(m, i), given + i * n, n * sizeof(double));
-    for (size_t i = 0; !given && c && i < n; i++) {
-        operator_row outputs = operator_get_row(c, SIDE_TRANSPOSED, i);
-        for (size_t e = 0; e < outputs.count && context_poll(ctx) == SS_OK; e++) {
-            operator_row row = operator_get_row(c, SIDE_FORWARD, operator_row_column(outputs, e));
-            for (size_t f = 0; f < row.count; f++)
-                dense_row(m, i)[operator_row_column(row, f)] += outputs.values[e] * row.values[f];
-        }
-    }
-    dense_symmetrise(m);
-}
-
-void riccati_own_weight(context *ctx, const plant *system, const request *asked, matrix q) {
-    fill(ctx, request_reals(asked, OPTION_STATE_WEIGHT), system->c, q);
-}
 
 /* Finds what must be added to the diagonal to make m positive definite. `stand_in` takes the place
  * of each diagonal entry that is zero. `spare` has a row more than m. */
@@ -83,45 +65,176 @@ static double strongest_input(const riccati_model *model) {
     return strongest;
 }
 
-/* Fills in Q, V and the actuators' gains. For sensors Q and V change places. A singular one gets a
- * small diagonal, in each state's own units. */
+void riccati_effects(const plant *system, const double *price, double *effects) {
+    for (size_t j = 0; j < system->m; j++) {
+        effects[j] = 0;
+        for (size_t step = 0; step < plant_pairs(system); step++) {
+            operator_row b = operator_get_row(plant_b(system, step), SIDE_TRANSPOSED, j);
+            double sum = 0;
+            for (size_t e = 0; e < b.count; e++)
+                sum += b.values[e] * b.values[e] * price[operator_row_column(b, e)];
+            effects[j] = sum > effects[j] ? sum : effects[j];
+        }
+    }
+}
+
+/* Spreads the joint weight on (x, u) over the extended state and the inputs. The u that the plant
+ * gets is a past command, which is at place[] in the state, and without delay also the input
+ * itself. */
+static void spread(riccati_model *model, matrix joint) {
+    const plant *given = model->given;
+    size_t n = given->n;
+    size_t none = SIZE_MAX;
+    for (size_t i = 0; i < joint.rows; i++) {
+        for (size_t j = 0; j < joint.rows; j++) {
+            size_t place[] = {i, j};
+            double weight = dense_row(joint, i)[j];
+            for (size_t side = 0; side < 2; side++) {
+                if (place[side] >= n && given->delay > 0)
+                    place[side] += (given->delay - 1) * given->m;
+                else if (place[side] >= n && !hardware_holds(given, place[side] - n))
+                    place[side] = none;
+            }
+
+            if (place[0] != none && place[1] != none)
+                dense_row(model->q, place[0])[place[1]] = weight;
+            if (i < n || given->delay > 0)
+                continue;
+            if (place[1] != none)
+                dense_row(model->cross, i - n)[place[1]] = weight * model->gain[i - n];
+            if (j >= n)
+                dense_row(model->r, i - n)[j - n] =
+                    weight * model->gain[i - n] * model->gain[j - n];
+        }
+    }
+}
+
+/* Gives a past command the price of that input, and notes what was added to the input's cost. */
+static void price_inputs(riccati_model *model, matrix joint, const double *effects,
+                         const double *added) {
+    size_t n = model->given->n;
+    size_t m = model->given->m;
+    for (size_t j = 0; j < m; j++) {
+        double price = dense_row(joint, n + j)[n + j] + effects[j];
+        model->gain[j] = 1 / sqrt(price);
+        for (size_t i = n + j; i < model->system->n; i += m)
+            model->price[i] = price;
+        if (model->given->extended)
+            model->added[n + j] = added[j];
+        else
+            model->added_input[j] = added[j] / price;
+    }
+}
+
+static const char *name_of_joint(const riccati_model *model, const request *asked) {
+    if (model->given->sensors)
+        return model->coupled ? "the process noise V or the sensors' noise" : "the process noise V";
+    if (request_has(asked, OPTION_CROSS_WEIGHT))
+        return "the weight [Q N; N' R]";
+    return request_has(asked, OPTION_INPUT_WEIGHT) ? "the state weight Q or the input weight R"
+                                                   : "the state weight Q";
+}
+
+/* A singular weight or noise gets a small diagonal, in each state's and each input's own units. */
 static ss_status complete(context *ctx, const request *asked, riccati_model *model) {
-    const plant *system = model->system;
+    const plant *system = model->given;
     size_t n = system->n;
-    const char *names[] = {"the state weight Q", "the process noise V"};
-    const double *costs = request_reals(asked, OPTION_COSTS);
     double cost = 0;
-    matrix spare = dense_take(ctx, n + 1, n);
-    NEEDS(ctx, state_prices_find(ctx, system, NULL, model->q, model->v, NULL, &cost));
+    step_weights own;
+    TRY_TAKING(ctx, weights_create(ctx, system, asked, &own));
+    size_t size = own.joint.rows;
+    matrix spare = dense_take(ctx, size + 1, size);
+    double *stand_in = TAKE(ctx, double, size);
+    double *added = TAKE(ctx, double, size);
+    NEEDS(ctx, state_prices_find(ctx, system, NULL, own.joint, own.v, NULL, &cost));
     TRY(context_memory(ctx));
-    for (size_t j = 0; j < system->m; j++)
-        model->gain[j] = costs ? 1 / sqrt(costs[j]) : 1;
-    riccati_own_weight(ctx, system, asked, system->sensors ? model->v : model->q);
-    fill(ctx, request_reals(asked, OPTION_PROCESS_NOISE), NULL,
-         system->sensors ? model->q : model->v);
-    TRY(state_prices_find(ctx, system, model->gain, model->q, model->v, model->price, &cost));
+
+    for (size_t j = 0; j < system->m; j++) {
+        double r =
+            model->coupled ? dense_row(own.joint, n + j)[n + j] : weights_of_inputs(asked, j, j);
+        model->gain[j] = r >= DBL_MIN ? 1 / sqrt(r) : 0;
+    }
+    TRY(state_prices_find(ctx, system, model->gain, own.joint, own.v, model->price, &cost));
     for (size_t i = 0; i < n; i++)
         model->probe_noise[i] = cost / model->price[i];
-    TRY(make_definite(ctx, names[!system->sensors], model->v, model->probe_noise, spare,
-                      model->added));
-    if (dense_largest(model->added, n) == 0)
+    TRY(make_definite(ctx, system->sensors ? "the state weight Q" : "the process noise V", own.v,
+                      model->probe_noise, (matrix){spare.data, n + 1, own.v.width, own.v.ld},
+                      added));
+    if (dense_largest(added, n) == 0)
         memset(model->probe_noise, 0, n * sizeof(double));
-    TRY(make_definite(ctx, names[system->sensors], model->q, model->price, spare, model->added));
+
+    memcpy(stand_in, model->price, n * sizeof(double));
+    if (model->coupled)
+        riccati_effects(system, model->price, stand_in + n);
+    for (size_t i = n; i < size; i++) /* an input that does nothing may have any unit */
+        stand_in[i] = stand_in[i] > 0 || dense_row(own.joint, i)[i] > 0 ? stand_in[i] : 1;
+    TRY(make_definite(ctx, name_of_joint(model, asked), own.joint, stand_in, spare, added));
+    for (size_t i = 0; i < size; i++)
+        dense_row(own.joint, i)[i] += added[i];
+
+    memcpy(model->added, added, n * sizeof(double));
+    if (model->coupled)
+        price_inputs(model, own.joint, stand_in + n, added + n);
+    spread(model, own.joint);
     for (size_t i = 0; i < n; i++)
-        dense_row(model->q, i)[i] += model->added[i];
+        memcpy(dense_row(model->v, i), dense_row(own.v, i), n * sizeof(double));
+    model->constant = own.constant;
     model->background = BACKGROUND_SHARE / fmax(1, strongest_input(model));
     return SS_OK;
 }
 
-ss_status riccati_model_create(context *ctx, const plant *system, const request *asked,
-                               riccati_model *out) {
-    size_t n = system->n;
-    *out = (riccati_model){system, .gain = TAKE(ctx, double, system->m)};
+static ss_status create_side(context *ctx, const plant *system, const request *asked,
+                             riccati_model *out) {
+    *out = (riccati_model){.system = system->extended ? system->extended : system,
+                           .given = system,
+                           .coupled = system->extended || !request_has_plain_costs(asked)};
+    size_t n = out->system->n;
+    size_t coupled = out->coupled ? system->m : 0;
+    out->gain = TAKE(ctx, double, system->m);
     out->q = dense_take(ctx, n, n);
     out->v = dense_take(ctx, n, n);
+    out->r = dense_take(ctx, coupled, coupled);
+    out->cross = dense_take(ctx, coupled, n);
+    out->added_input = TAKE(ctx, double, coupled);
     out->price = TAKE(ctx, double, n);
     out->added = TAKE(ctx, double, n);
     out->probe_noise = TAKE(ctx, double, n);
     arena_mark mark = context_mark(ctx);
     return context_release(ctx, mark, complete(ctx, asked, out));
+}
+
+/* The request of the sensors on the bus. Independent noises are passed as costs, which is faster.
+ */
+static request request_of_filter(const plant *system, const request *asked, double *variances) {
+    size_t q = system->filter->m;
+    request dual = *asked;
+    bool independent = true;
+    for (size_t i = 0; i < q * q; i++)
+        independent &=
+            i % (q + 1) == 0 ? system->sensor_noise[i] >= DBL_MIN : system->sensor_noise[i] == 0;
+    for (size_t j = 0; variances && j < q; j++)
+        variances[j] = system->sensor_noise[j * (q + 1)];
+
+    dual.option[OPTION_COSTS] = dual.option[OPTION_INPUT_WEIGHT] =
+        dual.option[OPTION_CROSS_WEIGHT] = (option_value){0};
+    if (!independent)
+        dual.option[OPTION_INPUT_WEIGHT] = (option_value){q, q, .entries = system->sensor_noise};
+    else if (variances)
+        dual.option[OPTION_COSTS] = (option_value){q, 1, .entries = variances};
+    return dual;
+}
+
+ss_status riccati_model_create(context *ctx, const plant *system, const request *asked,
+                               riccati_model *out) {
+    TRY_TAKING(ctx, create_side(ctx, system, asked, out));
+    if (!system->filter)
+        return context_memory(ctx);
+
+    out->filter = TAKE_RECORD(ctx, riccati_model);
+    if (!out->filter)
+        return SS_ERROR_NO_MEMORY;
+    request dual = request_of_filter(system, asked, TAKE(ctx, double, system->filter->m));
+    TRY(create_side(ctx, system->filter, &dual, out->filter));
+    out->background = fmin(out->background, out->filter->background);
+    return SS_OK;
 }

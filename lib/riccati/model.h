@@ -1,5 +1,6 @@
-/* What the cost of a repeated schedule depends on: the plant, Q, V and the costs. For sensors the
- * plant is the dual, in which Q and V change places. */
+/* What the cost of a repeated schedule depends on: the plant, its weights and its noise. For
+ * sensors the plant is the dual, in which Q and V change places. With hold or delay it is the
+ * extended plant of system/hardware.h. */
 #ifndef SS_RICCATI_MODEL_H
 #define SS_RICCATI_MODEL_H
 
@@ -7,10 +8,19 @@
 #include "system/selection.h"
 
 typedef struct riccati_model {
-    const plant *system;
-    double *gain; /* of each actuator: 1 / sqrt(cost) */
+    const plant *system; /* extended, if the user's has hold or delay */
+    const plant *given;
+    /* Each input is measured in this unit: 1 / sqrt(cost), or for a coupled one a unit that also
+     * allows for its effect on the state. */
+    double *gain;
     matrix q, v;
-    double *price; /* of each state: see state_prices.h */
+    /* Unless the inputs are "coupled", R is I in those units and there is no cross term. */
+    bool coupled;
+    matrix r, cross;              /* R, and a row of N^T for each input */
+    double *added_input;          /* what has been added to the diagonal of a singular R */
+    double constant;              /* the part of the cost that no feedback changes */
+    struct riccati_model *filter; /* of the sensors on the bus, or NULL */
+    double *price;                /* of each state: see state_prices.h */
     /* What has been added to the diagonal of a singular Q. Without it the best feedback would leave
      * alone a mode that Q does not see, even one that grows. */
     double *added;
@@ -21,11 +31,12 @@ typedef struct riccati_model {
         background; /* a squared weight at which an actuator does little but keep the cost finite */
 } riccati_model;
 
-/* Refuses a Q or V that is not positive semidefinite. Its arrays stay in the workspace. */
+/* Refuses a weight or a noise that is not positive semidefinite. Its arrays stay in the workspace.
+ */
 ss_status riccati_model_create(context *ctx, const plant *system, const request *asked,
                                riccati_model *out);
 
-/* Writes Q as the user gave it, or its default, with nothing added. */
-void riccati_own_weight(context *ctx, const plant *system, const request *asked, matrix q);
+/* The most that a unit of each input costs in the states after one step, at these prices. */
+void riccati_effects(const plant *system, const double *price, double *effects);
 
 #endif

@@ -9,7 +9,7 @@
 enum { FEW = 32 };
 
 ss_status budget_create(context *ctx, const plant *system, const request *asked, budget *out) {
-    size_t m = system->m;
+    size_t m = plant_choices(system);
     const size_t *budgets = request_counts(asked, OPTION_BUDGETS);
     const unsigned char *mask = request_switches(asked, OPTION_MASK);
     size_t cap = request_count(asked, OPTION_MAX_ACTIVATIONS);

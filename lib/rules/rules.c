@@ -19,7 +19,7 @@ static ss_status check_fixed_support(context *ctx, const rules *all) {
 }
 
 ss_status rules_create(context *ctx, const plant *system, const request *asked, rules *out) {
-    size_t m = system->m;
+    size_t m = plant_choices(system);
     rule_set stated = stated_rules(system, asked);
     if (!rule_set_is_simple(&stated)) {
         request *simple = TAKE_RECORD(ctx, request);

@@ -37,7 +37,7 @@ bool stated_are_simple(const request *asked) {
 }
 
 rule_set stated_rules(const plant *system, const request *asked) {
-    rule_set all = all_rules(system->m, asked);
+    rule_set all = all_rules(plant_choices(system), asked);
     all.mirror = system->sensors ? asked->horizon : 0;
     all.fixed_support = request_has(asked, OPTION_FIXED_SUPPORT) && !rule_set_is_simple(&all);
     return all;

@@ -4,6 +4,7 @@
 
 #include "plan_cost.h"
 #include "plan_end.h"
+#include "plan_hold.h"
 #include "plan_proof.h"
 #include "plan_search.h"
 
@@ -26,6 +27,9 @@ void plan_take(memory_block *block, const plan_model *model, plan_state *plan) {
     plan->best_values = memory_take_reals(block, count);
     plan->best_modes = (unsigned char *)memory_take(block, choices, 1);
     plan->path = memory_take_reals(block, (model->steps + 1) * n);
+    plan->past_commands = memory_take_reals(block, n - model->own_states);
+    plan->commands = memory_take_reals(block, model->holds ? count : 0);
+    plan->command_hessian = memory_take_reals(block, model->holds ? count * count : 0);
     plan->error = memory_take_reals(block, n);
     plan->costate = memory_take_reals(block, n);
     plan->spare = memory_take_reals(block, n);
@@ -54,7 +58,7 @@ static void set_limits(plan_state *plan, real stretch) {
         box->lower[choice] = real_min(model->lower[j], stretch * model->lower[j]);
         box->upper[choice] = real_max(model->upper[j], stretch * model->upper[j]);
         box->price[choice] = model->prices[j];
-        box->own_weight[choice] = model->costs[j];
+        box->own_weight[choice] = model->couplings ? 0 : model->costs[j];
     }
     for (size_t point = plan->choices; point < box->count; point++) {
         box->lower[point] = model->band_lower[(point - plan->choices) % model->bands];
@@ -87,6 +91,7 @@ static void measure_end_by(plan_state *plan, end_measure measure) {
 void plan_reset_at(plan_state *plan, size_t time) {
     forget_plan(plan);
     memset(plan->past, 0, plan->model->actuators * sizeof(rule_history));
+    memset(plan->past_commands, 0, (plan->model->states - plan->model->own_states) * sizeof(real));
     set_time(plan, time % plan->model->period);
     set_limits(plan, 1);
     measure_end_by(plan, END_BY_EFFORT);
@@ -273,6 +278,10 @@ void plan_advance(plan_state *plan) {
     size_t m = model->actuators;
     size_t last = plan->choices - m;
     rule_history_add(plan->past, plan->best_modes, m);
+    for (size_t j = 0; j < m; j++)
+        if (plan_carries_over(model, plan->best_modes, j))
+            plan->best_values[j] = plan->past_commands[j];
+    real_push(plan->past_commands, model->states - model->own_states, plan->best_values, m);
     shift_rows(plan->best_values, model->steps, m * sizeof(real));
     shift_rows(plan->best_values + plan->choices, model->steps, model->bands * sizeof(real));
     shift_rows(plan->best_modes, model->steps, m);

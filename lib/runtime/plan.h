@@ -13,6 +13,9 @@
 /* What does not change from one sample to the next. Matrices are stored row after row. */
 typedef struct plan_model {
     size_t states, actuators, steps;
+    /* The user's states. With hold or delay, the others are the commands of past steps, newest
+     * first. */
+    size_t own_states;
     size_t period;      /* after which every table below has come round again */
     size_t plant_count; /* of pairs A and B, which repeat */
     const real *a;
@@ -21,6 +24,8 @@ typedef struct plan_model {
     size_t terminal_count; /* of terminal weights, by the time at which a plan ends */
     const real *terminal;
     const real *costs, *prices, *lower, *upper; /* for each actuator */
+    const real *couplings;                      /* a full R without its diagonal, or NULL */
+    const unsigned char *holds;                 /* for each actuator, or NULL: see plan_hold.h */
 
     size_t bands;
     const real *band_rows; /* each band's row of C */
@@ -39,7 +44,7 @@ typedef struct plan_model {
     uint32_t seed;
 } plan_model;
 
-/* The arguments of one solve. The last two have a row of n for each step, and may be NULL. */
+/* The arguments of one solve. The last two have a row like x for each step, and may be NULL. */
 typedef struct plan_target {
     const real *x, *reference, *disturbance;
 } plan_target;
@@ -64,12 +69,14 @@ typedef struct plan_state {
     bool advanced; /* the kept plan is the last one, moved on by a step */
     uint32_t random;
     plan_target target;
+    real *past_commands;
 
     box_problem box;
     bool hessian_holds; /* for this time, and for `measure` */
     end_measure measure;
     box_point current, trial;
     real refreshed_cost; /* at the last simulation; the rounding since is in proportion to it */
+    real *commands, *command_hessian; /* with hold: see plan_hold.h */
 
     /* The best plan so far, which between solves is the last one. */
     real best_cost, *best_values;

@@ -4,6 +4,7 @@
 #include "plan_cost.h"
 
 #include "plan_end.h"
+#include "plan_hold.h"
 
 static const real *a_at(const plan_model *model, size_t time) {
     return model->a + time % model->plant_count * model->states * model->states;
@@ -21,22 +22,31 @@ static const real *weight_after(const plan_state *plan, size_t step) {
                                    : model->terminal + end * model->states * model->states;
 }
 
-void plan_step_plant(const plan_model *model, size_t time, const real *x, const real *u,
-                     const real *disturbance, real *next) {
+/* next = A x + B u + disturbance, at this time. `disturbance` may be NULL. */
+static void step_plant(const plan_model *model, size_t time, const real *x, const real *u,
+                       const real *disturbance, real *next) {
     size_t n = model->states;
     const real *a = a_at(model, time);
     const real *b = b_at(model, time);
     for (size_t i = 0; i < n; i++)
-        next[i] = real_dot(a + i * n, x, n) + (disturbance ? disturbance[i] : 0);
+        next[i] =
+            real_dot(a + i * n, x, n) + (disturbance && i < model->own_states ? disturbance[i] : 0);
     for (size_t j = 0; j < model->actuators; j++)
         if (u[j] != 0)
             real_add(next, b + j * n, n, u[j]);
 }
 
+/* Entry j of R u. */
+static real input_pull(const plan_model *model, const real *u, size_t j) {
+    size_t m = model->actuators;
+    return model->costs[j] * u[j] +
+           (model->couplings ? real_dot(model->couplings + j * m, u, m) : 0);
+}
+
 static real input_cost(const plan_model *model, const real *u) {
     real cost = 0;
     for (size_t j = 0; j < model->actuators; j++)
-        cost += model->costs[j] * u[j] * u[j] + model->prices[j] * real_abs(u[j]);
+        cost += input_pull(model, u, j) * u[j] + model->prices[j] * real_abs(u[j]);
     return cost;
 }
 
@@ -59,24 +69,33 @@ static void run_forwards(plan_state *plan, size_t first, const real *inputs,
     const plan_model *model = plan->model;
     size_t n = model->states;
     for (size_t k = first; k < model->steps; k++)
-        plan_step_plant(model, plan->rules.time + k, plan->path + k * n,
-                        inputs + k * model->actuators, disturbance ? disturbance + k * n : NULL,
-                        plan->path + (k + 1) * n);
+        step_plant(model, plan->rules.time + k, plan->path + k * n, inputs + k * model->actuators,
+                   disturbance ? disturbance + k * model->own_states : NULL,
+                   plan->path + (k + 1) * n);
     plan->box.work += (double)((model->steps - first) * n * (n + model->actuators));
 }
 
 /* Leaves the error after this step in plan->error. */
 static void take_error(plan_state *plan, size_t step, const real *reference) {
     size_t n = plan->model->states;
+    size_t own = plan->model->own_states;
     for (size_t i = 0; i < n; i++)
-        plan->error[i] = plan->path[(step + 1) * n + i] - (reference ? reference[step * n + i] : 0);
+        plan->error[i] =
+            plan->path[(step + 1) * n + i] - (reference && i < own ? reference[step * own + i] : 0);
+}
+
+/* Fills the whole path, from the state that was given and the past commands. */
+static void run_from_start(plan_state *plan, const real *inputs) {
+    size_t own = plan->model->own_states;
+    memcpy(plan->path, plan->target.x, own * sizeof(real));
+    memcpy(plan->path + own, plan->past_commands, (plan->model->states - own) * sizeof(real));
+    run_forwards(plan, 0, inputs, plan->target.disturbance);
 }
 
 real plan_simulate(plan_state *plan, const real *inputs) {
     const plan_model *model = plan->model;
     real cost = 0;
-    memcpy(plan->path, plan->target.x, model->states * sizeof(real));
-    run_forwards(plan, 0, inputs, plan->target.disturbance);
+    run_from_start(plan, inputs);
     for (size_t k = 0; k < model->steps; k++) {
         take_error(plan, k, plan->target.reference);
         cost += plan_step_cost(model, weight_after(plan, k), inputs + k * model->actuators,
@@ -123,7 +142,7 @@ static real run_backwards(plan_state *plan, size_t first, const real *values, co
         cost += weigh_error(plan, k, values, gradient) + input_cost(model, values + k * m);
         for (size_t j = 0; j < m; j++)
             gradient[k * m + j] =
-                model->costs[j] * values[k * m + j] + real_dot(b + j * n, plan->costate, n);
+                input_pull(model, values + k * m, j) + real_dot(b + j * n, plan->costate, n);
         memcpy(plan->spare, plan->costate, n * sizeof(real));
         memset(plan->costate, 0, n * sizeof(real));
         for (size_t i = 0; i < n && k > first; i++)
@@ -134,10 +153,11 @@ static real run_backwards(plan_state *plan, size_t first, const real *values, co
 }
 
 void plan_refresh(plan_state *plan, box_point *point) {
-    memcpy(plan->path, plan->target.x, plan->model->states * sizeof(real));
-    run_forwards(plan, 0, point->value, plan->target.disturbance);
-    point->cost = run_backwards(plan, 0, point->value, plan->target.reference, point->gradient);
+    const real *commands = plan_hold_commands(plan, point);
+    run_from_start(plan, commands);
+    point->cost = run_backwards(plan, 0, commands, plan->target.reference, point->gradient);
     point->cost += plan_end_penalty(plan, point->gradient);
+    plan_hold_sum(plan, point->mode, point->gradient);
     plan->refreshed_cost = point->cost;
 }
 
@@ -167,28 +187,37 @@ void plan_build_hessian(plan_state *plan) {
         hessian[point * count + point] =
             model->band_weights[(point - plan->choices) % model->bands];
     plan_end_add_to_hessian(plan);
+    if (model->holds)
+        memcpy(plan->command_hessian, hessian, count * count * sizeof(real));
     plan->hessian_holds = true;
+}
+
+void plan_solve_afresh(plan_state *plan, const unsigned char *modes, const real *values,
+                       box_point *point) {
+    for (size_t j = 0; j < plan->box.count; j++) {
+        point->mode[j] = j < plan->choices ? modes[j] : (unsigned char)BOX_ON;
+        point->value[j] = values[j];
+    }
+    plan_hold_prepare(plan, modes);
+    box_restart(&plan->box, point);
+    plan_refresh(plan, point);
+    (void)box_solve(&plan->box, point);
 }
 
 /* The second solve corrects the rounding of the first, whose cost may have fallen by many digits.
  */
 void plan_load(plan_state *plan, const unsigned char *modes, const real *values) {
-    box_point *point = &plan->current;
-    memcpy(point->mode, modes, plan->choices);
-    memset(point->mode + plan->choices, BOX_ON, plan->box.count - plan->choices);
-    memcpy(point->value, values, plan->box.count * sizeof(real));
-    box_restart(&plan->box, point);
-    for (size_t round = 0; round < 2; round++) {
-        plan_refresh(plan, point);
-        (void)box_solve(&plan->box, point);
-    }
+    plan_solve_afresh(plan, modes, values, &plan->current);
+    plan_refresh(plan, &plan->current);
+    (void)box_solve(&plan->box, &plan->current);
 }
 
 bool plan_keep(plan_state *plan) {
     if (!(plan->current.cost < plan->best_cost))
         return false;
     plan->best_cost = plan->current.cost;
-    memcpy(plan->best_values, plan->current.value, plan->box.count * sizeof(real));
+    memcpy(plan->best_values, plan_hold_commands(plan, &plan->current),
+           plan->box.count * sizeof(real));
     memcpy(plan->best_modes, plan->current.mode, plan->choices);
     return true;
 }

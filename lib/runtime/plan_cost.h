@@ -4,10 +4,6 @@
 
 #include "plan.h"
 
-/* next = A x + B u + disturbance, at this time. `disturbance` may be NULL. */
-void plan_step_plant(const plan_model *model, size_t time, const real *x, const real *u,
-                     const real *disturbance, real *next);
-
 /* What one step costs: its inputs, and the error that follows them under `weight` and the bands. */
 real plan_step_cost(const plan_model *model, const real *weight, const real *u, const real *error);
 
@@ -21,7 +17,11 @@ void plan_refresh(plan_state *plan, box_point *point);
 /* Builds H for this time, a column for each unit input. O(K^2 m n (n + m)). */
 void plan_build_hessian(plan_state *plan);
 
-/* Makes the current point the best inputs for these modes, going on from these values. */
+/* Makes a point the best inputs for these modes, going on from these values. */
+void plan_solve_afresh(plan_state *plan, const unsigned char *modes, const real *values,
+                       box_point *point);
+
+/* The same for the current point, to full precision. */
 void plan_load(plan_state *plan, const unsigned char *modes, const real *values);
 
 /* Keeps the current point if it is the best so far, and says whether it was. */

@@ -4,6 +4,7 @@
 #include "plan_end.h"
 
 #include "plan_cost.h"
+#include "plan_hold.h"
 
 /* A miss costs this many times the effort of removing it. About half of the digits go to that, and
  * half are left for comparing plans. The nearest plan needs fewer. */
@@ -25,8 +26,9 @@ static real effort_of(const plan_state *plan, size_t choice) {
     size_t j = choice % model->actuators;
     real size = real_max(model->lower[j] < -REAL_MAX ? 0 : real_abs(model->lower[j]),
                          model->upper[j] > REAL_MAX ? 0 : real_abs(model->upper[j]));
-    return real_root(plan->box.hessian[choice * plan->box.count + choice] +
-                     (size > 0 ? model->prices[j] / size : 0));
+    real cost = plan->box.hessian[choice * plan->box.count + choice] +
+                (size > 0 ? model->prices[j] / size : 0);
+    return cost > 0 ? real_root(cost) : 1; /* an input that is free may have any unit */
 }
 
 /* Gram-Schmidt on the rows, twice over: they become L^-1 times what they were. Row i of the factor
@@ -92,8 +94,11 @@ real plan_end_penalty(plan_state *plan, real *gradient) {
     for (size_t i = 0; i < model->exact; i++) {
         const real *row = model->exact_rows + i * n;
         const real *factor = plan->end_factor + i * model->exact;
-        plan->end_miss[i] = real_dot(row, plan->path + model->steps * n, n) -
-                            (reference ? real_dot(row, reference + (model->steps - 1) * n, n) : 0);
+        plan->end_miss[i] =
+            real_dot(row, plan->path + model->steps * n, n) -
+            (reference ? real_dot(row, reference + (model->steps - 1) * model->own_states,
+                                  model->own_states)
+                       : 0);
         plan->end_weighted[i] = factor[i] * (plan->end_miss[i] + plan->end_offset[i] -
                                              real_dot(factor, plan->end_weighted, i));
         real_add(gradient, plan->end_rows + i * plan->choices, plan->choices,
@@ -105,7 +110,7 @@ real plan_end_penalty(plan_state *plan, real *gradient) {
 
 /* The sum of the sizes of the terms that make up each state, at its largest over the horizon. The
  * rounding of a simulation is in proportion to it. It is left in plan->spare. */
-static void measure_terms(plan_state *plan) {
+static void measure_terms(plan_state *plan, const real *commands) {
     const plan_model *model = plan->model;
     size_t n = model->states;
     size_t m = model->actuators;
@@ -117,8 +122,7 @@ static void measure_terms(plan_state *plan) {
             for (size_t j = 0; j < n; j++)
                 sum += real_abs(model->a[(pair * n + i) * n + j] * plan->path[k * n + j]);
             for (size_t j = 0; j < m; j++)
-                sum += real_abs(model->b_transposed[(pair * m + j) * n + i] *
-                                plan->current.value[k * m + j]);
+                sum += real_abs(model->b_transposed[(pair * m + j) * n + i] * commands[k * m + j]);
             largest = real_max(largest, sum);
         }
         plan->spare[i] = largest;
@@ -131,12 +135,13 @@ static void measure_terms(plan_state *plan) {
 static real relative_miss(plan_state *plan) {
     const plan_model *model = plan->model;
     real worst = 0;
-    measure_terms(plan);
+    const real *commands = plan_hold_commands(plan, &plan->current);
+    measure_terms(plan, commands);
     real inputs = 0;
     for (size_t i = 0; i < model->exact; i++)
         for (size_t choice = 0; choice < plan->choices; choice++)
-            inputs = real_max(inputs, real_abs(plan->end_rows[i * plan->choices + choice] *
-                                               plan->current.value[choice]));
+            inputs = real_max(
+                inputs, real_abs(plan->end_rows[i * plan->choices + choice] * commands[choice]));
     for (size_t i = 0; i < model->exact; i++) {
         real inverse_effect = plan->end_factor[i * model->exact + i];
         real size =
@@ -153,6 +158,8 @@ bool plan_end_reach(plan_state *plan) {
     size_t exact = plan->model->exact;
     real least = REAL_MAX;
     real miss = 0;
+    if (plan->model->holds) /* the Hessian may be that of a trial */
+        plan_load(plan, plan->current.mode, plan->current.value);
     for (size_t round = 0, idle = 0; round < MOST_ROUNDS && idle < MOST_IDLE_ROUNDS; round++) {
         plan_refresh(plan, &plan->current);
         bool solved = box_solve(&plan->box, &plan->current);

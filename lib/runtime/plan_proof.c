@@ -3,6 +3,7 @@
 #include "plan_proof.h"
 
 #include "plan_cost.h"
+#include "plan_hold.h"
 
 #define NONE ((size_t)-1)
 
@@ -51,11 +52,14 @@ static void enter_node(plan_state *plan, size_t depth) {
     for (size_t step = 0, choice = 0; step < rules->steps; step++) {
         bool full = capped || rule_set_room(rules, modes, step) == 0;
         for (size_t j = 0; j < rules->actuators; j++, choice++) {
-            unsigned char mode = full && modes[choice] == BOX_UNDECIDED ? BOX_OFF : modes[choice];
-            if (mode != plan->current.mode[choice])
-                box_set_mode(&plan->box, &plan->current, choice, mode);
+            if (full && modes[choice] == BOX_UNDECIDED)
+                modes[choice] = BOX_OFF;
+            if (modes[choice] != plan->current.mode[choice] && !plan->model->holds)
+                box_set_mode(&plan->box, &plan->current, choice, modes[choice]);
         }
     }
+    if (plan->model->holds)
+        plan_solve_afresh(plan, modes, plan_hold_commands(plan, &plan->current), &plan->current);
     plan->box.work += (double)(30 * plan->choices);
 }
 
@@ -65,7 +69,9 @@ static bool offer_if_allowed(plan_state *plan) {
     box_point *point = &plan->current;
     for (size_t choice = 0; choice < plan->choices; choice++) {
         real u = point->value[choice];
-        bool on = point->mode[choice] == BOX_ON || u != 0;
+        bool holds = plan->model->holds && plan->model->holds[choice % plan->model->actuators];
+        bool on =
+            point->mode[choice] == BOX_ON || u != 0 || (holds && point->mode[choice] != BOX_OFF);
         if (on && (u < plan->box.lower[choice] || u > plan->box.upper[choice]))
             return false;
         plan->wanted[choice] = on ? BOX_ON : BOX_OFF;

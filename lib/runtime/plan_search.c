@@ -4,6 +4,7 @@
 
 #include "plan_cost.h"
 #include "plan_estimate.h"
+#include "plan_hold.h"
 
 /* A change must gain this share of the cost, which is well above its rounding. */
 static const real LEAST_GAIN = 1e-10;
@@ -46,15 +47,24 @@ static bool is_allowed(plan_state *plan, const plan_change *next) {
     return rule_set_allows(&plan->rules, plan->wanted);
 }
 
-/* Solves the box for the modes plan->wanted, and goes over to them if the cost rises by less than
- * `threshold`. */
-static bool try_wanted(plan_state *plan, real threshold) {
-    box_point before = plan->current;
-    box_copy(&plan->box, &before, &plan->trial);
+/* Makes plan->trial the best inputs for the modes plan->wanted. */
+static void solve_wanted(plan_state *plan) {
+    if (plan->model->holds) {
+        plan_solve_afresh(plan, plan->wanted, plan_hold_commands(plan, &plan->current),
+                          &plan->trial);
+        return;
+    }
+    box_copy(&plan->box, &plan->current, &plan->trial);
     for (size_t choice = 0; choice < plan->choices; choice++)
-        if (plan->wanted[choice] != before.mode[choice])
+        if (plan->wanted[choice] != plan->current.mode[choice])
             box_set_mode(&plan->box, &plan->trial, choice, plan->wanted[choice]);
     (void)box_solve(&plan->box, &plan->trial);
+}
+
+/* Goes over to those modes if the cost rises by less than `threshold`. */
+static bool try_wanted(plan_state *plan, real threshold) {
+    box_point before = plan->current;
+    solve_wanted(plan);
     if (!(plan->trial.cost < before.cost + threshold))
         return false;
     plan->current = plan->trial;
@@ -72,7 +82,7 @@ static bool try_change(plan_state *plan, const plan_change *next, real threshold
     return true;
 }
 
-/* Under duty rules, a change that the rules themselves propose. */
+/* Under duty rules or with hold, a change that the rules themselves propose. */
 static void try_proposal(plan_state *plan, real threshold) {
     memcpy(plan->wanted, plan->current.mode, plan->choices);
     rule_moves_propose(&plan->rules, &plan->random, plan->wanted);
@@ -104,8 +114,18 @@ static void consider(plan_state *plan, plan_change next, real estimate, contest 
     }
 }
 
+/* With hold there is no estimate, so the change is solved. */
+static real estimate_of(plan_state *plan, const plan_change *next) {
+    if (!plan->model->holds)
+        return plan_estimate(plan, next);
+    if (!has_work(plan) || !is_allowed(plan, next))
+        return REAL_MAX;
+    solve_wanted(plan);
+    return plan->trial.cost - plan->current.cost;
+}
+
 static void consider_scored(plan_state *plan, plan_change next, contest *so_far) {
-    consider(plan, next, plan_estimate(plan, &next), so_far);
+    consider(plan, next, estimate_of(plan, &next), so_far);
 }
 
 static bool may_leave(const plan_state *plan, size_t choice) {
@@ -131,7 +151,9 @@ static void consider_with_a_donor(plan_state *plan, size_t entering, contest *so
             (donor == entering || plan->losses[choice] < plan->losses[donor]))
             donor = choice;
     plan->box.work += (double)plan->choices;
-    if (donor != entering)
+    if (donor != entering && plan->model->holds)
+        consider_scored(plan, (plan_change){2, {donor, entering}}, so_far);
+    else if (donor != entering)
         consider(plan, (plan_change){2, {donor, entering}},
                  plan->losses[donor] + plan_estimate(plan, &(plan_change){1, {entering}}), so_far);
 }
@@ -182,7 +204,8 @@ static void consider_trades(plan_state *plan, size_t early, size_t late, contest
 /* The best change at this step, or between it and `other`. */
 static contest best_change(plan_state *plan, size_t step, size_t other, real noise) {
     contest so_far = {{0, {0}}, REAL_MAX, REAL_MAX, noise};
-    plan_score_steps(plan, step, other);
+    if (!plan->model->holds)
+        plan_score_steps(plan, step, other);
     consider_step(plan, step, &so_far);
     if (other != step)
         consider_trades(plan, step < other ? step : other, step < other ? other : step, &so_far);
@@ -214,7 +237,8 @@ void plan_anneal(plan_state *plan) {
         real left = (real)((plan->box.work_limit - plan->box.work) / span);
         real threshold = FIRST_THRESHOLD * left * plan->best_cost / (real)steps;
         real rise = threshold * random_share(plan);
-        if (!rule_set_is_simple(&plan->rules) && random_below(plan, PROPOSALS_PER_STEP + 1) != 0) {
+        if (plan->model->holds || (!rule_set_is_simple(&plan->rules) &&
+                                   random_below(plan, PROPOSALS_PER_STEP + 1) != 0)) {
             try_proposal(plan, rise);
             continue;
         }

@@ -35,6 +35,16 @@ static inline real real_clamp(real x, real lower, real upper) {
     return real_min(real_max(x, lower), upper);
 }
 
+static inline bool real_is_finite(real x) {
+    return x >= -REAL_MAX && x <= REAL_MAX;
+}
+
+/* Puts `count` values at the front of a delay line, whose oldest ones drop out. */
+static inline void real_push(real *line, size_t length, const real *newest, size_t count) {
+    for (size_t i = length; i-- > 0;)
+        line[i] = i < count ? newest[i] : line[i - count];
+}
+
 /* Four sums, so that each addition need not wait for the one before. */
 static inline real real_dot(const real *x, const real *y, size_t count) {
     real sums[4] = {0, 0, 0, 0};

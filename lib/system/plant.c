@@ -36,11 +36,17 @@ void plant_set_continuous(arena *pool, plant *system, operator_source a, operato
     build(pool, system, b, &system->continuous[1]);
 }
 
+/* Sensors still have to see the whole state, so their outputs only say whose error counts. */
 void plant_set_outputs(arena *pool, plant *system, operator_source c) {
+    linear_operator *rows = arena_take(pool, 1, sizeof *rows);
+    if (rows)
+        operator_build(pool, c, rows);
+    if (system->sensors) {
+        system->targets = rows;
+        return;
+    }
+    system->c = rows;
     system->p = system->reachable = c.rows;
-    system->c = arena_take(pool, 1, sizeof(linear_operator));
-    if (system->c)
-        operator_build(pool, c, system->c);
 }
 
 static linear_operator *clone_all(arena *pool, const linear_operator *from, size_t count) {
@@ -50,15 +56,35 @@ static linear_operator *clone_all(arena *pool, const linear_operator *from, size
     return copies;
 }
 
-void plant_clone(arena *pool, const plant *from, plant *out) {
+static void *clone_bytes(arena *pool, const void *from, size_t bytes) {
+    void *copy = from ? arena_take(pool, bytes, 1) : NULL;
+    return copy ? memcpy(copy, from, bytes) : NULL;
+}
+
+static void clone_matrices(arena *pool, const plant *from, plant *out) {
+    size_t q = plant_bus_sensors(from);
     *out = *from;
     out->a = clone_all(pool, from->a, plant_pairs(from));
     out->b = clone_all(pool, from->b, plant_pairs(from));
     out->c = clone_all(pool, from->c, 1);
+    out->targets = clone_all(pool, from->targets, 1);
     out->continuous = clone_all(pool, from->continuous, 2);
-    out->strength = arena_take(pool, from->m, sizeof(double));
-    if (out->strength)
-        memcpy(out->strength, from->strength, from->m * sizeof(double));
+    out->strength = clone_bytes(pool, from->strength, from->m * sizeof(double));
+    out->holds = clone_bytes(pool, from->holds, from->m);
+    out->sensor_noise = clone_bytes(pool, from->sensor_noise, q * q * sizeof(double));
+}
+
+static plant *clone_part(arena *pool, const plant *from) {
+    plant *copy = from ? arena_take(pool, 1, sizeof *copy) : NULL;
+    if (copy)
+        clone_matrices(pool, from, copy);
+    return copy;
+}
+
+void plant_clone(arena *pool, const plant *from, plant *out) {
+    clone_matrices(pool, from, out);
+    out->extended = clone_part(pool, from->extended);
+    out->filter = clone_part(pool, from->filter);
 }
 
 plant plant_as_given(const plant *system) {

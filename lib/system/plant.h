@@ -18,7 +18,29 @@ typedef struct plant {
     size_t reachable; /* the most rank that columns can have; the rounding in that adds none */
     double rounding;  /* the relative uncertainty of the entries of A and B */
     double *strength; /* each actuator's largest entry of B */
+    linear_operator *targets; /* for sensors, the outputs to estimate; NULL is the whole state */
+
+    /* Hardware between the controller and the plant: see hardware.h. */
+    unsigned char *holds; /* for each actuator; NULL if none holds its value */
+    size_t delay;
+    struct plant *extended; /* with the commands on their way as states; NULL if there are none */
+    struct plant *filter;   /* the sensors that share the bus, or NULL */
+    double *sensor_noise;   /* their covariance */
 } plant;
+
+static inline size_t plant_bus_sensors(const plant *system) {
+    return system->filter ? system->filter->m : 0;
+}
+
+/* What a schedule chooses among at each step: the actuators, and then the sensors on their bus. */
+static inline size_t plant_choices(const plant *system) {
+    return system->m + plant_bus_sensors(system);
+}
+
+/* Whether it has hold, delay or sensors on its bus, which only a closed loop can describe. */
+static inline bool plant_has_hardware(const plant *system) {
+    return system->extended || system->filter;
+}
 
 static inline size_t plant_pairs(const plant *system) {
     return system->steps ? system->steps : 1;
@@ -39,7 +61,7 @@ static inline size_t plant_order(bool sensors, size_t horizon, size_t step) {
 
 /* The words that messages use. */
 static inline const char *plant_device(const plant *system) {
-    return system->sensors ? "sensor" : "actuator";
+    return system->sensors ? "sensor" : system->filter ? "device" : "actuator";
 }
 
 static inline const char *plant_property(const plant *system) {

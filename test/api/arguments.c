@@ -64,8 +64,8 @@ TEST(bad_options_are_refused_and_change_nothing) {
     assert_int_equal(ss_options_set_time_limit(options, NAN), SS_ERROR_ARGUMENT);
     assert_int_equal(ss_options_set_mask(options, SIZE_MAX, 2, (unsigned char[]){1}),
                      SS_ERROR_TOO_LARGE);
-    assert_int_equal(ss_options_set_costs(options, 2, (double[]){1, 0}), SS_ERROR_ARGUMENT);
-    assert_says(ss_options_message(options), "costs[1] is 0");
+    assert_int_equal(ss_options_set_costs(options, 2, (double[]){1, -1}), SS_ERROR_ARGUMENT);
+    assert_says(ss_options_message(options), "costs[1] is -1");
 
     ss_workspace *ws = check_workspace();
     sample s = sample_of(1, 2, (double[]){1}, (double[]){1, 2});

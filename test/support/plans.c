@@ -83,6 +83,12 @@ void plan_change_units(random_stream *stream, small_plan *job, double decades) {
     }
 }
 
+static double input_weight(const small_plan *job, size_t entry) {
+    return entry / M == entry % M
+               ? job->costs[entry / M]
+               : job->coupling * sqrt(job->costs[entry / M] * job->costs[entry % M]);
+}
+
 ss_options *plan_options(const small_plan *job) {
     ss_options *options = NULL;
     ss_options_create(&options);
@@ -91,7 +97,11 @@ ss_options *plan_options(const small_plan *job) {
     ss_options_set_max_activations(options, job->cap);
     ss_options_set_state_weight(options, N, job->q);
     ss_options_set_terminal_weight(options, N, job->terminal);
-    ss_options_set_costs(options, M, job->costs);
+    double r[M * M];
+    for (size_t i = 0; i < (size_t)M * M; i++)
+        r[i] = input_weight(job, i);
+    ss_options_set_costs(options, M, job->coupling != 0 ? NULL : job->costs);
+    ss_options_set_input_weight(options, M, job->coupling != 0 ? r : NULL);
     ss_options_set_fuel(options, M, job->prices);
     ss_options_set_input_limits(options, M, job->lower, job->upper);
     ss_options_set_bands(options, N, job->band_lower, job->band_upper, job->band_weights);
@@ -106,8 +116,9 @@ static long double smooth_cost(const small_plan *job, const double *inputs, bool
         long double e[N] = {0};
         for (size_t i = 0; i < (size_t)N * N; i++)
             e[i / N] += sample_a(job->system, k)[i] * x[i % N];
-        for (size_t i = 0; i < (size_t)N * M; i++)
-            e[i / M] += (long double)sample_b(job->system, k)[i] * inputs[k * M + i % M];
+        for (size_t i = 0; i < (size_t)N * M && k >= job->delay; i++)
+            e[i / M] +=
+                (long double)sample_b(job->system, k)[i] * inputs[(k - job->delay) * M + i % M];
         for (size_t i = 0; i < N; i++) {
             x[i] = e[i] + job->disturbance[k * N + i];
             e[i] = x[i] - job->reference[k * N + i];
@@ -120,8 +131,9 @@ static long double smooth_cost(const small_plan *job, const double *inputs, bool
         }
         for (size_t i = 0; i < (size_t)N * N; i++)
             cost += (k + 1 < K ? job->q : job->terminal)[i] * e[i / N] * e[i % N];
-        for (size_t j = 0; j < M; j++)
-            cost += (long double)job->costs[j] * inputs[k * M + j] * inputs[k * M + j];
+        for (size_t i = 0; i < (size_t)M * M; i += job->coupling != 0 ? 1 : M + 1)
+            cost +=
+                (long double)input_weight(job, i) * inputs[k * M + i / M] * inputs[k * M + i % M];
     }
     return cost;
 }
@@ -159,11 +171,23 @@ bool plan_is_allowed(const small_plan *job, const double *inputs) {
     return keeps_rules(job, on);
 }
 
-static long double moved(const small_plan *job, double *u, size_t i, double by, bool bounding) {
+/* Sets input i, and the later ones that keep its value. Returns how many those are. */
+static double set_run(const small_plan *job, const unsigned char *on, double *u, size_t i,
+                      double value) {
+    double length = 0;
+    for (size_t at = i; at < PLAN_CHOICES && (at == i || (job->holds[i % M] && !on[at])); at += M) {
+        u[at] = value;
+        length++;
+    }
+    return length;
+}
+
+static long double moved(const small_plan *job, const unsigned char *on, double *u, size_t i,
+                         double by, bool bounding) {
     double kept = u[i];
-    u[i] += by;
+    (void)set_run(job, on, u, i, kept + by);
     long double cost = smooth_cost(job, u, bounding);
-    u[i] = kept;
+    (void)set_run(job, on, u, i, kept);
     return cost;
 }
 
@@ -173,19 +197,23 @@ static double best_inputs(const small_plan *job, const unsigned char *on, double
     double u[PLAN_CHOICES] = {0};
     double cost = INFINITY;
     for (size_t i = 0; i < PLAN_CHOICES; i++)
-        u[i] = on[i] ? fmin(fmax(0, job->lower[i % M]), job->upper[i % M]) : 0;
+        if (on[i])
+            (void)set_run(job, on, u, i, fmin(fmax(0, job->lower[i % M]), job->upper[i % M]));
     for (size_t sweep = 0; sweep < 20000; sweep++) {
         for (size_t i = 0; i < PLAN_CHOICES; i++) {
             if (!on[i])
                 continue;
-            double curvature = (double)(moved(job, u, i, 1, true) + moved(job, u, i, -1, true) -
-                                        2 * smooth_cost(job, u, true));
-            double slope =
-                (double)(moved(job, u, i, 0x1p-20, false) - moved(job, u, i, -0x1p-20, false)) *
-                0x1p19;
+            double curvature =
+                (double)(moved(job, on, u, i, 1, true) + moved(job, on, u, i, -1, true) -
+                         2 * smooth_cost(job, u, true));
+            double slope = (double)(moved(job, on, u, i, 0x1p-20, false) -
+                                    moved(job, on, u, i, -0x1p-20, false)) *
+                           0x1p19;
             double to = u[i] - slope / curvature;
-            to = copysign(fmax(0, fabs(to) - job->prices[i % M] / curvature), to);
-            u[i] = fmin(fmax(to, job->lower[i % M]), job->upper[i % M]);
+            to = copysign(
+                fmax(0, fabs(to) - set_run(job, on, u, i, u[i]) * job->prices[i % M] / curvature),
+                to);
+            (void)set_run(job, on, u, i, fmin(fmax(to, job->lower[i % M]), job->upper[i % M]));
         }
         double gain = cost - plan_cost_of(job, u);
         cost = plan_cost_of(job, u);

@@ -16,6 +16,9 @@ typedef struct small_plan {
     double lower[PLAN_ACTUATORS], upper[PLAN_ACTUATORS];
     double band_lower[PLAN_STATES], band_upper[PLAN_STATES], band_weights[PLAN_STATES];
     double x[PLAN_STATES], reference[PLAN_PATH], disturbance[PLAN_PATH];
+    unsigned char holds[PLAN_ACTUATORS];
+    size_t delay;
+    double coupling; /* between every two inputs in R, as a correlation */
 } small_plan;
 
 /* The caller frees out->system. */

@@ -1,0 +1,23 @@
+/* One step of the Riccati recursion, for the regulator or the filter of a loop alone. */
+#ifndef SS_RICCATI_STEP_H
+#define SS_RICCATI_STEP_H
+
+#include "riccati/closed_loop.h"
+
+/* Sets `inputs`, `s` and `z` for the step's columns in `set`. False if P is not finite. */
+bool step_factor(closed_loop *loop, const selection *set, size_t step);
+
+/* The same, and then the step's feedback and P_k from P_(k+1). */
+bool step_back(closed_loop *loop, const selection *set, size_t step);
+
+/* Writes R F + 2 N^T, so that the inputs add the trace of F^T times that to a step's weight. */
+void step_input_weight(const closed_loop *loop, size_t step, matrix out);
+
+/* to = (A + B F) from, which leaves F from in low[0]. */
+void step_advance(closed_loop *loop, size_t step, matrix from, matrix to);
+
+/* See loop_scores(). */
+void step_scores(closed_loop *loop, const selection *set, size_t step, double *slope,
+                 double *leverage);
+
+#endif
