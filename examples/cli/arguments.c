@@ -29,6 +29,7 @@ typedef enum value_kind {
     TEXT,
     REPEATED,
     COUNT,
+    DELAY,
     SEED,
     POSITIVE,
     CHOICE,
@@ -103,6 +104,10 @@ static const flag FLAGS[] = {
     {"group", 0, REPEATED, FIELD(groups)},
     {"quota", 0, REPEATED, FIELD(quotas)},
     {"always", 0, REPEATED, FIELD(always)},
+    {"hold", 0, TEXT, FIELD(hold)},
+    {"delay", 0, DELAY, FIELD(delay)},
+    {"bus-sensors", 0, TEXT, FIELD(bus_sensors)},
+    {"sensor-noise", 0, TEXT, FIELD(sensor_noise)},
 };
 
 /* How many of those each earlier release had. */
@@ -209,7 +214,9 @@ static bool take(const flag *f, settings *out, failure *why) {
         ((repeated *)field)->texts[((repeated *)field)->count++] = optarg;
         return true;
     case COUNT:
-        if (!read_whole(f, 1, &whole, why))
+    case DELAY:
+        out->has_delay |= f->kind == DELAY;
+        if (!read_whole(f, f->kind == COUNT, &whole, why))
             return false;
         *(size_t *)field = whole < SIZE_MAX ? (size_t)whole : SIZE_MAX;
         return true;
@@ -232,7 +239,7 @@ static bool finish(int files, char **paths, settings *out, failure *why) {
     size_t metric = option_place("metric");
     for (size_t place = 0; option_at(place) && !out->text[metric] && !settings_plans(out);
          place++) {
-        if (out->text[place] && option_implies_feedback(option_at(place))) {
+        if (out->bus_sensors || (out->text[place] && option_implies_feedback(option_at(place)))) {
             out->text[metric] = METRIC_NAMES[SS_METRIC_QUADRATIC_COST];
             out->number[metric] = SS_METRIC_QUADRATIC_COST;
         }

@@ -18,30 +18,24 @@ static void compare(session *run) {
 }
 
 exit_code close_loop(session *run) {
+    size_t table = ss_schedule_horizon(run->schedule) * run->n;
     compare(run);
     if (isinf(ss_schedule_objective(run->schedule)))
         return EXIT_DONE;
-    size_t period = ss_schedule_horizon(run->schedule);
-    size_t most = 0;
-    for (size_t step = 0, count = 0; step < period; step++) {
-        ss_schedule_step(run->schedule, step, &count);
-        most = count > most ? count : most;
+
+    if (run->asked.sensors || run->hardware.sensors.rows) {
+        if (!(run->variances = calloc(2 * table, sizeof *run->variances)))
+            return session_no_memory(run);
+        STEP(session_check(run, ss_schedule_filter_error(run->schedule, run->system, run->ws,
+                                                         run->variances, run->variances + table)));
     }
-    ss_feedback *feedback = NULL;
-    run->gains = calloc((period * most + run->m) * run->n + 1, sizeof *run->gains);
-    if (!run->gains)
-        return session_no_memory(run);
-    double *whole = run->gains + period * most * run->n;
-    double *next = run->gains;
-    STEP(session_check(run, ss_feedback_create(run->system, run->schedule, run->ws, &feedback)));
-    for (size_t step = 0; step < period; step++) {
-        size_t count = 0;
-        const size_t *actuators = ss_schedule_step(run->schedule, step, &count);
-        ss_feedback_gains(feedback, step, run->asked.sensors ? SS_COL_MAJOR : SS_ROW_MAJOR, run->ws,
-                          whole);
-        for (size_t i = 0; i < count * run->n; i++)
-            *next++ = whole[actuators[i / run->n] * run->n + i % run->n];
-    }
-    ss_feedback_destroy(feedback);
-    return EXIT_DONE;
+    if (run->asked.format != FORMAT_JSON)
+        return EXIT_DONE;
+    STEP(session_check(
+        run, run->asked.sensors
+                 ? ss_feedback_create(run->system, run->schedule, run->ws, &run->filter)
+                 : ss_controller_create(run->system, run->schedule, run->ws, &run->controller)));
+    run->scratch = calloc(run->n + run->m,
+                          (run->n + ss_controller_gain_width(run->controller)) * sizeof(double));
+    return run->scratch ? EXIT_DONE : session_no_memory(run);
 }

@@ -72,6 +72,12 @@ static bool take_columns(session *run, const char *text, ss_axis axis, matrix *t
         matrix *value = is_load ? &run->loads : &run->option[place];
         if (!option_at(place) && !is_load)
             return refuse_column(&file, table, axis, column);
+        if (axis == SS_AXIS_ACTUATORS && run->hardware.sensors.rows && !is_load &&
+            !option_at(place)->rule)
+            return source_fail(
+                &file, 0,
+                "has rows for the sensors too, so it cannot give %s; give those by their own flag",
+                option_at(place)->name);
         if (value->rows > 0 || run->asked.text[place])
             return source_fail(&file, 0, "gives %s, which is given twice",
                                is_load ? "the loads" : option_at(place)->name);

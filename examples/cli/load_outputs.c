@@ -50,17 +50,17 @@ bool load_words(session *run, const char *argument, matrix *out) {
     return read;
 }
 
-static bool pick_states(session *run, char **words, size_t count) {
-    source file = session_source(run, "--targets");
+static bool pick_states(session *run, const char *flag, char **words, size_t count, matrix *out) {
+    source file = session_source(run, flag);
     size_t *states = calloc(count, sizeof *states);
     char **names = calloc(count, sizeof *names);
-    bool read = matrix_begin_list(&file, 0, count, run->n, &run->c);
-    run->c.row_labels = names;
+    bool read = matrix_begin_list(&file, 0, count, run->n, out);
+    out->row_labels = names;
     read = read && (states && names ? names_find(&file, &run->states, words, count, states)
                                     : source_no_memory(&file));
     for (size_t i = 0; read && states && names && i < count; i++) {
         char spare[NAMES_NUMBERED_SIZE];
-        read = matrix_add(&file, 0, 0, i, states[i], 1, &run->c) &&
+        read = matrix_add(&file, 0, 0, i, states[i], 1, out) &&
                ((names[i] = strdup(names_get(&run->states, states[i], spare))) ||
                 source_no_memory(&file));
         for (size_t j = 0; read && j < i; j++)
@@ -71,32 +71,39 @@ static bool pick_states(session *run, char **words, size_t count) {
     return read;
 }
 
-static bool read_targets(session *run) {
+bool load_state_rows(session *run, const char *flag, const char *argument, matrix *out) {
     static const char *const headings[] = {"target", "targets", "name", "state", "node", NULL};
     matrix words = {0};
     size_t place = 0;
-    source file = session_source(run, "--targets");
-    bool read = load_words(run, run->asked.targets, &words) && words.row_labels;
+    source file = session_source(run, flag);
+    bool read = load_words(run, argument, &words) && words.row_labels;
     size_t header = read && words.rows > 1 &&
                     settings_find_name(headings, words.row_labels[0]) >= 0 &&
                     !names_find(&file, &run->states, words.row_labels, 1, &place);
-    read = read && pick_states(run, words.row_labels + header, words.rows - header);
+    read = read && pick_states(run, flag, words.row_labels + header, words.rows - header, out);
     matrix_free(&words);
     return read;
+}
+
+bool fit_rows_of_states(session *run, const char *path, bool lenient, matrix *c) {
+    source file = session_source(run, path);
+    if (c->columns == 1 && c->rows == run->n && run->n > 1)
+        matrix_turn(c);
+    if (!names_align(&file, &run->states, false, 0, c->columns, lenient, c))
+        return false;
+    if (c->columns != run->n)
+        return source_fail(&file, 0, "C is %zu by %zu, and must have %zu columns to match A",
+                           c->rows, c->columns, run->n);
+    return true;
 }
 
 static bool fit_outputs(session *run, const char *path) {
     source file = session_source(run, path);
     matrix *c = &run->c;
-    if (c->columns == 1 && c->rows == run->n && run->n > 1)
-        matrix_turn(c);
-    if (!names_align(&file, &run->states, false, 0, c->columns, !run->asked.outputs, c))
+    if (!fit_rows_of_states(run, path, !run->asked.outputs, c))
         return false;
-    if (c->columns != run->n)
-        return source_fail(&file, 0, "C is %zu by %zu, and must have %zu columns to match A",
-                           c->rows, c->columns, run->n);
-    run->p = c->rows;
-    run->outputs = (name_list){run->p, NULL, 'y', "output"};
+    run->p = run->asked.sensors ? run->n : c->rows; /* sensors must still see the whole state */
+    run->outputs = (name_list){c->rows, NULL, 'y', "output"};
     if (!matrix_make_list(&file, c) || !names_adopt(&file, c->row_labels, &run->outputs))
         return false;
     matrix_tidy(c);
@@ -112,7 +119,7 @@ exit_code load_outputs(session *run) {
         expectation expect = {.name = "C", .columns = run->n, .keep_sparse = true};
         STEP(session_input(session_read(run, path, expect, &run->c, NULL)));
     } else if (asked->targets) {
-        STEP(session_input(read_targets(run)));
+        STEP(session_input(load_state_rows(run, "--targets", asked->targets, &run->c)));
     } else if (run->plan.outputs.rows) {
         run->c = run->plan.outputs;
         run->plan.outputs = (matrix){0};

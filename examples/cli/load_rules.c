@@ -16,9 +16,7 @@ static matrix *array_of(session *run, const source *file, const char *name, size
     return matrix_allocate(file, 0, rows, columns, value) ? value : NULL;
 }
 
-/* Sets row[j] for each actuator that the text lists. With `weighed`, "3*name" gives a load of 3. */
-static bool mark_listed(session *run, const source *file, const char *text, bool weighed,
-                        double *row) {
+bool load_listed(session *run, const source *file, const char *text, bool weighed, double *row) {
     matrix words = {0};
     bool read = load_words(run, text, &words);
     for (size_t i = 0; read && i < words.rows; i++) {
@@ -44,7 +42,7 @@ static bool load_groups(session *run, const repeated *lists) {
     source file = session_source(run, "--group");
     matrix *groups = array_of(run, &file, "groups", run->m, 1);
     for (size_t i = 0; groups && i < lists->count; i++) {
-        if (!mark_listed(run, &file, lists->texts[i], false, groups->values))
+        if (!load_listed(run, &file, lists->texts[i], false, groups->values))
             return false;
         for (size_t j = 0; j < run->m; j++)
             groups->values[j] = groups->values[j] == 1 ? -(double)(i + 1) : groups->values[j];
@@ -86,7 +84,7 @@ static bool load_quota(session *run, const source *file, const char *text, doubl
     const char *loads = copy ? take_ends(copy, least, most) : NULL;
     bool by_table = loads && run->loads.rows > 0 && strcmp(loads, "load") == 0;
     bool read =
-        loads ? by_table || mark_listed(run, file, loads, true, row)
+        loads ? by_table || load_listed(run, file, loads, true, row)
               : source_fail(file, 0, "\"%s\" is not like a,b<=1 or 2<=3*a,5*b<=6 or load>=1", text);
     if (by_table)
         memcpy(row, run->loads.values, run->m * sizeof *row);
@@ -112,7 +110,7 @@ static bool load_always(session *run, const repeated *lists) {
     matrix *required = array_of(run, &file, "required", 1, run->m);
     bool read = required != NULL;
     for (size_t i = 0; read && i < lists->count; i++)
-        read = mark_listed(run, &file, lists->texts[i], false, required->values);
+        read = load_listed(run, &file, lists->texts[i], false, required->values);
     return read;
 }
 

@@ -8,18 +8,18 @@
 #include "session.h"
 
 /* NULL for steps and cases, which have no names and may be any number. */
-static const name_list *names_along(const session *run, ss_axis axis) {
-    return axis == SS_AXIS_ACTUATORS ? &run->actuators
+static const name_list *names_along(const session *run, const ss_option *shape, ss_axis axis) {
+    return axis == SS_AXIS_ACTUATORS ? (shape->rule ? &run->actuators : &run->drives)
            : axis == SS_AXIS_STATES  ? &run->states
            : axis == SS_AXIS_OUTPUTS ? session_targets(run)
                                      : NULL;
 }
 
 /* 0 if it is not known. */
-static size_t length_of(const session *run, ss_axis axis) {
+static size_t length_of(const session *run, const ss_option *shape, ss_axis axis) {
     if (axis == SS_AXIS_STEPS)
         return settings_plans(&run->asked) ? 0 : (size_t)settings_number(&run->asked, "horizon");
-    return names_along(run, axis) ? names_along(run, axis)->count : 0;
+    return names_along(run, shape, axis) ? names_along(run, shape, axis)->count : 0;
 }
 
 bool is_inline_list(const char *text) {
@@ -63,11 +63,12 @@ static bool spread(const source *file, size_t count, matrix *v) {
 
 /* Makes it a column with a value for each of the axis, in its order. The names in a saved schedule
  * are those of the day that it was saved, so wholly other ones do not stop it. */
-static bool fit_list(session *run, const char *flag, const char *path, ss_axis axis,
+static bool fit_list(session *run, const char *flag, const char *path, const ss_option *shape,
                      bool one_for_all, matrix *v) {
+    ss_axis axis = shape->rows;
     source file = session_source(run, path);
-    const name_list *names = names_along(run, axis);
-    size_t length = length_of(run, axis);
+    const name_list *names = names_along(run, shape, axis);
+    size_t length = length_of(run, shape, axis);
     if (one_for_all && names && v->rows * v->columns == 1 && !v->row_labels)
         return spread(&file, length, v);
     if (v->rows != 1 && v->columns != 1)
@@ -96,13 +97,13 @@ static bool make_diagonal(const source *file, matrix *m) {
 bool fit_values(session *run, const char *flag, const char *path, const ss_option *shape,
                 matrix *m) {
     source file = session_source(run, path);
-    const name_list *rows = names_along(run, shape->rows);
-    const name_list *columns = names_along(run, shape->columns);
+    const name_list *rows = names_along(run, shape, shape->rows);
+    const name_list *columns = names_along(run, shape, shape->columns);
     bool lenient = path == session_saved_from(run);
     if (shape->columns == SS_AXIS_NONE)
-        return fit_list(run, flag, path, shape->rows, shape->name != NULL, m);
+        return fit_list(run, flag, path, shape, shape->name != NULL, m);
     if (shape->rows == shape->columns && (m->rows == 1 || m->columns == 1))
-        return fit_list(run, flag, path, shape->rows, true, m) && make_diagonal(&file, m);
+        return fit_list(run, flag, path, shape, true, m) && make_diagonal(&file, m);
     if (shape->rows == SS_AXIS_CASES && m->rows * m->columns == 1 && !m->column_labels &&
         !spread(&file, columns->count, m))
         return false;
@@ -127,8 +128,8 @@ bool read_values(session *run, const char *flag, const char *text, const ss_opti
                           .unlimited = isinf(shape->neutral),
                           .switches = shape->type == SS_OPTION_SWITCH && shape->name};
     if (!expect.square) {
-        expect.rows = length_of(run, shape->rows);
-        expect.columns = length_of(run, shape->columns);
+        expect.rows = length_of(run, shape, shape->rows);
+        expect.columns = length_of(run, shape, shape->columns);
     }
     return (is_inline_list(text) ? parse_list(run, flag, text, isinf(shape->neutral), out)
                                  : session_read(run, text, expect, out, NULL)) &&

@@ -91,6 +91,7 @@ exit_code session_load(session *run) {
     if (run->asked.evaluate)
         STEP(settle_devices(run));
     STEP(load_system(run));
+    STEP(load_hardware(run));
     if (session_saved_from(run))
         STEP(load_plan(run, session_saved_from(run), &run->plan));
     STEP(load_outputs(run));
@@ -125,7 +126,14 @@ void session_free(session *run) {
     free(run->inputs);
     free(run->energies);
     free(run->path);
-    free(run->gains);
+    free(run->variances);
+    free(run->scratch);
+    names_free(&run->drives);
+    matrix_free(&run->hardware.holds);
+    matrix_free(&run->hardware.sensors);
+    matrix_free(&run->hardware.noise);
+    ss_controller_destroy(run->controller);
+    ss_feedback_destroy(run->filter);
     plan_free(&run->plan_made);
     ss_schedule_destroy(run->schedule);
     ss_system_destroy(run->system);

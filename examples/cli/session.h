@@ -38,7 +38,11 @@ typedef struct session {
     ss_options *options;
     ss_system *system;
     size_t n, m, p;
-    name_list states, actuators, outputs;
+    name_list states, outputs;
+    /* What a schedule chooses among. With sensors on the bus, m and `actuators` count those too,
+     * after the true actuators, which `drives` lists alone. */
+    name_list actuators, drives;
+    saved_hardware hardware;
     char unused_c[400]; /* how --outputs would name the C in A's file, or "" */
     saved plan;         /* the schedule to evaluate, or that a plan starts from */
     /* What the schedule is judged by; each has no rows if it is not given. */
@@ -58,7 +62,10 @@ typedef struct session {
     double *energies;   /* of each actuator */
     double *path;       /* of the outputs, horizon + 1 by p */
     double input_energy, residual;
-    double *gains;                      /* n for each activation; NULL unless the loop is closed */
+    ss_controller *controller; /* the gains of a stable cycle, where they are to be written, */
+    ss_feedback *filter;       /* or those of sensors alone */
+    double *variances; /* of the filter's error: horizon by n before the readings, and after */
+    double *scratch;   /* for a step's gains, or A and B */
     double full_cost, round_robin_cost; /* NaN if there is none to compare with */
     trajectory plan_made;
     char out_of_reach[1000]; /* why the inputs miss their end, or "" */
@@ -85,7 +92,7 @@ static inline exit_code session_no_memory(session *run) {
 }
 
 static inline const char *session_device(const session *run) {
-    return run->asked.sensors ? "sensor" : "actuator";
+    return run->asked.sensors ? "sensor" : run->hardware.sensors.rows ? "device" : "actuator";
 }
 
 static inline size_t session_most_per_step(const session *run) {
@@ -108,7 +115,7 @@ static inline const char *session_saved_from(const session *run) {
 
 /* The names of what steering aims at. */
 static inline const name_list *session_targets(const session *run) {
-    return run->c.rows ? &run->outputs : &run->states;
+    return run->c.rows && !run->asked.sensors ? &run->outputs : &run->states;
 }
 
 /* For failures that are about this argument. */
@@ -141,6 +148,7 @@ void session_free(session *run);
 
 /* The steps of session_load(), in their order. */
 exit_code load_system(session *run);
+exit_code load_hardware(session *run);
 exit_code load_plan(session *run, const char *argument, saved *out);
 exit_code load_outputs(session *run);
 exit_code load_options(session *run);
@@ -169,6 +177,16 @@ bool fit_values(session *run, const char *flag, const char *path, const ss_optio
 /* The words of a file or an argument, between commas or on lines of their own, as one column's
  * labels. */
 bool load_words(session *run, const char *argument, matrix *out);
+
+/* Puts the columns of a C in the states' order, and checks their number. See names_align() for
+ * `lenient`. */
+bool fit_rows_of_states(session *run, const char *path, bool lenient, matrix *c);
+
+/* The rows of the identity for the states that an argument lists, with their names as labels. */
+bool load_state_rows(session *run, const char *flag, const char *argument, matrix *out);
+
+/* Sets row[j] for each actuator that the text lists. With `weighed`, "3*name" gives a load of 3. */
+bool load_listed(session *run, const source *file, const char *text, bool weighed, double *row);
 
 /* The schedule that a saved plan is on this system. */
 exit_code load_schedule(session *run, const char *argument, const saved *plan, ss_schedule **out);

@@ -29,6 +29,9 @@ static const char *conflict(const settings *asked) {
         (asked->graph || asked->sensors || asked->period > 0 || asked->mass || asked->normalize))
         return "--time-varying does not go with --graph, --sensors, --period, --mass or "
                "--normalize";
+    if (asked->sensor_noise && !asked->bus_sensors)
+        return "--sensor-noise is for --bus-sensors; with --sensors, give the variances as --costs "
+               "or the covariance as --input-weight";
     if (asked->outputs && asked->targets)
         return "--outputs and --targets each say what matters, so give one";
     if (asked->for_transition && !asked->x0 && !asked->xf)

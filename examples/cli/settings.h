@@ -24,8 +24,10 @@ typedef struct settings {
     const char *a, *b, *x0, *xf, *start, *evaluate, *output;
     const char *outputs, *targets, *mass, *names;
     const char *limits, *bands, *reference, *disturbance, *actuators;
+    const char *hold, *bus_sensors, *sensor_noise;
     repeated groups, quotas, always;
-    size_t sparsity, simulate;
+    size_t sparsity, simulate, delay;
+    bool has_delay; /* which may be 0, in place of a saved one */
     uint64_t seed;
     double period;
     int method, format, decimal, numbering, graph_form; /* values of their enums */

@@ -69,7 +69,9 @@ static bool read_labels(const source *file, const json_t *root, const char *key,
 }
 
 /* The field that holds the names along an axis, or NULL. */
-static const char *names_along(const json_t *root, ss_axis axis) {
+static const char *names_along(const json_t *root, const ss_option *option, ss_axis axis) {
+    if (axis == SS_AXIS_ACTUATORS && !option->rule && json_object_get(root, "actuator_names"))
+        return "actuator_names";
     if (axis == SS_AXIS_OUTPUTS && json_object_get(root, "output_rows"))
         return "output_names";
     return axis == SS_AXIS_ACTUATORS                           ? "names"
@@ -100,8 +102,8 @@ static bool read_word(const source *file, const ss_option *option, const char *w
 static bool read_option(const source *file, const json_t *root, const ss_option *option,
                         matrix *out) {
     json_t *value = json_object_get(root, option->name);
-    const char *rows = names_along(root, option->rows);
-    const char *columns = names_along(root, option->columns);
+    const char *rows = names_along(root, option, option->rows);
+    const char *columns = names_along(root, option, option->columns);
     if (!value || option->type == SS_OPTION_WORD)
         return read_word(file, option, json_string_value(value), out);
     replace_nulls(value, option->neutral);
@@ -153,6 +155,27 @@ saved_devices saved_devices_of(const document *doc) {
     return found;
 }
 
+bool saved_read_hardware(const document *doc, saved_hardware *out) {
+    static const ss_option holds = {"holds", .rows = SS_AXIS_ACTUATORS};
+    static const ss_option sensors = {"bus_sensors", .rows = SS_AXIS_CASES,
+                                      .columns = SS_AXIS_STATES};
+    const source *file = &doc->file;
+    if (!is_json_object(doc))
+        return true;
+    json_t *root = json_parse(file);
+    const json_t *delay = json_object_get(root, "delay");
+    out->delay = delay ? count_of(delay) : 0;
+    bool read =
+        root && read_option(file, root, &holds, &out->holds) &&
+        read_option(file, root, &sensors, &out->sensors) &&
+        read_option(file, root, &(ss_option){.name = "sensor_noise"}, &out->noise) &&
+        read_labels(file, root, "sensor_names", out->sensors.rows, &out->sensors.row_labels) &&
+        (out->delay != SIZE_MAX ||
+         source_fail(file, 0, "the delay is not a whole number of steps"));
+    json_decref(root);
+    return read;
+}
+
 static bool take_json(const source *file, const json_t *root, size_t m, saved *out) {
     const char *kind = json_string_value(json_object_get(root, "format"));
     double version = json_number_value(json_object_get(root, "version"));
@@ -162,7 +185,8 @@ static bool take_json(const source *file, const json_t *root, size_t m, saved *o
     if (version > SAVED_VERSION)
         return source_fail(file, 0,
                            "this format version is newer than this sparsched; upgrade to read it");
-    if (actuators && count_of(actuators) != m)
+    if (actuators &&
+        count_of(actuators) + json_array_size(json_object_get(root, "bus_sensors")) != m)
         return source_fail(file, 0,
                            "the schedule is for another number of actuators than the system has");
     if (json_array_size(steps) > 0 &&

@@ -16,6 +16,15 @@ typedef struct saved {
     size_t sparsity;
 } saved;
 
+/* Hold, delay and the sensors on the bus. What is absent has no rows. */
+typedef struct saved_hardware {
+    matrix holds, sensors, noise;
+    size_t delay;
+} saved_hardware;
+
+/* Those of a saved schedule, which must be known before its steps are read. */
+bool saved_read_hardware(const document *doc, saved_hardware *out);
+
 typedef enum saved_devices {
     SAVED_UNSTATED,
     SAVED_ACTUATORS,

@@ -3,7 +3,7 @@
 
 #include "write.h"
 
-enum { STEPS_ACROSS = 60, STEPS_SPACED = 30, TICK = 5 };
+enum { STEPS_ACROSS = 60, STEPS_SPACED = 30, TICK = 5, MOST_LISTED = 24 };
 
 /* A stable plant acts only late in a long horizon. A rest that would fill a band is left out. */
 static size_t first_shown(const ss_schedule *schedule) {
@@ -43,9 +43,12 @@ static void write_cost_beside(FILE *out, const char *name, double cost, double o
 static void write_costs(const session *run, FILE *out) {
     double cost = ss_schedule_objective(run->schedule);
     emit(out, "\n%-15s %.6g (the mean per step%s)\n", run->asked.sensors ? "squared error" : "cost",
-         cost, run->gains ? "; the gains are in the JSON" : "");
-    write_cost_beside(out, run->asked.sensors ? "all sensors" : "fully actuated", run->full_cost,
-                      cost);
+         cost, isfinite(cost) ? "; the gains are in the JSON" : "");
+    write_cost_beside(out,
+                      run->asked.sensors           ? "all sensors"
+                      : run->hardware.sensors.rows ? "all served"
+                                                   : "fully actuated",
+                      run->full_cost, cost);
     write_cost_beside(out, "round robin", run->round_robin_cost, cost);
 }
 
@@ -98,7 +101,6 @@ static void write_values(const session *run, FILE *out, size_t start) {
 }
 
 static void write_arrival(const session *run, FILE *out, size_t margin) {
-    enum { MOST_LISTED = 24 };
     const double *reached = run->path + ss_schedule_horizon(run->schedule) * run->p;
     emit(out, "their energy    %.6g\n", run->input_energy);
     for (size_t j = 0; j < run->m; j++) {
@@ -112,6 +114,33 @@ static void write_arrival(const session *run, FILE *out, size_t margin) {
          i++)
         emit(out, "  %s ends at %.6g, for %.6g\n", NAME_OF(session_targets(run), i), reached[i],
              run->xf.values[i]);
+}
+
+void write_hardware(const session *run, FILE *out) {
+    const saved_hardware *own = &run->hardware;
+    size_t holding = 0;
+    for (size_t j = 0; j < own->holds.rows; j++)
+        holding += own->holds.values[j] != 0;
+    if (own->sensors.rows > 0)
+        emit(out, "(%zu actuators and %zu sensors share the bus)\n", run->drives.count,
+             own->sensors.rows);
+    if (holding > 0)
+        emit(out, "(%zu of %zu actuators hold their value while they are not served)\n", holding,
+             run->drives.count);
+    if (own->delay > 0)
+        emit(out, "(commands take effect %zu step%s late)\n", own->delay,
+             own->delay > 1 ? "s" : "");
+}
+
+static void write_filter_error(const session *run, FILE *out) {
+    size_t period = ss_schedule_horizon(run->schedule);
+    emit(out, "\nthe filter's error after each step's readings (rms)\n");
+    for (size_t i = 0; i < run->n; i++) {
+        double sum = 0;
+        for (size_t step = 0; step < period; step++)
+            sum += run->variances[(period + step) * run->n + i];
+        emit(out, "  %-13s %.4g\n", NAME_OF(&run->states, i), sqrt(sum / (double)period));
+    }
 }
 
 void write_chart(const session *run, FILE *out) {
@@ -131,10 +160,11 @@ void write_chart(const session *run, FILE *out) {
     }
     emit(out, "%zu states, ", run->n);
     if (run->c.rows)
-        emit(out, "%zu outputs, ", run->p);
+        emit(out, "%zu outputs, ", run->c.rows);
     emit(out, "%zu %ss, at most %zu%s at each of %zu steps%s (%s)\n", run->m, session_device(run),
          session_most_per_step(run), session_values(run, "groups") ? " of their groups" : "",
          horizon, session_is_periodic(run) ? ", repeating" : "", write_origin(run));
+    write_hardware(run, out);
     if (start > 0)
         emit(out, "(steps 0 to %zu rest)\n", start - 1);
     for (size_t first = start; first < horizon; first += STEPS_ACROSS)
@@ -143,6 +173,8 @@ void write_chart(const session *run, FILE *out) {
     if (resting > 0)
         emit(out, "(%zu never used)\n", resting);
     write_figures(run, out);
+    if (run->variances && run->n <= MOST_LISTED)
+        write_filter_error(run, out);
     if (run->inputs || weighted)
         write_values(run, out, start);
     if (run->inputs)

@@ -47,7 +47,7 @@ void json_begin(FILE *out, const char *format, const session *run) {
     emit(out,
          "{\n  \"format\": \"%s\",\n  \"version\": %d,\n  \"states\": %zu,\n  \"actuators\": "
          "%zu,\n  \"outputs\": %zu,\n  \"warnings\": [",
-         format, SAVED_VERSION, run->n, run->m, run->p);
+         format, SAVED_VERSION, run->n, run->drives.count, run->c.rows ? run->c.rows : run->p);
     for (size_t i = 0; i < run->warning_count; i++) {
         emit(out, "%s", i ? ", " : "");
         write_string(out, run->warnings[i]);
@@ -103,6 +103,7 @@ void json_objective(const session *run, FILE *out) {
     if (run->c.rows)
         write_output_rows(&run->c, out);
     emit(out, "  \"sensors\": %s,\n", run->asked.sensors ? "true" : "false");
+    json_hardware(run, out);
     for (size_t place = 0; option_at(place); place++)
         if (option_at(place)->saved && run->option[place].rows > 0)
             write_option(out, option_at(place), &run->option[place]);
@@ -118,8 +119,7 @@ static void write_broken_rules(const char *clauses, FILE *out) {
     emit(out, "],\n");
 }
 
-/* `written` counts the activations so far. */
-static void write_step(const session *run, FILE *out, size_t step, size_t *written) {
+static void write_step(const session *run, FILE *out, size_t step) {
     size_t count = 0;
     const size_t *actuators = ss_schedule_step(run->schedule, step, &count);
     emit(out, "%s\n    {\"actuators\": [", step ? "," : "");
@@ -133,15 +133,8 @@ static void write_step(const session *run, FILE *out, size_t step, size_t *writt
             emit(out, "%s%.17g", i ? ", " : "", run->inputs[step * run->m + actuators[i]]);
         emit(out, "]");
     }
-    if (run->gains) {
-        emit(out, ", \"gains\": [");
-        for (size_t i = 0; i < count; i++) {
-            emit(out, "%s\n      ", i ? "," : "");
-            json_numbers(out, run->gains + (*written + i) * run->n, run->n);
-        }
-        emit(out, "]");
-    }
-    *written += count;
+    if (run->scratch)
+        json_gains(run, out, step);
     emit(out, "}");
 }
 
@@ -171,6 +164,7 @@ void write_json(const session *run, FILE *out) {
     if (session_is_periodic(run)) {
         json_field(out, "fully_actuated_cost", run->full_cost);
         json_field(out, "round_robin_cost", run->round_robin_cost);
+        json_loop(run, out);
     }
     if (run->inputs) {
         json_field(out, "input_energy", run->input_energy);
@@ -182,7 +176,7 @@ void write_json(const session *run, FILE *out) {
     emit(out, "  \"named\": %s,\n", run->actuators.names ? "true" : "false");
     json_names(out, "names", &run->actuators);
     emit(out, "  \"steps\": [");
-    for (size_t step = 0, written = 0; step < ss_schedule_horizon(schedule); step++)
-        write_step(run, out, step, &written);
+    for (size_t step = 0; step < ss_schedule_horizon(schedule); step++)
+        write_step(run, out, step);
     emit(out, "\n  ]\n}\n");
 }

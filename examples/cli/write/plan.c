@@ -76,6 +76,7 @@ void write_plan_chart(const session *run, FILE *out) {
         emit(out, "a loop that plans %zu ahead)\n", ss_planner_horizon(made->planner));
     else
         emit(out, "%s)\n", *run->out_of_reach ? "the nearest plan" : "a plan");
+    write_hardware(run, out);
     for (size_t first = 0; first < made->steps; first += MOST_LISTED_STEPS)
         write_marks(run, out, first);
     emit(out, "(# at a limit, + or - within, . at rest)\n\ncost            %.6g%s\n", made->cost,

@@ -48,6 +48,16 @@ void json_array(FILE *out, const char *name, const double *values, size_t rows, 
 /* The outputs and the saved options: all that it takes to give the same figures again. */
 void json_objective(const session *run, FILE *out);
 
+/* Hold, delay and the sensors on the bus, where there are any. */
+void json_hardware(const session *run, FILE *out);
+
+/* For a stable cycle, the discrete plant and the filter's error; and the gains of one step. */
+void json_loop(const session *run, FILE *out);
+void json_gains(const session *run, FILE *out, size_t step);
+
+/* The chart's line on hold, delay and the bus, where there are any. */
+void write_hardware(const session *run, FILE *out);
+
 /* A comma and then the heading, quoted. */
 void csv_heading(FILE *out, const char *prefix, const char *name);
 
