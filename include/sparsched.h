@@ -1031,6 +1031,35 @@ SS_API ss_status ss_horizon_to_reach(const ss_system *system, size_t sparsity,
                                      const double *reference, const double *disturbance,
                                      ss_workspace *ws, size_t *horizon);
 
+/* ---- Export --------------------------------------------------------------------------------- */
+/* A controller or a planner can be written as freestanding C99 under the licence 0BSD: a header
+ * NAME.h with NAME_init() and NAME_step(), and a source NAME.c. The source is the code that the
+ * library itself runs at each sample, less what is not used, and then its tables. */
+
+typedef enum ss_export_file { SS_EXPORT_HEADER = 0, SS_EXPORT_SOURCE = 1 } ss_export_file;
+
+/** Gets the next piece of one of the two files, which is not terminated. The header comes first. A
+ * result other than 0 stops the export with SS_ERROR_CANCELLED. */
+typedef int (*ss_write_fn)(void *user, ss_export_file file, const char *text, size_t length);
+
+/** `name` is that of the files without their ending, such as "loop". `labels` has the names of the
+ * n states, the m actuators and the q sensors, and `origin` says what the controller was made from.
+ * Either may be NULL, as may any label.
+ *
+ * If `single` is not 0 the code is in float. SS_ERROR_PRECISION, with nothing written, then means
+ * that the rounded gains do not make the loop stable. `cost`, which may be NULL, gets the mean cost
+ * per step of the gains as they are written. @since 0.3 */
+SS_API ss_status ss_controller_export(const ss_controller *controller, const char *name, int single,
+                                      const char *const *labels, const char *origin,
+                                      ss_write_fn write, void *user, ss_workspace *ws,
+                                      double *cost);
+
+/** The same for a planner as it was created, with its limits, rules, effort and seed. In float, it
+ * refuses one that is too ill-conditioned, as one with an exact end always is. @since 0.3 */
+SS_API ss_status ss_planner_export(const ss_planner *planner, const char *name, int single,
+                                   const char *const *labels, const char *origin, ss_write_fn write,
+                                   void *user, ss_workspace *ws);
+
 #ifdef __cplusplus
 }
 #endif

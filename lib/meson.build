@@ -67,6 +67,23 @@ foreach name, flags : kernel_forms
   ).extract_all_objects(recursive: false)
 endforeach
 
+# Exported controllers are this source. Each file comes after those that it needs.
+runtime_sources = []
+foreach name : [
+  'scalar.h', 'controller.h', 'controller.c', 'box.h', 'box.c', 'rule_set.h', 'rule_set.c',
+  'rule_moves.h', 'rule_moves.c', 'plan.h', 'plan_hold.h', 'plan_hold.c', 'plan_cost.h',
+  'plan_end.h', 'plan_cost.c', 'plan_end.c', 'plan_estimate.h', 'plan_estimate.c', 'plan_search.h',
+  'plan_search.c', 'plan_proof.h', 'plan_proof.c', 'plan.c',
+]
+  runtime_sources += files('runtime' / name)
+endforeach
+runtime_text = custom_target(
+  'runtime-text',
+  input: ['export/embed.py', runtime_sources],
+  output: 'runtime_text.c',
+  command: [import('python').find_installation(), '@INPUT0@', '@OUTPUT@', runtime_sources],
+)
+
 # Tests link this copy, whose internal symbols they can see.
 internal = static_library(
   'sparsched-internal',
@@ -75,6 +92,7 @@ internal = static_library(
     'api/bounds.c',
     'api/call.c',
     'api/controller.c',
+    'api/export.c',
     'api/feedback.c',
     'api/hardware.c',
     'api/input.c',
@@ -109,6 +127,7 @@ internal = static_library(
     'control/feedback.c',
     'control/feedforward.c',
     'control/law.c',
+    'control/law_cost.c',
     'control/steering.c',
     'control/tracker.c',
     'cycle/enumeration.c',
@@ -126,6 +145,10 @@ internal = static_library(
     'energy/objective.c',
     'energy/relaxed.c',
     'energy/spectral.c',
+    'export/export_controller.c',
+    'export/export_planner.c',
+    'export/frame.c',
+    'export/printer.c',
     'gramian/extended_columns.c',
     'gramian/extended_precision.c',
     'gramian/factor.c',
@@ -212,6 +235,7 @@ internal = static_library(
     'system/weight_integral.c',
     'system/zero_order_hold.c',
   ),
+  runtime_text,
   objects: kernel_objects,
   c_args: library_args,
   include_directories: [public_include, private_include],

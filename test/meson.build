@@ -11,6 +11,13 @@ samples_dep = declare_dependency(
   dependencies: plain_readers_dep,
 )
 
+executable(
+  'export-record',
+  'export/record.c',
+  dependencies: [samples_dep, sparsched_dep, libm],
+  build_by_default: false,
+)
+
 cmocka = dependency('cmocka', required: extras['tests'])
 mpfr = dependency('mpfr', required: extras['tests'])
 if not (cmocka.found() and mpfr.found())
@@ -102,7 +109,7 @@ foreach name : [
 endforeach
 
 if has_command
-  foreach name : ['command', 'files', 'plans', 'plants', 'rules', 'saved']
+  foreach name : ['command', 'files', 'loops', 'plans', 'plants', 'rules', 'saved']
     test(
       'cli/' + name,
       find_program('python3'),

@@ -18,7 +18,7 @@ const char *const METHOD_NAMES[] = {"optimize",
                                     "deterministic-weighted",
                                     "deterministic-unweighted",
                                     NULL};
-const char *const FORMAT_NAMES[] = {"chart", "json", "csv", "svg", NULL};
+const char *const FORMAT_NAMES[] = {"chart", "json", "csv", "svg", "c", NULL};
 static const char *const DECIMAL_NAMES[] = {"guess", "point", "comma", NULL};
 
 static const char *const NUMBERING_NAMES[] = {"guess", "labels", "data", NULL};
@@ -108,6 +108,7 @@ static const flag FLAGS[] = {
     {"delay", 0, DELAY, FIELD(delay)},
     {"bus-sensors", 0, TEXT, FIELD(bus_sensors)},
     {"sensor-noise", 0, TEXT, FIELD(sensor_noise)},
+    {"single", 0, SWITCH, FIELD(single)},
 };
 
 /* How many of those each earlier release had. */
@@ -236,18 +237,20 @@ static bool finish(int files, char **paths, settings *out, failure *why) {
         return failure_set(why, "give one or two files, A and B, not %d", files);
     out->a = paths[0];
     out->b = files == 2 ? paths[1] : NULL;
-    size_t metric = option_place("metric");
-    for (size_t place = 0; option_at(place) && !out->text[metric] && !settings_plans(out);
-         place++) {
-        if (out->bus_sensors || (out->text[place] && option_implies_feedback(option_at(place)))) {
-            out->text[metric] = METRIC_NAMES[SS_METRIC_QUADRATIC_COST];
-            out->number[metric] = SS_METRIC_QUADRATIC_COST;
-        }
-    }
     const char *ending = out->output ? strrchr(out->output, '.') : NULL;
     if (out->format < 0 && ending)
         out->format = settings_find_name(FORMAT_NAMES, ending + 1);
     out->format = out->format < 0 ? FORMAT_CHART : out->format;
+
+    size_t metric = option_place("metric");
+    for (size_t place = 0; option_at(place) && !out->text[metric] && !settings_plans(out);
+         place++) {
+        if (out->bus_sensors || out->format == FORMAT_C ||
+            (out->text[place] && option_implies_feedback(option_at(place)))) {
+            out->text[metric] = METRIC_NAMES[SS_METRIC_QUADRATIC_COST];
+            out->number[metric] = SS_METRIC_QUADRATIC_COST;
+        }
+    }
     return settings_check(out, why);
 }
 
@@ -310,7 +313,7 @@ bool settings_parse(int argc, char **argv, settings *out, failure *why) {
     const struct option *options = all.spellings;
     list_flags(&all);
     keep_abbreviations(&all);
-    *out = (settings){.format = -1};
+    *out = (settings){.format = -1, .words = argv};
     opterr = 0;
     for (int found = 0; (found = getopt_long(argc, argv, ":s:k:m:f:o:qhV", options, NULL)) != -1;) {
         if (found == ':')

@@ -29,7 +29,7 @@ exit_code close_loop(session *run) {
         STEP(session_check(run, ss_schedule_filter_error(run->schedule, run->system, run->ws,
                                                          run->variances, run->variances + table)));
     }
-    if (run->asked.format != FORMAT_JSON)
+    if (run->asked.format != FORMAT_JSON && run->asked.format != FORMAT_C)
         return EXIT_DONE;
     STEP(session_check(
         run, run->asked.sensors

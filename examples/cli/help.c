@@ -87,8 +87,10 @@ static const char HOW_TO_RUN[] =
     "      --check            say what the system can do, and schedule nothing\n"
     "      --evaluate FILE    evaluate a saved schedule (JSON or CSV), and check its rules\n"
     "Output:\n"
-    "  -f, --format NAME      chart (default), json, csv or svg\n"
+    "  -f, --format NAME      chart (default), json, csv, svg or c\n"
     "  -o, --output FILE      write there; its ending sets the default format\n"
+    "                         -o loop.c writes a cycle's controller or a planner as C\n"
+    "      --single           and in float\n"
     "  -q, --quiet            show no progress\n"
     "  -h, --help\n"
     "  -V, --version\n";

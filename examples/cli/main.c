@@ -50,10 +50,8 @@ static exit_code compute(session *run) {
                : EXIT_DONE;
 }
 
-static exit_code write_schedule(session *run, FILE *out) {
-    static void (*const writers[])(const session *, FILE *) = {write_chart, write_json, write_csv,
-                                                               write_svg};
-    writers[run->asked.format](run, out);
+/* Fails for a schedule that was evaluated and will not do. */
+static exit_code judge_schedule(session *run) {
     if (isfinite(ss_schedule_objective(run->schedule)) && !run->broken_rules)
         return EXIT_DONE;
     if (run->broken_rules)
@@ -67,6 +65,13 @@ static exit_code write_schedule(session *run, FILE *out) {
                     run->asked.evaluate, ss_schedule_rank(run->schedule), run->p,
                     run->asked.sensors ? "observable" : "controllable");
     return EXIT_NO_SCHEDULE;
+}
+
+static exit_code write_schedule(session *run, FILE *out) {
+    static void (*const writers[])(const session *, FILE *) = {write_chart, write_json, write_csv,
+                                                               write_svg};
+    writers[run->asked.format](run, out);
+    return judge_schedule(run);
 }
 
 static exit_code write_result(session *run, FILE *out) {
@@ -111,6 +116,10 @@ static exit_code perform(session *run, int argc, char **argv) {
     STEP(session_load(run));
     if (!run->asked.check)
         STEP(compute(run));
+    if (run->asked.format == FORMAT_C) {
+        STEP(run->schedule ? judge_schedule(run) : EXIT_DONE);
+        return write_export(run);
+    }
     FILE *out = run->asked.output && strcmp(run->asked.output, "-") != 0
                     ? fopen(run->asked.output, "w")
                     : stdout;

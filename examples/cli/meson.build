@@ -109,6 +109,7 @@ command = executable(
     'write/cells.c',
     'write/chart.c',
     'write/csv.c',
+    'write/export.c',
     'write/json.c',
     'write/json_loop.c',
     'write/plan.c',

@@ -129,6 +129,8 @@ exit_code plan_make(session *run) {
         ss_options_set_time_limit(run->options, INFINITY);
     STEP(session_check(
         run, ss_planner_create(run->system, run->sparsity, run->options, run->ws, &made->planner)));
+    if (run->asked.format == FORMAT_C)
+        return EXIT_DONE;
     if (seconds)
         ss_options_set_time_limit(run->options, *seconds);
     made->steps = run->asked.simulate ? run->asked.simulate : ss_planner_horizon(made->planner);

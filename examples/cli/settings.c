@@ -16,15 +16,30 @@ static const char *conflict_of_plan(const settings *asked) {
         return "--xf is the end of a single plan; for a set point, give --reference alone";
     if (!asked->simulate && settings_text(asked, "process_noise"))
         return "a plan does not foresee noise, so --process-noise is for --simulate";
-    return asked->x0 || asked->xf || asked->reference || asked->disturbance ||
-                   settings_text(asked, "process_noise")
+    return asked->format == FORMAT_C || asked->x0 || asked->xf || asked->reference ||
+                   asked->disturbance || settings_text(asked, "process_noise")
                ? NULL
                : "at rest there is nothing to plan; give --x0, --xf, --reference or --disturbance";
+}
+
+static const char *conflict_of_export(const settings *asked) {
+    const char *ending = asked->output ? strrchr(asked->output, '.') : NULL;
+    if (asked->format != FORMAT_C)
+        return asked->single ? "--single is for exported code, as with -o loop.c" : NULL;
+    if (!ending || strcmp(ending, ".c") != 0)
+        return "exported code is two files, so name the source, as in -o loop.c";
+    if (asked->sensors)
+        return "a controller needs actuators; give B, and the sensors as --bus-sensors";
+    return settings_plans(asked) || settings_number(asked, "metric") == SS_METRIC_QUADRATIC_COST
+               ? NULL
+               : "what can be exported is a cycle (--metric quadratic-cost) or a planner (--plan)";
 }
 
 static const char *conflict(const settings *asked) {
     if (conflict_of_plan(asked))
         return conflict_of_plan(asked);
+    if (conflict_of_export(asked))
+        return conflict_of_export(asked);
     if (asked->time_varying &&
         (asked->graph || asked->sensors || asked->period > 0 || asked->mass || asked->normalize))
         return "--time-varying does not go with --graph, --sensors, --period, --mass or "

@@ -5,7 +5,13 @@
 #include "exit_code.h"
 #include "read/option_list.h"
 
-typedef enum output_format { FORMAT_CHART, FORMAT_JSON, FORMAT_CSV, FORMAT_SVG } output_format;
+typedef enum output_format {
+    FORMAT_CHART,
+    FORMAT_JSON,
+    FORMAT_CSV,
+    FORMAT_SVG,
+    FORMAT_C
+} output_format;
 
 enum { MOST_REPEATS = 256 };
 
@@ -32,7 +38,8 @@ typedef struct settings {
     double period;
     int method, format, decimal, numbering, graph_form; /* values of their enums */
     bool graph, sensors, time_varying, check, quiet, help, version;
-    bool for_transition, normalize, directed, plan;
+    bool for_transition, normalize, directed, plan, single;
+    char **words; /* the whole command line, which ends with NULL */
 } settings;
 
 /* Whether the planner does the job, and not a scheduler. */

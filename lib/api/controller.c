@@ -22,6 +22,8 @@ static ss_status create(context *ctx, const ss_system *system, const ss_schedule
     ss_controller made = {.cost = cycle.loop.value - cycle.loop.excess};
     ss_controller *handle = arena_take(&home, 1, sizeof *handle);
     ss_status status = law_create(&cycle.loop, &schedule->judged_by, &cycle.set, &home, &made.law);
+    if (status == SS_OK)
+        status = law_take_weights(ctx, &system->model, &schedule->judged_by, &home, &made.weights);
     made.memory = arena_take(&home, controller_memory(&made.law), sizeof(double));
     made.next_memory = arena_take(&home, controller_memory(&made.law), sizeof(double));
     made.commands = arena_take(&home, made.law.actuators, sizeof(double));
@@ -64,8 +66,8 @@ static ss_status step(context *ctx, ss_controller *controller, plan_target given
     TRY(call_check_target(ctx, given, law->states));
 
     memcpy(controller->next_memory, controller->memory, bytes);
-    controller_step(law, controller->step, controller->next_memory, measured, given.reference,
-                    given.disturbance, controller->commands);
+    controller_run(law, controller->step, controller->next_memory, measured, given.reference,
+                   given.disturbance, controller->commands);
     if (isinf(dense_largest(controller->next_memory, controller_memory(law))) ||
         isinf(dense_largest(controller->commands, law->actuators)))
         return FAIL(ctx, SS_ERROR_PRECISION,

@@ -2,7 +2,7 @@
 #ifndef SS_API_HANDLES_H
 #define SS_API_HANDLES_H
 
-#include "control/feedback.h"
+#include "control/law.h"
 #include "control/steering.h"
 #include "control/tracker.h"
 #include "problem/problem.h"
@@ -44,6 +44,7 @@ struct ss_feedback {
 struct ss_controller {
     arena home;
     controller_law law;
+    law_weights weights;
     double cost;
     size_t step;
     double *memory, *next_memory,
@@ -57,7 +58,7 @@ struct ss_tracker {
 
 struct ss_planner {
     arena home;
-    plan_state *plan;
+    plan_solver *plan;
     double *target; /* a copy of the last solve's state, reference and disturbance */
     double effort;
     double cost; /* of the last plan; NaN if there is none, or the planner has moved on */

@@ -45,7 +45,7 @@ static ss_status take_noise(context *ctx, const request *asked, size_t n, matrix
 
 /* At each step: plans, applies the first inputs, moves the plant with noise, and adds up the cost.
  */
-static ss_status run_loop(context *ctx, plan_state *plan, const request *asked, loop_run run) {
+static ss_status run_loop(context *ctx, plan_solver *plan, const request *asked, loop_run run) {
     const plan_model *model = plan->model;
     size_t n = model->own_states;
     size_t missed = 0;
@@ -133,7 +133,7 @@ static ss_status reaches_in(context *ctx, const plant *system, request asked, pl
                             size_t horizon, bool *reached) {
     arena_mark mark = context_mark(ctx);
     arena home = call_home(ctx);
-    plan_state *plan = NULL;
+    plan_solver *plan = NULL;
     double *windows = TAKE(ctx, double, 2 * horizon * system->n);
     double cost = 0;
     TRY(context_memory(ctx));

@@ -23,7 +23,7 @@ static ss_status create(context *ctx, const ss_system *system, size_t sparsity,
     REQUIRE(ctx, out);
     *out = NULL;
     request asked;
-    plan_state *plan = NULL;
+    plan_solver *plan = NULL;
     TRY(planner_request(ctx, system, sparsity, options, &asked));
     TRY(call_reserve(ctx, 0));
     size_t n = system->model.n;
@@ -49,7 +49,7 @@ static double rounded_up(double factor) {
     return ceil(factor / unit) * unit;
 }
 
-ss_status planner_report(context *ctx, const plan_state *plan, plan_outcome outcome,
+ss_status planner_report(context *ctx, const plan_solver *plan, plan_outcome outcome,
                          double distance) {
     if (outcome == PLAN_DONE)
         return SS_OK;
@@ -87,7 +87,7 @@ static ss_status solve(context *ctx, ss_planner *planner, plan_target given, dou
     REQUIRE(ctx, planner);
     REQUIRE(ctx, x);
     REQUIRE(ctx, inputs);
-    plan_state *plan = planner->plan;
+    plan_solver *plan = planner->plan;
     size_t n = plan->model->own_states;
     size_t table = plan->model->steps * n;
     TRY(call_check_finite(ctx, "x", x, n));
@@ -170,7 +170,7 @@ size_t ss_planner_horizon(const ss_planner *planner) {
 }
 
 double ss_planner_work(const ss_planner *planner) {
-    return planner ? planner->plan->box.work : NAN;
+    return planner ? (double)planner->plan->box.work : NAN;
 }
 
 void ss_planner_advance(ss_planner *planner) {

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "control/feedforward.h"
+#include "riccati/weights.h"
 #include "system/hardware.h"
 
 ss_status law_create(closed_loop *loop, const request *asked, const selection *set, arena *home,
@@ -45,5 +46,32 @@ ss_status law_create(closed_loop *loop, const request *asked, const selection *s
     for (size_t row = 0; row < out->commands.starts[out->period]; row++)
         if (hardware_holds(system, out->commands.devices[row]))
             gains[row * width + n + out->commands.devices[row]] -= 1;
+    return SS_OK;
+}
+
+ss_status law_take_weights(context *ctx, const plant *system, const request *asked, arena *home,
+                           law_weights *out) {
+    size_t n = system->n;
+    size_t size = n + system->m;
+    size_t q = plant_bus_sensors(system);
+    step_weights own;
+    TRY(weights_create(ctx, system, asked, &own));
+    *out = (law_weights){arena_take(home, size, size * sizeof(double)), .constant = own.constant};
+    out->v = arena_take(home, n, n * sizeof(double));
+    out->sensor_noise = arena_take(home, q, q * sizeof(double));
+    if (home->refused)
+        return SS_ERROR_NO_MEMORY;
+
+    for (size_t i = 0; i < size; i++) {
+        if (i < own.joint.rows)
+            memcpy(out->joint + i * size, dense_row(own.joint, i), own.joint.rows * sizeof(double));
+        else
+            out->joint[i * size + i] = weights_of_inputs(asked, i - n, i - n);
+        if (i < n)
+            memcpy(out->v + i * n, dense_row(own.v, i), n * sizeof(double));
+    }
+    for (size_t i = 0; i < q * q; i++)
+        out->sensor_noise[i] = system->sensor_noise[i] /
+                               (request_has(asked, OPTION_CONTINUOUS_WEIGHTS) ? system->period : 1);
     return SS_OK;
 }

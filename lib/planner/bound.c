@@ -23,7 +23,7 @@ static const double ROUND_SHARES[] = {0.5, 0.5, 0.5, 0.7, 0.95};
 enum { HALVINGS = 6, MOST_STEPS = 20000 };
 
 typedef struct tangent {
-    plan_state *plan;
+    plan_solver *plan;
     double *diagonal;
     double *y, *slope; /* the point, and the half gradient there of the convex rest */
     double rest;       /* its value there */
@@ -82,7 +82,7 @@ static double separate_cost(const tangent *own, const double *values) {
 /* The best plan under the tangent. The slots are a matroid, so the best groups are taken first. The
  * other duty rules are left out, which keeps it a bound. */
 static void find_vertex(tangent *own) {
-    plan_state *plan = own->plan;
+    plan_solver *plan = own->plan;
     const rule_set *rules = &plan->rules;
     size_t m = rules->actuators;
     for (size_t j = 0; j < plan->box.count; j++)
@@ -141,7 +141,7 @@ static double climb(tangent *own, double work) {
 }
 
 /* Starts from the current point, which is a plan. */
-static ss_status tangent_bound(context *ctx, plan_state *plan, double work, double *bound) {
+static ss_status tangent_bound(context *ctx, plan_solver *plan, double work, double *bound) {
     size_t count = plan->box.count;
     tangent own = {plan, .order = TAKE(ctx, size_t, count)};
     double **vectors[] = {&own.diagonal, &own.y, &own.slope, &own.vertex, &own.gains, &own.product};
@@ -159,24 +159,26 @@ static ss_status tangent_bound(context *ctx, plan_state *plan, double work, doub
     return SS_OK;
 }
 
-ss_status bound_of_plan(context *ctx, plan_state *plan, double cost, double effort, double *bound) {
+ss_status bound_of_plan(context *ctx, plan_solver *plan, double cost, double effort,
+                        double *bound) {
     size_t count = plan->box.count;
     double *values = TAKE(ctx, double, count);
     unsigned char *modes = TAKE(ctx, unsigned char, plan->choices);
-    double work = plan->box.work;
+    work_count work = plan->box.work;
     TRY(context_memory(ctx));
     *bound = cost;
     if (plan->proved)
         return SS_OK;
     memcpy(values, plan->best_values, count * sizeof *values);
     memcpy(modes, plan->best_modes, plan->choices);
-    plan->box.work_limit = INFINITY;
+    plan->box.work_limit = UINT64_MAX;
     plan_load(plan, modes, values);
     *bound = 0;
     if (!plan->model->holds) /* a held input is not 0 while its actuator rests */
         TRY(tangent_bound(ctx, plan, effort * BOUND_WORK, bound));
     plan->best_cost = cost;
-    plan->box.work_limit = plan->box.work + effort * BOUND_WORK + 10 * pow((double)count, 3);
+    plan->box.work_limit =
+        plan->box.work + planner_work(effort * BOUND_WORK + 10 * pow((double)count, 3));
     *bound = fmin(cost, fmax(*bound, plan_prove(plan)));
     plan->proved &= *bound >= cost * (1 - SAME_COST);
     *bound = plan->proved ? cost : *bound;

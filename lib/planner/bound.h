@@ -6,6 +6,6 @@
 
 /* For a planner that has just been solved, with its target still in place. `cost` is that of its
  * plan, which is left as it is. */
-ss_status bound_of_plan(context *ctx, plan_state *plan, double cost, double effort, double *bound);
+ss_status bound_of_plan(context *ctx, plan_solver *plan, double cost, double effort, double *bound);
 
 #endif

@@ -11,7 +11,7 @@ typedef struct one_step {
     double *columns;               /* for each set, a row for each column */
     double *costs, *lower, *upper; /* for each column */
     double *origin;                /* zeros */
-    plan_state *plan;
+    plan_solver *plan;
 } one_step;
 
 /* Takes the arrays from `home`, for the caller to fill in. */

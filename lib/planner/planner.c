@@ -110,18 +110,20 @@ static void share_work(plan_model *model, double effort) {
         2 * pow(choices + points, 2) + unit / slots * (slots + points) / 4 + simulation;
     double round = model->holds ? TRIALS_WITH_HOLD * choices * fresh_solve : unit;
     bool convex = is_convex(model);
-    model->reserve = (model->holds ? 4 * fresh_solve : 0) +
-                     RESERVE_ROUNDS * (unit / slots * (slots + points) + 20 * simulation);
-    model->cold_work = convex ? 0 : rounds * COLD_ROUNDS * round;
-    model->warm_work = convex ? 0 : rounds * WARM_ROUNDS * round;
-    model->proof_work = convex                                    ? model->reserve
-                        : choices <= SMALL_JOB + 2 * log2(effort) ? effort * PROOF_WORK
-                                                                  : 0;
+    model->reserve =
+        planner_work((model->holds ? 4 * fresh_solve : 0) +
+                     RESERVE_ROUNDS * (unit / slots * (slots + points) + 20 * simulation));
+    model->cold_work = convex ? 0 : planner_work(rounds * COLD_ROUNDS * round);
+    model->warm_work = convex ? 0 : planner_work(rounds * WARM_ROUNDS * round);
+    model->proof_work = convex ? model->reserve
+                        : choices <= SMALL_JOB + 2 * log2(effort)
+                            ? planner_work(effort * PROOF_WORK)
+                            : 0;
 }
 
-plan_state *planner_lay_out(const plan_model *model, double effort, arena *home) {
+plan_solver *planner_lay_out(const plan_model *model, double effort, arena *home) {
     plan_model *kept = arena_take(home, 1, sizeof *kept);
-    plan_state *plan = arena_take(home, 1, sizeof *plan);
+    plan_solver *plan = arena_take(home, 1, sizeof *plan);
     memory_block block = {0};
     if (home->refused)
         return NULL;
@@ -239,9 +241,9 @@ static void take_outputs(const plant *system, const request *asked, arena *home,
 }
 
 /* Refuses rules that no first plan can be found for. */
-static ss_status check_rules(context *ctx, plan_state *plan) {
+static ss_status check_rules(context *ctx, plan_solver *plan) {
     uint32_t random = 1;
-    size_t tries = (size_t)(FIRST_PLAN_WORK / (rule_set_work(&plan->rules) + 100));
+    size_t tries = (size_t)(FIRST_PLAN_WORK / (double)rule_moves_work(&plan->rules));
     rule_moves_adopt(&plan->rules, plan->best_modes, plan->wanted, plan->spare_modes);
     return rule_moves_repair(&plan->rules, &random, &tries, plan->wanted, plan->spare_modes)
                ? SS_OK
@@ -249,7 +251,7 @@ static ss_status check_rules(context *ctx, plan_state *plan) {
 }
 
 ss_status planner_create(context *ctx, const plant *system, const request *asked, arena *home,
-                         plan_state **out) {
+                         plan_solver **out) {
     size_t m = system->m;
     random_stream seeded = {request_seed(asked)};
     plan_model model = {system->n + hardware_memory(system) * m, m, asked->horizon,

@@ -13,7 +13,7 @@ static const double HOPED_PRUNING = 1e4;
 
 /* Bytes are compared and copied more slowly than the kernels multiply. */
 double rules_check_work(const rules *all) {
-    return 3 * rule_set_work(&all->stated) + 1500;
+    return 3 * (double)rule_set_work(&all->stated) + 1500;
 }
 
 bool rules_propose(const rules *all, uint32_t *random, const selection *set, selection *trial) {
@@ -55,7 +55,7 @@ bool rules_could_add(const rules *all, selection *set, double *work_left) {
             set->on[index] = 1;
             could = rule_set_allows(&all->stated, set->on);
             set->on[index] = 0;
-            *work_left -= rule_set_work(&all->stated);
+            *work_left -= (double)rule_set_work(&all->stated);
         }
     }
     return could;
@@ -74,7 +74,7 @@ bool rules_are_few(const rules *all, double allowance) {
             rows += subsets *= fmax(0, groups - (double)taken + 1) / (double)taken;
         tables = fmin(tables * rows, 1e100);
     }
-    return tables * rule_set_work(stated) <= HOPED_PRUNING * allowance;
+    return tables * (double)rule_set_work(stated) <= HOPED_PRUNING * allowance;
 }
 
 bool rules_take_required(const rules *all, selection *set) {

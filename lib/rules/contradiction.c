@@ -1,6 +1,7 @@
 /* Counting proves most contradictions at any size: what the rules need at a step, of an actuator or
  * in all, against what they allow. A walk through every table proves the rest of the small ones. */
 #include "rules/contradiction.h"
+#include "runtime/rule_moves.h"
 
 #include <math.h>
 
@@ -29,7 +30,7 @@ static void descend(table_walk *walk, size_t step, size_t j, size_t room) {
         if (rule_set_requires(all, step, j) && !walk->on[step * all->actuators + j])
             return;
     }
-    walk->work_left -= rule_set_work(all) + 100;
+    walk->work_left -= (double)rule_moves_work(all);
     if (walk->work_left < 0 || rule_set_check(all, walk->on, step + 1, NULL) > 0)
         return;
     if (step + 1 == all->steps)

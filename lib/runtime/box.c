@@ -1,9 +1,10 @@
+/* SPDX-License-Identifier: 0BSD */
 /* The primal active-set method: go to the best values of the free variables, stopping at any limit
  * on the way, and then free those that the gradient pulls off their limits. */
 #include "box.h"
 
 /* A round that gains less than this many roundings of the cost ends the solve. */
-static const real LEAST_GAIN = 16;
+static const real LEAST_ROUNDINGS = 16;
 
 /* A pivot is kept above this many roundings of its diagonal entry. A step on such a factor is too
  * short, and never too long. */
@@ -39,7 +40,7 @@ void box_copy(box_problem *problem, const box_point *from, box_point *to) {
     memcpy(to->free, from->free, f * sizeof(size_t));
     for (size_t i = 0; i < f; i++)
         memcpy(to->factor + i * count + i, from->factor + i * count + i, (f - i) * sizeof(real));
-    problem->work += (double)(4 * count + f * f) / 2;
+    problem->work += (4 * count + f * f) / 2;
 }
 
 /* ---- The range of one variable ---- */
@@ -74,7 +75,7 @@ static void move_to(box_problem *problem, box_point *point, size_t j, real value
                    problem->price[j] * (real_abs(value) - real_abs(point->value[j]));
     point->value[j] = value;
     real_add(point->gradient, row, problem->count, change);
-    problem->work += (double)problem->count;
+    problem->work += problem->count;
 }
 
 /* ---- The factor ---- */
@@ -87,7 +88,7 @@ static void solve_transposed(box_problem *problem, const box_point *point, size_
         x[i] /= row[i];
         real_add(x + i + 1, row + i + 1, f - i - 1, -x[i]);
     }
-    problem->work += (double)((f - first) * (f - first + 16)) / 2;
+    problem->work += ((f - first) * (f - first + 16)) / 2;
 }
 
 /* Overwrites x with R^-1 x. */
@@ -97,7 +98,7 @@ static void solve_upper(box_problem *problem, const box_point *point, real *x) {
         const real *row = point->factor + i * problem->count;
         x[i] = (x[i] - real_dot(row + i + 1, x + i + 1, f - i - 1)) / row[i];
     }
-    problem->work += (double)(f * (f + 16)) / 2;
+    problem->work += (f * (f + 16)) / 2;
 }
 
 static size_t place_of(const box_point *point, size_t j) {
@@ -141,8 +142,12 @@ static void set_fixed(box_problem *problem, box_point *point, size_t place) {
     point->side[point->free[place]] = 0;
     for (size_t i = 0; i <= place; i++) {
         real *row = point->factor + i * problem->count;
-        for (size_t column = place; column < f; column++)
-            row[column] = row[column + 1];
+        real carried = row[f]; /* a plain shift would be compiled as a call of memmove */
+        for (size_t column = f; column-- > place;) {
+            real replaced = row[column];
+            row[column] = carried;
+            carried = replaced;
+        }
     }
     for (size_t i = place; i < f; i++) {
         real *restrict upper = point->factor + i * problem->count;
@@ -159,7 +164,7 @@ static void set_fixed(box_problem *problem, box_point *point, size_t place) {
         problem->slope[i] = problem->slope[i + 1];
         problem->sum[i] = problem->sum[i + 1];
     }
-    problem->work += (double)((f - place) * (2 * f - place + 30));
+    problem->work += (f - place) * (2 * f - place + 30);
 }
 
 /* ---- The method ---- */
@@ -207,7 +212,7 @@ static bool free_the_pulled(box_problem *problem, box_point *point) {
         if (side != 0 && problem->hessian[j * problem->count + j] > 0)
             set_free(problem, point, j, side);
     }
-    problem->work += (double)problem->count;
+    problem->work += problem->count;
     return point->free_count > before;
 }
 
@@ -265,7 +270,8 @@ bool box_solve(box_problem *problem, box_point *point) {
         if (!free_the_pulled(problem, point) && round > 0)
             break;
         minimise_free(problem, point);
-        if (round > 0 && !(point->cost < before - LEAST_GAIN * REAL_EPSILON * real_abs(before)))
+        if (round > 0 &&
+            !(point->cost < before - LEAST_ROUNDINGS * REAL_EPSILON * real_abs(before)))
             break;
     }
     return problem->work < problem->work_limit;

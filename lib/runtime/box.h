@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: 0BSD */
 /* Least squares in a box, by an active-set method. It minimises
  *
  *   v^T H v + 2 c^T v + sum price_j |v_j| + constant
@@ -18,9 +19,9 @@ typedef struct box_problem {
     size_t count;
     real *hessian; /* H, count by count */
     real *lower, *upper, *price;
-    real *own_weight;         /* a part of H's diagonal that no other variable can take over */
-    real *slope, *step, *sum; /* scratch, for the free variables */
-    double work, work_limit;  /* in multiply-adds; a solve gives up at the limit */
+    real *own_weight;            /* a part of H's diagonal that no other variable can take over */
+    real *slope, *step, *sum;    /* scratch, for the free variables */
+    work_count work, work_limit; /* a solve gives up at the limit */
 } box_problem;
 
 /* Values that keep the limits, and all that is needed to go on from them. */
@@ -34,6 +35,10 @@ typedef struct box_point {
     real
         *factor; /* upper triangular R, with R^T R = H on the free ones; its rows are count apart */
 } box_point;
+
+static inline work_count box_work_left(const box_problem *problem) {
+    return problem->work < problem->work_limit ? problem->work_limit - problem->work : 0;
+}
 
 void box_take_problem(memory_block *block, size_t count, box_problem *problem);
 void box_take_point(memory_block *block, size_t count, box_point *point);

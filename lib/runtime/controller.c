@@ -1,16 +1,12 @@
+/* SPDX-License-Identifier: 0BSD */
 /* One sample of a cycle's controller: correct the estimate, command, and predict. */
 #include "controller.h"
 
-/* estimate = predicted + L (y - C predicted), over this step's readings. */
-static void correct_estimate(const controller_law *law, size_t step, const real *predicted,
-                             const real *measured, real *estimate) {
+/* Adds L (y - C predicted) to the estimate, over this step's readings. */
+static void add_readings(const controller_law *law, size_t step, const real *predicted,
+                         const real *measured, real *estimate) {
     const gain_table *table = &law->readings;
     size_t n = law->states;
-    for (size_t i = 0; i < n; i++)
-        estimate[i] = law->sensors == 0 && real_is_finite(measured[i]) ? measured[i] : predicted[i];
-    if (law->sensors == 0)
-        return;
-
     for (size_t row = table->starts[step]; row < table->starts[step + 1]; row++) {
         size_t sensor = table->devices[row];
         if (real_is_finite(measured[sensor]))
@@ -38,14 +34,19 @@ static void find_commands(const controller_law *law, size_t step, const real *z,
     }
 }
 
-void controller_step(const controller_law *law, size_t step, real *memory, const real *measured,
-                     const real *reference, const real *disturbance, real *u) {
+void controller_run(const controller_law *law, size_t step, real *memory, const real *measured,
+                    const real *reference, const real *disturbance, real *u) {
     size_t n = law->states;
     size_t m = law->actuators;
     size_t pair = step % law->plant_count;
     real *past = memory + n;
     real *predicted = memory + controller_extended(law);
-    correct_estimate(law, step, predicted, measured, memory);
+    for (size_t i = 0; i < n; i++)
+        memory[i] = law->sensors == 0 && real_is_finite(measured[i]) ? measured[i] : predicted[i];
+#if USES_SENSORS
+    if (law->sensors > 0)
+        add_readings(law, step, predicted, measured, memory);
+#endif
     find_commands(law, step, memory, reference, disturbance, u);
 
     const real *acting = law->delay > 0 ? past + (law->delay - 1) * m : u;

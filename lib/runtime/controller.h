@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: 0BSD */
 /* The controller of a cycle: its Kalman filter, its gains, the held values and the delay line.
  *
  * Let h(k) be the commands in force after step k, and z = (x, h(k-1), ..., h(k-L)), where x is the
@@ -47,7 +48,7 @@ static inline size_t controller_memory(const controller_law *law) {
 
 /* Runs this step of the period, and writes every command to u. A reading that is not finite is
  * lost, and its prediction stands in for it. `reference` and `disturbance` may be NULL. */
-void controller_step(const controller_law *law, size_t step, real *memory, const real *measured,
-                     const real *reference, const real *disturbance, real *u);
+void controller_run(const controller_law *law, size_t step, real *memory, const real *measured,
+                    const real *reference, const real *disturbance, real *u);
 
 #endif

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: 0BSD */
 /* The planner: which actuators act at each step of a horizon, and with what inputs.
  *
  * With e the state less the reference, a plan costs the sum of e^T Q e over steps 1 to K - 1, the
@@ -40,7 +41,7 @@ typedef struct plan_model {
 
     /* The work that a search may do, in multiply-adds: from nothing, from the last plan, and on
      * trying every choice. A solve may also take `reserve` for each of its other parts. */
-    double cold_work, warm_work, proof_work, reserve;
+    work_count cold_work, warm_work, proof_work, reserve;
     uint32_t seed;
 } plan_model;
 
@@ -60,14 +61,17 @@ typedef struct plan_change {
     size_t toggles[PLAN_MOST_TOGGLES];
 } plan_change;
 
-typedef struct plan_state {
+typedef struct plan_solver {
     const plan_model *model;
     size_t choices; /* steps times actuators */
     rule_set
         rules; /* the model's, at the time of the plan's first step and after what was applied */
     rule_history *past;
     bool advanced; /* the kept plan is the last one, moved on by a step */
-    uint32_t random;
+    /* Each solve, and each round of its anneal, seeds the generator afresh. So where rounding
+     * changes one decision, as it does between float and double, the later ones are still drawn
+     * alike. */
+    uint32_t solves, random;
     plan_target target;
     real *past_commands;
 
@@ -100,16 +104,16 @@ typedef struct plan_state {
     unsigned char *wanted;          /* scratch, for modes */
     unsigned char *spare_modes;
     size_t *branches; /* the choices that the proof has decided, in order */
-} plan_state;
+} plan_solver;
 
 /* Whether the rules offer, and whether they require, this place in the table of steps by actuators.
  */
-static inline bool plan_offers(const plan_state *plan, size_t choice) {
+static inline bool plan_offers(const plan_solver *plan, size_t choice) {
     return rule_set_offers(&plan->rules, choice / plan->rules.actuators,
                            choice % plan->rules.actuators);
 }
 
-static inline bool plan_requires(const plan_state *plan, size_t choice) {
+static inline bool plan_requires(const plan_solver *plan, size_t choice) {
     return rule_set_requires(&plan->rules, choice / plan->rules.actuators,
                              choice % plan->rules.actuators);
 }
@@ -123,21 +127,24 @@ typedef enum plan_outcome {
 
 /* Lays the state's arrays out in the block, which must be zeroed and aligned for any type. With no
  * memory in the block, it only counts the bytes. Follow it with plan_reset(). */
-void plan_take(memory_block *block, const plan_model *model, plan_state *plan);
+void plan_take(memory_block *block, const plan_model *model, plan_solver *plan);
 
 /* Forgets the plan, and sets the time of the next one. */
-void plan_reset_at(plan_state *plan, size_t time);
+void plan_reset_at(plan_solver *plan, size_t time);
 
-static inline void plan_reset(plan_state *plan) {
+static inline void plan_reset(plan_solver *plan) {
     plan_reset_at(plan, 0);
 }
 
 /* Leaves the inputs in plan->best_values, the states in plan->path, and the cost in *cost. After an
  * overflow, or if no plan was found that keeps the rules, the plan is forgotten, and the time is
  * kept. */
-plan_outcome plan_solve(plan_state *plan, plan_target target, real *cost);
+plan_outcome plan_solve(plan_solver *plan, plan_target target, real *cost);
+
+/* What actuator j is to do now. If there is no plan, it rests or holds. */
+real plan_first_command(const plan_solver *plan, size_t j);
 
 /* The first step was applied; the rest starts the next solve. */
-void plan_advance(plan_state *plan);
+void plan_advance(plan_solver *plan);
 
 #endif

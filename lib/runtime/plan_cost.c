@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: 0BSD */
 /* With l_k the half gradient of step k's cost in its state, the costate is p_k = l_k + A^T p_(k+1),
  * and the half gradient in u(k) is cost u + B^T p_(k+1). The same sweep, from rest and with one
  * unit input, gives a column of H. */
@@ -15,7 +16,7 @@ static const real *b_at(const plan_model *model, size_t time) {
 }
 
 /* The weight on the state that follows this step. */
-static const real *weight_after(const plan_state *plan, size_t step) {
+static const real *weight_after(const plan_solver *plan, size_t step) {
     const plan_model *model = plan->model;
     size_t end = (plan->rules.time + model->steps) % model->terminal_count;
     return step + 1 < model->steps ? model->q
@@ -64,7 +65,7 @@ real plan_step_cost(const plan_model *model, const real *weight, const real *u, 
 }
 
 /* Fills the path after step `first`, from the state there. */
-static void run_forwards(plan_state *plan, size_t first, const real *inputs,
+static void run_forwards(plan_solver *plan, size_t first, const real *inputs,
                          const real *disturbance) {
     const plan_model *model = plan->model;
     size_t n = model->states;
@@ -72,11 +73,11 @@ static void run_forwards(plan_state *plan, size_t first, const real *inputs,
         step_plant(model, plan->rules.time + k, plan->path + k * n, inputs + k * model->actuators,
                    disturbance ? disturbance + k * model->own_states : NULL,
                    plan->path + (k + 1) * n);
-    plan->box.work += (double)((model->steps - first) * n * (n + model->actuators));
+    plan->box.work += (model->steps - first) * n * (n + model->actuators);
 }
 
 /* Leaves the error after this step in plan->error. */
-static void take_error(plan_state *plan, size_t step, const real *reference) {
+static void take_error(plan_solver *plan, size_t step, const real *reference) {
     size_t n = plan->model->states;
     size_t own = plan->model->own_states;
     for (size_t i = 0; i < n; i++)
@@ -85,14 +86,14 @@ static void take_error(plan_state *plan, size_t step, const real *reference) {
 }
 
 /* Fills the whole path, from the state that was given and the past commands. */
-static void run_from_start(plan_state *plan, const real *inputs) {
+static void run_from_start(plan_solver *plan, const real *inputs) {
     size_t own = plan->model->own_states;
     memcpy(plan->path, plan->target.x, own * sizeof(real));
     memcpy(plan->path + own, plan->past_commands, (plan->model->states - own) * sizeof(real));
     run_forwards(plan, 0, inputs, plan->target.disturbance);
 }
 
-real plan_simulate(plan_state *plan, const real *inputs) {
+real plan_simulate(plan_solver *plan, const real *inputs) {
     const plan_model *model = plan->model;
     real cost = 0;
     run_from_start(plan, inputs);
@@ -106,7 +107,7 @@ real plan_simulate(plan_state *plan, const real *inputs) {
 
 /* Adds the cost of the error after this step to the costate, and returns that cost. It writes the
  * gradient in the step's band points. */
-static real weigh_error(plan_state *plan, size_t step, const real *values, real *gradient) {
+static real weigh_error(plan_solver *plan, size_t step, const real *values, real *gradient) {
     const plan_model *model = plan->model;
     const real *weight = weight_after(plan, step);
     size_t n = model->states;
@@ -128,8 +129,8 @@ static real weigh_error(plan_state *plan, size_t step, const real *values, real 
 
 /* Along the path, writes the gradient in the variables of the steps from `first` on. Returns the
  * cost of those steps. */
-static real run_backwards(plan_state *plan, size_t first, const real *values, const real *reference,
-                          real *gradient) {
+static real run_backwards(plan_solver *plan, size_t first, const real *values,
+                          const real *reference, real *gradient) {
     const plan_model *model = plan->model;
     size_t n = model->states;
     size_t m = model->actuators;
@@ -148,20 +149,24 @@ static real run_backwards(plan_state *plan, size_t first, const real *values, co
         for (size_t i = 0; i < n && k > first; i++)
             real_add(plan->costate, a + i * n, n, plan->spare[i]);
     }
-    plan->box.work += (double)((model->steps - first) * n * (2 * n + m + 2 * model->bands));
+    plan->box.work += (model->steps - first) * n * (2 * n + m + 2 * model->bands);
     return cost;
 }
 
-void plan_refresh(plan_state *plan, box_point *point) {
+void plan_refresh(plan_solver *plan, box_point *point) {
     const real *commands = plan_hold_commands(plan, point);
     run_from_start(plan, commands);
     point->cost = run_backwards(plan, 0, commands, plan->target.reference, point->gradient);
+#if USES_EXACT_END
     point->cost += plan_end_penalty(plan, point->gradient);
+#endif
+#if USES_HOLD
     plan_hold_sum(plan, point->mode, point->gradient);
+#endif
     plan->refreshed_cost = point->cost;
 }
 
-void plan_build_hessian(plan_state *plan) {
+void plan_build_hessian(plan_solver *plan) {
     const plan_model *model = plan->model;
     size_t count = plan->box.count;
     size_t n = model->states;
@@ -186,19 +191,23 @@ void plan_build_hessian(plan_state *plan) {
     for (size_t point = plan->choices; point < count; point++)
         hessian[point * count + point] =
             model->band_weights[(point - plan->choices) % model->bands];
+#if USES_EXACT_END
     plan_end_add_to_hessian(plan);
+#endif
     if (model->holds)
         memcpy(plan->command_hessian, hessian, count * count * sizeof(real));
     plan->hessian_holds = true;
 }
 
-void plan_solve_afresh(plan_state *plan, const unsigned char *modes, const real *values,
+void plan_solve_afresh(plan_solver *plan, const unsigned char *modes, const real *values,
                        box_point *point) {
     for (size_t j = 0; j < plan->box.count; j++) {
         point->mode[j] = j < plan->choices ? modes[j] : (unsigned char)BOX_ON;
         point->value[j] = values[j];
     }
+#if USES_HOLD
     plan_hold_prepare(plan, modes);
+#endif
     box_restart(&plan->box, point);
     plan_refresh(plan, point);
     (void)box_solve(&plan->box, point);
@@ -206,13 +215,22 @@ void plan_solve_afresh(plan_state *plan, const unsigned char *modes, const real 
 
 /* The second solve corrects the rounding of the first, whose cost may have fallen by many digits.
  */
-void plan_load(plan_state *plan, const unsigned char *modes, const real *values) {
+void plan_load(plan_solver *plan, const unsigned char *modes, const real *values) {
     plan_solve_afresh(plan, modes, values, &plan->current);
     plan_refresh(plan, &plan->current);
     (void)box_solve(&plan->box, &plan->current);
 }
 
-bool plan_keep(plan_state *plan) {
+bool plan_refine(plan_solver *plan) {
+    if (plan->model->holds) /* the Hessian may be that of a trial */
+        plan_solve_afresh(plan, plan->current.mode, plan->current.value, &plan->current);
+    plan_refresh(plan, &plan->current);
+    bool solved = box_solve(&plan->box, &plan->current);
+    plan_refresh(plan, &plan->current);
+    return solved;
+}
+
+bool plan_keep(plan_solver *plan) {
     if (!(plan->current.cost < plan->best_cost))
         return false;
     plan->best_cost = plan->current.cost;

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: 0BSD */
 /* The miss is measured by the effort that it would take to remove it with every actuator on. That
  * does not depend on the outputs' units, and it makes weak directions as stiff as strong ones. Only
  * for the nearest plan to an end that is out of reach is it measured by distance. */
@@ -8,7 +9,7 @@
 
 /* A miss costs this many times the effort of removing it. About half of the digits go to that, and
  * half are left for comparing plans. The nearest plan needs fewer. */
-static const real STIFFNESS[] = {[END_BY_EFFORT] = 1e8, [END_BY_DISTANCE] = 1e11};
+static const real STIFFNESS[] = {1e8, 1e11}; /* for each end_measure */
 
 /* An output with less than this share of its effect left, after the earlier ones', has none. */
 static const real DEPENDENT = 1e-11;
@@ -21,11 +22,11 @@ static const real REACHED = 1e-9;
 enum { MOST_ROUNDS = 60, MOST_IDLE_ROUNDS = 4 };
 
 /* The root of what one unit of this input costs. A price counts as at the input's full size. */
-static real effort_of(const plan_state *plan, size_t choice) {
+static real effort_of(const plan_solver *plan, size_t choice) {
     const plan_model *model = plan->model;
     size_t j = choice % model->actuators;
-    real size = real_max(model->lower[j] < -REAL_MAX ? 0 : real_abs(model->lower[j]),
-                         model->upper[j] > REAL_MAX ? 0 : real_abs(model->upper[j]));
+    real size = real_max(model->lower[j] <= -REAL_MAX ? 0 : real_abs(model->lower[j]),
+                         model->upper[j] >= REAL_MAX ? 0 : real_abs(model->upper[j]));
     real cost = plan->box.hessian[choice * plan->box.count + choice] +
                 (size > 0 ? model->prices[j] / size : 0);
     return cost > 0 ? real_root(cost) : 1; /* an input that is free may have any unit */
@@ -33,7 +34,7 @@ static real effort_of(const plan_state *plan, size_t choice) {
 
 /* Gram-Schmidt on the rows, twice over: they become L^-1 times what they were. Row i of the factor
  * gets L's entries before the diagonal, and on it the inverse of L's, or 0 for a dependent row. */
-static void orthonormalise(plan_state *plan) {
+static void orthonormalise(plan_solver *plan) {
     size_t count = plan->choices;
     for (size_t i = 0; i < plan->model->exact; i++) {
         real *row = plan->end_rows + i * count;
@@ -52,7 +53,7 @@ static void orthonormalise(plan_state *plan) {
 }
 
 /* The same form, with one scale for every row. */
-static void normalise(plan_state *plan) {
+static void normalise(plan_solver *plan) {
     size_t exact = plan->model->exact;
     real squares = real_dot(plan->end_rows, plan->end_rows, exact * plan->choices);
     real scale = squares > 0 ? 1 / real_root(squares) : 0;
@@ -62,7 +63,7 @@ static void normalise(plan_state *plan) {
         plan->end_rows[i] *= scale;
 }
 
-void plan_end_add_to_hessian(plan_state *plan) {
+void plan_end_add_to_hessian(plan_solver *plan) {
     size_t exact = plan->model->exact;
     size_t count = plan->choices;
     real *effort = plan->box.step;
@@ -83,10 +84,10 @@ void plan_end_add_to_hessian(plan_state *plan) {
         for (size_t i = 0; i < exact; i++)
             real_add(plan->box.hessian + choice * plan->box.count, plan->end_rows + i * count,
                      count, STIFFNESS[plan->measure] * plan->end_rows[i * count + choice]);
-    plan->box.work += (double)(exact * count * (count + 4 * exact));
+    plan->box.work += exact * count * (count + 4 * exact);
 }
 
-real plan_end_penalty(plan_state *plan, real *gradient) {
+real plan_end_penalty(plan_solver *plan, real *gradient) {
     const plan_model *model = plan->model;
     size_t n = model->states;
     const real *reference = plan->target.reference;
@@ -104,13 +105,13 @@ real plan_end_penalty(plan_state *plan, real *gradient) {
         real_add(gradient, plan->end_rows + i * plan->choices, plan->choices,
                  stiffness * plan->end_weighted[i]);
     }
-    plan->box.work += (double)(model->exact * (plan->choices + 2 * n + model->exact));
+    plan->box.work += model->exact * (plan->choices + 2 * n + model->exact);
     return stiffness * real_dot(plan->end_weighted, plan->end_weighted, model->exact);
 }
 
 /* The sum of the sizes of the terms that make up each state, at its largest over the horizon. The
  * rounding of a simulation is in proportion to it. It is left in plan->spare. */
-static void measure_terms(plan_state *plan, const real *commands) {
+static void measure_terms(plan_solver *plan, const real *commands) {
     const plan_model *model = plan->model;
     size_t n = model->states;
     size_t m = model->actuators;
@@ -127,12 +128,12 @@ static void measure_terms(plan_state *plan, const real *commands) {
         }
         plan->spare[i] = largest;
     }
-    plan->box.work += (double)(model->steps * n * (n + m));
+    plan->box.work += model->steps * n * (n + m);
 }
 
 /* The largest miss of an exact output, as a share of the terms that it is made of. An output that
  * hardly moves is held to the rounding of the inputs' effect on it instead. */
-static real relative_miss(plan_state *plan) {
+static real relative_miss(plan_solver *plan) {
     const plan_model *model = plan->model;
     real worst = 0;
     const real *commands = plan_hold_commands(plan, &plan->current);
@@ -154,17 +155,13 @@ static real relative_miss(plan_state *plan) {
     return worst;
 }
 
-bool plan_end_reach(plan_state *plan) {
+bool plan_end_reach(plan_solver *plan) {
     size_t exact = plan->model->exact;
     real least = REAL_MAX;
     real miss = 0;
-    if (plan->model->holds) /* the Hessian may be that of a trial */
-        plan_load(plan, plan->current.mode, plan->current.value);
     for (size_t round = 0, idle = 0; round < MOST_ROUNDS && idle < MOST_IDLE_ROUNDS; round++) {
-        plan_refresh(plan, &plan->current);
-        bool solved = box_solve(&plan->box, &plan->current);
-        plan_refresh(plan, &plan->current);
-        miss = exact ? relative_miss(plan) : 0;
+        bool solved = plan_refine(plan);
+        miss = relative_miss(plan);
         if (!solved || !(miss > ROUNDING))
             break;
         idle = miss < least * 9 / 10 ? 0 : idle + (miss < REACHED ? MOST_IDLE_ROUNDS : 1);

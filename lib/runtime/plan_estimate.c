@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: 0BSD */
 /* Once the free inputs have followed at their best, the cost is a small quadratic in the inputs
  * that change. Its matrix S comes from their projections (box_curvature), by the sweep operator: an
  * input that is free starts out swept, and is swept back when it leaves. */
@@ -7,17 +8,17 @@
 enum { ENTRY_PASSES = 2 };
 
 /* The place of a choice among those that have been scored. */
-static size_t place_of(const plan_state *plan, size_t choice) {
+static size_t scored_place(const plan_solver *plan, size_t choice) {
     size_t m = plan->model->actuators;
     size_t first = plan->scored[0] * m;
     return choice - first < m ? choice - first : m + choice - plan->scored[1] * m;
 }
 
-static real *projection_of(const plan_state *plan, size_t place) {
+static real *projection_of(const plan_solver *plan, size_t place) {
     return plan->projections + place * plan->current.free_count;
 }
 
-void plan_score_steps(plan_state *plan, size_t step, size_t other) {
+void plan_score_steps(plan_solver *plan, size_t step, size_t other) {
     const box_point *point = &plan->current;
     size_t m = plan->model->actuators;
     plan->scored[0] = step;
@@ -42,12 +43,12 @@ typedef real small_matrix[PLAN_MOST_TOGGLES][PLAN_MOST_TOGGLES];
  * a free and a fixed one how far the first follows the second, and for two fixed ones what is left
  * of H.
  */
-static void fill_swept(const plan_state *plan, const plan_change *next, small_matrix s) {
+static void fill_swept(const plan_solver *plan, const plan_change *next, small_matrix s) {
     const box_point *point = &plan->current;
     size_t places[PLAN_MOST_TOGGLES];
     for (size_t a = 0; a < next->count; a++) {
         size_t i = next->toggles[a];
-        places[a] = place_of(plan, i);
+        places[a] = scored_place(plan, i);
         s[a][a] = point->side[i] ? -1 / plan->curvatures[places[a]] : plan->curvatures[places[a]];
         for (size_t b = 0; b < a; b++) {
             size_t j = next->toggles[b];
@@ -72,7 +73,7 @@ static void sweep_back(small_matrix s, size_t count, size_t fixed) {
         s[a][fixed] = s[fixed][a] = a == fixed ? inverse : s[a][fixed] * inverse;
 }
 
-real plan_estimate(plan_state *plan, const plan_change *next) {
+real plan_estimate(plan_solver *plan, const plan_change *next) {
     const box_point *point = &plan->current;
     size_t count = next->count;
     small_matrix s;
@@ -103,6 +104,6 @@ real plan_estimate(plan_state *plan, const plan_change *next) {
         for (size_t b = 0; b < count; b++)
             slopes[b] += s[b][a] * change;
     }
-    plan->box.work += (double)(count * count * (point->free_count + 50)) / 2;
+    plan->box.work += (count * count * (point->free_count + 50)) / 2;
     return total;
 }

@@ -1,7 +1,8 @@
+/* SPDX-License-Identifier: 0BSD */
 /* From the variables of actuators that hold to their commands, and back. */
 #include "plan_hold.h"
 
-const real *plan_hold_commands(plan_state *plan, const box_point *point) {
+const real *plan_hold_commands(plan_solver *plan, const box_point *point) {
     size_t m = plan->model->actuators;
     if (!plan->model->holds)
         return point->value;
@@ -14,7 +15,7 @@ const real *plan_hold_commands(plan_state *plan, const box_point *point) {
     return plan->commands;
 }
 
-void plan_hold_sum(const plan_state *plan, const unsigned char *modes, real *entries) {
+void plan_hold_sum(const plan_solver *plan, const unsigned char *modes, real *entries) {
     const plan_model *model = plan->model;
     size_t m = model->actuators;
     for (size_t j = 0; model->holds && j < m; j++)
@@ -23,7 +24,7 @@ void plan_hold_sum(const plan_state *plan, const unsigned char *modes, real *ent
                 entries[choice - m] += entries[choice];
 }
 
-void plan_hold_prepare(plan_state *plan, const unsigned char *modes) {
+void plan_hold_prepare(plan_solver *plan, const unsigned char *modes) {
     const plan_model *model = plan->model;
     box_problem *box = &plan->box;
     size_t m = model->actuators;
@@ -41,5 +42,5 @@ void plan_hold_prepare(plan_state *plan, const unsigned char *modes) {
     for (size_t choice = 0; choice < plan->choices; choice++)
         box->price[choice] = model->prices[choice % m];
     plan_hold_sum(plan, modes, box->price);
-    box->work += (double)(2 * box->count * box->count);
+    box->work += 2 * box->count * box->count;
 }

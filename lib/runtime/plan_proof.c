@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: 0BSD */
 /* Depth first. At a node some choices are decided, and the others may all act at once, which gives
  * a cost that no plan below the node can beat. Each node goes on from the solution of the last. */
 #include "plan_proof.h"
@@ -8,16 +9,16 @@
 #define NONE ((size_t)-1)
 
 /* A node must promise this share of the best cost. */
-static const real LEAST_GAIN = 1e-9;
+static const real LEAST_PROMISE = 10 * REAL_LEAST_GAIN;
 
 /* The choice that decides this one: that of its group's first actuator, at the same step. */
-static size_t leader_of(const plan_state *plan, size_t choice) {
+static size_t leader_of(const plan_solver *plan, size_t choice) {
     size_t j = choice % plan->rules.actuators;
     return choice - j + rule_set_leader(&plan->rules, j);
 }
 
 /* Whether the choices that are on already break a rule which no others can mend. */
-static bool is_hopeless(plan_state *plan) {
+static bool is_hopeless(plan_solver *plan) {
     const rule_set *rules = &plan->rules;
     for (size_t i = 0; i < rules->quotas * rules->actuators; i++)
         if (rules->loads[i] < 0)
@@ -36,7 +37,7 @@ static bool is_hopeless(plan_state *plan) {
 
 /* An entry of plan->branches is twice a choice, and one more once it has been tried as on and is
  * now off. Sets every mode from the first `depth` of them. */
-static void enter_node(plan_state *plan, size_t depth) {
+static void enter_node(plan_solver *plan, size_t depth) {
     const rule_set *rules = &plan->rules;
     unsigned char *modes = plan->wanted;
     for (size_t choice = 0; choice < plan->choices; choice++)
@@ -60,12 +61,12 @@ static void enter_node(plan_state *plan, size_t depth) {
     }
     if (plan->model->holds)
         plan_solve_afresh(plan, modes, plan_hold_commands(plan, &plan->current), &plan->current);
-    plan->box.work += (double)(30 * plan->choices);
+    plan->box.work += 30 * plan->choices;
 }
 
 /* If the node's solution is a plan as it stands, with the undecided choices that act taken as on,
  * offers it and returns true. */
-static bool offer_if_allowed(plan_state *plan) {
+static bool offer_if_allowed(plan_solver *plan) {
     box_point *point = &plan->current;
     for (size_t choice = 0; choice < plan->choices; choice++) {
         real u = point->value[choice];
@@ -86,7 +87,7 @@ static bool offer_if_allowed(plan_state *plan) {
 
 /* The undecided choice that acts most strongly, or NONE if all are decided. Duty rules are about
  * what follows what, so under them it is the strongest of the earliest step that has one. */
-static size_t strongest_undecided(const plan_state *plan) {
+static size_t strongest_undecided(const plan_solver *plan) {
     const box_point *point = &plan->current;
     size_t strongest = NONE;
     real most = -1;
@@ -104,7 +105,7 @@ static size_t strongest_undecided(const plan_state *plan) {
     return strongest == NONE ? NONE : leader_of(plan, strongest);
 }
 
-real plan_prove(plan_state *plan) {
+real plan_prove(plan_solver *plan) {
     real at_root = 0;
     for (size_t depth = 0;;) {
         enter_node(plan, depth);
@@ -116,7 +117,7 @@ real plan_prove(plan_state *plan) {
         if (depth == 0 || plan->model->exact > 0)
             plan_refresh(plan, &plan->current);
         at_root = depth == 0 && !hopeless ? plan->current.cost : at_root;
-        bool closed = hopeless || !(plan->current.cost < plan->best_cost * (1 - LEAST_GAIN)) ||
+        bool closed = hopeless || !(plan->current.cost < plan->best_cost * (1 - LEAST_PROMISE)) ||
                       offer_if_allowed(plan);
         size_t next = closed ? NONE : strongest_undecided(plan);
         if (next != NONE) {

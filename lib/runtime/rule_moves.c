@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: 0BSD */
 /* No change here knows which rule it serves. Single swaps cannot move under a dwell time, so
  * intervals are drawn to match the runs that are there. */
 #include "rule_moves.h"
@@ -30,12 +31,13 @@ static void set_group(const rule_set *rules, unsigned char *on, size_t step, siz
 /* The interval of this length that has `before` steps ahead of `step`. */
 static interval around(const rule_set *rules, size_t step, size_t before, size_t length) {
     size_t steps = rules->steps;
+    interval span = {0, steps};
     if (length >= steps || rules->fixed_support)
-        return (interval){0, steps};
-    if (rules->ends == ENDS_WRAP)
-        return (interval){(step + steps - before) % steps, length};
-    size_t first = step > before ? step - before : 0;
-    return (interval){first, first + length < steps ? length : steps - first};
+        return span;
+    bool wraps = rules->ends == ENDS_WRAP;
+    span.first = wraps ? (step + steps - before) % steps : step > before ? step - before : 0;
+    span.length = wraps || span.first + length < steps ? length : steps - span.first;
+    return span;
 }
 
 static void set_over(const rule_set *rules, unsigned char *on, interval span, size_t j,

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: 0BSD */
 /* The check goes along each step for the rules about steps, and then along each actuator. */
 #include "rule_set.h"
 
@@ -104,7 +105,7 @@ static const unsigned char *row_at(const rule_set *rules, step_table table, size
 }
 
 /* Returns the groups that are on. */
-static size_t check_step(tally *so_far, size_t step) {
+static size_t check_row(tally *so_far, size_t step) {
     const rule_set *rules = so_far->rules;
     const unsigned char *row = so_far->on + step * rules->actuators;
     const unsigned char *mask = row_at(rules, rules->mask, step);
@@ -118,8 +119,10 @@ static size_t check_step(tally *so_far, size_t step) {
         note(so_far, RULE_REQUIRED, row[j] != 1 && required[j], step, j);
     for (size_t j = 0; rules->leader && j < rules->actuators; j++)
         note(so_far, RULE_GROUPS, (row[j] == 1) != (row[rules->leader[j]] == 1), step, j);
+#if USES_DUTY_RULES
     for (size_t quota = 0; quota < rules->quotas && !is_settled(so_far); quota++)
         check_quota(so_far, step, quota);
+#endif
     return count;
 }
 
@@ -141,6 +144,11 @@ static void check_spell(tally *so_far, size_t j, rule_history spell, bool closed
         note(so_far, RULE_LONGEST_REST, beyond(spell.since, rules->longest_rest[j]), step, j);
 }
 
+static rule_history new_spell(bool on) {
+    rule_history spell = {on, true, 0};
+    return spell;
+}
+
 /* A whole cycle is read from a step where the actuator changes, so that no spell wraps round. In a
  * part of one, the first spell may have begun earlier. */
 static void check_spells(tally *so_far, size_t j) {
@@ -159,14 +167,14 @@ static void check_spells(tally *so_far, size_t j) {
         return;
     }
     if (wraps)
-        spell = (rule_history){is_on(so_far, first, j), true, 0};
+        spell = new_spell(is_on(so_far, first, j));
     else if (rules->past)
         spell = rules->past[j];
     bool begun_here = !wraps || so_far->whole;
     for (size_t i = 0, step = first; i < steps; i++, step = step + 1 < steps ? step + 1 : 0) {
         if (is_on(so_far, step, j) != spell.on) {
             check_spell(so_far, j, spell, begun_here, step);
-            spell = (rule_history){!spell.on, true, 0};
+            spell = new_spell(!spell.on);
             begun_here = true;
         }
         spell.since++;
@@ -238,13 +246,15 @@ size_t rule_set_check(const rule_set *rules, const unsigned char *on, size_t ste
     if (found)
         memset(found, 0, sizeof *found);
     for (size_t step = 0; step < steps && !is_settled(&so_far); step++)
-        total += check_step(&so_far, step);
+        total += check_row(&so_far, step);
     if (rules->cap > 0)
         note(&so_far, RULE_CAP, beyond(total, rules->cap), 0, total);
+#if USES_DUTY_RULES
     if (has_uses(rules) && !is_settled(&so_far))
         check_uses(&so_far);
     for (size_t j = 0; j < rules->actuators && has_spells(rules) && !is_settled(&so_far); j++)
         check_spells(&so_far, j);
+#endif
     return so_far.total;
 }
 
@@ -261,10 +271,10 @@ size_t rule_set_excess(const rule_set *rules, const unsigned char *on) {
     return excess;
 }
 
-double rule_set_work(const rule_set *rules) {
+size_t rule_set_work(const rule_set *rules) {
     size_t passes = 1 + rules->quotas + (rules->leader ? 3 : 0) + (has_uses(rules) ? 2 : 0) +
                     (has_spells(rules) ? 4 : 0);
-    return (double)(rules->steps * (rules->actuators + 8) * passes);
+    return rules->steps * (rules->actuators + 8) * passes;
 }
 
 void rule_history_add(rule_history *past, const unsigned char *on, size_t actuators) {

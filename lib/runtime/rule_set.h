@@ -1,11 +1,10 @@
+/* SPDX-License-Identifier: 0BSD */
 /* Every rule that a schedule or a plan can have, and the one check of them all.
  *
  * A schedule is a table of steps by actuators, with a 1 where one is on. The check counts how far
  * the table is from keeping each rule, so that a search can also use it to get there. */
 #ifndef SS_RUNTIME_RULE_SET_H
 #define SS_RUNTIME_RULE_SET_H
-
-#include <stdint.h>
 
 #include "scalar.h"
 
@@ -117,7 +116,7 @@ bool rule_set_allows(const rule_set *rules, const unsigned char *on);
 size_t rule_set_excess(const rule_set *rules, const unsigned char *on);
 
 /* The work of a check, in multiply-adds. */
-double rule_set_work(const rule_set *rules);
+size_t rule_set_work(const rule_set *rules);
 
 /* Adds one applied step to each actuator's history. */
 void rule_history_add(rule_history *past, const unsigned char *on, size_t actuators);

@@ -1,22 +1,75 @@
-/* The one scalar type of the code that runs at each sample, and its few operations on vectors.
- *
- * This folder is C99. It works on memory that it is handed, and includes nothing from the rest of
- * the library, so that it can run where the library cannot. */
+/* SPDX-License-Identifier: 0BSD */
+/* The one scalar type of the code that runs at each sample, and its few operations on vectors. This
+ * code is C99 that also compiles as C++, and works on memory that it is handed. */
 #ifndef SS_RUNTIME_SCALAR_H
 #define SS_RUNTIME_SCALAR_H
 
 #include <float.h>
-#include <math.h>
 #include <stdbool.h>
 #include <stddef.h>
-#include <string.h>
+#include <stdint.h>
 
+/* The library has every part, in double. An export settles each of these for its own controller,
+ * and leaves out what is then unused: see export/embed.py. */
+#define USES_FLOAT 0
+#define USES_SENSORS 1
+#define USES_PLANNER 1
+#define USES_HOLD 1
+#define USES_EXACT_END 1
+#define USES_PROOF 1
+#define USES_DUTY_RULES 1
+
+/* A freestanding compiler need not have these headers, but it does need the functions. */
+#if __STDC_HOSTED__
+#if USES_PLANNER
+#include <math.h>
+#endif
+#include <string.h>
+#else
+#ifdef __cplusplus
+extern "C" {
+#endif
+void *memcpy(void *to, const void *from, size_t bytes);
+void *memset(void *to, int value, size_t bytes);
+#if USES_PLANNER
+double sqrt(double x);
+float sqrtf(float x);
+#endif
+#ifdef __cplusplus
+}
+#endif
+#endif
+
+#ifdef __cplusplus
+#define restrict __restrict
+#endif
+
+#if USES_FLOAT
+typedef float real;
+#define REAL_EPSILON FLT_EPSILON
+#define REAL_MAX FLT_MAX
+#define REAL_ROOT sqrtf
+/* A change in a cost counts if it is this share of the cost, which is well above its rounding. */
+#define REAL_LEAST_GAIN 1e-5F
+#else
 typedef double real;
 #define REAL_EPSILON DBL_EPSILON
 #define REAL_MAX DBL_MAX
+#define REAL_ROOT sqrt
+/* A change in a cost counts if it is this share of the cost, which is well above its rounding. */
+#define REAL_LEAST_GAIN 1e-10
+#endif
+
+/* Work is counted in multiply-adds. */
+typedef uint64_t work_count;
+
+/* In two halves, which a 32-bit processor converts without a call. */
+static inline real real_of_work(work_count work) {
+    return (real)(uint32_t)(work >> 32) * 65536 * 65536 + (real)(uint32_t)work;
+}
 
 static inline real real_root(real x) {
-    return sqrt(x);
+    return REAL_ROOT(x);
 }
 
 static inline real real_abs(real x) {
@@ -48,11 +101,11 @@ static inline void real_push(real *line, size_t length, const real *newest, size
 /* Four sums, so that each addition need not wait for the one before. */
 static inline real real_dot(const real *x, const real *y, size_t count) {
     real sums[4] = {0, 0, 0, 0};
-    size_t i = 0;
-    for (; i + 4 <= count; i += 4)
+    size_t whole = count - count % 4;
+    for (size_t i = 0; i < whole; i += 4)
         for (size_t lane = 0; lane < 4; lane++)
             sums[lane] += x[i + lane] * y[i + lane];
-    for (; i < count; i++)
+    for (size_t i = whole; i < count; i++)
         sums[0] += x[i] * y[i];
     return (sums[0] + sums[2]) + (sums[1] + sums[3]);
 }

@@ -17,6 +17,9 @@ void write_plan_json(const session *run, FILE *out);
 void write_plan_csv(const session *run, FILE *out);
 void write_plan_svg(const session *run, FILE *out);
 
+/* The source that --output names, and its header. Neither is touched unless the export succeeds. */
+exit_code write_export(session *run);
+
 /* Entry i of a list of the library's options, or its neutral entry if it was not given. */
 double write_entry(const session *run, const char *option, size_t i);
 

@@ -1,0 +1,22 @@
+/* What the files of every export have in common: their opening comments, the sizes and the names.
+ */
+#ifndef SS_EXPORT_FRAME_H
+#define SS_EXPORT_FRAME_H
+
+#include "export/printer.h"
+
+/* Opens the header's first comment, up to what the controller was made from. */
+void frame_open_header(printer *out, const char *title);
+
+/* Closes that comment, and declares the scalar type, the sizes and the names. */
+ss_status frame_declare(printer *out);
+
+ss_status frame_close_header(printer *out);
+
+/* The source, up to its tables. */
+void frame_open_source(printer *out, unsigned variant);
+
+/* The name of an actuator or, after those, of a sensor. */
+void frame_print_device(printer *out, size_t device);
+
+#endif

@@ -1,0 +1,86 @@
+/* Prints C through the user's write function: numbers, tables, and names that must stay text. */
+#ifndef SS_EXPORT_PRINTER_H
+#define SS_EXPORT_PRINTER_H
+
+#include <float.h>
+
+#include "base/context.h"
+
+enum { PRINTER_LONGEST_NAME = 100, PRINTER_BUFFER = 1024 };
+
+typedef struct printer {
+    context *ctx;
+    ss_write_fn write;
+    void *user;
+    bool single;
+    const char *file_name;    /* without its ending */
+    const char *origin;       /* or NULL */
+    const char *const *names; /* of the states, the actuators and the sensors, or NULL */
+    size_t states, actuators, sensors;
+
+    char prefix[PRINTER_LONGEST_NAME + 8];
+    ss_export_file file;
+    bool refused; /* by the write function, after which nothing more is written */
+    size_t column, used;
+    char buffer[PRINTER_BUFFER];
+} printer;
+
+/* Makes the prefix from the file's name, or refuses a name that cannot be included. */
+ss_status printer_begin(printer *out);
+
+/* The letters and digits of a text, with one underscore for each gap between them. */
+void printer_identifier(const char *text, bool capitals, size_t room, char *identifier);
+
+/* The value that a table in float has for it. */
+static inline double printer_to_float(double value) {
+    return value > -FLT_MIN && value < FLT_MIN ? 0 : (double)(float)value;
+}
+
+/* Ends one file. What follows goes to the source. */
+ss_status printer_end_file(printer *out);
+
+/* In these two, $ stands for the prefix, and @ for the prefix in capitals. */
+void print(printer *out, const char *text);
+void print_format(printer *out, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+void print_verbatim(printer *out, const char *text);
+
+/* The user's text, made harmless within a comment or a string. */
+void print_in_comment(printer *out, const char *text);
+void print_in_string(printer *out, const char *text);
+
+/* With three to seventeen digits, and a point in any locale. */
+void print_number(printer *out, double value, int digits);
+
+/* The part of runtime/ that this variant uses. */
+void print_runtime(printer *out, unsigned variant);
+
+#define COUNT(array) (sizeof(array) / sizeof *(array))
+
+typedef enum table_type { TABLE_REALS, TABLE_COUNTS, TABLE_SWITCHES } table_type;
+
+/* A constant array, and the field of a structure that points to it. One with no entries is left
+ * out. */
+typedef struct printed_table {
+    const char *field, *about;
+    table_type type;
+    const void *entries;
+    size_t rows, columns;
+} printed_table;
+
+/* A field that is a whole number. One that is 0 is left out. */
+typedef struct setting {
+    const char *field;
+    uint64_t value;
+} setting;
+
+/* Refuses tables with an entry that the precision cannot hold. */
+ss_status printer_check_tables(const printer *out, const printed_table *tables, size_t count);
+
+void print_tables(printer *out, const printed_table *tables, size_t count);
+
+/* The statements that fill in the structure that `owner` points to. */
+void print_fields(printer *out, const char *owner, const setting *settings, size_t setting_count,
+                  const printed_table *tables, size_t table_count);
+
+#endif
