@@ -16,7 +16,8 @@ if openblas.found()
     'sparsched-bench',
     files(
       'baseline.c', 'calls.c', 'feedback.c', 'main.c', 'memory.c', 'plans.c', 'quality.c',
-      'released.c', 'rules.c', 'scale.c', 'speed.c', 'targets.c', 'threads.c', 'timing.c', 'waiting.c',
+      'released.c', 'rules.c', 'scale.c', 'speed.c', 'studies.c',
+      'targets.c', 'threads.c', 'timing.c', 'waiting.c',
     ),
     c_args: strict + ['-D_GNU_SOURCE'],
     dependencies: [openblas.partial_dependency(link_args: true, links: true), library_dep, threads],

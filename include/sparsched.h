@@ -275,6 +275,27 @@ SS_API ss_status ss_system_create_with_sensors_from_arrays(const ss_system *syst
                                                            const double *noise, ss_workspace *ws,
                                                            ss_system **out);
 
+typedef enum ss_aggregate { SS_AGGREGATE_MEAN = 0, SS_AGGREGATE_WORST = 1 } ss_aggregate;
+
+/** One schedule for several plants of the same sizes and kind: the objective is the mean, or the
+ * worst, of theirs, under any metric and any rules. The members are copied. The optimizing, greedy
+ * and time-invariant schedulers take an ensemble, as do ss_lower_bound(), ss_schedule_create() and
+ * the studies. Each member has its own inputs or gains, so give a member, and not the ensemble, to
+ * any other call. @since 0.3 */
+SS_API ss_status ss_system_create_ensemble(size_t count, const ss_system *const *members,
+                                           ss_aggregate aggregate, ss_workspace *ws,
+                                           ss_system **out);
+
+/** The ensemble in which each actuator in turn is dead, or each sensor of a system of sensors. Its
+ * inputs or gains are taken to be chosen with the failure known. `system` may be an ensemble of the
+ * same aggregate. The plant is held once. @since 0.3 */
+SS_API ss_status ss_system_create_with_failures(const ss_system *system, ss_aggregate aggregate,
+                                                ss_workspace *ws, ss_system **out);
+
+/** The time between samples, or 0 for a plant that was given as discrete. An energy times the
+ * period is the integral of the squared inputs, which hardly changes with the period. @since 0.3 */
+SS_API double ss_system_period(const ss_system *system);
+
 /** q, or 0 if no sensors share the actuators' bus. @since 0.3 */
 SS_API size_t ss_system_sensors(const ss_system *system);
 
@@ -729,6 +750,11 @@ SS_API double ss_schedule_energy_error(const ss_schedule *schedule);
  * @since 0.1 */
 SS_API double ss_schedule_objective(const ss_schedule *schedule);
 
+/** For a schedule of an ensemble, each member's own objective, and otherwise NULL. With failures,
+ * member i without actuator j is at i * m + j. The array lives as long as the schedule. `count` may
+ * be NULL. @since 0.3 */
+SS_API const double *ss_schedule_members(const ss_schedule *schedule, size_t *count);
+
 /** No unweighted schedule has a lower objective, nor after ss_options_set_weighted() any weighted
  * one. Except from ss_schedule_optimize(), it is that of the fully actuated system, or 0 (-infinity
  * for SS_METRIC_LOG_DET) if that is beyond double precision. @since 0.1 */
@@ -757,6 +783,37 @@ SS_API ss_status ss_schedule_gramian(const ss_schedule *schedule, const ss_syste
 
 /** @since 0.1 */
 SS_API void ss_schedule_destroy(ss_schedule *schedule);
+
+/* ---- Studies -------------------------------------------------------------------------------- */
+
+/** The room for one reason of ss_schedule_sweep(). */
+#define SS_REASON_SIZE 1024
+
+/** Optimizes at each of these sparsities and horizons, which may come in any order. The point for
+ * sparsity i and horizon j is at i * horizon_count + j. It gets a schedule, which the caller
+ * destroys, or else NULL, with its status and the reason in SS_REASON_SIZE characters. `statuses`
+ * and `reasons` may be NULL. A horizon of 0 is the options' own.
+ *
+ * Each point starts from the best of those with no more sparsity or steps, at a share of the
+ * effort. So the objective never rises with the sparsity, nor with the horizon wherever the shorter
+ * schedule can be kept: in the last steps, or for a cycle by repeating it. The time limit and the
+ * progress are for the whole sweep. A failure that is not one point's leaves no schedules. @since
+ * 0.3 */
+SS_API ss_status ss_schedule_sweep(const ss_system *system, size_t sparsity_count,
+                                   const size_t *sparsities, size_t horizon_count,
+                                   const size_t *horizons, const ss_options *options,
+                                   ss_workspace *ws, ss_schedule **schedules, ss_status *statuses,
+                                   char *reasons);
+
+/** What it costs to lose each actuator, or sensor: the objective of the schedule without it as it
+ * stands, and that of the best schedule found without it at this sparsity. Each has a value for
+ * every choice, which is infinite where nothing works. `replanned` may be NULL, which saves a
+ * search for each one in use. The options should be those that the schedule was made with; NULL
+ * takes those that it remembers. A lost actuator is released from its own rules.
+ * @since 0.3 */
+SS_API ss_status ss_schedule_importance(const ss_schedule *schedule, const ss_system *system,
+                                        size_t sparsity, const ss_options *options,
+                                        ss_workspace *ws, double *as_it_stands, double *replanned);
 
 /* ---- Steering ------------------------------------------------------------------------------- */
 

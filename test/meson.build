@@ -79,6 +79,7 @@ foreach name : [
   'planner/hold',
   'planner/loops',
   'planner/plans',
+  'problem/ensembles',
   'problem/features',
   'problem/targets',
   'rank/staircase',

@@ -38,7 +38,7 @@ static solver longest_job(const plant *model, size_t sparsity) {
 /* Refuses a system that is not one pair (A, B), small enough to hold dense. `what` is the question
  * that was asked of it. */
 static ss_status fixed_pair(context *ctx, const ss_system *system, const char *what) {
-    REQUIRE(ctx, system);
+    TRY(call_check_one_plant(ctx, system));
     if (system->model.steps)
         return FAIL(ctx, SS_ERROR_UNSUPPORTED,
                     "%s has no meaning for a time-varying system; ask for the shortest horizon, or "

@@ -12,6 +12,7 @@
 /* Sets up the columns, and a budget that lets every actuator be on at every step. */
 static ss_status everything(context *ctx, const ss_system *system, const ss_options *options,
                             request *asked, column_source *source, budget *matroid) {
+    TRY(call_check_one_plant(ctx, system));
     TRY(job_request(ctx, system, SIZE_MAX, options, asked));
     TRY(request_check_system(ctx, &system->model, SS_FOR_ENERGY));
     TRY(request_check_costs(ctx, asked, SS_FOR_ENERGY));

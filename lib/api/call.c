@@ -106,3 +106,12 @@ ss_status call_check_target(context *ctx, plan_target given, size_t count) {
     TRY(call_check_finite(ctx, "reference", given.reference, given.reference ? count : 0));
     return call_check_finite(ctx, "disturbance", given.disturbance, given.disturbance ? count : 0);
 }
+
+ss_status call_check_one_plant(context *ctx, const ss_system *system) {
+    REQUIRE(ctx, system);
+    if (!system->model.members)
+        return SS_OK;
+    return FAIL(ctx, SS_ERROR_UNSUPPORTED,
+                "this has no meaning for an ensemble, whose members each have their own matrices, "
+                "inputs and gains; give one of the systems that it was made from");
+}

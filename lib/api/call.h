@@ -34,6 +34,9 @@ ss_status call_no_memory(context *ctx, size_t bytes);
             return FAIL(ctx, SS_ERROR_ARGUMENT, "%s is NULL", #pointer);                           \
     } while (0)
 
+/* Refuses NULL, and an ensemble, where a call is about one plant. */
+ss_status call_check_one_plant(context *ctx, const ss_system *system);
+
 ss_status call_check_finite(context *ctx, const char *name, const double *values, size_t count);
 
 /* The same for a reference and a disturbance of `count` values each, where they are given. */

@@ -9,7 +9,7 @@ static ss_status create(context *ctx, const ss_system *system, const ss_schedule
                         ss_controller **out) {
     REQUIRE(ctx, out);
     *out = NULL;
-    REQUIRE(ctx, system);
+    TRY(call_check_one_plant(ctx, system));
     if (system->model.sensors)
         return FAIL(
             ctx, SS_ERROR_UNSUPPORTED,

@@ -43,7 +43,7 @@ static ss_status create(context *ctx, const ss_system *system, const ss_schedule
                         ss_feedback **out) {
     REQUIRE(ctx, out);
     *out = NULL;
-    REQUIRE(ctx, system);
+    TRY(call_check_one_plant(ctx, system));
     if (plant_has_hardware(&system->model))
         return FAIL(ctx, SS_ERROR_UNSUPPORTED,
                     "with hold, delay or sensors on the bus, the gains need a memory; use "
@@ -189,7 +189,7 @@ void ss_feedback_destroy(ss_feedback *feedback) {
 
 static ss_status filter_error(context *ctx, const ss_system *system, const ss_schedule *schedule,
                               double *predicted, double *updated) {
-    REQUIRE(ctx, system);
+    TRY(call_check_one_plant(ctx, system));
     if (!system->model.sensors && !system->model.filter)
         return FAIL(ctx, SS_ERROR_UNSUPPORTED, "the system has no sensors, so it has no filter");
     solved_cycle cycle;

@@ -74,6 +74,8 @@ struct ss_schedule {
     size_t *actuators;
     double *weights;
     request judged_by; /* the options that it remembers, for steering and feedback */
+    size_t member_count;
+    double *members; /* the objectives of an ensemble's members */
     size_t rank;
     figures is;
     double error;

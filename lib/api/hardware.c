@@ -10,7 +10,7 @@
 static ss_status begin(context *ctx, const ss_system *system, ss_system **out) {
     REQUIRE(ctx, out);
     *out = NULL;
-    REQUIRE(ctx, system);
+    TRY(call_check_one_plant(ctx, system));
     if (system->model.sensors)
         return FAIL(ctx, SS_ERROR_UNSUPPORTED,
                     "hold, delay and a shared bus have no meaning for a system of sensors alone; "

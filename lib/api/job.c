@@ -1,8 +1,7 @@
 /* Resolves the defaults, and refuses options that do not fit the system or each other. */
 #include "api/job.h"
 
-#include "cycle/objective.h"
-#include "energy/objective.h"
+#include "ensemble/objective.h"
 
 /* From here on, a lack of memory is put down to the n^2 of the whole state. */
 enum { MANY_STATES = 1000 };
@@ -55,6 +54,26 @@ ss_status job_check_cycle(context *ctx, const plant *model, size_t period) {
     return SS_OK;
 }
 
+static ss_status check_members(context *ctx, const plant *model, const request *asked,
+                               unsigned task) {
+    bool limited =
+        request_has(asked, OPTION_LOWER_LIMITS) || request_has(asked, OPTION_UPPER_LIMITS);
+    for (size_t i = 0; i < model->member_count; i++) {
+        ss_status status = request_check_meaning(ctx, &model->members[i], asked, task);
+        if (status != SS_OK) {
+            context_add_text(ctx->message, " (member %zu)", i);
+            return status;
+        }
+    }
+    if (model->members &&
+        (limited || request_has(asked, OPTION_WEIGHTED) || request_has(asked, OPTION_EPSILON)))
+        return FAIL(ctx, SS_ERROR_UNSUPPORTED, "%s no meaning for an ensemble's schedule",
+                    limited                               ? "input limits have"
+                    : request_has(asked, OPTION_WEIGHTED) ? "weights have"
+                                                          : "an epsilon has");
+    return SS_OK;
+}
+
 ss_status job_complete(context *ctx, const ss_system *system, size_t sparsity, unsigned task,
                        request *asked) {
     REQUIRE(ctx, system);
@@ -72,6 +91,7 @@ ss_status job_complete(context *ctx, const ss_system *system, size_t sparsity, u
     TRY(check_size(ctx, model));
     TRY(job_check_horizon(ctx, model, asked->horizon));
     TRY(request_check_meaning(ctx, model, asked, task));
+    TRY(check_members(ctx, model, asked, task));
     TRY(request_check_sizes(ctx, model, asked, task));
     return task == SS_FOR_FEEDBACK ? job_check_cycle(ctx, model, asked->horizon) : SS_OK;
 }
@@ -82,6 +102,6 @@ ss_status job_request(context *ctx, const ss_system *system, size_t sparsity,
     return job_complete(ctx, system, sparsity, request_task(out), out);
 }
 
-const objective_kind *job_objective(const request *asked) {
-    return request_task(asked) == SS_FOR_FEEDBACK ? &cycle_objective : &energy_objective;
+const objective_kind *job_objective(const plant *model, const request *asked) {
+    return model->members ? &ensemble_objective : ensemble_member_kind(asked);
 }

@@ -22,6 +22,6 @@ ss_status job_request(context *ctx, const ss_system *system, size_t sparsity,
                       const ss_options *options, request *out);
 
 /* The objective that the request's metric stands for. */
-const objective_kind *job_objective(const request *asked);
+const objective_kind *job_objective(const plant *model, const request *asked);
 
 #endif

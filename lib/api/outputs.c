@@ -6,7 +6,7 @@
 static ss_status begin(context *ctx, const ss_system *system, size_t p, ss_system **out) {
     REQUIRE(ctx, out);
     *out = NULL;
-    REQUIRE(ctx, system);
+    TRY(call_check_one_plant(ctx, system));
     if (p == 0 || p > SS_MAX_STATES)
         return FAIL(ctx, p ? SS_ERROR_TOO_LARGE : SS_ERROR_ARGUMENT,
                     "there are %zu outputs, and there must be 1 to %d", p, SS_MAX_STATES);

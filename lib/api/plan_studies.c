@@ -233,7 +233,7 @@ static ss_status solve_steady(context *ctx, const plant *model, const double *ou
 
 static ss_status steady_state(context *ctx, const ss_system *system, const double *outputs,
                               double *x) {
-    REQUIRE(ctx, system);
+    TRY(call_check_one_plant(ctx, system));
     REQUIRE(ctx, outputs);
     REQUIRE(ctx, x);
     const plant *model = &system->model;
@@ -260,7 +260,7 @@ ss_status ss_system_steady_state(const ss_system *system, const double *outputs,
 
 static ss_status find_blocked(context *ctx, const ss_system *system, const ss_options *options,
                               int *found, double *direction) {
-    REQUIRE(ctx, system);
+    TRY(call_check_one_plant(ctx, system));
     REQUIRE(ctx, found);
     REQUIRE(ctx, direction);
     request asked = job_options(options);

@@ -6,7 +6,7 @@
 
 ss_status planner_request(context *ctx, const ss_system *system, size_t sparsity,
                           const ss_options *options, request *asked) {
-    REQUIRE(ctx, system);
+    TRY(call_check_one_plant(ctx, system));
     const plant *model = &system->model;
     if (model->sensors)
         return FAIL(ctx, SS_ERROR_UNSUPPORTED, "a plan has no meaning for a system of sensors");

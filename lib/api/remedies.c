@@ -153,7 +153,7 @@ static void try_horizons(const advisor *help, size_t from) {
 /* Each period is rounded as the message will show it before it is tried. */
 static void try_periods(const advisor *help) {
     const plant *system = help->job->system;
-    bool can_resample = system->continuous && !plant_has_hardware(system);
+    bool can_resample = system->continuous && !plant_has_hardware(system) && !system->members;
     for (size_t i = 0; can_resample && i < sizeof PERIOD_FACTORS / sizeof(double); i++) {
         char text[32];
         (void)snprintf(text, sizeof text, "%.3g", system->period * PERIOD_FACTORS[i]);

@@ -71,7 +71,8 @@ ss_status result_pack(const problem *work, ss_schedule **out) {
     bool optimal = false;
     TRY(final_figures(work, &is, &optimal));
     size_t saved = option_saved_bytes(work->asked);
-    size_t bytes = sizeof(ss_schedule) + saved + set->total * sizeof(double) +
+    size_t bytes = sizeof(ss_schedule) + saved +
+                   (set->total + work->goal.member_count) * sizeof(double) +
                    (set->horizon + 1 + set->total) * sizeof(size_t);
     ss_schedule *schedule = arena_allocate(ctx->pool, bytes);
     if (!schedule)
@@ -90,7 +91,11 @@ ss_status result_pack(const problem *work, ss_schedule **out) {
                               .optimal = optimal,
                               .repaired = best->repaired,
                               .stop_reason = (ss_status)ctx->stop};
-    schedule->starts = (size_t *)(schedule->weights + set->total);
+    schedule->member_count = work->goal.member_count;
+    schedule->members = schedule->weights + set->total;
+    for (size_t i = 0; i < schedule->member_count; i++)
+        schedule->members[i] = work->goal.member_objectives[i];
+    schedule->starts = (size_t *)(schedule->members + schedule->member_count);
     schedule->actuators = schedule->starts + set->horizon + 1;
     size_t count = 0;
     for (size_t time = 0; time < set->horizon; time++) {
@@ -106,6 +111,21 @@ ss_status result_pack(const problem *work, ss_schedule **out) {
     schedule->starts[set->horizon] = count;
     *out = schedule;
     return SS_OK;
+}
+
+ss_status result_evaluate(context *ctx, const plant *model, const request *asked,
+                          const selection *set, ss_schedule **out) {
+    request judged_by = request_without_tuning(asked);
+    problem work;
+    judged_by = request_without_rules(&judged_by);
+    judged_by.sparsity = plant_choices(model);
+    TRY(problem_create(ctx, model, &judged_by, job_objective(model, asked), &work));
+    TRY(problem_measure_full(&work));
+    work.best.set = *set;
+    TRY(problem_judge(&work, set, 0, &work.best.score));
+    TRY(work.goal.kind->finish(&work, false));
+    ctx->stop = SS_OK;
+    return result_pack(&work, out);
 }
 
 ss_status result_selection(context *ctx, const ss_system *system, const ss_schedule *schedule,
@@ -139,6 +159,7 @@ ss_status result_selection(context *ctx, const ss_system *system, const ss_sched
 
 ss_status result_unpack(context *ctx, const ss_system *system, const ss_schedule *schedule,
                         column_source *source, selection *set) {
+    TRY(call_check_one_plant(ctx, system));
     TRY(result_selection(ctx, system, schedule, set));
     TRY(request_check_system(ctx, &system->model, SS_FOR_ENERGY));
     TRY(request_check_costs(ctx, &schedule->judged_by, SS_FOR_ENERGY));

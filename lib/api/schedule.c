@@ -28,22 +28,6 @@ static ss_status read_step(context *ctx, const plant *model, size_t time, size_t
     return SS_OK;
 }
 
-/* Judges a set of columns as it is, whatever the rules. */
-static ss_status evaluate(context *ctx, const plant *model, const request *asked,
-                          const selection *set, ss_schedule **out) {
-    request judged_by = request_without_tuning(asked);
-    problem work;
-    judged_by = request_without_rules(&judged_by);
-    judged_by.sparsity = plant_choices(model);
-    TRY(problem_create(ctx, model, &judged_by, job_objective(asked), &work));
-    TRY(problem_measure_full(&work));
-    work.best.set = *set;
-    TRY(problem_judge(&work, set, 0, &work.best.score));
-    TRY(work.goal.kind->finish(&work, false));
-    ctx->stop = SS_OK;
-    return result_pack(&work, out);
-}
-
 static ss_status create(context *ctx, const ss_system *system, size_t horizon, const size_t *counts,
                         const size_t *actuators, const double *weights, const ss_options *options,
                         ss_schedule **out) {
@@ -72,7 +56,7 @@ static ss_status create(context *ctx, const ss_system *system, size_t horizon, c
         TRY(read_step(ctx, model, time, counts[time], actuators + set.total,
                       weights ? weights + set.total : NULL, &set));
     }
-    return evaluate(ctx, model, &asked, &set, out);
+    return result_evaluate(ctx, model, &asked, &set, out);
 }
 
 ss_status ss_schedule_create(const ss_system *system, size_t horizon, const size_t *counts,
@@ -98,7 +82,7 @@ static ss_status take_turns(context *ctx, const ss_system *system, size_t sparsi
     round_robin_in_order(&all, &set);
     if (!rules_are_simple(&all))
         TRY(round_robin_mend(ctx, &all, &set));
-    return evaluate(ctx, &system->model, &asked, &set, out);
+    return result_evaluate(ctx, &system->model, &asked, &set, out);
 }
 
 ss_status ss_schedule_round_robin(const ss_system *system, size_t sparsity,
@@ -185,6 +169,12 @@ double ss_schedule_energy_error(const ss_schedule *schedule) {
 
 double ss_schedule_objective(const ss_schedule *schedule) {
     return schedule ? schedule->is.objective : NAN;
+}
+
+const double *ss_schedule_members(const ss_schedule *schedule, size_t *count) {
+    if (count)
+        *count = schedule ? schedule->member_count : 0;
+    return schedule && schedule->member_count ? schedule->members : NULL;
 }
 
 double ss_schedule_lower_bound(const ss_schedule *schedule) {

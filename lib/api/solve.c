@@ -1,12 +1,15 @@
 /* The way of a request: a problem, its scheduler and, if that finds nothing, the reason. */
 #include "api/solve.h"
 
+#include <string.h>
+
 #include "api/job.h"
 #include "api/remedies.h"
 #include "comparison/comparison.h"
 #include "gramian/prior.h"
 #include "matroid/feasibility.h"
 #include "optimize/optimize.h"
+#include "request/loss.h"
 #include "riccati/cost.h"
 #include "rules/contradiction.h"
 
@@ -27,6 +30,10 @@ ss_status solve_prepare(context *ctx, const ss_system *system, ss_method method,
             ctx, SS_ERROR_UNSUPPORTED,
             "duty rules, such as groups, quotas and dwell times, are kept by the optimizing, "
             "greedy and time-invariant schedulers, without weights or an epsilon");
+    if (system->model.members && method > SS_METHOD_TIME_INVARIANT)
+        return FAIL(ctx, SS_ERROR_UNSUPPORTED,
+                    "this scheduler is for one plant; for an ensemble, use the optimizing, greedy "
+                    "or time-invariant one");
     out->system = &system->model;
     out->may_stop = (options && options->progress) ||
                     isfinite(request_real(&out->asked, OPTION_TIME_LIMIT, INFINITY));
@@ -92,11 +99,16 @@ static ss_status run_with_a_fallback(problem *work, const solver *how) {
         status = dispatch(work, how);
     if (optimizing || context_stopped(status))
         problem_keep(work, &fallback, score, false);
+    if (how->fallback && status == SS_OK) {
+        arena_mark mark = context_mark(ctx);
+        status =
+            context_release_attempt(ctx, mark, problem_offer(work, how->fallback, false, NULL));
+    }
     return status;
 }
 
 ss_status solve_attempt(context *ctx, const solver *how, problem *work, bool *solved) {
-    const objective_kind *kind = job_objective(&how->asked);
+    const objective_kind *kind = job_objective(how->system, &how->asked);
     *solved = false;
     if (lacks_slots(ctx, how))
         return SS_OK;
@@ -190,13 +202,61 @@ static ss_status find_cause_under_rules(context *ctx, const solver *how, refusal
                 goal);
 }
 
+static ss_status find_any_cause(context *ctx, const solver *how, refusal_limits *least) {
+    return (stated_are_simple(&how->asked) ? find_cause : find_cause_under_rules)(ctx, how, least);
+}
+
+/* Gives the cause for one member, less one actuator if `dead` is one, unless that has a schedule.
+ */
+static ss_status blame_case(context *ctx, const solver *how, size_t member, size_t dead,
+                            refusal_limits *least) {
+    arena_mark mark = context_mark(ctx);
+    solver alone = *how;
+    char cause[CONTEXT_MESSAGE_SIZE];
+    bool works = false;
+    alone.system = &how->system->members[member];
+    alone.extent = SOLVE_FIRST_SCHEDULE;
+    if (dead != SIZE_MAX)
+        TRY_TAKING(ctx, loss_of_actuator(ctx, &how->asked, plant_choices(alone.system), dead,
+                                         &alone.asked));
+    NEEDS(ctx, find_any_cause(ctx, &alone, least));
+    TRY(solve_succeeds(ctx, &alone, &works));
+    if (works)
+        return context_release(ctx, mark, SS_OK);
+
+    ss_status status = find_any_cause(ctx, &alone, least);
+    memcpy(cause, ctx->message, sizeof cause);
+    *ctx->message = '\0';
+    if (how->system->member_count > 1 || dead == SIZE_MAX)
+        context_add_text(ctx->message, "in member %zu (counting from 0), ", member);
+    if (dead != SIZE_MAX)
+        context_add_text(ctx->message, "after one failure (%s %zu, counting from 0), ",
+                         alone.system->sensors ? "sensor" : "actuator", dead);
+    context_add_text(ctx->message, "%s", cause);
+    return status;
+}
+
+static ss_status find_cause_in_ensemble(context *ctx, const solver *how, refusal_limits *least) {
+    const plant *all = how->system;
+    for (size_t member = 0; member < all->member_count; member++) {
+        NEEDS(ctx, blame_case(ctx, how, member, 0, least));
+        TRY(blame_case(ctx, how, member, SIZE_MAX, least));
+        for (size_t dead = 0; all->failures && dead < all->m; dead++)
+            TRY(blame_case(ctx, how, member, dead, least));
+    }
+    return FAIL(ctx, SS_ERROR_NONE_FOUND,
+                "no one schedule was found that serves every %s, which is no proof that none "
+                "exists; each has a schedule of its own",
+                all->failures ? "failure" : "member");
+}
+
 ss_status solve_explain(context *ctx, const solver *how, refusal_limits *least) {
     double n = (double)how->system->n;
     double work = n * n * (double)how->asked.horizon * fmax(n, (double)how->system->m);
     arena_mark mark = context_mark(ctx);
-    ctx->finishing = work <= QUICK_EXPLANATION || lacks_slots(ctx, how);
+    ctx->finishing = (work <= QUICK_EXPLANATION && !how->system->members) || lacks_slots(ctx, how);
     ss_status status =
-        (stated_are_simple(&how->asked) ? find_cause : find_cause_under_rules)(ctx, how, least);
+        (how->system->members ? find_cause_in_ensemble : find_any_cause)(ctx, how, least);
     ctx->finishing = false;
     return context_release(ctx, mark, status);
 }
@@ -216,7 +276,7 @@ ss_status solve_run(context *ctx, const solver *how, problem *work) {
     return remedies_append(ctx, how, status, least);
 }
 
-static size_t count_memory(const context *ctx, const solver *how, bool attempt_alone) {
+static size_t count_one(const context *ctx, const solver *how, bool attempt_alone) {
     arena_record_room records;
     arena counter = arena_counter(&records);
     char message[CONTEXT_MESSAGE_SIZE];
@@ -228,6 +288,21 @@ static size_t count_memory(const context *ctx, const solver *how, bool attempt_a
     (void)(attempt_alone ? solve_attempt(&count, how, &work, &solved)
                          : solve_run(&count, how, &work));
     return arena_counted(&counter);
+}
+
+/* An ensemble needs no more than the ensembles of each member alone do together. */
+static size_t count_memory(const context *ctx, const solver *how, bool attempt_alone) {
+    plant alone = *how->system;
+    solver part = *how;
+    size_t total = 0;
+    part.system = &alone;
+    for (size_t i = 0; i < size_max(1, how->system->member_count); i++) {
+        alone.members = alone.members ? &how->system->members[i] : NULL;
+        alone.member_count = alone.members != NULL;
+        size_t bytes = count_one(ctx, &part, attempt_alone);
+        total = bytes < SIZE_MAX - total ? total + bytes : SIZE_MAX;
+    }
+    return total;
 }
 
 size_t solve_memory(const context *ctx, const solver *how) {

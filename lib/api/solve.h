@@ -18,6 +18,8 @@ typedef struct solver {
     solve_extent extent;
     bool fixed_by_method; /* the fixed support is the method's, and not an option that was set */
     bool may_stop;        /* there is a time limit, or a callback that can cancel */
+    const selection
+        *fallback; /* a schedule that the result must be as good as, if the rules allow it */
 } solver;
 
 /* Checks the arguments. `options` may be NULL. */

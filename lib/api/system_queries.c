@@ -29,7 +29,7 @@ static void copy_out(const linear_operator *m, bool transposed, double *out) {
 
 static ss_status matrices(context *ctx, const ss_system *system, size_t step, ss_layout layout,
                           double *a, double *b) {
-    REQUIRE(ctx, system);
+    TRY(call_check_one_plant(ctx, system));
     TRY(input_check_layout(ctx, layout));
     const plant *model = &system->model;
     if (model->steps && step >= model->steps)
@@ -47,7 +47,7 @@ ss_status ss_system_matrices(const ss_system *system, size_t step, ss_layout lay
 }
 
 static ss_status output_matrix(context *ctx, const ss_system *system, ss_layout layout, double *c) {
-    REQUIRE(ctx, system);
+    TRY(call_check_one_plant(ctx, system));
     REQUIRE(ctx, c);
     TRY(input_check_layout(ctx, layout));
     const plant *model = &system->model;
@@ -66,7 +66,7 @@ ss_status ss_system_output_matrix(const ss_system *system, ss_layout layout, ss_
 
 static ss_status simulate(context *ctx, const ss_system *system, size_t horizon, const double *x0,
                           const double *inputs, double *outputs) {
-    REQUIRE(ctx, system);
+    TRY(call_check_one_plant(ctx, system));
     REQUIRE(ctx, x0);
     REQUIRE(ctx, outputs);
     const plant *model = &system->model;
@@ -99,7 +99,7 @@ ss_status ss_system_simulate(const ss_system *system, size_t horizon, const doub
 }
 
 static ss_status radius_of(context *ctx, const ss_system *system, double *radius) {
-    REQUIRE(ctx, system);
+    TRY(call_check_one_plant(ctx, system));
     REQUIRE(ctx, radius);
     if (system->model.steps)
         return FAIL(ctx, SS_ERROR_UNSUPPORTED,
@@ -110,4 +110,8 @@ static ss_status radius_of(context *ctx, const ss_system *system, double *radius
 ss_status ss_system_spectral_radius(const ss_system *system, ss_workspace *ws, double *radius) {
     call frame;
     return call_end(&frame, radius_of(call_begin(&frame, ws, NULL), system, radius));
+}
+
+double ss_system_period(const ss_system *system) {
+    return system && system->model.continuous ? system->model.period : 0;
 }

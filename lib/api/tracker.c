@@ -6,7 +6,7 @@ static ss_status create(context *ctx, const ss_system *system, size_t sparsity,
                         const ss_options *options, ss_tracker **out) {
     REQUIRE(ctx, out);
     *out = NULL;
-    REQUIRE(ctx, system);
+    TRY(call_check_one_plant(ctx, system));
     if (system->model.sensors)
         return FAIL(ctx, SS_ERROR_UNSUPPORTED, "tracking has no meaning for a system of sensors");
     request asked = job_options(options);

@@ -16,7 +16,7 @@
 
 enum { ARENA_ALIGNMENT = 64 }; /* a cache line, and the widest vector */
 
-enum { ARENA_RECORD_BYTES = 16384 }; /* enough for the records that one call holds at a time */
+enum { ARENA_RECORD_BYTES = 32768 }; /* enough for the records that one call holds at a time */
 
 typedef struct allocator {
     ss_allocate_fn allocate;

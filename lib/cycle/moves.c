@@ -24,6 +24,7 @@ static ss_status create(local_search *search) {
     if (!own)
         return SS_ERROR_NO_MEMORY;
     search->slow = search->trades = true;
+    search->most_changed = SIZE_MAX;
     own->gain = TAKE(ctx, double, search->current.m);
     own->leverage = TAKE(ctx, double, search->current.m);
     (void)cycle_loop(search->work, false, &own->loop);

@@ -97,7 +97,9 @@ static ss_status evaluate(relaxation *r, size_t age, double *bound, double *rate
     TRY(relaxation_best_total(r, &total));
     r->value = loop->value;
     double doubt = ROUNDING_MARGIN * loop->error * (r->value + total) + 2 * loop->excess;
-    *bound = fmax((r->value - (total - used) - doubt) * (1 - PROBLEM_TIE), DBL_MIN);
+    r->intercept = r->value - (total - used) - doubt;
+    r->steepness = 1;
+    *bound = fmax(r->intercept * (1 - PROBLEM_TIE), DBL_MIN);
     return SS_OK;
 }
 

@@ -13,9 +13,6 @@ static const double MOST_UNSCREENED = 3e8;
 /* Puts the supports that are not stable behind all that are. */
 static const double UNSTABLE = 1e100;
 
-/* Values here are whole costs, of which the part that differs can be small. */
-static const double TIE = 1e-13;
-
 typedef struct support_loop {
     closed_loop loop;
     selection base, period; /* one step, and a period of it */
@@ -92,43 +89,4 @@ static double value(support *tool, size_t actuator) {
     return measure(tool, actuator, true) ? own->loop.value * UNSTABLE : INFINITY;
 }
 
-/* Adds the one that leaves the least cost. Of tied ones it takes the first. */
-static ss_status add_best_actuator(support *tool, selection *chosen) {
-    size_t winner = chosen->m;
-    double best = INFINITY;
-    set_base(tool, chosen);
-    for (size_t j = 0; j < chosen->m; j++) {
-        if (!rules_may_add(&tool->work->rules, chosen, j))
-            continue;
-        TRY(context_poll(tool->work->ctx));
-        double cost = value(tool, j);
-        if (winner == chosen->m || cost < best * (1 - TIE)) {
-            best = cost;
-            winner = j;
-        }
-    }
-    selection_add(chosen, winner);
-    return SS_OK;
-}
-
-/* Builds a fixed support one actuator at a time, and offers it. */
-static ss_status greedy(support *tool) {
-    problem *work = tool->work;
-    context *ctx = work->ctx;
-    size_t slots = rules_choice_slots(&work->rules);
-    arena_mark mark = context_mark(ctx);
-    selection chosen = selection_take_like(ctx, rules_choices(&work->rules));
-    selection columns = selection_take_like(ctx, rules_columns(&work->rules));
-    problem_count_offer(work);
-    TRY(context_memory(ctx));
-    if (!work->full.sound)
-        return context_release(ctx, mark, SS_OK);
-    while (chosen.total < slots) {
-        TRY(context_progress(ctx, (double)chosen.total / (double)slots));
-        TRY(add_best_actuator(tool, &chosen));
-    }
-    rules_expand(&work->rules, &chosen, &columns);
-    return context_release(ctx, mark, problem_offer(work, &columns, false, NULL));
-}
-
-const support_kind cycle_supports = {create, greedy, set_base, value};
+const support_kind cycle_supports = {create, support_search_greedy, set_base, value};

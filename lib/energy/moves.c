@@ -72,11 +72,16 @@ static ss_status create(local_search *search) {
     own->x_out = dense_take(ctx, 1, n).data;
     own->u_out = dense_take(ctx, 1, n).data;
     own->incoming = dense_take(ctx, 2, n);
-    own->changed = dense_take(ctx, 2 * n + own->u.rows,
-                              rules_are_simple(&work->rules) ? 4 : SEARCH_MOST_CHANGED);
+    own->changed =
+        dense_take(ctx, 2 * n + own->u.rows,
+                   rules_are_simple(&work->rules) && !work->is_member ? 4 : SEARCH_MOST_CHANGED);
     own->turn = factor_rotation(ctx, n);
     search->slow = n * own->x.width > SLOW_BLOCK;
     search->trades = can_trade(work);
+    search->scores_all = !metric->shifted;
+    bool has_formula =
+        !metric->shifted && metric->gain != GAIN_LENGTH && columns_are_stored(gramian_source(work));
+    search->most_changed = has_formula ? SEARCH_MOST_CHANGED : 0;
     search->power = metric->gain == GAIN_VOLUME ? (double)n : 1;
     return columns_cursor(ctx, gramian_source(work), false, &own->path);
 }

@@ -36,6 +36,7 @@ static ss_status create(problem *work) {
     work->goal.linear = own->metric.gain == GAIN_LENGTH;
     work->goal.ignores_rank = own->metric.ignores_rank;
     work->goal.indifferent = own->metric.vanishes;
+    work->goal.logarithmic = own->metric.gain == GAIN_VOLUME;
     return status;
 }
 

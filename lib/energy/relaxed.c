@@ -85,6 +85,8 @@ static ss_status evaluate(relaxation *r, size_t age, double *bound, double *rate
     if (total > 0 && isfinite(total) && isfinite(r->value))
         *bound =
             proof.numerator / pow(sqrt(total) + ROUNDING_MARGIN * noise, 2) * (1 - PROBLEM_TIE);
+    r->intercept = *bound;
+    r->steepness = *bound / proof.numerator * *bound;
     return SS_OK;
 }
 

@@ -32,7 +32,8 @@ struct problem {
     objective goal;
     verdict full; /* of every allowed column at once */
     incumbent best;
-    bool hidden; /* its schedules are not the user's, so their values are not shown */
+    bool hidden;    /* its schedules are not the user's, so their values are not shown */
+    bool is_member; /* of an ensemble, which asks it about changes of many columns */
 };
 
 /* The problem's arrays stay in the workspace. The system and the request must outlive it. */

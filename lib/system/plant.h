@@ -26,6 +26,13 @@ typedef struct plant {
     struct plant *extended; /* with the commands on their way as states; NULL if there are none */
     struct plant *filter;   /* the sensors that share the bus, or NULL */
     double *sensor_noise;   /* their covariance */
+
+    /* An ensemble has its members here. Its own matrices are the first one's, and serve only for
+     * sizes and for conditions that every member must meet. */
+    struct plant *members;
+    size_t member_count;
+    bool failures; /* each member counts once for each actuator, with that one dead */
+    ss_aggregate aggregate;
 } plant;
 
 static inline size_t plant_bus_sensors(const plant *system) {

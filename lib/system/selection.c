@@ -77,3 +77,10 @@ selection selection_tail(const selection *set, size_t steps) {
         tail.total += tail.used[step];
     return tail;
 }
+
+void selection_without(const selection *set, size_t actuator, selection *out) {
+    selection_copy(set, out);
+    for (size_t index = actuator; index < selection_columns(set); index += set->m)
+        if (out->on[index])
+            selection_remove(out, index);
+}

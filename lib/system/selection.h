@@ -50,6 +50,9 @@ void selection_recount(selection *set);
 void selection_clear(selection *set);
 /* Copies the columns, and the weights if `to` has any. */
 void selection_copy(const selection *from, selection *to);
+/* The same without one actuator's columns; SIZE_MAX leaves none out. */
+void selection_without(const selection *set, size_t actuator, selection *out);
+
 bool selection_equal(const selection *x, const selection *y);
 
 /* The actuators that a selection uses, in the order in which they first act. */

@@ -20,8 +20,9 @@ static void run_pass(const scenario *p, double epsilon, way how, double *weights
     problem work;
     scores table;
     assert_int_equal(job_request(ctx, system, p->sparsity, options, &asked), SS_OK);
-    assert_int_equal(problem_create(ctx, &system->model, &asked, job_objective(&asked), &work),
-                     SS_OK);
+    assert_int_equal(
+        problem_create(ctx, &system->model, &asked, job_objective(&system->model, &asked), &work),
+        SS_OK);
     gramian_objective *state = work.goal.state;
     state->source.route = how.route;
     state->source.stored.rows *= how.route == ROUTE_STORED;

@@ -18,8 +18,9 @@ static void bounds_of(const scenario *p, double *bounds) {
     problem work;
     relaxation r;
     assert_int_equal(job_request(ctx, system, p->sparsity, options, &asked), SS_OK);
-    assert_int_equal(problem_create(ctx, &system->model, &asked, job_objective(&asked), &work),
-                     SS_OK);
+    assert_int_equal(
+        problem_create(ctx, &system->model, &asked, job_objective(&system->model, &asked), &work),
+        SS_OK);
     assert_int_equal(relaxation_create(&work, &r), SS_OK);
     for (size_t kind = 0; kind < BOUNDS; kind++) {
         work.best.bound = 0;

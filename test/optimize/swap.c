@@ -30,7 +30,8 @@ TEST(a_descent_does_not_take_rounding_for_gain) {
         problem work;
         local_search search;
         assert_int_equal(job_request(ctx, system, p.sparsity, options, &asked), SS_OK);
-        assert_int_equal(problem_create(ctx, &system->model, &asked, job_objective(&asked), &work),
+        assert_int_equal(problem_create(ctx, &system->model, &asked,
+                                        job_objective(&system->model, &asked), &work),
                          SS_OK);
         assert_int_equal(problem_measure_full(&work), SS_OK);
         assert_int_equal(greedy_schedule(&work), SS_OK);

@@ -265,7 +265,12 @@ size_t shared_cases(const char *name, shared_case cases[MOST_SHARED_CASES]) {
         (void)snprintf(row->model, sizeof row->model, "%.*s", (int)(at - line), line);
         row->horizon = strtoul(at, &at, 10);
         row->sparsity = strtoul(at, &at, 10);
-        if (strcmp(name, "targets") == 0 || strcmp(name, "rules") == 0) {
+        if (strcmp(name, "bus") == 0) {
+            row->hold = strtoul(at, &at, 10);
+            row->sensors = strtoul(at, &at, 10);
+        }
+        if (strcmp(name, "targets") == 0 || strcmp(name, "rules") == 0 ||
+            strcmp(name, "ensembles") == 0) {
             size_t length = strcspn(++at, "\t");
             (void)snprintf(row->question, sizeof row->question, "%.*s", (int)length, at);
             at += length;

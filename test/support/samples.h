@@ -61,7 +61,7 @@ void sample_simulate(sample s, size_t horizon, const double *x0, const double *i
 
 typedef struct shared_case {
     char model[64], question[64];
-    size_t horizon, sparsity, start;
+    size_t horizon, sparsity, start, hold, sensors;
     double cost, rule_value, tolerance, full, greedy, best_known, lower_bound;
 } shared_case;
 

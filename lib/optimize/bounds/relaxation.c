@@ -81,9 +81,14 @@ static void fold(const relaxation *r, double *values) {
 ss_status relaxation_best_total(relaxation *r, double *total) {
     fold(r, r->slope);
     fold(r, r->leverage);
+    return relaxation_best_of_choices(r, total);
+}
+
+ss_status relaxation_best_of_choices(relaxation *r, double *total) {
     TRY(budget_best_total(r->work->ctx, &r->open, r->slope, total));
     for (size_t i = 0; i < r->count; i++)
         *total += r->forced[i] ? r->slope[i] : 0;
+    r->best_total = *total;
     return SS_OK;
 }
 

@@ -14,6 +14,9 @@ typedef struct relaxation {
     double *weights;
     double *slope, *leverage; /* of each choice, as last evaluated */
     double value, bound;      /* the last value, and the best bound since the choices were fixed */
+    /* From the last evaluation: no schedule's value is below intercept + steepness (best_total -
+     * the sum of its choices' slopes). The bound is that for the best sum. */
+    double intercept, steepness, best_total;
     double round_work, spent;
     selection weighted; /* every allowed column, with the root of its choice's weight */
     double *previous, *ceiling;
@@ -35,6 +38,9 @@ typedef struct relaxed_kind {
 /* Adds the columns' slopes and leverages up by choice, and finds the highest total slope of any
  * allowed schedule. */
 ss_status relaxation_best_total(relaxation *r, double *total);
+
+/* The same for slopes that are by choice already. */
+ss_status relaxation_best_of_choices(relaxation *r, double *total);
 
 /* The weight of the choice that a column belongs to. */
 double relaxation_weight_of(const relaxation *r, size_t column);

@@ -60,8 +60,7 @@ static double draw_ceiling(local_search *search, double temperature) {
                            : 1 - LEAST_GAIN;
 }
 
-/* Each entering column takes over the slot and the weight of the one that it replaces. */
-static void make_move(local_search *search, size_t count, const size_t *leaving,
+void search_make_move(local_search *search, size_t count, const size_t *leaving,
                       const size_t *entering, double outcome, bool goes_on) {
     selection *set = &search->current;
     for (size_t i = 0; i < count; i++) {
@@ -127,8 +126,8 @@ static size_t swap_at_step(local_search *search, size_t step, double temperature
                                       worth < NEGLIGIBLE_WORTH * temperature ? 0 : temperature);
         if (entering == NONE)
             continue;
-        make_move(search, 1, &leaving, &entering, search->outcome[entering % search->current.m],
-                  i + 1 < count);
+        search_make_move(search, 1, &leaving, &entering,
+                         search->outcome[entering % search->current.m], i + 1 < count);
         swaps++;
     }
     return swaps;
@@ -148,7 +147,7 @@ static bool trade_from_slot(local_search *search, size_t slot, double temperatur
     double outcome = moves_of(search)->score_trade(search, leaving, entering);
     if (!(outcome > 0 && outcome < draw_ceiling(search, temperature)))
         return false;
-    make_move(search, 2, leaving, entering, outcome, false);
+    search_make_move(search, 2, leaving, entering, outcome, false);
     return true;
 }
 

@@ -26,9 +26,11 @@ typedef struct local_search {
     random_stream stream;
     /* The objective's create() sets these: */
     void *state;
-    bool slow;    /* a move takes long enough to poll after each */
-    bool trades;  /* it can score trades */
-    double power; /* its outcomes are the true ones to this power */
+    bool slow;           /* a move takes long enough to poll after each */
+    bool trades;         /* it can score trades */
+    double power;        /* its outcomes are the true ones to this power */
+    bool scores_all;     /* score_swaps() gives the true outcome of every column */
+    size_t most_changed; /* score_change() gives the true outcome for up to this many columns */
 } local_search;
 
 /* An objective's part in a local search. */
@@ -73,6 +75,11 @@ ss_status search_create(const problem *work, local_search *out);
 
 /* Moves to a schedule that the rules allow, and forgets the best so far. */
 void search_start(local_search *search, const selection *set);
+
+/* Makes the move that was last scored. Each entering column takes over the slot and the weight of
+ * the one that it replaces. */
+void search_make_move(local_search *search, size_t count, const size_t *leaving,
+                      const size_t *entering, double outcome, bool goes_on);
 
 /* For the objective to call when it trusts the current schedule to have this value. */
 void search_note_value(local_search *search, double value);

@@ -6,6 +6,9 @@
 
 enum { MOST_KICKED = 3, MOST_FRUITLESS_KICKS = 200 };
 
+/* Values may be whole costs, of which the part that differs can be small. */
+static const double TIE = 1e-13;
+
 typedef struct support_descent {
     support *tool;
     selection chosen, kept, schedule;
@@ -91,6 +94,45 @@ static void kick(support_descent *w) {
             left--;
         }
     }
+}
+
+/* Adds the one that leaves the least cost. Of tied ones it takes the first. */
+static ss_status add_best_actuator(support *tool, selection *chosen) {
+    size_t winner = chosen->m;
+    double best = INFINITY;
+    const support_kind *kind = tool->work->goal.kind->supports;
+    kind->set_base(tool, chosen);
+    for (size_t j = 0; j < chosen->m; j++) {
+        if (!rules_may_add(&tool->work->rules, chosen, j))
+            continue;
+        TRY(context_poll(tool->work->ctx));
+        double cost = kind->value(tool, j);
+        if (winner == chosen->m || cost < best * (1 - TIE)) {
+            best = cost;
+            winner = j;
+        }
+    }
+    selection_add(chosen, winner);
+    return SS_OK;
+}
+
+ss_status support_search_greedy(support *tool) {
+    problem *work = tool->work;
+    context *ctx = work->ctx;
+    size_t slots = rules_choice_slots(&work->rules);
+    arena_mark mark = context_mark(ctx);
+    selection chosen = selection_take_like(ctx, rules_choices(&work->rules));
+    selection columns = selection_take_like(ctx, rules_columns(&work->rules));
+    problem_count_offer(work);
+    TRY(context_memory(ctx));
+    if (!work->full.sound)
+        return context_release(ctx, mark, SS_OK);
+    while (chosen.total < slots) {
+        TRY(context_progress(ctx, (double)chosen.total / (double)slots));
+        TRY(add_best_actuator(tool, &chosen));
+    }
+    rules_expand(&work->rules, &chosen, &columns);
+    return context_release(ctx, mark, problem_offer(work, &columns, false, NULL));
 }
 
 ss_status support_search(support *tool, double effort, uint64_t seed, double allowance) {

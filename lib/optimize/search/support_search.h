@@ -27,6 +27,9 @@ typedef struct support_kind {
     double (*value)(support *tool, size_t actuator);
 } support_kind;
 
+/* A greedy() for any objective, which adds the actuator of least value() each time. */
+ss_status support_search_greedy(support *tool);
+
 /* Exchanges whole actuators, from the best support, the user's start and random restarts. */
 ss_status support_search(support *tool, double effort, uint64_t seed, double allowance);
 
