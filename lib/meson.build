@@ -208,6 +208,7 @@ internal = static_library(
     'riccati/margin.c',
     'riccati/model.c',
     'riccati/periodic.c',
+    'riccati/screen.c',
     'riccati/state_prices.c',
     'riccati/step.c',
     'riccati/weights.c',

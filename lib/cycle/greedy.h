@@ -8,7 +8,8 @@
 ss_status cycle_greedy(problem *work);
 
 /* Chooses the actuators of each step of the full `set` again. The steps not yet chosen are taken to
- * have these weights in [0, 1], or with NULL to be as they are in the set. */
+ * have these weights in [0, 1], or with NULL to be as they are in the set. A background of 0 needs
+ * a set that is stable already. */
 ss_status cycle_greedy_pass(problem *work, const double *weights, double background,
                             selection *set);
 

@@ -6,12 +6,17 @@
 #include "problem/effort.h"
 #include "problem/population.h"
 
+/* Where trying every cycle takes no more solves than this, it is quicker than the greedy. */
+static const double GREEDY_SOLVES = 150;
+
 static ss_status create(problem *work) {
     context *ctx = work->ctx;
     cycle_state *own = work->goal.state = TAKE_RECORD(ctx, cycle_state);
     if (!own)
         return SS_ERROR_NO_MEMORY;
     TRY_TAKING(ctx, riccati_model_create(ctx, work->system, work->asked, &own->model));
+    work->goal.large = work->asked->horizon > 1 && cycle_loop_work(work, true) > LARGE_LOOP;
+    work->goal.frugal = cycle_is_screened(work) && rules_choices_are_columns(&work->rules);
     if (!cycle_has_columns(work))
         return context_memory(ctx);
     return columns_create(ctx, work->system, work->asked->horizon,
@@ -81,7 +86,12 @@ static ss_status schedule(problem *work, problem_task improve) {
     ctx->stage = progress_part(whole, 0, greedy_share);
     /* A greedy that is stopped leaves its scratch taken, and finish() needs the room. */
     arena_mark mark = context_mark(ctx);
-    TRY(context_release(ctx, mark, cycle_greedy(work)));
+    if (improve && work->full.sound)
+        TRY(context_release(
+            ctx, mark,
+            exhaustive_search(work, NULL, GREEDY_SOLVES * cycle_loop_work(work, false))));
+    if (!work->best.optimal)
+        TRY(context_release(ctx, mark, cycle_greedy(work)));
     ctx->stage = progress_part(whole, greedy_share, 1);
     return improve && work->full.sound && !work->best.optimal ? improve(work) : SS_OK;
 }
@@ -101,6 +111,8 @@ static ss_status add_guided_start(problem *work, const double *weights, populati
     NEEDS(work->ctx, cycle_greedy_pass(work, weights, 0, set));
     problem_count_offer(work);
     TRY(context_memory(work->ctx));
+    if (work->goal.large)
+        return SS_OK;
     TRY(rules_round(work->ctx, &work->rules, weights, set));
     TRY(cycle_greedy_pass(work, weights, cycle_model(work)->background, set));
     return population_admit(work, starts, false);

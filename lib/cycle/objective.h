@@ -20,10 +20,21 @@ extern const move_kind cycle_moves;
 extern const relaxed_kind cycle_relaxed;
 extern const enumeration_kind cycle_enumeration;
 extern const support_kind cycle_supports;
+/* Whether a search screens its moves. An ensemble, and a search under duty rules, solve every one.
+ */
+bool cycle_is_screened(const problem *work);
+
 double cycle_sweep_work(const problem *work);
 
 static inline const riccati_model *cycle_model(const problem *work) {
     return &((const cycle_state *)work->goal.state)->model;
+}
+
+/* Where neither the plant nor the rules vary in time, a cycle costs the same from whichever step it
+ * starts. */
+static inline bool cycle_turns_freely(const problem *work) {
+    return !work->system->steps && !request_has(work->asked, OPTION_MASK) &&
+           !request_has(work->asked, OPTION_BUDGETS);
 }
 
 /* Whether one period has a Gramian, and so a rank and an energy. */

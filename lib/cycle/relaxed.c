@@ -42,6 +42,9 @@ static ss_status create(relaxation *r) {
     if (!own)
         return SS_ERROR_NO_MEMORY;
     r->round_work = 2 * cycle_loop_work(r->work, true);
+    if (cycle_turns_freely(r->work) &&
+        !r->work->is_member) /* every step then gets the same weights */
+        r->first_round_work = 2 * loop_work(cycle_model(r->work), 1, r->weighted.m);
     own->charged = r->weighted;
     own->charged.weight = TAKE(ctx, double, selection_columns(&r->weighted));
     TRY_TAKING(ctx, cycle_loop(r->work, true, &own->loop));
@@ -80,12 +83,19 @@ static ss_status evaluate(relaxation *r, size_t age, double *bound, double *rate
     TRY(context_memory(r->work->ctx));
     for (size_t index = 0; index < selection_columns(set); index++)
         set->weight[index] = sqrt(charged_weight(r, index, &rise));
-    TRY(loop_measure(loop, set));
+    selection period = loop_steps_needed(r->work->ctx, loop->model, set);
+    TRY(loop_measure(loop, &period));
     if (!cost_of_loop(loop).sound)
         return SS_OK;
-    for (size_t step = 0; step < set->horizon; step++) {
+    for (size_t step = 0; step < period.horizon; step++) {
         TRY(context_poll(r->work->ctx));
-        loop_scores(loop, set, step, r->slope + step * set->m, r->leverage + step * set->m);
+        loop_scores(loop, &period, step, r->slope + step * set->m, r->leverage + step * set->m);
+    }
+    dense_scale(r->slope, selection_columns(&period),
+                (double)period.horizon / (double)set->horizon);
+    for (size_t index = selection_columns(&period); index < selection_columns(set); index++) {
+        r->slope[index] = r->slope[index - selection_columns(&period)];
+        r->leverage[index] = r->leverage[index - selection_columns(&period)];
     }
     for (size_t index = 0; index < selection_columns(set); index++) {
         double w = relaxation_weight_of(r, index);

@@ -37,6 +37,7 @@ static ss_status create(support *tool) {
     own->period = selection_take_weighted(ctx, &(selection){.horizon = period, .m = m});
     tool->value_work = 3 * loop_work(cycle_model(work), period, rules_choice_slots(&work->rules));
     own->screened = m > MOST_TRIED && (double)m * tool->value_work > MOST_UNSCREENED;
+    tool->thorough_work = own->screened ? tool->value_work : 0;
     tool->value_work *= own->screened ? (MOST_TRIED + 2) / (double)m : 1;
     return loop_create(ctx, cycle_model(work), period, m, true, &own->loop);
 }
@@ -82,7 +83,7 @@ static void set_base(support *tool, const selection *chosen) {
 
 static double value(support *tool, size_t actuator) {
     support_loop *own = tool->state;
-    if (own->promise[actuator] < own->least_promise)
+    if (own->promise[actuator] < own->least_promise && !tool->thorough)
         return INFINITY;
     if (measure(tool, actuator, false) && cost_of_loop(&own->loop).sound)
         return own->loop.value;

@@ -52,7 +52,7 @@ static ss_status create(local_search *search) {
     context *ctx = work->ctx;
     size_t n = gramian_source(work)->n;
     size_t m = gramian_source(work)->m;
-    size_t slots = rules_slots(&work->rules);
+    size_t slots = size_min(rules_slots(&work->rules), search_most_slots(work));
     move_state *own = search->state = TAKE_RECORD(ctx, move_state);
     if (!own)
         return SS_ERROR_NO_MEMORY;

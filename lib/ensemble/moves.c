@@ -6,9 +6,14 @@
 #include "base/dense.h"
 #include "ensemble/objective.h"
 
-/* The worst case turns a move down for certain if it raises the value's logarithm by this many
- * temperatures. The anneal would take one in thousands of those. */
+/* A move is turned down for certain once it raises the value's logarithm by this many temperatures.
+ * The anneal would take one in thousands of those. */
 static const double HOPELESS_RISE = 8;
+
+/* The worst case alone gives a search nothing to gain from helping the second worst. So it follows
+ * the norm of this power, and keeps the schedule whose worst case is best. On the reference
+ * failures, 32 to 128 came within 1% of each other. */
+static const double SMOOTHING = 48;
 
 typedef struct move {
     size_t left, entered;
@@ -64,6 +69,16 @@ static ss_status create(local_search *search) {
     for (size_t i = 0; own->afresh && i < all->count; i++)
         TRY_TAKING(ctx, search_create(&all->members[i], &own->afresh[i]));
     return context_memory(ctx);
+}
+
+static double followed_value(const ensemble *all, const double *values) {
+    double whole = ensemble_combine(all, values);
+    double sum = 0;
+    if (!all->by_worst || !isfinite(whole) || whole == 0)
+        return whole;
+    for (size_t which = 0; which < all->cases; which++)
+        sum += pow(values[which] / whole, SMOOTHING);
+    return whole * pow(sum, 1 / SMOOTHING);
 }
 
 /* The move as a case sees it, in own->out and own->in. */
@@ -125,7 +140,7 @@ static double value_after(local_search *search, move asked, double limit) {
         own->suspect = which;
         return value == 0 ? 0 : INFINITY;
     }
-    return ensemble_combine(all, own->tried);
+    return followed_value(all, own->tried);
 }
 
 static void take_values(local_search *search) {
@@ -137,10 +152,10 @@ static void take_values(local_search *search) {
             own->tried[i] = own->all->scale[i] * own->members[i].value;
     }
     memcpy(own->now, own->tried, own->all->cases * sizeof *own->now);
-    search->value = ensemble_combine(own->all, own->now);
+    search->value = followed_value(own->all, own->now);
     search->broken |= !isfinite(search->value);
     if (!search->broken)
-        search_note_value(search, search->value);
+        search_note_value(search, ensemble_combine(own->all, own->now));
 }
 
 static void start(local_search *search) {
@@ -176,7 +191,7 @@ static void combine_swaps(local_search *search, size_t step, size_t leaving) {
                                 ? own->all->scale[i] * after_outcome(member, member->outcome[j])
                                 : INFINITY;
         }
-        search->outcome[j] = ensemble_combine(own->all, own->tried) / search->value;
+        search->outcome[j] = followed_value(own->all, own->tried) / search->value;
     }
 }
 

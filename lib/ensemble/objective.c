@@ -205,19 +205,21 @@ static ss_status add_starts(problem *work, const double *weights, population *st
     return context_memory(work->ctx);
 }
 
+static double member_sweep(const ensemble *all) {
+    return all->members->goal.kind->sweep_work(all->members);
+}
+
 /* The worst case usually turns a move down before half of the failures have been looked at. */
 static double sweep_work(const problem *work) {
     const ensemble *all = ensemble_of(work);
-    return all->members->goal.kind->sweep_work(all->members) * (double)all->cases /
-           (all->failures && all->by_worst ? 2 : 1);
+    return member_sweep(all) * (double)all->cases / (all->failures && all->by_worst ? 2 : 1);
 }
 
 /* Every schedule is judged in full, which takes about a slot's share of a few sweeps. */
 static double leaf_work(const enumeration *walk) {
     const ensemble *all = ensemble_of(walk->work);
     double slots = (double)size_max(1, rules_slots(&walk->work->rules));
-    return (double)all->cases *
-           (3 * all->members->goal.kind->sweep_work(all->members) / slots + 3e4);
+    return (double)all->cases * (3 * member_sweep(all) / slots + 3e4);
 }
 
 static ss_status begin_walk(enumeration *walk) {

@@ -5,6 +5,7 @@
 
 #include "greedy/epsilon_loop.h"
 #include "matroid/intersection.h"
+#include "problem/effort.h"
 
 /* A selection that already has full rank needs no regularising. This share of 1 / energy is too
  * small an epsilon to change its picks. */
@@ -46,6 +47,31 @@ static ss_status ordered_pass(void *data, double epsilon, selection *set) {
     problem *work = data;
     return greedy_fill(work, epsilon, rules_step_with_slots(&work->rules, gramian_source(work)->n),
                        set);
+}
+
+/* A pass that looks at every column for each pick takes the square of the horizon. With this many
+ * slots for each direction, filling one step after another does as well, and takes only its length.
+ */
+static const size_t MANY_SLOTS = 32;
+
+static bool is_long(const problem *work) {
+    double n = (double)gramian_source(work)->n;
+    size_t slots = rules_slots(&work->rules);
+    return slots > MANY_SLOTS * gramian_source(work)->n &&
+           n * (double)slots * (double)rules_columns(&work->rules)->total > LARGE_PASS / 10 &&
+           !request_has(work->asked, OPTION_EPSILON) &&
+           !request_has(work->asked, OPTION_MAX_ACTIVATIONS);
+}
+
+/* It has done as well if it beats an even share of full actuation, which is what round robin aims
+ * at. */
+static ss_status fill_step_by_step(problem *work, selection *set, bool *enough) {
+    double share = (double)rules_slots(&work->rules) / (double)rules_columns(&work->rules)->total;
+    selection_clear(set);
+    TRY(greedy_fill(work, FIRST_ORDERED_SHARE * epsilon_first(work), 0, set));
+    TRY(problem_offer(work, set, false, NULL));
+    *enough = work->best.score.value * share <= work->full.value;
+    return SS_OK;
 }
 
 ss_status greedy_in_order(problem *work) {
@@ -139,7 +165,10 @@ ss_status greedy_schedule(problem *work) {
             TRY(greedy_repair(work, &set, &found));
     }
     bool by_passes = gramian_metric(work)->gain != GAIN_LENGTH || !work->best.score.sound;
-    if (by_passes && work->full.sound && !work->best.optimal) {
+    bool enough = false;
+    if (by_passes && work->full.sound && !work->best.optimal && is_long(work))
+        TRY(fill_step_by_step(work, &set, &enough));
+    if (by_passes && work->full.sound && !work->best.optimal && !enough) {
         if (work->goal.large && !request_has(work->asked, OPTION_EPSILON))
             TRY(greedy_in_order(work));
         TRY(epsilon_loop(work, pass, &set));

@@ -25,7 +25,8 @@ static const stage VARYING_SCHEDULE[] = {
     {stage_prepare_search, ALWAYS, 0}, {stage_adopt_start, ALWAYS, 0.01},
     {stage_enumerate, ALWAYS, 0.1},    {stage_relax, NOT_DONE, 0.2},
     {stage_round, NOT_DONE, 0.22},     {stage_tighten, NOT_DONE, 0.35},
-    {stage_anneal, NOT_DONE, 0.9},     {stage_branch, NOT_DONE, 1}};
+    {stage_anneal, NOT_DONE, 0.85},    {stage_polish, NOT_DONE, 0.9},
+    {stage_branch, NOT_DONE, 1}};
 
 static const stage BOUND_ALONE[] = {{stage_prepare_bounds, ALWAYS, 0},
                                     {stage_relax, NOT_DONE, 0.3},

@@ -54,7 +54,8 @@ ss_status stage_adopt_start(search_round *round) {
 
 ss_status stage_enumerate(search_round *round) {
     const support *fixed = round->supports.work ? &round->supports : NULL;
-    return exhaustive_search(round->work, fixed, allowance_of(round));
+    return exhaustive_search(round->work, fixed,
+                             fmax(allowance_of(round), round->effort * LEAST_ENUMERATION));
 }
 
 ss_status stage_relax(search_round *round) {
@@ -101,6 +102,10 @@ ss_status stage_anneal(search_round *round) {
     if (!work->best.score.sound && !context_counting(work->ctx))
         return SS_OK;
     return anneal_improve(work, &round->starts, round->seed, allowance);
+}
+
+ss_status stage_polish(search_round *round) {
+    return anneal_polish(round->work, fmax(allowance_of(round), round->effort * LEAST_WORK));
 }
 
 /* Branching only raises the bound, so it is not worth its work where that is not shown. */

@@ -39,6 +39,9 @@ ss_status stage_tighten(search_round *round);
 /* Descends from each start, and anneals from the best. */
 ss_status stage_anneal(search_round *round);
 
+/* Makes the best schedule a local optimum. */
+ss_status stage_polish(search_round *round);
+
 /* Branch and bound on the relaxation. */
 ss_status stage_branch(search_round *round);
 

@@ -16,6 +16,19 @@
 #define LEAST_WORK 8e9 /* but within these limits: about one second, and about ten */
 #define MOST_WORK 1e11
 
+/* The same for a frugal objective. Fitted on the benchmark's section `feedback`. */
+#define FRUGAL_SWEEPS 30.0
+#define FRUGAL_LEAST_WORK 4e8
+#define FRUGAL_MOST_WORK 2e10
+
+/* Such a search first anneals for a quarter of its sweeps. If that gains this share, or the gap is
+ * wide, it goes on for this many times its sweeps. */
+#define FRUGAL_EXTENSION 4
+#define WORTH_GOING_ON 1e-4
+
+/* Trying every schedule proves the optimum, so it may always take this much, times the effort. */
+#define LEAST_ENUMERATION 2e9
+
 /* A tiny system has been searched through long before LEAST_WORK. The tests check it against
  * exhaustive search on random plants. */
 #define MOST_SWEEPS_PER_COLUMN 400.0
@@ -23,6 +36,10 @@
 /* A greedy pass of more work than this makes a job "large". It is a tenth of a second or more,
  * which a user starts to notice; it was not fitted. */
 #define LARGE_PASS 1e9
+
+/* So does a loop that takes more than this to solve with every column on, which a greedy does many
+ * times. */
+#define LARGE_LOOP 3e9
 
 /* ---- The bounds' work, on top, as shares of the allowance. Fitted on the reference cases, for the
  * most of them proved within 5%. ---- */
@@ -74,7 +91,10 @@
 #define ROUND_GROWTH 8.0 /* from each to the next */
 
 static inline double effort_allowance(const problem *work, double effort) {
-    return effort * fmin(fmax(SWEEPS * work->goal.kind->sweep_work(work), LEAST_WORK), MOST_WORK);
+    double sweep = work->goal.kind->sweep_work(work);
+    return effort * (work->goal.frugal
+                         ? fmin(fmax(FRUGAL_SWEEPS * sweep, FRUGAL_LEAST_WORK), FRUGAL_MOST_WORK)
+                         : fmin(fmax(SWEEPS * sweep, LEAST_WORK), MOST_WORK));
 }
 
 /* About how much of the optimizer's time the greedy takes, for the progress that is shown. */

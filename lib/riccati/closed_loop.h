@@ -48,6 +48,12 @@ typedef struct closed_loop {
 ss_status loop_create(context *ctx, const riccati_model *model, size_t period, size_t columns,
                       bool merged, closed_loop *out);
 
+/* The steps of a selection that its loop must be solved over. */
+static inline selection loop_steps_needed(const context *ctx, const riccati_model *model,
+                                          const selection *set) {
+    return model->system->steps || context_counting(ctx) ? *set : selection_one_period(set);
+}
+
 /* A step's block of `p` or `x`. */
 static inline matrix loop_square(const closed_loop *loop, matrix all, size_t step) {
     return dense_rows(all, step * loop->model->system->n, loop->model->system->n);

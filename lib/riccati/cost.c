@@ -39,8 +39,9 @@ static ss_status measure(context *ctx, const riccati_model *model, const selecti
     arena_mark mark = context_mark(ctx);
     closed_loop loop;
     size_t columns = context_counting(ctx) ? set->m : selection_busiest(set);
-    TRY(loop_create(ctx, model, set->horizon, columns, true, &loop));
-    TRY(cost_measure(&loop, set, out));
+    selection period = loop_steps_needed(ctx, model, set);
+    TRY(loop_create(ctx, model, period.horizon, columns, true, &loop));
+    TRY(cost_measure(&loop, &period, out));
     *worst = (culprit){loop.worst, loop.blind};
     return context_release(ctx, mark, SS_OK);
 }

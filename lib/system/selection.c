@@ -84,3 +84,19 @@ void selection_without(const selection *set, size_t actuator, selection *out) {
         if (out->on[index])
             selection_remove(out, index);
 }
+
+selection selection_one_period(const selection *set) {
+    selection first = *set;
+    for (first.horizon = 1; first.horizon < set->horizon; first.horizon++) {
+        size_t shift = first.horizon * set->m;
+        size_t rest = selection_columns(set) - shift;
+        bool repeats =
+            set->horizon % first.horizon == 0 && memcmp(set->on, set->on + shift, rest) == 0;
+        for (size_t index = 0; repeats && set->weight && index < rest; index++)
+            repeats = !set->on[index] || set->weight[index] == set->weight[index + shift];
+        if (repeats)
+            break;
+    }
+    first.total = set->total / (set->horizon / first.horizon);
+    return first;
+}

@@ -63,6 +63,9 @@ typedef struct first_uses {
 
 first_uses selection_first_uses(context *ctx, const selection *set);
 
+/* The fewest first steps that make up the whole selection by repeating, in the same memory. */
+selection selection_one_period(const selection *set);
+
 /* The last steps of an unweighted selection, in the same memory. */
 selection selection_tail(const selection *set, size_t steps);
 

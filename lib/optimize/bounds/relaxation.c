@@ -145,7 +145,10 @@ static ss_status iterate(relaxation *r, size_t rounds, double enough, double tol
 ss_status relaxation_solve(relaxation *r, double allowance) {
     relaxation_count_round(r);
     TRY(context_memory(r->work->ctx));
-    double rounds = fmin(fmax(allowance / r->round_work, LEAST_ROUNDS), MOST_ROUNDS);
+    double rounds =
+        fmin(fmax(allowance / (r->first_round_work > 0 ? r->first_round_work : r->round_work),
+                  LEAST_ROUNDS),
+             MOST_ROUNDS);
     return iterate(r, (size_t)rounds, INFINITY, SOLVED, true);
 }
 

@@ -18,7 +18,8 @@ typedef struct relaxation {
      * the sum of its choices' slopes). The bound is that for the best sum. */
     double intercept, steepness, best_total;
     double round_work, spent;
-    selection weighted; /* every allowed column, with the root of its choice's weight */
+    double first_round_work; /* of a round while no choice is fixed, if that is less; otherwise 0 */
+    selection weighted;      /* every allowed column, with the root of its choice's weight */
     double *previous, *ceiling;
     void *state; /* the objective's create() sets this and `round_work` */
 } relaxation;

@@ -109,7 +109,8 @@ ss_status anneal_improve(problem *work, population *starts, uint64_t seed, doubl
     double sweeps = allowance / work->goal.kind->sweep_work(work);
     size_t width = sweeps >= LONG_SEARCH ? MOST_SIDE_BY_SIDE : 2;
     size_t rounds = (size_t)fmax(1, sqrt(sweeps / ((double)width * LONG_SEARCH)) + 0.5);
-    if (moves->costly && sweeps < LEAST_DESCENT * (double)starts->count && !context_counting(ctx))
+    if (!search_fits(work) ||
+        (moves->costly && sweeps < LEAST_DESCENT * (double)starts->count && !context_counting(ctx)))
         return SS_OK;
     arena_mark mark = context_mark(ctx);
     batch all = {.work = work, .runs = starts};
@@ -126,6 +127,11 @@ ss_status anneal_improve(problem *work, population *starts, uint64_t seed, doubl
     random_stream stream = {seed};
     all.sweeps = (size_t)(sweeps / (double)(width * rounds));
     starts->count = width;
+    bool on_trial = work->goal.frugal && rounds == 1 && request_effort(work->asked) <= 1;
+    size_t trial_sweeps = size_divide_up(all.sweeps, 4);
+    size_t later_sweeps = FRUGAL_EXTENSION * all.sweeps;
+    rounds += on_trial;
+    all.sweeps = on_trial ? trial_sweeps : all.sweeps;
     for (size_t round = 0; round < rounds && all.sweeps > 0 && !problem_is_done(work); round++) {
         ctx->stage = progress_part(progress_part(whole, 0.1, 1), (double)round / (double)rounds,
                                    (double)(round + 1) / (double)rounds);
@@ -138,7 +144,37 @@ ss_status anneal_improve(problem *work, population *starts, uint64_t seed, doubl
             starts->repaired[run] = work->best.repaired;
             all.seeds[run] = random_bits(&stream);
         }
+        double before = work->best.score.value;
         TRY(run_batch(&all));
+        if (on_trial)
+            all.sweeps = work->best.score.value < before * (1 - WORTH_GOING_ON) || gap > WIDE_GAP
+                             ? later_sweeps
+                             : 0;
     }
     return context_release(ctx, mark, SS_OK);
+}
+
+ss_status anneal_polish(problem *work, double allowance) {
+    context *ctx = work->ctx;
+    arena_mark mark = context_mark(ctx);
+    local_search search;
+    double sweep = work->goal.kind->sweep_work(work);
+    if (!work->goal.kind->moves->costly || !search_fits(work) ||
+        (!context_counting(ctx) && (!work->best.score.sound || sweep > allowance)))
+        return SS_OK;
+    (void)search_create(work, &search);
+    problem_count_offer(work);
+    TRY(context_memory(ctx));
+
+    search.thorough = true;
+    search_start(&search, &work->best.set);
+    search.trades = false;
+    size_t swaps = 1;
+    for (double spent = 0; swaps > 0 && !search.broken && spent < allowance &&
+                           context_progress(ctx, spent / allowance) == SS_OK;)
+        spent += sweep * sweep_once(&search, 0, &swaps);
+    ss_status status = context_poll(ctx);
+    status =
+        status == SS_OK ? problem_offer(work, &search.best, work->best.repaired, NULL) : status;
+    return context_release(ctx, mark, problem_offer_after_stop(work, &search.best, false, status));
 }

@@ -151,7 +151,7 @@ ss_status block_search_anneal(problem *work, uint64_t seed, double heat, double 
     (void)search_create(work, &own.next);
     problem_count_offer(work);
     TRY(context_memory(ctx));
-    if (!work->best.score.sound)
+    if (!work->best.score.sound || !search_fits(work))
         return context_release(ctx, mark, SS_OK);
     search_start(&own.now, &work->best.set);
     selection_copy(&work->best.set, &own.best);

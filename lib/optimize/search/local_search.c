@@ -5,9 +5,6 @@
 
 #define NONE SIZE_MAX
 
-/* A descent takes a swap only if it gains this share, which is more than rounding could fake. */
-static const double LEAST_GAIN = 1e-8;
-
 /* A column that saves less than this share of the temperature would be swapped at random in every
  * sweep, which costs much and explores nothing. It is only improved. */
 static const double NEGLIGIBLE_WORTH = 0.3;
@@ -57,7 +54,7 @@ void search_note_value(local_search *search, double value) {
 /* Slice sampling: draws a ceiling above 1, and any move whose outcome is under it may be taken. */
 static double draw_ceiling(local_search *search, double temperature) {
     return temperature > 0 ? exp(-temperature * search->power * log(random_unit(&search->stream)))
-                           : 1 - LEAST_GAIN;
+                           : 1 - SEARCH_LEAST_GAIN;
 }
 
 void search_make_move(local_search *search, size_t count, const size_t *leaving,
@@ -86,7 +83,7 @@ static size_t choose_swap(local_search *search, size_t step, size_t leaving, dou
                                 &(size_t){index}))
             continue;
         if (temperature == 0)
-            ceiling = search->outcome[j] * (1 - LEAST_GAIN);
+            ceiling = search->outcome[j] * (1 - SEARCH_LEAST_GAIN);
         if (temperature == 0 || random_below(&search->stream, ++seen) == 0)
             choice = index;
     }

@@ -12,11 +12,15 @@
 /* The most columns that one change may take out and put in, for score_change(). */
 enum { SEARCH_MOST_CHANGED = 24 };
 
+/* A descent takes a swap only if it gains this share, which is more than rounding could fake. */
+#define SEARCH_LEAST_GAIN 1e-8
+
 typedef struct local_search {
     const problem *work;
     selection current, best;
     double value, best_value;
     bool broken;       /* the current schedule is not sound, so the search must end */
+    bool thorough;     /* a descent must look at every swap, where it would otherwise try a few */
     double cooled;     /* how far the anneal is, from 0 to 1 */
     double extra_work; /* that the objective has spent beyond its sweep_work() */
     uint32_t *slot;    /* each chosen column's place in the next list */
@@ -70,6 +74,18 @@ typedef struct move_kind {
     /* Whether even a descent is left out when the effort does not cover it. */
     bool costly;
 } move_kind;
+
+/* The most slots that a search holds the columns of: four times the outputs, or about 130 MB of
+ * them. With more, not even one sweep fits the effort. */
+static inline size_t search_most_slots(const problem *work) {
+    return size_max(4 * work->system->p, ((size_t)1 << 24) / work->system->p);
+}
+
+/* False if there are more. A count of memory then counts a search of that many, for the last steps
+ * alone. */
+static inline bool search_fits(const problem *work) {
+    return context_counting(work->ctx) || rules_slots(&work->rules) <= search_most_slots(work);
+}
 
 ss_status search_create(const problem *work, local_search *out);
 

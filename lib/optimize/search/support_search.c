@@ -135,6 +135,26 @@ ss_status support_search_greedy(support *tool) {
     return context_release(ctx, mark, problem_offer(work, &columns, false, NULL));
 }
 
+/* A last descent that passes no actuator over, so that the result is a local optimum. */
+static ss_status polish(support_descent *w) {
+    support *tool = w->tool;
+    problem *work = tool->work;
+    double quick_work = tool->value_work;
+    if (!work->best.score.sound || problem_is_done(work) ||
+        tool->thorough_work * (double)(w->chosen.m * w->kept.total) > w->allowance)
+        return SS_OK;
+    adopt(w, &work->best.set);
+    top_up(w);
+    tool->thorough = true;
+    tool->value_work = fmax(quick_work, tool->thorough_work);
+    w->spent = 0;
+    ss_status status = descend(w);
+    tool->thorough = false;
+    tool->value_work = quick_work;
+    rules_expand(&work->rules, &w->chosen, &w->schedule);
+    return status == SS_OK ? problem_offer(work, &w->schedule, false, NULL) : status;
+}
+
 ss_status support_search(support *tool, double effort, uint64_t seed, double allowance) {
     problem *work = tool->work;
     context *ctx = work->ctx;
@@ -167,5 +187,5 @@ ss_status support_search(support *tool, double effort, uint64_t seed, double all
             selection_copy(&w.chosen, &w.kept);
         }
     }
-    return context_release(ctx, mark, SS_OK);
+    return context_release(ctx, mark, tool->thorough_work > 0 ? polish(&w) : SS_OK);
 }

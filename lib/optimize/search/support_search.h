@@ -6,9 +6,12 @@
 
 typedef struct support {
     problem *work;
+    bool
+        thorough; /* value() must measure every actuator, where it would otherwise pass some over */
     /* The objective's create() sets these: */
     void *state;
-    double value_work; /* of one value(), in multiply-adds */
+    double value_work;    /* of one value(), in multiply-adds */
+    double thorough_work; /* the same if it is thorough; 0 if it always is */
 } support;
 
 /* An objective's part in choosing a fixed support. */
