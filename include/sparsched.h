@@ -154,6 +154,17 @@ SS_API const char *ss_workspace_remedy(const ss_workspace *ws, size_t index, dou
 /** @since 0.1 */
 SS_API void ss_workspace_destroy(ss_workspace *ws);
 
+/** Called often, on the calling thread, so keep it cheap; it must not use the call's workspace.
+ * `fraction` rises from 0 to 1. `objective` is that of the best schedule so far (infinity before
+ * the first). Return non-zero to stop the call. */
+typedef int (*ss_progress_fn)(void *user, double fraction, double objective, double lower_bound);
+
+/** A callback for every call on this workspace whose options have none of their own. That includes
+ * calls that take no options, such as sampling a large plant or analysing it, which then end with
+ * SS_ERROR_CANCELLED when it says so. The calls that run at each sample do not use it. NULL clears.
+ * @since 0.3 */
+SS_API ss_status ss_workspace_set_progress(ss_workspace *ws, ss_progress_fn progress, void *user);
+
 /* ---- Systems -------------------------------------------------------------------------------- */
 
 /** A is n by n and B is n by m; views with a stride are fine. Every constructor notices when a
@@ -336,11 +347,6 @@ SS_API ss_status ss_system_spectral_radius(const ss_system *system, ss_workspace
 SS_API void ss_system_destroy(ss_system *system);
 
 /* ---- Options -------------------------------------------------------------------------------- */
-
-/** Called often, on the calling thread, so keep it cheap; it must not use the call's workspace.
- * `fraction` rises from 0 to 1. `objective` is that of the best schedule so far (infinity before
- * the first). Return non-zero to stop the call. */
-typedef int (*ss_progress_fn)(void *user, double fraction, double objective, double lower_bound);
 
 /** Options live on malloc. A setter that fails leaves them as they were. @since 0.1 */
 SS_API ss_status ss_options_create(ss_options **out);

@@ -20,10 +20,11 @@ context *call_begin(call *frame, ss_workspace *ws, const ss_options *options) {
     frame->ctx.remedies = &ws->remedies;
     if (options)
         context_watch(&frame->ctx, size_max(1, request_count(&options->given, OPTION_THREADS)),
-                      request_real(&options->given, OPTION_TIME_LIMIT, INFINITY), options->progress,
-                      options->progress_context);
+                      request_real(&options->given, OPTION_TIME_LIMIT, INFINITY),
+                      options->progress ? options->progress : ws->progress,
+                      options->progress ? options->progress_context : ws->progress_context);
     else
-        context_watch(&frame->ctx, 1, INFINITY, NULL, NULL);
+        context_watch(&frame->ctx, 1, INFINITY, ws->progress, ws->progress_context);
     return &frame->ctx;
 }
 

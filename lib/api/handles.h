@@ -22,6 +22,8 @@ struct ss_workspace {
     size_t cores; /* for the tests, which want more threads than there are cores */
     size_t peak;  /* over all calls */
     remedy_list remedies;
+    ss_progress_fn progress;
+    void *progress_context;
     char message[CONTEXT_MESSAGE_SIZE];
 };
 

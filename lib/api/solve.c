@@ -35,7 +35,7 @@ ss_status solve_prepare(context *ctx, const ss_system *system, ss_method method,
                     "this scheduler is for one plant; for an ensemble, use the optimizing, greedy "
                     "or time-invariant one");
     out->system = &system->model;
-    out->may_stop = (options && options->progress) ||
+    out->may_stop = ctx->progress || (options && options->progress) ||
                     isfinite(request_real(&out->asked, OPTION_TIME_LIMIT, INFINITY));
     if (method != SS_METHOD_OPTIMIZE)
         option[OPTION_WEIGHTED] = (option_value){0};

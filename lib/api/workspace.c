@@ -59,3 +59,11 @@ void ss_workspace_destroy(ss_workspace *ws) {
     arena_clear(&ws->pool);
     ws->pool.hooks.release(ws->pool.hooks.context, ws, sizeof *ws);
 }
+
+ss_status ss_workspace_set_progress(ss_workspace *ws, ss_progress_fn progress, void *user) {
+    if (!ws)
+        return SS_ERROR_ARGUMENT;
+    ws->progress = progress;
+    ws->progress_context = user;
+    return SS_OK;
+}

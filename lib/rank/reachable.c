@@ -3,8 +3,10 @@
  * with their own roundings, still show. A long run of small stairs can also make one up. */
 #include "rank/reachable.h"
 
+#include <math.h>
 #include <string.h>
 
+#include "base/decompose.h"
 #include "gramian/numerical_rank.h"
 #include "rank/exact_rank.h"
 #include "rank/staircase.h"
@@ -26,6 +28,49 @@ static ss_status rank_of_columns(context *ctx, const plant *system, size_t *rank
     return numerical_rank(ctx, &source, &all, rank);
 }
 
+/* A large plant with many actuators is usually so plainly controllable that a few blocks of [B, A
+ * B, ...] show it, for a tenth of the staircase's time. No product may cancel to below the first
+ * share of its usual size, so that its rounding stays far below the root of the second, which is
+ * the least eigenvalue asked for. */
+enum { LARGE_PLANT = 100, MOST_BLOCKS = 6 };
+static const double LEAST_PRODUCT = 0.05;
+static const double LEAST_EIGENVALUE = 1e-9;
+
+static ss_status test_first_blocks(context *ctx, const plant *system, bool *controllable) {
+    size_t n = system->n;
+    size_t blocks = size_divide_up(n, system->m) + 1;
+    if (n < LARGE_PLANT || blocks > MOST_BLOCKS || system->m > n || system->c ||
+        context_counting(ctx))
+        return SS_OK;
+    arena_mark mark = context_mark(ctx);
+    matrix sum = dense_take(ctx, n + 1, n);
+    matrix block = dense_take(ctx, n, system->m);
+    matrix next = dense_take(ctx, n, system->m);
+    matrix turned = dense_take(ctx, system->m, n);
+    TRY(context_memory(ctx));
+    operator_expand(system->a, SIDE_FORWARD, sum.data, sum.ld);
+    operator_expand(system->b, SIDE_FORWARD, block.data, block.ld);
+    double usual = sqrt(dense_squares(sum) / (double)n);
+    dense_zero(sum);
+
+    for (size_t i = 0; i < blocks; i++) {
+        double size = sqrt(dense_squares(block));
+        TRY(context_poll(ctx));
+        if (!isnormal(size * size) || (i > 0 && !(size > LEAST_PRODUCT * usual)))
+            break;
+        dense_scale(block.data, n * block.ld, 1 / size);
+        dense_transpose(block, turned);
+        dense_multiply_add(ctx, dense_plain(block, SHAPE_FULL), turned, dense_rows(sum, 0, n));
+        if (i + 1 < blocks)
+            operator_apply(ctx, system->a, SIDE_FORWARD, block, next);
+        dense_swap(&block, &next);
+    }
+    for (size_t i = 0; i < n; i++)
+        dense_row(sum, i)[i] -= LEAST_EIGENVALUE;
+    return context_release(ctx, mark,
+                           decompose_cholesky_blocked(ctx, dense_rows(sum, 0, n), controllable));
+}
+
 ss_status reachable_dimension(context *ctx, const plant *system, size_t *dimension,
                               double *unreachable) {
     plant given = plant_as_given(system);
@@ -40,6 +85,11 @@ ss_status reachable_dimension(context *ctx, const plant *system, size_t *dimensi
     if (by_columns)
         NEEDS(ctx, rank_of_columns(ctx, system, &rank));
     NEEDS(ctx, exact_reachable(ctx, &given, 0, &exact, NULL));
+    bool plain = false;
+    *dimension = p;
+    TRY(test_first_blocks(ctx, &given, &plain));
+    if (plain)
+        return SS_OK;
     TRY(staircase_reachable(ctx, &given, dimension, unreachable));
     double work = *dimension < p ? REFUSAL_WORK : ACCEPTANCE_WORK;
     TRY(exact_reachable(ctx, &given, work, &exact, NULL));
