@@ -6,8 +6,8 @@ gsl_archive = cc.find_library('gsl', static: true, required: false)
 python.extension_module(
   '_core',
   files(
-    'core/call.c', 'core/control.c', 'core/module.c', 'core/planner.c', 'core/schedule.c',
-    'core/system.c',
+    'core/call.c', 'core/control.c', 'core/loop.c', 'core/module.c', 'core/planner.c',
+    'core/schedule.c', 'core/studies.c', 'core/system.c',
   ),
   sealed,
   c_args: strict,
@@ -25,7 +25,7 @@ sources = []
 foreach name : [
   '__init__.py', '_analysis.py', '_control.py', '_core.pyi', '_draw.py', '_errors.py', '_labels.py',
   '_matrices.py', '_options.py', '_planner.py', '_rules.py', '_saved.py', '_schedule.py',
-  '_system.py', 'py.typed',
+  '_controller.py', '_export.py', '_placement.py', '_studies.py', '_system.py', 'py.typed',
 ]
   sources += 'sparsched' / name
 endforeach

@@ -78,7 +78,7 @@ static double now(void) {
 static int report(void *data, double fraction, double objective, double bound) {
     call *frame = data;
     bool last = fraction == 1 && frame->progress;
-    if (now() < frame->next_report && !last)
+    if (!frame->thread || (now() < frame->next_report && !last))
         return 0;
     PyEval_RestoreThread(frame->thread);
     int stop = PyErr_CheckSignals();
@@ -149,6 +149,7 @@ bool call_begin(call *frame, PyObject *options) {
     *frame = (call){.next_report = now() + REPORT_EVERY};
     if (!call_check(frame, ss_workspace_create_with_allocator(allocate, release, NULL, &frame->ws)))
         return false;
+    ss_workspace_set_progress(frame->ws, report, frame);
     if (!options)
         return true;
     if (!call_check(frame, ss_options_create_with_workspace(frame->ws, &frame->options)))

@@ -37,6 +37,7 @@ PyObject *call_end(call *frame, PyObject *result);
 
 static inline ss_status call_resume(call *frame, ss_status status) {
     PyEval_RestoreThread(frame->thread);
+    frame->thread = NULL;
     return status;
 }
 
@@ -50,6 +51,15 @@ static inline const double *call_doubles(call *frame, PyObject *array, size_t co
     return call_read(frame, array, count, sizeof(double));
 }
 
+/* NULL for None. */
+static inline const double *doubles_or_none(call *frame, PyObject *array, size_t count) {
+    return array == Py_None ? NULL : call_doubles(frame, array, count);
+}
+
+static inline size_t choices_of(const ss_system *system) {
+    return ss_system_actuators(system) + ss_system_sensors(system);
+}
+
 static inline const size_t *call_sizes(call *frame, PyObject *array, size_t count) {
     return call_read(frame, array, count, sizeof(size_t));
 }
@@ -58,7 +68,15 @@ static inline PyObject *none_if(bool done) {
     return done ? Py_NewRef(Py_None) : NULL;
 }
 
-typedef enum handle_kind { SYSTEM, SCHEDULE, STEERING, FEEDBACK, TRACKER, PLANNER } handle_kind;
+typedef enum handle_kind {
+    SYSTEM,
+    SCHEDULE,
+    STEERING,
+    FEEDBACK,
+    TRACKER,
+    PLANNER,
+    CONTROLLER
+} handle_kind;
 
 /* A capsule that owns the handle; NULL if `made` is false. */
 PyObject *handle_wrap(bool made, handle_kind kind, void *handle);
@@ -71,6 +89,10 @@ int to_steering(PyObject *object, void **out);
 int to_feedback(PyObject *object, void **out);
 int to_tracker(PyObject *object, void **out);
 int to_planner(PyObject *object, void **out);
+int to_controller(PyObject *object, void **out);
+
+/* What _core.pyi calls _Made. It takes over the schedule. */
+PyObject *schedule_describe(call *frame, ss_status status, size_t sparsity, ss_schedule *schedule);
 
 /* NOLINTNEXTLINE(bugprone-macro-parentheses) */
 #define FUNCTION(name) PyObject *core_##name(UNUSED PyObject *module, PyObject *arguments)
@@ -110,7 +132,19 @@ int to_planner(PyObject *object, void **out);
     EACH(move_planner) \
     EACH(horizon_to_reach) \
     EACH(steady_state) \
-    EACH(blocked_direction)
+    EACH(blocked_direction) \
+    EACH(with_hold) \
+    EACH(with_sensors) \
+    EACH(ensemble) \
+    EACH(members) \
+    EACH(filter_error) \
+    EACH(controller) \
+    EACH(controller_step) \
+    EACH(controller_reset) \
+    EACH(controller_gains) \
+    EACH(export) \
+    EACH(sweep) \
+    EACH(importance)
 /* clang-format on */
 
 #define DECLARE(name) FUNCTION(name);

@@ -1,8 +1,8 @@
 /* The module, and the capsules that own the library's handles. */
 #include "core.h"
 
-static const char *const KINDS[] = {"system",   "schedule", "steering",
-                                    "feedback", "tracker",  "planner"};
+static const char *const KINDS[] = {"system",  "schedule", "steering",  "feedback",
+                                    "tracker", "planner",  "controller"};
 
 static void destroy(const char *kind, void *handle) {
     if (kind == KINDS[SYSTEM])
@@ -15,6 +15,8 @@ static void destroy(const char *kind, void *handle) {
         ss_feedback_destroy(handle);
     else if (kind == KINDS[TRACKER])
         ss_tracker_destroy(handle);
+    else if (kind == KINDS[CONTROLLER])
+        ss_controller_destroy(handle);
     else
         ss_planner_destroy(handle);
 }
@@ -43,6 +45,7 @@ CONVERTER(to_steering, STEERING)
 CONVERTER(to_feedback, FEEDBACK)
 CONVERTER(to_tracker, TRACKER)
 CONVERTER(to_planner, PLANNER)
+CONVERTER(to_controller, CONTROLLER)
 
 int to_size(PyObject *object, size_t *out) {
     *out = PyLong_AsSize_t(object);

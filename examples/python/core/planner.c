@@ -2,11 +2,6 @@
  * given the system that its planner was made for, for the sizes. */
 #include "core.h"
 
-/* NULL for None. */
-static const double *doubles_or_none(call *frame, PyObject *array, size_t count) {
-    return array == Py_None ? NULL : call_doubles(frame, array, count);
-}
-
 FUNCTION(planner) {
     ss_system *system = NULL;
     ss_planner *planner = NULL;

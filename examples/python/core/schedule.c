@@ -27,7 +27,7 @@ static PyObject *list_steps(const ss_schedule *schedule, bool weights) {
 }
 
 /* A call that an exception stopped still gives its schedule, and the exception with it. */
-static PyObject *describe(call *frame, ss_status status, size_t sparsity, ss_schedule *schedule) {
+PyObject *schedule_describe(call *frame, ss_status status, size_t sparsity, ss_schedule *schedule) {
     PyObject *raised[3];
     if (status != SS_OK) {
         call_check(frame, status);
@@ -80,8 +80,8 @@ FUNCTION(schedule) {
         return call_end(&frame, NULL);
     ss_status status =
         RELEASED(&frame, make(&frame, system, method, sparsest, &sparsity, &schedule));
-    sparsity = sparsity < ss_system_actuators(system) ? sparsity : ss_system_actuators(system);
-    return call_end(&frame, describe(&frame, status, sparsity, schedule));
+    sparsity = sparsity < choices_of(system) ? sparsity : choices_of(system);
+    return call_end(&frame, schedule_describe(&frame, status, sparsity, schedule));
 }
 
 FUNCTION(evaluate) {
@@ -109,7 +109,7 @@ FUNCTION(evaluate) {
     ss_status status =
         RELEASED(&frame, ss_schedule_create(system, horizon, counts, actuators, weights,
                                             frame.options, frame.ws, &schedule));
-    return call_end(&frame, describe(&frame, status, busiest, schedule));
+    return call_end(&frame, schedule_describe(&frame, status, busiest, schedule));
 }
 
 FUNCTION(broken_rules) {

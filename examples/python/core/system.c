@@ -31,14 +31,16 @@ static ss_status create(matrices in, ss_workspace *ws, ss_system **out) {
 
 FUNCTION(dense_system) {
     matrices in = {0};
+    PyObject *options = NULL;
     PyObject *arrays[3];
     ss_system *system = NULL;
     call frame;
-    if (!PyArg_ParseTuple(arguments, "O&O&O&OOOdp", to_size, &in.n, to_size, &in.m, to_size,
-                          &in.steps, &arrays[0], &arrays[1], &arrays[2], &in.period, &in.sensors))
+    if (!PyArg_ParseTuple(arguments, "O&O&O&OOOdpO!", to_size, &in.n, to_size, &in.m, to_size,
+                          &in.steps, &arrays[0], &arrays[1], &arrays[2], &in.period, &in.sensors,
+                          &PyDict_Type, &options))
         return NULL;
     size_t pairs = in.steps ? in.steps : 1;
-    call_begin(&frame, NULL);
+    call_begin(&frame, options);
     in.a = call_doubles(&frame, arrays[0], pairs * in.n * in.n);
     in.b = call_doubles(&frame, arrays[1], pairs * in.n * in.m);
     in.e = arrays[2] == Py_None ? NULL : call_doubles(&frame, arrays[2], in.n * in.n);

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from . import _core
+from . import _core, _draw
 from ._labels import frame, vector
 from ._matrices import Array
 from ._options import count, prepared, upgraded
@@ -32,6 +32,15 @@ class Plan:
     def outputs(self) -> Array:
         """A row for each step, and one for the end."""
         return self.system.simulate(self.x0, self.inputs)
+
+    @property
+    def energy_integral(self) -> float | None:
+        """For a continuous plant, the integral of the squared inputs, times their costs."""
+        return self.energy * self.system.period if self.system.period else None
+
+    def plot(self, outputs: Any = None, actuators: Any = None) -> Any:
+        """Draws the outputs and the inputs that are listed, or else the largest twelve of each."""
+        return _draw.plot_run(self.system, self.outputs, self.inputs, outputs, actuators)[0]
 
     def to_frame(self) -> Any:
         """The inputs, as a data frame with the actuators' names."""

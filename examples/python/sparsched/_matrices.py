@@ -89,6 +89,15 @@ def transposed(m: Sparse) -> Sparse:
     return Sparse((m.shape[1], m.shape[0]), m.columns, m.rows, m.values)
 
 
+def is_symmetric(m: Sparse) -> bool:
+    """Up to the rounding of printed numbers."""
+    n = m.shape[0]
+    cells = np.concatenate([m.rows * n + m.columns, m.columns * n + m.rows])
+    place = np.unique(cells, return_inverse=True)[1]
+    apart = np.bincount(place, np.concatenate([m.values, -m.values]))
+    return not np.any(abs(apart) > 1e-9 * np.bincount(place, abs(np.tile(m.values, 2))))
+
+
 def plus_diagonal(m: Sparse, factor: float, diagonal: Array) -> Sparse:
     """factor * m + diag(diagonal)."""
     each = np.arange(m.shape[0])

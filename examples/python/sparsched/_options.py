@@ -14,8 +14,8 @@ import numpy as np
 
 from . import _core
 from ._errors import ArgumentError
-from ._labels import Axis, each, square, table
-from ._matrices import Array, real, switch
+from ._labels import Axis, aligned, each, square, table
+from ._matrices import Array, dense, real, switch
 from ._rules import are_names, group_numbers, quota_arrays
 from ._system import System, is_whole, system_of
 
@@ -93,8 +93,10 @@ def _progress(value: Any) -> Callable[[float, float, float], bool]:
     return lambda fraction, objective, bound: bool(callback(Progress(fraction, objective, bound)))
 
 
-def axis_of(system: System, axis: int) -> Axis:
-    return {ACTUATORS: system._devices, STATES: system._states, OUTPUTS: system._outputs}[axis]
+def axis_of(system: System, option: Option, axis: int) -> Axis:
+    """A rule is also about the sensors on the bus."""
+    devices = system._devices if option.rule else system._drives
+    return {ACTUATORS: devices, STATES: system._states, OUTPUTS: system._outputs}[axis]
 
 
 def _array(option: Option, value: Any, system: System) -> Array:
@@ -103,9 +105,12 @@ def _array(option: Option, value: Any, system: System) -> Array:
         return real(value, option.name).reshape(-1, 1)
     if option.columns == NO_AXIS:
         missing = None if math.isnan(option.neutral) else option.neutral
-        return each(value, option.name, axis_of(system, option.rows), missing)[:, None]
+        return each(value, option.name, axis_of(system, option, option.rows), missing)[:, None]
+    if (option.rows, option.columns) == (STATES, ACTUATORS):
+        value = aligned(value, option.name, system._states, system._drives)
+        return dense(value).reshape(len(dense(value)), -1)
     read = square if option.rows == option.columns else table
-    return read(value, option.name, axis_of(system, option.columns))
+    return read(value, option.name, axis_of(system, option, option.columns))
 
 
 def _value(option: Option, value: Any, system: System) -> Any:
@@ -177,7 +182,7 @@ def prepared(system: System, keywords: Mapping[str, Any]) -> dict[str, Any]:
             options[name] = _value(OPTIONS[name], value, system)
         else:
             raise TypeError(f"unexpected keyword argument {name!r}")
-    if any(map(implies_feedback, options)):
+    if any(map(implies_feedback, options)) or system._bus:
         options.setdefault("metric", QUADRATIC)
     return options
 

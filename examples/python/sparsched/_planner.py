@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from . import _core, _draw, _saved
+from . import _core, _draw, _export, _saved
 from ._errors import ArgumentError, OutOfReachError
 from ._labels import Axis, frame, table, vector
 from ._matrices import Array, real
@@ -62,8 +62,10 @@ class Trajectory:
 
     @property
     def steps(self) -> list[list[int]]:
-        """The actuators that act at each step."""
-        return [np.flatnonzero(row).tolist() for row in self.inputs]
+        """The actuators that act at each step or, if they hold, get a new command."""
+        holds = np.frombuffer(self.system._holds or bytes(self.inputs.shape[1]), bool)
+        changes = np.diff(self.inputs, axis=0, prepend=0) if self.on is None else self.on
+        return [np.flatnonzero(row).tolist() for row in np.where(holds, changes, self.inputs)]
 
     def _entries(self, name: str, axis: Axis) -> Array:
         assert self._planner is not None
@@ -263,6 +265,12 @@ class Planner:
             warnings.warn(str(miss), stacklevel=2)
             made: Trajectory = miss.nearest
             return made
+
+    def export(self, path: str | os.PathLike[str], *, single: bool = False) -> None:
+        """Writes it as C, to "loop.c" and the header beside it. With `single` it is in float."""
+        with self._lock:
+            _export.write(self.system, self._handle, path, single,
+                          f"a planner with {', '.join(self._options)} for {self.system!r}")
 
     def _add_horizon(self, miss: OutOfReachError,
                      given: tuple[Array, Array | None, Array | None]) -> None:

@@ -39,15 +39,55 @@ def _as_saved(option: Option, value: Any) -> Any:
     return np.where(np.isinf(array), np.array(None), array).tolist()
 
 
+def finite(value: float) -> float | None:
+    return value if math.isfinite(value) else None
+
+
+def _hardware(system: System) -> dict[str, Any]:
+    saved: dict[str, Any] = {"holds": system._holds and list(system._holds), "delay": system.delay,
+                             "aggregate": system.aggregate, "failures": system.failures}
+    if system._bus:
+        drives, sensors, c, noise = system._bus
+        saved.update(actuator_names=_texts(drives, "u"), sensor_names=_texts(sensors, "y"),
+                     bus_sensors=c.tolist(), sensor_noise=noise.tolist())
+    return {name: value for name, value in saved.items() if value}
+
+
+def _device_texts(system: System) -> list[str]:
+    if system._bus and not system._devices.names:
+        return _texts(system._bus[0], "u") + _texts(system._bus[1], "y")
+    return _texts(system._devices, "y" if system.sensors else "u")
+
+
+def _loop(schedule: Schedule, system: System, steps: list[dict[str, Any]]) -> dict[str, Any]:
+    """All that a controller needs. The gains go into the steps."""
+    pairs = [system.matrices(step) for step in range(max(1, system._steps))]
+    saved = {name: np.array(matrices if system._steps else matrices[0]).tolist()
+             for name, matrices in zip(("A", "C" if system.sensors else "B"), zip(*pairs))}
+    if system.sensors or system._bus:
+        saved["predicted_variances"], saved["updated_variances"] = (
+            part.tolist() for part in schedule.filter_error())
+    if system.sensors:
+        for step, gains in zip(steps, schedule.feedback().gains):
+            step["gains"] = gains.T[step["actuators"]].tolist()
+        return saved
+    for step, feedback, reference, disturbance, read in zip(steps, *schedule.controller().gains):
+        rows = [*feedback.tolist(), *read.tolist()]
+        step["gains"] = [rows[j] for j in step["actuators"]]
+        step["feedforward"] = [[*reference[j], *disturbance[j]] for j in step["actuators"]
+                               if j < len(feedback)]
+    return saved
+
+
 def _objective(options: dict[str, Any], system: System) -> dict[str, Any]:
     """All that it takes to give the same figures again."""
     saved: dict[str, Any] = {"states": system._states.size, "outputs": system._outputs.size,
-                             "sensors": system.sensors}
+                             "sensors": system.sensors, **_hardware(system)}
     if system._states.names:
         saved["state_names"] = _texts(system._states, "x")
     if system._c is not None:
         starts, states, values = (part.tolist() for part in compressed(system._c))
-        saved["output_names"] = _texts(system._outputs, "y")
+        saved["output_names"] = _texts(system._targets if system.sensors else system._outputs, "y")
         saved["output_rows"] = [{"states": states[i:j], "values": values[i:j]}
                                 for i, j in zip(starts, starts[1:])]
     for name, value in options.items():
@@ -61,8 +101,8 @@ def document(schedule: Schedule) -> dict[str, Any]:
     if system is None:
         return schedule._loaded
     saved: dict[str, Any] = {
-        "format": FORMAT, "version": VERSION, "actuators": system._devices.size,
-        "names": _texts(system._devices, "y" if system.sensors else "u"),
+        "format": FORMAT, "version": VERSION, "actuators": system._drives.size,
+        "names": _device_texts(system),
         "named": system._devices.names is not None,
         **_objective(schedule._objective, system)}
     if schedule.method == "evaluated":
@@ -72,9 +112,14 @@ def document(schedule: Schedule) -> dict[str, Any]:
         saved[name] = None if name in FIGURES and not math.isfinite(value) else value
     steps: list[dict[str, Any]] = [{"actuators": step, "weights": weights}
                                    for step, weights in zip(schedule.steps, schedule.weights)]
-    if schedule.metric == "quadratic-cost" and math.isfinite(schedule.objective):
-        for step, gains in zip(steps, schedule.feedback().gains):
-            step["gains"] = (gains.T if system.sensors else gains)[step["actuators"]].tolist()
+    if schedule.members:
+        saved["member_objectives"] = list(map(finite, schedule.members))
+    elif schedule.metric == "quadratic-cost" and math.isfinite(schedule.objective):
+        saved.update(_loop(schedule, system, steps))
+    if system.period:
+        saved["period"] = system.period
+    if schedule.energy_integral is not None:
+        saved["energy_integral"] = finite(schedule.energy_integral)
     saved["steps"] = steps
     return saved
 
@@ -100,7 +145,8 @@ def is_of_sensors(saved: dict[str, Any]) -> bool | None:
 def _read(saved: Any) -> dict[str, Any]:
     if saved["format"] != FORMAT or saved["version"] != VERSION:
         raise ValueError(f"it is {saved['format']!r}, version {saved['version']}")
-    m, steps = saved["actuators"], [step["actuators"] for step in saved["steps"]]
+    m = saved["actuators"] + len(saved.get("bus_sensors", ()))
+    steps = [step["actuators"] for step in saved["steps"]]
     weights = [[float(weight) for weight in step.get("weights", [1] * len(step["actuators"]))]
                for step in saved["steps"]]
     names = tuple(saved.get("names", ()))
@@ -118,6 +164,8 @@ def _read(saved: Any) -> dict[str, Any]:
             "method": saved.get("method", ""), "metric": saved.get("metric", "average-energy"),
             "sparsity": saved.get("sparsity", max(map(len, steps))), "_loaded": saved,
             "broken_rules": list(saved.get("broken_rules", ())),
+            "members": [math.inf if value is None else float(value)
+                        for value in saved.get("member_objectives", ())],
             "_devices": Axis("sensor" if is_of_sensors(saved) else "actuator", m,
                              None if numbered else names or None)}
 
@@ -151,10 +199,12 @@ def matched_devices(schedule: Schedule, axis: Axis) -> list[int]:
     return matched(names, axis)
 
 
-def _restored(option: Option, value: Any, places: dict[int, list[int]]) -> Any:
+def _restored(option: Option, value: Any, places: dict[int, list[int]], drives: int) -> Any:
     """A saved option, in the order that the system has now."""
     if option.rows == NO_AXIS:
         return value
+    if not option.rule:
+        places = {**places, ACTUATORS: [j for j in places[ACTUATORS] if j < drives]}
     if math.isinf(option.neutral):
         value = [option.neutral if entry is None else entry for entry in value]
     array = real(value, option.name)
@@ -181,18 +231,46 @@ def _with_outputs(system: System, saved: dict[str, Any], states: list[int]) -> S
     return part
 
 
+def _with_hardware(system: System, saved: dict[str, Any], states: list[int]) -> System:
+    """A system that has none of its own gets the saved hold, delay and bus."""
+    if system._has_hardware or not saved.keys() & {"holds", "delay", "bus_sensors"}:
+        return system
+    if system.members:
+        raise ArgumentError("the schedule has hold, delay or a bus, and the members have none")
+    drives = matched(saved.get("actuator_names", saved.get("names")), system._devices)
+    hold = [drives[j] for j, holds in enumerate(saved.get("holds", ())) if holds]
+    c = None if "bus_sensors" not in saved else real(saved["bus_sensors"], "bus_sensors").take(
+        np.argsort(states), 1)
+    part = copy.copy(system)
+    part._read_hardware(np.isin(range(len(drives)), hold) if hold else None,
+                        int(saved.get("delay", 0)), c, saved.get("sensor_noise"))
+    if part._bus and part._devices.names and "names" in saved:
+        names = (*part._devices.names[:len(drives)], *saved["names"][len(drives):])
+        part._devices = part._devices._replace(names=names)
+        read = part._bus[1]._replace(names=tuple(saved["sensor_names"]))
+        part._bus = part._bus[0], read, *part._bus[2:]
+    elif part._bus and "names" in saved and saved.get("named"):
+        part._devices = part._devices._replace(names=tuple(saved["names"]))
+    part._build()
+    return part
+
+
 def posed(schedule: Schedule, system: System,
           keywords: dict[str, Any]) -> tuple[System, dict[str, Any]]:
     """The system and the keywords, with what the schedule was judged by where they are silent."""
-    saved = (_objective(schedule._objective, schedule.system) if schedule.system
-             else schedule._loaded)
-    if (saved.get("states", system._states.size), schedule._devices.size) != system.shape[:2]:
+    own = schedule.system
+    saved = schedule._loaded if not own else {
+        "names": _device_texts(own), "named": bool(own._devices.names),
+        **_objective(schedule._objective, own)}
+    drives = schedule._devices.size - len(saved.get("bus_sensors", ()))
+    if (saved.get("states", system._states.size), drives) != system.shape[:2]:
         raise ArgumentError("the schedule is for a system of other sizes")
     states = matched(saved.get("state_names"), system._states)
+    system = _with_hardware(system, saved, states)
     outputs = states
     if "output_rows" in saved:
         system = system if system._c is not None else _with_outputs(system, saved, states)
-        outputs = matched(saved.get("output_names"), system._outputs)
+        outputs = states if system.sensors else matched(saved.get("output_names"), system._outputs)
     places = {ACTUATORS: matched_devices(schedule, system._devices), STATES: states,
               OUTPUTS: outputs}
     given = {name: value for name, value in keywords.items() if value is not None}
@@ -201,7 +279,7 @@ def posed(schedule: Schedule, system: System,
     # Under another metric, what does not apply to it is left behind.
     tasks = -1 if metric == schedule.metric else (
         FOR_FEEDBACK if metric == "quadratic-cost" else FOR_ENERGY)
-    kept = {name: _restored(option, saved[name], places) for name, option in OPTIONS.items()
+    kept = {name: _restored(option, saved[name], places, drives) for name, option in OPTIONS.items()
             if option.saved and option.type != WORD and name in saved and option.applies & tasks}
     ends = kept.pop("transition_start", None), kept.pop("transition_end", None)
     if ends[1] is not None and metric == schedule.metric:

@@ -8,18 +8,22 @@ import warnings
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from . import _core, _draw, _saved
 from ._control import Feedback, Plan
+from ._controller import Controller
 from ._errors import ArgumentError, OutOfReachError
 from ._labels import Axis, Names, frame, table, vector
 from ._matrices import Array, real
 from ._options import (METHODS, METRICS, Progress, choice, count, objective_of, pose, prepared,
                        upgraded)
 from ._system import System, is_whole, system_of
+
+if TYPE_CHECKING:
+    from ._studies import Importance
 
 
 @dataclass
@@ -47,17 +51,26 @@ class Schedule:
     _handles: dict[str, object] = field(default_factory=dict, repr=False, compare=False)
     _loaded: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
     broken_rules: list[str] = field(default_factory=list, repr=False)  # if it was evaluated
+    members: list[float] = field(default_factory=list, repr=False)  # an ensemble's own objectives
 
     def __getstate__(self) -> dict[str, Any]:
         return {**self.__dict__, "_handles": {}}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update({"broken_rules": [], **state})
+        self.__dict__.update({"broken_rules": [], "members": [], **state})
         self._objective = upgraded(self._objective)
 
     @property
     def horizon(self) -> int:
         return len(self.steps)
+
+    @property
+    def energy_integral(self) -> float | None:
+        """For continuous actuators, the energy as an integral, which the period hardly changes."""
+        system = self.system
+        if not system or not system.period or system.sensors or "tolerances" in self._objective:
+            return None
+        return self.energy * system.period
 
     @property
     def names(self) -> Names:
@@ -133,6 +146,23 @@ class Schedule:
         """The best gains for this schedule, repeated for ever."""
         return Feedback(self)
 
+    def controller(self) -> Controller:
+        """The whole loop of this schedule, repeated for ever, in one call a sample."""
+        return Controller(self)
+
+    def filter_error(self) -> tuple[Array, Array]:
+        """The variance of each state's error at each step, before its readings and after."""
+        system, handle = self._live()
+        both = np.empty((2, self.horizon, system._states.size))
+        _core.filter_error(system._handle, handle, both)
+        return both[0], both[1]
+
+    def importance(self, *, replan: bool = True, **keywords: Any) -> Importance:
+        """What losing each actuator costs. The keywords are for the search, such as `effort`."""
+        from ._studies import importance
+
+        return importance(self, replan, keywords)
+
     def to_json(self) -> str:
         """In the format of the sparsched command."""
         return json.dumps(_saved.document(self), allow_nan=False).replace("<", "\\u003c") + "\n"
@@ -153,6 +183,7 @@ def _adopt(made: _core._Made, system: System, method: str, options: dict[str, An
     result = Schedule(*figures, method, METRICS[options.get("metric", 0)],
                       sparsity, system._devices, system, peak,
                       objective_of(options), {"schedule": handle})
+    result.members = np.frombuffer(_core.members(handle)).tolist()
     if raised is not None:
         setattr(raised, "schedule", result)
         raise raised
@@ -235,6 +266,9 @@ def schedule(A: Any, B: Any = None, sparsity: int | None = None, *, method: str 
         a tuple (starts, ends) whose total energy is the objective.
     state_weight, process_noise
         Q and V, which imply the quadratic cost. These and the prior may be diagonals, or one value.
+    input_weight, cross_weight, continuous_weights
+        A full R in place of the costs; N, of x'Qx + 2 x'Nu + u'Ru; True if these and the noises are
+        in continuous time.
     effort, gap, time_limit, seed, threads, memory_limit
         Multiply the work; stop this near the optimum, or after these seconds; the seed; the
         threads (1); the most bytes of scratch.

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import operator
 import warnings
 from collections.abc import Iterable
 from typing import Any
@@ -11,12 +12,14 @@ import numpy as np
 
 from . import _core
 from ._errors import ArgumentError, UnsupportedError
-from ._labels import Axis, Names, aligned, labels_of, table, vector
-from ._matrices import (Array, Matrix, Sparse, adjacency, averaging, compressed, dense, matrix,
-                        plus_diagonal, selecting, sparse, switch, transposed)
+from ._labels import Axis, Names, aligned, labels_of, square, table, vector
+from ._matrices import (Array, Matrix, Sparse, adjacency, averaging, compressed, dense,
+                        is_symmetric, matrix, plus_diagonal, selecting, sparse, switch, transposed)
 
 KEYWORDS = frozenset(["period", "sensors", "outputs", "targets", "actuators", "mass", "graph",
-                      "normalize", "weight"])
+                      "normalize", "weight", "edges_from", "hold", "delay", "bus_sensors",
+                      "sensor_noise", "failures"])
+AGGREGATES = ("mean", "worst")
 
 
 def _period_of(model: Any, period: float | None) -> float | None:
@@ -39,6 +42,23 @@ def _is_transfer_function(model: Any) -> bool:
     """As a ratio of polynomials, or as zeros and poles."""
     return not isinstance(model, np.ndarray) and not hasattr(model, "iloc") and not hasattr(
         model, "B") and (hasattr(model, "den") or hasattr(model, "poles"))
+
+
+def aggregate_named(word: Any, name: str) -> str:
+    if not isinstance(word, str) or word not in AGGREGATES:
+        raise ArgumentError(f'{name} is "mean" or "worst", not {word!r}')
+    return word
+
+
+def _directed(edges: Sparse, edges_from: str | None) -> Sparse:
+    """With entry (i, j) as j acting on i."""
+    if edges_from not in (None, "rows", "columns"):
+        raise ArgumentError(f'edges_from is "rows" or "columns", not {edges_from!r}')
+    if edges_from is None and not is_symmetric(edges):
+        warnings.warn('the adjacency matrix is not symmetric, and entry (i, j) is taken as j '
+                      'acting on i; if it is i acting on j, as in NetworkX, pass '
+                      'edges_from="rows", and otherwise "columns"', stacklevel=3)
+    return transposed(edges) if edges_from == "rows" else edges
 
 
 def _normalized(a: Sparse, continuous: bool) -> Sparse:
@@ -68,6 +88,17 @@ class System:
     graph, weight
         A is an adjacency matrix, and stands for I - L/n, as a graph does. `weight` is the
         attribute that a graph's edges are weighed by, or None.
+    edges_from
+        "columns" if entry (i, j) of an adjacency matrix is j acting on i, which is the default, or
+        "rows" if it is i acting on j, as in the matrices of NetworkX.
+    hold, delay
+        True, or the actuators that keep their value while they are not served; the steps that a
+        command takes to have effect. They are for cycles and plans.
+    bus_sensors, sensor_noise
+        The state is known only through these sensors, which share a cycle's slots: a C, or a list
+        of states; and their covariance, its diagonal or one value. They follow the actuators.
+    failures
+        "worst" or "mean": judge a schedule by the loss of each actuator in turn.
     normalize
         Use A / (1 + its spectral radius), less I if there is a period.
 
@@ -78,18 +109,31 @@ class System:
 
     _a: Matrix
     _states: Axis
+    # These are also what a system that an earlier release pickled has.
+    delay = 0
+    failures: str | None = None
+    aggregate: str | None = None  # of an ensemble, whose other attributes are its first member's
+    members: tuple[System, ...] = ()
+    _holds: bytes | None = None
+    _bus: tuple[Axis, Axis, Array, Array] | None = None  # the actuators, the sensors, C, the noise
 
     def __init__(self, A: Any, B: Any = None, *, period: float | None = None,
                  sensors: bool = False, outputs: Any = None, targets: Iterable[Any] | None = None,
                  actuators: Iterable[Any] | None = None, mass: Any = None, graph: bool = False,
-                 normalize: bool = False, weight: str | None = "weight") -> None:
+                 normalize: bool = False, weight: str | None = "weight",
+                 edges_from: str | None = None, hold: Any = None, delay: int = 0,
+                 bus_sensors: Any = None, sensor_noise: Any = None, failures: str | None = None,
+                 progress: Any = False) -> None:
         states = devices = seen = None
         sensors, graph = switch(sensors, "sensors"), switch(graph, "graph")
         normalize = switch(normalize, "normalize")
         if _is_transfer_function(A):
             raise ArgumentError("a transfer function has no states to steer; convert it to a "
                                 "state-space model first, as with its to_ss() or control.ss()")
-        if hasattr(A, "is_directed"):
+        is_matrix = not hasattr(A, "is_directed")
+        if edges_from is not None and not (is_matrix and (graph or normalize)):
+            raise ArgumentError("edges_from is for an adjacency matrix, with graph or normalize")
+        if not is_matrix:
             states, A, graph = tuple(A.nodes), adjacency(A, weight), True
         elif is_whole(A):
             if B is not None:
@@ -109,11 +153,14 @@ class System:
             if len(self._a.shape) > 2 or (period and not normalize):
                 raise UnsupportedError("a graph gives one discrete A; with a period, normalize it")
             edges = sparse(self._a)
+            edges = _directed(edges, edges_from) if is_matrix and (graph or edges_from) else edges
             self._a = _normalized(edges, bool(period)) if normalize else averaging(edges)
         self._read_b(B, devices, actuators)
         self._e = None if mass is None else dense(aligned(mass, "mass", self._states, self._states))
         self._read_c(outputs, seen, targets)
-        self._build()
+        self._read_hardware(hold, delay, bus_sensors, sensor_noise)
+        self.failures = None if failures is None else aggregate_named(failures, "failures")
+        self._build(progress)
 
     def _read_a(self, A: Any, names: Names | None, B: Any) -> None:
         labels = labels_of(A, 0) or labels_of(A, 1) or labels_of(B, int(self.sensors)) or ()
@@ -177,11 +224,70 @@ class System:
                 self._c = dense(self._c)[None]
             if self._c.shape[1] != states.size:
                 raise ArgumentError(f"outputs needs a column for each of the {states.size} states")
-            self._outputs = Axis("output", self._c.shape[0], names)
+            self._targets = Axis("output", self._c.shape[0], names)
+            self._outputs = states if self.sensors else self._targets  # sensors must see them all
 
-    def _build(self) -> None:
+    def _read_hardware(self, hold: Any, delay: int, sensors: Any, noise: Any) -> None:
+        drives, states = self._drives, self._states
+        self.delay = operator.index(delay)
+        if self.delay < 0:
+            raise ArgumentError(f"the delay is {delay}, and must not be negative")
+        if np.ndim(hold) == 0 and not isinstance(hold, (set, str)):
+            self._holds = bytes([1] * drives.size) if switch(hold, "hold") else None
+        elif np.asarray(hold).dtype == bool:
+            self._holds = bytes(map(int, vector(hold, "hold", drives)))
+        else:
+            places = drives.places([hold] if isinstance(hold, str) else hold, "hold")
+            self._holds = bytes(j in places for j in range(drives.size))
+        if sensors is None:
+            if noise is not None:
+                raise ArgumentError("sensor_noise is for bus_sensors; for sensors alone, give "
+                                    "costs or input_weight")
+            return
+
+        if np.ndim(sensors) < 2:
+            places = states.places([sensors] if isinstance(sensors, str) else sensors,
+                                   "bus_sensors")
+            c = dense(selecting(places, states.size))
+            names = tuple(states.names[i] for i in places) if states.names else None
+        else:
+            c, names = table(sensors, "bus_sensors", states), labels_of(sensors, 0)
+        read = Axis("sensor", len(c), names)
+        self._bus = drives, read, c, square(1 if noise is None else noise, "sensor_noise", read)
+        both = None
+        if drives.names or names:
+            own = drives.names or tuple(f"u{j}" for j in range(drives.size))
+            both = own + tuple(f"read {name}" if name in own else name
+                               for name in names or (f"y{i}" for i in range(len(c))))
+        self._devices = Axis("device", drives.size + len(c), both)
+
+    @property
+    def _drives(self) -> Axis:
+        """The actuators alone, where `_devices` also has the sensors on their bus."""
+        return self._bus[0] if self._bus else self._devices
+
+    @property
+    def _has_hardware(self) -> bool:
+        return bool(self._holds or self.delay or self._bus)
+
+    @property
+    def _is_ensemble(self) -> bool:
+        return bool(self.members or self.failures)
+
+    def _build(self, progress: Any = False) -> None:
+        if not self.members:
+            self._build_plant(progress)
+        if self._is_ensemble:
+            handles = tuple(member._handle for member in self.members) or (self._handle,)
+            aggregate, failures = (AGGREGATES.index(word) if word else -1
+                                   for word in (self.aggregate, self.failures))
+            self._handle: object = _core.ensemble(handles, aggregate, failures)
+
+    def _build_plant(self, progress: Any) -> None:
+        from ._options import prepared
+
         a, b, e, steps = self._a, self._b, self._e, self._steps
-        n, m = self._states.size, self._devices.size
+        n, m = self._states.size, self._drives.size
         special = self.period or self.sensors or e is not None
         if steps and special:
             raise UnsupportedError("a time-varying system takes no period, sensors or mass")
@@ -196,9 +302,13 @@ class System:
             if e is not None and self.sensors:
                 full[0], e = System(a, np.zeros(n), mass=e).matrices()[0], None
             self._handle = _core.dense_system(n, m, steps, full[0], full[1], e, self.period or 0,
-                                              self.sensors)
+                                              self.sensors, prepared(self, {"progress": progress}))
         if self._c is not None:
             self._handle = _core.with_outputs(self._handle, self._c.shape[0], compressed(self._c))
+        if self._holds or self.delay:
+            self._handle = _core.with_hold(self._handle, self._holds or bytes(m), self.delay)
+        if self._bus:
+            self._handle = _core.with_sensors(self._handle, self._bus[1].size, *self._bus[2:])
 
     def __getstate__(self) -> dict[str, Any]:
         return {**self.__dict__, "_handle": None}
@@ -209,7 +319,7 @@ class System:
 
     def __repr__(self) -> str:
         n, m, p = self.shape
-        return f"<System of {n} states, {m} {self._devices.kind}s and {p} outputs>"
+        return f"<System of {n} states, {m} {self._drives.kind}s and {p} outputs>"
 
     @property
     def shape(self) -> tuple[int, int, int]:
@@ -249,7 +359,7 @@ class System:
 
     def simulate(self, x0: Any, inputs: Any) -> Array:
         """The outputs at every step, and after the last, under a row of inputs for each."""
-        u = table(inputs, "inputs", self._devices)
+        u = table(inputs, "inputs", self._drives)
         path = np.empty((len(u) + 1, self._outputs.size))
         _core.simulate(self._handle, len(u), vector(x0, "x0", self._states, 0.0), u, path)
         return path
@@ -259,7 +369,7 @@ def system_of(A: Any, B: Any, keywords: dict[str, Any]) -> System:
     """Takes the system's own keywords out of the dict."""
     own = {name: keywords.pop(name) for name in KEYWORDS.intersection(keywords)}
     if not isinstance(A, System):
-        return System(A, B, **own)
+        return System(A, B, progress=keywords.get("progress", False), **own)
     if B is not None or own:
         raise ArgumentError(f"a System has its {next(iter(own), 'B')} already")
     return A
