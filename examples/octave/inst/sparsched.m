@@ -15,6 +15,10 @@
 %   'outputs'          only C x matters; true takes the model's C
 %   'targets'          only these states matter
 %   'mass'             E, of E dx/dt = A x + B u
+%   'hold', 'delay'    true, or the actuators that keep their value; the steps a command takes
+%   'bus_sensors', 'sensor_noise'  a C whose rows share a cycle's slots, after the actuators, and
+%                      their covariance
+%   'failures'         'worst' or 'mean': judge by the loss of each actuator in turn
 % The schedule:
 %   'horizon'          the steps, or the period; by default the number of states
 %   'method'           'optimize', 'greedy', 'time-invariant', 'random-weighted',
@@ -33,6 +37,7 @@
 %   'prior'            for sensors, the covariance of the first state
 %   'transitions'      {X0, XF}, a column each: their energy is the objective
 %   'state_weight', 'process_noise'  Q and V, which imply the quadratic cost
+%   'input_weight', 'cross_weight', 'continuous_weights'  a full R; N; true if in continuous time
 % Duty rules, where actuators are numbers or the model's names:
 %   'groups'           a cell of those that act together in one slot, or a number for each
 %   'quotas'           a row {LOADS, LEAST, MOST} for each, which holds at every step
@@ -54,7 +59,9 @@
 %   u = sparsched_steer(r, [4; 7], [3; -5])
 %
 % See also: sparsched_steer, sparsched_estimate, sparsched_feedback, sparsched_track, sparsched_plan,
-% sparsched_check, sparsched_evaluate, sparsched_bound, sparsched_matrices, sparsched_version.
+% sparsched_check, sparsched_evaluate, sparsched_bound, sparsched_matrices, sparsched_version,
+% sparsched_controller, sparsched_export, sparsched_ensemble, sparsched_sweep, sparsched_importance,
+% sparsched_place, sparsched_plot.
 
 function result = sparsched(varargin)
   [problem, values] = pose(varargin, 1);

@@ -20,7 +20,7 @@
 % lower_bound on a plan's cost, and whether an exact end was reached. If it was not, U is the nearest
 % plan, and the warning sparsched:outOfReach says what would reach it.
 %
-% See also: sparsched_plot.
+% See also: sparsched_plot, sparsched_export.
 
 function [u, plan] = sparsched_plan(varargin)
   [given, own] = take_names(varargin, {'reference', 'disturbance', 'xf', 'simulate'});
@@ -58,6 +58,7 @@ function [u, plan] = sparsched_plan(varargin)
               'disturbance', disturbance, 'bound', double(nargout > 1), ...
               'constant', double(columns(reference) <= 1 && columns(disturbance) <= 1 && step == 0));
   plan = finish_plan(plan, problem, set_points);
+  [plan.problem, plan.sparsity] = deal(problem, read_sparsity(values{1}));
   u = plan.inputs;
 end
 

@@ -16,6 +16,9 @@ extern volatile sig_atomic_t octave_interrupt_state __attribute__((weak));
 #endif
 
 static void destroy(job *run) {
+    for (size_t i = 0; i < run->member_count; i++)
+        ss_system_destroy(run->members[i]);
+    ss_controller_destroy(run->controller);
     ss_planner_destroy(run->planner);
     ss_tracker_destroy(run->tracker);
     ss_feedback_destroy(run->feedback);
@@ -82,6 +85,8 @@ void mexFunction(int nlhs, mxArray *plhs[], int nrhs, const mxArray *prhs[]) {
         job_fail(&run, SS_ERROR_ARGUMENT, "give a task and three structs");
     run.result = mxCreateStructMatrix(1, 1, 0, NULL);
     job_check(&run, ss_workspace_create(&run.ws));
+    run.progress = field_of(prhs[2], "progress");
+    ss_workspace_set_progress(run.ws, job_report, &run);
     read_system(&run, prhs[1]);
     read_options(&run, prhs[2]);
     run_task(&run, task, prhs[3]);

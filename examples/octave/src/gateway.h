@@ -17,15 +17,18 @@
 /* One call, and the handles that it must destroy before it returns or raises. */
 typedef struct job {
     ss_workspace *ws;
-    ss_system *whole, *part;
+    ss_system *whole, *part; /* the system so far, and the one that is being made from it */
+    ss_system **members;
+    size_t member_count;
+    ss_controller *controller;
     ss_options *options;
     ss_schedule *schedule;
     ss_steering *steering;
     ss_feedback *feedback;
     ss_tracker *tracker;
     ss_planner *planner;
-    const ss_system *system; /* the part, if there is one */
-    size_t n, m, p;
+    const ss_system *system;
+    size_t n, m, p; /* m counts the sensors on the bus too */
     bool sensors;
     const mxArray *progress;
     double next_report;
@@ -65,6 +68,15 @@ bool put_reached(job *run, ss_status status);
 void make_plan(job *run, const mxArray *given);
 void steady_states(job *run, const mxArray *given);
 void find_blocked(job *run);
+
+/* Adds a schedule's steps and figures to the result. */
+void describe(job *run);
+
+void make_controller(job *run);
+void filter_error(job *run);
+void export_code(job *run, const mxArray *given);
+void make_sweep(job *run, const mxArray *given);
+void find_importance(job *run, const mxArray *given);
 
 /* Fills in the result. `given` is the task's own struct of arguments. */
 void run_task(job *run, const char *task, const mxArray *given);

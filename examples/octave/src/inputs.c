@@ -73,18 +73,63 @@ static ss_status create(job *run, const mxArray *given) {
     return ss_system_create_from_arrays(n, m, a, b, layout, run->ws, &run->whole);
 }
 
-void read_system(job *run, const mxArray *given) {
+/* Makes the system that was just made the one to go on from. */
+static void go_on(job *run, ss_status status) {
+    job_check(run, status);
+    ss_system_destroy(run->whole);
+    run->whole = run->part;
+    run->part = NULL;
+}
+
+static void read_plant(job *run, const mxArray *given) {
+    const mxArray *bus = field_of(given, "bus");
+    size_t q = bus ? mxGetM(bus) : 0;
     run->n = field_count(given, "n");
-    run->m = field_count(given, "m");
+    run->m = field_count(given, "m") - q;
     run->sensors = field_number(given, "sensors") != 0;
     job_check(run, create(run, given));
     if (field_of(given, "C")) {
         rows c = read_rows(run, field_of(given, "C"), 0);
-        job_check(run,
-                  ss_system_create_with_outputs_from_csr(run->whole, c.count, c.starts, c.columns,
-                                                         c.values, run->ws, &run->part));
+        go_on(run, ss_system_create_with_outputs_from_csr(run->whole, c.count, c.starts, c.columns,
+                                                          c.values, run->ws, &run->part));
     }
-    run->system = run->part ? run->part : run->whole;
+    if (field_of(given, "holds")) {
+        const double *marks = job_doubles(run, field_of(given, "holds"), run->m);
+        unsigned char *holds = mxCalloc(run->m, 1);
+        for (size_t j = 0; j < run->m; j++)
+            holds[j] = marks[j] != 0;
+        go_on(run, ss_system_create_with_hold(run->whole, holds, field_count(given, "delay"),
+                                              run->ws, &run->part));
+    }
+    if (bus)
+        go_on(run,
+              ss_system_create_with_sensors_from_arrays(
+                  run->whole, q, job_doubles(run, bus, q * run->n), SS_COL_MAJOR,
+                  job_doubles(run, field_of(given, "sensor_noise"), q * q), run->ws, &run->part));
+}
+
+/* The fields "aggregate" and "failures" are one more than their ss_aggregate. */
+void read_system(job *run, const mxArray *given) {
+    const mxArray *members = field_of(given, "members");
+    size_t count = members && mxIsCell(members) ? mxGetNumberOfElements(members) : 0;
+    run->members = mxCalloc(count + 1, sizeof(void *));
+    for (size_t i = 0; i < count; i++) {
+        read_plant(run, mxGetCell(members, (mwIndex)i));
+        run->members[run->member_count++] = run->whole;
+        run->whole = NULL;
+    }
+    if (count > 0)
+        go_on(run, ss_system_create_ensemble(count, (const ss_system *const *)run->members,
+                                             (ss_aggregate)(field_count(given, "aggregate") - 1),
+                                             run->ws, &run->part));
+    else
+        read_plant(run, given);
+    if (field_count(given, "failures") > 0)
+        go_on(run, ss_system_create_with_failures(
+                       run->whole, (ss_aggregate)(field_count(given, "failures") - 1), run->ws,
+                       &run->part));
+    run->system = run->whole;
+    run->m = ss_system_actuators(run->system) + ss_system_sensors(run->system);
     run->p = ss_system_outputs(run->system);
 }
 
@@ -118,13 +163,11 @@ void read_options(job *run, const mxArray *given) {
             job_fail(run, status, ss_options_message(run->options));
     }
     ss_workspace_set_limit(run->ws, field_count(given, "memory_limit"));
-    run->progress = field_of(given, "progress");
-    ss_options_set_progress(run->options, job_report, run);
 }
 
 mxArray *list_options(void) {
-    static const char *fields[] = {"name",  "type",    "rows",   "columns",
-                                   "words", "applies", "neutral"};
+    static const char *fields[] = {"name",  "type",    "rows",    "columns",
+                                   "words", "applies", "neutral", "rule"};
     size_t count = 0;
     while (ss_option_at(count))
         count++;
@@ -135,10 +178,10 @@ mxArray *list_options(void) {
         while (option->words && option->words[words])
             words++;
         mxArray *values[] = {
-            mxCreateString(option->name),         mxCreateDoubleScalar(option->type),
-            mxCreateDoubleScalar(option->rows),   mxCreateDoubleScalar(option->columns),
-            mxCreateCellMatrix(1, (mwSize)words), mxCreateDoubleScalar(option->applies),
-            mxCreateDoubleScalar(option->neutral)};
+            mxCreateString(option->name),          mxCreateDoubleScalar(option->type),
+            mxCreateDoubleScalar(option->rows),    mxCreateDoubleScalar(option->columns),
+            mxCreateCellMatrix(1, (mwSize)words),  mxCreateDoubleScalar(option->applies),
+            mxCreateDoubleScalar(option->neutral), mxCreateDoubleScalar(option->rule)};
         for (size_t i = 0; i < words; i++)
             mxSetCell(values[4], (mwIndex)i, mxCreateString(option->words[i]));
         for (size_t i = 0; i < sizeof fields / sizeof *fields; i++)

@@ -17,7 +17,7 @@ double *put_matrix(job *run, const char *name, size_t rows, size_t columns) {
     return mxGetPr(value);
 }
 
-static void describe(job *run) {
+void describe(job *run) {
     const ss_schedule *schedule = run->schedule;
     double *weights = put_matrix(run, "weights", run->m, ss_schedule_horizon(schedule));
     for (size_t step = 0, count = 0; step < ss_schedule_horizon(schedule); step++) {
@@ -34,6 +34,11 @@ static void describe(job *run) {
     put(run, "optimal", mxCreateLogicalScalar(ss_schedule_is_optimal(schedule) != 0));
     put(run, "repaired", mxCreateLogicalScalar(ss_schedule_was_repaired(schedule) != 0));
     put(run, "stopped_early", mxCreateLogicalScalar(ss_schedule_stop_reason(schedule) != SS_OK));
+    size_t members = 0;
+    const double *objectives = ss_schedule_members(schedule, &members);
+    double *copy = put_matrix(run, "members", 1, members);
+    for (size_t i = 0; i < members; i++)
+        copy[i] = objectives[i];
     put_number(run, "peak_memory", (double)ss_workspace_peak(run->ws));
 }
 
@@ -103,8 +108,8 @@ static void track(job *run, const mxArray *given) {
 
 static void copy_matrices(job *run, size_t step) {
     double *a = put_matrix(run, "A", run->n, run->n);
-    double *b =
-        put_matrix(run, "B", run->sensors ? run->m : run->n, run->sensors ? run->n : run->m);
+    size_t m = ss_system_actuators(run->system);
+    double *b = put_matrix(run, "B", run->sensors ? m : run->n, run->sensors ? run->n : m);
     job_check(run, ss_system_matrices(run->system, step, SS_COL_MAJOR, run->ws, a, b));
     job_check(run, ss_system_output_matrix(run->system, SS_COL_MAJOR, run->ws,
                                            put_matrix(run, "C", run->p, run->n)));
@@ -158,6 +163,16 @@ void run_task(job *run, const char *task, const mxArray *given) {
     else if (IS("gramian"))
         job_check(run, ss_schedule_gramian(run->schedule, run->system, run->ws,
                                            put_matrix(run, "W", run->p, run->p)));
+    else if (IS("controller"))
+        make_controller(run);
+    else if (IS("filter_error"))
+        filter_error(run);
+    else if (IS("export"))
+        export_code(run, given);
+    else if (IS("sweep"))
+        make_sweep(run, given);
+    else if (IS("importance"))
+        find_importance(run, given);
     else if (IS("track"))
         track(run, given);
     else if (IS("plan"))

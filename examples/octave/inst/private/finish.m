@@ -9,6 +9,9 @@ function result = finish(result, problem, method, sparsity)
   metrics = choices('metric');
   result.metric = metrics{problem.options.metric + 1};
   result.names = problem.names;
+  if problem.system.period > 0 && ~problem.system.sensors && ~isfield(problem.options, 'tolerances')
+    result.energy_integral = result.energy * problem.system.period;
+  end
   searching = intersect(fieldnames(problem.options), {'start', 'progress', 'time_limit'});
   problem.options = rmfield(problem.options, searching);
   result.problem = problem;

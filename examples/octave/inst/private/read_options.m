@@ -1,7 +1,7 @@
 function options = read_options(words, system, names)
   % The gateway's options, by the library's table. An array is transposed, so that its rows follow
   % one another.
-  options = struct('method', 0, 'metric', 0);
+  options = struct('method', 0, 'metric', 4 * isfield(system, 'bus'));
   words = read_table(words, system.m, names);
   for each = fieldnames(words)'
     name = each{1};
@@ -57,18 +57,6 @@ function options = read_options(words, system, names)
   end
 end
 
-function row = listed(members, m, names)
-  % 1 for each of these actuators, which are numbers or a cell of the model's names.
-  if iscellstr(members) || ischar(members)
-    [known, members] = ismember(cellstr(members), names);
-    if ~all(known)
-      refuse('a rule names an actuator that the model does not have');
-    end
-  end
-  row = zeros(m, 1);
-  row(whole(members, 'an actuator', 1, m)) = 1;
-end
-
 function groups = read_groups(value, m, names)
   % From a number for each actuator, or a cell of each group's members.
   if ~iscell(value)
@@ -112,7 +100,7 @@ end
 
 function value = shaped(value, row, system)
   % One value stands for a list, and a list for a diagonal. The axes are those of ss_axis.
-  lengths = [1, NaN, system.m, system.n, system.p, NaN];
+  lengths = [1, NaN, merge(row.rule ~= 0, system.m, drives(system)), system.n, system.p, NaN];
   shape = lengths([row.rows, row.columns] + 1);
   if row.rows == 0 && row.type == 0
     value = read_switch(value, row.name);

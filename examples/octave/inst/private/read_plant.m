@@ -1,5 +1,9 @@
 function [problem, words] = read_plant(plant, words)
   % The gateway's system. It takes its own names out of WORDS.
+  if isstruct(plant{1}) && isfield(plant{1}, 'system')  % from sparsched_ensemble
+    [problem, words] = read_failures(plant{1}, words);
+    return
+  end
   own = struct('period', 0, 'sensors', false, 'outputs', [], 'targets', [], 'mass', []);
   for name = reshape(intersect(fieldnames(own), fieldnames(words)), 1, [])
     own.(name{1}) = words.(name{1});
@@ -50,9 +54,18 @@ function [problem, words] = read_plant(plant, words)
   C = read_outputs(own, n);
   if ~isempty(C)
     system.C = sparse(C).';
-    system.p = size(C, 1);
+    system.p = merge(own.sensors, n, size(C, 1));  % sensors must still see every state
   end
   problem.system = system;
+  [problem, words] = read_hardware(problem, words);
+  [problem, words] = read_failures(problem, words);
+end
+
+function [problem, words] = read_failures(problem, words)
+  if isfield(words, 'failures')
+    problem.system.failures = read_aggregate(words.failures, 'failures');
+    words = rmfield(words, 'failures');
+  end
 end
 
 function [plant, own, names] = from_model(model, own)

@@ -1,0 +1,7 @@
+function count = drives(system)
+  % The actuators alone, where system.m also counts the sensors on their bus.
+  count = system.m;
+  if isfield(system, 'bus')
+    count = count - rows(system.bus);
+  end
+end
