@@ -10,7 +10,7 @@ use std::os::raw::c_int;
 use std::ptr;
 
 /// Only a failure needs a workspace, for its message, and it changes nothing.
-fn quickly(mut call: impl FnMut(*mut ffi::Workspace) -> c_int) -> Result<()> {
+pub(crate) fn quickly(mut call: impl FnMut(*mut ffi::Workspace) -> c_int) -> Result<()> {
     match call(ptr::null_mut()) {
         0 => Ok(()),
         _ => ask((), |ws, _| call(ws)),

@@ -35,6 +35,8 @@ pub const METHOD_RANDOM_WEIGHTED: c_int = 3;
 pub const METHOD_RANDOM_UNWEIGHTED: c_int = 4;
 pub const METHOD_DETERMINISTIC_WEIGHTED: c_int = 5;
 pub const METHOD_DETERMINISTIC_UNWEIGHTED: c_int = 6;
+pub const AGGREGATE_MEAN: c_int = 0;
+pub const AGGREGATE_WORST: c_int = 1;
 pub const OPTION_SWITCH: c_int = 0;
 pub const OPTION_COUNT: c_int = 1;
 pub const OPTION_REAL: c_int = 2;
@@ -51,6 +53,8 @@ pub const FOR_TRACKER: c_int = 4;
 pub const FOR_PLANNER: c_int = 8;
 pub const FOR_ACTUATORS: c_int = 256;
 pub const FOR_SENSORS: c_int = 512;
+pub const EXPORT_HEADER: c_int = 0;
+pub const EXPORT_SOURCE: c_int = 1;
 pub type AllocateFn = unsafe extern "C" fn(user: *mut c_void, bytes: usize) -> *mut c_void;
 pub type ReleaseFn = unsafe extern "C" fn(user: *mut c_void, memory: *mut c_void, bytes: usize);
 pub type ProgressFn = unsafe extern "C" fn(
@@ -58,6 +62,12 @@ pub type ProgressFn = unsafe extern "C" fn(
     fraction: f64,
     objective: f64,
     lower_bound: f64,
+) -> c_int;
+pub type WriteFn = unsafe extern "C" fn(
+    user: *mut c_void,
+    file: c_int,
+    text: *const c_char,
+    length: usize,
 ) -> c_int;
 #[repr(C)]
 pub struct System([u8; 0]);
@@ -75,6 +85,8 @@ pub struct Feedback([u8; 0]);
 pub struct Tracker([u8; 0]);
 #[repr(C)]
 pub struct Planner([u8; 0]);
+#[repr(C)]
+pub struct Controller([u8; 0]);
 #[repr(C)]
 pub struct OptionRow {
     pub name: *const c_char,
@@ -108,6 +120,11 @@ extern "C" {
         value: *mut f64,
     ) -> *const c_char;
     pub fn ss_workspace_destroy(ws: *mut Workspace);
+    pub fn ss_workspace_set_progress(
+        ws: *mut Workspace,
+        progress: Option<ProgressFn>,
+        user: *mut c_void,
+    ) -> c_int;
     pub fn ss_system_create_from_arrays(
         n: usize,
         m: usize,
@@ -203,6 +220,37 @@ extern "C" {
         ws: *mut Workspace,
         out: *mut *mut System,
     ) -> c_int;
+    pub fn ss_system_create_with_hold(
+        system: *const System,
+        holds: *const u8,
+        delay: usize,
+        ws: *mut Workspace,
+        out: *mut *mut System,
+    ) -> c_int;
+    pub fn ss_system_create_with_sensors_from_arrays(
+        system: *const System,
+        q: usize,
+        c: *const f64,
+        layout: c_int,
+        noise: *const f64,
+        ws: *mut Workspace,
+        out: *mut *mut System,
+    ) -> c_int;
+    pub fn ss_system_create_ensemble(
+        count: usize,
+        members: *const *const System,
+        aggregate: c_int,
+        ws: *mut Workspace,
+        out: *mut *mut System,
+    ) -> c_int;
+    pub fn ss_system_create_with_failures(
+        system: *const System,
+        aggregate: c_int,
+        ws: *mut Workspace,
+        out: *mut *mut System,
+    ) -> c_int;
+    pub fn ss_system_period(system: *const System) -> f64;
+    pub fn ss_system_sensors(system: *const System) -> usize;
     pub fn ss_system_outputs(system: *const System) -> usize;
     pub fn ss_system_states(system: *const System) -> usize;
     pub fn ss_system_actuators(system: *const System) -> usize;
@@ -315,6 +363,14 @@ extern "C" {
         n: usize,
         covariance: *const f64,
     ) -> c_int;
+    pub fn ss_options_set_input_weight(options: *mut Options, m: usize, r: *const f64) -> c_int;
+    pub fn ss_options_set_cross_weight(
+        options: *mut Options,
+        n: usize,
+        m: usize,
+        weight: *const f64,
+    ) -> c_int;
+    pub fn ss_options_set_continuous_weights(options: *mut Options, continuous: c_int) -> c_int;
     pub fn ss_options_set_input_limits(
         options: *mut Options,
         m: usize,
@@ -533,6 +589,7 @@ extern "C" {
     pub fn ss_schedule_energy(schedule: *const Schedule) -> f64;
     pub fn ss_schedule_energy_error(schedule: *const Schedule) -> f64;
     pub fn ss_schedule_objective(schedule: *const Schedule) -> f64;
+    pub fn ss_schedule_members(schedule: *const Schedule, count: *mut usize) -> *const f64;
     pub fn ss_schedule_lower_bound(schedule: *const Schedule) -> f64;
     pub fn ss_schedule_gap(schedule: *const Schedule) -> f64;
     pub fn ss_schedule_rank(schedule: *const Schedule) -> usize;
@@ -546,6 +603,27 @@ extern "C" {
         gramian: *mut f64,
     ) -> c_int;
     pub fn ss_schedule_destroy(schedule: *mut Schedule);
+    pub fn ss_schedule_sweep(
+        system: *const System,
+        sparsity_count: usize,
+        sparsities: *const usize,
+        horizon_count: usize,
+        horizons: *const usize,
+        options: *const Options,
+        ws: *mut Workspace,
+        schedules: *mut *mut Schedule,
+        statuses: *mut c_int,
+        reasons: *mut c_char,
+    ) -> c_int;
+    pub fn ss_schedule_importance(
+        schedule: *const Schedule,
+        system: *const System,
+        sparsity: usize,
+        options: *const Options,
+        ws: *mut Workspace,
+        as_it_stands: *mut f64,
+        replanned: *mut f64,
+    ) -> c_int;
     pub fn ss_steering_create(
         system: *const System,
         schedule: *const Schedule,
@@ -612,6 +690,47 @@ extern "C" {
         gains: *mut f64,
     ) -> c_int;
     pub fn ss_feedback_destroy(feedback: *mut Feedback);
+    pub fn ss_schedule_filter_error(
+        schedule: *const Schedule,
+        system: *const System,
+        ws: *mut Workspace,
+        predicted: *mut f64,
+        updated: *mut f64,
+    ) -> c_int;
+    pub fn ss_controller_create(
+        system: *const System,
+        cycle: *const Schedule,
+        ws: *mut Workspace,
+        out: *mut *mut Controller,
+    ) -> c_int;
+    pub fn ss_controller_step(
+        controller: *mut Controller,
+        measured: *const f64,
+        reference: *const f64,
+        disturbance: *const f64,
+        ws: *mut Workspace,
+        u: *mut f64,
+    ) -> c_int;
+    pub fn ss_controller_reset(
+        controller: *mut Controller,
+        x: *const f64,
+        ws: *mut Workspace,
+    ) -> c_int;
+    pub fn ss_controller_estimate(
+        controller: *const Controller,
+        ws: *mut Workspace,
+        x: *mut f64,
+    ) -> c_int;
+    pub fn ss_controller_cost(controller: *const Controller) -> f64;
+    pub fn ss_controller_gain_width(controller: *const Controller) -> usize;
+    pub fn ss_controller_gains(
+        controller: *const Controller,
+        step: usize,
+        ws: *mut Workspace,
+        commands: *mut f64,
+        readings: *mut f64,
+    ) -> c_int;
+    pub fn ss_controller_destroy(controller: *mut Controller);
     pub fn ss_tracker_create(
         system: *const System,
         sparsity: usize,
@@ -681,5 +800,26 @@ extern "C" {
         disturbance: *const f64,
         ws: *mut Workspace,
         horizon: *mut usize,
+    ) -> c_int;
+    pub fn ss_controller_export(
+        controller: *const Controller,
+        name: *const c_char,
+        single: c_int,
+        labels: *const *const c_char,
+        origin: *const c_char,
+        write: Option<WriteFn>,
+        user: *mut c_void,
+        ws: *mut Workspace,
+        cost: *mut f64,
+    ) -> c_int;
+    pub fn ss_planner_export(
+        planner: *const Planner,
+        name: *const c_char,
+        single: c_int,
+        labels: *const *const c_char,
+        origin: *const c_char,
+        write: Option<WriteFn>,
+        user: *mut c_void,
+        ws: *mut Workspace,
     ) -> c_int;
 }

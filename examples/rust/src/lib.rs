@@ -17,25 +17,31 @@
 #![warn(missing_docs)]
 
 mod analysis;
+mod controller;
 mod error;
+mod export;
 mod feedback;
 mod ffi;
 mod options;
 mod planner;
 mod schedule;
 mod steering;
+mod studies;
 mod system;
 mod workspace;
 
 pub use analysis::Guarantee;
+pub use controller::{Controller, FilterError, Gains};
 pub use error::{Error, ErrorKind, Result};
+pub use export::Export;
 pub use feedback::{Feedback, Tracker};
 pub use options::{Method, Metric, Options};
 pub use planner::{Planner, Trajectory};
 pub use schedule::Schedule;
 pub use steering::{Plan, Steering};
+pub use studies::{Aggregate, Importance};
 pub use system::{Csr, System};
-pub use workspace::{Progress, Workspace};
+pub use workspace::{watch, Progress, Workspace};
 
 /// The running library's version.
 pub fn version() -> &'static str {

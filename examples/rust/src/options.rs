@@ -348,7 +348,12 @@ fn columns_of(name: &CStr, system: &System) -> usize {
         .map_while(|place| unsafe { ffi::ss_option_at(place).as_ref() })
         .find(|row| unsafe { CStr::from_ptr(row.name) } == name);
     match row.map(|row| row.columns) {
-        Some(ffi::AXIS_ACTUATORS) => system.actuators(),
+        Some(ffi::AXIS_ACTUATORS)
+            if row.map_or(false, |row| row.rule == 0) && name.to_bytes() != b"start" =>
+        {
+            system.actuators()
+        }
+        Some(ffi::AXIS_ACTUATORS) => system.actuators() + system.bus_sensors(),
         Some(ffi::AXIS_STATES) => system.states(),
         Some(ffi::AXIS_OUTPUTS) => system.outputs(),
         _ => 1,

@@ -22,10 +22,10 @@ pub struct Trajectory {
 /// A reference and a disturbance have n values for each step, or are empty for zeros.
 #[derive(Debug)]
 pub struct Planner {
-    raw: *mut ffi::Planner,
+    pub(crate) raw: *mut ffi::Planner,
     workspace: Workspace,
-    n: usize,
-    m: usize,
+    pub(crate) n: usize,
+    pub(crate) m: usize,
     last: Trajectory,
 }
 
@@ -33,7 +33,7 @@ pub struct Planner {
 unsafe impl Send for Planner {}
 
 /// Null for an empty table.
-fn table(name: &str, values: &[f64], steps: usize, n: usize) -> Result<*const f64> {
+pub(crate) fn table(name: &str, values: &[f64], steps: usize, n: usize) -> Result<*const f64> {
     if values.is_empty() {
         return Ok(ptr::null());
     }

@@ -55,7 +55,7 @@ fn check_sensors(n: usize, m: usize, a: &[f64], c: &[f64]) -> Result<()> {
 }
 
 impl System {
-    fn create(
+    pub(crate) fn create(
         call: impl FnOnce(*mut ffi::Workspace, &mut *mut ffi::System) -> c_int,
     ) -> Result<Self> {
         ask(ptr::null_mut(), call).map(Self)

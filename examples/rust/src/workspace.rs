@@ -5,6 +5,7 @@ use crate::options::Built;
 use crate::{ffi, Method, Options, Schedule, System};
 use std::alloc::{GlobalAlloc, Layout};
 use std::any::Any;
+use std::cell::Cell;
 use std::ops::ControlFlow;
 use std::os::raw::{c_int, c_void};
 use std::panic::{self, AssertUnwindSafe};
@@ -70,6 +71,29 @@ unsafe extern "C" fn release<A: GlobalAlloc>(user: *mut c_void, memory: *mut c_v
         memory.cast(),
         Layout::from_size_align_unchecked(bytes.max(1), ALIGNMENT),
     );
+}
+
+thread_local! {
+    static WATCHER: Cell<*mut c_void> = Cell::new(ptr::null_mut());
+}
+
+/// Runs `work`, and tells `progress` how far each long call in it has come, such as sampling a plant,
+/// analysing it or a sweep. A break stops that call.
+pub fn watch<T>(
+    mut progress: impl FnMut(Progress) -> ControlFlow<()>,
+    work: impl FnOnce() -> T,
+) -> T {
+    let mut watcher = Watcher {
+        callback: &mut progress,
+        panic: None,
+    };
+    let outer = WATCHER.with(|current| current.replace(ptr::addr_of_mut!(watcher).cast()));
+    let result = panic::catch_unwind(AssertUnwindSafe(work));
+    WATCHER.with(|current| current.set(outer));
+    match (watcher.panic, result) {
+        (Some(payload), _) | (None, Err(payload)) => panic::resume_unwind(payload),
+        (None, Ok(value)) => value,
+    }
 }
 
 impl Workspace {
@@ -175,7 +199,12 @@ impl Workspace {
         mut value: T,
         call: impl FnOnce(*mut ffi::Workspace, &mut T) -> c_int,
     ) -> Result<T> {
+        // A call that the callback itself makes is not watched.
+        let watcher = WATCHER.with(|watcher| watcher.replace(ptr::null_mut()));
+        let callback = (!watcher.is_null()).then_some(relay as ffi::ProgressFn);
+        unsafe { ffi::ss_workspace_set_progress(self.0, callback, watcher) };
         let status = call(self.0, &mut value);
+        WATCHER.with(|current| current.set(watcher));
         // SAFETY: the handle is valid, and its message is a C string.
         unsafe { check(status, ffi::ss_workspace_message(self.0))? };
         Ok(value)
