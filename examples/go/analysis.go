@@ -106,7 +106,7 @@ func (s *System) MemoryNeeded(sparsity int, o *Options) (uint64, error) {
 func (s *System) fill(count int, call func(*C.ss_workspace, *C.double) C.ss_status) ([]float64, error) {
 	defer runtime.KeepAlive(s.h)
 	out := make([]float64, count+1) // never empty
-	return out[:count], withWorkspace(func(ws *C.ss_workspace) C.ss_status { return call(ws, doubles(out)) })
+	return out[:count], s.watch.run(func(ws *C.ss_workspace) C.ss_status { return call(ws, doubles(out)) })
 }
 
 // SpectralRadius is that of the discrete A.

@@ -231,7 +231,7 @@ func (o *Options) apply(raw *C.ss_options, system *System, start *C.ss_schedule)
 		"lower_limits": o.LowerLimits, "upper_limits": o.UpperLimits, "fuel": o.Fuel, "band_lower": o.BandLower,
 		"band_upper": o.BandUpper, "band_weights": o.BandWeights, "terminal_weight": o.TerminalWeight,
 	}
-	if invalid := o.addDutyRules(named, system.m); invalid != nil {
+	if invalid := o.addDutyRules(named, system.m+system.q); invalid != nil {
 		return invalid
 	}
 	for name, values := range o.Named {
@@ -258,6 +258,9 @@ func (s *System) columnsOf(name string) int {
 	lengths := map[C.ss_axis]int{C.SS_AXIS_ACTUATORS: s.m, C.SS_AXIS_STATES: s.n, C.SS_AXIS_OUTPUTS: s.p}
 	for place := C.size_t(0); C.ss_option_at(place) != nil; place++ {
 		if row := C.ss_option_at(place); C.GoString(row.name) == name && lengths[row.columns] > 0 {
+			if row.columns == C.SS_AXIS_ACTUATORS && (row.rule != 0 || name == "start") {
+				return s.m + s.q
+			}
 			return lengths[row.columns]
 		}
 	}

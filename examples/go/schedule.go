@@ -19,9 +19,10 @@ type Schedule struct {
 	LowerBound  float64     // no unweighted schedule has a lower objective
 	Gap         float64     // 0.012 reads "within 1.2% of the optimum"
 	Rank        int
-	Optimal     bool // proved so
-	Repaired    bool // matroid intersection had to complete the rank
-	Stopped     bool // the call was cut short
+	Optimal     bool      // proved so
+	Repaired    bool      // matroid intersection had to complete the rank
+	Stopped     bool      // the call was cut short
+	Members     []float64 // for an ensemble, each member's own objective
 
 	h       *handle[*C.ss_schedule]
 	horizon int
@@ -52,6 +53,11 @@ func adopt(raw *C.ss_schedule) *Schedule {
 		for i, actuator := range unsafe.Slice(first, count) {
 			s.Steps[k][i], s.Weights[k][i] = int(actuator), float64(weights[i])
 		}
+	}
+	var members C.size_t
+	objectives := C.ss_schedule_members(raw, &members)
+	for _, objective := range unsafe.Slice(objectives, members) {
+		s.Members = append(s.Members, float64(objective))
 	}
 	s.h = own(raw, func(raw *C.ss_schedule) { C.ss_schedule_destroy(raw) })
 	return s

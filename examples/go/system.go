@@ -9,6 +9,8 @@ import "runtime"
 type System struct {
 	h       *handle[*C.ss_system]
 	n, m, p int
+	q       int      // the sensors on the bus
+	watch   *watcher // of its analyses, or nil
 }
 
 // CSR is a matrix in compressed sparse rows. Row i has the entries from Starts[i] to Starts[i+1].
@@ -33,7 +35,7 @@ func makeSystem(create func(*C.ss_workspace, **C.ss_system) C.ss_status) (*Syste
 		return nil, err
 	}
 	n, m, p := int(C.ss_system_states(raw)), int(C.ss_system_actuators(raw)), int(C.ss_system_outputs(raw))
-	return &System{own(raw, func(raw *C.ss_system) { C.ss_system_destroy(raw) }), n, m, p}, nil
+	return &System{own(raw, func(raw *C.ss_system) { C.ss_system_destroy(raw) }), n, m, p, int(C.ss_system_sensors(raw)), nil}, nil
 }
 
 type constructor func(n, m C.size_t, a, b *C.double, ws *C.ss_workspace, out **C.ss_system) C.ss_status
