@@ -9,6 +9,7 @@
 #include <functional>
 #include <memory>
 #include <memory_resource>
+#include <optional>
 #include <stdexcept>
 #include <string>
 #include <utility>
@@ -126,6 +127,13 @@ class Workspace {
     void set_limit(std::size_t bytes) const {
         check(ss_workspace_set_limit(get(), bytes));
     }
+    // Watches every call on this workspace whose options have no callback of their own, such as
+    // sampling and analysis. It is given the fraction that is done, and returns true to stop the
+    // call.
+    void set_progress(std::function<bool(double)> callback) {
+        progress_ = std::make_unique<std::function<bool(double)>>(std::move(callback));
+        check(ss_workspace_set_progress(get(), *progress_ ? report : nullptr, progress_.get()));
+    }
     [[nodiscard]] std::size_t peak() const {
         return ss_workspace_peak(get());
     }
@@ -160,6 +168,17 @@ class Workspace {
     static void release(void *memory, void *block, std::size_t bytes) noexcept {
         static_cast<std::pmr::memory_resource *>(memory)->deallocate(block, bytes);
     }
+    static int report(void *callback, double fraction, double /*objective*/,
+                      double /*bound*/) noexcept {
+        try {
+            return (*static_cast<std::function<bool(double)> *>(callback))(fraction) ? 1 : 0;
+        } catch (...) {
+            detail::thrown = std::current_exception();
+            return 1;
+        }
+    }
+
+    std::unique_ptr<std::function<bool(double)>> progress_;
     detail::Handle<ss_workspace, ss_workspace_destroy> handle_;
 };
 
@@ -199,6 +218,12 @@ class Schedule {
     }
     [[nodiscard]] bool was_repaired() const {
         return ss_schedule_was_repaired(get()) != 0;
+    }
+    // For an ensemble, each member's own objective.
+    [[nodiscard]] std::vector<double> members() const {
+        std::size_t count = 0;
+        const double *first = ss_schedule_members(get(), &count);
+        return {first, first + count};
     }
     [[nodiscard]] ss_status stop_reason() const {
         return ss_schedule_stop_reason(get());
@@ -269,6 +294,13 @@ class Options {
                      ss_options_set_prior(get(), detail::side(p), p.data()))
     SPARSCHED_SETTER(state_weight, (const Eigen::MatrixXd &q),
                      ss_options_set_state_weight(get(), detail::side(q), q.data()))
+    SPARSCHED_SETTER(input_weight, (const Eigen::MatrixXd &r),
+                     ss_options_set_input_weight(get(), detail::side(r), r.data()))
+    SPARSCHED_SETTER(cross_weight, (const detail::Table &weight),
+                     ss_options_set_cross_weight(get(), detail::size(weight.rows()),
+                                                 detail::size(weight.cols()), weight.data()))
+    SPARSCHED_SETTER(continuous_weights, (bool continuous = true),
+                     ss_options_set_continuous_weights(get(), continuous ? 1 : 0))
     SPARSCHED_SETTER(process_noise, (const Eigen::MatrixXd &v),
                      ss_options_set_process_noise(get(), detail::side(v), v.data()))
     // A row for each step, true where the actuator is available.
@@ -364,6 +396,30 @@ class Options {
 };
 
 #undef SPARSCHED_SETTER
+
+// One point of a sweep. Where it has no schedule, the reason says why.
+struct SweepPoint {
+    std::size_t sparsity, horizon;
+    std::optional<Schedule> schedule;
+    std::string reason;
+};
+
+// The objective without each actuator, which is infinite where nothing works.
+struct Importance {
+    Eigen::VectorXd as_it_stands, replanned;
+};
+
+// The variance of each state's error before each step's readings and after them, with a column for
+// each step.
+struct FilterError {
+    detail::Columns predicted, updated;
+};
+
+// A controller or a planner as C. The cost is that of a controller's gains as they are written.
+struct Export {
+    std::string header, source;
+    double cost = 0;
+};
 
 struct Guarantee {
     double alpha, beta, bound;
@@ -618,6 +674,87 @@ class System {
         ws.check(ss_schedule_gramian(schedule.get(), get(), ws.get(), w.data()));
         return w;
     }
+    // Those that `holds` marks, or all if it is empty, keep their value while they are not served.
+    [[nodiscard]] System with_hold(const std::vector<bool> &holds = {}, std::size_t delay = 0,
+                                   const Workspace &ws = {}) const {
+        const std::vector<unsigned char> marks(holds.begin(), holds.end());
+        detail::require(marks.empty() || detail::index(marks.size()) == actuators(),
+                        "holds must have a value for each actuator");
+        return make(ws, ss_system_create_with_hold, get(), marks.empty() ? nullptr : marks.data(),
+                    delay);
+    }
+    // The sensors y = C x share a cycle's slots, as choices after the actuators. An empty
+    // covariance is I.
+    [[nodiscard]] System with_sensors(const Eigen::MatrixXd &c, const Eigen::MatrixXd &noise = {},
+                                      const Workspace &ws = {}) const {
+        detail::require(c.cols() == states() && (noise.size() == 0 || (noise.rows() == c.rows() &&
+                                                                       noise.cols() == c.rows())),
+                        "C must have a column for each state, and the noise a row and a column for "
+                        "each sensor");
+        return make(ws, ss_system_create_with_sensors_from_arrays, get(), detail::size(c.rows()),
+                    c.data(), detail::LAYOUT, noise.size() ? noise.data() : nullptr);
+    }
+    [[nodiscard]] Eigen::Index bus_sensors() const {
+        return detail::index(ss_system_sensors(get()));
+    }
+    // 0 for a plant that was given as discrete.
+    [[nodiscard]] double period() const {
+        return ss_system_period(get());
+    }
+    [[nodiscard]] FilterError filter_error(const Schedule &cycle, const Workspace &ws = {}) const {
+        FilterError found{detail::Columns(states(), cycle.horizon()),
+                          detail::Columns(states(), cycle.horizon())};
+        ws.check(ss_schedule_filter_error(cycle.get(), get(), ws.get(), found.predicted.data(),
+                                          found.updated.data()));
+        return found;
+    }
+
+    static System ensemble(const std::vector<std::reference_wrapper<const System>> &members,
+                           ss_aggregate aggregate = SS_AGGREGATE_MEAN, const Workspace &ws = {}) {
+        std::vector<const ss_system *> handles;
+        handles.reserve(members.size());
+        for (const System &member : members)
+            handles.push_back(member.get());
+        return make(ws, ss_system_create_ensemble, handles.size(), handles.data(), aggregate);
+    }
+    [[nodiscard]] System with_failures(ss_aggregate aggregate = SS_AGGREGATE_WORST,
+                                       const Workspace &ws = {}) const {
+        return make(ws, ss_system_create_with_failures, get(), aggregate);
+    }
+    // Every horizon for the first sparsity, then for the second, and so on.
+    [[nodiscard]] std::vector<SweepPoint> sweep(const std::vector<std::size_t> &sparsities,
+                                                const std::vector<std::size_t> &horizons,
+                                                const Options &options = {},
+                                                const Workspace &ws = {}) const {
+        std::vector<SweepPoint> points(sparsities.size() * horizons.size());
+        std::vector<ss_schedule *> made(points.size());
+        std::vector<char> reasons(points.size() * SS_REASON_SIZE);
+        const ss_status status = ss_schedule_sweep(get(), sparsities.size(), sparsities.data(),
+                                                   horizons.size(), horizons.data(), options.get(),
+                                                   ws.get(), made.data(), nullptr, reasons.data());
+        for (std::size_t i = 0; i < points.size(); i++)
+            if (made[i])
+                points[i].schedule.emplace(made[i]);
+        ws.check(status);
+        for (std::size_t i = 0; i < points.size(); i++) {
+            points[i].sparsity = sparsities[i / horizons.size()];
+            points[i].horizon = horizons[i % horizons.size()];
+            points[i].reason = &reasons[i * SS_REASON_SIZE];
+        }
+        return points;
+    }
+    // Without options, it goes by those that the schedule remembers.
+    [[nodiscard]] Importance importance(const Schedule &schedule, std::size_t sparsity,
+                                        bool replan = true, const Options *options = nullptr,
+                                        const Workspace &ws = {}) const {
+        const Eigen::Index choices = actuators() + bus_sensors();
+        Importance found{Eigen::VectorXd(choices), Eigen::VectorXd(replan ? choices : 0)};
+        ws.check(ss_schedule_importance(
+            schedule.get(), get(), sparsity, options ? options->get() : nullptr, ws.get(),
+            found.as_it_stands.data(), replan ? found.replanned.data() : nullptr));
+        return found;
+    }
+
     [[nodiscard]] const ss_system *get() const {
         return handle_.get();
     }
@@ -639,6 +776,94 @@ class System {
     }
     detail::Handle<ss_system, ss_system_destroy> handle_;
     bool sensors_ = false;
+};
+
+namespace detail {
+
+inline int append_text(void *user, ss_export_file file, const char *text,
+                       std::size_t length) noexcept {
+    try {
+        auto *files = static_cast<Export *>(user);
+        (file == SS_EXPORT_HEADER ? files->header : files->source).append(text, length);
+        return 0;
+    } catch (...) {
+        thrown = std::current_exception();
+        return 1;
+    }
+}
+
+// With no names, every label is null.
+inline std::vector<const char *> labels(const std::vector<std::string> &names, Eigen::Index count) {
+    require(names.empty() || index(names.size()) == count,
+            "the names are those of the states, then the actuators, and then the sensors");
+    std::vector<const char *> pointers(size(count));
+    for (std::size_t i = 0; i < names.size(); i++)
+        pointers[i] = names[i].c_str();
+    return pointers;
+}
+
+} // namespace detail
+
+// The whole loop of a cycle: its filter, gains, held values and delay line. A step allocates
+// nothing.
+class Controller {
+  public:
+    Controller(const System &system, const Schedule &cycle, const Workspace &ws = {})
+        : handle_(ws.output<ss_controller *>(ss_controller_create, system.get(), cycle.get())),
+          n_(system.states()), q_(system.bus_sensors()), u_(system.actuators()) {
+    }
+
+    [[nodiscard]] double cost() const {
+        return ss_controller_cost(handle_.get());
+    }
+    // The commands in force, from the state or the readings. NaN is a lost frame.
+    const Eigen::VectorXd &step(const detail::Vector &measured,
+                                const detail::Vector &reference = Eigen::VectorXd(),
+                                const detail::Vector &disturbance = Eigen::VectorXd()) {
+        detail::require(measured.size() == (q_ > 0 ? q_ : n_),
+                        "measured must have a value for each sensor or, with none, for each state");
+        ws_.check(ss_controller_step(handle_.get(), measured.data(), optional(reference),
+                                     optional(disturbance), ws_.get(), u_.data()));
+        return u_;
+    }
+    // Back to the first step, with x or else 0 as the estimate.
+    void reset(const detail::Vector &x = Eigen::VectorXd()) {
+        ws_.check(ss_controller_reset(handle_.get(), optional(x), ws_.get()));
+    }
+    [[nodiscard]] Eigen::VectorXd estimate() const {
+        Eigen::VectorXd x(n_);
+        ws_.check(ss_controller_estimate(handle_.get(), ws_.get(), x.data()));
+        return x;
+    }
+    // A row [K R D] for each actuator, and a row of the filter's gains for each sensor.
+    [[nodiscard]] std::pair<detail::Table, detail::Table> gains(std::size_t k) const {
+        detail::Table commands(u_.size(), ss_controller_gain_width(handle_.get()));
+        detail::Table readings(q_, n_);
+        ws_.check(
+            ss_controller_gains(handle_.get(), k, ws_.get(), commands.data(), readings.data()));
+        return {commands, readings};
+    }
+    // For the files NAME.h and NAME.c, in float if `single`.
+    [[nodiscard]] Export to_c(const std::string &name, bool single = false,
+                              const std::vector<std::string> &names = {}) const {
+        Export files;
+        ws_.check(ss_controller_export(handle_.get(), name.c_str(), single ? 1 : 0,
+                                       detail::labels(names, n_ + u_.size() + q_).data(), nullptr,
+                                       detail::append_text, &files, ws_.get(), &files.cost));
+        return files;
+    }
+
+  private:
+    [[nodiscard]] const double *optional(const detail::Vector &x) const {
+        detail::require(x.size() == 0 || x.size() == n_,
+                        "a vector must have a value for each state");
+        return x.size() ? x.data() : nullptr;
+    }
+
+    Workspace ws_;
+    detail::Handle<ss_controller, ss_controller_destroy> handle_;
+    Eigen::Index n_, q_;
+    Eigen::VectorXd u_;
 };
 
 // In these three, a step allocates nothing for plain vectors. A result that is returned by
@@ -849,6 +1074,15 @@ class Planner {
         run.reached = status == SS_OK;
         ws_.check(status == SS_ERROR_OUT_OF_REACH ? SS_OK : status);
         return run;
+    }
+    // For the files NAME.h and NAME.c, in float if `single`.
+    [[nodiscard]] Export to_c(const std::string &name, bool single = false,
+                              const std::vector<std::string> &names = {}) const {
+        Export files;
+        ws_.check(ss_planner_export(handle_.get(), name.c_str(), single ? 1 : 0,
+                                    detail::labels(names, n_ + m_).data(), nullptr,
+                                    detail::append_text, &files, ws_.get()));
+        return files;
     }
 
   private:

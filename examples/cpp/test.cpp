@@ -162,11 +162,34 @@ void plans_within_limits() {
            "one is on at a time, for three steps");
 }
 
+void runs_a_whole_loop_and_studies_it() {
+    const Eigen::MatrixXd a = Eigen::MatrixXd::Constant(1, 1, 0.5);
+    const sparsched::System plant(a, Eigen::RowVector2d(1, 2));
+    const auto bus = plant.with_hold().with_sensors(Eigen::MatrixXd::Ones(1, 1));
+    const auto cycle = bus.schedule(2, sparsched::Options().metric(SS_METRIC_QUADRATIC_COST));
+    sparsched::Controller loop(bus, cycle);
+    Eigen::VectorXd x = Eigen::VectorXd::Zero(1);
+    for (int step = 0; step < 50; step++)
+        x(0) =
+            0.5 * x(0) + loop.step(x, Eigen::VectorXd::Constant(1, 3)).dot(Eigen::Vector2d(1, 2));
+    expect(std::abs(x(0) - 3) < 1e-7, "the set point is reached");
+    expect(loop.to_c("loop", true).header.find("loop_step") != std::string::npos, "it is exported");
+
+    const auto robust = plant.with_failures().schedule(2);
+    expect(robust.members().size() == 2 && std::abs(robust.objective() - 1) < 1e-12,
+           "the worst failure counts");
+    const auto points = plant.sweep({1, 2}, {1});
+    const auto &best = points[1].schedule;
+    expect(best && std::abs(plant.importance(*best, 2).as_it_stands(0) - 0.25) < 1e-12,
+           "the other actuator is left");
+}
+
 } // namespace
 
 int main() {
     try {
         schedules_and_steers();
+        runs_a_whole_loop_and_studies_it();
         errors_carry_the_message();
         analyses();
         feedback_is_its_gains();

@@ -10,14 +10,15 @@ ALL = " ".join(SOURCES)
 
 UNREACHED = [
     (ALL, "ss_system_create(_sparse|_continuous|_time_varying|_sensors|_continuous_sensors"
-          "|_with_mass|_with_outputs)?", "takes GSL's types; its twin for arrays is used"),
+          "|_with_mass|_with_outputs|_with_sensors)?", "takes GSL's types; its twin for arrays is used"),
     (ALL, "ss_schedule_(optimize|greedy|time_invariant|(random|deterministic)_(un)?weighted)",
      "is ss_schedule_by_method with one method"),
     ("Python Octave", "ss_system_create_with_(outputs_from_arrays|target_states)",
      "every C goes by ss_system_create_with_outputs_from_csr"),
     ("Python Octave", "ss_options_set_(?!progress|seed).*", "goes by ss_options_set"),
     ("Rust Go", "ss_options_set_(input_limits|fuel|bands|terminal_weight|groups|required|uses|dwell"
-     "|longest_rest|max_distinct)", "goes by ss_options_set"),
+     "|longest_rest|max_distinct|input_weight|cross_weight|continuous_weights)",
+     "goes by ss_options_set"),
     ("Rust Go Python Octave", "ss_options_add_quota", "goes by ss_options_set"),
     ("Octave", "ss_planner_(reset|work)", "a planner lasts for one call"),
     ("Octave", "ss_options_set_seed", "goes by ss_options_set"),
@@ -29,7 +30,10 @@ UNREACHED = [
     ("Go", "ss_options_set_time_limit", "a context's deadline is Go's way"),
     ("Octave", "ss_workspace_create_with_allocator|ss_options_create_with_workspace",
      "mxMalloc raises through the library when it fails, and Octave has no other allocator"),
-    ("Octave", "ss_system_(states|actuators)", "the functions in inst/ know the sizes"),
+    ("Octave", "ss_system_states", "the functions in inst/ know the sizes"),
+    ("Python Octave", "ss_system_period", "the system keeps the period that it was given"),
+    ("Octave", "ss_options_set_progress", "the workspace's callback serves every call"),
+    ("Octave", "ss_controller_(step|reset|estimate)", "no handle outlasts a call"),
     ("Octave", "ss_feedback_(input|estimate|predict)", "is a product with the gains, in Octave"),
 ]
 
