@@ -110,7 +110,7 @@ foreach name : [
 endforeach
 
 if has_command
-  foreach name : ['command', 'files', 'loops', 'plans', 'plants', 'rules', 'saved']
+  foreach name : ['command', 'files', 'loops', 'plans', 'plants', 'rules', 'saved', 'studies']
     test(
       'cli/' + name,
       find_program('python3'),

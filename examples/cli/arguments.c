@@ -19,6 +19,7 @@ const char *const METHOD_NAMES[] = {"optimize",
                                     "deterministic-unweighted",
                                     NULL};
 const char *const FORMAT_NAMES[] = {"chart", "json", "csv", "svg", "c", NULL};
+const char *const AGGREGATE_NAMES[] = {"mean", "worst", NULL};
 static const char *const DECIMAL_NAMES[] = {"guess", "point", "comma", NULL};
 
 static const char *const NUMBERING_NAMES[] = {"guess", "labels", "data", NULL};
@@ -109,6 +110,12 @@ static const flag FLAGS[] = {
     {"bus-sensors", 0, TEXT, FIELD(bus_sensors)},
     {"sensor-noise", 0, TEXT, FIELD(sensor_noise)},
     {"single", 0, SWITCH, FIELD(single)},
+    {"member", 0, REPEATED, FIELD(members)},
+    {"failures", 0, SWITCH, FIELD(failures)},
+    {"aggregate", 0, CHOICE, FIELD(aggregate), AGGREGATE_NAMES},
+    {"sparsities", 0, TEXT, FIELD(sparsities)},
+    {"horizons", 0, TEXT, FIELD(horizons)},
+    {"importance", 0, SWITCH, FIELD(importance)},
 };
 
 /* How many of those each earlier release had. */
@@ -251,6 +258,8 @@ static bool finish(int files, char **paths, settings *out, failure *why) {
             out->number[metric] = SS_METRIC_QUADRATIC_COST;
         }
     }
+    if (out->aggregate < 0 && settings_has_ensemble(out))
+        out->aggregate = out->failures ? SS_AGGREGATE_WORST : SS_AGGREGATE_MEAN;
     return settings_check(out, why);
 }
 
@@ -313,7 +322,7 @@ bool settings_parse(int argc, char **argv, settings *out, failure *why) {
     const struct option *options = all.spellings;
     list_flags(&all);
     keep_abbreviations(&all);
-    *out = (settings){.format = -1, .words = argv};
+    *out = (settings){.format = -1, .aggregate = -1, .words = argv};
     opterr = 0;
     for (int found = 0; (found = getopt_long(argc, argv, ":s:k:m:f:o:qhV", options, NULL)) != -1;) {
         if (found == ':')

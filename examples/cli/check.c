@@ -156,9 +156,14 @@ static void write_findings(const session *run, const findings *found, FILE *out)
 
 exit_code check_system(session *run, FILE *out) {
     findings found = {.full_energy = NAN};
+    ss_options_set_time_limit(run->options,
+                              INFINITY); /* the command's deadline covers every call */
     analyse(run, &found);
     analyse_one_way(run, &found);
-    if (found.code == EXIT_DONE || found.code == EXIT_NO_SCHEDULE)
+    progress_finish(run);
+    if (run->out_of_time)
+        found.code = session_check(run, SS_ERROR_CANCELLED);
+    else if (found.code == EXIT_DONE || found.code == EXIT_NO_SCHEDULE)
         (run->asked.format == FORMAT_JSON ? write_findings : write_text)(run, &found, out);
     if (found.code == EXIT_NO_SCHEDULE && *run->unused_c)
         session_warn(run, "the file has a C, which is used only if you ask for it: --outputs %s",

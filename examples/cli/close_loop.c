@@ -20,8 +20,11 @@ static void compare(session *run) {
 exit_code close_loop(session *run) {
     size_t table = ss_schedule_horizon(run->schedule) * run->n;
     compare(run);
-    if (isinf(ss_schedule_objective(run->schedule)))
+    bool needs_gains = run->asked.format == FORMAT_JSON || run->asked.format == FORMAT_C;
+    if (isinf(ss_schedule_objective(run->schedule)) || settings_has_ensemble(&run->asked) ||
+        (!needs_gains && progress_clock() > run->deadline))
         return EXIT_DONE;
+    progress_finish(run);
 
     if (run->asked.sensors || run->hardware.sensors.rows) {
         if (!(run->variances = calloc(2 * table, sizeof *run->variances)))
@@ -29,7 +32,7 @@ exit_code close_loop(session *run) {
         STEP(session_check(run, ss_schedule_filter_error(run->schedule, run->system, run->ws,
                                                          run->variances, run->variances + table)));
     }
-    if (run->asked.format != FORMAT_JSON && run->asked.format != FORMAT_C)
+    if (!needs_gains)
         return EXIT_DONE;
     STEP(session_check(
         run, run->asked.sensors

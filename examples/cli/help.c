@@ -1,7 +1,7 @@
 /* The text of --help. */
 #include "session.h"
 
-/* In two parts, since one string may be only so long. */
+/* In parts, since one string may be only so long. */
 static const char WHAT_TO_ASK[] =
     "Usage: sparsched [OPTION]... A [B]\n"
     "Choose which actuators of x(k+1) = A x(k) + B u(k) act at each step.\n"
@@ -51,6 +51,15 @@ static const char WHAT_TO_ASK[] =
     "      --costs LIST       the cost of each actuator's squared input\n"
     "      --fixed-support    optimize over the same actuators at every step\n"
     "      --weighted         let optimize give the activations weights\n";
+
+static const char STUDIES[] =
+    "Studies:\n"
+    "      --member A[,B]     one schedule for this plant too; may be repeated\n"
+    "      --failures         and for the loss of each actuator in turn\n"
+    "      --aggregate HOW    by their mean, or the worst (the default with --failures)\n"
+    "      --sparsities LIST  optimize at each of these, as 1,2,4-8\n"
+    "      --horizons LIST    and at each of these\n"
+    "      --importance       what losing each actuator costs, before and after replanning\n";
 
 static const char HOW_TO_RUN[] =
     "Duty rules:\n"
@@ -104,7 +113,7 @@ static const char EXIT_STATUSES[] =
 bool write_help(FILE *out) {
     const char *heading = "More options:\n";
     char flag[FLAG_NAME_SIZE];
-    (void)fprintf(out, "%s%s", WHAT_TO_ASK, HOW_TO_RUN);
+    (void)fprintf(out, "%s%s%s", WHAT_TO_ASK, STUDIES, HOW_TO_RUN);
     for (size_t place = 0; option_at(place); place++) {
         const ss_option *option = option_at(place);
         if (!settings_has_flag(option) || strstr(WHAT_TO_ASK, settings_flag(option->name, flag)) ||

@@ -61,6 +61,25 @@ static bool read_names(session *run) {
     return read;
 }
 
+static bool stands_for_identity(const char *argument) {
+    return strcmp(argument, "I") == 0 && access("I", F_OK) != 0;
+}
+
+/* A basis has no dynamics, so its A is I, of the size that the second file gives. */
+static bool identity_beside_b(session *run, matrix *a) {
+    source file = session_source(run, run->asked.b);
+    matrix b = {0};
+    bool read = session_read(
+        run, run->asked.b,
+        (expectation){.name = run->asked.sensors ? "C" : "B", .keep_sparse = true}, &b, NULL);
+    size_t n = run->asked.sensors ? b.columns : b.rows;
+    matrix_free(&b);
+    read = read && matrix_begin_list(&file, 0, n, n, a);
+    for (size_t i = 0; read && i < n; i++)
+        read = matrix_add(&file, 0, 0, i, i, 1, a);
+    return read;
+}
+
 static bool read_a(session *run, parts *own) {
     const settings *asked = &run->asked;
     source file = session_source(run, asked->a);
@@ -72,7 +91,10 @@ static bool read_a(session *run, parts *own) {
                           .graph = asked->graph,
                           .directed = asked->directed,
                           .form = (graph_form)asked->graph_form};
-    if (!session_read(run, asked->a, expect, a, &own->chosen) || !check_shape_of_a(run, a))
+    if (!(stands_for_identity(asked->a) && asked->b
+              ? identity_beside_b(run, a)
+              : session_read(run, asked->a, expect, a, &own->chosen)) ||
+        !check_shape_of_a(run, a))
         return false;
     run->n = run->p = a->columns;
     run->states = own->equations = (name_list){run->n, NULL, 'x', "state"};
@@ -147,7 +169,7 @@ static bool read_b(session *run, parts *own) {
     expectation expect = {.name = name, .keep_sparse = true, .stacked = asked->time_varying};
     *(asked->sensors ? &expect.columns : &expect.rows) = own->a.rows;
     run->actuators = (name_list){0, NULL, asked->sensors ? 'y' : 'u', session_device(run)};
-    if (asked->b && strcmp(asked->b, "I") == 0 && access("I", F_OK) != 0)
+    if (asked->b && stands_for_identity(asked->b))
         return make_identity(run, &own->a, &own->b);
     if (asked->b)
         return session_read(run, asked->b, expect, &own->b, NULL) && fit_b(run, asked->b, own);
@@ -162,7 +184,7 @@ static bool read_b(session *run, parts *own) {
                            "has no %s that goes with %s by its name, but has %s. Give one as the "
                            "second file, as FILE:NAME, or I for the identity",
                            name, own->chosen->name, candidates);
-    if (!run->trial)
+    if (!run->trial && !run->is_member)
         (void)fprintf(stderr,
                       "sparsched: note: no %s is given, so %s = I: each state has its own %s\n",
                       name, name, session_device(run));

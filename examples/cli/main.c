@@ -38,13 +38,18 @@ static exit_code evaluate_schedule(session *run) {
 static exit_code compute(session *run) {
     if (settings_plans(&run->asked))
         return plan_make(run);
+    if (settings_sweeps(&run->asked))
+        return study_sweep(run);
     STEP(run->asked.evaluate ? evaluate_schedule(run) : make_schedule(run));
     ss_options_set_horizon(run->options, ss_schedule_horizon(run->schedule));
     if (ss_fully_actuated_energy(run->system, run->options, run->ws, &run->full_energy) != SS_OK)
         run->full_energy = NAN;
+    if (run->asked.importance)
+        STEP(study_importance(run));
     if (session_is_periodic(run))
         return close_loop(run);
-    return run->x0.values &&
+    progress_finish(run);
+    return run->x0.values && !settings_has_ensemble(&run->asked) &&
                    (run->asked.x0 || run->asked.xf || ss_schedule_rank(run->schedule) == run->p)
                ? steer(run)
                : EXIT_DONE;
@@ -70,13 +75,18 @@ static exit_code judge_schedule(session *run) {
 static exit_code write_schedule(session *run, FILE *out) {
     static void (*const writers[])(const session *, FILE *) = {write_chart, write_json, write_csv,
                                                                write_svg};
-    writers[run->asked.format](run, out);
+    if (run->losses && run->asked.format >= FORMAT_CSV)
+        (run->asked.format == FORMAT_CSV ? write_losses_csv : write_losses_svg)(run, out);
+    else
+        writers[run->asked.format](run, out);
     return judge_schedule(run);
 }
 
 static exit_code write_result(session *run, FILE *out) {
     static void (*const plan_writers[])(const session *, FILE *) = {
         write_plan_chart, write_plan_json, write_plan_csv, write_plan_svg};
+    if (settings_sweeps(&run->asked))
+        return write_sweep(run, out);
     if (settings_plans(&run->asked))
         plan_writers[run->asked.format](run, out);
     else
@@ -113,9 +123,14 @@ static exit_code perform(session *run, int argc, char **argv) {
         return (run->asked.help ? write_help(stdout) : printf("sparsched %s\n", ss_version()) >= 0)
                    ? EXIT_DONE
                    : cannot_write(run);
+    run->deadline = settings_text(&run->asked, "time_limit")
+                        ? progress_clock() + settings_number(&run->asked, "time_limit")
+                        : INFINITY;
     STEP(session_load(run));
-    if (!run->asked.check)
+    if (!run->asked.check) {
         STEP(compute(run));
+        progress_finish(run);
+    }
     if (run->asked.format == FORMAT_C) {
         STEP(run->schedule ? judge_schedule(run) : EXIT_DONE);
         return write_export(run);
@@ -134,6 +149,7 @@ int main(int argc, char **argv) {
     static shelf files;
     session run = {.files = &files};
     exit_code code = perform(&run, argc, argv);
+    progress_finish(&run);
     name_the_actuator(&run);
     if (code != EXIT_DONE)
         (void)fprintf(stderr, "sparsched: %s\n%s", run.why.text,

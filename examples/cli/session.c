@@ -83,18 +83,25 @@ static exit_code settle_devices(session *run) {
     return settings_check(&run->asked, &run->why) ? EXIT_DONE : EXIT_USAGE;
 }
 
+exit_code session_load_plant(session *run) {
+    STEP(load_system(run));
+    STEP(load_hardware(run));
+    if (session_saved_from(run))
+        STEP(load_plan(run, session_saved_from(run), &run->plan));
+    return load_outputs(run);
+}
+
 exit_code session_load(session *run) {
     if (ss_workspace_create(&run->ws) != SS_OK || ss_options_create(&run->options) != SS_OK)
         return session_no_memory(run);
     if (!settings_apply(&run->asked, run->options, &run->why))
         return EXIT_USAGE;
+    if (!run->trial)
+        progress_watch(run);
     if (run->asked.evaluate)
         STEP(settle_devices(run));
-    STEP(load_system(run));
-    STEP(load_hardware(run));
-    if (session_saved_from(run))
-        STEP(load_plan(run, session_saved_from(run), &run->plan));
-    STEP(load_outputs(run));
+    STEP(session_load_plant(run));
+    STEP(load_ensemble(run));
     return load_options(run);
 }
 
@@ -135,6 +142,7 @@ void session_free(session *run) {
     ss_controller_destroy(run->controller);
     ss_feedback_destroy(run->filter);
     plan_free(&run->plan_made);
+    study_free(run);
     ss_schedule_destroy(run->schedule);
     ss_system_destroy(run->system);
     ss_options_destroy(run->options);

@@ -27,10 +27,25 @@ typedef struct trajectory {
     double cost, lower_bound;    /* the bound is NaN if there is none */
 } trajectory;
 
+/* What --sparsities and --horizons make. Its points go by sparsity, and then by horizon. */
+typedef struct sweep {
+    size_t sparsity_count, horizon_count;
+    size_t *sparsities, *horizons;
+    ss_schedule **schedules;
+    char *reasons;
+} sweep;
+
+/* The objective without one actuator. */
+typedef struct loss {
+    size_t actuator;
+    double as_it_stands, replanned;
+} loss;
+
 typedef struct session {
     settings asked;
     shelf *files;
-    bool trial; /* of a remedy, which says nothing */
+    bool trial;     /* of a remedy, which says nothing */
+    bool is_member; /* of an ensemble, after the first, so that its notes would only repeat */
     failure why;
     char *warnings[MOST_WARNINGS];
     size_t warning_count;
@@ -68,6 +83,10 @@ typedef struct session {
     double *scratch;   /* for a step's gains, or A and B */
     double full_cost, round_robin_cost; /* NaN if there is none to compare with */
     trajectory plan_made;
+    sweep swept;
+    loss *losses;            /* for --importance, from the greatest; otherwise NULL */
+    double deadline;         /* of the whole command, on progress_clock() */
+    bool out_of_time;        /* that has ended a call which had no result yet */
     char out_of_reach[1000]; /* why the inputs miss their end, or "" */
 } session;
 
@@ -83,6 +102,9 @@ static inline exit_code session_input(bool read) {
 }
 
 static inline exit_code session_check(session *run, ss_status status) {
+    if (status == SS_ERROR_CANCELLED && run->out_of_time)
+        return exit_code_for(SS_ERROR_TIME_LIMIT,
+                             "the time limit ran out before there was a result", &run->why);
     return exit_code_for(status, ss_workspace_message(run->ws), &run->why);
 }
 
@@ -142,6 +164,9 @@ void session_voice_doubt(session *run);
 /* Reads everything into the system and the options. */
 exit_code session_load(session *run);
 
+/* The same, up to the system and its outputs. */
+exit_code session_load_plant(session *run);
+
 /* Runs the scheduler, at the least sparsity that works if none is given. */
 exit_code session_schedule(session *run);
 void session_free(session *run);
@@ -151,6 +176,7 @@ exit_code load_system(session *run);
 exit_code load_hardware(session *run);
 exit_code load_plan(session *run, const char *argument, saved *out);
 exit_code load_outputs(session *run);
+exit_code load_ensemble(session *run);
 exit_code load_options(session *run);
 
 /* Reads an array with these axes from a file or a list of numbers, and fits it to the system. */
@@ -210,10 +236,21 @@ void plan_advise_horizon(session *run, const char *flags);
 /* For the quadratic cost: computes the gains, and the costs to compare with. */
 exit_code close_loop(session *run);
 
+/* --sparsities or --horizons, and --importance. */
+exit_code study_sweep(session *run);
+exit_code study_importance(session *run);
+void study_free(session *run);
+
 /* After a refusal: adds to the failure a flag that was tried and works, if there is one. */
 void advise(session *run, exit_code code);
 
-/* Shows progress on a terminal and lets Ctrl-C stop the call, until progress_end(). */
+/* From now on, every call shows its progress on a terminal, and ends at the command's deadline. */
+void progress_watch(session *run);
+
+/* Lifts the deadline, for what must follow once there is a result. */
+void progress_finish(session *run);
+
+/* Gives a search the time that is left, and lets Ctrl-C stop it, until progress_end(). */
 void progress_begin(session *run);
 void progress_end(session *run);
 double progress_clock(void);

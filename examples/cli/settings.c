@@ -35,9 +35,34 @@ static const char *conflict_of_export(const settings *asked) {
                : "what can be exported is a cycle (--metric quadratic-cost) or a planner (--plan)";
 }
 
+static const char *conflict_of_study(const settings *asked) {
+    bool other_task = asked->check || settings_plans(asked) || asked->format == FORMAT_C;
+    bool steers = (asked->x0 || asked->xf) && !asked->for_transition;
+    if (asked->aggregate >= 0 && !settings_has_ensemble(asked))
+        return "--aggregate is for --member or --failures";
+    if (settings_has_ensemble(asked) && (other_task || steers))
+        return "each member of an ensemble has its own findings, inputs and gains; save the "
+               "schedule, and give it to --evaluate or --start with one member alone";
+    if (asked->importance && (other_task || settings_sweeps(asked)))
+        return "--importance is about one schedule, so it does not go with --check, --plan, a "
+               "sweep or an export";
+    if (!settings_sweeps(asked))
+        return NULL;
+    if (other_task || steers || asked->evaluate || asked->start ||
+        asked->method != SS_METHOD_OPTIMIZE)
+        return "a sweep only optimizes, so it does not go with --check, --plan, --evaluate, "
+               "--start, --method, steering or an export";
+    return (asked->sparsities && asked->sparsity) ||
+                   (asked->horizons && settings_text(asked, "horizon"))
+               ? "give --sparsities or -s, and --horizons or -k, but not both of either"
+               : NULL;
+}
+
 static const char *conflict(const settings *asked) {
     if (conflict_of_plan(asked))
         return conflict_of_plan(asked);
+    if (conflict_of_study(asked))
+        return conflict_of_study(asked);
     if (conflict_of_export(asked))
         return conflict_of_export(asked);
     if (asked->time_varying &&

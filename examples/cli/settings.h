@@ -30,21 +30,29 @@ typedef struct settings {
     const char *a, *b, *x0, *xf, *start, *evaluate, *output;
     const char *outputs, *targets, *mass, *names;
     const char *limits, *bands, *reference, *disturbance, *actuators;
-    const char *hold, *bus_sensors, *sensor_noise;
-    repeated groups, quotas, always;
+    const char *hold, *bus_sensors, *sensor_noise, *sparsities, *horizons;
+    repeated groups, quotas, always, members;
     size_t sparsity, simulate, delay;
     bool has_delay; /* which may be 0, in place of a saved one */
     uint64_t seed;
     double period;
-    int method, format, decimal, numbering, graph_form; /* values of their enums */
+    int method, format, decimal, numbering, graph_form, aggregate; /* values of their enums */
     bool graph, sensors, time_varying, check, quiet, help, version;
-    bool for_transition, normalize, directed, plan, single;
+    bool for_transition, normalize, directed, plan, single, failures, importance;
     char **words; /* the whole command line, which ends with NULL */
 } settings;
 
 /* Whether the planner does the job, and not a scheduler. */
 static inline bool settings_plans(const settings *asked) {
     return asked->plan || asked->simulate > 0;
+}
+
+static inline bool settings_sweeps(const settings *asked) {
+    return asked->sparsities || asked->horizons;
+}
+
+static inline bool settings_has_ensemble(const settings *asked) {
+    return asked->members.count > 0 || asked->failures;
 }
 
 /* The argument of one of the library's options, which is "" for a switch; NULL if it was not given.
@@ -61,6 +69,7 @@ static inline double settings_number(const settings *asked, const char *name) {
 /* Each list ends with NULL, and is in the order of its enum. */
 extern const char *const METHOD_NAMES[];
 extern const char *const FORMAT_NAMES[];
+extern const char *const AGGREGATE_NAMES[];
 #define METRIC_NAMES (option_at(option_place("metric"))->words)
 
 /* The place of a word in such a list, or -1. */

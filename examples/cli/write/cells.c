@@ -1,4 +1,6 @@
 /* What the formats all ask of a schedule. */
+#include <math.h>
+
 #include "write.h"
 
 double write_weight(const session *run, size_t step, size_t actuator) {
@@ -33,4 +35,19 @@ const char *write_objective_name(const session *run) {
            : session_values(run, "transition_end")   ? "transition"
            : run->metric == SS_METRIC_AVERAGE_ENERGY ? "energy"
                                                      : METRIC_NAMES[run->metric];
+}
+
+size_t write_first_shown(const ss_schedule *schedule, size_t long_rest) {
+    for (size_t step = 0; step < ss_schedule_horizon(schedule); step++) {
+        size_t count = 0;
+        ss_schedule_step(schedule, step, &count);
+        if (count > 0)
+            return step < long_rest ? 0 : step - step % 5;
+    }
+    return 0;
+}
+
+double write_period(const session *run) {
+    return ss_system_period(run->system) > 0 && !run->asked.sensors ? ss_system_period(run->system)
+                                                                    : NAN;
 }

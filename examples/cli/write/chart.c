@@ -5,17 +5,6 @@
 
 enum { STEPS_ACROSS = 60, STEPS_SPACED = 30, TICK = 5, MOST_LISTED = 24 };
 
-/* A stable plant acts only late in a long horizon. A rest that would fill a band is left out. */
-static size_t first_shown(const ss_schedule *schedule) {
-    for (size_t step = 0; step < ss_schedule_horizon(schedule); step++) {
-        size_t count = 0;
-        ss_schedule_step(schedule, step, &count);
-        if (count > 0)
-            return step < STEPS_ACROSS ? 0 : step - step % TICK;
-    }
-    return 0;
-}
-
 static void write_band(const session *run, FILE *out, size_t first, size_t last, size_t margin) {
     int cell = ss_schedule_horizon(run->schedule) <= STEPS_SPACED ? 2 : 1;
     emit(out, "\n%-*s  ", (int)margin, "step");
@@ -43,7 +32,9 @@ static void write_cost_beside(FILE *out, const char *name, double cost, double o
 static void write_costs(const session *run, FILE *out) {
     double cost = ss_schedule_objective(run->schedule);
     emit(out, "\n%-15s %.6g (the mean per step%s)\n", run->asked.sensors ? "squared error" : "cost",
-         cost, isfinite(cost) ? "; the gains are in the JSON" : "");
+         cost,
+         isfinite(cost) && !settings_has_ensemble(&run->asked) ? "; the gains are in the JSON"
+                                                               : "");
     write_cost_beside(out,
                       run->asked.sensors           ? "all sensors"
                       : run->hardware.sensors.rows ? "all served"
@@ -58,6 +49,9 @@ static void write_energies(const session *run, FILE *out) {
          session_values(run, "prior")        ? " (the total posterior variance)"
          : session_values(run, "tolerances") ? " (with the misses)"
                                              : "");
+    if (isfinite(write_period(run) * ss_schedule_energy(schedule)) &&
+        !session_values(run, "tolerances"))
+        emit(out, "as an integral  %.6g\n", write_period(run) * ss_schedule_energy(schedule));
     if (isfinite(run->full_energy))
         emit(out, "fully actuated  %.6g (ratio %.4g)\n", run->full_energy,
              ss_schedule_energy(schedule) / run->full_energy);
@@ -103,6 +97,8 @@ static void write_values(const session *run, FILE *out, size_t start) {
 static void write_arrival(const session *run, FILE *out, size_t margin) {
     const double *reached = run->path + ss_schedule_horizon(run->schedule) * run->p;
     emit(out, "their energy    %.6g\n", run->input_energy);
+    if (isfinite(write_period(run)))
+        emit(out, "as an integral  %.6g\n", write_period(run) * run->input_energy);
     for (size_t j = 0; j < run->m; j++) {
         const char *name = NAME_OF(&run->actuators, j);
         if (write_is_used(run, j))
@@ -145,7 +141,7 @@ static void write_filter_error(const session *run, FILE *out) {
 
 void write_chart(const session *run, FILE *out) {
     size_t horizon = ss_schedule_horizon(run->schedule);
-    size_t start = first_shown(run->schedule);
+    size_t start = write_first_shown(run->schedule, STEPS_ACROSS);
     size_t margin = write_width("step");
     size_t resting = 0;
     bool weighted = false;
@@ -173,6 +169,7 @@ void write_chart(const session *run, FILE *out) {
     if (resting > 0)
         emit(out, "(%zu never used)\n", resting);
     write_figures(run, out);
+    write_study_chart(run, out);
     if (run->variances && run->n <= MOST_LISTED)
         write_filter_error(run, out);
     if (run->inputs || weighted)

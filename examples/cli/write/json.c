@@ -4,7 +4,7 @@
 #include "../read/saved.h"
 #include "write.h"
 
-static void write_string(FILE *out, const char *text) {
+void json_string(FILE *out, const char *text) {
     emit(out, "\"");
     for (; *text; text++) {
         if (*text == '"' || *text == '\\')
@@ -38,7 +38,7 @@ void json_names(FILE *out, const char *name, const name_list *list) {
     emit(out, "  \"%s\": [", name);
     for (size_t i = 0; i < list->count; i++) {
         emit(out, "%s", i ? ", " : "");
-        write_string(out, NAME_OF(list, i));
+        json_string(out, NAME_OF(list, i));
     }
     emit(out, "],\n");
 }
@@ -50,7 +50,7 @@ void json_begin(FILE *out, const char *format, const session *run) {
          format, SAVED_VERSION, run->n, run->drives.count, run->c.rows ? run->c.rows : run->p);
     for (size_t i = 0; i < run->warning_count; i++) {
         emit(out, "%s", i ? ", " : "");
-        write_string(out, run->warnings[i]);
+        json_string(out, run->warnings[i]);
     }
     emit(out, "],\n");
     if (run->states.names)
@@ -104,6 +104,8 @@ void json_objective(const session *run, FILE *out) {
         write_output_rows(&run->c, out);
     emit(out, "  \"sensors\": %s,\n", run->asked.sensors ? "true" : "false");
     json_hardware(run, out);
+    if (ss_system_period(run->system) > 0)
+        json_field(out, "period", ss_system_period(run->system));
     for (size_t place = 0; option_at(place); place++)
         if (option_at(place)->saved && run->option[place].rows > 0)
             write_option(out, option_at(place), &run->option[place]);
@@ -148,6 +150,9 @@ void write_json(const session *run, FILE *out) {
          METRIC_NAMES[run->metric], ss_schedule_rank(schedule));
     json_field(out, "energy", ss_schedule_energy(schedule));
     json_field(out, "energy_error", ss_schedule_energy_error(schedule));
+    if (isfinite(write_period(run)) && !session_values(run, "tolerances"))
+        json_field(out, "energy_integral", write_period(run) * ss_schedule_energy(schedule));
+    json_study(run, out);
     json_field(out, "fully_actuated_energy", run->full_energy);
     json_field(out, "ratio", ss_schedule_energy(schedule) / run->full_energy);
     json_field(out, "objective", ss_schedule_objective(schedule));
@@ -168,6 +173,8 @@ void write_json(const session *run, FILE *out) {
     }
     if (run->inputs) {
         json_field(out, "input_energy", run->input_energy);
+        if (isfinite(write_period(run)))
+            json_field(out, "input_energy_integral", write_period(run) * run->input_energy);
         json_field(out, "residual", run->residual);
         json_array(out, "actuator_energies", run->energies, 0, run->m);
         json_array(out, "reached", run->path + ss_schedule_horizon(schedule) * run->p, 0, run->p);

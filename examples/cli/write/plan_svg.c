@@ -102,14 +102,7 @@ static void write_column(const session *run, FILE *out, bool of_inputs) {
         area.top = (double)(TOP + PITCH * i);
         (of_inputs ? write_input : write_output)(run, out, i, area);
     }
-    size_t tick = 1;
-    for (size_t round = 0; steps > 8 * tick; round++)
-        tick = round % 3 == 1 ? tick / 2 * 5 : tick * 2;
-    for (size_t step = 0; step <= steps; step += tick)
-        emit(out, "<text x=\"%.1f\" y=\"%g\" text-anchor=\"middle\">%zu</text>\n", x_of(area, step),
-             area.top + HEIGHT + 14, step);
-    emit(out, "<text x=\"%g\" y=\"%g\" text-anchor=\"middle\">step</text>\n",
-         area.left + WIDTH / 2.0, area.top + HEIGHT + 28);
+    svg_steps(run, out, area.left, area.top + HEIGHT + 14, area.step, 0, steps);
 }
 
 void write_plan_svg(const session *run, FILE *out) {

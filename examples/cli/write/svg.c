@@ -4,8 +4,9 @@
 
 #include "write.h"
 
-enum { CELL = 18, LETTER = 7, TOP = 52, EDGE = 12, LEAST_WIDTH = 460, TICK = 5 };
-enum { PLOT = 160, PLOT_GAP = 34, LEGEND = 150, MOST_NAMED = 10, MOST_ROWS = 200 };
+enum { CELL = 18, LETTER = 7, LINE = 11, TOP = 48, EDGE = 12, AXIS = 32, SHADES = 11 };
+enum { LEAST_WIDTH = 520, MOST_WIDTH = 720, MOST_HEIGHT = 800, LONG_REST = 10 };
+enum { PLOT = 160, PLOT_GAP = 34, LEGEND = 150, MOST_NAMED = 10, MOST_IDLE_ROWS = 40 };
 
 static const char *const COLOURS[] = {"#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00",
                                       "#56b4e9", "#000000", "#882255", "#999933", "#777777"};
@@ -28,107 +29,167 @@ void svg_begin(FILE *out, size_t width, size_t height) {
          width, height, width, height);
 }
 
-/* Of many actuators, only those that act get a row. */
-static bool has_row(const session *run, size_t actuator) {
-    return run->m <= MOST_ROWS || write_is_used(run, actuator);
+const char *svg_colour(size_t place) {
+    return COLOURS[place % MOST_NAMED];
 }
 
-static void write_path(const session *run, FILE *out, size_t left, size_t top) {
-    size_t horizon = ss_schedule_horizon(run->schedule);
-    size_t right = left + horizon * CELL;
+double svg_tick(double span, size_t most) {
+    double least = span / (double)most;
+    double power = pow(10, floor(log10(least)));
+    return power * (least <= power ? 1 : least <= 2 * power ? 2 : least <= 5 * power ? 5 : 10);
+}
+
+void svg_steps(const session *run, FILE *out, double left, double y, double step_width,
+               size_t first, size_t last) {
+    double period = ss_system_period(run->system);
+    double width = step_width * (double)(last - first);
+    size_t tick = (size_t)fmax(1, svg_tick((period > 0 ? 44 : 30) / step_width, 1));
+    for (size_t step = (first + tick - 1) / tick * tick; step <= last; step += tick)
+        emit(out, "<text x=\"%.1f\" y=\"%g\" text-anchor=\"middle\">%.6g</text>\n",
+             left + step_width * (double)(step - first), y,
+             (double)step * (period > 0 ? period : 1));
+    emit(out, "<text x=\"%.1f\" y=\"%g\" text-anchor=\"middle\">%s%s</text>\n", left + width / 2,
+         y + 15, period > 0 ? "time" : "step", first > 0 ? " (all rest before this)" : "");
+}
+
+/* The table of cells, in pixels. Of many rows or steps, each is smaller. */
+typedef struct layout {
+    size_t first, steps, rows, left;
+    double width, height; /* of a cell */
+    double largest;       /* of the inputs; 0 if there are none */
+} layout;
+
+/* Of many actuators, only those that act get a row. */
+static bool has_row(const session *run, size_t actuator) {
+    return run->m <= MOST_IDLE_ROWS || write_is_used(run, actuator);
+}
+
+static void write_path(const session *run, FILE *out, layout table, double top) {
+    const double *path = run->path + table.first * run->p;
+    double left = (double)table.left;
+    double right = left + (double)table.steps * table.width;
     double low = 0;
     double high = 0;
-    for (size_t i = 0; i < (horizon + 2) * run->p; i++) {
-        double value = i < run->p ? run->xf.values[i] : run->path[i - run->p];
+    for (size_t i = 0; i < (table.steps + 2) * run->p; i++) {
+        double value = i < run->p ? run->xf.values[i] : path[i - run->p];
         low = fmin(low, value);
         high = fmax(high, value);
     }
     double scale = high / 2 - low / 2 > 0 ? PLOT / 2.0 / (high / 2 - low / 2) : 0;
-    double zero = (double)top + high * scale;
-    emit(out, "<text x=\"%zu\" y=\"%zu\">The %s, and their targets (rings)</text>\n", left,
-         top - 10, run->c.rows ? "outputs" : "states");
-    emit(out, "<path d=\"M%zu %zuV%zuM%zu %.1fH%zu\" stroke=\"#bbb\"/>\n", left, top, top + PLOT,
-         left, zero, right);
+    double zero = top + high * scale;
+    emit(out, "<text x=\"%g\" y=\"%g\">The %s, and their targets (rings)</text>\n", left, top - 10,
+         run->c.rows ? "outputs" : "states");
+    emit(out, "<path d=\"M%g %gv%dM%g %.1fH%g\" stroke=\"#bbb\"/>\n", left, top, PLOT, left, zero,
+         right);
     emit(out,
-         "<text x=\"%zu\" y=\"%zu\" text-anchor=\"end\">%.3g</text>\n<text x=\"%zu\" y=\"%zu\" "
-         "text-anchor=\"end\">%.3g</text>\n",
+         "<g text-anchor=\"end\"><text x=\"%g\" y=\"%g\">%.3g</text><text x=\"%g\" "
+         "y=\"%g\">%.3g</text></g>\n",
          left - 4, top + 8, high, left - 4, top + PLOT, low);
     for (size_t i = 0; i < run->p; i++) {
-        const char *colour = COLOURS[i % MOST_NAMED];
-        emit(out, "<polyline fill=\"none\" stroke=\"%s\" stroke-width=\"1.5\" points=\"", colour);
-        for (size_t step = 0; step <= horizon; step++)
-            emit(out, "%zu,%.1f ", left + step * CELL, zero - run->path[step * run->p + i] * scale);
-        emit(out, "\"/>\n<circle cx=\"%zu\" cy=\"%.1f\" r=\"4\" fill=\"none\" stroke=\"%s\"/>\n",
-             right, zero - run->xf.values[i] * scale, colour);
+        emit(out, "<polyline fill=\"none\" stroke=\"%s\" stroke-width=\"%g\" points=\"",
+             svg_colour(i), run->p > MOST_NAMED ? 0.7 : 1.5);
+        for (size_t step = 0; step <= table.steps; step++)
+            emit(out, "%.1f,%.1f ", left + (double)step * table.width,
+                 zero - path[step * run->p + i] * scale);
+        emit(out, "\"/>\n<circle cx=\"%g\" cy=\"%.1f\" r=\"4\" fill=\"none\" stroke=\"%s\"/>\n",
+             right, zero - run->xf.values[i] * scale, svg_colour(i));
         if (run->p > MOST_NAMED)
             continue;
-        emit(out, "<text x=\"%zu\" y=\"%zu\" fill=\"%s\">", right + EDGE, top + 10 + 15 * i,
-             colour);
+        emit(out, "<text x=\"%g\" y=\"%g\" fill=\"%s\">", right + EDGE, top + 10 + 15 * (double)i,
+             svg_colour(i));
         svg_text(out, NAME_OF(session_targets(run), i));
         emit(out, "</text>\n");
     }
 }
 
-static void write_row(const session *run, FILE *out, size_t actuator, size_t left, size_t top,
-                      double largest) {
-    size_t horizon = ss_schedule_horizon(run->schedule);
-    emit(out, "<rect x=\"%zu\" y=\"%zu\" width=\"%zu\" height=\"%d\" fill=\"#f0f0f0\"/>\n", left,
-         top + 1, horizon * CELL, CELL - 2);
-    emit(out, "<text x=\"%zu\" y=\"%zu\" text-anchor=\"end\">", left - LETTER, top + CELL - 5);
-    svg_text(out, NAME_OF(&run->actuators, actuator));
-    emit(out, "</text>\n");
-    for (size_t step = 0; step < horizon; step++) {
-        double input =
-            run->inputs && largest > 0 ? run->inputs[step * run->m + actuator] / largest : 1;
-        if (write_weight(run, step, actuator) != 0)
-            emit(out,
-                 "<rect x=\"%zu\" y=\"%zu\" width=\"%d\" height=\"%d\" rx=\"3\" fill=\"%s\" "
-                 "opacity=\"%.2f\"/>\n",
-                 left + step * CELL + 1, top + 1, CELL - 2, CELL - 2,
-                 input < 0 ? COLOURS[1] : COLOURS[0], 0.3 + 0.7 * fabs(input));
+/* `share` is the input's, from -1 to 1. */
+static void write_cell(FILE *out, double x, double y, double width, double height, double share) {
+    emit(out,
+         "<rect x=\"%.2f\" y=\"%.2f\" width=\"%.2f\" height=\"%.2f\" rx=\"%.1f\" fill=\"%s\" "
+         "opacity=\"%.2f\"/>\n",
+         x, y, width, height, fmin(3, fmin(width, height) / 5), svg_colour(share < 0),
+         0.2 + 0.8 * fabs(share));
+}
+
+static void write_colour_scale(FILE *out, layout table) {
+    double x = (double)table.left + (double)table.steps * table.width + EDGE;
+    emit(out, "<text x=\"%g\" y=\"%d\">input</text>\n", x, TOP - 4);
+    for (int shade = 0; shade < SHADES; shade++)
+        write_cell(out, x, TOP + 8 * shade, 12, 8, 1 - 2.0 * shade / (SHADES - 1));
+    for (int label = 0; label < 3; label++)
+        emit(out, "<text x=\"%g\" y=\"%d\">%.3g</text>\n", x + 17,
+             TOP + 8 + 4 * (SHADES - 1) * label, (1 - label) * table.largest);
+}
+
+static void write_rows(const session *run, FILE *out, layout table) {
+    size_t labelled = (size_t)ceil(LINE / table.height); /* one row in so many */
+    double across = table.width > 5 ? 1 : 0;             /* the gaps between cells */
+    double down = table.height > 5 ? 1 : 0;
+    for (size_t j = 0, row = 0; j < run->m; j++) {
+        if (!has_row(run, j))
+            continue;
+        double top = TOP + table.height * (double)row;
+        emit(out, "<rect x=\"%zu\" y=\"%.2f\" width=\"%.2f\" height=\"%.2f\" fill=\"#f4f4f4\"/>\n",
+             table.left, top + down, (double)table.steps * table.width, table.height - 2 * down);
+        if (row++ % labelled == 0) {
+            emit(out, "<text x=\"%zu\" y=\"%.1f\" text-anchor=\"end\">", table.left - LETTER,
+                 top + table.height / 2 + 4);
+            svg_text(out, NAME_OF(&run->actuators, j));
+            emit(out, "</text>\n");
+        }
+        for (size_t step = table.first; step < table.first + table.steps; step++)
+            if (write_weight(run, step, j) != 0)
+                write_cell(out,
+                           (double)table.left + (double)(step - table.first) * table.width + across,
+                           top + down, table.width - 2 * across, table.height - 2 * down,
+                           table.largest > 0 ? run->inputs[step * run->m + j] / table.largest : 1);
     }
 }
 
-static void write_rows(const session *run, FILE *out, size_t left) {
+static layout lay_out(const session *run) {
     size_t horizon = ss_schedule_horizon(run->schedule);
-    double largest = 0;
+    size_t letters = write_width(run->path ? "-1.00e+00" : "step");
+    layout table = {.first = write_first_shown(run->schedule, LONG_REST)};
+    for (size_t j = 0; j < run->m; j++) {
+        size_t own = has_row(run, j) ? write_width(NAME_OF(&run->actuators, j)) : 0;
+        letters = own > letters ? own : letters;
+        table.rows += has_row(run, j);
+    }
     for (size_t i = 0; run->inputs && i < horizon * run->m; i++)
-        largest = fmax(largest, fabs(run->inputs[i]));
-    for (size_t step = 0; step < horizon; step += TICK)
-        emit(out, "<text x=\"%zu\" y=\"%d\" text-anchor=\"middle\">%zu</text>\n",
-             left + step * CELL + CELL / 2, TOP - 6, step);
-    for (size_t j = 0, row = 0; j < run->m; j++)
-        if (has_row(run, j))
-            write_row(run, out, j, left, TOP + CELL * row++, largest);
+        table.largest = fmax(table.largest, fabs(run->inputs[i]));
+    table.steps = horizon - table.first;
+    table.left = EDGE + letters * LETTER + LETTER;
+    table.width = fmin(fmax(CELL, fmin(3 * CELL, 240 / (double)table.steps)),
+                       MOST_WIDTH / (double)table.steps);
+    table.height = fmin(CELL, MOST_HEIGHT / fmax(1, (double)table.rows));
+    return table;
 }
 
 void write_svg(const session *run, FILE *out) {
-    size_t horizon = ss_schedule_horizon(run->schedule);
-    size_t letters = write_width(run->path ? "-1.00e+00" : "step");
     const char *objective = write_objective_name(run);
     double value = ss_schedule_objective(run->schedule);
     double ratio = value / (session_is_periodic(run)           ? run->full_cost
                             : strcmp(objective, "energy") == 0 ? run->full_energy
                                                                : NAN);
-    size_t rows = 0;
-    for (size_t j = 0; j < run->m; j++) {
-        size_t own = write_width(NAME_OF(&run->actuators, j));
-        letters = own > letters ? own : letters;
-        rows += has_row(run, j);
-    }
-    size_t left = EDGE + letters * LETTER + LETTER;
-    size_t width = left + horizon * CELL + (run->path ? LEGEND : EDGE);
-    width = width > LEAST_WIDTH ? width : LEAST_WIDTH;
-    size_t height = TOP + rows * CELL + (run->path ? PLOT_GAP + PLOT : 0) + EDGE;
-    svg_begin(out, width, height);
+    layout table = lay_out(run);
+    double bottom = TOP + (double)table.rows * table.height;
+    double path_top = fmax(bottom, TOP + 8 * SHADES - AXIS) + AXIS + PLOT_GAP;
+    double width =
+        (double)table.left + (double)table.steps * table.width + (run->path ? LEGEND : 2 * EDGE);
+    svg_begin(out, (size_t)fmax(width, LEAST_WIDTH),
+              (size_t)(run->path ? path_top + PLOT : bottom + AXIS) + EDGE);
     emit(out, "<text x=\"%d\" y=\"22\" font-size=\"13\">At most %zu of %zu %ss per step: %s %.4g",
          EDGE, session_most_per_step(run), run->m, session_device(run), objective, value);
     if (isfinite(ratio))
         emit(out, ", %.3g times full", ratio);
-    emit(out, "</text>\n<text x=\"%zu\" y=\"%d\" text-anchor=\"end\">step</text>\n", left - LETTER,
-         TOP - 6);
-    write_rows(run, out, left);
+    emit(out, "</text>\n");
+
+    write_rows(run, out, table);
+    svg_steps(run, out, (double)table.left + table.width / 2, bottom + 14, table.width, table.first,
+              table.first + table.steps - 1);
+    if (table.largest > 0)
+        write_colour_scale(out, table);
     if (run->path)
-        write_path(run, out, left, TOP + rows * CELL + PLOT_GAP);
+        write_path(run, out, table, path_top);
     emit(out, "</svg>\n");
 }

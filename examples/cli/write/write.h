@@ -17,6 +17,24 @@ void write_plan_json(const session *run, FILE *out);
 void write_plan_csv(const session *run, FILE *out);
 void write_plan_svg(const session *run, FILE *out);
 
+/* A sweep, in the format that was asked for. It fails if no point has a schedule. */
+exit_code write_sweep(session *run, FILE *out);
+void write_sweep_svg(const session *run, FILE *out);
+
+/* The figures of an ensemble's members, and those of --importance, where there are any. */
+void write_study_chart(const session *run, FILE *out);
+void json_study(const session *run, FILE *out);
+void write_losses_csv(const session *run, FILE *out);
+void write_losses_svg(const session *run, FILE *out);
+
+/* The first step that is worth showing: a stable plant acts only late in a long horizon, and a rest
+ * of at least this many steps before that is left out. */
+size_t write_first_shown(const ss_schedule *schedule, size_t long_rest);
+
+/* For continuous actuators, what turns an energy into the integral of the squared inputs; otherwise
+ * NaN. */
+double write_period(const session *run);
+
 /* The source that --output names, and its header. Neither is touched unless the export succeeds. */
 exit_code write_export(session *run);
 
@@ -44,6 +62,7 @@ const char *write_origin(const session *run);
 void json_begin(FILE *out, const char *format, const session *run);
 /* A number that is not finite is null. */
 void json_field(FILE *out, const char *name, double value);
+void json_string(FILE *out, const char *text);
 void json_names(FILE *out, const char *name, const name_list *list);
 void json_numbers(FILE *out, const double *values, size_t count);
 /* A list of numbers, or of `rows` such lists; nothing if there are no values. */
@@ -66,5 +85,16 @@ void csv_heading(FILE *out, const char *prefix, const char *name);
 
 void svg_begin(FILE *out, size_t width, size_t height);
 void svg_text(FILE *out, const char *text);
+
+/* Ten colours that most people can tell apart, which then repeat. */
+const char *svg_colour(size_t place);
+
+/* 1, 2 or 5 times a power of ten, that makes at most this many intervals of the span. */
+double svg_tick(double span, size_t most);
+
+/* Labels the steps from `first` to `last` along a line at height y, with times for a continuous
+ * plant. */
+void svg_steps(const session *run, FILE *out, double left, double y, double step_width,
+               size_t first, size_t last);
 
 #endif
