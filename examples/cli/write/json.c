@@ -4,7 +4,7 @@
 #include "../read/saved.h"
 #include "write.h"
 
-void json_string(FILE *out, const char *text) {
+void json_text(FILE *out, const char *text) {
     emit(out, "\"");
     for (; *text; text++) {
         if (*text == '"' || *text == '\\')
@@ -38,7 +38,7 @@ void json_names(FILE *out, const char *name, const name_list *list) {
     emit(out, "  \"%s\": [", name);
     for (size_t i = 0; i < list->count; i++) {
         emit(out, "%s", i ? ", " : "");
-        json_string(out, NAME_OF(list, i));
+        json_text(out, NAME_OF(list, i));
     }
     emit(out, "],\n");
 }
@@ -50,7 +50,7 @@ void json_begin(FILE *out, const char *format, const session *run) {
          format, SAVED_VERSION, run->n, run->drives.count, run->c.rows ? run->c.rows : run->p);
     for (size_t i = 0; i < run->warning_count; i++) {
         emit(out, "%s", i ? ", " : "");
-        json_string(out, run->warnings[i]);
+        json_text(out, run->warnings[i]);
     }
     emit(out, "],\n");
     if (run->states.names)
@@ -59,7 +59,8 @@ void json_begin(FILE *out, const char *format, const session *run) {
         json_names(out, "output_names", &run->outputs);
 }
 
-void json_array(FILE *out, const char *name, const double *values, size_t rows, size_t columns) {
+void json_number_list(FILE *out, const char *name, const double *values, size_t rows,
+                      size_t columns) {
     if (!values)
         return;
     emit(out, "  \"%s\": %s", name, rows ? "[\n    " : "");
@@ -91,8 +92,8 @@ static void write_option(FILE *out, const ss_option *option, const matrix *value
     bool flat =
         option->columns == SS_AXIS_NONE || (option->rows == SS_AXIS_CASES && value->rows == 1);
     if (option->rows != SS_AXIS_NONE)
-        json_array(out, option->name, value->values, flat ? 0 : value->rows,
-                   flat ? value->rows * value->columns : value->columns);
+        json_number_list(out, option->name, value->values, flat ? 0 : value->rows,
+                         flat ? value->rows * value->columns : value->columns);
     else if (option->type == SS_OPTION_SWITCH)
         emit(out, "  \"%s\": %s,\n", option->name, value->values[0] != 0 ? "true" : "false");
     else if (option->type != SS_OPTION_WORD)
@@ -176,8 +177,9 @@ void write_json(const session *run, FILE *out) {
         if (isfinite(write_period(run)))
             json_field(out, "input_energy_integral", write_period(run) * run->input_energy);
         json_field(out, "residual", run->residual);
-        json_array(out, "actuator_energies", run->energies, 0, run->m);
-        json_array(out, "reached", run->path + ss_schedule_horizon(schedule) * run->p, 0, run->p);
+        json_number_list(out, "actuator_energies", run->energies, 0, run->m);
+        json_number_list(out, "reached", run->path + ss_schedule_horizon(schedule) * run->p, 0,
+                         run->p);
     }
     json_objective(run, out);
     emit(out, "  \"named\": %s,\n", run->actuators.names ? "true" : "false");

@@ -4,15 +4,15 @@
 void json_hardware(const session *run, FILE *out) {
     const saved_hardware *own = &run->hardware;
     const matrix *c = &own->sensors;
-    json_array(out, "holds", own->holds.values, 0, own->holds.rows);
+    json_number_list(out, "holds", own->holds.values, 0, own->holds.rows);
     if (own->delay > 0)
         json_field(out, "delay", (double)own->delay);
     if (c->rows == 0)
         return;
     json_names(out, "actuator_names", &run->drives);
     json_names(out, "sensor_names", &(name_list){c->rows, c->row_labels, 'y', "sensor"});
-    json_array(out, "bus_sensors", c->values, c->rows, c->columns);
-    json_array(out, "sensor_noise", own->noise.values, c->rows, c->rows);
+    json_number_list(out, "bus_sensors", c->values, c->rows, c->columns);
+    json_number_list(out, "sensor_noise", own->noise.values, c->rows, c->rows);
 }
 
 /* A matrix, or for a time-varying plant a list with one for each step. */
@@ -44,8 +44,8 @@ void json_loop(const session *run, FILE *out) {
         write_plant(run, out, "B", run->n, run->drives.count);
     if (!run->variances)
         return;
-    json_array(out, "predicted_variances", run->variances, period, run->n);
-    json_array(out, "updated_variances", run->variances + period * run->n, period, run->n);
+    json_number_list(out, "predicted_variances", run->variances, period, run->n);
+    json_number_list(out, "updated_variances", run->variances + period * run->n, period, run->n);
 }
 
 void json_gains(const session *run, FILE *out, size_t step) {

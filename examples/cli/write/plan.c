@@ -110,10 +110,10 @@ void write_plan_json(const session *run, FILE *out) {
     json_field(out, "lower_bound", made->lower_bound);
     json_objective(run, out);
     json_names(out, "names", &run->actuators);
-    json_array(out, "inputs", made->inputs, made->steps, run->m);
-    json_array(out, "state_path", made->states, made->steps + 1, run->n);
-    json_array(out, "output_path", made->outputs, made->steps + 1, run->p);
-    json_array(out, "reference", made->set_points, made->steps, run->p);
+    json_number_list(out, "inputs", made->inputs, made->steps, run->m);
+    json_number_list(out, "state_path", made->states, made->steps + 1, run->n);
+    json_number_list(out, "output_path", made->outputs, made->steps + 1, run->p);
+    json_number_list(out, "reference", made->set_points, made->steps, run->p);
     emit(out, "  \"closed_loop\": %s,\n  \"reached\": %s\n}\n",
          run->asked.simulate ? "true" : "false", *run->out_of_reach ? "false" : "true");
 }

@@ -63,7 +63,7 @@ static void write_sweep_json(const session *run, FILE *out) {
         if (best)
             write_steps(best, out);
         else
-            json_string(out, all->reasons + point * SS_REASON_SIZE);
+            json_text(out, all->reasons + point * SS_REASON_SIZE);
         emit(out, "\n  }");
     }
     emit(out, "]\n}\n");
@@ -143,7 +143,7 @@ void json_study(const session *run, FILE *out) {
         emit(out, "  \"aggregate\": \"%s\",\n", AGGREGATE_NAMES[run->asked.aggregate]);
     if (run->asked.failures)
         emit(out, "  \"failures\": \"%s\",\n", AGGREGATE_NAMES[run->asked.aggregate]);
-    json_array(out, "member_objectives", objectives, 0, count);
+    json_number_list(out, "member_objectives", objectives, 0, count);
     if (!run->losses)
         return;
     emit(out, "  \"importance\": [");

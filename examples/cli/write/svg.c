@@ -91,7 +91,7 @@ static void write_path(const session *run, FILE *out, layout table, double top) 
         for (size_t step = 0; step <= table.steps; step++)
             emit(out, "%.1f,%.1f ", left + (double)step * table.width,
                  zero - path[step * run->p + i] * scale);
-        emit(out, "\"/>\n<circle cx=\"%g\" cy=\"%.1f\" r=\"4\" fill=\"none\" stroke=\"%s\"/>\n",
+        emit(out, "\"/>\n<circle cx=\"%.1f\" cy=\"%.1f\" r=\"4\" fill=\"none\" stroke=\"%s\"/>\n",
              right, zero - run->xf.values[i] * scale, svg_colour(i));
         if (run->p > MOST_NAMED)
             continue;

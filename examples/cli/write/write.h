@@ -62,11 +62,12 @@ const char *write_origin(const session *run);
 void json_begin(FILE *out, const char *format, const session *run);
 /* A number that is not finite is null. */
 void json_field(FILE *out, const char *name, double value);
-void json_string(FILE *out, const char *text);
+void json_text(FILE *out, const char *text);
 void json_names(FILE *out, const char *name, const name_list *list);
 void json_numbers(FILE *out, const double *values, size_t count);
 /* A list of numbers, or of `rows` such lists; nothing if there are no values. */
-void json_array(FILE *out, const char *name, const double *values, size_t rows, size_t columns);
+void json_number_list(FILE *out, const char *name, const double *values, size_t rows,
+                      size_t columns);
 /* The outputs and the saved options: all that it takes to give the same figures again. */
 void json_objective(const session *run, FILE *out);
 
