@@ -74,6 +74,7 @@ foreach name : [
   'matroid/feasibility',
   'matroid/refusal',
   'optimize/bounds',
+  'optimize/endings',
   'optimize/optimize',
   'optimize/swap',
   'planner/hold',
@@ -110,7 +111,7 @@ foreach name : [
 endforeach
 
 if has_command
-  foreach name : ['command', 'files', 'loops', 'plans', 'plants', 'rules', 'saved', 'studies']
+  foreach name : ['command', 'exports', 'files', 'loops', 'plans', 'plants', 'rules', 'saved', 'studies']
     test(
       'cli/' + name,
       find_program('python3'),

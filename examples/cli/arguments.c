@@ -23,6 +23,9 @@ const char *const AGGREGATE_NAMES[] = {"mean", "worst", NULL};
 static const char *const DECIMAL_NAMES[] = {"guess", "point", "comma", NULL};
 
 static const char *const NUMBERING_NAMES[] = {"guess", "labels", "data", NULL};
+static const char *const SOURCE_NAMES[] = {"guess", "columns", "rows", NULL};
+static const char *const KEY_NAMES[] = {"guess", "columns", "index", NULL};
+static const char *const AXIS_NAMES[] = {"guess", "first", "last", NULL};
 static const char *const GRAPH_NAMES[] = {"guess", "edges", "matrix", NULL};
 
 typedef enum value_kind {
@@ -91,6 +94,10 @@ static const flag FLAGS[] = {
     {"names", 0, TEXT, FIELD(names)},
     {"directed", 0, SWITCH, FIELD(directed)},
     {"graph-form", 0, CHOICE, FIELD(graph_form), GRAPH_NAMES},
+    {"edge-columns", 0, TEXT, FIELD(edge_columns)},
+    {"edges-from", 0, CHOICE, FIELD(edges_from), SOURCE_NAMES},
+    {"json-keys", 0, CHOICE, FIELD(json_keys), KEY_NAMES},
+    {"step-axis", 0, CHOICE, FIELD(step_axis), AXIS_NAMES},
     {"numbering", 0, CHOICE, FIELD(numbering), NUMBERING_NAMES},
     {"weighted", 0, .kind = OPTION},
     {"state-weight", 0, .kind = OPTION},

@@ -60,6 +60,32 @@ static exit_code radius_of(session *run, matrix *a, double *radius) {
     return session_check(run, status);
 }
 
+/* Entry (i, j) is j acting on i, unless the rows are said to be the sources. */
+static exit_code settle_direction(session *run, const source *file, matrix *a) {
+    matrix_entry clash = {0};
+    if (a->of_edges && run->asked.edges_from)
+        session_warn(
+            run, "--edges-from is not used: %s is a list of edges, whose source acts on its target",
+            file->path);
+    if (!a->of_edges && run->asked.edges_from == SOURCES_ROWS)
+        matrix_turn(a);
+    if (a->of_edges || run->asked.edges_from)
+        return EXIT_DONE;
+    /* Mirroring adds what has no image, which is then taken off again. */
+    matrix_tidy(a);
+    size_t count = a->count;
+    STEP(session_input(matrix_mirror(file, 1, true, a, &clash)));
+    if (clash.value != 0 || a->count > count)
+        session_warn(
+            run,
+            "%s is not symmetric, so its direction matters: entry (i, j) is taken as j acting "
+            "on i. NetworkX and most graph tools mean the opposite; say which with "
+            "--edges-from rows (theirs) or --edges-from columns",
+            file->path);
+    a->count = count;
+    return EXIT_DONE;
+}
+
 /* I - L/n, with L the Laplacian. Loops do not change it. */
 static exit_code graph_dynamics(session *run, const source *file, matrix *a) {
     double n = (double)run->n;
@@ -144,6 +170,7 @@ exit_code build_system(session *run, matrix *a, matrix *b, matrix *e) {
     source file = session_source(run, asked->a);
     if (asked->graph || asked->normalize) {
         STEP(session_input(matrix_make_list(&file, a)));
+        STEP(settle_direction(run, &file, a));
         STEP((asked->normalize ? normalize : graph_dynamics)(run, &file, a));
     }
     if (!a->values && !asked->sensors && !asked->time_varying && !e->rows && asked->period == 0)

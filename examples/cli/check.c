@@ -145,7 +145,7 @@ static void write_findings(const session *run, const findings *found, FILE *out)
     json_field(out, "fully_actuated_energy", found->full_energy);
     if (found->one_way)
         emit(out, "  \"pushes_every_way\": %s,\n", found->blocked ? "false" : "true");
-    json_array(out, "blocked_direction", found->blocked, 0, run->p);
+    json_number_list(out, "blocked_direction", found->blocked, 0, run->p);
     emit(out, "  \"unreachable_directions\": [");
     for (size_t v = 0; v < found->directions; v++) {
         emit(out, "%s\n    ", v ? "," : "");

@@ -29,7 +29,10 @@ static bool fuzz_matrix(source *file, unsigned choice) {
                           .vector = choice & 32U,
                           .unlimited = choice & 2U,
                           .row_each = choice & 2U,
-                          .stacked = choice & 64U};
+                          .stacked = choice & 64U,
+                          .edge_columns = choice % 7 == 0 ? "1,0,2" : NULL,
+                          .keys = (frame_keys)(choice % 3),
+                          .axis = (step_axis)(choice / 2 % 3)};
     matrix m;
     if (!matrix_parse(file, expect, &m))
         return false;

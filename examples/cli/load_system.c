@@ -8,6 +8,7 @@
 typedef struct parts {
     matrix a, b, e;
     const variable *chosen; /* A, in a file of several */
+    bool b_tells_axis;      /* B has three sizes, which are not all alike */
     name_list equations;    /* A's rows, where they have names of their own, such as dx/dt */
 } parts;
 
@@ -17,7 +18,8 @@ static bool check_shape_of_a(session *run, const matrix *a) {
         return failure_set(
             &run->why,
             "%s: A has %zu matrices of %zu by %zu, which must be square; the step is the last "
-            "index in MAT and Octave files, and the first in NumPy and JSON",
+            "index in MAT and Octave files, and the first in NumPy and JSON, unless --step-axis "
+            "says otherwise",
             path, a->pages, a->rows / a->pages, a->columns);
     if (run->asked.time_varying && a->rows % a->columns != 0)
         return failure_set(&run->why,
@@ -90,6 +92,7 @@ static bool read_a(session *run, parts *own) {
                           .stacked = asked->time_varying,
                           .graph = asked->graph,
                           .directed = asked->directed,
+                          .edge_columns = asked->edge_columns,
                           .form = (graph_form)asked->graph_form};
     if (!(stands_for_identity(asked->a) && asked->b
               ? identity_beside_b(run, a)
@@ -139,6 +142,7 @@ static bool fit_b(session *run, const char *path, parts *own) {
     source file = session_source(run, path);
     matrix *b = &own->b;
     bool sensors = run->asked.sensors;
+    own->b_tells_axis = b->pages > 0 && (b->pages != b->columns || b->rows != b->pages * b->pages);
     /* One actuator or sensor may come as a vector, lying either way. */
     if (run->n > 1 &&
         (sensors ? b->columns == 1 && b->rows == run->n : b->rows == 1 && b->columns == run->n))
@@ -220,7 +224,7 @@ static void look_beside(session *run, const parts *own) {
     matrix mass = {0};
     if (c && !run->asked.sensors && !run->asked.outputs && !run->asked.targets)
         (void)snprintf(run->unused_c, sizeof run->unused_c, "%s:%s", doc->path, c->name);
-    if (e && !run->asked.mass &&
+    if (e && own->e.rows == 0 &&
         document_read(doc, e, (expectation){.square = true, .keep_sparse = true}, &mass) &&
         mass.rows == run->n && mass.columns == run->n && !is_identity(&doc->file, &mass))
         session_warn(run,
@@ -230,10 +234,46 @@ static void look_beside(session *run, const parts *own) {
     matrix_free(&mass);
 }
 
+static bool check_step_axis(session *run, const parts *own) {
+    bool cube = own->a.pages > 1 && own->a.pages == own->a.columns;
+    return !cube || own->b_tells_axis || run->asked.step_axis ||
+           failure_set(&run->why,
+                       "%s: A is a cube, so which index is the step cannot be told; say which with "
+                       "--step-axis first or --step-axis last",
+                       run->asked.a);
+}
+
+/* An ss object in Octave's text says whether it is continuous, and may be a descriptor system. */
+static bool honour_object(session *run, parts *own) {
+    const document *doc = own->chosen ? session_open(run, run->asked.a) : NULL;
+    const char *dot = doc ? strrchr(own->chosen->name, '.') : NULL;
+    char name[CATALOG_NAME_SIZE + 16];
+    matrix sampling = {0};
+    if (!dot)
+        return true;
+    (void)snprintf(name, sizeof name, "%.*s.lti.tsam", (int)(dot - own->chosen->name),
+                   own->chosen->name);
+    const variable *period = document_find(doc, name);
+    if (!period)
+        return true;
+    if (!document_read(doc, period, (expectation){0}, &sampling))
+        return false;
+    bool continuous = *sampling.values == 0;
+    matrix_free(&sampling);
+    if (continuous != (run->asked.period > 0))
+        return source_fail(
+            &doc->file, 0, "%s",
+            continuous ? "this ss object is continuous; give the time between samples with --period"
+                       : "this ss object is discrete already, so leave out --period");
+    const variable *e = document_companion(doc, own->chosen, 'E');
+    return !e || e->kind > VARIABLE_SCALAR || run->asked.mass ||
+           document_read(doc, e, (expectation){.square = true}, &own->e);
+}
+
 exit_code load_system(session *run) {
     parts own = {0};
-    bool read =
-        read_a(run, &own) && read_b(run, &own) && (!run->asked.mass || read_mass(run, &own));
+    bool read = read_a(run, &own) && read_b(run, &own) && check_step_axis(run, &own) &&
+                honour_object(run, &own) && (!run->asked.mass || read_mass(run, &own));
     session_voice_doubt(run);
     if (read && own.chosen)
         look_beside(run, &own);

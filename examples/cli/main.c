@@ -150,6 +150,8 @@ int main(int argc, char **argv) {
     session run = {.files = &files};
     exit_code code = perform(&run, argc, argv);
     progress_finish(&run);
+    if (code == EXIT_BAD_INPUT && run.why.no_memory)
+        code = EXIT_TROUBLE;
     name_the_actuator(&run);
     if (code != EXIT_DONE)
         (void)fprintf(stderr, "sparsched: %s\n%s", run.why.text,

@@ -45,6 +45,9 @@ document *session_open(session *run, const char *argument) {
 expectation session_expect(const session *run, expectation expect) {
     expect.decimal = (decimal_mark)run->asked.decimal;
     expect.counted = (numbering)run->asked.numbering;
+    expect.keys = (frame_keys)run->asked.json_keys;
+    expect.axis = (step_axis)run->asked.step_axis;
+    expect.a_state = run->states.names ? run->states.names[0] : NULL;
     return expect;
 }
 
@@ -52,6 +55,12 @@ void session_voice_doubt(session *run) {
     if (*run->why.doubt)
         session_warn(run, "%s", run->why.doubt);
     *run->why.doubt = '\0';
+    for (const char *line = run->why.notes; *line && !run->trial;) {
+        size_t length = strcspn(line, "\n");
+        (void)fprintf(stderr, "sparsched: note: %.*s\n", (int)length, line);
+        line += length + (line[length] == '\n');
+    }
+    *run->why.notes = '\0';
 }
 
 bool session_read(session *run, const char *argument, expectation expect, matrix *out,

@@ -1,6 +1,8 @@
 /* Which settings go together, and what they mean to the library. */
 #include "settings.h"
 
+#include "read/matrix.h"
+
 #include "cores.h"
 
 static const char *conflict_of_plan(const settings *asked) {
@@ -78,6 +80,12 @@ static const char *conflict(const settings *asked) {
         return "--for-transition needs --x0 or --xf";
     if (!asked->graph && (asked->directed || asked->graph_form))
         return "--directed and --graph-form are for --graph";
+    if (asked->edge_columns && (!asked->graph || asked->graph_form == GRAPH_MATRIX))
+        return "--edge-columns is for a list of edges, under --graph";
+    if (asked->edges_from && !asked->graph && !asked->normalize)
+        return "--edges-from is for --graph or --normalize";
+    if (asked->step_axis && !asked->time_varying)
+        return "--step-axis is for --time-varying";
     if (asked->graph && asked->period > 0 && !asked->normalize)
         return "--graph gives a discrete system, so it goes with --period only under --normalize";
     if (asked->sensors && (asked->x0 || asked->xf))

@@ -22,6 +22,9 @@ typedef struct repeated {
 } repeated;
 
 /* A number that is 0 and a path that is NULL were not given. */
+/* What the sources of an adjacency matrix's edges are. */
+typedef enum edge_sources { SOURCES_UNSAID, SOURCES_COLUMNS, SOURCES_ROWS } edge_sources;
+
 typedef struct settings {
     /* For each of the library's options: its argument, and the value of one that is no array. */
     const char *text[MOST_OPTIONS];
@@ -37,6 +40,8 @@ typedef struct settings {
     uint64_t seed;
     double period;
     int method, format, decimal, numbering, graph_form, aggregate; /* values of their enums */
+    int edges_from, json_keys, step_axis;
+    const char *edge_columns;
     bool graph, sensors, time_varying, check, quiet, help, version;
     bool for_transition, normalize, directed, plan, single, failures, importance;
     char **words; /* the whole command line, which ends with NULL */

@@ -128,10 +128,12 @@ def test_a_choice_is_listed_and_never_guessed():
 def test_vectors_pages_and_special_matrices():
     same([write("row.mat", mat_file(A=A, B=[B[0]]))], plain(b=[[x] for x in B[0]]))
     stacked = [*plain(A + B + A, B + A + B), "--time-varying"]
-    same([write("pages.mat", mat_file(A=(A, B, A), B=(B, A, B))), "--time-varying"], stacked)
+    same([write("pages.mat", mat_file(A=(A, B, A), B=(B, A, B))), "--time-varying",
+          "--step-axis", "last"], stacked)
     turned = [page[i][j] for j in range(3) for i in range(3) for page in (B, A, B)]
     same([write("a.npy", npy((3, 3, 3), doubles(sum(A + B + A, [])))),
-          write("b.npy", npy((3, 3, 3), doubles(turned), fortran=True)), "--time-varying"], stacked)
+          write("b.npy", npy((3, 3, 3), doubles(turned), fortran=True)), "--time-varying",
+          "--step-axis", "first"], stacked)
     assert "--time-varying" in refusal("pages.mat")
     cycle = [[0, 0, 1], [1, 0, 0], [0, 1, 0]]
     for kind, text, rows in [
@@ -158,7 +160,8 @@ def test_edge_lists():
         same([write("edges.txt", text), "--graph", "--costs", "1,2,3"],
              [ring, "--graph", "--costs", "1,2,3"])
     arrows = [write("arrows.csv", "a,b\nb,c\n"), write("first.txt", "1\n0\n0\n"), "--graph"]
-    same([*arrows, "--directed"], [write("m.txt", "0 0 0\n1 0 0\n0 1 0\n"), *arrows[1:]])
+    same([*arrows, "--directed"], [write("m.txt", "0 0 0\n1 0 0\n0 1 0\n"), *arrows[1:],
+                                   "--edges-from", "columns"])
     assert "--graph-form" in refusal(write("open.txt", "1 2 0.2\n2 3 0.4\n3 1 0.6\n"), "--graph")
     same(["open.txt", "--graph", "--graph-form", "edges"], [ring, "--graph"])
     assert "--directed" in refusal(write("clash.txt", "a b 1\nb a 2\n"), "--graph")

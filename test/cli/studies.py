@@ -27,7 +27,7 @@ def test_members_are_reported_and_one_that_differs_is_named():
 
 def test_a_sweep_says_why_a_point_has_no_schedule():
     points = result(*ROOMS, "--sparsities", "1-3", "--horizons", "3,6")["points"]
-    assert points[0]["objective"] is None and "steps" in points[0]["reason"]
+    assert points[0]["objective"] is None and "too short" in points[0]["reason"]
     assert math.isclose(points[1]["objective"], result(*ROOMS, "-s", 1, "-k", 6)["energy"])
     assert "horizon 6" in texts(*ROOMS, "--sparsities", "1-3", "--horizons", "3,6")[1]
     assert len(run(*ROOMS, "--sparsities", "1-3", "-f", "csv").stdout.splitlines()) == 4

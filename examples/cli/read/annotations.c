@@ -5,7 +5,7 @@
 #include <ctype.h>
 #include <string.h>
 
-static bool heads_notes(cell c) {
+bool annotations_heads_notes(cell c) {
     return grid_is_one_of(c,
                           (const char *const[]){"note", "notes", "comment", "comments", "remark",
                                                 "remarks", "description", "unit", "units", NULL});
@@ -32,7 +32,7 @@ static size_t numbers_end(const grid *table, size_t row) {
     return at;
 }
 
-void annotations_drop_notes(grid *table) {
+void annotations_drop_notes(const source *file, grid *table) {
     size_t end = 0;
     size_t rows = 0;
     size_t first = 0;
@@ -56,10 +56,11 @@ void annotations_drop_notes(grid *table) {
         noted = true;
     }
     grid_row *above = first > 0 ? &table->rows[first - 1] : NULL;
-    bool headed =
-        above && above->count >= end && heads_notes(grid_cells(table, first - 1)[above->count - 1]);
+    bool headed = above && above->count >= end &&
+                  annotations_heads_notes(grid_cells(table, first - 1)[above->count - 1]);
     if (!headed && !(noted && (rows > 1 || above)))
         return;
+    source_note(file, "the words after the numbers are taken as notes, and passed over");
     /* R gives the row labels no heading. */
     if (headed && above->count == end && noted && !grid_cells(table, first)->numeric)
         above->count--;
@@ -70,6 +71,23 @@ void annotations_drop_notes(grid *table) {
             row->written = row->count;
         }
     }
+}
+
+void annotations_note_rows(const source *file, const grid *table, size_t header, size_t first,
+                           size_t end) {
+    enum { MOST_NAMED = 6 };
+    size_t passed = 0;
+    for (size_t r = 0; r < table->row_count; r++) {
+        if (r == header || (r >= first && r < end) || ++passed > MOST_NAMED)
+            continue;
+        const cell *words = grid_cells(table, r);
+        while (words->length == 0 && words + 1 < grid_cells(table, r) + table->rows[r].count)
+            words++;
+        source_note(file, "line %zu, which begins \"%.*s\", is passed over", table->rows[r].line,
+                    grid_shown(*words), words->text);
+    }
+    if (passed > MOST_NAMED)
+        source_note(file, "so are %zu more lines of words", passed - MOST_NAMED);
 }
 
 bool annotations_is_unit(cell c) {
@@ -112,7 +130,8 @@ size_t annotations_names_row(const grid *table, size_t first) {
         if (upper[c].length == 0)
             return near; /* a title, or the names of groups */
     /* pandas puts the name of its index on a row of its own, which leaves nothing filled. */
-    bool of_units = 2 * units > filled || filled == 0 || (corner && heads_notes(*lower)) ||
+    bool of_units = 2 * units > filled || filled == 0 ||
+                    (corner && annotations_heads_notes(*lower)) ||
                     repeats(lower, table->rows[near].count);
     bool spans = table->rows[near - 1].count + corner >= width;
     return of_units && spans && !repeats(upper, table->rows[near - 1].count) ? near - 1 : near;

@@ -7,6 +7,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "census.h"
 #include "text.h"
 
 enum { MOST_VARIABLES = 100000 };
@@ -57,14 +58,19 @@ bool document_inspect(document *doc) {
         doc->kind = xlsx_matches(file) ? FILE_XLSX : FILE_NPZ;
     else if (mat_matches(file))
         doc->kind = FILE_MAT;
-    else if (text_decode(file))
+    else if ((file->size < MATRIX_MOST_ENTRIES ||
+              census_add(file, file->bytes, file->size, &(census){.exempt = false})) &&
+             text_decode(file))
         doc->kind = market_matches(file)   ? FILE_MARKET
                     : octave_matches(file) ? FILE_OCTAVE
                     : json_matches(file)   ? FILE_JSON
                                            : FILE_TABLE;
     else
         return false;
-    return !document_has_variables(doc) || scan(doc, &doc->variables);
+    if (document_has_variables(doc) && !scan(doc, &doc->variables))
+        return false;
+    blocks_offer(doc);
+    return !doc->variables.failed;
 }
 
 size_t document_path_length(const char *argument) {
@@ -81,7 +87,7 @@ bool document_open(const char *argument, document *out, failure *why) {
     struct stat status;
     *out = (document){.path = strndup(argument, document_path_length(argument))};
     if (!out->path)
-        return failure_set(why, "out of memory");
+        return source_no_memory(&(source){.path = argument, .why = why});
     out->on_disk =
         strcmp(out->path, "-") != 0 && stat(out->path, &status) == 0 && S_ISREG(status.st_mode);
     /* NOLINTNEXTLINE(clang-analyzer-unix.Malloc): document_close() frees the path */
@@ -95,21 +101,41 @@ void document_close(document *doc) {
     *doc = (document){0};
 }
 
+static bool read_variable(const document *doc, const char *name, expectation expect, matrix *out) {
+    return scan(doc, &(catalog){.wanted = name, .expect = expect, .out = out}) &&
+           (out->rows > 0 || source_fail(&doc->file, 0, "%s is not a numeric matrix", name));
+}
+
+static bool read_block(const document *doc, char block, matrix *out) {
+    matrix whole = {0};
+    matrix states = {0};
+    bool read = read_variable(doc, "ABCD", (expectation){0}, &whole) &&
+                read_variable(doc, "nx", (expectation){0}, &states) &&
+                matrix_make_dense(&doc->file, &whole) && matrix_make_dense(&doc->file, &states) &&
+                states.values && blocks_cut(&doc->file, &whole, *states.values, block, out);
+    matrix_free(&whole);
+    matrix_free(&states);
+    return read;
+}
+
 static bool parse(const document *doc, const variable *chosen, expectation expect, matrix *out) {
     const source *file = &doc->file;
     if (!chosen)
         return doc->kind == FILE_NPY      ? npy_parse(file, out)
                : doc->kind == FILE_MARKET ? market_parse(file, out)
                                           : edges_or_table_parse(file, expect, out);
-    if (!scan(doc, &(catalog){.wanted = chosen->name, .expect = expect, .out = out}))
-        return false;
-    return out->rows > 0 || source_fail(file, 0, "%s is not a numeric matrix", chosen->name);
+    if (doc->in_blocks && strlen(chosen->name) == 1 && strchr("ABC", *chosen->name))
+        return read_block(doc, *chosen->name, out);
+    return read_variable(doc, chosen->name, expect, out);
 }
 
 bool document_read(const document *doc, const variable *chosen, expectation expect, matrix *out) {
     *out = (matrix){0};
     bool read = parse(doc, chosen, expect, out) &&
                 (expect.keep_sparse || matrix_make_dense(&doc->file, out));
+    step_axis custom = doc->kind == FILE_MAT || doc->kind == FILE_OCTAVE ? AXIS_LAST : AXIS_FIRST;
+    if (read && out->pages > 0 && expect.axis != AXIS_GUESS && expect.axis != custom)
+        read = matrix_roll_pages(&doc->file, expect.axis == AXIS_LAST, out);
     if (read && out->pages > 1 && !expect.stacked)
         read = source_fail(&doc->file, 0,
                            "%s has 3 dimensions, and a matrix has two; only A and B may have "

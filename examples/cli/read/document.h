@@ -20,6 +20,7 @@ typedef struct document {
     char *path;
     file_format kind;
     bool on_disk;      /* as it is in memory */
+    bool in_blocks;    /* its A, B and C are parts of one matrix */
     catalog variables; /* empty for a format of one matrix */
 } document;
 
@@ -40,6 +41,13 @@ static inline bool document_has_variables(const document *doc) {
 /* The variable that the user named (which may be NULL), or else the one that plays this role, such
  * as "A". NULL, after a failure that lists the candidates, if it cannot be told. */
 const variable *document_choose(const document *doc, const char *named, const char *role);
+
+/* By its exact name, or NULL. */
+const variable *document_find(const document *doc, const char *name);
+
+/* Lists A, B and C if the file holds them as one matrix; and cuts one of them from that. */
+void blocks_offer(document *doc);
+bool blocks_cut(const source *file, const matrix *whole, double states, char block, matrix *out);
 
 /* The variable that plays another role beside `a`, as sys.B does beside sys.A and Bd beside Ad;
  * NULL if there is none. */

@@ -1,98 +1,39 @@
-/* Edge lists: a source, a target and perhaps a weight on each row, and any further columns. The
- * source acts on the target, so the edge is entry (target, source) of the matrix. */
+/* Tells a list of edges from an adjacency matrix, and reads it. The source acts on the target, so
+ * an edge is entry (target, source) of the matrix. */
 
 #include <stdlib.h>
 #include <string.h>
 
+#include "edge_list.h"
 #include "formats.h"
-#include "grid.h"
-
-#define WORDS(...) ((const char *const[]){__VA_ARGS__, NULL})
-#define NONE SIZE_MAX
-
-typedef struct edge_list {
-    const source *file;
-    grid table;
-    size_t first, ends[2], weight; /* the first row of edges, and the columns */
-    bool headed;                   /* by names that only an edge list has */
-} edge_list;
 
 static cell cell_at(const edge_list *in, size_t row, size_t column) {
-    return column < in->table.rows[row].count ? grid_cells(&in->table, row)[column]
-                                              : (cell){.text = ""};
-}
-
-static bool same_name(cell x, cell y) {
-    return x.length == y.length && memcmp(x.text, y.text, x.length) == 0;
-}
-
-static bool is_whole(cell c) {
-    return c.length > 0 && c.length < 19 && strspn(c.text, "0123456789") >= c.length;
-}
-
-static size_t column_headed(const edge_list *in, size_t row, const char *const *words) {
-    for (size_t c = 0; c < in->table.rows[row].count; c++)
-        if (grid_is_one_of(cell_at(in, row, c), words))
-            return c;
-    return NONE;
-}
-
-static void find_columns(edge_list *in) {
-    size_t last = in->table.row_count - 1;
-    size_t row = 0;
-    while (row < last && in->table.rows[row].count < 2)
-        row++; /* a title */
-    size_t from = column_headed(in, row,
-                                WORDS("source", "from", "src", "node1", "node_1", "fromnodeid",
-                                      "from_node", "origin", "pre", "fbus", "from_bus"));
-    size_t to = column_headed(in, row,
-                              WORDS("target", "to", "dst", "dest", "node2", "node_2", "tonodeid",
-                                    "to_node", "destination", "post", "tbus", "to_bus"));
-    if (grid_is_one_of(cell_at(in, row, 0), WORDS("u")) &&
-        grid_is_one_of(cell_at(in, row, 1), WORDS("v")) && !cell_at(in, last, 0).numeric) {
-        from = 0;
-        to = 1;
-    }
-    in->headed = from != NONE && to != NONE;
-    in->ends[0] = in->headed ? from : 0;
-    in->ends[1] = in->headed ? to : 1;
-    bool header = in->headed;
-    for (size_t c = 0; c < 3; c++)
-        header |= row < last && cell_at(in, row, c).length > 0 && !cell_at(in, row, c).numeric &&
-                  cell_at(in, row + 1, c).numeric && cell_at(in, last, c).numeric;
-    in->first = row + header;
-    in->weight = header
-                     ? column_headed(in, row, WORDS("weight", "weights", "w", "value", "strength"))
-                     : NONE;
-    size_t next = (in->ends[0] > in->ends[1] ? in->ends[0] : in->ends[1]) + 1;
-    bool other = header && grid_is_one_of(cell_at(in, row, next),
-                                          WORDS("time", "timestamp", "date", "year", "id", "key",
-                                                "type", "label", "layer"));
-    for (size_t r = in->first; in->weight == NONE && !other && r <= last; r++)
-        if (cell_at(in, r, next).numeric || *cell_at(in, r, next).text == '{')
-            in->weight = next;
+    return grid_cell(&in->table, row, column);
 }
 
 /* Whether the ends are numbers that could be those of distinct nodes. */
 static bool ends_are_numbers(const edge_list *in, bool *loops) {
-    for (size_t r = in->first; r < in->table.row_count; r++) {
-        cell from = cell_at(in, r, 0);
-        cell to = cell_at(in, r, 1);
-        if (!is_whole(from) || !is_whole(to))
+    for (size_t r = in->first; r < in->end; r++) {
+        uint64_t from = 0;
+        uint64_t to = 0;
+        if (!edge_list_node_number(cell_at(in, r, in->ends[0]), &from) ||
+            !edge_list_node_number(cell_at(in, r, in->ends[1]), &to))
             return false;
-        *loops |= same_name(from, to);
+        *loops |= from == to;
     }
     return true;
 }
 
+static bool is_name(cell c) {
+    return !c.numeric && (!grid_starts_as_number(c) || *c.text == '(');
+}
+
 static bool ends_are_names(const edge_list *in) {
-    for (size_t r = in->first; r < in->table.row_count; r++)
-        if (cell_at(in, r, 0).length == 0 || cell_at(in, r, 1).length == 0)
+    for (size_t r = in->first; r < in->end; r++)
+        if (cell_at(in, r, in->ends[0]).length == 0 || cell_at(in, r, in->ends[1]).length == 0)
             return false;
-    for (size_t r = in->first + (in->first == 0 && in->table.row_count > 1);
-         r < in->table.row_count; r++)
-        if (!cell_at(in, r, 1).numeric && !grid_starts_as_number(cell_at(in, r, 1)) &&
-            !cell_at(in, r, 0).numeric)
+    for (size_t r = in->first + (in->first == 0 && in->end > 1); r < in->end; r++)
+        if (is_name(cell_at(in, r, in->ends[1])) && !cell_at(in, r, in->ends[0]).numeric)
             return true;
     return false;
 }
@@ -109,55 +50,39 @@ static bool looks_like_adjacency(const matrix *m) {
     return symmetric || hollow || m->row_labels;
 }
 
-typedef struct mention {
-    cell name;
-    size_t place; /* 2 * edge + end */
-} mention;
-
-static int by_name(const void *x, const void *y) {
-    const mention *a = x;
-    const mention *b = y;
-    int order = a->name.length != b->name.length
-                    ? (a->name.length > b->name.length ? 1 : -1)
-                    : memcmp(a->name.text, b->name.text, a->name.length);
-    return order ? order : (a->place > b->place) - (a->place < b->place);
-}
-
-/* Numbered nodes go in the order of their numbers, and named ones as they first appear. Leaves the
- * node of each mention in `nodes`, and returns how many there are. */
-static size_t number_nodes(mention *all, size_t count, size_t *nodes) {
-    bool numbered = true;
-    size_t found = 0;
-    qsort(all, count, sizeof *all, by_name);
-    for (size_t i = 0; i < count; i++)
-        numbered &= is_whole(all[i].name);
-    for (size_t i = 0, leader = 0; i < count; i++) {
-        leader = i > 0 && same_name(all[i].name, all[leader].name) ? leader : i;
-        found += numbered && leader == i;
-        nodes[all[i].place] = numbered ? found - 1 : all[leader].place;
+/* NetworkX writes an edge's data as {'weight': 2.5}. Returns "1" if that has no weight. */
+static cell weight_in_dictionary(const edge_list *in, cell data) {
+    cell weight = {"1", 1, true};
+    size_t others = 0;
+    for (size_t i = 1; i + 1 < data.length; i++) {
+        if (data.text[i] != ':' || !strchr("'\"", data.text[i - 1]))
+            continue;
+        const char *value = data.text + i + 1 + strspn(data.text + i + 1, " ");
+        if (i > 8 && strncmp(data.text + i - 7, "weight", 6) == 0 &&
+            strchr("'\"", data.text[i - 8]))
+            weight = (cell){value, (uint32_t)strcspn(value, ",}\n"), true};
+        else
+            others++;
     }
-    for (size_t place = 0; place < count && !numbered; place++)
-        nodes[place] = nodes[place] == place ? found++ : nodes[nodes[place]];
-    return found;
+    if (others > 0)
+        source_note(in->file, "the edges' attributes other than 'weight' are passed over");
+    return weight;
 }
 
-/* NetworkX writes an edge's data as {'weight': 2.5}. */
 static bool read_weight(const edge_list *in, size_t row, decimal_mark decimal, double *weight) {
     cell c = cell_at(in, row, in->weight);
     *weight = 1;
-    if (in->weight == NONE)
+    if (in->weight == NO_COLUMN)
         return true;
-    if (*c.text == '{') {
-        const char *at = c.text;
-        while (*at && *at != '\n' && strncmp(at, "'weight': ", 10) != 0)
-            at++;
-        if (*at != '\'')
-            return true;
-        c = (cell){at + 10, (uint32_t)strcspn(at + 10, ",}\n"), true};
-    }
+    bool python = *c.text == '{';
+    c = python ? weight_in_dictionary(in, c) : c;
+    const char *open = strncmp(c.text, "np.", 3) == 0 ? memchr(c.text, '(', c.length) : NULL;
+    if (open && c.text[c.length - 1] == ')')
+        c = (cell){open + 1, (uint32_t)(c.text + c.length - open - 2), true};
     bool comma =
-        decimal == DECIMAL_COMMA ||
-        (decimal == DECIMAL_GUESS && in->table.delimiter == ';' && memchr(c.text, ',', c.length));
+        !python && !open &&
+        (decimal == DECIMAL_COMMA ||
+         (decimal == DECIMAL_GUESS && in->table.delimiter == ';' && memchr(c.text, ',', c.length)));
     if (!comma && decimal == DECIMAL_GUESS && memchr(c.text, ',', c.length))
         return source_fail(in->file, in->table.rows[row].line,
                            "a comma here is ambiguous; say which mark is decimal with --decimal "
@@ -167,77 +92,97 @@ static bool read_weight(const edge_list *in, size_t row, decimal_mark decimal, d
            text_refuse_number(in->file, in->table.rows[row].line, c.text, c.length, kind);
 }
 
-static bool build(const edge_list *in, expectation expect, mention *all, size_t *nodes,
-                  matrix *out) {
-    size_t edges = in->table.row_count - in->first;
-    matrix_entry clash = {0};
-    for (size_t place = 0; place < 2 * edges; place++) {
-        all[place] = (mention){cell_at(in, in->first + place / 2, in->ends[place % 2]), place};
-        if (all[place].name.length == 0)
-            return source_fail(in->file, in->table.rows[in->first + place / 2].line,
-                               "an edge needs a source and a target");
-    }
-    size_t n = number_nodes(all, 2 * edges, nodes);
-    if (!matrix_begin_list(in->file, 0, n, n, out))
-        return false;
-    if (!(out->row_labels = calloc(n + 1, sizeof(char *))))
-        return source_no_memory(in->file);
-    for (size_t i = 0; i < 2 * edges; i++) {
-        char **label = &out->row_labels[nodes[all[i].place]];
-        if (!*label && !(*label = grid_label(all[i].name.text, all[i].name.length)))
-            return source_no_memory(in->file);
-    }
-    for (size_t e = 0; e < edges; e++) {
-        double weight = 1;
-        if (!read_weight(in, in->first + e, expect.decimal, &weight) ||
-            !matrix_add(in->file, 0, 0, nodes[2 * e + 1], nodes[2 * e], weight, out))
-            return false;
-    }
-    if (!expect.directed && !matrix_mirror(in->file, 1, true, out, &clash))
-        return false;
-    return clash.value == 0 ||
-           source_fail(in->file, 0,
-                       "the edge between %s and %s has another weight in each direction; pass "
-                       "--directed, or list it once",
-                       out->row_labels[clash.row], out->row_labels[clash.column]);
+static bool is_directed(const edge_list *in, size_t row, expectation expect) {
+    return expect.directed || in->directed ||
+           grid_is_one_of(cell_at(in, row, in->type), WORDS("directed"));
 }
 
-static bool read_edges(const edge_list *in, expectation expect, matrix *out) {
-    size_t count = 2 * (in->table.row_count - in->first);
-    if (count == 0)
-        return source_fail(in->file, 0, "holds no edges");
-    mention *all = calloc(count, sizeof *all);
-    size_t *nodes = calloc(count, sizeof *nodes);
-    bool read = all && nodes ? build(in, expect, all, nodes, out) : source_no_memory(in->file);
-    free(all);
+/* Adds the edges that are directed, or those that are not. */
+static bool add_edges(const edge_list *in, expectation expect, bool directed, const size_t *nodes,
+                      matrix *out) {
+    for (size_t r = in->first; r < in->end; r++, nodes += 2) {
+        double weight = 1;
+        if (is_directed(in, r, expect) != directed)
+            continue;
+        /* Where each row is an edge of its own, 1 2 and 2 1 are repeats of one pair. */
+        bool turn = in->repeated && !directed && nodes[0] > nodes[1];
+        if (!read_weight(in, r, expect.decimal, &weight) ||
+            !matrix_add(in->file, 0, 0, nodes[!turn], nodes[turn], weight, out))
+            return false;
+    }
+    return true;
+}
+
+static bool check_types(const edge_list *in, expectation expect) {
+    bool overruled = expect.directed && in->konect && !in->directed;
+    for (size_t r = in->first; in->type != NO_COLUMN && r < in->end; r++) {
+        cell type = cell_at(in, r, in->type);
+        if (!grid_is_one_of(type, WORDS("directed", "undirected", "mutual", "")))
+            return source_fail(in->file, in->table.rows[r].line,
+                               "the type \"%.*s\" is neither Directed nor Undirected",
+                               grid_shown(type), type.text);
+        overruled |= expect.directed && grid_is_one_of(type, WORDS("undirected", "mutual"));
+    }
+    if (overruled)
+        source_note(in->file, "it says that edges act both ways, and --directed overrules that");
+    return true;
+}
+
+static bool build(const edge_list *in, expectation expect, size_t *nodes, matrix *out) {
+    matrix_entry clash = {0};
+    if (!check_types(in, expect) || !edge_list_number_nodes(in, nodes, out) ||
+        !add_edges(in, expect, false, nodes, out) || !matrix_mirror(in->file, 1, true, out, &clash))
+        return false;
+    if (clash.value != 0)
+        return source_fail(in->file, 0,
+                           "the edge between %s and %s has another weight in each direction; pass "
+                           "--directed, or list it once",
+                           out->row_labels[clash.row], out->row_labels[clash.column]);
+    out->of_edges = true;
+    return add_edges(in, expect, true, nodes, out);
+}
+
+static bool read_edges(edge_list *in, expectation expect, matrix *out) {
+    bool wordy = in->table.delimiter == ' ' && in->header == NO_COLUMN && !expect.edge_columns;
+    if ((wordy && !edge_list_join_words(in)) || !edge_list_find_rest(in, expect))
+        return false;
+    size_t *nodes = calloc(2 * (in->end - in->first) + 1, sizeof *nodes);
+    bool read = nodes ? build(in, expect, nodes, out) : source_no_memory(in->file);
     free(nodes);
     return read;
 }
 
-static bool read_either(edge_list *in, expectation expect, matrix *out) {
+static bool read_either(edge_list *in, expectation expect, bool dictionaries, matrix *out) {
     enum { MOST_UNHEADED_COLUMNS = 4, SMALL = 64 };
     bool loops = false;
-    find_columns(in);
-    if (expect.form == GRAPH_EDGES || in->headed)
+    if (!edge_list_find_ends(in, expect))
+        return false;
+    if (in->certain || dictionaries)
         return read_edges(in, expect, out);
     bool numbers = ends_are_numbers(in, &loops);
-    size_t rows = in->table.row_count - in->first;
-    size_t width = rows > 0 ? in->table.rows[in->first].count : 0;
+    size_t rows = in->end - in->first;
+    size_t width = in->table.rows[in->first].count;
     bool narrow = width <= MOST_UNHEADED_COLUMNS;
-    bool snap = strstr(in->file->bytes, "FromNodeId") != NULL;
-    bool tried = !snap && !strstr(in->file->bytes, " {") && !(narrow && rows > SMALL);
-    bool table = tried && table_parse(in->file, expect, out);
+    bool long_list =
+        strstr(in->file->bytes, "FromNodeId") ||
+        (narrow && rows > SMALL && (numbers || in->table.rows[in->first].written == width));
+    size_t noted = strlen(in->file->why->notes);
+    bool table = !long_list && table_parse(in->file, expect, out);
     bool names = ends_are_names(in);
     bool square =
         table && out->rows == out->columns && (!names || out->rows > 2 || out->column_labels);
-    if (square && (!numbers || loops || !narrow || looks_like_adjacency(out)))
+    /* An index and two columns of numbered nodes may happen to be square, too. */
+    bool indexed = square && numbers && in->index == 0 && out->row_labels && out->column_labels &&
+                   (grid_is_one_of(grid_cell(&in->table, in->header, 1), WORDS("i", "u", "row")) &&
+                    text_is_digit(*out->row_labels[0]));
+    if (square && !indexed && (!numbers || loops || !narrow || looks_like_adjacency(out)))
         return true;
-    bool could_be = numbers || names;
-    if (!could_be && !snap && !(narrow && rows > SMALL))
-        return tried ? table : table_parse(in->file, expect, out);
+    if (!numbers && !names && !long_list)
+        return table;
     matrix_free(out);
+    in->file->why->notes[noted] = '\0';
     /* A matrix that has lost a row must not pass for a list of edges. */
-    if (square || (numbers && !snap && (!narrow || (loops && width > 2 && rows <= width + 1))))
+    if (square || (numbers && !long_list && (!narrow || (loops && width > 2 && rows <= width + 1))))
         return source_fail(in->file, 0,
                            "this could be a list of edges or a%s matrix; say which with "
                            "--graph-form edges or --graph-form matrix",
@@ -245,15 +190,30 @@ static bool read_either(edge_list *in, expectation expect, matrix *out) {
     return read_edges(in, expect, out);
 }
 
+/* What stands before the first of NetworkX's dictionaries, or between two tuples; or 0. */
+static char delimiter_shown(const char *text, bool *dictionaries) {
+    for (const char *at = strpbrk(text, "{("); at; at = strpbrk(at + 1, "{(")) {
+        *dictionaries = *at == '{' && at[1] && strchr("'\"}", at[1]);
+        if (at > text + 1 && strchr(" \t,;|", at[-1]) &&
+            (*dictionaries || (*text == '(' && at[-2] == ')' && !strchr(text, '{'))))
+            return at[-1];
+        if (at > text + 4096)
+            break;
+    }
+    *dictionaries = false;
+    return 0;
+}
+
 bool edges_or_table_parse(const source *file, expectation expect, matrix *out) {
     if (!expect.graph || expect.form == GRAPH_MATRIX)
         return table_parse(file, expect, out);
     edge_list in = {.file = file};
     expectation cutting = expect;
-    if (!cutting.delimiter && strstr(file->bytes, " {"))
-        cutting.delimiter = ' ';
+    bool dictionaries = false;
+    if (!cutting.delimiter)
+        cutting.delimiter = delimiter_shown(file->bytes, &dictionaries);
     bool read = grid_cut(file, cutting, &in.table) &&
-                (in.table.row_count > 0 ? read_either(&in, expect, out)
+                (in.table.row_count > 0 ? read_either(&in, expect, dictionaries, out)
                                         : source_fail(file, 0, "holds no numbers"));
     grid_free(&in.table);
     return read;

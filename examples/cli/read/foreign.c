@@ -6,8 +6,8 @@
 enum { REACH = 600 };
 
 #define GRAPH_ADVICE(reader)                                                                       \
-    "convert it with networkx.write_weighted_edgelist(networkx." reader                            \
-    "(FILE), 'edges.csv', delimiter=','), and pass --graph"
+    "convert it with networkx.write_edgelist(networkx." reader                                     \
+    "(FILE), 'edges.csv', delimiter=';'), and pass --graph, with --directed if it is so"
 #define SIGNATURE(text) text, sizeof(text) - 1
 
 static const struct {

@@ -15,6 +15,10 @@ bool grid_is_one_of(cell c, const char *const *words) {
     return false;
 }
 
+bool grid_same(cell x, cell y) {
+    return x.length == y.length && memcmp(x.text, y.text, x.length) == 0;
+}
+
 number_kind grid_number(cell c, char mark, double *value) {
     number_kind kind = text_number(c.text, c.length, mark, value);
     if (kind != NUMBER_NONE || !grid_is_one_of(c, (const char *const[]){"false", "true", NULL}))
@@ -88,10 +92,28 @@ static bool read_quoted(cutter *in, const char **start, const char **end) {
     return true;
 }
 
+/* Moves past a tuple or a dictionary that closes on its line. */
+static void skip_brackets(cutter *in) {
+    enum { LONGEST = 4000 };
+    size_t depth = 0;
+    for (const char *at = in->at; *at && *at != '\n' && at < in->at + LONGEST; at++) {
+        depth += *at == '(' || *at == '{';
+        if (depth == 0)
+            return;
+        depth -= *at == ')' || *at == '}';
+        if (depth == 0) {
+            in->at = at;
+            return;
+        }
+    }
+}
+
 static cell read_cell(cutter *in) {
     const char *start = in->at;
     const char *end = NULL;
     if (!read_quoted(in, &start, &end)) {
+        if (in->table->brackets)
+            skip_brackets(in);
         /* A comment may follow a number. */
         while (!ends_cell(in->at, in->table->delimiter) &&
                !(*in->at == '#' && in->at > start + 1 && in->at[-1] == ' ' &&
@@ -121,7 +143,7 @@ static bool grow(void **items, size_t *capacity, size_t count, size_t size) {
     return true;
 }
 
-static bool read_row(cutter *in) {
+static bool read_row(cutter *in, bool sample) {
     grid *table = in->table;
     grid_row row = {in->line, table->cell_count, 0, 0};
     for (bool more = true; more;) {
@@ -137,7 +159,8 @@ static bool read_row(cutter *in) {
         table->cells[table->cell_count] = read_cell(in);
         if (table->cells[table->cell_count++].length > 0)
             row.count = position + 1;
-        more = *in->at != '\0' && *in->at != '\n' && *in->at != '#';
+        more = *in->at != '\0' && *in->at != '\n' && *in->at != '#' &&
+               !(sample && position > SAMPLE_CELLS);
         in->at += more;
     }
     in->at += strcspn(in->at, "\n");
@@ -160,7 +183,7 @@ static bool cut(cutter *in, char delimiter, bool sample) {
     table->cell_count = table->row_count = 0;
     while (*in->at &&
            !(sample && (table->row_count >= SAMPLE_ROWS || table->cell_count >= SAMPLE_CELLS)))
-        if (!read_row(in))
+        if (!read_row(in, sample))
             return false;
     return true;
 }
@@ -188,7 +211,7 @@ static double merit(const grid *table, decimal_mark decimal) {
 
 bool grid_cut(const source *file, expectation expect, grid *out) {
     decimal_mark decimal = expect.decimal;
-    *out = (grid){0};
+    *out = (grid){.brackets = expect.graph};
     cutter start = {file->bytes, 1, out};
     char best = ',';
     if (expect.delimiter) {
@@ -210,8 +233,11 @@ bool grid_cut(const source *file, expectation expect, grid *out) {
             }
         }
     }
-    return cut(&start, best, false) ||
-           source_fail(file, start.line, "the table is too large: the limit is %d cells",
+    if (cut(&start, best, false))
+        return true;
+    if (out->cell_count < MATRIX_MOST_ENTRIES)
+        return source_no_memory(file);
+    return source_fail(file, start.line, "the table is too large: the limit is %d cells",
                        MATRIX_MOST_ENTRIES);
 }
 

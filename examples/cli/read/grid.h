@@ -4,6 +4,8 @@
 
 #include "text.h"
 
+#define WORDS(...) ((const char *const[]){__VA_ARGS__, NULL})
+
 typedef struct cell {
     const char *text; /* trimmed, and without its quotes */
     uint32_t length;
@@ -18,6 +20,7 @@ typedef struct grid_row {
 /* Blank rows and comments are left out. */
 typedef struct grid {
     char delimiter; /* ' ' stands for any run of blanks */
+    bool brackets;  /* a Python tuple or dictionary is one cell */
     cell *cells;
     grid_row *rows;
     size_t cell_count, row_count, cell_capacity, row_capacity;
@@ -39,6 +42,20 @@ void grid_free(grid *table);
 static inline const cell *grid_cells(const grid *table, size_t row) {
     return table->cells + table->rows[row].first;
 }
+
+/* Empty beyond the row's end. */
+static inline cell grid_cell(const grid *table, size_t row, size_t column) {
+    return row < table->row_count && column < table->rows[row].count
+               ? grid_cells(table, row)[column]
+               : (cell){.text = ""};
+}
+
+/* How much of a cell a message shows. */
+static inline int grid_shown(cell c) {
+    return c.length < 40 ? (int)c.length : 40;
+}
+
+bool grid_same(cell x, cell y);
 
 /* A slip in a number, such as "1.2.3" or "1O", starts as a number does. */
 bool grid_starts_as_number(cell c);

@@ -1,6 +1,7 @@
 /* JSON arrays, by themselves or as the fields of objects. */
 #include "json.h"
 
+#include <errno.h>
 #include <string.h>
 
 #include "formats.h"
@@ -8,9 +9,12 @@
 
 json_t *json_parse(const source *file) {
     json_error_t error;
+    errno = 0;
     json_t *root = json_loadb(file->bytes, file->size,
                               JSON_REJECT_DUPLICATES | JSON_DECODE_INT_AS_REAL, &error);
-    if (!root)
+    if (!root && (!*error.text || errno == ENOMEM))
+        source_no_memory(file);
+    else if (!root)
         source_fail(file, error.line > 0 ? (size_t)error.line : 0, "the JSON is %s: %s",
                     json_error_code(&error) == json_error_premature_end_of_input ? "cut short"
                                                                                  : "not valid",
@@ -27,7 +31,7 @@ bool json_matches(const source *file) {
     const char *last = file->bytes + file->size;
     while (last > at && strchr(" \t\n", last[-1]))
         last--;
-    return *at == '[' && (*next == '[' || (last[-1] == ']' && !strchr(at, ';')));
+    return *at == '[' && (*next == '[' || *next == '{' || (last[-1] == ']' && !strchr(at, ';')));
 }
 
 static bool is_value(const json_t *value) {
@@ -76,6 +80,13 @@ bool json_matrix(const source *file, const char *name, const json_t *value, matr
 /* NOLINTNEXTLINE(misc-no-recursion): at most CATALOG_MOST_DEPTH deep */
 static bool scan(const source *file, const char *name, json_t *value, size_t depth, catalog *list) {
     size_t sizes[3];
+    /* A frame's bare numbers can be asked for too, as FILE:data. */
+    bool bare = list->wanted && strcmp(list->wanted, "data") == 0 && !*name;
+    if (!list->wanted && !*name && json_is_frame(value) && json_object_get(value, "data"))
+        catalog_offer(list, "data", VARIABLE_OTHER, 0, 0);
+    if (!bare && json_is_frame(value))
+        return !catalog_offer(list, *name ? name : "frame", VARIABLE_MATRIX, 0, 0) ||
+               json_frame(file, value, list->expect, list->out);
     if (!json_is_object(value) || depth == CATALOG_MOST_DEPTH) {
         size_t dimensions = shape_of(value, sizes);
         bool numeric = dimensions != SIZE_MAX && !json_is_null(value);

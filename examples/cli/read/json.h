@@ -13,4 +13,8 @@ json_t *json_parse(const source *file);
  * column. */
 bool json_matrix(const source *file, const char *name, const json_t *value, matrix *out);
 
+/* Whether the value is a pandas data frame in one of its orientations; and that as a matrix. */
+bool json_is_frame(json_t *value);
+bool json_frame(const source *file, json_t *value, expectation expect, matrix *out);
+
 #endif

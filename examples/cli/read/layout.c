@@ -110,7 +110,7 @@ static bool refuse_row(const source *file, const grid *table, size_t row, size_t
 }
 
 bool layout_find(const source *file, grid *table, expectation expect, layout *out) {
-    annotations_drop_notes(table);
+    annotations_drop_notes(file, table);
     size_t typical = typical_row(table);
     if (table->row_count == 0)
         return source_fail(file, 0, "holds no numbers");

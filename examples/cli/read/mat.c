@@ -235,10 +235,34 @@ static bool write_copy(const source *file, char *path, size_t size) {
            source_fail(file, 0, "cannot be copied to %s to be read", path);
 }
 
+/* libmatio reads a variable's class only from a string that is marked as ASCII and terminated, and
+ * Julia marks it as UTF-8 and padded. The marks are the byte after 0x13, which begins HDF5's type
+ * of a string. Returns a copy of the file without them, or NULL if it has none. */
+static char *with_ascii_classes(const source *file) {
+    static const char name[] = "MATLAB_class\0\0\0\0\x13";
+    enum { MARK = sizeof name - 1 };
+    char *copy = NULL;
+    for (size_t at = 0; is_hdf5(file) && file->size < SOURCE_MOST_BYTES && at + MARK < file->size;
+         at++) {
+        if (file->bytes[at] != 'M' || memcmp(file->bytes + at, name, MARK) != 0 ||
+            file->bytes[at + MARK] == 0)
+            continue;
+        if (!copy && (copy = malloc(file->size)))
+            memcpy(copy, file->bytes, file->size);
+        if (copy)
+            copy[at + MARK] = 0;
+    }
+    return copy;
+}
+
 bool mat_scan(const source *file, bool on_disk, catalog *list) {
     catalog entries = {.file = file};
     char copy[4096] = "";
-    bool read = check(file, &entries) && (on_disk || write_copy(file, copy, sizeof copy));
+    source mended = {file->path, with_ascii_classes(file), file->size, file->why};
+    on_disk &= !mended.bytes;
+    bool read = check(file, &entries) &&
+                (on_disk || write_copy(mended.bytes ? &mended : file, copy, sizeof copy));
+    free(mended.bytes);
     Mat_LogInitFunc("sparsched", note_complaint);
     mat_t *mat = read ? Mat_Open(on_disk ? file->path : copy, MAT_ACC_RDONLY) : NULL;
     if (*copy)

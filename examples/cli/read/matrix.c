@@ -168,6 +168,24 @@ bool matrix_reorder(const source *file, bool rows, size_t first, size_t count, c
     return true;
 }
 
+bool matrix_roll_pages(const source *file, bool last_is_page, matrix *m) {
+    size_t sizes[3] = {m->pages, m->rows / m->pages, m->columns};
+    size_t page = last_is_page ? 2 : 1;
+    size_t row = (page + 1) % 3;
+    size_t column = (page + 2) % 3;
+    matrix rolled;
+    if (!matrix_allocate_pages(file, sizes[page], sizes[row], sizes[column], &rolled))
+        return false;
+    for (size_t i = 0; i < m->rows * m->columns; i++) {
+        size_t at[3] = {i / sizes[2] / sizes[1], i / sizes[2] % sizes[1], i % sizes[2]};
+        rolled.values[(at[page] * sizes[row] + at[row]) * sizes[column] + at[column]] =
+            m->values[i];
+    }
+    matrix_free(m);
+    *m = rolled;
+    return true;
+}
+
 void matrix_turn(matrix *m) {
     matrix old = *m;
     m->rows = old.columns;

@@ -22,12 +22,15 @@ typedef struct matrix {
     size_t pages;          /* of a 3-D array, which are stacked one under another; otherwise 0 */
     matrix_entry *entries; /* repeated ones add up */
     size_t count, capacity;
+    bool of_edges; /* it was a list of edges, so its direction is known */
 } matrix;
 
-/* These three are in the order of their names on the command line. */
+/* These are in the order of their names on the command line. */
 typedef enum decimal_mark { DECIMAL_GUESS, DECIMAL_POINT, DECIMAL_COMMA } decimal_mark;
 typedef enum numbering { NUMBERING_GUESS, NUMBERING_LABELS, NUMBERING_DATA } numbering;
 typedef enum graph_form { GRAPH_GUESS, GRAPH_EDGES, GRAPH_MATRIX } graph_form;
+typedef enum frame_keys { KEYS_GUESS, KEYS_COLUMNS, KEYS_INDEX } frame_keys;
+typedef enum step_axis { AXIS_GUESS, AXIS_FIRST, AXIS_LAST } step_axis;
 
 /* What the caller knows, which settles what a file leaves open. */
 typedef struct expectation {
@@ -38,7 +41,11 @@ typedef struct expectation {
     bool unlimited; /* in text, "inf" is no limit, and is read as the largest number */
     bool row_each;  /* a row for each actuator or output, where some columns may be words */
     bool graph, directed;
+    const char *edge_columns; /* "source,target[,weight]", or NULL */
+    const char *a_state;      /* the name of one state, or NULL */
     graph_form form;
+    frame_keys keys;
+    step_axis axis;
     decimal_mark decimal;
     numbering counted;
     char delimiter; /* 0 if unknown */
@@ -74,6 +81,9 @@ bool matrix_mirror(const source *file, double sign, bool repeats_agree, matrix *
 /* Row or column first + i becomes the one that was at first + order[i], for i < count. */
 bool matrix_reorder(const source *file, bool rows, size_t first, size_t count, const size_t *order,
                     matrix *m);
+
+/* Of pages (p, r, c), makes (c, p, r) if `last_is_page`, and otherwise (r, c, p). */
+bool matrix_roll_pages(const source *file, bool last_is_page, matrix *m);
 
 /* Makes a row a column, or a column a row. */
 void matrix_turn(matrix *m);

@@ -111,8 +111,7 @@ bool npy_parse(const source *file, matrix *out) {
         return source_fail(file, 0, "the .npy header is cut short");
     char *header = strndup(file->bytes + start, length);
     description type = {0};
-    bool described = header ? read_description(file, header, &type)
-                            : source_fail(file, 0, "there is not enough memory to read it");
+    bool described = header ? read_description(file, header, &type) : source_no_memory(file);
     free(header);
     if (!described || !matrix_allocate_pages(file, type.pages, type.rows, type.columns, out))
         return false;

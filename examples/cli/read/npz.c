@@ -13,26 +13,47 @@ static bool read_array(const source *file, zip_t *archive, const char *name, mat
     return read;
 }
 
+static bool is_empty(const source *file, zip_t *archive, const char *name) {
+    enum { HEADER_START = 10, SMALL_BYTES = 400 };
+    zip_stat_t status;
+    source member = {0};
+    bool empty = zip_stat(archive, name, 0, &status) == 0 && status.size > HEADER_START &&
+                 status.size < SMALL_BYTES && packed_read_member(file, archive, name, &member) &&
+                 strstr(member.bytes + HEADER_START, "(0,)");
+    free(member.bytes);
+    return empty;
+}
+
 static bool has(zip_t *archive, const char *name) {
     return zip_name_locate(archive, name, 0) >= 0;
 }
 
 static size_t index_at(const matrix *m, size_t i) {
-    return i < m->rows && m->values[i] >= 0 && m->values[i] < 1e15 ? (size_t)m->values[i]
-                                                                   : SIZE_MAX;
+    return i < m->rows * m->columns && m->values[i] >= 0 && m->values[i] < 1e15
+               ? (size_t)m->values[i]
+               : SIZE_MAX;
 }
 
 enum { SHAPE, DATA, LINES, INDICES, PARTS };
 
 static bool assemble(const source *file, const matrix parts[PARTS], char form, matrix *out) {
-    if (!matrix_begin_list(file, 0, index_at(&parts[SHAPE], 0), index_at(&parts[SHAPE], 1), out))
+    bool vector = parts[SHAPE].rows == 1; /* which is read as a column */
+    if (parts[SHAPE].rows > 2)
+        return source_fail(file, 0, "the sparse array has %zu dimensions, and a matrix has two",
+                           parts[SHAPE].rows);
+    if (!matrix_begin_list(file, 0, index_at(&parts[SHAPE], 0),
+                           vector ? 1 : index_at(&parts[SHAPE], 1), out))
         return false;
     for (size_t e = 0, line = 0; e < parts[DATA].rows; e++) {
         while (form != 'o' && e >= index_at(&parts[LINES], line + 1))
             line++;
         size_t first = form == 'o' ? index_at(&parts[LINES], e) : line;
         size_t second = index_at(&parts[INDICES], e);
-        if (!matrix_add(file, 0, 0, form == 'c' ? second : first, form == 'c' ? first : second,
+        bool turned = form == 'c' || vector;
+        if (!matrix_add(file, 0, 0, turned ? second : first,
+                        vector   ? 0
+                        : turned ? first
+                                 : second,
                         parts[DATA].values[e], out))
             return false;
     }
@@ -55,8 +76,14 @@ static bool read_sparse(const source *file, zip_t *archive, matrix *out) {
     const char *names[] = {"shape.npy", "data.npy", listed ? "row.npy" : "indptr.npy",
                            listed ? "col.npy" : "indices.npy"};
     matrix parts[PARTS] = {{0}};
-    for (size_t i = 0; read && i < PARTS; i++)
+    if (listed && !has(archive, "row.npy"))
+        names[LINES] = names[INDICES] = "coords.npy";
+    size_t wanted = is_empty(file, archive, "data.npy") ? 1 : PARTS;
+    for (size_t i = 0; read && i < wanted; i++)
         read = read_array(file, archive, names[i], &parts[i]);
+    if (read && names[LINES] == names[INDICES] && parts[SHAPE].rows != 1 && wanted > 1)
+        read = source_fail(file, 0,
+                           "holds a sparse array in a form that is not read; save its tocsr()");
     read = read && assemble(file, parts, letters[2], out);
     for (size_t i = 0; i < PARTS; i++)
         matrix_free(&parts[i]);

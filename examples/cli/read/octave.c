@@ -1,5 +1,6 @@
 /* Octave's text format, which its save writes by default: each variable is a few "# key: value"
  * lines and then its numbers, or the variables inside it. */
+#include <float.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -146,17 +147,34 @@ static bool read_listed(reader *in, const header *head, matrix *out) {
     return read;
 }
 
+static bool nearly_equal(double x, double y) {
+    return fabs(x - y) < 3 * DBL_EPSILON * fmax(fabs(x), fabs(y));
+}
+
+/* Octave counts the limit in if a whole number of steps misses it only by rounding. With a step of
+ * 0 it saves the count in the limit's place. */
+static double range_count(double base, double limit, double step) {
+    if (step == 0)
+        return limit;
+    double steps = (limit - base) / step;
+    bool reaches = nearly_equal(base + round(steps) * step, limit) ||
+                   nearly_equal(steps + 1, round(steps) + 1);
+    return (reaches && steps >= 0 ? round(steps) : floor(steps)) + 1;
+}
+
 static bool read_range(reader *in, matrix *out) {
     double ends[3] = {0}; /* the base, the limit and the step */
     for (size_t i = 0; i < 3; i++)
         if (!read_number(in, &ends[i]))
             return false;
-    double count = floor((ends[1] - ends[0]) / ends[2] * (1 + 1e-15)) + 1;
+    double count = range_count(ends[0], ends[1], ends[2]);
     if (!matrix_allocate(in->file, in->line, 1, count >= 1 && count < 1e15 ? (size_t)count : 0,
                          out))
         return false;
     for (size_t i = 0; i < out->columns; i++)
-        out->values[i] = ends[0] + (double)i * ends[2];
+        out->values[i] = ends[2] == 0
+                             ? ends[0]
+                             : (ends[2] > 0 ? fmin : fmax)(ends[0] + (double)i * ends[2], ends[1]);
     return true;
 }
 
@@ -205,6 +223,15 @@ static void skip_strings(reader *in, const header *head) {
     }
 }
 
+/* How many variables follow that are only what an anonymous function captured. */
+static size_t captured_by(reader *in, const header *head) {
+    if (strcmp(head->type, "function handle") != 0 || strncmp(in->at, "@<anonymous>", 12) != 0)
+        return 0;
+    next_line(in);
+    next_line(in);
+    return value_of(in->at, "length") ? strtoul(value_of(in->at, "length"), NULL, 10) : 0;
+}
+
 /* `parent` is NULL inside what is not listed. The fields of a struct array or an object are cells,
  * and one of a single element stands for that element, which `own_name` names. */
 /* NOLINTNEXTLINE(misc-no-recursion): at most MOST_NESTING deep */
@@ -222,8 +249,8 @@ static bool scan(reader *in, const char *parent, const char *own_name, bool wrap
     bool array = strcmp(head.type, "struct") == 0 || strcmp(head.type, "class") == 0;
     bool fields = array || strcmp(head.type, "scalar struct") == 0;
     size_t elements = head.sizes[0] * head.sizes[1] * head.sizes[2];
-    if (cell && wrapped && elements == 1)
-        return scan(in, parent, head.name, false, depth + 1, list);
+    if ((cell && wrapped && elements == 1) || strcmp(head.type, "lazy_index") == 0)
+        return scan(in, parent, own_name ? own_name : head.name, false, depth + 1, list);
     bool numeric = !fields && elements > 0 &&
                    (strstr(head.type, "matrix") || strstr(head.type, "scalar") ||
                     strstr(head.type, "range") || strcmp(head.type, "bool") == 0);
@@ -237,7 +264,8 @@ static bool scan(reader *in, const char *parent, const char *own_name, bool wrap
         numeric)
         return read_matrix(in, &head, list->out) && check_rest(in, &head, list->out);
     skip_strings(in, &head);
-    for (size_t i = 0; i < (fields ? head.length : cell ? elements : 0); i++)
+    size_t inside = fields ? head.length : cell ? elements : captured_by(in, &head);
+    for (size_t i = 0; i < inside; i++)
         if (!scan(in, fields && parent ? name : NULL, NULL, array, depth + 1, list))
             return false;
     return true;

@@ -6,6 +6,7 @@
 #define ZLIB_CONST
 #include <zlib.h>
 
+#include "census.h"
 #include "formats.h"
 
 enum { EITHER_HEADER = 32, CHUNK = 1 << 16 };
@@ -16,6 +17,7 @@ static bool inflate_into(const source *file, const char *bytes, size_t size, cha
     unsigned char chunk[CHUNK];
     z_stream stream = {.next_in = (const Bytef *)bytes, .avail_in = (uInt)size};
     size_t room = *total;
+    census tally = {0};
     int status = inflateInit2(&stream, MAX_WBITS + EITHER_HEADER);
     for (*total = 0; status == Z_OK && *total <= SOURCE_MOST_BYTES;) {
         uInt offered = to ? (uInt)(room + 1 - *total) : CHUNK;
@@ -23,6 +25,10 @@ static bool inflate_into(const source *file, const char *bytes, size_t size, cha
         stream.avail_out = offered;
         status = inflate(&stream, Z_NO_FLUSH);
         *total += offered - stream.avail_out;
+        if (!to && !census_add(file, (const char *)chunk, offered - stream.avail_out, &tally)) {
+            inflateEnd(&stream);
+            return false;
+        }
         /* gzip files may be joined end to end. */
         if (status == Z_STREAM_END && stream.avail_in > 1 && *stream.next_in == 0x1F)
             status = inflateReset(&stream);
@@ -31,6 +37,8 @@ static bool inflate_into(const source *file, const char *bytes, size_t size, cha
         stream.avail_in--; /* padding */
     bool whole = status == Z_STREAM_END && stream.avail_in == 0;
     inflateEnd(&stream);
+    if (status == Z_MEM_ERROR)
+        return source_no_memory(file);
     if (*total > SOURCE_MOST_BYTES)
         return source_too_large(file);
     return whole ||
@@ -74,7 +82,8 @@ zip_t *packed_open_zip(const source *file) {
 bool packed_read_member(const source *file, zip_t *archive, const char *name, source *out) {
     zip_stat_t status;
     *out = (source){.path = file->path, .why = file->why};
-    if (zip_stat(archive, name, 0, &status) != 0)
+    if (zip_stat(archive, name, 0, &status) != 0 &&
+        zip_stat(archive, name, ZIP_FL_NOCASE, &status) != 0)
         return source_fail(file, 0, "is damaged: it has no part %s", name);
     if (status.size > SOURCE_MOST_BYTES)
         return source_too_large(file);
@@ -83,7 +92,7 @@ bool packed_read_member(const source *file, zip_t *archive, const char *name, so
     if (!out->bytes)
         return source_no_memory(file);
     char past = 0; /* reading on to the end is what checks the sum */
-    zip_file_t *member = zip_fopen(archive, name, 0);
+    zip_file_t *member = zip_fopen_index(archive, status.index, 0);
     bool read = member && zip_fread(member, out->bytes, out->size) == (zip_int64_t)out->size &&
                 zip_fread(member, &past, 1) == 0;
     if (member)

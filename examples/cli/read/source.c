@@ -15,6 +15,7 @@ bool failure_set(failure *why, const char *format, ...) {
     (void)vsnprintf(why->text, sizeof why->text, format, arguments);
     va_end(arguments);
     text_make_printable(why->text);
+    why->no_memory = false;
     return false;
 }
 
@@ -30,7 +31,23 @@ bool source_fail(const source *file, size_t line, const char *format, ...) {
 }
 
 bool source_no_memory(const source *file) {
-    return source_fail(file, 0, "there is not enough memory to read it");
+    source_fail(file, 0, "there is not enough memory to read it");
+    file->why->no_memory = true;
+    return false;
+}
+
+void source_note(const source *file, const char *format, ...) {
+    char *notes = file->why->notes;
+    char line[500];
+    va_list arguments;
+    (void)snprintf(line, sizeof line, "%.200s: ", file->path);
+    va_start(arguments, format);
+    (void)vsnprintf(line + strlen(line), sizeof line - strlen(line), format, arguments);
+    va_end(arguments);
+    text_make_printable(line);
+    if (!strstr(notes, line))
+        (void)snprintf(notes + strlen(notes), sizeof file->why->notes - strlen(notes), "%s\n",
+                       line);
 }
 
 bool source_too_large(const source *file) {

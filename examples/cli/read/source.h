@@ -14,6 +14,8 @@
 typedef struct failure {
     char text[1024];
     char doubt[400];
+    char notes[2000]; /* a line for each thing that was passed over */
+    bool no_memory;   /* that is the cause, and not the input */
 } failure;
 
 /* A NUL follows the last byte. */
@@ -29,6 +31,9 @@ bool failure_set(failure *why, const char *format, ...) __attribute__((format(pr
 /* "path:line: cause", without the line if that is 0. */
 bool source_fail(const source *file, size_t line, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
+
+/* Adds "path: remark" to the notes, unless it is there. */
+void source_note(const source *file, const char *format, ...) __attribute__((format(printf, 2, 3)));
 bool source_no_memory(const source *file);
 bool source_too_large(const source *file);
 

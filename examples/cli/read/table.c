@@ -6,6 +6,7 @@
 #include "annotations.h"
 #include "formats.h"
 #include "layout.h"
+#include "reshape.h"
 #include "word_columns.h"
 
 typedef struct reading {
@@ -99,6 +100,8 @@ static bool read_labels(const reading *in, matrix *out) {
     for (size_t row = 0; whole && labelled && row < out->rows; row++) {
         const cell *cells = grid_cells(table, in->where.first + row);
         size_t count = table->rows[in->where.first + row].count - out->columns;
+        if (row == 0 && count > 1 && cells->length > 0 && table->delimiter != ' ')
+            source_note(in->file, "of the %zu columns of words, only one names the rows", count);
         count -= count > 1 && units;
         cell last = count > 0 ? cells[count - 1] : (cell){.text = cells->text};
         const char *start = table->delimiter == ' ' ? cells->text : last.text;
@@ -139,15 +142,42 @@ static bool read_numbers(const reading *in, expectation expect, matrix *out) {
     return read_labels(in, out);
 }
 
-bool table_parse(const source *file, expectation expect, matrix *out) {
+static bool parse(const source *file, expectation expect, bool fill_blanks, matrix *out) {
     grid table;
     reading in = {.file = file, .table = &table};
     char *digits = NULL;
-    bool read =
-        grid_cut(file, expect, &table) &&
-        (!expect.row_each || word_columns_settle(&table, &digits) || source_no_memory(file)) &&
-        layout_find(file, &table, expect, &in.where) && read_numbers(&in, expect, out);
+    bool read = grid_cut(file, expect, &table) &&
+                (!fill_blanks || (table.delimiter != ' ' && reshape_fill_blanks(file, &table))) &&
+                (expect.row_each ? word_columns_settle(&table, &digits) || source_no_memory(file)
+                                 : reshape_labels_first(file, &table));
+    if (read)
+        reshape_drop_totals(file, &table);
+    read = read && layout_find(file, &table, expect, &in.where) && read_numbers(&in, expect, out);
+    if (read)
+        annotations_note_rows(file, &table, in.where.has_header ? in.where.header : SIZE_MAX,
+                              in.where.first, in.where.first + in.where.rows);
     grid_free(&table);
     free(digits);
+    return read;
+}
+
+/* In an adjacency matrix a blank cell is no edge, so one that reads only that way is read so. */
+bool table_parse(const source *file, expectation expect, matrix *out) {
+    failure before = *file->why;
+    bool read = parse(file, expect, false, out);
+    if (!expect.graph || (read && out->rows == out->columns))
+        return read;
+    failure plain = *file->why;
+    matrix filled = {0};
+    *file->why = before;
+    if (!expect.delimiter && strchr(file->bytes, '\t'))
+        expect.delimiter = '\t';
+    if (parse(file, expect, true, &filled) && filled.rows == filled.columns) {
+        matrix_free(out);
+        *out = filled;
+        return true;
+    }
+    matrix_free(&filled);
+    *file->why = plain;
     return read;
 }

@@ -44,6 +44,13 @@ static matches find(const document *doc, const char *name, bool as_field) {
     return found;
 }
 
+const variable *document_find(const document *doc, const char *name) {
+    for (size_t i = 0; i < doc->variables.count; i++)
+        if (strcmp(doc->variables.items[i].name, name) == 0)
+            return &doc->variables.items[i];
+    return NULL;
+}
+
 static matches of_kind(const document *doc, variable_kind first, variable_kind last) {
     matches found = {0};
     for (size_t i = 0; i < doc->variables.count; i++)

@@ -30,6 +30,10 @@ typedef struct workbook {
     char type;                  /* of the cell at hand */
     size_t row, column, margin; /* from 1; the margin is the least column in use */
     size_t written_row, written_column;
+    buffer date_formats, date_styles; /* the numbers of the first; a flag for each of the second */
+    bool in_styles, uncomputed;       /* `uncomputed` asks a spreadsheet to compute it on opening */
+    bool formula, date, comma;        /* `comma` is the decimal mark of the cells of text */
+    size_t zero_formulas, other_formulas;
 } workbook;
 
 static void stop(workbook *book) {
@@ -74,7 +78,39 @@ static void start_cell(workbook *book, const char **pairs) {
          at++)
         column = 26 * column + (size_t)(*at - 'A') + 1;
     book->column = column ? column : book->column + 1;
-    book->type = (char)(type[0] && !type[1] ? type[0] : 'n');
+    book->type = (char)(!type[0] ? 'n' : type[1] ? 't' : type[0]);
+    size_t style = strtoul(attribute(pairs, "s"), NULL, 10);
+    book->date = book->type == 'd' || (book->type == 'n' && style < book->date_styles.size &&
+                                       book->date_styles.bytes[style]);
+    book->formula = false;
+}
+
+/* Whether a number format shows a year, a month, a day or a time, outside its quoted text. */
+static bool shows_a_date(const char *code) {
+    for (char close = 0; *code; code++) {
+        if (close)
+            close = (char)(*code == close ? 0 : close);
+        else if (*code == '"' || *code == '[')
+            close = *code == '"' ? '"' : ']';
+        else if (strchr("\\_*", *code) && code[1])
+            code++;
+        else if (strchr("ymdhsYMDHS", *code))
+            return true;
+    }
+    return false;
+}
+
+static void start_style(workbook *book, const char *name, const char **pairs) {
+    unsigned long format = strtoul(attribute(pairs, "numFmtId"), NULL, 10);
+    book->in_styles |= is(name, "cellXfs");
+    if (is(name, "numFmt") && shows_a_date(attribute(pairs, "formatCode")))
+        append(book, &book->date_formats, (const char *)&format, sizeof format);
+    if (!is(name, "xf") || !book->in_styles)
+        return;
+    bool date = (format >= 14 && format <= 22) || (format >= 45 && format <= 47); /* built in */
+    for (size_t at = 0; at < book->date_formats.size; at += sizeof format)
+        date |= memcmp(book->date_formats.bytes + at, &format, sizeof format) == 0;
+    append(book, &book->date_styles, date ? "\1" : "", 1);
 }
 
 static void start(void *data, const char *name, const char **pairs) {
@@ -83,6 +119,14 @@ static void start(void *data, const char *name, const char **pairs) {
         append_pair(book, &book->sheets, attribute(pairs, "name"), attribute(pairs, "id"));
     if (is(name, "Relationship"))
         append_pair(book, &book->links, attribute(pairs, "Id"), attribute(pairs, "Target"));
+    if (is(name, "Relationship") && strrchr(attribute(pairs, "Type"), '/'))
+        append_pair(book, &book->links, strrchr(attribute(pairs, "Type"), '/'),
+                    attribute(pairs, "Target"));
+    if (is(name, "calcPr"))
+        book->uncomputed = strpbrk(attribute(pairs, "fullCalcOnLoad"), "1t") != NULL;
+    if (is(name, "cellXfs") || is(name, "xf") || is(name, "numFmt"))
+        start_style(book, name, pairs);
+    book->formula |= is(name, "f");
     if (is(name, "row")) {
         book->row =
             *attribute(pairs, "r") ? strtoul(attribute(pairs, "r"), NULL, 10) : book->row + 1;
@@ -123,13 +167,33 @@ static void write_cell(workbook *book) {
         append(book, &book->csv, ",", 1);
     book->written_column = book->column;
     append(book, &book->csv, "\"", 1);
+    append(book, &book->csv, "(the date ", book->date ? 10 : 0);
     for (; *text; text++)
         append(book, &book->csv,
-               *text == '"'    ? "\"\""
-               : *text == '\n' ? " "
-                               : text,
+               *text == '"'                                       ? "\"\""
+               : *text == '.' && book->type == 'n' && book->comma ? ","
+               : *text == '\n'                                    ? " "
+                                                                  : text,
                *text == '"' ? 2 : 1);
+    append(book, &book->csv, ")", book->date);
     append(book, &book->csv, "\"", 1);
+}
+
+static const char COMPUTE[] = "open the workbook in a spreadsheet and save it, which computes them";
+
+static void check_cell(workbook *book) {
+    bool empty = book->text.size == 0;
+    if (book->formula && !empty)
+        ++*(strcmp(book->text.bytes, "0") == 0 ? &book->zero_formulas : &book->other_formulas);
+    if (book->type == 'e')
+        source_fail(book->file, 0, "the cell in row %zu, column %zu holds the error %.20s",
+                    book->row, book->column, empty ? "" : book->text.bytes);
+    else if (book->formula && empty && (book->type == 'n' || book->uncomputed))
+        source_fail(book->file, 0, "the formula in row %zu, column %zu has no value; %s", book->row,
+                    book->column, COMPUTE);
+    else
+        return;
+    stop(book);
 }
 
 static void end(void *data, const char *name) {
@@ -144,7 +208,11 @@ static void end(void *data, const char *name) {
             stop(book);
         append(book, &book->strings, book->text.size ? book->text.bytes : "", book->text.size + 1);
     }
-    if (!is(name, "c") || book->text.size == 0 || book->failed)
+    book->in_styles &= !is(name, "cellXfs");
+    if (is(name, "c") && book->csv.bytes)
+        check_cell(book);
+    if (!is(name, "c") || (book->text.size == 0 && (book->csv.bytes || !book->formula)) ||
+        book->failed)
         return;
     if (book->csv.bytes)
         write_cell(book);
@@ -186,6 +254,25 @@ static const char *after(const char *text) {
     return text + strlen(text) + 1;
 }
 
+/* Takes out each "./" and "folder/../". */
+static void straighten(char *path) {
+    char *to = path;
+    for (const char *from = path; *from;) {
+        size_t length = strcspn(from, "/");
+        length += from[length] == '/';
+        if (strncmp(from, "../", 3) == 0) {
+            for (to -= to > path; to > path && to[-1] != '/';)
+                to--;
+        } else if (strncmp(from, "./", 2) != 0) {
+            memmove(to, from, length);
+            to += length;
+        }
+        from += length;
+    }
+    *to = '\0';
+}
+
+/* `link` is a relationship's id, or the end of its type, such as "/styles". */
 static void path_of(const workbook *book, const char *link, char path[PATH_SIZE]) {
     *path = '\0';
     for (const char *at = book->links.bytes; at && at < book->links.bytes + book->links.size;
@@ -193,17 +280,29 @@ static void path_of(const workbook *book, const char *link, char path[PATH_SIZE]
         if (strcmp(at, link) == 0)
             (void)snprintf(path, PATH_SIZE, "%s%s", *after(at) == '/' ? "" : "xl/",
                            after(at) + (*after(at) == '/'));
+    straighten(path);
+}
+
+static bool parse_if_there(workbook *book, const char *type, const char *usual_path) {
+    char path[PATH_SIZE];
+    path_of(book, type, path);
+    const char *part = *path ? path : usual_path;
+    return zip_name_locate(book->archive, part, ZIP_FL_NOCASE) < 0 || parse_part(book, part);
 }
 
 static bool read_sheet(workbook *book, const char *name, const char *path, catalog *list) {
     char label[PATH_SIZE];
     (void)snprintf(label, sizeof label, "%s:%s", book->file->path, name);
-    if (zip_name_locate(book->archive, "xl/sharedStrings.xml", 0) >= 0 &&
-        !parse_part(book, "xl/sharedStrings.xml"))
+    book->comma = list->expect.decimal == DECIMAL_COMMA;
+    if (!parse_if_there(book, "/sharedStrings", "xl/sharedStrings.xml") ||
+        !parse_if_there(book, "/styles", "xl/styles.xml"))
         return false;
     book->csv = (buffer){calloc(1, 1), 0, 1};
     if (!(book->csv.bytes ? parse_part(book, path) : source_no_memory(book->file)))
         return false;
+    if (book->uncomputed && book->zero_formulas > 0 && book->other_formulas == 0)
+        return source_fail(book->file, 0, "the formulas of %s hold only the placeholder 0; %s",
+                           name, COMPUTE);
     source table = {label, book->csv.bytes, book->csv.size, book->file->why};
     expectation expect = list->expect;
     expect.delimiter = ',';
@@ -214,7 +313,7 @@ static bool read_sheet(workbook *book, const char *name, const char *path, catal
 
 bool xlsx_matches(const source *file) {
     zip_t *archive = packed_open_zip(file);
-    bool found = archive && zip_name_locate(archive, "xl/workbook.xml", 0) >= 0;
+    bool found = archive && zip_name_locate(archive, "xl/workbook.xml", ZIP_FL_NOCASE) >= 0;
     if (archive)
         zip_discard(archive);
     return found;
@@ -243,6 +342,8 @@ bool xlsx_scan(const source *file, catalog *list) {
     free(book.strings.bytes);
     free(book.offsets);
     free(book.text.bytes);
+    free(book.date_formats.bytes);
+    free(book.date_styles.bytes);
     free(book.csv.bytes);
     return read;
 }

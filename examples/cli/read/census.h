@@ -1,0 +1,17 @@
+/* Counts the cells of a text as it goes by, so that one with too many is refused before it is held.
+ */
+#ifndef CLI_READ_CENSUS_H
+#define CLI_READ_CENSUS_H
+
+#include "source.h"
+
+typedef struct census {
+    size_t seen[256]; /* how often each byte came, with a run of blanks as one */
+    unsigned char previous;
+    bool exempt; /* it is not text, or is a format that states its sizes */
+} census;
+
+/* Takes the next piece, and fails once there are too many cells. */
+bool census_add(const source *file, const char *bytes, size_t count, census *tally);
+
+#endif
