@@ -210,7 +210,7 @@ static size_t draw_swap(local_search *search, size_t step, size_t leaving) {
             guide->outcome[j] > 0 && rules_may_exchange(&search->work->rules, &search->current, 1,
                                                         &leaving, &(size_t){step * m + j});
         search->outcome[j] = may ? guide->outcome[j] : INFINITY;
-        open += isfinite(search->outcome[j]);
+        open += isfinite(search->outcome[j]) != 0;
     }
     for (size_t rank = size_min(open, (size_t)pow((double)open + 1, random_unit(&search->stream)));
          rank > 0; rank--) {

@@ -92,17 +92,10 @@ static bool uses(const selection *set, size_t actuator) {
 
 static ss_status judge_case(problem *member, const selection *set, bool finishing, verdict *out) {
     context *ctx = member->ctx;
-    problem finished = *member;
     ctx->finishing |= finishing;
-    NEEDS(ctx, finished.goal.kind->finish(&finished, false));
+    NEEDS(ctx, problem_finish_other(member, set, out));
     TRY(problem_judge(member, set, 0, out));
-    if (!finishing)
-        return SS_OK;
-    finished.best.set = *set;
-    finished.best.score = *out;
-    TRY(finished.goal.kind->finish(&finished, false));
-    *out = finished.best.score;
-    return SS_OK;
+    return finishing ? problem_finish_other(member, set, out) : SS_OK;
 }
 
 /* The verdict's energy is in the user's units. With `finishing`, the cases' objectives are kept.

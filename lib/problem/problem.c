@@ -120,6 +120,17 @@ void problem_rest_dead_actuators(problem *work) {
             selection_remove(set, index);
 }
 
+ss_status problem_finish_other(const problem *work, const selection *set, verdict *score) {
+    problem other = *work;
+    if (context_counting(work->ctx))
+        return other.goal.kind->finish(&other, false);
+    other.best.set = *set;
+    other.best.score = *score;
+    TRY(other.goal.kind->finish(&other, false));
+    *score = other.best.score;
+    return SS_OK;
+}
+
 void problem_raise_bound(problem *work, double bound) {
     if (!(bound > work->best.bound && isfinite(bound)))
         return;

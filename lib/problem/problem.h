@@ -73,6 +73,9 @@ ss_status problem_offer_after_stop(problem *work, const selection *set, bool rep
 /* Takes the actuators whose B is all zeros out of the best schedule. */
 void problem_rest_dead_actuators(problem *work);
 
+/* Finishes the verdict on a set that is not the problem's best, which stays as it is. */
+ss_status problem_finish_other(const problem *work, const selection *set, verdict *score);
+
 void problem_raise_bound(problem *work, double bound);
 
 /* The value at or below which a schedule is as close to the bound as was asked. */

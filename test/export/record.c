@@ -14,9 +14,9 @@ typedef enum rules { LIMITS, BANDS, DUTIES, EXACT_END } rules;
 
 typedef struct job {
     const char *name;
-    bool plans, holds;
     size_t masses, horizon, sparsity, delay, sensors;
     rules under;
+    bool plans, holds;
     size_t steps; /* few for a planner, since the emulator is slow in double */
 } job;
 
@@ -33,8 +33,9 @@ static const job JOBS[] = {
     {"docking", .plans = true, .masses = 2, .horizon = 8, .sparsity = 1, .under = EXACT_END,
      .steps = 25}};
 
-static const char *const LABELS[MOST] = {"a */ b /* c",         "a\"b\\", "A B", "a\nb ?\?/", "",
-                                         "\xE2\x80\xAE %s $ @", "a_b"};
+static const char OVERRIDE[] = {'\xE2', '\x80', '\xAE', ' ', '%', 's', ' ', '$', ' ', '@', 0};
+static const char *const LABELS[MOST] = {"a */ b /* c", "a\"b\\", "A B", "a\nb ?\?/", "",
+                                         OVERRIDE,      "a_b"};
 
 static ss_workspace *ws;
 

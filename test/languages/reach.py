@@ -10,7 +10,8 @@ ALL = " ".join(SOURCES)
 
 UNREACHED = [
     (ALL, "ss_system_create(_sparse|_continuous|_time_varying|_sensors|_continuous_sensors"
-          "|_with_mass|_with_outputs|_with_sensors)?", "takes GSL's types; its twin for arrays is used"),
+          "|_with_mass|_with_outputs|_with_sensors)?",
+          "takes GSL's types; its twin for arrays is used"),
     (ALL, "ss_schedule_(optimize|greedy|time_invariant|(random|deterministic)_(un)?weighted)",
      "is ss_schedule_by_method with one method"),
     ("Python Octave", "ss_system_create_with_(outputs_from_arrays|target_states)",

@@ -182,7 +182,7 @@ TEST(refusals_name_the_member_or_the_failure) {
     assert_int_not_equal(ss_schedule_optimize(all, 2, NULL, ws, &schedule), SS_OK);
     assert_says(ss_workspace_message(ws), "actuator 1");
     ss_system_destroy(all);
-    for (size_t i = 0; i < COUNT(members); i++)
+    for (size_t i = 0; i < sizeof members / sizeof(ss_system *); i++)
         ss_system_destroy(members[i]);
     ss_workspace_destroy(ws);
 }
