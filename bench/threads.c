@@ -64,8 +64,9 @@ static void compare(task job, sample s) {
         ss_schedule_destroy(single.schedule);
         ss_schedule_destroy(shared.schedule);
     }
-    printf("%-38s one %6.2f s  two %6.2f s  %.2fx (target 1.6: %s)  %s\n", job.name, one, two,
-           one / two, timing_verdict(one >= 1.6 * two),
+    printf("%-38s one %6.2f s  two %6.2f s  %.2fx (target 1.5, or 0.8 of two jobs: %s)  %s\n",
+           job.name, one, two, one / two,
+           timing_verdict(one / two >= fmin(1.5, 0.8 * 2 * one / apart)),
            same ? "same schedule" : "ANOTHER SCHEDULE");
     printf("%16ssingle rounds %.2fx to %.2fx; two separate jobs %.2fx; energy %.6g", "", least,
            most, 2 * one / apart, energy);

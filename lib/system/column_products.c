@@ -13,14 +13,15 @@ static const double LEAP_COST = 3;
 
 enum { LEAST_SEGMENTS = 4 };
 
-/* Balances the leaps to a column against the steps after them. */
+/* Balances the leaps to a column against the steps after them. With two levels the threads share a
+ * segment's steps, so their number is even. */
 static size_t segment_length(const column_source *source) {
     double leap = LEAP_COST * (double)source->n * (double)source->n;
     double horizon = (double)source->horizon;
     double step = operator_pair_cost(source->system->a);
     if (source->route == ROUTE_TWO_LEVELS)
         return size_min(source->horizon,
-                        1 + (size_t)sqrt(horizon / 2 * (double)source->n / (double)source->m));
+                        2 + 2 * (size_t)sqrt(horizon / 8 * (double)source->n / (double)source->m));
     if (source->system->steps || source->n < 256 || horizon * step < LEAST_SEGMENTS * leap ||
         step > leap / LEAST_SEGMENTS)
         return source->horizon;
