@@ -26,6 +26,7 @@ static const struct {
     {"targets", "Outputs, tolerances and transitions at default effort", bench_targets},
     {"million", "The greedy for 100 targets among a million nodes", bench_million},
     {"feedback", "The quadratic cost at default effort, one thread", bench_feedback},
+    {"waits", "Cycles and long horizons, against 0.2.0", bench_waits},
     {"tracker", "The tracker against orthogonal matching pursuit, 80 states by 160", bench_tracker},
     {"plans", "The planner from cold, at default effort", bench_plans},
     {"loops", "The planner's closed loop, warm against cold", bench_loops},

@@ -17,7 +17,8 @@ if openblas.found()
     files(
       'baseline.c', 'calls.c', 'feedback.c', 'main.c', 'memory.c', 'plans.c', 'quality.c',
       'released.c', 'rules.c', 'scale.c', 'speed.c', 'studies.c',
-      'targets.c', 'threads.c', 'timing.c', 'waiting.c',
+      'targets.c', 'threads.c', 'timing.c', 'passes.c',
+    'waits.c',
     ),
     c_args: strict + ['-D_GNU_SOURCE'],
     dependencies: [openblas.partial_dependency(link_args: true, links: true), library_dep, threads],

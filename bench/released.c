@@ -9,16 +9,17 @@
 /* The function of that name in `library`, with the header's type. */
 #define CALL(name) (__extension__(__typeof__(name) *) dlsym(library, #name))
 
-static void *open_library(bool released) {
-    const char *path = released ? getenv("SPARSCHED_RELEASED") : NULL;
-    return released && !path ? NULL
-                             : dlopen(path, RTLD_NOW | RTLD_LOCAL | (released ? RTLD_DEEPBIND : 0));
+static void *open_library(release which) {
+    if (which == THIS_BUILD)
+        return dlopen(NULL, RTLD_NOW);
+    const char *path = getenv(which == RELEASE_0_1 ? "SPARSCHED_0_1" : "SPARSCHED_0_2");
+    return path ? dlopen(path, RTLD_NOW | RTLD_LOCAL | RTLD_DEEPBIND) : NULL;
 }
 
-bool released_is_there(void) {
-    if (!open_library(true))
-        puts("skipped: there is no build of 0.1.0 to compare with");
-    return open_library(true) != NULL;
+bool released_is_there(release which) {
+    if (!open_library(which))
+        puts("skipped: there is no build of the release to compare with");
+    return open_library(which) != NULL;
 }
 
 typedef struct watch {
@@ -42,8 +43,8 @@ static int listen(void *user, double fraction, double objective, double bound) {
     return clock->wanted > 0 && clock->found >= clock->wanted;
 }
 
-report released_run(errand job, bool released) {
-    void *library = open_library(released);
+report released_run(errand job, release which) {
+    void *library = open_library(which);
     report result = {.first_seconds = INFINITY};
     watch clock = {.result = &result, .objective = INFINITY, .wanted = job.schedules};
     ss_workspace *ws = NULL;
@@ -56,6 +57,8 @@ report released_run(errand job, bool released) {
     (job.plant.n, job.plant.m, job.plant.a, job.plant.b, SS_ROW_MAJOR, NULL, &system);
     if (job.horizon > 0)
         CALL(ss_options_set_horizon)(options, job.horizon);
+    if (job.cycle)
+        CALL(ss_options_set_metric)(options, SS_METRIC_QUADRATIC_COST);
     if (job.epsilon > 0)
         CALL(ss_options_set_epsilon)(options, job.epsilon, 10);
     if (job.time_limit > 0) {
@@ -67,6 +70,7 @@ report released_run(errand job, bool released) {
     result.seconds = timing_now() - clock.start;
     result.longest_silence = fmax(result.longest_silence, timing_now() - clock.last);
     result.energy = schedule ? CALL(ss_schedule_energy)(schedule) : INFINITY;
+    result.objective = CALL(ss_schedule_objective)(schedule);
     result.gap = CALL(ss_schedule_gap)(schedule);
     result.bytes = (double)CALL(ss_workspace_peak)(ws);
     CALL(ss_schedule_destroy)(schedule);

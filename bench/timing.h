@@ -40,6 +40,7 @@ void bench_first(void);
 void bench_large(void);
 void bench_defaults(void);
 void bench_feedback(void);
+void bench_waits(void);
 void bench_tracker(void);
 void bench_plans(void);
 void bench_rules(void);

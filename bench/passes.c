@@ -1,4 +1,4 @@
-/* The calls that users wait for, against the last release. */
+/* Large greedy passes and networks, against 0.1.0 and against the rate of dgemm. */
 #include <math.h>
 #include <stdio.h>
 
@@ -10,7 +10,7 @@ static const double EPSILON = 1e-5;
 static void race_pass(const char *name, errand job, int rounds, double target) {
     report best[2] = {{.seconds = INFINITY}, {.seconds = INFINITY}};
     for (int turn = 0; turn < 2 * rounds; turn++) {
-        report run = released_run(job, turn % 2);
+        report run = released_run(job, turn % 2 ? RELEASE_0_1 : THIS_BUILD);
         best[turn % 2] = run.seconds < best[turn % 2].seconds ? run : best[turn % 2];
     }
     printf("%-26s %6.3f s against %6.3f s: %5.2fx (target %g: %s), %.2f of the memory, %.6f of the "
@@ -33,7 +33,7 @@ static sample dense_plant(size_t n, size_t m, double centre, double radius) {
 void bench_passes(void) {
     static const double spectra[][2] = {{0, 1}, {0, 0.9}, {0.9, 0.1}};
     sample s;
-    if (!released_is_there())
+    if (!released_is_there(RELEASE_0_1))
         return;
     for (size_t i = 0; i < sizeof spectra / sizeof *spectra; i++) {
         const double *disc = spectra[i];
@@ -52,13 +52,13 @@ void bench_passes(void) {
 }
 
 void bench_first(void) {
-    if (!released_is_there())
+    if (!released_is_there(RELEASE_0_1))
         return;
     errand job = {timing_big_network(), SS_METHOD_GREEDY, 50, .sparsity = 30};
-    report old = released_run(job, true);
+    report old = released_run(job, RELEASE_0_1);
     job.method = SS_METHOD_OPTIMIZE;
     job.time_limit = old.seconds;
-    report run = released_run(job, false);
+    report run = released_run(job, THIS_BUILD);
     printf(
         "n=1000: 0.1.0's greedy takes %.1f s. First schedule at %.3f of that (target 0.125: %s); "
         "%.3f of its energy in the same time (target 0.87: %s)\n",
@@ -76,14 +76,14 @@ static sample paper_network(size_t n) {
 /* The long runs end at their second schedule, which is the greedy's first. */
 void bench_large(void) {
     errand job = {paper_network(2000), SS_METHOD_OPTIMIZE, 50, 50, .time_limit = 1};
-    report run = released_run(job, false);
+    report run = released_run(job, THIS_BUILD);
     printf("n=2000, limit 1 s: back after %.2f s, longest silence %.2f s, energy %.5g\n",
            run.seconds, run.longest_silence, run.energy);
     for (size_t n = 2000; n <= 5000; n += 3000) {
         sample_free(&job.plant);
         job = (errand){paper_network(n), SS_METHOD_OPTIMIZE, 50,
                        n / 40,           .time_limit = 600,  .schedules = 2};
-        run = released_run(job, false);
+        run = released_run(job, THIS_BUILD);
         double qr = 4 * pow((double)n, 3) / 3 / baseline_flops();
         printf("n=%zu: first schedule after %.2f s = %.1f QRs at dgemm's rate; the greedy's, with "
                "%.3f of its energy, after %.1f s = %.1f QRs; longest silence %.2f s, scratch %.0f "
@@ -112,9 +112,9 @@ static sample stable_network(size_t n) {
 static void race_default(const char *name, sample plant, size_t sparsity, size_t short_horizon,
                          double seconds) {
     errand job = {plant, SS_METHOD_OPTIMIZE, .sparsity = sparsity};
-    report run = released_run(job, false);
+    report run = released_run(job, THIS_BUILD);
     job.horizon = short_horizon;
-    report old = released_run(job, true);
+    report old = released_run(job, RELEASE_0_1);
     seconds = seconds > 0 ? seconds : old.seconds;
     printf("%-12s %5.1f s of %5.1f s (%s); %.4f of 0.1.0's energy at K = %zu (target 1.05: %s); "
            "gap %.1f%%\n",
@@ -126,7 +126,7 @@ static void race_default(const char *name, sample plant, size_t sparsity, size_t
 
 void bench_defaults(void) {
     sample s;
-    if (!released_is_there())
+    if (!released_is_there(RELEASE_0_1))
         return;
     double thousand_products = 1000 * 2e9 / baseline_flops();
     race_default("stable 200", stable_network(200), 25, 30, 0);
