@@ -36,3 +36,8 @@ function [u, loop] = sparsched_step(loop, measured, reference = 0, disturbance =
   loop.past = sent(:, 1:end - 1);
   loop.step = mod(k, rows(loop.served)) + 1;
 end
+
+%!test
+%! % The regulator of x(k+1) = x(k) + u(k) with unit weights.
+%! loop = sparsched_controller(sparsched(1, 1, 1, 'horizon', 1, 'metric', 'quadratic-cost'));
+%! assert(sparsched_step(loop, 2), 1 - sqrt(5), 1e-9);
