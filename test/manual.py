@@ -61,7 +61,7 @@ def prepare(folder):
         f'[dependencies]\nsparsched = {{ path = "{ROOT}/examples/rust" }}\n'
     )
     (folder / "go.mod").write_text(
-        "module manual\ngo 1.19\nrequire example.org/sparsched v0.2.0\n"
+        "module manual\ngo 1.19\nrequire example.org/sparsched v0.3.0\n"
         f"replace example.org/sparsched => {ROOT}/examples/go\n"
     )
 
