@@ -72,6 +72,8 @@ def test_the_columns_of_an_edge_list_are_found_wherever_they_are():
         lines("{w},{s},{t}"), lines("{s},{w},{t}"), lines("{w} {i} {j}"), lines("{k},{s},{t},{w}"),
         lines("{t};gap;{w};{s}", "to;kind;synapses;from\n"),
         lines("{k},{i},{j},{w}", ",p,q,gain\n"),
+        lines("{w},{s},{t}", "weight,source,target\n", "2.4,Total\n"),
+        lines("{i},{k},{j},{w}", "p,,q,weight\n"),
         lines("{i}.0 {j}e+00 {w}"), lines("{s} {t} {{'weight': np.float32({w}), 'n': 3}}"),
         lines("{s},{t},{w}", "Pipes, as built\nsource,target,weight\n,,[kW]\n", "Total,,2.4\n"),
         lines("{s},{t},{w}", "Pipes of 2024\nleft,right,flow\n", "Source: the survey\n"),
@@ -95,6 +97,13 @@ def test_a_doubt_about_columns_names_the_flag_that_settles_it():
          energy_of_graph(adjacency(weighted=False)))
     assert "weights" in refusal("--graph", name, "--edge-columns", "pre,post,mass")
     assert "delimiter" in refusal("--graph", write("words", "a b c {}\nd e f {}\n"))
+
+
+def test_a_slip_in_the_first_edge_is_not_taken_for_a_header_or_units():
+    for head in ["", "source,target,weight\n"]:
+        for slip in ["#DIV/0!", "n.a."]:
+            text = lines("{s},{t},{w}", head).replace("0.5", slip)
+            assert slip in refusal("--graph", write("slip.csv", text))
 
 
 def test_what_is_passed_over_is_named():

@@ -1,5 +1,6 @@
 /* Which rows of a table are edges, and what each column is: by a flag, a heading or its contents.
  */
+#include <ctype.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -29,10 +30,23 @@ static size_t width_of(const edge_list *in) {
     return width;
 }
 
+/* "From Node", "from_node" and "FromNode" are one heading. */
+static bool is_heading(cell heading, const char *word) {
+    const char *end = heading.text + heading.length;
+    for (const char *text = heading.text;; text++, word++) {
+        while (text < end && strchr(" _-.", *text))
+            text++;
+        word += strspn(word, " _-.");
+        if (text == end || !*word || tolower((unsigned char)*text) != tolower((unsigned char)*word))
+            return text == end && !*word && heading.length > 0;
+    }
+}
+
 static size_t column_headed(const edge_list *in, const char *const *words) {
     for (size_t c = 0; in->header != NO_COLUMN && c < in->table.rows[in->header].count; c++)
-        if (grid_is_one_of(at(in, in->header, c), words))
-            return c + in->shift;
+        for (const char *const *word = words; *word; word++)
+            if (is_heading(at(in, in->header, c), *word))
+                return c + in->shift;
     return NO_COLUMN;
 }
 
@@ -56,13 +70,13 @@ static void read_konect_line(edge_list *in) {
 
 static bool ends_by_headings(edge_list *in) {
     in->ends[0] =
-        column_headed(in, WORDS("source", "from", "src", "node1", "node_1", "node 1", "fromnodeid",
-                                "from_node", "from_id", "source_id", "origin", "pre", "presynaptic",
-                                "sender", "fbus", "from_bus", "endnodes_1"));
+        column_headed(in, WORDS("source", "from", "src", "node1", "fromnodeid", "from_node",
+                                "from_id", "source_id", "origin", "pre", "presynaptic", "sender",
+                                "fbus", "from_bus", "endnodes_1"));
     in->ends[1] =
-        column_headed(in, WORDS("target", "to", "dst", "dest", "node2", "node_2", "node 2",
-                                "tonodeid", "to_node", "to_id", "target_id", "destination", "post",
-                                "postsynaptic", "receiver", "tbus", "to_bus", "endnodes_2"));
+        column_headed(in, WORDS("target", "to", "dst", "dest", "node2", "tonodeid", "to_node",
+                                "to_id", "target_id", "destination", "post", "postsynaptic",
+                                "receiver", "tbus", "to_bus", "endnodes_2"));
     if (column_headed(in, WORDS("u")) == 0 && column_headed(in, WORDS("v")) == 1 &&
         !at(in, in->end - 1, 0).numeric) {
         in->ends[0] = 0;
@@ -103,21 +117,42 @@ static bool is_above_numbers(const edge_list *in, size_t row) {
     return false;
 }
 
+/* Nodes have no units, so two of the row's cells are blank, dashes or in brackets. */
 static bool is_units(const edge_list *in, size_t row) {
-    bool units = row + 1 < in->end;
-    for (size_t c = 0; c < in->table.rows[row].count; c++)
-        units &= at(in, row, c).length == 0 || annotations_is_unit(at(in, row, c));
-    return units && (is_above_numbers(in, row) || strchr("[(-", *at(in, row, 0).text)) &&
-           !memchr(at(in, row, 0).text, ',', at(in, row, 0).length);
+    size_t width = row + 1 < in->end ? in->table.rows[row + 1].count : 0;
+    size_t bare = 0;
+    for (size_t c = 0; c < width; c++) {
+        cell own = at(in, row, c);
+        if (own.numeric || (own.length > 0 && !annotations_is_unit(own)) || *own.text == '#')
+            return false;
+        bare +=
+            own.length == 0 || (strchr("[(-", *own.text) && *own.text != *at(in, row + 1, c).text);
+    }
+    return bare >= 2;
 }
 
 static bool is_footer(const edge_list *in, size_t row) {
-    cell first = at(in, row, 0);
-    if (grid_is_one_of(first, WORDS("total", "totals", "sum", "total:")))
-        return at(in, row, 1).length == 0 ||
-               in->table.rows[row].count < in->table.rows[row - 1].count;
+    size_t filled[2] = {0, 0}; /* in the row above, and in this one */
+    bool total = false;
+    for (size_t c = 0; c < MOST_COLUMNS; c++) {
+        total |= grid_is_one_of(at(in, row, c), WORDS("total", "totals", "sum", "total:"));
+        filled[0] += at(in, row - 1, c).length > 0;
+        filled[1] += at(in, row, c).length > 0;
+    }
     /* One word alone may be a node that has lost its edge. */
-    return in->table.rows[row].count == 1 && memchr(first.text, ':', first.length);
+    return total ? filled[1] < filled[0]
+                 : in->table.rows[row].count == 1 &&
+                       memchr(at(in, row, 0).text, ':', at(in, row, 0).length);
+}
+
+/* Whether one of the row's first two cells is a name that comes again in those columns. */
+static bool names_a_node(const edge_list *in, size_t row) {
+    for (size_t r = row + 1; r < in->end; r++)
+        for (size_t pair = 0; pair < 4; pair++)
+            if (at(in, row, pair / 2).length > 0 &&
+                grid_same(at(in, row, pair / 2), at(in, r, pair % 2)))
+                return true;
+    return false;
 }
 
 static void take_header(edge_list *in, size_t row) {
@@ -144,7 +179,7 @@ static bool find_header(edge_list *in, const char *flag) {
     for (size_t row = in->first; row + 1 < in->end && row < MOST_TITLES; row++) {
         if (in->header != NO_COLUMN && is_units(in, row))
             break;
-        if (is_above_numbers(in, row))
+        if (is_above_numbers(in, row) && !names_a_node(in, row))
             take_header(in, row);
         else if (in->header != NO_COLUMN || row > 0)
             break;
@@ -152,12 +187,13 @@ static bool find_header(edge_list *in, const char *flag) {
     return false;
 }
 
-static bool counts_rows(const edge_list *in) {
+static bool counts_rows(const edge_list *in, size_t column) {
     uint64_t start = 0;
     uint64_t number = 0;
-    bool counts = edge_list_node_number(at(in, in->first, 0), &start) && start <= 1;
+    bool counts = edge_list_node_number(at(in, in->first, column), &start) && start <= 1;
     for (size_t r = in->first; counts && r < in->end; r++)
-        counts = edge_list_node_number(at(in, r, 0), &number) && number == start + r - in->first;
+        counts =
+            edge_list_node_number(at(in, r, column), &number) && number == start + r - in->first;
     return counts;
 }
 
@@ -197,6 +233,24 @@ static void ends_by_contents(edge_list *in) {
             in->ends[found++] = c;
 }
 
+static size_t column_of_index(const edge_list *in) {
+    size_t width = width_of(in);
+    if (width < 3)
+        return NO_COLUMN;
+    if (in->header == NO_COLUMN)
+        return counts_rows(in, 0) && contents_of(in, 1) == NAMES && contents_of(in, 2) == NAMES
+                   ? 0
+                   : NO_COLUMN;
+    for (size_t c = 0; c < width && c < MOST_COLUMNS; c++) {
+        cell heading = heading_of(in, c);
+        if ((c == 0 && heading.length == 0) ||
+            (numbering_is_heading(heading) &&
+             !grid_is_one_of(heading, WORDS("row", "node", "state")) && counts_rows(in, c)))
+            return c;
+    }
+    return NO_COLUMN;
+}
+
 bool edge_list_find_ends(edge_list *in, expectation expect) {
     const char *flag = expect.edge_columns;
     in->end = in->table.row_count;
@@ -209,13 +263,7 @@ bool edge_list_find_ends(edge_list *in, expectation expect) {
     in->certain = headed || flag || in->konect || expect.form == GRAPH_EDGES;
     if (in->first >= in->end)
         return source_fail(in->file, 0, "holds no edges");
-    bool unnamed = heading_of(in, 0).length == 0;
-    if (width_of(in) > 2 &&
-        (in->header == NO_COLUMN
-             ? counts_rows(in) && contents_of(in, 1) == NAMES && contents_of(in, 2) == NAMES
-             : unnamed || (numbering_is_heading(heading_of(in, 0)) && counts_rows(in) &&
-                           !grid_is_one_of(heading_of(in, 0), WORDS("row", "node", "state")))))
-        in->index = 0;
+    in->index = column_of_index(in);
     if (flag)
         return (ends_by_flag(in, flag) && in->ends[0] != in->ends[1]) ||
                source_fail(in->file, 0, "has no two columns that --edge-columns %s names", flag);
@@ -277,6 +325,9 @@ static size_t column_of_types(const edge_list *in) {
 bool edge_list_find_rest(edge_list *in, expectation expect) {
     const char *flag = expect.edge_columns;
     size_t width = width_of(in);
+    if (!flag && in->header != NO_COLUMN && width == 2 && heading_of(in, 0).length == 0)
+        return source_fail(in->file, 0, "the first column has no heading, and may be an index; %s",
+                           ADVICE);
     in->type = column_of_types(in);
     if (flag && strchr(flag, ',') != strrchr(flag, ',')) {
         in->weight = column_named(in, flag, 2);
@@ -287,9 +338,15 @@ bool edge_list_find_rest(edge_list *in, expectation expect) {
         return false;
     }
     if (!flag && in->header == NO_COLUMN && width > 3 && in->ends[0] == 0 && !in->konect &&
-        in->end - in->first > 2 && counts_rows(in) && contents_of(in, 2) == WHOLE_NUMBERS)
+        in->end - in->first > 2 && counts_rows(in, 0) && contents_of(in, 2) == WHOLE_NUMBERS)
         return source_fail(in->file, 0, "the first column may be an index or the sources; %s",
                            ADVICE);
+    if (!flag && in->header == NO_COLUMN && in->weight == NO_COLUMN && in->table.delimiter != ' ' &&
+        in->end - in->first > 3 && !at(in, in->first, 0).numeric && !names_a_node(in, in->first))
+        source_note(
+            in->file,
+            "line %zu is read as an edge; if it is a header, give its names to --edge-columns",
+            in->table.rows[in->first].line);
     annotations_note_rows(in->file, &in->table, in->header, in->first, in->end);
     for (size_t c = 0; c < width && c < MOST_COLUMNS; c++) {
         cell name = heading_of(in, c);

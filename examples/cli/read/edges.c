@@ -166,6 +166,9 @@ static bool read_either(edge_list *in, expectation expect, bool dictionaries, ma
     bool long_list =
         strstr(in->file->bytes, "FromNodeId") ||
         (narrow && rows > SMALL && (numbers || in->table.rows[in->first].written == width));
+    /* A matrix with an index has a column for each row. */
+    long_list |= numbers && narrow && in->index != NO_COLUMN && in->header != NO_COLUMN &&
+                 !cell_at(in, in->header, in->ends[0]).numeric && rows > width;
     size_t noted = strlen(in->file->why->notes);
     bool table = !long_list && table_parse(in->file, expect, out);
     bool names = ends_are_names(in);

@@ -209,6 +209,13 @@ static double merit(const grid *table, decimal_mark decimal) {
     return 2 * digits - (gaps && table->delimiter == '\t');
 }
 
+static bool is_even(const grid *table) {
+    for (size_t r = 0; r < table->row_count; r++)
+        if (table->rows[r].count < 2 || table->rows[r].count != table->rows[0].count)
+            return false;
+    return true;
+}
+
 bool grid_cut(const source *file, expectation expect, grid *out) {
     decimal_mark decimal = expect.decimal;
     *out = (grid){.brackets = expect.graph};
@@ -221,13 +228,18 @@ bool grid_cut(const source *file, expectation expect, grid *out) {
         start = (cutter){start.at + 6, 2, out};
     } else {
         double top = -2;
+        bool even = false;
         for (const char *delimiter = ";\t,| "; *delimiter; delimiter++) {
             cutter trial = start;
             if (*delimiter != ' ' && !strchr(start.at, *delimiter))
                 continue;
             double score = cut(&trial, *delimiter, true) ? merit(out, decimal) : -1;
             score -= *delimiter == ',' && decimal == DECIMAL_COMMA;
+            /* Among names, digits say little, so blanks must also part the rows as evenly. */
+            if (expect.graph && *delimiter == ' ' && even && !is_even(out))
+                continue;
             if (score > top) {
+                even = is_even(out);
                 top = score;
                 best = *delimiter;
             }

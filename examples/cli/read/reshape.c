@@ -112,6 +112,13 @@ bool reshape_fill_blanks(const source *file, grid *table) {
         numbering_counts_up(table, &(layout){0, 1, width - 1, false, 0}, true))
         first = 1;
     size_t rows = table->row_count - first;
+    if (first > 0 && width == rows + 2 && table->rows[first - 1].count == rows + 1)
+        width--; /* each line ends in a delimiter */
+    for (size_t r = first; r < table->row_count; r++)
+        if (table->rows[r].count > width)
+            return false;
+    if (first > 0 && table->rows[first - 1].count < rows)
+        return false;
     if (width == 0 || width < rows || width > rows + 1 || rows > MATRIX_MOST_ENTRIES / width)
         return false;
     cell *cells = calloc(table->row_count * width + 1, sizeof *cells);
@@ -123,7 +130,7 @@ bool reshape_fill_blanks(const source *file, grid *table) {
             cells[r * width + c] = own.length > 0 || r < first ? own : (cell){"0", 1, true};
         }
         table->rows[r].first = r * width;
-        if (r >= first)
+        if (r >= first || table->rows[r].count > width)
             table->rows[r].count = table->rows[r].written = width;
     }
     free(table->cells);
