@@ -112,6 +112,8 @@ static bool read_a(session *run, parts *own) {
     if (!(asked->names ? read_names(run)
                        : names_adopt(&file, shared || !columns ? rows : columns, &run->states)))
         return false;
+    if (a->of_edges && !asked->names)
+        return true; /* its nodes are the states, each once and in order */
     return names_align(&file, &run->states, false, 0, run->n, true, a) &&
            align_rows(&file, &run->states, true, a);
 }
