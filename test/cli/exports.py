@@ -74,6 +74,7 @@ def test_the_columns_of_an_edge_list_are_found_wherever_they_are():
         lines("{k},{i},{j},{w}", ",p,q,gain\n"),
         lines("{w},{s},{t}", "weight,source,target\n", "2.4,Total\n"),
         lines("{i},{k},{j},{w}", "p,,q,weight\n"),
+        lines("bus {i},bus {j},{w}"), lines("bus {i}\tbus {j}\t{w}"),
         lines("{i}.0 {j}e+00 {w}"), lines("{s} {t} {{'weight': np.float32({w}), 'n': 3}}"),
         lines("{s},{t},{w}", "Pipes, as built\nsource,target,weight\n,,[kW]\n", "Total,,2.4\n"),
         lines("{s},{t},{w}", "Pipes of 2024\nleft,right,flow\n", "Source: the survey\n"),
@@ -96,6 +97,10 @@ def test_a_doubt_about_columns_names_the_flag_that_settles_it():
     same(energy("--graph", name, "--edge-columns", "pre,post"),
          energy_of_graph(adjacency(weighted=False)))
     assert "weights" in refusal("--graph", name, "--edge-columns", "pre,post,mass")
+    for text in ["0 1\n1 2\n", "0 1 0.5\n1 2 0.25\n"]:
+        assert "--graph-form" in refusal("--graph", write("short", text))
+    words = write("words", "wet lab a\na cold store\ncold store b\nb wet lab\n")
+    assert result("--graph", words, *JOB)["state_names"] == ["wet lab", "a", "cold store", "b"]
     assert "delimiter" in refusal("--graph", write("words", "a b c {}\nd e f {}\n"))
 
 

@@ -131,7 +131,9 @@ bool edge_list_join_words(edge_list *in) {
                      strncmp(last.text, "np.", 3) != 0;
         total += count;
     }
-    if (!wordy || (even && !dictionaries && edge_list_columns_meet(in, 0, 1)))
+    /* A third word that is never a node is a kind of edge. */
+    if (!wordy || (even && !dictionaries && edge_list_columns_meet(in, 0, 1) &&
+                   !edge_list_columns_meet(in, 0, 2) && !edge_list_columns_meet(in, 1, 2)))
         return true;
     evidence seen = {.trailing = dictionaries || (numbers && fractions)};
     bool joined = name_table_create(in->file, total, &seen.starts) &&

@@ -38,7 +38,8 @@ static bool ends_are_names(const edge_list *in) {
     return false;
 }
 
-/* Symmetry, or a diagonal of zeros, marks an adjacency matrix. */
+/* Symmetry, a diagonal of zeros or a header marks an adjacency matrix. The edges 0 1 and 1 2 are
+ * symmetric by chance. */
 static bool looks_like_adjacency(const matrix *m) {
     bool symmetric = true;
     bool hollow = true;
@@ -47,7 +48,8 @@ static bool looks_like_adjacency(const matrix *m) {
         for (size_t j = 0; j < i; j++)
             symmetric &= m->values[i * m->rows + j] == m->values[j * m->rows + i];
     }
-    return symmetric || hollow || m->row_labels;
+    return (symmetric && (m->rows != 2 || m->values[0] == m->values[3])) || hollow ||
+           m->column_labels;
 }
 
 /* NetworkX writes an edge's data as {'weight': 2.5}. Returns "1" if that has no weight. */
@@ -174,11 +176,7 @@ static bool read_either(edge_list *in, expectation expect, bool dictionaries, ma
     bool names = ends_are_names(in);
     bool square =
         table && out->rows == out->columns && (!names || out->rows > 2 || out->column_labels);
-    /* An index and two columns of numbered nodes may happen to be square, too. */
-    bool indexed = square && numbers && in->index == 0 && out->row_labels && out->column_labels &&
-                   (grid_is_one_of(grid_cell(&in->table, in->header, 1), WORDS("i", "u", "row")) &&
-                    text_is_digit(*out->row_labels[0]));
-    if (square && !indexed && (!numbers || loops || !narrow || looks_like_adjacency(out)))
+    if (square && (!numbers || loops || !narrow || looks_like_adjacency(out)))
         return true;
     if (!numbers && !names && !long_list)
         return table;

@@ -216,6 +216,16 @@ static bool is_even(const grid *table) {
     return true;
 }
 
+/* Whether a table that was cut at blanks has names which another delimiter would have parted. */
+static bool splits_names(const grid *table, char other) {
+    for (size_t i = 0; i < table->cell_count; i++)
+        if (!table->cells[i].numeric && *table->cells[i].text != '{' &&
+            *table->cells[i].text != '(' &&
+            (other == '\t' || memchr(table->cells[i].text, other, table->cells[i].length)))
+            return true;
+    return !is_even(table);
+}
+
 bool grid_cut(const source *file, expectation expect, grid *out) {
     decimal_mark decimal = expect.decimal;
     *out = (grid){.brackets = expect.graph};
@@ -235,8 +245,9 @@ bool grid_cut(const source *file, expectation expect, grid *out) {
                 continue;
             double score = cut(&trial, *delimiter, true) ? merit(out, decimal) : -1;
             score -= *delimiter == ',' && decimal == DECIMAL_COMMA;
-            /* Among names, digits say little, so blanks must also part the rows as evenly. */
-            if (expect.graph && *delimiter == ' ' && even && !is_even(out))
+            /* Among names, digits say little, so a delimiter that parts the rows evenly comes
+             * before blanks. */
+            if (expect.graph && *delimiter == ' ' && even && splits_names(out, best))
                 continue;
             if (score > top) {
                 even = is_even(out);
