@@ -190,7 +190,7 @@ ss_status ss_schedule_sweep(const ss_system *system, size_t sparsity_count,
 
 /* The objective of the schedule that a call has made, or infinity if the job has none. */
 static ss_status take_objective(ss_status status, ss_schedule *const *made, double *value) {
-    *value = status == SS_OK ? (*made)->is.objective : INFINITY;
+    *value = status == SS_OK && *made ? (*made)->is.objective : INFINITY;
     ss_schedule_destroy(*made);
     return is_refusal(status) ? SS_OK : status;
 }

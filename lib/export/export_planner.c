@@ -68,8 +68,8 @@ static size_t bytes_needed(const printer *out, const plan_solver *plan) {
     (void)memory_take(&block, 1, sizeof(plan_model));
     (void)memory_take(&block, 1, sizeof(plan_solver));
     plan_take(&block, plan->model, &counted);
-    size_t others =
-        (block.used - squares * sizeof(double) + 64) * (sizeof(uint64_t) / sizeof(size_t));
+    size_t widening = SIZE_MAX < UINT64_MAX ? 2 : 1;
+    size_t others = (block.used - squares * sizeof(double) + 64) * widening;
     return others + squares * (out->single ? sizeof(float) : sizeof(double));
 }
 

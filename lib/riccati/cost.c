@@ -122,7 +122,8 @@ ss_status cost_explain(context *ctx, const plant *system, const request *asked) 
     TRY(measure_all(ctx, &model, &everything, &found, &worst));
     TRY(cost_check_unstable(ctx, found));
     if (!found.sound)
-        return explain_plant(ctx, worst.unseen ? system->filter : system, worst.state);
+        return explain_plant(ctx, worst.unseen && system->filter ? system->filter : system,
+                             worst.state);
     TRY(measure_all(ctx, &model, asked, &found, &worst));
     if (!found.sound)
         return FAIL(ctx, SS_ERROR_BUDGET_TOO_TIGHT,

@@ -28,7 +28,7 @@ void plan_hold_prepare(plan_solver *plan, const unsigned char *modes) {
     const plan_model *model = plan->model;
     box_problem *box = &plan->box;
     size_t m = model->actuators;
-    if (!model->holds)
+    if (!model->holds || m == 0)
         return;
 
     memcpy(box->hessian, plan->command_hessian, box->count * box->count * sizeof(real));

@@ -162,7 +162,7 @@ static void take_header(edge_list *in, size_t row) {
         in->first < in->end && in->table.rows[row].written + 1 == in->table.rows[row + 1].count &&
         in->table.rows[in->end - 1].count == in->table.rows[row + 1].count &&
         grid_is_one_of(at(in, row + 1, 0), WORDS("1")) && row + 2 < in->end &&
-        grid_is_one_of(at(in, row + 2, 0), WORDS("2")) && at(in, row + 1, 0).text[-1] == '"';
+        grid_is_one_of(at(in, row + 2, 0), WORDS("2")) && strstr(in->file->bytes, "\n\"1\"");
 }
 
 /* Whether the headings name the ends. */

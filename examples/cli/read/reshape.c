@@ -119,7 +119,8 @@ bool reshape_fill_blanks(const source *file, grid *table) {
             return false;
     if (first > 0 && table->rows[first - 1].count < rows)
         return false;
-    if (width == 0 || width < rows || width > rows + 1 || rows > MATRIX_MOST_ENTRIES / width)
+    if (width < 2 || width < rows || width > rows + 1 ||
+        (double)rows * (double)width > MATRIX_MOST_ENTRIES)
         return false;
     cell *cells = calloc(table->row_count * width + 1, sizeof *cells);
     if (!cells)

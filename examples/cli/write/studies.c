@@ -106,7 +106,7 @@ static void write_members(const session *run, FILE *out) {
     const settings *asked = &run->asked;
     size_t count = 0;
     const double *objectives = ss_schedule_members(run->schedule, &count);
-    size_t each = asked->failures ? run->drives.count : 1;
+    size_t each = asked->failures && run->drives.count > 0 ? run->drives.count : 1;
     emit(out, "\nthat is the %s of %zu%s\n", AGGREGATE_NAMES[asked->aggregate], count,
          count > MOST_LISTED ? ", of which the worst are" : "");
     for (size_t i = 0; i < count; i++) {
