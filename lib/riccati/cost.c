@@ -76,11 +76,11 @@ ss_status cost_check_unstable(context *ctx, verdict found) {
                 "serve more at each step, or sample faster");
 }
 
-static ss_status measure_all(context *ctx, const riccati_model *model, const request *asked,
-                             verdict *found, culprit *worst) {
+static ss_status measure_all(context *ctx, const plant *system, const riccati_model *model,
+                             const request *asked, verdict *found, culprit *worst) {
     arena_mark mark = context_mark(ctx);
     budget rules;
-    TRY_TAKING(ctx, budget_create(ctx, model->system, asked, &rules));
+    TRY_TAKING(ctx, budget_create(ctx, system, asked, &rules));
     return context_release(ctx, mark, measure(ctx, model, &rules.allowed, found, worst));
 }
 
@@ -115,16 +115,16 @@ ss_status cost_explain(context *ctx, const plant *system, const request *asked) 
     verdict found = verdict_unsound(0);
     culprit worst = {0};
     TRY_TAKING(ctx, riccati_model_create(ctx, system, asked, &model));
-    NEEDS(ctx, measure_all(ctx, &model, asked, &found, &worst));
+    NEEDS(ctx, measure_all(ctx, system, &model, asked, &found, &worst));
     NEEDS(ctx, explain_plant(ctx, system, 0));
     if (system->filter)
         NEEDS(ctx, explain_plant(ctx, system->filter, 0));
-    TRY(measure_all(ctx, &model, &everything, &found, &worst));
+    TRY(measure_all(ctx, system, &model, &everything, &found, &worst));
     TRY(cost_check_unstable(ctx, found));
     if (!found.sound)
         return explain_plant(ctx, worst.unseen && system->filter ? system->filter : system,
                              worst.state);
-    TRY(measure_all(ctx, &model, asked, &found, &worst));
+    TRY(measure_all(ctx, system, &model, asked, &found, &worst));
     if (!found.sound)
         return FAIL(ctx, SS_ERROR_BUDGET_TOO_TIGHT,
                     "the loop is not stable even with every %s on that the mask and the budgets "
