@@ -41,6 +41,7 @@ static ss_options *cycle_of(size_t horizon) {
 
 static void three_of_many_sensors_are_a_local_optimum(void **state) {
     (void)state;
+    check_not_emulated();
     for (uint64_t seed = 1; seed <= 2; seed++) {
         random_stream stream = {seed};
         sample s = sample_gaussian(&stream, 13, SENSORS, 0, 0.98);
@@ -57,6 +58,7 @@ static void three_of_many_sensors_are_a_local_optimum(void **state) {
 
 static void a_screened_cycle_is_a_local_optimum(void **state) {
     (void)state;
+    check_not_emulated();
     for (uint64_t seed = 1; seed <= 4; seed++) {
         random_stream stream = {seed};
         sample s = sample_gaussian(&stream, 12, 12, 0, 0.8 + 0.1 * (double)seed);
