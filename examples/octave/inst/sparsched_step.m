@@ -40,4 +40,5 @@ end
 %!test
 %! % The regulator of x(k+1) = x(k) + u(k) with unit weights.
 %! loop = sparsched_controller(sparsched(1, 1, 1, 'horizon', 1, 'metric', 'quadratic-cost'));
-%! assert(sparsched_step(loop, 2), 1 - sqrt(5), 1e-9);
+%! [u, loop] = sparsched_step(loop, 2);
+%! assert(u, 1 - sqrt(5), 1e-9);
