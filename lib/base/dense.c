@@ -8,13 +8,16 @@
 /* Rows or columns in one piece of a shared product; whole tiles in every kernel form. */
 enum {
     PRODUCT_PIECE = 48,
-    FLAT_PIECE = 240,
     TALL_PIECE = 128,
     REFLECTED_PIECE = 96,
     VECTOR_PIECE = 256,
     BAND = 32,
     ROTATED_ROWS = KERNELS_MAX_LANES
 };
+
+/* Reading a matrix from beyond the nearest caches takes as long as multiplying so many rows by it.
+ */
+enum { ROWS_PER_READ = 8 };
 
 matrix dense_take(context *ctx, size_t rows, size_t columns) {
     size_t width = context_pad(ctx, columns);
@@ -132,17 +135,41 @@ typedef struct product {
     const rotation *turn;
 } product;
 
-/* A product with few rows reads b once, which goes fastest in long runs. */
-static size_t piece_width(matrix c) {
-    return c.rows <= PRODUCT_PIECE ? FLAT_PIECE : PRODUCT_PIECE;
+static void multiply_between(const product *job, size_t first, size_t last) {
+    job->multiply(job->a, dense_columns(job->b, first, last - first),
+                  dense_columns(job->c, first, last - first));
 }
 
 static void multiply_columns(void *data, size_t piece, size_t member) {
     (void)member;
     const product *job = data;
-    size_t first = piece * piece_width(job->c);
-    size_t width = size_min(piece_width(job->c), job->c.width - first);
-    job->multiply(job->a, dense_columns(job->b, first, width), dense_columns(job->c, first, width));
+    multiply_between(job, piece * PRODUCT_PIECE,
+                     size_min((piece + 1) * PRODUCT_PIECE, job->c.width));
+}
+
+/* Where a member's equal share of `count` rows or columns begins, on a whole cache line. The
+ * caller starts first, so it gets the larger share. */
+static size_t share_start(size_t count, size_t members, size_t member) {
+    size_t lines = size_divide_up(count, KERNELS_MAX_LANES);
+    return size_min(size_divide_up(lines * member, members) * KERNELS_MAX_LANES, count);
+}
+
+/* A product with few rows spends its time reading b, and one with few columns reading a. So each
+ * member takes one part of that matrix, which is the same from call to call and can stay in its
+ * cache. */
+static void multiply_own_columns(void *data, size_t members, size_t member) {
+    const product *job = data;
+    multiply_between(job, share_start(job->c.width, members, member),
+                     share_start(job->c.width, members, member + 1));
+}
+
+static void multiply_own_rows(void *data, size_t members, size_t member) {
+    const product *job = data;
+    size_t first = share_start(job->c.rows, members, member);
+    size_t last = share_start(job->c.rows, members, member + 1);
+    strided a = job->a;
+    a.data += first * a.row_stride;
+    job->multiply(a, job->b, dense_rows(job->c, first, last - first));
 }
 
 static void multiply_rows(void *data, size_t piece, size_t member) {
@@ -159,12 +186,19 @@ static void multiply_rows(void *data, size_t piece, size_t member) {
 }
 
 static void share_product(context *ctx, product job) {
-    double work = (double)job.c.rows * (double)job.c.width * (double)job.b.rows;
+    double work =
+        (double)size_max(job.c.rows, ROWS_PER_READ) * (double)job.c.width * (double)job.b.rows;
+    bool wide = job.c.width > (size_t)2 * PRODUCT_PIECE;
     if (job.c.rows > (size_t)4 * TALL_PIECE)
         pool_for(&ctx->threads, size_divide_up(job.c.rows, TALL_PIECE), work, multiply_rows, &job);
-    else if (job.c.width > 2 * piece_width(job.c))
-        pool_for(&ctx->threads, size_divide_up(job.c.width, piece_width(job.c)), work,
-                 multiply_columns, &job);
+    else if (wide && job.c.rows <= PRODUCT_PIECE)
+        pool_together(&ctx->threads, work, multiply_own_columns, &job);
+    else if (job.c.rows > size_max(job.c.width, (size_t)2 * PRODUCT_PIECE) &&
+             job.a.shape == SHAPE_FULL)
+        pool_together(&ctx->threads, work, multiply_own_rows, &job);
+    else if (wide)
+        pool_for(&ctx->threads, size_divide_up(job.c.width, PRODUCT_PIECE), work, multiply_columns,
+                 &job);
     else
         job.multiply(job.a, job.b, job.c);
 }
