@@ -113,8 +113,13 @@ static ss_status store(context *ctx, const column_source *source, bool jittered,
         size_t count = size_min(strip, source->n - path.first);
         path.step = source->horizon;
         for (size_t step = source->horizon; status == SS_OK && step-- > 0;) {
-            dense_copy(dense_rows(columns_visit(ctx, &path, step), 0, count),
-                       dense_rows(stored, step * source->n + path.first, count));
+            matrix place = dense_rows(stored, step * source->n + path.first, count);
+            /* The product with A can then write the block where it belongs. */
+            if (!columns_by_rows(source->system) && !jittered)
+                path.spare = place;
+            matrix block = columns_visit(ctx, &path, step);
+            if (block.data != place.data)
+                dense_copy(dense_rows(block, 0, count), place);
             status = context_poll(ctx);
         }
     }
