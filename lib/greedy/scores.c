@@ -23,6 +23,10 @@ static const double GROUP_RATIO = 30;
 
 enum { LEAST_STEPS_TO_SKIP = 32 };
 
+/* An early refresh waits until single scores have wasted one part in this many of its cost. It was
+ * not fitted. */
+enum { EARLY_REFRESH_PARTS = 8 };
+
 #define NONE SIZE_MAX
 
 ss_status scores_create(context *ctx, const column_source *source, size_t listed, scores *out) {
@@ -186,6 +190,7 @@ ss_status scores_open(scores *table, const rules *all, const selection *set, siz
     table->likely.all = all;
     table->likely.set = set;
     table->in_order = in_order;
+    table->may_refresh_early = true;
     table->live_count = 0;
     for (size_t step = first; step < last; step++) {
         if (!rules_have_room(all, set, step))
@@ -277,9 +282,22 @@ static size_t rechecks_worth_a_refresh(const scores *table) {
     return 8 + (columns_are_stored(table->source) ? all : all / 4);
 }
 
+/* Whether to score all afresh, after this pick has wasted so many single scores. The rounding that
+ * large early scores leave in the bounds stays while the scores fall, so the waste grows from pick
+ * to pick. Once in a pass it is therefore enough that the picks to come, at least one for each live
+ * step, would waste as much as a refresh costs. */
+static bool refresh_is_due(scores *table, size_t wasted) {
+    size_t worth = rechecks_worth_a_refresh(table);
+    bool early = table->may_refresh_early && table->rechecks > worth / EARLY_REFRESH_PARTS &&
+                 wasted * (table->live_count - table->skipped) > worth;
+    table->may_refresh_early &= !early;
+    return early || table->rechecks > worth;
+}
+
 /* The best fresh key, once no bound is above it by more than a tie. */
 static ss_status best_of_scored(scores *table, double *best, size_t *leader) {
     bool refreshed = false;
+    size_t before = table->rechecks;
     *best = -1;
     for (double kept = 0; (kept = largest_key(table)) > *best * (1 + PROBLEM_TIE) || *best < 0;) {
         size_t index = first_reaching(table, kept * (1 - PROBLEM_TIE / 4));
@@ -291,7 +309,7 @@ static ss_status best_of_scored(scores *table, double *best, size_t *leader) {
             *leader = index;
         }
         bool broken = fresh > kept * (1 + BROKEN_BOUND) && table->bias < LAST_BIAS;
-        if (!refreshed && (broken || table->rechecks > rechecks_worth_a_refresh(table))) {
+        if (!refreshed && (broken || refresh_is_due(table, table->rechecks - before))) {
             table->bias *= broken ? BIAS_GROWTH : 1;
             TRY(refresh(table));
             refreshed = true;

@@ -40,6 +40,7 @@ typedef struct scores {
     double *zeros, *xy;
     double epsilon, bias, square;
     size_t rechecks; /* wasted fresh scores since all were last refreshed */
+    bool may_refresh_early;
 } scores;
 
 /* With `listed` above 0, fresh scores and picks go through a shortlist of that capacity. */
