@@ -4,6 +4,7 @@
 #include "base/thread_pool.h"
 
 #include <link.h>
+#include <math.h>
 #include <sched.h>
 #include <signal.h>
 #include <time.h>
@@ -21,10 +22,12 @@ enum {
 static const double WORTH_SHARING = 1.5e5;
 
 /* On a busy machine a meeting waits for a time slice, which is far longer than small work takes.
- * After a wait of so many seconds, the caller keeps such work to itself for so many times as long.
- */
+ * So the caller keeps an account, in seconds, of what sharing small work has saved less what it has
+ * waited. It is capped, so that a machine which turns busy is soon noticed. Once it is overdrawn,
+ * the caller keeps such work to itself for so many times the debt. */
 static const double SMALL_WORK = 1e7;
-static const double LATE = 1e-3;
+static const double MOST_SAVED = 2e-2;
+static const double OVERDRAWN = 1e-3;
 static const double ALONE_FOR = 20;
 
 double pool_now(void) {
@@ -150,18 +153,29 @@ static void announce(thread_pool *threads) {
     pthread_mutex_unlock(&threads->lock);
 }
 
-/* Hands out the pieces, takes its own share, and waits for the workers. If they are late with a
- * small task the machine is busy, and the caller works alone for a while. */
+/* Alone, the caller would have needed about the time of its own share again for each worker. */
+static void keep_account(thread_pool *threads, double started, double share_done, double now) {
+    double saved = (share_done - started) * (double)(threads->size - 1) - (now - share_done);
+    threads->saved = fmin(threads->saved + saved, MOST_SAVED);
+    if (threads->saved > -OVERDRAWN)
+        return;
+    threads->alone_until = now - ALONE_FOR * threads->saved;
+    threads->saved = 0;
+}
+
+/* Hands out the pieces, takes its own share, and waits for the workers. */
 static void run(thread_pool *threads, size_t pieces, double work, pool_task task, void *data) {
     threads->busy = true;
     threads->task = task;
     threads->data = data;
     threads->pieces = pieces;
-    threads->next = 0;
-    threads->working = threads->size - 1;
+    /* The announcement publishes these, so they need not each wait for the other cores. */
+    atomic_store_explicit(&threads->next, 0, memory_order_relaxed);
+    atomic_store_explicit(&threads->working, threads->size - 1, memory_order_relaxed);
     announce(threads);
+    double started = pool_now();
     take_part(threads, 0);
-    double begun = pool_now();
+    double share_done = pool_now();
     for (unsigned spins = 0; threads->working != 0;) {
         if (spins < SPINS_BEFORE_SLEEP) {
             relax(spins++);
@@ -171,9 +185,8 @@ static void run(thread_pool *threads, size_t pieces, double work, pool_task task
             threads->idle(threads->idle_data);
         nanosleep(&(struct timespec){0, NAP_NANOSECONDS}, NULL);
     }
-    double now = pool_now();
-    if (work < SMALL_WORK && now - begun > LATE)
-        threads->alone_until = now + ALONE_FOR * (now - begun);
+    if (work < SMALL_WORK)
+        keep_account(threads, started, share_done, pool_now());
     threads->busy = false;
 }
 

@@ -21,15 +21,16 @@ typedef struct thread_pool {
     bool busy;                /* work is under way, so nested work stays on its own thread */
     void (*idle)(void *data); /* called while the caller waits long for the others */
     void *idle_data;
+    double saved;       /* the seconds that sharing small work has gained of late */
     double alone_until; /* small work is not shared before this time; 0 is none */
     pthread_t threads[SS_MAX_THREADS];
     pthread_mutex_t lock;
     pthread_cond_t wake;
+    atomic_size_t enrolled, sleepers;
+    _Alignas(64) atomic_size_t round;
     pool_task task; /* NULL tells the members to leave */
     void *data;
     size_t pieces;
-    atomic_size_t enrolled, sleepers;
-    _Alignas(64) atomic_size_t round;
     _Alignas(64) atomic_size_t next;
     _Alignas(64) atomic_size_t working;
 } thread_pool;
