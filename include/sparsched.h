@@ -802,9 +802,10 @@ SS_API void ss_schedule_destroy(ss_schedule *schedule);
  *
  * Each point starts from the best of those with no more sparsity or steps, at a share of the
  * effort. So the objective never rises with the sparsity, nor with the horizon wherever the shorter
- * schedule can be kept: in the last steps, or for a cycle by repeating it. The time limit and the
- * progress are for the whole sweep. A failure that is not one point's leaves no schedules. @since
- * 0.3 */
+ * schedule can be kept: in the last steps, or for a cycle by repeating it. The progress is for the
+ * whole sweep. So is the time limit: each point gets an equal share of what is left, or as long as
+ * it needs for a first schedule. A failure that is not one point's leaves no schedules.
+ * @since 0.3 */
 SS_API ss_status ss_schedule_sweep(const ss_system *system, size_t sparsity_count,
                                    const size_t *sparsities, size_t horizon_count,
                                    const size_t *horizons, const ss_options *options,
@@ -815,7 +816,8 @@ SS_API ss_status ss_schedule_sweep(const ss_system *system, size_t sparsity_coun
  * stands, and that of the best schedule found without it at this sparsity. Each has a value for
  * every choice, which is infinite where nothing works. `replanned` may be NULL, which saves a
  * search for each one in use. The options should be those that the schedule was made with; NULL
- * takes those that it remembers. A lost actuator is released from its own rules.
+ * takes those that it remembers. A lost actuator is released from its own rules. The searches share
+ * a time limit as a sweep's do, and the call fails if they cannot all have their turn.
  * @since 0.3 */
 SS_API ss_status ss_schedule_importance(const ss_schedule *schedule, const ss_system *system,
                                         size_t sparsity, const ss_options *options,

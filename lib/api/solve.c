@@ -99,12 +99,15 @@ static ss_status run_with_a_fallback(problem *work, const solver *how) {
         status = dispatch(work, how);
     if (optimizing || context_stopped(status))
         problem_keep(work, &fallback, score, false);
-    if (how->fallback && status == SS_OK) {
-        arena_mark mark = context_mark(ctx);
+    if (!how->fallback)
+        return status;
+    arena_mark mark = context_mark(ctx);
+    if (status == SS_OK)
         status =
             context_release_attempt(ctx, mark, problem_offer(work, how->fallback, false, NULL));
-    }
-    return status;
+    /* Whatever becomes of this offer, the call stays stopped. */
+    (void)problem_offer_after_stop(work, how->fallback, false, status);
+    return context_release(ctx, mark, status);
 }
 
 ss_status solve_attempt(context *ctx, const solver *how, problem *work, bool *solved) {

@@ -133,9 +133,7 @@ static ss_status run_sweep(context *ctx, const sweep *all) {
         last = point;
 
         arena_mark mark = context_mark(ctx);
-        ctx->stage =
-            progress_part(whole, (double)done / (double)count, (double)(done + 1) / (double)count);
-        ctx->objective = INFINITY;
+        context_begin_turn(ctx, whole, done, count);
         ss_status status = context_release(ctx, mark, run_point(ctx, all, point));
         if (status != SS_OK && !is_refusal(status) && !context_stopped(status))
             return status;
@@ -234,8 +232,7 @@ static ss_status importance(context *ctx, const ss_schedule *schedule, const ss_
     progress_span whole = ctx->stage;
     for (size_t j = 0; j < set.m; j++) {
         arena_mark mark = context_mark(ctx);
-        ctx->stage =
-            progress_part(whole, (double)j / (double)set.m, (double)(j + 1) / (double)set.m);
+        context_begin_turn(ctx, whole, j, set.m);
         TRY(context_release(
             ctx, mark,
             lose(ctx, &how, &set, j, &as_it_stands[j], replanned ? &replanned[j] : NULL)));

@@ -32,20 +32,44 @@ void context_watch(context *ctx, size_t threads, double seconds, ss_progress_fn 
     ctx->threads.idle_data = ctx;
     ctx->caller = pthread_self();
     ctx->deadline = isfinite(seconds) ? pool_now() + seconds : INFINITY;
+    ctx->turn_end = INFINITY;
     ctx->progress = progress;
     ctx->progress_context = progress_context;
     ctx->objective = INFINITY;
     ctx->stage = (progress_span){0, 1};
 }
 
+void context_begin_turn(context *ctx, progress_span whole, size_t done, size_t count) {
+    double now = pool_now();
+    if (ctx->stop == SS_ERROR_TIME_LIMIT && now < ctx->deadline) {
+        ctx->stop = SS_OK;
+        ctx->grace_end = 0;
+    }
+    ctx->turn_end = now + (ctx->deadline - now) / (double)(count - done);
+    ctx->objective = INFINITY;
+    ctx->stage =
+        progress_part(whole, (double)done / (double)count, (double)(done + 1) / (double)count);
+}
+
+static bool is_caller(const context *ctx) {
+    return pthread_equal(pthread_self(), ctx->caller);
+}
+
 static bool reporting(const context *ctx) {
-    return ctx->progress && pthread_equal(pthread_self(), ctx->caller);
+    return ctx->progress && is_caller(ctx);
+}
+
+/* Only the caller may read the objective, which it writes while the workers run. */
+static bool is_out_of_time(const context *ctx) {
+    double now = pool_now();
+    return now >= ctx->deadline ||
+           (now >= ctx->turn_end && is_caller(ctx) && isfinite(ctx->objective));
 }
 
 ss_status context_poll(context *ctx) {
     if (ctx->finishing || (ctx->in_grace && pool_now() < ctx->grace_end))
         return SS_OK;
-    if (ctx->stop == SS_OK && isfinite(ctx->deadline) && pool_now() >= ctx->deadline)
+    if (ctx->stop == SS_OK && isfinite(ctx->deadline) && is_out_of_time(ctx))
         ctx->stop = SS_ERROR_TIME_LIMIT;
     if (ctx->stop == SS_OK && reporting(ctx)) {
         fpmode_leave(ctx->host_mode);

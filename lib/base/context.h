@@ -41,6 +41,7 @@ typedef struct context {
     double fraction, objective, lower_bound; /* what the callback is told */
     progress_span stage;                     /* the part that the work under way fills */
     double deadline;                         /* on the monotonic clock; infinity is none */
+    double turn_end;                         /* the same, for a search that has a schedule */
     atomic_int stop;                         /* an ss_status: why the call must end, or SS_OK */
     bool finishing;                          /* a stopped call is wrapping up, so polls pass */
     bool in_grace;                           /* the same, but only until `grace_end` */
@@ -131,6 +132,11 @@ void context_add_text(char *message, const char *format, ...) __attribute__((for
 
 void context_watch(context *ctx, size_t threads, double seconds, ss_progress_fn progress,
                    void *progress_context);
+
+/* For a call that runs `count` searches, of which `done` are behind it. The next one gets its part
+ * of the `whole` progress, and an equal share of the time that is left. It stops at the end of that
+ * share, or as soon after as it has a schedule. */
+void context_begin_turn(context *ctx, progress_span whole, size_t done, size_t count);
 
 /* SS_OK, or why the call must stop. Any member of the pool may ask. */
 ss_status context_poll(context *ctx);

@@ -220,6 +220,38 @@ TEST(a_sweep_never_rises_with_more_freedom_and_says_why_a_point_has_no_schedule)
     }
 }
 
+/* At this effort the first search alone would outlast the limit many times. */
+TEST(a_time_limit_leaves_every_search_of_a_study_its_turn) {
+    enum { STATES = 8, ACTUATORS = 10, POINTS = 3 };
+    static const size_t sparsities[POINTS] = {2, 3, 4};
+    check_not_emulated();
+    random_stream stream = {292};
+    sample plant = sample_gaussian(&stream, STATES, ACTUATORS, 0, 1);
+    ss_system *system = sample_system(plant);
+    ss_options *options = options_for(SS_METRIC_AVERAGE_ENERGY, 12);
+    ss_schedule *points[POINTS];
+    double as_it_stands[ACTUATORS];
+    double replanned[ACTUATORS];
+    ss_options_set_effort(options, 1e4);
+    ss_options_set_time_limit(options, 2);
+    assert_int_equal(ss_schedule_sweep(system, POINTS, sparsities, 1, &(size_t){0}, options, NULL,
+                                       points, NULL, NULL),
+                     SS_OK);
+    assert_int_equal(ss_schedule_stop_reason(points[0]), SS_ERROR_TIME_LIMIT);
+    for (size_t i = 1; i < POINTS; i++)
+        assert_true(ss_schedule_objective(points[i]) < ss_schedule_objective(points[i - 1]));
+    assert_int_equal(ss_schedule_importance(points[0], system, sparsities[0], options, NULL,
+                                            as_it_stands, replanned),
+                     SS_OK);
+    for (size_t j = 0; j < ACTUATORS; j++)
+        assert_true(isfinite(replanned[j]) && replanned[j] <= as_it_stands[j] * (1 + 1e-9));
+    for (size_t i = 0; i < POINTS; i++)
+        ss_schedule_destroy(points[i]);
+    ss_options_destroy(options);
+    ss_system_destroy(system);
+    sample_free(&plant);
+}
+
 TEST(importance_is_the_objective_without_each_actuator) {
     random_stream stream = {291};
     for (size_t round = 0; round < 5; round++) {
@@ -257,6 +289,7 @@ int main(void) {
         cmocka_unit_test(refusals_name_the_member_or_the_failure),
         cmocka_unit_test(
             a_sweep_never_rises_with_more_freedom_and_says_why_a_point_has_no_schedule),
+        cmocka_unit_test(a_time_limit_leaves_every_search_of_a_study_its_turn),
         cmocka_unit_test(importance_is_the_objective_without_each_actuator),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
