@@ -13,9 +13,10 @@
 #include "riccati/cost.h"
 #include "rules/contradiction.h"
 
-/* Finding the cause of a refusal cannot be stopped while n^2 K max(n, m) is below this, which is
- * about a second. So the status of such a job does not depend on when it is stopped. */
+/* While n^2 K max(n, m) is below the first, finding the cause of a refusal seldom takes the second,
+ * and is not stopped sooner. So the status of such a job does not depend on when it is stopped. */
 static const double QUICK_EXPLANATION = 2e9;
+static const double EXPLANATION_SECONDS = 1;
 
 ss_status solve_prepare(context *ctx, const ss_system *system, ss_method method, size_t sparsity,
                         const ss_options *options, solver *out) {
@@ -257,10 +258,13 @@ ss_status solve_explain(context *ctx, const solver *how, refusal_limits *least) 
     double n = (double)how->system->n;
     double work = n * n * (double)how->asked.horizon * fmax(n, (double)how->system->m);
     arena_mark mark = context_mark(ctx);
-    ctx->finishing = (work <= QUICK_EXPLANATION && !how->system->members) || lacks_slots(ctx, how);
+    ctx->finishing = lacks_slots(ctx, how);
+    ctx->in_grace = work <= QUICK_EXPLANATION && !how->system->members;
+    ctx->grace_end = pool_now() + EXPLANATION_SECONDS;
     ss_status status =
         (how->system->members ? find_cause_in_ensemble : find_any_cause)(ctx, how, least);
-    ctx->finishing = false;
+    ctx->finishing = ctx->in_grace = false;
+    ctx->grace_end = 0;
     return context_release(ctx, mark, status);
 }
 
