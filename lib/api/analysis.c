@@ -173,7 +173,7 @@ static ss_status shortest(context *ctx, const ss_system *system, size_t sparsity
     asked.horizon = feasibility_longest_horizon(model, MOST_STORED_BYTES);
     solver job = solve_by_default(model, &asked);
     TRY(check_any_horizon(ctx, &job));
-    TRY(feasibility_shortest_horizon(ctx, model, &asked, schedules, asked.horizon, horizon));
+    TRY(feasibility_shortest_horizon(ctx, model, &asked, schedules, 1, asked.horizon, horizon));
     return *horizon != 0 ? SS_OK : analysis_refuse(ctx, &job);
 }
 

@@ -124,12 +124,13 @@ ss_status feasibility_least_sparsity(context *ctx, const plant *system, const re
 /* For a plant that does not vary, a horizon that works implies that longer ones do. For one that
  * varies it does not. */
 ss_status feasibility_shortest_horizon(context *ctx, const plant *system, const request *asked,
-                                       feasibility_test test, size_t longest, size_t *horizon) {
+                                       feasibility_test test, size_t shortest, size_t longest,
+                                       size_t *horizon) {
     request trial = {.sparsity = asked->sparsity};
     trial.option[OPTION_TOLERANCES] = asked->option[OPTION_TOLERANCES];
     trial.option[OPTION_PRIOR] = asked->option[OPTION_PRIOR];
     size_t low = size_divide_up(prior_exact(prior_of(asked), system->p),
                                 size_min(asked->sparsity, system->m));
-    return least_that_passes(ctx, system, &trial, &trial.horizon, test, low, longest,
-                             !system->steps, horizon);
+    return least_that_passes(ctx, system, &trial, &trial.horizon, test, size_max(low, shortest),
+                             longest, !system->steps, horizon);
 }

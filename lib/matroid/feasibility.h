@@ -24,11 +24,12 @@ ss_status feasibility_works(context *ctx, const plant *system, const request *as
 /* Past this horizon there is nothing new to reach, or the columns would take more than `bytes`. */
 size_t feasibility_longest_horizon(const plant *system, double bytes);
 
-/* The least sparsity, or horizon up to `longest`, that passes the test; 0 if none does. Each
- * ignores the part of the request that it searches over. */
+/* The least sparsity, or horizon from `shortest` to `longest`, that passes the test; 0 if none
+ * does. Each ignores the part of the request that it searches over. */
 ss_status feasibility_least_sparsity(context *ctx, const plant *system, const request *asked,
                                      feasibility_test test, size_t *sparsity);
 ss_status feasibility_shortest_horizon(context *ctx, const plant *system, const request *asked,
-                                       feasibility_test test, size_t longest, size_t *horizon);
+                                       feasibility_test test, size_t shortest, size_t longest,
+                                       size_t *horizon);
 
 #endif

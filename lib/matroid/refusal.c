@@ -149,6 +149,13 @@ static ss_status explain_sparsity(context *ctx, const plant *system, const reque
     return not_controllable(ctx, system, size_min(found, system->p - 1));
 }
 
+/* For a request that check_lasting() has passed. By the paper's bound on the horizon, n steps are
+ * then enough for the whole state of a plant that does not vary. */
+static bool surely_exists(const plant *system, const request *asked) {
+    return !system->steps && !system->c && asked->horizon >= system->n &&
+           !request_has(asked, OPTION_BUDGETS) && !request_has(asked, OPTION_MASK);
+}
+
 /* Tries the causes in turn: the plant itself, precision, the budgets and the mask, the horizon, and
  * the sparsity. */
 static ss_status explain(context *ctx, const plant *system, const request *asked,
@@ -164,7 +171,9 @@ static ss_status explain(context *ctx, const plant *system, const request *asked
     NEEDS(ctx, feasibility_exists(ctx, system,
                                   &(request){.horizon = longest, .sparsity = system->m}, &exists));
     TRY(check_lasting(ctx, system, asked, least));
-    TRY(feasibility_exists(ctx, system, asked, &exists));
+    exists = surely_exists(system, asked);
+    if (!exists)
+        TRY(feasibility_exists(ctx, system, asked, &exists));
     if (exists)
         return beyond_precision(ctx, system, asked);
     if (request_has(asked, OPTION_BUDGETS) || request_has(asked, OPTION_MASK))
@@ -176,7 +185,9 @@ static ss_status explain(context *ctx, const plant *system, const request *asked
                     "dimensions; without them one reaches all, so loosen them or add steps",
                     size_min(found, system->p - 1), system->p);
     }
-    TRY(feasibility_shortest_horizon(ctx, system, &plain, feasibility_exists, longest, &found));
+    /* Only a plant that varies can have a schedule at a shorter horizon than one that has none. */
+    TRY(feasibility_shortest_horizon(ctx, system, &plain, feasibility_exists,
+                                     system->steps ? 1 : asked->horizon + 1, longest, &found));
     return found > asked->horizon ? too_short(ctx, asked, found, least)
                                   : explain_sparsity(ctx, system, &plain, longest, least);
 }
