@@ -1,5 +1,6 @@
 /* Turns the library's first remedy into a flag. A later flag overrides an earlier one, so what is
  * printed can be pasted at the end of the line. */
+#include <math.h>
 #include <string.h>
 
 #include "session.h"
@@ -24,8 +25,9 @@ static void offer(session *run, const char *flag, const char *value) {
 static bool works_with_outputs(const session *run) {
     session trial = {.asked = run->asked, .files = run->files, .trial = true};
     trial.asked.outputs = run->unused_c;
-    bool works = session_load(&trial) == EXIT_DONE &&
-                 ss_options_set_time_limit(trial.options, SECONDS) == SS_OK &&
+    double seconds = fmin(SECONDS, time_limit_left(&run->limit));
+    bool works = seconds > 0 && session_load(&trial) == EXIT_DONE &&
+                 ss_options_set_time_limit(trial.options, seconds) == SS_OK &&
                  ss_options_set_gap(trial.options, 1e300) == SS_OK &&
                  session_schedule(&trial) == EXIT_DONE;
     session_free(&trial);

@@ -156,12 +156,12 @@ static void write_findings(const session *run, const findings *found, FILE *out)
 
 exit_code check_system(session *run, FILE *out) {
     findings found = {.full_energy = NAN};
-    ss_options_set_time_limit(run->options,
-                              INFINITY); /* the command's deadline covers every call */
+    /* The command's own limit covers all these calls together. */
+    ss_options_set_time_limit(run->options, INFINITY);
     analyse(run, &found);
     analyse_one_way(run, &found);
     progress_finish(run);
-    if (run->out_of_time)
+    if (run->limit.ran_out)
         found.code = session_check(run, SS_ERROR_CANCELLED);
     else if (found.code == EXIT_DONE || found.code == EXIT_NO_SCHEDULE)
         (run->asked.format == FORMAT_JSON ? write_findings : write_text)(run, &found, out);

@@ -20,9 +20,9 @@ static void compare(session *run) {
 exit_code close_loop(session *run) {
     size_t table = ss_schedule_horizon(run->schedule) * run->n;
     compare(run);
-    bool needs_gains = run->asked.format == FORMAT_JSON || run->asked.format == FORMAT_C;
+    bool needs_gains = session_writes_gains(run);
     if (isinf(ss_schedule_objective(run->schedule)) || settings_has_ensemble(&run->asked) ||
-        (!needs_gains && progress_clock() > run->deadline))
+        (!needs_gains && time_limit_left(&run->limit) < 0))
         return EXIT_DONE;
     progress_finish(run);
 

@@ -6,8 +6,16 @@
 
 #include "write/write.h"
 
+static later_work work_after_the_search(const session *run) {
+    bool steers = run->x0.values != NULL;
+    bool limited = session_values(run, "lower_limits") || session_values(run, "upper_limits");
+    if (run->asked.importance || (steers && limited))
+        return LATER_SEARCHING;
+    return steers || session_writes_gains(run) ? LATER_FINISHING : LATER_NOTHING;
+}
+
 static exit_code make_schedule(session *run) {
-    progress_begin(run);
+    progress_begin(run, work_after_the_search(run));
     exit_code code = session_schedule(run);
     progress_end(run);
     if (code != EXIT_DONE)
@@ -123,10 +131,13 @@ static exit_code perform(session *run, int argc, char **argv) {
         return (run->asked.help ? write_help(stdout) : printf("sparsched %s\n", ss_version()) >= 0)
                    ? EXIT_DONE
                    : cannot_write(run);
-    run->deadline = settings_text(&run->asked, "time_limit")
-                        ? progress_clock() + settings_number(&run->asked, "time_limit")
-                        : INFINITY;
-    STEP(session_load(run));
+    run->limit = time_limit_start(settings_text(&run->asked, "time_limit")
+                                      ? settings_number(&run->asked, "time_limit")
+                                      : INFINITY);
+    time_limit_arm(&run->limit, "sparsched: the time limit ran out while the plant was read\n");
+    exit_code loaded = session_load(run);
+    time_limit_disarm();
+    STEP(loaded);
     if (!run->asked.check) {
         STEP(compute(run));
         progress_finish(run);

@@ -115,6 +115,7 @@ command = executable(
     'settings.c',
     'steer.c',
     'studies.c',
+    'time_limit.c',
     'write/cells.c',
     'write/chart.c',
     'write/csv.c',

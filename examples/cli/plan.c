@@ -4,8 +4,16 @@
 
 #include "session.h"
 
-/* The bound takes of the order of the cube of the choices, so a larger plan goes without. */
-enum { MOST_BOUNDED_CHOICES = 1000 };
+/* A plan's bound, and the tries of a longer horizon, cannot be stopped and take the cube of the
+ * choices. So a plan goes without a bound past the first size. Under a time limit it has neither,
+ * unless it would have a second for each plan of the second size. */
+static const double MOST_BOUNDED_CHOICES = 1000;
+static const double CHOICES_IN_A_SECOND = 200;
+
+static bool has_time_for_extras(const session *run, size_t steps) {
+    return pow((double)(steps * run->m) / CHOICES_IN_A_SECOND, 3) + 1 <
+           time_limit_left(&run->limit);
+}
 
 /* A row for each step, of which the last that was given holds for the rest. */
 static double *extend(session *run, const char *flag, const matrix *given, size_t steps) {
@@ -67,11 +75,12 @@ static exit_code load_targets(session *run) {
     return lift_to_states(run, "--reference", &made->reference);
 }
 
-void plan_advise_horizon(session *run, const char *flags) {
+void plan_advise_horizon(session *run, size_t steps, const char *flags) {
     const trajectory *made = &run->plan_made;
     size_t horizon = 0;
     size_t used = strlen(run->out_of_reach);
     if (made->reference.rows <= 1 && made->disturbance.rows <= 1 &&
+        has_time_for_extras(run, steps) &&
         ss_horizon_to_reach(run->system, run->sparsity, run->options, run->x0.values,
                             made->reference.values, made->disturbance.values, run->ws,
                             &horizon) == SS_OK)
@@ -91,7 +100,7 @@ exit_code session_check_reach(session *run, ss_status status) {
 static exit_code solve(session *run, const double *reference, const double *disturbance) {
     trajectory *made = &run->plan_made;
     if (run->asked.simulate) {
-        progress_begin(run);
+        progress_begin(run, LATER_NOTHING);
         ss_status status =
             ss_planner_simulate(made->planner, made->steps, run->x0.values, reference, disturbance,
                                 run->options, run->ws, made->states, made->inputs, &made->cost);
@@ -101,10 +110,16 @@ static exit_code solve(session *run, const double *reference, const double *dist
     STEP(session_check_reach(run,
                              ss_planner_solve(made->planner, run->x0.values, reference, disturbance,
                                               run->ws, made->inputs, &made->cost)));
-    STEP(session_check(run, ss_planner_states(made->planner, run->ws, made->states)));
+    return session_check(run, ss_planner_states(made->planner, run->ws, made->states));
+}
+
+/* Advice for a plan that misses its end, and a bound for any other. */
+static exit_code add_extras(session *run) {
+    trajectory *made = &run->plan_made;
     if (*run->out_of_reach)
-        plan_advise_horizon(run, "");
-    else if (made->steps * run->m <= MOST_BOUNDED_CHOICES)
+        plan_advise_horizon(run, made->steps, "");
+    else if ((double)(made->steps * run->m) <= MOST_BOUNDED_CHOICES &&
+             has_time_for_extras(run, made->steps))
         return session_check(run, ss_planner_bound(made->planner, run->ws, &made->lower_bound));
     return EXIT_DONE;
 }
@@ -120,19 +135,14 @@ static void to_outputs(const session *run, const double *states, size_t rows, do
     }
 }
 
-exit_code plan_make(session *run) {
+static exit_code create_and_solve(session *run) {
     trajectory *made = &run->plan_made;
     run->sparsity = run->asked.sparsity ? run->asked.sparsity : run->m;
     STEP(load_targets(run));
-    const double *seconds = run->asked.simulate ? session_values(run, "time_limit") : NULL;
-    if (seconds) /* it is for the simulation, and a planner takes none */
-        ss_options_set_time_limit(run->options, INFINITY);
     STEP(session_check(
         run, ss_planner_create(run->system, run->sparsity, run->options, run->ws, &made->planner)));
     if (run->asked.format == FORMAT_C)
         return EXIT_DONE;
-    if (seconds)
-        ss_options_set_time_limit(run->options, *seconds);
     made->steps = run->asked.simulate ? run->asked.simulate : ss_planner_horizon(made->planner);
     made->lower_bound = NAN;
     made->states = calloc(made->steps + 1, run->n * sizeof(double));
@@ -151,6 +161,17 @@ exit_code plan_make(session *run) {
     free(reference);
     free(disturbance);
     return code;
+}
+
+exit_code plan_make(session *run) {
+    /* A planner counts its work and takes no time limit, so the command keeps that itself. */
+    ss_options_set_time_limit(run->options, INFINITY);
+    time_limit_arm(&run->limit, "sparsched: the time limit ran out in the middle of a plan; lower "
+                                "--effort, or shorten the horizon\n");
+    exit_code code = create_and_solve(run);
+    time_limit_disarm();
+    STEP(code);
+    return run->asked.simulate || run->asked.format == FORMAT_C ? EXIT_DONE : add_extras(run);
 }
 
 void plan_free(trajectory *made) {

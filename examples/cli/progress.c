@@ -1,15 +1,12 @@
-/* The progress line, and Ctrl-C. */
+/* The progress line, and Ctrl-C. The library's callbacks are here, and they also stop a call when
+ * time_limit.c says so. */
 #include <math.h>
 #include <signal.h>
-#include <time.h>
 #include <unistd.h>
 
 #include "session.h"
 
 static const double REDRAW_SECONDS = 0.1;
-
-/* However long the files took, the library gets this long, or the whole limit if that is less. */
-static const double LEAST_SECONDS = 0.2;
 
 static volatile sig_atomic_t interrupted;
 static double last_drawn;
@@ -20,25 +17,14 @@ static void note_interrupt(int signal_number) {
     interrupted = 1;
 }
 
-double progress_clock(void) {
-    struct timespec time = {0};
-    clock_gettime(CLOCK_MONOTONIC, &time);
-    return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
-}
-
-static int report(void *user, double fraction, double objective, double lower_bound) {
-    session *run = user; /* NULL in a search, which keeps its own time */
-    if (shown && progress_clock() > last_drawn + REDRAW_SECONDS) {
-        last_drawn = progress_clock();
-        drawn = true;
-        (void)fprintf(stderr, "\r\033[K%3.0f%%", 100 * fraction);
-        if (isfinite(objective))
-            (void)fprintf(stderr, "  best %.6g  bound %.6g  (Ctrl-C takes it)", objective,
-                          lower_bound);
-    }
-    if (run)
-        run->out_of_time = progress_clock() > run->deadline;
-    return run ? run->out_of_time : interrupted;
+static void draw_line(double fraction, double objective, double lower_bound) {
+    if (!shown || time_now() < last_drawn + REDRAW_SECONDS)
+        return;
+    last_drawn = time_now();
+    drawn = true;
+    (void)fprintf(stderr, "\r\033[K%3.0f%%", 100 * fraction);
+    if (isfinite(objective))
+        (void)fprintf(stderr, "  best %.6g  bound %.6g  (Ctrl-C takes it)", objective, lower_bound);
 }
 
 static void clear_line(void) {
@@ -47,27 +33,34 @@ static void clear_line(void) {
     drawn = false;
 }
 
+static int report_call(void *limit, double fraction, double objective, double lower_bound) {
+    draw_line(fraction, objective, lower_bound);
+    return time_limit_ends_call(limit);
+}
+
+static int report_search(void *limit, double fraction, double objective, double lower_bound) {
+    draw_line(fraction, objective, lower_bound);
+    return interrupted || (isfinite(objective) && time_limit_ends_search(limit));
+}
+
 void progress_watch(session *run) {
     shown = !run->asked.quiet && isatty(STDERR_FILENO);
-    last_drawn = progress_clock();
-    run->deadline = fmax(run->deadline, last_drawn + LEAST_SECONDS);
-    ss_workspace_set_progress(run->ws, shown || isfinite(run->deadline) ? report : NULL, run);
+    last_drawn = time_now();
+    ss_workspace_set_progress(run->ws, shown || isfinite(run->limit.end) ? report_call : NULL,
+                              &run->limit);
 }
 
 void progress_finish(session *run) {
-    run->deadline = INFINITY;
+    run->limit.lifted = true;
     clear_line();
 }
 
 /* The handler serves once, so a second Ctrl-C ends the program. */
-void progress_begin(session *run) {
+void progress_begin(session *run, later_work next) {
     struct sigaction action = {.sa_handler = note_interrupt, .sa_flags = (int)SA_RESETHAND};
     sigaction(SIGINT, &action, NULL);
-    if (isfinite(run->deadline))
-        ss_options_set_time_limit(run->options,
-                                  fmin(settings_number(&run->asked, "time_limit"),
-                                       fmax(run->deadline - progress_clock(), LEAST_SECONDS)));
-    ss_options_set_progress(run->options, report, NULL);
+    ss_options_set_time_limit(run->options, time_limit_begin_search(&run->limit, next));
+    ss_options_set_progress(run->options, report_search, &run->limit);
 }
 
 void progress_end(session *run) {

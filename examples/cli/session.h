@@ -8,6 +8,7 @@
 #include "read/names.h"
 #include "read/saved.h"
 #include "settings.h"
+#include "time_limit.h"
 
 enum { MOST_DOCUMENTS = 20, MOST_WARNINGS = 16 };
 
@@ -84,9 +85,8 @@ typedef struct session {
     double full_cost, round_robin_cost; /* NaN if there is none to compare with */
     trajectory plan_made;
     sweep swept;
-    loss *losses;            /* for --importance, from the greatest; otherwise NULL */
-    double deadline;         /* of the whole command, on progress_clock() */
-    bool out_of_time;        /* that has ended a call which had no result yet */
+    loss *losses; /* for --importance, from the greatest; otherwise NULL */
+    time_limit limit;
     char out_of_reach[1000]; /* why the inputs miss their end, or "" */
 } session;
 
@@ -101,8 +101,13 @@ static inline exit_code session_input(bool read) {
     return read ? EXIT_DONE : EXIT_BAD_INPUT;
 }
 
+/* The command stops some calls for its time limit by cancelling them. */
+static inline ss_status session_cause(const session *run, ss_status status) {
+    return status == SS_ERROR_CANCELLED && run->limit.ran_out ? SS_ERROR_TIME_LIMIT : status;
+}
+
 static inline exit_code session_check(session *run, ss_status status) {
-    if (status == SS_ERROR_CANCELLED && run->out_of_time)
+    if (session_cause(run, status) == SS_ERROR_TIME_LIMIT)
         return exit_code_for(SS_ERROR_TIME_LIMIT,
                              "the time limit ran out before there was a result", &run->why);
     return exit_code_for(status, ss_workspace_message(run->ws), &run->why);
@@ -123,6 +128,11 @@ static inline size_t session_most_per_step(const session *run) {
 
 static inline bool session_is_periodic(const session *run) {
     return run->metric == SS_METRIC_QUADRATIC_COST;
+}
+
+static inline bool session_writes_gains(const session *run) {
+    return session_is_periodic(run) &&
+           (run->asked.format == FORMAT_JSON || run->asked.format == FORMAT_C);
 }
 
 /* One of the library's options; NULL if it is not set. */
@@ -230,8 +240,9 @@ exit_code plan_aim_at_xf(session *run);
 /* As session_check(), but an end that is out of reach is only noted. */
 exit_code session_check_reach(session *run, ss_status status);
 
-/* Adds to that note a horizon that was tried and reaches the end, after these flags. */
-void plan_advise_horizon(session *run, const char *flags);
+/* Adds to that note a horizon of at least `steps` that was tried and reaches the end, after these
+ * flags. */
+void plan_advise_horizon(session *run, size_t steps, const char *flags);
 
 /* For the quadratic cost: computes the gains, and the costs to compare with. */
 exit_code close_loop(session *run);
@@ -244,16 +255,15 @@ void study_free(session *run);
 /* After a refusal: adds to the failure a flag that was tried and works, if there is one. */
 void advise(session *run, exit_code code);
 
-/* From now on, every call shows its progress on a terminal, and ends at the command's deadline. */
+/* From now on, every call shows its progress on a terminal, and ends at the time limit. */
 void progress_watch(session *run);
 
-/* Lifts the deadline, for what must follow once there is a result. */
+/* Lifts the time limit, for what must follow once there is a result. */
 void progress_finish(session *run);
 
 /* Gives a search the time that is left, and lets Ctrl-C stop it, until progress_end(). */
-void progress_begin(session *run);
+void progress_begin(session *run, later_work next);
 void progress_end(session *run);
-double progress_clock(void);
 
 /* --help. False if it cannot be written. */
 bool write_help(FILE *out);

@@ -69,9 +69,12 @@ exit_code steer(session *run) {
     if (!run->inputs || !run->energies || !run->path)
         return session_no_memory(run);
     ss_status status = ss_steering_create(run->system, run->schedule, run->ws, &steering);
+    time_limit_arm(&run->limit, "sparsched: the time limit ran out in the search for inputs that "
+                                "keep the limits\n");
     if (status == SS_OK)
         status = ss_steering_solve(steering, run->x0.values, run->xf.values, run->ws, run->inputs,
                                    &run->input_energy, &run->residual);
+    time_limit_disarm();
     if (status == SS_ERROR_OUT_OF_REACH && session_check_reach(run, status) == EXIT_DONE)
         status = SS_OK;
     if (status == SS_OK)
@@ -86,7 +89,7 @@ exit_code steer(session *run) {
     else if (!run->asked.evaluate && plan_aim_at_xf(run) == EXIT_DONE) {
         char flags[48];
         (void)snprintf(flags, sizeof flags, "--plan -s %zu ", run->sparsity);
-        plan_advise_horizon(run, flags);
+        plan_advise_horizon(run, horizon, flags);
     }
     return EXIT_DONE;
 }

@@ -51,7 +51,7 @@ exit_code study_sweep(session *run) {
     all->reasons = calloc(count + 1, SS_REASON_SIZE);
     if (!all->schedules || !all->reasons)
         return session_no_memory(run);
-    progress_begin(run);
+    progress_begin(run, LATER_NOTHING);
     ss_status status =
         ss_schedule_sweep(run->system, all->sparsity_count, all->sparsities, all->horizon_count,
                           all->horizons, run->options, run->ws, all->schedules, NULL, all->reasons);
@@ -78,12 +78,14 @@ exit_code study_importance(session *run) {
                                                            : run->sparsity;
     double *both = calloc(2 * run->m, sizeof *both);
     run->losses = calloc(run->m, sizeof *run->losses);
+    progress_begin(run, LATER_NOTHING);
     exit_code code =
         both && run->losses
             ? session_check(run, ss_schedule_importance(run->schedule, run->system,
                                                         sparsity ? sparsity : 1, run->options,
                                                         run->ws, both, both + run->m))
             : session_no_memory(run);
+    progress_end(run);
     if (code == EXIT_DONE && both && run->losses) {
         for (size_t j = 0; j < run->m; j++)
             run->losses[j] = (loss){j, both[j], both[run->m + j]};

@@ -76,7 +76,7 @@ static void write_figures(const session *run, FILE *out) {
         emit(out, "repaired        the greedy alone ended short of full rank\n");
     if (ss_schedule_stop_reason(schedule) != SS_OK)
         emit(out, "stopped early   %s; this is the best so far\n",
-             ss_status_string(ss_schedule_stop_reason(schedule)));
+             ss_status_string(session_cause(run, ss_schedule_stop_reason(schedule))));
 }
 
 /* The inputs if there are any, and otherwise the weights. */
