@@ -85,6 +85,7 @@ foreach name : [
   'problem/targets',
   'rank/staircase',
   'riccati/cost',
+  'riccati/shortcuts',
   'riccati/units',
   'rules/duties',
   'rules/rules',

@@ -37,9 +37,12 @@ static void weigh_step(const selection *set, size_t step, double background, sel
 static void choose_step(const problem *work, closed_loop *loop, size_t step, size_t count,
                         double *slope, selection *set) {
     double *leverage = slope + set->m;
-    while (set->used[step] < count) {
-        size_t best = set->m;
-        loop_scores(loop, set, step, slope, leverage);
+    for (size_t best = set->m; set->used[step] < count;) {
+        if (best == set->m)
+            loop_scores(loop, set, step, slope, leverage);
+        else
+            loop_scores_after_adding(loop, set, step, best, slope, leverage);
+        best = set->m;
         for (size_t j = 0; j < set->m; j++) {
             slope[j] /= 1 + leverage[j];
             if (rules_may_add(&work->rules, set, step * set->m + j) &&

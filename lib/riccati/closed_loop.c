@@ -30,10 +30,10 @@ static void create_side(context *ctx, const riccati_model *model, size_t period,
 
     out->s = dense_take(ctx, most, most);
     out->z = dense_take(ctx, most, n);
-    for (size_t i = 0; i < 2; i++) {
+    for (size_t i = 0; i < sizeof out->low / sizeof *out->low; i++)
         out->low[i] = dense_take(ctx, most, n);
+    for (size_t i = 0; i < sizeof out->wide / sizeof *out->wide; i++)
         out->wide[i] = dense_take(ctx, n, m);
-    }
     for (size_t i = 0; i < sizeof out->square / sizeof *out->square; i++)
         out->square[i] = dense_take(ctx, n, n);
     out->pending = dense_take(ctx, KERNELS_ABSORB_ROWS, n);
@@ -139,4 +139,12 @@ void loop_scores(closed_loop *loop, const selection *set, size_t step, double *s
     if (filter)
         step_scores(filter, set, set->horizon - 1 - step, slope + filter->first,
                     leverage + filter->first);
+}
+
+void loop_scores_after_adding(closed_loop *loop, const selection *set, size_t step, size_t j,
+                              double *slope, double *leverage) {
+    if (loop->filter || loop->model->coupled)
+        loop_scores(loop, set, step, slope, leverage);
+    else
+        step_update_scores(loop, step, j, slope, leverage);
 }

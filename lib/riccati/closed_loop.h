@@ -39,7 +39,7 @@ typedef struct closed_loop {
     unsigned char *idle;        /* the actuators that hold and are never served */
 
     matrix s, z; /* of the step last factored: Cholesky's of R + B^T P B, and B^T P */
-    matrix low[2], pending, square[5], sides, wide[2], narrow, couplings;
+    matrix low[2], pending, square[5], sides, wide[3], narrow, couplings;
     double *row;
 } closed_loop;
 
@@ -94,5 +94,11 @@ static inline size_t loop_index(const closed_loop *loop, const selection *set, s
  * (1 + leverage). `set` may differ from what was solved, at this step. O(n^2 m). */
 void loop_scores(closed_loop *loop, const selection *set, size_t step, double *slope,
                  double *leverage);
+
+/* The same, straight after that call or this one, when `set` has since gained choice j at this
+ * step. O(n m) for plain costs without a filter. It overwrites the slopes, but needs the leverages
+ * as they were left. */
+void loop_scores_after_adding(closed_loop *loop, const selection *set, size_t step, size_t j,
+                              double *slope, double *leverage);
 
 #endif

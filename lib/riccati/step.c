@@ -167,16 +167,21 @@ static void add_coupled_terms(closed_loop *loop, size_t step, matrix follow, dou
     dense_multiply_add(loop->ctx, dense_transposed(cross, SHAPE_FULL), follow, gradient);
 }
 
-/* Adds each column's quadratic form under `weight` to its slope. It uses `spare`. */
-static void add_slopes(closed_loop *loop, matrix weight, matrix columns, matrix spare,
-                       double *slope) {
+/* Adds each column's product with the same column of `weighed` to its slope. */
+static void add_products(closed_loop *loop, matrix columns, matrix weighed, double *slope) {
     const double *gain = loop->model->gain;
-    dense_multiply(loop->ctx, dense_plain(weight, SHAPE_FULL), columns, spare);
-    loop->ctx->kernel->column_dots(columns, spare, loop->row);
+    loop->ctx->kernel->column_dots(columns, weighed, loop->row);
     for (size_t j = 0; j < loop->model->system->m; j++)
         slope[j] += fmax(0, loop->row[j]) * gain[j] * gain[j] / (double)loop->period;
 }
 
+/* Adds each column's quadratic form under `weight` to its slope. It uses wide[2]. */
+static void add_slopes(closed_loop *loop, matrix weight, matrix columns, double *slope) {
+    dense_multiply(loop->ctx, dense_plain(weight, SHAPE_FULL), columns, loop->wide[2]);
+    add_products(loop, columns, loop->wide[2], slope);
+}
+
+/* It leaves A^T M B, M B and X A^T M B in the loop's three wide matrices. */
 void step_scores(closed_loop *loop, const selection *set, size_t step, double *slope,
                  double *leverage) {
     context *ctx = loop->ctx;
@@ -203,12 +208,36 @@ void step_scores(closed_loop *loop, const selection *set, size_t step, double *s
         slope[j] = 0;
     }
     if (loop->error_weight.rows > 0)
-        add_slopes(loop, loop_square(loop, loop->error_weight, step), wide[1], wide[0], slope);
+        add_slopes(loop, loop_square(loop, loop->error_weight, step), wide[1], slope);
 
     operator_apply(ctx, plant_a(system, step), SIDE_TRANSPOSED, wide[1], wide[0]);
     if (model->coupled)
         add_coupled_terms(loop, step, follow, leverage, wide[0]);
-    add_slopes(loop, loop_square(loop, loop->x, step), wide[0], wide[1], slope);
+    add_slopes(loop, loop_square(loop, loop->x, step), wide[0], slope);
     for (size_t j = 0; j < system->m; j++)
         leverage[j] = fmax(leverage[j], model->coupled ? DBL_EPSILON - 1 : 0);
+}
+
+/* The new column b takes M b b^T M / (1 + b^T M b) off M. So each of the wide matrices loses a
+ * multiple of its own column j. */
+void step_update_scores(closed_loop *loop, size_t step, size_t j, double *slope, double *leverage) {
+    const plant *system = loop->model->system;
+    const double *gain = loop->model->gain;
+    operator_row b = operator_get_row(plant_b(system, step), SIDE_TRANSPOSED, j);
+    double share = gain[j] * gain[j] / (1 + leverage[j]);
+    double *overlap = memset(loop->narrow.data, 0, loop->narrow.width * sizeof *overlap);
+    for (size_t e = 0; e < b.count; e++)
+        dense_add(overlap, dense_row(loop->wide[1], operator_row_column(b, e)), system->m,
+                  b.values[e]);
+    for (size_t i = 0; i < system->m; i++) {
+        leverage[i] = fmax(0, leverage[i] - share * pow(overlap[i] * gain[i], 2));
+        slope[i] = 0;
+    }
+
+    dense_scale(overlap, system->m, share);
+    for (size_t i = 0; i < sizeof loop->wide / sizeof *loop->wide; i++) {
+        dense_get_column(loop->wide[i], j, loop->row);
+        loop->ctx->kernel->subtract_outer(loop->wide[i], loop->row, overlap);
+    }
+    add_products(loop, loop->wide[0], loop->wide[2], slope);
 }

@@ -20,4 +20,7 @@ void step_advance(closed_loop *loop, size_t step, matrix from, matrix to);
 void step_scores(closed_loop *loop, const selection *set, size_t step, double *slope,
                  double *leverage);
 
+/* loop_scores_after_adding(), for a loop with plain costs and no filter. */
+void step_update_scores(closed_loop *loop, size_t step, size_t j, double *slope, double *leverage);
+
 #endif
