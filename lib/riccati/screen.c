@@ -104,6 +104,18 @@ static void add_column(const closed_loop *loop, loop_screen *screen, size_t inde
     change->rank++;
 }
 
+/* From the change in M to that in P_k: the vectors go through A^T, two at a time. */
+static void pass_plant(const closed_loop *loop, loop_screen *screen, size_t step, size_t rank) {
+    const plant *system = loop->model->system;
+    for (size_t a = 0; a < rank; a += 2) {
+        double *first = dense_row(screen->vectors, a);
+        double *second = dense_row(screen->vectors, a + 1);
+        dense_interleave(first, second, system->n, screen->spare.data);
+        operator_apply_pair(loop->ctx->kernel, plant_a(system, step), SIDE_TRANSPOSED,
+                            screen->spare.data, first, second);
+    }
+}
+
 /* Tr(weight dP). Adds the sizes of its terms to *size. */
 static double trace_with(const closed_loop *loop, loop_screen *screen, matrix weight,
                          const low_rank *change, double *size) {
@@ -136,13 +148,7 @@ double screen_change(const closed_loop *loop, loop_screen *screen, size_t left,
             if (index / system->m == step)
                 add_column(loop, screen, index, i < entered ? 1 : -1, &change);
         }
-        linear_operator backwards = operator_transposed(plant_a(system, step));
-        for (size_t a = 0; a < change.rank; a++) {
-            double *vector = dense_row(screen->vectors, a);
-            memcpy(screen->spare.data, vector, system->n * sizeof *vector);
-            operator_accumulate(&backwards, screen->spare.data,
-                                memset(vector, 0, system->n * sizeof *vector));
-        }
+        pass_plant(loop, screen, step, change.rank);
         *later = 0;
         sum += trace_with(loop, screen,
                           done < period ? loop->model->v : loop_square(loop, loop->x, step),
