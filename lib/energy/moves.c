@@ -23,6 +23,10 @@ static const double WORTH_REWEIGHTING = 1e-6;
 static const double FIRST_SHIFT = 0.2;
 static const double LAST_SHIFT = 0.98;
 
+/* A thorough descent keeps the shift this close after every move. The least eigenvalue is then
+ * nearly all of the trace, so a swap that gains in one gains in the other. */
+static const double THOROUGH_SHIFT = 1 - 1e-5;
+
 /* With more entries than this in a step's block, a move is slow enough to poll after. */
 enum { SLOW_BLOCK = 10000 };
 
@@ -117,7 +121,9 @@ static void rebuild(local_search *search) {
     search->value = metric_value(ctx, own->metric, own->t, own->g, &own->scratch);
     note_value(search);
     metric_smooth(ctx, own->metric, own->g, search->value,
-                  FIRST_SHIFT + search->cooled * (LAST_SHIFT - FIRST_SHIFT), &own->scratch);
+                  search->thorough ? THOROUGH_SHIFT
+                                   : FIRST_SHIFT + search->cooled * (LAST_SHIFT - FIRST_SHIFT),
+                  &own->scratch);
     own->energy = dense_squares(moves_norm(own).second);
     own->trace = dense_squares(own->t);
     if (own->metric->shifted)
@@ -193,7 +199,7 @@ static void accept(local_search *search, size_t count, const size_t *entering, d
         ratio *= shrunk;
         dense_copy(dense_rows(own->incoming, i, 1), dense_rows(own->chosen, slot, 1));
     }
-    if (!(own->drift < MOST_DRIFT)) {
+    if (!(own->drift < MOST_DRIFT) || (search->thorough && own->metric->shifted)) {
         search->extra_work += (double)(n * n * (2 * search->current.total + own->x.width));
         rebuild(search);
         if (goes_on && !search->broken)

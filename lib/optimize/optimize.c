@@ -25,8 +25,7 @@ static const stage VARYING_SCHEDULE[] = {
     {stage_prepare_search, ALWAYS, 0}, {stage_adopt_start, ALWAYS, 0.01},
     {stage_enumerate, ALWAYS, 0.1},    {stage_relax, NOT_DONE, 0.2},
     {stage_round, NOT_DONE, 0.22},     {stage_tighten, NOT_DONE, 0.35},
-    {stage_anneal, NOT_DONE, 0.85},    {stage_polish, NOT_DONE, 0.9},
-    {stage_branch, NOT_DONE, 1}};
+    {stage_anneal, NOT_DONE, 0.9},     {stage_branch, NOT_DONE, 1}};
 
 static const stage BOUND_ALONE[] = {{stage_prepare_bounds, ALWAYS, 0},
                                     {stage_relax, NOT_DONE, 0.3},
@@ -120,16 +119,21 @@ static ss_status bound_alone(problem *work) {
     return run_table(work, BOUND_ALONE, request_effort(work->asked), 0);
 }
 
-/* An objective may search only some of the steps, and that proves nothing of the whole horizon. */
+/* An objective may search only some of the steps, and fill in others greedily. So the last descent
+ * is over the whole horizon, and so is a bound if none has been tried there. */
 static ss_status optimize_unweighted(problem *work) {
+    search_round whole = {.work = work, .effort = request_effort(work->asked)};
     if (!rules_choices_are_columns(&work->rules))
         return run_in_rounds(work, FIXED_SUPPORT);
+    NEEDS(work->ctx, stage_polish(&whole));
     TRY(work->goal.kind->schedule(work, improve_schedule));
+    work->ctx->stage = progress_part(work->ctx->stage, 0.9, 1);
+    if (work->best.score.sound && !problem_is_done(work))
+        TRY(stage_polish(&whole));
     if (!work->best.score.sound || !work->full.sound || work->best.bounds_tried ||
         problem_is_done(work))
         return SS_OK;
-    work->ctx->stage = progress_part(work->ctx->stage, 0.9, 1);
-    TRY(stage_enumerate(&(search_round){.work = work, .effort = request_effort(work->asked)}));
+    TRY(stage_enumerate(&whole));
     return problem_is_done(work) ? SS_OK : bound_alone(work);
 }
 

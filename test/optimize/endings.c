@@ -1,26 +1,29 @@
 /* Searches that take short cuts must still end well: at a local optimum, or near their bound. */
 #include "check.h"
 
-enum { SENSORS = 39, CHOSEN = 3, MOST_STEPS = 4 };
+enum { SENSORS = 39, CHOSEN = 3, MOST_STEPS = 14 };
 
 /* Tries every swap of one device for another, at each step or in the whole fixed support. */
 static void assert_no_swap_gains(const ss_system *system, const ss_options *options, bool fixed,
                                  size_t sparsity) {
     ss_schedule *best = NULL;
     size_t counts[MOST_STEPS];
+    size_t chosen[MOST_STEPS * CHOSEN] = {0};
     size_t on[MOST_STEPS * CHOSEN];
     assert_int_equal(ss_schedule_optimize(system, sparsity, options, NULL, &best), SS_OK);
     size_t horizon = ss_schedule_horizon(best);
-    for (size_t swapped = 0; swapped < (fixed ? 1 : horizon) * sparsity; swapped++) {
+    size_t total = 0;
+    for (size_t step = 0; step < horizon; step++) {
+        const size_t *picks = ss_schedule_step(best, step, &counts[step]);
+        for (size_t i = 0; i < counts[step]; i++)
+            chosen[total++] = picks[i];
+    }
+    assert_true(total >= sparsity);
+    for (size_t swapped = 0; swapped < (fixed ? sparsity : total); swapped++) {
         for (size_t other = 0; other < ss_system_actuators(system); other++) {
             ss_schedule *near = NULL;
-            for (size_t place = 0; place < horizon * sparsity; place++) {
-                size_t step = place / sparsity;
-                const size_t *picks = ss_schedule_step(best, step, &counts[step]);
-                assert_int_equal(counts[step], sparsity);
-                bool here = (fixed ? place % sparsity : place) == swapped;
-                on[place] = here ? other : picks[place % sparsity];
-            }
+            for (size_t place = 0; place < total; place++)
+                on[place] = (fixed ? place % sparsity : place) == swapped ? other : chosen[place];
             if (ss_schedule_create(system, horizon, counts, on, NULL, options, NULL, &near) ==
                 SS_OK)
                 assert_true(ss_schedule_objective(near) >=
@@ -65,8 +68,31 @@ static void a_screened_cycle_is_a_local_optimum(void **state) {
         if (seed % 2)
             sample_change_units(&stream, s, 1);
         ss_system *system = sample_system(s);
-        ss_options *options = cycle_of(MOST_STEPS);
+        ss_options *options = cycle_of(4);
         assert_no_swap_gains(system, options, false, 2);
+        ss_options_destroy(options);
+        ss_system_destroy(system);
+        sample_free(&s);
+    }
+}
+
+/* The worst case is searched through a smooth stand-in, and an unstable plant's early steps are
+ * filled in greedily. */
+static void a_schedule_for_the_gramian_is_a_local_optimum(void **state) {
+    (void)state;
+    check_not_emulated();
+    for (uint64_t seed = 1; seed <= 8; seed++) {
+        random_stream stream = {seed};
+        sample s = sample_gaussian(&stream, 12, 12, 0, seed % 2 ? 3 : 0.9);
+        sample_change_units(&stream, s, seed > 4);
+        ss_system *system = sample_system(s);
+        ss_options *options = NULL;
+        ss_options_create(&options);
+        ss_options_set_horizon(options, MOST_STEPS);
+        ss_options_set_effort(options, 0.05);
+        ss_options_set_metric(options,
+                              seed % 2 ? SS_METRIC_AVERAGE_ENERGY : SS_METRIC_WORST_ENERGY);
+        assert_no_swap_gains(system, options, false, CHOSEN);
         ss_options_destroy(options);
         ss_system_destroy(system);
         sample_free(&s);
@@ -98,6 +124,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(three_of_many_sensors_are_a_local_optimum),
         cmocka_unit_test(a_screened_cycle_is_a_local_optimum),
+        cmocka_unit_test(a_schedule_for_the_gramian_is_a_local_optimum),
         cmocka_unit_test(a_long_undamped_horizon_reaches_the_closed_form),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -159,8 +159,8 @@ ss_status anneal_polish(problem *work, double allowance) {
     arena_mark mark = context_mark(ctx);
     local_search search;
     double sweep = work->goal.kind->sweep_work(work);
-    if (!work->goal.kind->moves->costly || !search_fits(work) ||
-        (!context_counting(ctx) && (!work->best.score.sound || sweep > allowance)))
+    bool too_slow = sweep > allowance || (work->goal.large && !work->goal.kind->moves->costly);
+    if (!search_fits(work) || (too_slow && !context_counting(ctx)))
         return SS_OK;
     (void)search_create(work, &search);
     problem_count_offer(work);
@@ -170,8 +170,8 @@ ss_status anneal_polish(problem *work, double allowance) {
     search_start(&search, &work->best.set);
     search.trades = false;
     size_t swaps = 1;
-    for (double spent = 0; swaps > 0 && !search.broken && spent < allowance &&
-                           context_progress(ctx, spent / allowance) == SS_OK;)
+    for (double spent = 0;
+         swaps > 0 && !search.broken && spent < allowance && context_poll(ctx) == SS_OK;)
         spent += sweep * sweep_once(&search, 0, &swaps);
     ss_status status = context_poll(ctx);
     status =
