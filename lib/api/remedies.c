@@ -27,10 +27,11 @@ typedef struct advisor {
     double deadline; /* on the monotonic clock */
 } advisor;
 
-/* A small plant with few actuators is the kind that may need hundreds of steps. */
-size_t remedies_spare_bytes(const solver *how) {
+/* A small plant with few actuators is the kind that may need hundreds of steps. Its columns are
+ * mostly padding, so wider vectors need more room for the same steps. */
+size_t remedies_spare_bytes(const context *ctx, const solver *how) {
     bool small = how->system->n <= MOST_SPARE_STATES && request_task(&how->asked) == SS_FOR_ENERGY;
-    return small ? 300000 + 800000 / how->system->m : 0;
+    return small ? 300000 + 200000 * size_max(4, ctx->kernel->lanes) / how->system->m : 0;
 }
 
 static int caller_is_stopped(void *ctx, double fraction, double value, double bound) {

@@ -11,6 +11,6 @@
 ss_status remedies_append(context *ctx, const solver *how, ss_status status, refusal_limits least);
 
 /* The memory that the trials may have even where the job itself needs less. */
-size_t remedies_spare_bytes(const solver *how);
+size_t remedies_spare_bytes(const context *ctx, const solver *how);
 
 #endif

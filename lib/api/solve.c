@@ -273,7 +273,7 @@ ss_status solve_run(context *ctx, const solver *how, problem *work) {
     refusal_limits least = {0};
     bool solved = false;
     NEEDS(ctx, solve_explain(ctx, how, &least));
-    NEEDS(ctx, TAKE(ctx, char, remedies_spare_bytes(how)));
+    NEEDS(ctx, TAKE(ctx, char, remedies_spare_bytes(ctx, how)));
     ss_status status = solve_attempt(ctx, how, work, &solved);
     if ((status == SS_OK && solved) || context_counting(ctx))
         return status;
