@@ -112,7 +112,10 @@ foreach name : [
 endforeach
 
 if has_command
-  foreach name : ['command', 'exports', 'files', 'loops', 'plans', 'plants', 'rules', 'saved', 'studies']
+  foreach name : [
+    'command', 'exports', 'files', 'loops', 'plans', 'plants', 'rules', 'saved', 'studies',
+    'time_limit',
+  ]
     test(
       'cli/' + name,
       find_program('python3'),

@@ -57,8 +57,8 @@ def table(rows, delimiter=","):
     return "".join(delimiter.join(map(str, row)) + "\n" for row in rows)
 
 
-def refusal(*arguments, code=3):
-    return run(*arguments, code=code).stderr
+def refusal(*arguments, code=3, **how):
+    return run(*arguments, code=code, **how).stderr
 
 
 def main(module):

@@ -1,7 +1,6 @@
-"""Ensembles, sweeps, importance, placement, their pictures, and the command's time limit."""
+"""Ensembles, sweeps, importance, placement and their pictures."""
 
 import math
-import random
 import xml.etree.ElementTree as ElementTree
 
 from harness import ROOMS, main, picks, refusal, result, run, table, write
@@ -62,14 +61,6 @@ def test_a_picture_of_500_rows_fits_a_page_and_skips_the_rest():
                          "--evaluate", write("steps.csv", table(steps)), "--xf", 1)
     assert int(root.get("height")) < 1200 and int(root.get("width")) < 1000
     assert "input" in labels and "300" in labels and "100" not in labels and len(labels) < 120
-
-
-def test_the_time_limit_covers_sampling_and_checking():
-    draw = random.Random(1)
-    rows = [[round(draw.gauss(0, 1), 3) for _ in range(1100)] for _ in range(1100)]
-    plant = write("A.csv", table(rows)), write("B.csv", table([[1]] * 1100))
-    for task in ["--period", 1e-3], ["--check"]:
-        assert "time limit" in refusal(*plant, *task, "--time-limit", 1e-3, code=4)
 
 
 main(globals())

@@ -222,13 +222,13 @@ TEST(a_sweep_never_rises_with_more_freedom_and_says_why_a_point_has_no_schedule)
 
 /* At this effort the first search alone would outlast the limit many times. */
 TEST(a_time_limit_leaves_every_search_of_a_study_its_turn) {
-    enum { STATES = 8, ACTUATORS = 10, POINTS = 3 };
+    enum { STATES = 16, ACTUATORS = 14, POINTS = 3 };
     static const size_t sparsities[POINTS] = {2, 3, 4};
     check_not_emulated();
     random_stream stream = {292};
     sample plant = sample_gaussian(&stream, STATES, ACTUATORS, 0, 1);
     ss_system *system = sample_system(plant);
-    ss_options *options = options_for(SS_METRIC_AVERAGE_ENERGY, 12);
+    ss_options *options = options_for(SS_METRIC_AVERAGE_ENERGY, 20);
     ss_schedule *points[POINTS];
     double as_it_stands[ACTUATORS];
     double replanned[ACTUATORS];
