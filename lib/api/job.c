@@ -28,8 +28,9 @@ ss_status job_check_horizon(context *ctx, const plant *model, size_t horizon) {
 /* Refuses a system whose Gramian could not be held. */
 static ss_status check_size(context *ctx, const plant *model) {
     if (!model->c && !model->sensors && model->n > MANY_STATES)
-        ctx->memory_advice = "; the whole state takes memory of n^2, so ask only for the outputs "
-                             "or target states that matter";
+        ctx->memory_advice = "; the whole state takes memory of n^2, and a search about 100 bytes "
+                             "for each step and actuator, so ask only for the outputs or target "
+                             "states that matter, or shorten a long horizon";
     if (model->p <= SS_MAX_STATES)
         return SS_OK;
     return FAIL(
