@@ -62,7 +62,6 @@ static exit_code radius_of(session *run, matrix *a, double *radius) {
 
 /* Entry (i, j) is j acting on i, unless the rows are said to be the sources. */
 static exit_code settle_direction(session *run, const source *file, matrix *a) {
-    matrix_entry clash = {0};
     if (a->of_edges && run->asked.edges_from)
         session_warn(
             run, "--edges-from is not used: %s is a list of edges, whose source acts on its target",
@@ -71,18 +70,14 @@ static exit_code settle_direction(session *run, const source *file, matrix *a) {
         matrix_turn(a);
     if (a->of_edges || run->asked.edges_from)
         return EXIT_DONE;
-    /* Mirroring adds what has no image, which is then taken off again. */
     matrix_tidy(a);
-    size_t count = a->count;
-    STEP(session_input(matrix_mirror(file, 1, true, a, &clash)));
-    if (clash.value != 0 || a->count > count)
+    if (!matrix_is_symmetric(a))
         session_warn(
             run,
             "%s is not symmetric, so its direction matters: entry (i, j) is taken as j acting "
             "on i. NetworkX and most graph tools mean the opposite; say which with "
             "--edges-from rows (theirs) or --edges-from columns",
             file->path);
-    a->count = count;
     return EXIT_DONE;
 }
 

@@ -41,14 +41,10 @@ static bool ends_are_names(const edge_list *in) {
 /* Symmetry, a diagonal of zeros or a header marks an adjacency matrix. The edges 0 1 and 1 2 are
  * symmetric by chance. */
 static bool looks_like_adjacency(const matrix *m) {
-    bool symmetric = true;
     bool hollow = true;
-    for (size_t i = 0; i < m->rows; i++) {
+    for (size_t i = 0; i < m->rows; i++)
         hollow &= m->values[i * m->rows + i] == 0;
-        for (size_t j = 0; j < i; j++)
-            symmetric &= m->values[i * m->rows + j] == m->values[j * m->rows + i];
-    }
-    return (symmetric && (m->rows != 2 || m->values[0] == m->values[3])) || hollow ||
+    return (matrix_is_symmetric(m) && (m->rows != 2 || m->values[0] == m->values[3])) || hollow ||
            m->column_labels;
 }
 

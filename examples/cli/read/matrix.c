@@ -113,6 +113,20 @@ void matrix_tidy(matrix *m) {
     m->count = kept;
 }
 
+bool matrix_is_symmetric(const matrix *m) {
+    for (size_t i = 0; m->values && i < m->rows; i++)
+        for (size_t j = 0; j < i; j++)
+            if (m->values[i * m->rows + j] != m->values[j * m->rows + i])
+                return false;
+    for (size_t e = 0; e < m->count; e++) {
+        matrix_entry image = {m->entries[e].column, m->entries[e].row, m->entries[e].value};
+        const matrix_entry *other = bsearch(&image, m->entries, m->count, sizeof image, by_place);
+        if (image.value != (other ? other->value : 0))
+            return false;
+    }
+    return true;
+}
+
 bool matrix_mirror(const source *file, double sign, bool repeats_agree, matrix *m,
                    matrix_entry *clash) {
     bool sides[2] = {false, false};

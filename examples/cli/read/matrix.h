@@ -72,6 +72,9 @@ bool matrix_make_list(const source *file, matrix *m);
 /* Sorts a list by rows, and adds up its repeats. */
 void matrix_tidy(matrix *m);
 
+/* For a square matrix. A list must have been tidied. */
+bool matrix_is_symmetric(const matrix *m);
+
 /* Gives each entry off the diagonal of a list its mirror image, times `sign`. An entry that is on
  * both sides already counts once; *clash is one whose sides differ, or any unless `repeats_agree`.
  * Its value is 0 if there is none. */
