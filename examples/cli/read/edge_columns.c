@@ -14,13 +14,10 @@ enum { MOST_TITLES = 20, MOST_COLUMNS = 64 };
 static const char ADVICE[] = "say which are which with --edge-columns SOURCE,TARGET[,WEIGHT], by "
                              "their headings or their numbers from 0";
 
-static cell at(const edge_list *in, size_t row, size_t column) {
-    return grid_cell(&in->table, row, column);
-}
-
 static cell heading_of(const edge_list *in, size_t column) {
-    return in->header == NO_COLUMN || column < in->shift ? (cell){.text = ""}
-                                                         : at(in, in->header, column - in->shift);
+    return in->header == NO_COLUMN || column < in->shift
+               ? (cell){.text = ""}
+               : edge_list_cell(in, in->header, column - in->shift);
 }
 
 static size_t width_of(const edge_list *in) {
@@ -45,7 +42,7 @@ static bool is_heading(cell heading, const char *word) {
 static size_t column_headed(const edge_list *in, const char *const *words) {
     for (size_t c = 0; in->header != NO_COLUMN && c < in->table.rows[in->header].count; c++)
         for (const char *const *word = words; *word; word++)
-            if (is_heading(at(in, in->header, c), *word))
+            if (is_heading(edge_list_cell(in, in->header, c), *word))
                 return c + in->shift;
     return NO_COLUMN;
 }
@@ -78,7 +75,7 @@ static bool ends_by_headings(edge_list *in) {
                                 "to_id", "target_id", "destination", "post", "postsynaptic",
                                 "receiver", "tbus", "to_bus", "endnodes_2"));
     if (column_headed(in, WORDS("u")) == 0 && column_headed(in, WORDS("v")) == 1 &&
-        !at(in, in->end - 1, 0).numeric) {
+        !edge_list_cell(in, in->end - 1, 0).numeric) {
         in->ends[0] = 0;
         in->ends[1] = 1;
     }
@@ -107,10 +104,12 @@ static bool ends_by_flag(edge_list *in, const char *list) {
 /* A title or a header has words above a column of numbers. */
 static bool is_above_numbers(const edge_list *in, size_t row) {
     for (size_t c = 0; c < in->table.rows[in->end - 1].count && c < MOST_COLUMNS; c++) {
-        bool below = at(in, in->end - 1, c).numeric && at(in, (row + in->end) / 2, c).numeric;
-        bool blank_index = c == 0 && at(in, row + 1, 0).numeric;
-        if (below && !at(in, row, c).numeric && (at(in, row, c).length > 0 || blank_index) &&
-            (at(in, row + 1, c).numeric ||
+        bool below = edge_list_cell(in, in->end - 1, c).numeric &&
+                     edge_list_cell(in, (row + in->end) / 2, c).numeric;
+        bool blank_index = c == 0 && edge_list_cell(in, row + 1, 0).numeric;
+        if (below && !edge_list_cell(in, row, c).numeric &&
+            (edge_list_cell(in, row, c).length > 0 || blank_index) &&
+            (edge_list_cell(in, row + 1, c).numeric ||
              in->table.rows[row].count != in->table.rows[row + 1].count))
             return true;
     }
@@ -122,11 +121,11 @@ static bool is_units(const edge_list *in, size_t row) {
     size_t width = row + 1 < in->end ? in->table.rows[row + 1].count : 0;
     size_t bare = 0;
     for (size_t c = 0; c < width; c++) {
-        cell own = at(in, row, c);
+        cell own = edge_list_cell(in, row, c);
         if (own.numeric || (own.length > 0 && !annotations_is_unit(own)) || *own.text == '#')
             return false;
-        bare +=
-            own.length == 0 || (strchr("[(-", *own.text) && *own.text != *at(in, row + 1, c).text);
+        bare += own.length == 0 ||
+                (strchr("[(-", *own.text) && *own.text != *edge_list_cell(in, row + 1, c).text);
     }
     return bare >= 2;
 }
@@ -135,22 +134,23 @@ static bool is_footer(const edge_list *in, size_t row) {
     size_t filled[2] = {0, 0}; /* in the row above, and in this one */
     bool total = false;
     for (size_t c = 0; c < MOST_COLUMNS; c++) {
-        total |= grid_is_one_of(at(in, row, c), WORDS("total", "totals", "sum", "total:"));
-        filled[0] += at(in, row - 1, c).length > 0;
-        filled[1] += at(in, row, c).length > 0;
+        total |=
+            grid_is_one_of(edge_list_cell(in, row, c), WORDS("total", "totals", "sum", "total:"));
+        filled[0] += edge_list_cell(in, row - 1, c).length > 0;
+        filled[1] += edge_list_cell(in, row, c).length > 0;
     }
     /* One word alone may be a node that has lost its edge. */
     return total ? filled[1] < filled[0]
-                 : in->table.rows[row].count == 1 &&
-                       memchr(at(in, row, 0).text, ':', at(in, row, 0).length);
+                 : in->table.rows[row].count == 1 && memchr(edge_list_cell(in, row, 0).text, ':',
+                                                            edge_list_cell(in, row, 0).length);
 }
 
 /* Whether one of the row's first two cells is a name that comes again in those columns. */
 static bool names_a_node(const edge_list *in, size_t row) {
     for (size_t r = row + 1; r < in->end; r++)
         for (size_t pair = 0; pair < 4; pair++)
-            if (at(in, row, pair / 2).length > 0 &&
-                grid_same(at(in, row, pair / 2), at(in, r, pair % 2)))
+            if (edge_list_cell(in, row, pair / 2).length > 0 &&
+                grid_same(edge_list_cell(in, row, pair / 2), edge_list_cell(in, r, pair % 2)))
                 return true;
     return false;
 }
@@ -158,11 +158,12 @@ static bool names_a_node(const edge_list *in, size_t row) {
 static void take_header(edge_list *in, size_t row) {
     in->header = row;
     in->first = row + 1;
-    in->shift =
-        in->first < in->end && in->table.rows[row].written + 1 == in->table.rows[row + 1].count &&
-        in->table.rows[in->end - 1].count == in->table.rows[row + 1].count &&
-        grid_is_one_of(at(in, row + 1, 0), WORDS("1")) && row + 2 < in->end &&
-        grid_is_one_of(at(in, row + 2, 0), WORDS("2")) && strstr(in->file->bytes, "\n\"1\"");
+    in->shift = in->first < in->end &&
+                in->table.rows[row].written + 1 == in->table.rows[row + 1].count &&
+                in->table.rows[in->end - 1].count == in->table.rows[row + 1].count &&
+                grid_is_one_of(edge_list_cell(in, row + 1, 0), WORDS("1")) && row + 2 < in->end &&
+                grid_is_one_of(edge_list_cell(in, row + 2, 0), WORDS("2")) &&
+                strstr(in->file->bytes, "\n\"1\"");
 }
 
 /* Whether the headings name the ends. */
@@ -190,10 +191,11 @@ static bool find_header(edge_list *in, const char *flag) {
 static bool counts_rows(const edge_list *in, size_t column) {
     uint64_t start = 0;
     uint64_t number = 0;
-    bool counts = edge_list_node_number(at(in, in->first, column), &start) && start <= 1;
+    bool counts =
+        edge_list_node_number(edge_list_cell(in, in->first, column), &start) && start <= 1;
     for (size_t r = in->first; counts && r < in->end; r++)
-        counts =
-            edge_list_node_number(at(in, r, column), &number) && number == start + r - in->first;
+        counts = edge_list_node_number(edge_list_cell(in, r, column), &number) &&
+                 number == start + r - in->first;
     return counts;
 }
 
@@ -203,7 +205,7 @@ static contents contents_of(const edge_list *in, size_t column) {
     contents found = WHOLE_NUMBERS;
     uint64_t number = 0;
     for (size_t r = in->first; r < in->end; r++) {
-        cell c = at(in, r, column);
+        cell c = edge_list_cell(in, r, column);
         if (c.length > 0 && !c.numeric)
             return NAMES;
         if (c.length > 0 && *c.text != '-' && !edge_list_node_number(c, &number))
@@ -282,8 +284,8 @@ static bool could_be_weights(const edge_list *in, size_t c) {
                                                 "type", "label", "layer", "index", "timeset")))
         return false;
     for (size_t r = in->first; r < in->end; r++)
-        if (at(in, r, c).numeric || *at(in, r, c).text == '{' ||
-            strncmp(at(in, r, c).text, "np.", 3) == 0)
+        if (edge_list_cell(in, r, c).numeric || *edge_list_cell(in, r, c).text == '{' ||
+            strncmp(edge_list_cell(in, r, c).text, "np.", 3) == 0)
             return true;
     return false;
 }
@@ -317,7 +319,7 @@ static bool find_weights(edge_list *in, size_t width) {
 static size_t column_of_types(const edge_list *in) {
     size_t c = column_headed(in, WORDS("type"));
     for (size_t r = in->first; c != NO_COLUMN && r < in->end; r++)
-        if (grid_is_one_of(at(in, r, c), WORDS("directed", "undirected", "mutual")))
+        if (grid_is_one_of(edge_list_cell(in, r, c), WORDS("directed", "undirected", "mutual")))
             return c;
     return NO_COLUMN;
 }
@@ -342,7 +344,8 @@ bool edge_list_find_rest(edge_list *in, expectation expect) {
         return source_fail(in->file, 0, "the first column may be an index or the sources; %s",
                            ADVICE);
     if (!flag && in->header == NO_COLUMN && in->weight == NO_COLUMN && in->table.delimiter != ' ' &&
-        in->end - in->first > 3 && !at(in, in->first, 0).numeric && !names_a_node(in, in->first))
+        in->end - in->first > 3 && !edge_list_cell(in, in->first, 0).numeric &&
+        !names_a_node(in, in->first))
         source_note(
             in->file,
             "line %zu is read as an edge; if it is a header, give its names to --edge-columns",

@@ -17,6 +17,10 @@ typedef struct edge_list {
     bool konect, directed, two_sided, repeated; /* what KONECT's first line says */
 } edge_list;
 
+static inline cell edge_list_cell(const edge_list *in, size_t row, size_t column) {
+    return grid_cell(&in->table, row, column);
+}
+
 /* Finds the rows of edges and the columns of their ends. It passes nothing over yet. */
 bool edge_list_find_ends(edge_list *in, expectation expect);
 

@@ -7,17 +7,13 @@
 #include "edge_list.h"
 #include "formats.h"
 
-static cell cell_at(const edge_list *in, size_t row, size_t column) {
-    return grid_cell(&in->table, row, column);
-}
-
 /* Whether the ends are numbers that could be those of distinct nodes. */
 static bool ends_are_numbers(const edge_list *in, bool *loops) {
     for (size_t r = in->first; r < in->end; r++) {
         uint64_t from = 0;
         uint64_t to = 0;
-        if (!edge_list_node_number(cell_at(in, r, in->ends[0]), &from) ||
-            !edge_list_node_number(cell_at(in, r, in->ends[1]), &to))
+        if (!edge_list_node_number(edge_list_cell(in, r, in->ends[0]), &from) ||
+            !edge_list_node_number(edge_list_cell(in, r, in->ends[1]), &to))
             return false;
         *loops |= from == to;
     }
@@ -30,10 +26,12 @@ static bool is_name(cell c) {
 
 static bool ends_are_names(const edge_list *in) {
     for (size_t r = in->first; r < in->end; r++)
-        if (cell_at(in, r, in->ends[0]).length == 0 || cell_at(in, r, in->ends[1]).length == 0)
+        if (edge_list_cell(in, r, in->ends[0]).length == 0 ||
+            edge_list_cell(in, r, in->ends[1]).length == 0)
             return false;
     for (size_t r = in->first + (in->first == 0 && in->end > 1); r < in->end; r++)
-        if (is_name(cell_at(in, r, in->ends[1])) && !cell_at(in, r, in->ends[0]).numeric)
+        if (is_name(edge_list_cell(in, r, in->ends[1])) &&
+            !edge_list_cell(in, r, in->ends[0]).numeric)
             return true;
     return false;
 }
@@ -68,7 +66,7 @@ static cell weight_in_dictionary(const edge_list *in, cell data) {
 }
 
 static bool read_weight(const edge_list *in, size_t row, decimal_mark decimal, double *weight) {
-    cell c = cell_at(in, row, in->weight);
+    cell c = edge_list_cell(in, row, in->weight);
     *weight = 1;
     if (in->weight == NO_COLUMN)
         return true;
@@ -92,7 +90,7 @@ static bool read_weight(const edge_list *in, size_t row, decimal_mark decimal, d
 
 static bool is_directed(const edge_list *in, size_t row, expectation expect) {
     return expect.directed || in->directed ||
-           grid_is_one_of(cell_at(in, row, in->type), WORDS("directed"));
+           grid_is_one_of(edge_list_cell(in, row, in->type), WORDS("directed"));
 }
 
 /* Adds the edges that are directed, or those that are not. */
@@ -114,7 +112,7 @@ static bool add_edges(const edge_list *in, expectation expect, bool directed, co
 static bool check_types(const edge_list *in, expectation expect) {
     bool overruled = expect.directed && in->konect && !in->directed;
     for (size_t r = in->first; in->type != NO_COLUMN && r < in->end; r++) {
-        cell type = cell_at(in, r, in->type);
+        cell type = edge_list_cell(in, r, in->type);
         if (!grid_is_one_of(type, WORDS("directed", "undirected", "mutual", "")))
             return source_fail(in->file, in->table.rows[r].line,
                                "the type \"%.*s\" is neither Directed nor Undirected",
@@ -161,25 +159,26 @@ static bool read_either(edge_list *in, expectation expect, bool dictionaries, ma
     size_t rows = in->end - in->first;
     size_t width = in->table.rows[in->first].count;
     bool narrow = width <= MOST_UNHEADED_COLUMNS;
-    bool long_list =
+    bool surely_edges =
         strstr(in->file->bytes, "FromNodeId") ||
         (narrow && rows > SMALL && (numbers || in->table.rows[in->first].written == width));
     /* A matrix with an index has a column for each row. */
-    long_list |= numbers && narrow && in->index != NO_COLUMN && in->header != NO_COLUMN &&
-                 !cell_at(in, in->header, in->ends[0]).numeric && rows > width;
+    surely_edges |= numbers && narrow && in->index != NO_COLUMN && in->header != NO_COLUMN &&
+                    !edge_list_cell(in, in->header, in->ends[0]).numeric && rows > width;
     size_t noted = strlen(in->file->why->notes);
-    bool table = !long_list && table_parse(in->file, expect, out);
+    bool table = !surely_edges && table_parse(in->file, expect, out);
     bool names = ends_are_names(in);
     bool square =
         table && out->rows == out->columns && (!names || out->rows > 2 || out->column_labels);
     if (square && (!numbers || loops || !narrow || looks_like_adjacency(out)))
         return true;
-    if (!numbers && !names && !long_list)
+    if (!numbers && !names && !surely_edges)
         return table;
     matrix_free(out);
     in->file->why->notes[noted] = '\0';
     /* A matrix that has lost a row must not pass for a list of edges. */
-    if (square || (numbers && !long_list && (!narrow || (loops && width > 2 && rows <= width + 1))))
+    if (square ||
+        (numbers && !surely_edges && (!narrow || (loops && width > 2 && rows <= width + 1))))
         return source_fail(in->file, 0,
                            "this could be a list of edges or a%s matrix; say which with "
                            "--graph-form edges or --graph-form matrix",
