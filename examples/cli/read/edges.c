@@ -188,10 +188,11 @@ static bool read_either(edge_list *in, expectation expect, bool dictionaries, ma
 
 /* What stands before the first of NetworkX's dictionaries, or between two tuples; or 0. */
 static char delimiter_shown(const char *text, bool *dictionaries) {
+    bool tuples = *text == '(' && !strchr(text, '{');
     for (const char *at = strpbrk(text, "{("); at; at = strpbrk(at + 1, "{(")) {
         *dictionaries = *at == '{' && at[1] && strchr("'\"}", at[1]);
         if (at > text + 1 && strchr(" \t,;|", at[-1]) &&
-            (*dictionaries || (*text == '(' && at[-2] == ')' && !strchr(text, '{'))))
+            (*dictionaries || (tuples && at[-2] == ')')))
             return at[-1];
         if (at > text + 4096)
             break;

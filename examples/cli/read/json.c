@@ -82,9 +82,10 @@ static bool scan(const source *file, const char *name, json_t *value, size_t dep
     size_t sizes[3];
     /* A frame's bare numbers can be asked for too, as FILE:data. */
     bool bare = list->wanted && strcmp(list->wanted, "data") == 0 && !*name;
-    if (!list->wanted && !*name && json_is_frame(value) && json_object_get(value, "data"))
+    bool frame = !bare && json_is_frame(value);
+    if (frame && !list->wanted && !*name && json_object_get(value, "data"))
         catalog_offer(list, "data", VARIABLE_OTHER, 0, 0);
-    if (!bare && json_is_frame(value))
+    if (frame)
         return !catalog_offer(list, *name ? name : "frame", VARIABLE_MATRIX, 0, 0) ||
                json_frame(file, value, list->expect, list->out);
     if (!json_is_object(value) || depth == CATALOG_MOST_DEPTH) {
