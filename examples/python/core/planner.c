@@ -17,8 +17,27 @@ FUNCTION(planner) {
     return call_end(&frame, Py_BuildValue("Nn", handle_wrap(made, PLANNER, planner), horizon));
 }
 
-/* `figures` gets the cost and the work. All is written before an end that is out of reach raises.
- */
+/* What a plan or a loop reads and writes. */
+typedef struct plan_arrays {
+    const double *x, *reference, *disturbance;
+    double *states, *inputs;
+    double *figures; /* the cost and the work; NULL if any of the arrays is wrong */
+} plan_arrays;
+
+static plan_arrays hold_arrays(call *frame, const ss_system *system, size_t steps,
+                               PyObject **arrays) {
+    size_t n = ss_system_states(system);
+    plan_arrays held;
+    held.x = call_doubles(frame, arrays[0], n);
+    held.reference = doubles_or_none(frame, arrays[1], steps * n);
+    held.disturbance = doubles_or_none(frame, arrays[2], steps * n);
+    held.states = call_write(frame, arrays[3], (steps + 1) * n);
+    held.inputs = call_write(frame, arrays[4], steps * ss_system_actuators(system));
+    held.figures = call_write(frame, arrays[5], 2);
+    return held;
+}
+
+/* All is written before an end that is out of reach raises. */
 FUNCTION(plan) {
     ss_system *system = NULL;
     ss_planner *planner = NULL;
@@ -27,21 +46,15 @@ FUNCTION(plan) {
     if (!PyArg_ParseTuple(arguments, "O&O&OOOOOO", to_system, &system, to_planner, &planner,
                           &arrays[0], &arrays[1], &arrays[2], &arrays[3], &arrays[4], &arrays[5]))
         return NULL;
-    size_t n = ss_system_states(system);
-    size_t steps = ss_planner_horizon(planner);
     call_begin(&frame, NULL);
-    const double *x = call_doubles(&frame, arrays[0], n);
-    const double *reference = doubles_or_none(&frame, arrays[1], steps * n);
-    const double *disturbance = doubles_or_none(&frame, arrays[2], steps * n);
-    double *states = call_write(&frame, arrays[3], (steps + 1) * n);
-    double *inputs = call_write(&frame, arrays[4], steps * ss_system_actuators(system));
-    double *figures = call_write(&frame, arrays[5], 2);
-    if (!figures)
+    plan_arrays held = hold_arrays(&frame, system, ss_planner_horizon(planner), arrays);
+    if (!held.figures)
         return call_end(&frame, NULL);
-    ss_status status = RELEASED(
-        &frame, ss_planner_solve(planner, x, reference, disturbance, frame.ws, inputs, figures));
-    (void)ss_planner_states(planner, NULL, states);
-    figures[1] = ss_planner_work(planner);
+    ss_status status =
+        RELEASED(&frame, ss_planner_solve(planner, held.x, held.reference, held.disturbance,
+                                          frame.ws, held.inputs, held.figures));
+    (void)ss_planner_states(planner, NULL, held.states);
+    held.figures[1] = ss_planner_work(planner);
     return call_end(&frame, none_if(call_check(&frame, status)));
 }
 
@@ -56,17 +69,12 @@ FUNCTION(run_loop) {
                           to_size, &steps, &PyDict_Type, &options, &arrays[0], &arrays[1],
                           &arrays[2], &arrays[3], &arrays[4], &arrays[5]))
         return NULL;
-    size_t n = ss_system_states(system);
     call_begin(&frame, options);
-    const double *x0 = call_doubles(&frame, arrays[0], n);
-    const double *reference = doubles_or_none(&frame, arrays[1], steps * n);
-    const double *disturbance = doubles_or_none(&frame, arrays[2], steps * n);
-    double *states = call_write(&frame, arrays[3], (steps + 1) * n);
-    double *inputs = call_write(&frame, arrays[4], steps * ss_system_actuators(system));
-    double *figures = call_write(&frame, arrays[5], 2);
-    bool done = figures &&
-                RUN(&frame, ss_planner_simulate(planner, steps, x0, reference, disturbance,
-                                                frame.options, frame.ws, states, inputs, figures));
+    plan_arrays held = hold_arrays(&frame, system, steps, arrays);
+    bool done =
+        held.figures && RUN(&frame, ss_planner_simulate(planner, steps, held.x, held.reference,
+                                                        held.disturbance, frame.options, frame.ws,
+                                                        held.states, held.inputs, held.figures));
     return call_end(&frame, none_if(done));
 }
 
