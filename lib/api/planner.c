@@ -75,6 +75,14 @@ ss_status planner_report(context *ctx, const plan_solver *plan, plan_outcome out
     return SS_ERROR_OUT_OF_REACH;
 }
 
+const double *planner_look_ahead(const plan_model *model, const double *table, size_t rows,
+                                 size_t step, double *window) {
+    size_t n = model->own_states;
+    for (size_t k = 0; table && k < model->steps; k++)
+        memcpy(window + k * n, table + size_min(step + k, rows - 1) * n, n * sizeof *window);
+    return table ? window : NULL;
+}
+
 /* The bound may be asked for later, so the planner keeps its own copy of each argument. */
 static const double *keep(const double *given, size_t count, double *room) {
     return given ? memcpy(room, given, count * sizeof *room) : NULL;
