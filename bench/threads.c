@@ -81,7 +81,7 @@ void bench_threads(void) {
     random_stream stream = {2};
     sample s;
     compare(
-        (task){"greedy, dense n=200 m=100 K=200 s=10", SS_METHOD_GREEDY, 200, 10, 1e-5, 5, NULL},
+        (task){"greedy, dense n=200 m=100 K=200 s=10", SS_METHOD_GREEDY, 200, 10, 1e-5, 15, NULL},
         sample_gaussian(&stream, 200, 100, 0, 0.95));
     compare((task){"greedy, network n=m=1000 K=100 s=20", SS_METHOD_GREEDY, 100, 20, 1e-5, 4, NULL},
             timing_big_network());
