@@ -34,7 +34,8 @@ static ss_status solve_steady(context *ctx, const plant *model, const double *ou
             dense_row(equations, j)[width + i] = dense_row(equations, width + i)[j];
         dense_row(right, width + i)[0] = outputs[i];
     }
-    bool solved = decompose_solve(ctx, equations, right, scratch);
+    bool solved = false;
+    TRY(decompose_solve(ctx, equations, right, scratch, &solved));
     dense_get_column(dense_rows(right, 0, n), 0, x);
     if (solved && isfinite(dense_largest(x, n)))
         return SS_OK;

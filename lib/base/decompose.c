@@ -14,6 +14,11 @@ enum { MOST_JACOBI_SWEEPS = 30, MOST_LANCZOS_STEPS = 160, BISECTIONS = 54 };
 /* Rows closer to orthogonal than this are left alone; the caller allows for what remains. */
 static const double ORTHOGONAL = 2e-14;
 
+/* An elimination step on fewer entries than this is too short to poll after. */
+static ss_status poll_if_large(context *ctx, size_t entries) {
+    return entries > 100000 ? context_poll(ctx) : SS_OK;
+}
+
 /* One Householder step. It zeroes column `pivot` below the first row of `rest`, and returns the
  * entry that is left on top. */
 static double reflect(context *ctx, matrix rest, size_t pivot, double *v, double *along) {
@@ -36,8 +41,7 @@ ss_status decompose_qr(context *ctx, matrix m, size_t columns, double tolerance,
     double *along = TAKE(ctx, double, m.width);
     TRY(context_memory(ctx));
     for (size_t i = 0; i < most; i++) {
-        if (m.rows * columns > 100000)
-            TRY(context_poll(ctx));
+        TRY(poll_if_large(ctx, m.rows * columns));
         matrix rest = dense_rows(m, i, m.rows - i);
         ctx->kernel->column_dots(rest, rest, along);
         size_t pivot = dense_where_largest(along, columns);
@@ -119,13 +123,15 @@ void decompose_cholesky_solve(context *ctx, matrix t, matrix right, double *scra
                    dense_row(t, i)[i], dense_row(right, i), scratch);
 }
 
-bool decompose_solve(context *ctx, matrix m, matrix right, double *scratch) {
+ss_status decompose_solve(context *ctx, matrix m, matrix right, double *scratch, bool *regular) {
     size_t n = m.rows;
+    *regular = false;
     double *sizes = scratch + n;
     for (size_t i = 0; i < n; i++)
         sizes[i] = dense_largest(dense_row(m, i), n);
     for (size_t i = 0; i < n; i++) {
         size_t best = i;
+        TRY(poll_if_large(ctx, n * n));
         for (size_t r = i + 1; r < n; r++)
             if (fabs(dense_row(m, r)[i]) / sizes[r] > fabs(dense_row(m, best)[i]) / sizes[best])
                 best = r;
@@ -136,7 +142,7 @@ bool decompose_solve(context *ctx, matrix m, matrix right, double *scratch) {
         }
         double reciprocal = 1 / dense_row(m, i)[i];
         if (!(fabs(reciprocal) <= DBL_MAX))
-            return false;
+            return SS_OK;
         dense_scale(dense_row(m, i), m.width, reciprocal);
         dense_scale(dense_row(right, i), right.width, reciprocal);
         size_t first = i & ~(ctx->kernel->lanes - 1);
@@ -148,10 +154,12 @@ bool decompose_solve(context *ctx, matrix m, matrix right, double *scratch) {
                                     dense_row(right, i));
     }
     for (size_t i = n; i-- > 1;) {
+        TRY(poll_if_large(ctx, n * n));
         dense_get_column(dense_rows(m, 0, i), i, scratch);
         ctx->kernel->subtract_outer(dense_rows(right, 0, i), scratch, dense_row(right, i));
     }
-    return true;
+    *regular = true;
+    return SS_OK;
 }
 
 static double row_square(matrix m, size_t i) {

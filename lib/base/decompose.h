@@ -35,8 +35,8 @@ ss_status decompose_root(context *ctx, const char *name, const double *symmetric
 void decompose_cholesky_solve(context *ctx, matrix t, matrix right, double *scratch);
 
 /* Overwrites `right` with m^-1 right, by Gaussian elimination with scaled partial pivoting, which
- * destroys the square m. False if m is singular. `scratch` has 2 m.rows values. */
-bool decompose_solve(context *ctx, matrix m, matrix right, double *scratch);
+ * destroys the square m. *regular is false if m is singular. `scratch` has 2 m.rows values. */
+ss_status decompose_solve(context *ctx, matrix m, matrix right, double *scratch, bool *regular);
 
 /* One-sided Jacobi: rotates the rows of m into its singular values times its right singular
  * vectors, in no order, and writes their squared lengths. *coupling bounds the cosine left between

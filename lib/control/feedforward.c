@@ -101,7 +101,8 @@ static void go_forward(motion *own, double *gains) {
 }
 
 /* own->now is what one period makes of zero. It becomes what one period makes of itself. */
-static bool close_period(motion *own, bool backwards) {
+static ss_status close_period(motion *own, bool backwards) {
+    bool regular = false;
     if (backwards)
         dense_transpose(own->transition, own->next);
     else
@@ -109,21 +110,22 @@ static bool close_period(motion *own, bool backwards) {
     dense_scale(own->next.data, own->next.rows * own->next.ld, -1);
     for (size_t i = 0; i < own->next.rows; i++)
         dense_row(own->next, i)[i] += 1;
-    return decompose_solve(own->loop.ctx, own->next, own->now, own->scratch);
+    TRY(decompose_solve(own->loop.ctx, own->next, own->now, own->scratch, &regular));
+    return regular ? SS_OK
+                   : FAIL(own->loop.ctx, SS_ERROR_PRECISION,
+                          "the loop's steady motion is beyond double precision");
 }
 
-static bool follow(motion *own, double *gains) {
+static ss_status follow(motion *own, double *gains) {
     dense_zero(own->now);
     go_back(own);
-    if (!close_period(own, true))
-        return false;
+    TRY(close_period(own, true));
     go_back(own);
     dense_zero(own->now);
     go_forward(own, NULL);
-    if (!close_period(own, false))
-        return false;
+    TRY(close_period(own, false));
     go_forward(own, gains);
-    return true;
+    return SS_OK;
 }
 
 static ss_status solve_cheap(context *ctx, const plant *system, const request *cheap,
@@ -150,11 +152,9 @@ static ss_status solve_cheap(context *ctx, const plant *system, const request *c
         step_advance(&own.loop, step, own.transition, own.next);
         dense_swap(&own.transition, &own.next);
     }
-    bool of_set_point = follow(&own, gains);
+    TRY(follow(&own, gains));
     own.of_disturbance = true;
-    if (of_set_point && follow(&own, gains))
-        return SS_OK;
-    return FAIL(ctx, SS_ERROR_PRECISION, "the loop's steady motion is beyond double precision");
+    return follow(&own, gains);
 }
 
 ss_status feedforward_find(context *ctx, const riccati_model *model, const request *asked,

@@ -80,9 +80,12 @@ static void accept(context *ctx, staircase *run, size_t input) {
 
 /* Takes what it can of the pending inputs into the basis. */
 static ss_status add_stair(context *ctx, staircase *run) {
-    for (size_t twin = 0; twin < 2; twin++)
-        for (size_t i = 0; i < run->pending; i++)
+    for (size_t twin = 0; twin < 2; twin++) {
+        for (size_t i = 0; i < run->pending; i++) {
+            TRY(context_poll(ctx));
             orthogonalise(ctx, run, run->basis[twin], dense_row(run->inputs[twin], i));
+        }
+    }
     while (run->size < run->n) {
         TRY(context_poll(ctx));
         double size = 0;
@@ -116,6 +119,7 @@ static ss_status reduce(context *ctx, staircase *run, matrix a) {
         TRY(add_stair(ctx, run));
         run->pending = run->size - before;
         for (size_t i = 0; i < run->pending; i++) {
+            TRY(context_poll(ctx));
             dense_apply(ctx, a, false, dense_row(run->basis[0], before + i),
                         dense_row(run->inputs[0], i));
             jitter(run, dense_row(run->basis[1], before + i), run->known);

@@ -137,7 +137,9 @@ static ss_status settle(closed_loop *loop, bool *stable) {
         dense_multiply_add(ctx, plain(gamma), h, square[0]);
         dense_copy(phi, left);
         dense_copy(gamma, right);
-        if (!decompose_solve(ctx, square[0], loop->sides, loop->row))
+        bool regular = false;
+        TRY(decompose_solve(ctx, square[0], loop->sides, loop->row, &regular));
+        if (!regular)
             break;
         dense_multiply(ctx, plain(h), left, square[0]);
         dense_multiply(ctx, plain(turned), square[0], square[4]);

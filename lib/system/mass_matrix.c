@@ -85,7 +85,7 @@ ss_status mass_divide(context *ctx, matrix e, matrix sides, bool *regular, doubl
     TRY(context_memory(ctx));
     dense_copy(e, square);
     dense_identity(inverse, 1);
-    *regular = decompose_solve(ctx, square, inverse, scratch);
+    TRY(decompose_solve(ctx, square, inverse, scratch, regular));
     if (!*regular)
         return context_release(ctx, mark, SS_OK);
     dense_copy(sides, residual);

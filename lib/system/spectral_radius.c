@@ -12,7 +12,8 @@ enum { SQUARINGS = 52, FILTER_SQUARINGS = 8, DIRECT_STATES = 600, BASIS = 32, MO
 
 static const double SETTLED = 1e-12;
 
-/* Leaves a multiple of m^(2^squarings) in m. */
+/* Leaves a multiple of m^(2^squarings) in m. A large m is left unfinished if the call is stopped.
+ */
 static double gelfand(context *ctx, matrix m, matrix spare, int squarings) {
     double logarithm = 0;
     for (int round = 0;; round++) {
@@ -22,7 +23,7 @@ static double gelfand(context *ctx, matrix m, matrix spare, int squarings) {
         logarithm += ldexp(log(size), -round);
         for (size_t i = 0; i < m.rows * m.ld; i++)
             m.data[i] /= size;
-        if (round == squarings)
+        if (round == squarings || (m.rows > BASIS && context_poll(ctx) != SS_OK))
             return exp(logarithm);
         dense_multiply(ctx, dense_plain(m, SHAPE_FULL), m, spare);
         dense_copy(spare, m);
@@ -69,7 +70,7 @@ ss_status spectral_radius(context *ctx, const linear_operator *a, double *radius
     if (size == n) {
         operator_expand(a, SIDE_FORWARD, h.data, h.ld);
         *radius = gelfand(ctx, h, spare, SQUARINGS);
-        return context_release(ctx, mark, SS_OK);
+        return context_release(ctx, mark, n > BASIS ? context_poll(ctx) : SS_OK);
     }
     double *known = dense_row(basis, BASIS + 1);
     random_stream stream = {1};
@@ -78,6 +79,7 @@ ss_status spectral_radius(context *ctx, const linear_operator *a, double *radius
     *radius = 0;
     for (size_t restart = 0; restart < MOST_RESTARTS; restart++) {
         double before = *radius;
+        TRY(context_poll(ctx));
         bool open = arnoldi(ctx, a, basis, h, known);
         dense_copy(h, power);
         *radius = gelfand(ctx, h, spare, SQUARINGS);
