@@ -20,11 +20,14 @@ ss_status analysis_refuse(context *ctx, const solver *job) {
     return remedies_append(ctx, job, status, least);
 }
 
-/* Refuses a job that no horizon can help. */
+/* Refuses a job that no horizon can help. It takes half of the progress that is left. */
 static ss_status check_any_horizon(context *ctx, const solver *job) {
     refusal_limits least = {0};
     arena_mark mark = context_mark(ctx);
+    progress_span whole = ctx->stage;
+    ctx->stage = progress_part(whole, 0, 0.5);
     ss_status status = refusal_at_any_horizon(ctx, job->system, &job->asked, &least);
+    ctx->stage = progress_part(whole, 0.5, 1);
     return remedies_append(ctx, job, context_release(ctx, mark, status), least);
 }
 

@@ -45,6 +45,8 @@ static ss_status schedule_sparsest(context *ctx, const ss_system *system, ss_met
     solver how;
     TRY(solve_prepare(ctx, system, method, SIZE_MAX, options, &how));
     size_t m = how.asked.sparsity;
+    progress_span whole = ctx->stage;
+    ctx->stage = progress_part(whole, 0, 0.1);
     *sparsity = 1;
     if (request_has(&how.asked, OPTION_BUDGETS) || request_has(&how.asked, OPTION_MAX_ACTIVATIONS))
         *sparsity = m;
@@ -54,6 +56,7 @@ static ss_status schedule_sparsest(context *ctx, const ss_system *system, ss_met
         refusal_limits least = {0};
         bool solved = false;
         how.asked.sparsity = *sparsity;
+        ctx->stage = progress_part(whole, 0.1, 1);
         arena_release(ctx->pool, (arena_mark){0});
         TRY(call_reserve(ctx, solve_memory(ctx, &how)));
         ss_status status = solve_attempt(ctx, &how, &work, &solved);

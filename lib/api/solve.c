@@ -258,6 +258,8 @@ ss_status solve_explain(context *ctx, const solver *how, refusal_limits *least) 
     double n = (double)how->system->n;
     double work = n * n * (double)how->asked.horizon * fmax(n, (double)how->system->m);
     arena_mark mark = context_mark(ctx);
+    progress_span stage = ctx->stage;
+    ctx->stage.share = 0; /* another attempt may follow */
     ctx->finishing = lacks_slots(ctx, how);
     ctx->in_grace = work <= QUICK_EXPLANATION && !how->system->members;
     ctx->grace_end = pool_now() + EXPLANATION_SECONDS;
@@ -265,6 +267,7 @@ ss_status solve_explain(context *ctx, const solver *how, refusal_limits *least) 
         (how->system->members ? find_cause_in_ensemble : find_any_cause)(ctx, how, least);
     ctx->finishing = ctx->in_grace = false;
     ctx->grace_end = 0;
+    ctx->stage = stage;
     return context_release(ctx, mark, status);
 }
 

@@ -131,11 +131,20 @@ static ss_status build(context *ctx, const recipe *how, ss_system **out) {
     TRY(input_check_sizes(ctx, model.n, model.m, how->a->sparse.starts != NULL));
     for (size_t pair = 0; pair < pairs_of(how); pair++)
         TRY(check_pair(ctx, how, pair, model.n, model.m));
-    if (how->has_mass)
+    /* The progress goes to the division, the sampling, and the test of controllability. */
+    progress_span rest = ctx->stage;
+    if (how->has_mass) {
+        ctx->stage = progress_part(rest, 0, 0.6);
+        rest = progress_part(rest, 0.6, 1);
         TRY(divide_by_mass(ctx, how, &model));
+    }
     operator_source given[] = {*how->a, *how->b};
-    if (how->continuous)
+    if (how->continuous) {
+        ctx->stage = progress_part(rest, 0, 0.5);
+        rest = progress_part(rest, 0.5, 1);
         TRY(sample(ctx, how));
+    }
+    ctx->stage = rest;
     arena home = call_home(ctx);
     plant_begin(&home, &model);
     for (size_t pair = 0; pair < pairs_of(how); pair++)

@@ -98,11 +98,14 @@ static ss_status least_that_passes(context *ctx, const plant *system, request *t
                                    size_t *least) {
     *least = 0;
     low = size_max(low, 1);
+    double left = 1; /* of the progress: each test is taken to be a quarter of what remains */
     for (size_t stride = 1, tried = 1; low <= high;
          stride *= monotone && tried++ >= SINGLE_STEPS ? 2 : 1) {
         bool passes = false;
         *knob = *least ? low + (high - low) / 2 : size_min(low + stride - 1, high);
         TRY(test(ctx, system, trial, &passes));
+        left *= 0.75;
+        context_advance(ctx, ctx->stage.start + ctx->stage.share * (1 - left));
         if (passes) {
             *least = *knob;
             high = *knob - 1;

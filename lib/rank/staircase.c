@@ -87,7 +87,7 @@ static ss_status add_stair(context *ctx, staircase *run) {
         }
     }
     while (run->size < run->n) {
-        TRY(context_poll(ctx));
+        TRY(context_progress(ctx, (double)run->size / (double)run->n));
         double size = 0;
         size_t input = longest_input(run, &size);
         if (!(size > rounding_floor(run->n, run->n)))

@@ -21,7 +21,7 @@ static const double EXACT_DOUBT = 0x1p-80;
 static ss_status find_residual(context *ctx, matrix e, matrix sides, matrix wide, matrix residual) {
     size_t n = e.rows;
     for (size_t i = 0; i < n; i++) {
-        TRY(context_poll(ctx));
+        TRY(context_progress(ctx, (double)i / (double)n));
         for (size_t j = 0; j < sides.width; j++)
             ddouble_set(wide, n, j, (ddouble){dense_row(sides, i)[j], 0});
         for (size_t k = 0; k < n; k++)
@@ -89,7 +89,10 @@ ss_status mass_divide(context *ctx, matrix e, matrix sides, bool *regular, doubl
     if (!*regular)
         return context_release(ctx, mark, SS_OK);
     dense_copy(sides, residual);
+    progress_span whole = ctx->stage;
     for (size_t round = 0; round <= REFINEMENTS; round++) {
+        ctx->stage = progress_part(whole, (double)round / (REFINEMENTS + 1),
+                                   (double)(round + 1) / (REFINEMENTS + 1));
         if (round > 0)
             TRY(find_residual(ctx, e, sides, wide, residual));
         dense_multiply(ctx, dense_plain(inverse, SHAPE_FULL), residual, x);

@@ -49,6 +49,45 @@ TEST(a_cancelled_call_hands_back_the_best_it_has) {
     sample_free(&p.system);
 }
 
+enum { SAMPLING, MASS, REACH, HORIZON, RADIUS, LONG_CALLS };
+
+static ss_status run_long_call(size_t which, sample s, const ss_system *system, ss_workspace *ws) {
+    ss_system *made = NULL;
+    size_t count = 0;
+    double radius = 0;
+    ss_status status = which == SAMPLING ? ss_system_create_continuous_from_arrays(
+                                               s.n, s.m, s.a, s.b, SS_ROW_MAJOR, 2, ws, &made)
+                       : which == MASS ? ss_system_create_with_mass_from_arrays(
+                                             s.n, s.m, s.a, s.a, s.b, SS_ROW_MAJOR, 0, ws, &made)
+                       : which == REACH   ? ss_reachable_dimension(system, ws, &count)
+                       : which == HORIZON ? ss_shortest_horizon(system, s.m, NULL, ws, &count)
+                                          : ss_system_spectral_radius(system, ws, &radius);
+    assert_true(status == SS_OK || !made);
+    ss_system_destroy(made);
+    return status;
+}
+
+TEST(sampling_and_analysis_report_their_progress_and_stop_at_any_point) {
+    random_stream stream = {85};
+    sample s = sample_gaussian(&stream, 40, 8, 0, 1);
+    ss_system *system = sample_system(s);
+    ss_workspace *ws = check_workspace();
+    for (size_t which = 0; which < LONG_CALLS; which++) {
+        watcher whole = {.cancel_at = SIZE_MAX, .objective = INFINITY};
+        ss_workspace_set_progress(ws, watch, &whole);
+        assert_int_equal(run_long_call(which, s, system, ws), SS_OK);
+        assert_true(whole.polls > 10 && (which == RADIUS || whole.fraction > 0.5));
+        for (size_t cancel_at = 1; cancel_at < whole.polls; cancel_at += 1 + whole.polls / 10) {
+            watcher seen = {.cancel_at = cancel_at, .objective = INFINITY};
+            ss_workspace_set_progress(ws, watch, &seen);
+            assert_int_equal(run_long_call(which, s, system, ws), SS_ERROR_CANCELLED);
+        }
+    }
+    ss_workspace_destroy(ws);
+    ss_system_destroy(system);
+    sample_free(&s);
+}
+
 TEST(a_time_limit_stops_a_call_that_would_run_for_days) {
     random_stream stream = {84};
     scenario p = {sample_network(&stream, GRAPH_GRID, 25, 0), 20, .sparsity = 3};
@@ -111,6 +150,7 @@ TEST(the_hosts_floating_point_mode_and_gsl_handler_are_left_alone) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_cancelled_call_hands_back_the_best_it_has),
+        cmocka_unit_test(sampling_and_analysis_report_their_progress_and_stop_at_any_point),
         cmocka_unit_test(a_time_limit_stops_a_call_that_would_run_for_days),
         cmocka_unit_test(the_hosts_floating_point_mode_and_gsl_handler_are_left_alone),
     };
