@@ -16,7 +16,9 @@ function found = sparsched_check(varargin)
   found = ask(found, problem, 'spectral_radius', true, 1);
   found = ask(found, problem, 'reachable_dimension', analysed, 1);
   reached = isequal(found.reachable_dimension, problem.system.p);
-  if ~isempty(found.reachable_dimension)
+  if reached
+    found.unreachable_directions = zeros(problem.system.p, 0);
+  elseif ~isempty(found.reachable_dimension)
     rest = call('unreachable', problem);
     found.unreachable_directions = rest.basis(:, 1:rest.answer(1));
   end

@@ -62,11 +62,12 @@ def check(A: Any, B: Any = None, sparsity: int | None = None, **keywords: Any) -
     ask("spectral_radius", 2)
     if system._c is None or n <= _MOST_ANALYSED_STATES:
         ask("reachable_dimension", 0)
-    if found.reachable_dimension is not None:
+    if found.reachable_dimension == p:
+        found.unreachable_directions = np.empty((0, p))
+        ask("least_sparsity", 0)
+    elif found.reachable_dimension is not None:
         basis = np.empty((p, p))
         found.unreachable_directions = basis[:_core.unreachable_basis(system._handle, basis)].copy()
-    if found.reachable_dimension == p:
-        ask("least_sparsity", 0)
     ask("least_sparsity_for_horizon", 0)
     ask("fully_actuated_energy", 2)
     found.controllable = found.reachable_dimension == p or (
