@@ -47,7 +47,9 @@ function found = ask(found, problem, question, wanted, part)
       found.(question) = given.answer(part);
     end
   catch failure
-    if isempty(regexp(failure.identifier, '^sparsched:(?!argument|notFinite|noMemory)', 'once'))
+    % A question that was stopped has no answer, which must not pass for "no".
+    refusal = '^sparsched:(?!argument|notFinite|noMemory|cancelled|timeLimit)';
+    if isempty(regexp(failure.identifier, refusal, 'once'))
       rethrow(failure);
     end
     found.reasons.(question) = failure.message;
@@ -65,3 +67,5 @@ end
 %! assert(abs(found.unreachable_directions), [0; 1]);
 
 %!assert(sparsched_check(0.5, 1, 'limits', [0 1]).blocked_direction, -1)
+
+%!error id=sparsched:cancelled sparsched_check([0.5 0; 0 0], [2 0; 0 1], 'progress', @(varargin) true)
