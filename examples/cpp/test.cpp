@@ -120,6 +120,19 @@ void hooks_and_progress() {
     expect(false, "a callback's exception comes back");
 }
 
+void an_analysis_can_be_stopped() {
+    const sparsched::System system(Eigen::Matrix2d::Identity(), Eigen::Matrix2d::Identity());
+    sparsched::Workspace ws;
+    ws.set_progress([](double fraction) { return fraction > 0; });
+    try {
+        (void)system.reachable_dimension(ws);
+    } catch (const sparsched::Error &error) {
+        expect(error.status() == SS_ERROR_CANCELLED, "it is cancelled");
+        return;
+    }
+    expect(false, "an analysis reports its progress");
+}
+
 void rules_and_baselines() {
     const sparsched::System system(Eigen::Matrix2d::Zero(), Eigen::Matrix2d::Identity());
     const auto [both, sparsity] =
@@ -194,6 +207,7 @@ int main() {
         analyses();
         feedback_is_its_gains();
         hooks_and_progress();
+        an_analysis_can_be_stopped();
         rules_and_baselines();
         plans_within_limits();
     } catch (const std::exception &error) {

@@ -112,6 +112,13 @@ def test_progress_stops_a_call_and_its_exceptions_come_back(capsys):
     assert capsys.readouterr().err.count("100%") == 1
 
 
+def test_sampling_and_analysis_are_watched_too():
+    with pytest.raises(sparsched.CancelledError):
+        sparsched.System(A, B, period=0.5, progress=lambda now: True)
+    with pytest.raises(sparsched.CancelledError):
+        sparsched.check(A, B, progress=lambda now: True)
+
+
 def test_ctrl_c_from_a_thread_that_runs_meanwhile():
     begun = threading.Event()
 
