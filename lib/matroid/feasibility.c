@@ -105,7 +105,7 @@ static ss_status least_that_passes(context *ctx, const plant *system, request *t
         *knob = *least ? low + (high - low) / 2 : size_min(low + stride - 1, high);
         TRY(test(ctx, system, trial, &passes));
         left *= 0.75;
-        context_advance(ctx, ctx->stage.start + ctx->stage.share * (1 - left));
+        TRY(context_progress(ctx, 1 - left));
         if (passes) {
             *least = *knob;
             high = *knob - 1;
