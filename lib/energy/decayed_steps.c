@@ -145,8 +145,10 @@ ss_status decayed_steps_run(problem *work, bool greedy, problem_task task) {
     const selection *allowed = rules_columns(&work->rules);
     size_t n = gramian_source(work)->n;
     size_t steps = 0;
-    if (!work->goal.large || rules_allow_everything(&work->rules) || work->goal.linear ||
-        rules_have_weights(&work->rules) || (!work->full.sound && !context_counting(ctx)))
+    bool by_the_paper = greedy && !task && request_has(work->asked, OPTION_EPSILON);
+    if (!work->goal.large || by_the_paper || rules_allow_everything(&work->rules) ||
+        work->goal.linear || rules_have_weights(&work->rules) ||
+        (!work->full.sound && !context_counting(ctx)))
         return run(work, greedy, task);
     arena_mark mark = context_mark(ctx);
     selection room = selection_take_like(ctx, allowed);

@@ -6,8 +6,8 @@
 
 #include "problem/problem.h"
 
-/* On those steps, which in a small job are all: runs the greedy if asked to, and then `task` unless
- * that is NULL, or the greedy has left it nothing to do. */
+/* On those steps, which are all in a small job or in the paper's Algorithm 1: runs the greedy if
+ * asked to, and then `task` unless that is NULL, or the greedy has left it nothing to do. */
 ss_status decayed_steps_run(problem *work, bool greedy, problem_task task);
 
 #endif

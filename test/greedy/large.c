@@ -16,6 +16,29 @@ TEST(skipped_steps_leave_algorithm_1_its_picks) {
     }
 }
 
+/* The longer job is large, so that without an epsilon its early steps would rest. Their columns are
+ * far too short to change what Algorithm 1 picks in the last steps. */
+TEST(a_large_job_with_an_epsilon_is_still_algorithm_1) {
+    enum { N = 24, M = 30, S = 12, SHORT = 80, LONG = 360, COMPARED = 20 };
+    check_not_emulated();
+    random_stream stream = {174};
+    scenario p = {sample_gaussian(&stream, N, M, 0, 0.6), SHORT, .sparsity = S};
+    answer small = check_run_at(&p, SS_METHOD_GREEDY, 1e-3);
+    p.horizon = LONG;
+    answer large = check_run_at(&p, SS_METHOD_GREEDY, 1e-3);
+    for (size_t step = 0; step < LONG; step++) {
+        size_t count = 0;
+        ss_schedule_step(large.schedule, step, &count);
+        assert_int_equal(count, S);
+    }
+    assert_memory_equal(large.weights + (size_t)(LONG - COMPARED) * M,
+                        small.weights + (size_t)(SHORT - COMPARED) * M,
+                        sizeof(double) * COMPARED * M);
+    answer_free(&small);
+    answer_free(&large);
+    sample_free(&p.system);
+}
+
 static double energy_of(const ss_system *system, ss_method method, size_t horizon, double *bound,
                         size_t *first_count) {
     ss_options *options = NULL;
@@ -77,6 +100,7 @@ TEST(a_call_stopped_before_its_first_pick_has_a_schedule) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(skipped_steps_leave_algorithm_1_its_picks),
+        cmocka_unit_test(a_large_job_with_an_epsilon_is_still_algorithm_1),
         cmocka_unit_test(decayed_steps_rest_and_the_bound_still_holds),
         cmocka_unit_test(a_call_stopped_before_its_first_pick_has_a_schedule),
     };
