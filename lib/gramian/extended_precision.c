@@ -6,6 +6,12 @@
 
 enum { LEAST_BATCH = 64 };
 
+/* Many columns are dealt to two stacks, which two threads can reduce, and which are merged at the
+ * end. That needs a plant of this size, and so many selected columns for each state that the merge
+ * is a small part. With so many stored ones, the second stack adds at most an eighth to the memory.
+ */
+enum { MOST_STACKS = 2, LEAST_STATES = 64, SELECTED_PER_STATE = 5, STORED_PER_STATE = 24 };
+
 typedef struct stack {
     matrix rows, along;
     size_t count, n;
@@ -13,6 +19,12 @@ typedef struct stack {
     size_t *order;  /* the state in each column */
     random_stream *jitter;
 } stack;
+
+typedef struct stack_group {
+    context *ctx;
+    stack stacks[MOST_STACKS];
+    size_t count, filling;
+} stack_group;
 
 /* Moves the largest entry that is left to (first, first); false if there is none. */
 static bool bring_pivot(const context *ctx, stack *stacked, size_t first) {
@@ -85,12 +97,46 @@ static ss_status reduce(context *ctx, stack *stacked) {
     return SS_OK;
 }
 
+static void reduce_one(void *data, size_t piece, size_t member) {
+    (void)member;
+    stack_group *group = data;
+    (void)reduce(group->ctx, &group->stacks[piece]);
+}
+
+static ss_status reduce_all(stack_group *group) {
+    const stack *first = group->stacks;
+    pool_for(&group->ctx->threads, group->count,
+             10 * (double)(first->n * first->n) * (double)first->count, reduce_one, group);
+    group->filling = 0;
+    return context_poll(group->ctx);
+}
+
+/* Fills one stack after another, and reduces them together once all are full. */
 static ss_status next_row(context *ctx, void *data, matrix *row) {
-    stack *stacked = data;
-    if (stacked->count == stacked->rows.rows)
-        TRY(reduce(ctx, stacked));
+    (void)ctx;
+    stack_group *group = data;
+    if (group->stacks[group->filling].count == group->stacks->rows.rows &&
+        ++group->filling == group->count)
+        TRY(reduce_all(group));
+    stack *stacked = &group->stacks[group->filling];
     *row = dense_rows(stacked->rows, stacked->count++, 1);
     return SS_OK;
+}
+
+/* Leaves the factor of everything in the first stack. */
+static ss_status merge(stack_group *group) {
+    const stack *second = &group->stacks[1];
+    TRY(reduce_all(group));
+    if (group->count == 1)
+        return SS_OK;
+    group->count = 1;
+    for (size_t r = 0; r < second->count; r++) {
+        matrix row;
+        TRY(next_row(group->ctx, group, &row));
+        for (size_t j = 0; j < second->n; j++)
+            ddouble_set(row, 0, second->order[j], ddouble_get(second->rows, r, j));
+    }
+    return reduce_all(group);
 }
 
 /* Overwrites T by its inverse, from the last row up. */
@@ -109,23 +155,35 @@ static ss_status invert(context *ctx, const stack *stacked) {
     return SS_OK;
 }
 
+static stack take_stack(context *ctx, size_t n, bool jittered, uint64_t seed) {
+    stack stacked = {.rows = ddouble_take(ctx, n + size_max((n + 1) / 2, LEAST_BATCH), n), .n = n};
+    stacked.along = ddouble_take(ctx, 1, n);
+    stacked.order = TAKE(ctx, size_t, n);
+    random_stream *stream = TAKE(ctx, random_stream, 1);
+    if (context_memory(ctx) != SS_OK)
+        return stacked;
+    *stream = (random_stream){seed};
+    stacked.jitter = jittered ? stream : NULL;
+    for (size_t j = 0; j < n; j++)
+        stacked.order[j] = j;
+    return stacked;
+}
+
 ss_status extended_factors(context *ctx, const column_source *source, const selection *set,
                            bool jittered, matrix *t, matrix *g, bool *regular) {
     size_t n = source->n;
     size_t width = context_pad(ctx, n);
-    random_stream stream = {1};
-    stack stacked = {.rows = ddouble_take(ctx, n + size_max((n + 1) / 2, LEAST_BATCH), n),
-                     .n = n,
-                     .jitter = jittered ? &stream : NULL};
-    stacked.along = ddouble_take(ctx, 1, n);
-    stacked.order = TAKE(ctx, size_t, n);
+    bool many = n >= LEAST_STATES && set->total >= SELECTED_PER_STATE * n &&
+                columns_are_stored(source) && selection_columns(set) >= STORED_PER_STATE * n;
+    stack_group group = {ctx, .count = many ? MOST_STACKS : 1};
+    for (size_t i = 0; i < group.count; i++)
+        group.stacks[i] = take_stack(ctx, n, jittered, 1 + i);
     *t = *g = (matrix){NULL, n, width, width};
-    NEEDS(ctx, extended_columns(ctx, source, set, stacked.jitter, next_row, &stacked));
+    NEEDS(ctx, extended_columns(ctx, source, set, group.stacks->jitter, next_row, &group));
     TRY(context_memory(ctx));
-    for (size_t j = 0; j < n; j++)
-        stacked.order[j] = j;
-    TRY(extended_columns(ctx, source, set, stacked.jitter, next_row, &stacked));
-    TRY(reduce(ctx, &stacked));
+    TRY(extended_columns(ctx, source, set, group.stacks->jitter, next_row, &group));
+    TRY(merge(&group));
+    stack stacked = group.stacks[0];
     *regular = stacked.count == n;
     if (!*regular)
         return SS_OK;

@@ -87,6 +87,10 @@ TEST(a_badly_conditioned_schedule_is_measured_alike_by_any_number_of_threads) {
     random_stream stream = {95};
     assert_same_for_any_count(
         (scenario){sample_gaussian(&stream, 48, 40, 0, 0.4), 17, .sparsity = 3}, SS_METHOD_GREEDY);
+    if (!check_is_emulated()) /* here they also share the factorisation */
+        assert_same_for_any_count(
+            (scenario){sample_gaussian(&stream, 65, 24, 0, 0.3), 70, .sparsity = 5},
+            SS_METHOD_GREEDY);
 }
 
 static int cancel_while_annealing(void *user, double fraction, double objective,

@@ -31,6 +31,17 @@ static ss_schedule *staggered(const scenario *p, random_stream *stream, double *
     return schedule;
 }
 
+static void assert_keeps_its_digits(scenario p, random_stream *stream) {
+    double *table = must_allocate(p.horizon * p.system.m, sizeof *table);
+    ss_schedule *schedule = staggered(&p, stream, table);
+    assert_true(ss_schedule_energy_error(schedule) <= 1e-6);
+    assert_close(ss_schedule_energy(schedule), oracle_precise_energy(&p, table),
+                 ss_schedule_energy_error(schedule));
+    ss_schedule_destroy(schedule);
+    free(table);
+    sample_free(&p.system);
+}
+
 /* The columns decay too fast for double precision, and so many actuators act once that they leap.
  * Every third plant is far from normal, and every fourth has powers too large to leap by. */
 TEST(columns_that_leap_keep_their_digits) {
@@ -48,14 +59,18 @@ TEST(columns_that_leap_keep_their_digits) {
             p.system.a[i * n + i + 1] += 0.2;
         if (trial % 4 == 3)
             sample_change_units(&stream, p.system, 3);
-        double *table = must_allocate(p.horizon * p.system.m, sizeof *table);
-        ss_schedule *schedule = staggered(&p, &stream, table);
-        assert_true(ss_schedule_energy_error(schedule) <= 1e-6);
-        assert_close(ss_schedule_energy(schedule), oracle_precise_energy(&p, table),
-                     ss_schedule_energy_error(schedule));
-        ss_schedule_destroy(schedule);
-        free(table);
-        sample_free(&p.system);
+        assert_keeps_its_digits(p, &stream);
+    }
+}
+
+/* So many columns are factored in two stacks. With 700 of them each is reduced more than once. */
+TEST(two_stacks_of_columns_keep_their_digits) {
+    check_not_emulated();
+    random_stream stream = {177};
+    for (size_t trial = 0; trial < 3; trial++) {
+        scenario p = {sample_gaussian(&stream, 65, 24, 0, 0.3), 66 + 37 * trial, .sparsity = 5};
+        sample_change_units(&stream, p.system, (double)trial);
+        assert_keeps_its_digits(p, &stream);
     }
 }
 
@@ -106,6 +121,7 @@ TEST(full_actuation_of_a_large_ring_has_its_closed_form) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(columns_that_leap_keep_their_digits),
+        cmocka_unit_test(two_stacks_of_columns_keep_their_digits),
         cmocka_unit_test(full_actuation_of_a_large_ring_has_its_closed_form),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
