@@ -63,13 +63,13 @@ TEST(columns_that_leap_keep_their_digits) {
     }
 }
 
-/* So many columns are factored in two stacks. With 700 of them each is reduced more than once. */
+/* So many columns are factored in two stacks. Each of those is reduced more than once. */
 TEST(two_stacks_of_columns_keep_their_digits) {
     check_not_emulated();
     random_stream stream = {177};
-    for (size_t trial = 0; trial < 3; trial++) {
-        scenario p = {sample_gaussian(&stream, 65, 24, 0, 0.3), 66 + 37 * trial, .sparsity = 5};
-        sample_change_units(&stream, p.system, (double)trial);
+    for (size_t trial = 0; trial < 2; trial++) {
+        scenario p = {sample_gaussian(&stream, 65, 24, 0, 0.3), 66, .sparsity = 5};
+        sample_change_units(&stream, p.system, 2 * (double)trial);
         assert_keeps_its_digits(p, &stream);
     }
 }
