@@ -4,14 +4,15 @@
 
 #include "session.h"
 
-/* A plan's bound, and the tries of a longer horizon, cannot be stopped and take the cube of the
- * choices. So a plan goes without a bound past the first size. Under a time limit it has neither,
- * unless it would have a second for each plan of the second size. */
+/* The bound takes of the order of the cube of the choices, so a larger plan goes without. */
 static const double MOST_BOUNDED_CHOICES = 1000;
-static const double CHOICES_IN_A_SECOND = 200;
 
+/* Neither the bound nor a try of a longer horizon can be stopped. So under a time limit they are
+ * begun only if this cautious estimate of their seconds fits. */
 static bool has_time_for_extras(const session *run, size_t steps) {
-    return pow((double)(steps * run->m) / CHOICES_IN_A_SECOND, 3) + 1 <
+    static const double least_seconds = 0.3;
+    static const double choices_in_a_second = 200;
+    return least_seconds + pow((double)(steps * run->m) / choices_in_a_second, 3) <
            time_limit_left(&run->limit);
 }
 
