@@ -58,6 +58,7 @@ void progress_finish(session *run) {
 /* The handler serves once, so a second Ctrl-C ends the program. */
 void progress_begin(session *run, later_work next) {
     struct sigaction action = {.sa_handler = note_interrupt, .sa_flags = (int)SA_RESETHAND};
+    interrupted = 0; /* one that ended an earlier search is not meant for this one */
     sigaction(SIGINT, &action, NULL);
     ss_options_set_time_limit(run->options, time_limit_begin_search(&run->limit, next));
     ss_options_set_progress(run->options, report_search, &run->limit);
