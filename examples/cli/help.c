@@ -75,7 +75,7 @@ static const char HOW_TO_RUN[] =
     "      --start FILE       start from a saved schedule\n"
     "      --epsilon X        run the greedy from this epsilon, as in the paper\n"
     "      --divisor X        and divide it by this until the rank is full (default 10)\n"
-    "      --time-limit S     end within S seconds, with the best schedule so far\n"
+    "      --time-limit S     stop after S seconds in all, with the best so far\n"
     "      --threads N        (default: the cores that it may use)\n"
     "The system:\n"
     "      --period T         A and B are continuous; sample them every T\n"
