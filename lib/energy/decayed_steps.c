@@ -145,7 +145,7 @@ ss_status decayed_steps_run(problem *work, bool greedy, problem_task task) {
     const selection *allowed = rules_columns(&work->rules);
     size_t n = gramian_source(work)->n;
     size_t steps = 0;
-    bool by_the_paper = greedy && !task && request_has(work->asked, OPTION_EPSILON);
+    bool by_the_paper = greedy && problem_is_algorithm1(work, task);
     if (!work->goal.large || by_the_paper || rules_allow_everything(&work->rules) ||
         work->goal.linear || rules_have_weights(&work->rules) ||
         (!work->full.sound && !context_counting(ctx)))

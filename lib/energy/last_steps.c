@@ -219,11 +219,10 @@ static ss_status search_whole(problem *work, problem_task improve, bool *settled
 
 static ss_status schedule(survey *all, problem_task improve) {
     problem *work = all->work;
-    bool by_the_paper = !improve && request_has(work->asked, OPTION_EPSILON);
     bool drowned = false;
     bool settled = false;
     TRY(early_steps_drown_late_ones(all, &drowned));
-    if (!drowned || by_the_paper)
+    if (!drowned || problem_is_algorithm1(work, improve))
         TRY(search_whole(work, improve, &settled));
     /* Where all the columns together lack rank, and not by rounding, so does every tail. */
     if (settled || (!drowned && work->full.rank < gramian_source(work)->n))

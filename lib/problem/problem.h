@@ -87,6 +87,12 @@ static inline bool problem_is_done(const problem *work) {
     return work->best.optimal || work->best.score.value <= problem_good_enough(work);
 }
 
+/* Whether the greedy must make the picks of the paper's Algorithm 1, on the whole horizon: it has
+ * an epsilon, and no search is to `improve` on it. */
+static inline bool problem_is_algorithm1(const problem *work, problem_task improve) {
+    return !improve && request_has(work->asked, OPTION_EPSILON);
+}
+
 figures problem_figures(const problem *work);
 
 #endif
