@@ -49,7 +49,8 @@ extern "C" {
 #define SS_MAX_HORIZON 1048576
 #define SS_MAX_COLUMNS 1073741824 /* horizon times actuators */
 #define SS_MAX_THREADS 64
-#define SS_MAX_PLAN_VARIABLES 8192 /* steps times actuators and bands; activations under limits */
+/* A plan's steps times its actuators, bands, constraints and moves; activations under limits. */
+#define SS_MAX_PLAN_VARIABLES 262144
 
 typedef struct ss_system ss_system;
 typedef struct ss_options ss_options;
@@ -161,7 +162,8 @@ typedef int (*ss_progress_fn)(void *user, double fraction, double objective, dou
 
 /** A callback for every call on this workspace whose options have none of their own. That includes
  * calls that take no options, such as sampling a large plant or analysing it, which then end with
- * SS_ERROR_CANCELLED when it says so. The calls that run at each sample do not use it. NULL clears.
+ * SS_ERROR_CANCELLED when it says so. The calls that run at each sample do not use it, but for a
+ * plan that has already taken some hundredths of a second. NULL clears.
  * @since 0.3 */
 SS_API ss_status ss_workspace_set_progress(ss_workspace *ws, ss_progress_fn progress, void *user);
 
@@ -489,6 +491,38 @@ SS_API ss_status ss_options_set_fuel(ss_options *options, size_t m, const double
  * outside lower[i] to upper[i]. NULL ends are infinite, and NULL weights are 1. @since 0.3 */
 SS_API ss_status ss_options_set_bands(ss_options *options, size_t p, const double *lower,
                                       const double *upper, const double *weights);
+
+/* The next five are for the planner alone. */
+
+/** Adds a constraint, lower <= on_state . x(k) + on_inputs . u(k) <= upper, in absolute values and
+ * not as an error. With NULL `on_inputs` it holds at steps 1 to K, and otherwise at 0 to K - 1. A
+ * finite weight makes it soft: it costs weight times the square of the breach. INFINITY makes it
+ * hard, and it then holds to 1e-9 of the sizes that make it up. Constraints may depend on each
+ * other. They count from 0 in the order in which they were added. NULL `on_state` is zeros, and two
+ * NULLs clear all constraints.
+ * @since 0.4 */
+SS_API ss_status ss_options_add_constraint(ss_options *options, size_t n, size_t m,
+                                           const double *on_state, const double *on_inputs,
+                                           double lower, double upper, double weight);
+
+/** With d = u(k) - u(k-1), a plan also costs costs[j] d^2, and |d| <= rates[j]. u(-1) is what was
+ * last applied, at first 0. A start or a stop may always jump between 0 and that step's least
+ * level, and a stop that the mask forces may jump. Either array may be NULL, and a rate may be
+ * infinite. @since 0.4 */
+SS_API ss_status ss_options_set_moves(ss_options *options, size_t m, const double *costs,
+                                      const double *rates);
+
+/** Paid at each step at which the actuator is on and was not on before. NULL clears. @since 0.4 */
+SS_API ss_status ss_options_set_start_costs(ss_options *options, size_t m, const double *costs);
+
+/** A duty rule: actuator j starts at most starts[j] times in any window[j] steps in a row, those
+ * that were applied included. SIZE_MAX is no limit. Two NULLs clear. @since 0.4 */
+SS_API ss_status ss_options_set_most_starts(ss_options *options, size_t m, const size_t *starts,
+                                            const size_t *window);
+
+/** An input costs cost * (u - reference)^2, whether it is on or not. NULL clears. @since 0.4 */
+SS_API ss_status ss_options_set_input_reference(ss_options *options, size_t m,
+                                                const double *reference);
 
 /** The weight on a plan's last error: n*n values, symmetric and positive semidefinite. NULL clears.
  * @since 0.3 */
@@ -930,8 +964,11 @@ SS_API ss_status ss_controller_create(const ss_system *system, const ss_schedule
  * `reference` is a set point for the state, and `disturbance` is known to be added to the state at
  * each step. Each has n values, is taken to stay as it is, and may be NULL for zeros. The loop
  * settles on the periodic motion that is nearest to the set point under Q, so one that the
- * actuators can hold is reached with no offset. A failure changes nothing. O(n (n + m) + s m
- * delay). @since 0.3 */
+ * actuators can hold is reached with no offset.
+ *
+ * Any other value that is not finite gives SS_ERROR_NOT_FINITE, and the step is still made: the
+ * prediction or the last good value stands in, and u is to be applied. O(n (n + m) + s m delay).
+ * @since 0.3 */
 SS_API ss_status ss_controller_step(ss_controller *controller, const double *measured,
                                     const double *reference, const double *disturbance,
                                     ss_workspace *ws, double *u);
@@ -1009,39 +1046,61 @@ SS_API void ss_tracker_destroy(ss_tracker *tracker);
  * assumes actuators that the plan does not have, and no controller holds an unstable plant once its
  * limits are too small. */
 
-/** The options also give the limits, the effort and the seed. The mask, the budgets, a cycle and a
- * time-varying system each repeat as the planner advances, and may have any number of steps. The
- * cap holds for each plan. A horizon over which the plant grows more than 1e6 times is refused.
- * With N = K (m + the outputs that have a band), it takes about 24 N^2 bytes. @since 0.3 */
+/** The options also give the limits, the effort and the seed, and the time limit and the progress
+ * callback of each solve. The mask, the budgets, a cycle and a time-varying system each repeat as
+ * the planner advances, and may have any number of steps. The cap holds for each plan. The plant
+ * may grow at any rate.
+ *
+ * Memory grows in proportion to K. With r and N as below, it is at most
+ * 8 K ((n + m + r)^2 + 40 (n + m + r)) + 32 N^2 bytes, and 100 kB. @since 0.3 */
 SS_API ss_status ss_planner_create(const ss_system *system, size_t sparsity,
                                    const ss_options *options, ss_workspace *ws, ss_planner **out);
 
 /** `reference` (K * n values) is for steps 1 to K, and `disturbance` (K * n values) is added at
  * steps 0 to K - 1; NULL is zeros. u_j(k) goes to inputs[k * m + j], and keeps every limit and rule
- * exactly. `cost` may be NULL. It starts from the last plan, allocates nothing and makes no system
- * call. A failure leaves the planner usable.
+ * exactly. `cost` may be NULL. It starts from the last plan, and allocates nothing. Without a time
+ * limit or a progress callback it makes no system call. A solve that one of those stops gives the
+ * best plan that it has; see ss_planner_stop_reason().
  *
- * SS_ERROR_OUT_OF_REACH means that no plan was found with the exact end. The results are then those
- * of the nearest plan, and the message says how much larger the limits would have to be.
+ * These three failures still write inputs that can be applied, and the planner can advance:
+ *  - SS_ERROR_OUT_OF_REACH: no plan was found that keeps the hard constraints and the exact end.
+ * The results are those of the plan that breaks them least, in the sum of squares; the end gives
+ * way first. The message names the first that is broken. It says that there is no such plan only
+ * where that is certain, and for an end it says how much larger the limits would have to be.
+ *  - SS_ERROR_NOT_FINITE: a value was not finite. The prediction stood in for that entry of x, or
+ * the last good value for one of the reference or the disturbance.
+ *  - SS_ERROR_NONE_FOUND: no plan was found that goes on from the applied steps and keeps every
+ * duty rule. The inputs keep the limits, the sparsity, the budgets and the mask.
  *
- * Under duty rules, SS_ERROR_NONE_FOUND means that no plan was found which goes on from the applied
- * steps and keeps the rules; ss_planner_reset() forgets those steps. Their search takes twice the
- * effort.
+ * Work is counted in multiply-adds, and grows in proportion to K. Let n count the past commands
+ * too, under hold, delay or moves. Let r be the rows of a step: the bands, the constraints, the
+ * exact ends, and m each for hold or rates, for the costs of moves and for a full R. Then with
  *
- * Work is counted in multiply-adds. With b outputs that have a band, let a = K (s + b) + 16, and
+ *   N = max(5 (n + m), 4 (m + r), 64),
+ *   S = 200 K m (N^2 + 20000 + 140000 / m),   P = 2 K (n + r + 30) (n + m + 20)^2,
  *
- *   W = a^2 (a + N) + 80 K n (n + m + b).
- *
- * A solve takes at most (70 effort + 140) W, and after ss_planner_advance() (10 effort + 140) W.
- * The fixed part is a reserve, of which little is used. A job of up to 32 choices may take 5e7
- * effort more, to prove its optimum. Where the plant or the cycle's phase has changed, rebuilding
- * the cost takes 2 K N n (n + m + b) + p N^2 more. An end that is out of reach can take twelve
- * times that from cold. With hold or delay, n counts the past commands too. With hold, each trial
- * is a fresh solve, which makes a search N times a solve's work, and the memory is 32 N^2 bytes.
- * @since 0.3 */
+ * a solve takes at most effort S + (7000 + N) P, and after ss_planner_advance() S is a seventh as
+ * large. The fixed part is a reserve, of which about a hundredth is used. A job of up to 32 choices
+ * may take 2e8 effort more, to prove its optimum. One whose hard rows cannot be kept can take
+ * twenty times as much. @since 0.3 */
 SS_API ss_status ss_planner_solve(ss_planner *planner, const double *x, const double *reference,
                                   const double *disturbance, ss_workspace *ws, double *inputs,
                                   double *cost);
+
+/** Values for each step of the coming plans, row after row: 1 to K rows, of which the last holds.
+ * An advance drops the first. NULL goes back to the options. Any may be given, whatever the options
+ * had, and none allocates.
+ *
+ *   "fuel", "lower_limits", "upper_limits", "mask", "input_reference": a column for each actuator.
+ *   "constraint_lower", "constraint_upper": a column for each constraint, and a row for each of its
+ * K steps.
+ *
+ * A price may be negative where the actuator is one-way, under the limits as they are then. A
+ * forecast that is refused leaves the last one in place. A pair of ends is checked against each
+ * other at the solve, which then fails with SS_ERROR_ARGUMENT, and plans as though the upper end
+ * were both. @since 0.4 */
+SS_API ss_status ss_planner_forecast(ss_planner *planner, const char *name, size_t rows,
+                                     size_t columns, const double *values, ss_workspace *ws);
 
 /** The first step was applied; the rest starts the next solve. @since 0.3 */
 SS_API void ss_planner_advance(ss_planner *planner);
@@ -1055,6 +1114,22 @@ SS_API size_t ss_planner_horizon(const ss_planner *planner);
 /** The multiply-adds that the last solve counted. @since 0.3 */
 SS_API double ss_planner_work(const ss_planner *planner);
 
+/** SS_ERROR_CANCELLED or SS_ERROR_TIME_LIMIT if the last solve was cut short, or SS_OK. @since 0.4
+ */
+SS_API ss_status ss_planner_stop_reason(const ss_planner *planner);
+
+/** By how much the last plan breaks the first hard constraint that it breaks: negative below the
+ * lower end, and 0 if it breaks none. It then also writes that constraint and the step, where they
+ * are not NULL.
+ * @since 0.4 */
+SS_API double ss_planner_breach(const ss_planner *planner, size_t *constraint, size_t *step);
+
+/** How far rounding alone would take the plant from the last plan's states, if its inputs were
+ * applied in open loop, as a share of those states' size. Above about 1e-6 an unstable plant must
+ * be planned again at each sample, or follow the plan under feedback. NaN if there is no plan.
+ * @since 0.4 */
+SS_API double ss_planner_replay_error(const ss_planner *planner);
+
 /** Copies out x(0) to x(K) of the last plan, which are (K + 1) * n values. Like the next call, it
  * comes between a solve and the next advance. @since 0.3 */
 SS_API ss_status ss_planner_states(const ss_planner *planner, ss_workspace *ws, double *states);
@@ -1063,10 +1138,10 @@ SS_API ss_status ss_planner_states(const ss_planner *planner, ss_workspace *ws, 
  * have an input of 0, where its limits allow that, and the duty rules count it as on. @since 0.3 */
 SS_API ss_status ss_planner_picks(const ss_planner *planner, ss_workspace *ws, unsigned char *on);
 
-/** A cost that no plan for the last solve's arguments is below. It equals that plan's cost if the
- * plan is proved optimal, as small jobs are. It takes scratch and O(N^3) work, so it is not for
- * real time.
- * @since 0.3 */
+/** A cost that no plan for the last solve's arguments is below. It is checked in twice the
+ * precision, by code that shares nothing with the solver. It equals that plan's cost if the plan is
+ * proved optimal, as small jobs and convex ones are. It takes scratch and about as long as some
+ * solves, so it is not for real time. @since 0.3 */
 SS_API ss_status ss_planner_bound(ss_planner *planner, ss_workspace *ws, double *lower_bound);
 
 /** Runs the closed loop on the planner's own model, and resets the planner before and after.
@@ -1098,8 +1173,8 @@ SS_API ss_status ss_horizon_to_reach(const ss_system *system, size_t sparsity,
 
 /* ---- Export --------------------------------------------------------------------------------- */
 /* A controller or a planner can be written as freestanding C99 under the licence 0BSD: a header
- * NAME.h with NAME_init() and NAME_step(), and a source NAME.c. The source is the code that the
- * library itself runs at each sample, less what is not used, and then its tables. */
+ * NAME.h with NAME_init() and NAME_step(), and a source NAME.c. The source is the files that
+ * the library itself runs at each sample, and then its tables. */
 
 typedef enum ss_export_file { SS_EXPORT_HEADER = 0, SS_EXPORT_SOURCE = 1 } ss_export_file;
 
@@ -1119,8 +1194,9 @@ SS_API ss_status ss_controller_export(const ss_controller *controller, const cha
                                       ss_write_fn write, void *user, ss_workspace *ws,
                                       double *cost);
 
-/** The same for a planner as it was created, with its limits, rules, effort and seed. In float, it
- * refuses one that is too ill-conditioned, as one with an exact end always is. @since 0.3 */
+/** The same for a planner as it was created, with its limits, rules, effort and seed. In float,
+ * hard constraints and an exact end hold to about 2e-5 of their sizes, and SS_ERROR_PRECISION means
+ * that the units are too near the end of float's range. @since 0.3 */
 SS_API ss_status ss_planner_export(const ss_planner *planner, const char *name, int single,
                                    const char *const *labels, const char *origin, ss_write_fn write,
                                    void *user, ss_workspace *ws);

@@ -68,20 +68,26 @@ foreach name, flags : kernel_forms
 endforeach
 
 # Exported controllers are this source. Each file comes after those that it needs.
+runtime_text_files = []
 runtime_sources = []
 foreach name : [
-  'scalar.h', 'controller.h', 'controller.c', 'box.h', 'box.c', 'rule_set.h', 'rule_set.c',
-  'rule_moves.h', 'rule_moves.c', 'plan.h', 'plan_hold.h', 'plan_hold.c', 'plan_cost.h',
-  'plan_end.h', 'plan_cost.c', 'plan_end.c', 'plan_estimate.h', 'plan_estimate.c', 'plan_search.h',
-  'plan_search.c', 'plan_proof.h', 'plan_proof.c', 'plan.c',
+  'scalar.h', 'gains.h', 'gains.c', 'work.h', 'rule_set.h', 'rule_set.c', 'rule_moves.h',
+  'rule_moves.c', 'rule_window.h', 'rule_window.c', 'stages.h', 'stages.c', 'pieces.h',
+  'recursion.h', 'recursion.c', 'weights.h', 'weights.c', 'barrier.h', 'barrier.c', 'solver.h',
+  'solver.c', 'window.h', 'window.c', 'forecast.h', 'forecast.c', 'plan_state.h', 'plan_start.h',
+  'plan_start.c', 'plan_proof.h', 'plan_proof.c', 'plan_search.h', 'plan_search.c', 'plan.h',
+  'plan.c', 'loop.h', 'loop.c',
 ]
-  runtime_sources += files('runtime' / name)
+  runtime_text_files += files('runtime' / name)
+  if name.endswith('.c')
+    runtime_sources += files('runtime' / name)
+  endif
 endforeach
 runtime_text = custom_target(
   'runtime-text',
-  input: ['export/embed.py', runtime_sources],
+  input: ['export/embed.py', runtime_text_files],
   output: 'runtime_text.c',
-  command: [import('python').find_installation(), '@INPUT0@', '@OUTPUT@', runtime_sources],
+  command: [import('python').find_installation(), '@INPUT0@', '@OUTPUT@', runtime_text_files],
 )
 
 # Tests link this copy, whose internal symbols they can see.
@@ -95,6 +101,7 @@ internal = static_library(
     'api/ensemble.c',
     'api/export.c',
     'api/feedback.c',
+    'api/forecast.c',
     'api/hardware.c',
     'api/input.c',
     'api/job.c',
@@ -109,7 +116,6 @@ internal = static_library(
     'api/simulation.c',
     'api/solve.c',
     'api/status.c',
-    'api/steady_state.c',
     'api/steering.c',
     'api/studies.c',
     'api/system.c',
@@ -128,10 +134,12 @@ internal = static_library(
     'comparison/barrier_sparsifier.c',
     'comparison/comparison.c',
     'comparison/leverage_sampling.c',
+    'control/own_loop.c',
     'control/feedback.c',
     'control/feedforward.c',
     'control/law.c',
     'control/law_cost.c',
+    'control/steady_state.c',
     'control/steering.c',
     'control/tracker.c',
     'cycle/enumeration.c',
@@ -154,9 +162,10 @@ internal = static_library(
     'ensemble/objective.c',
     'ensemble/relaxed.c',
     'ensemble/supports.c',
-    'export/export_controller.c',
-    'export/export_planner.c',
+    'export/export.c',
+    'export/export_header.c',
     'export/frame.c',
+    'export/loop_tables.c',
     'export/printer.c',
     'gramian/extended_columns.c',
     'gramian/extended_precision.c',
@@ -190,9 +199,14 @@ internal = static_library(
     'optimize/search/support_search.c',
     'optimize/stages.c',
     'planner/bound.c',
+    'planner/certificate.c',
     'planner/one_step.c',
     'planner/one_way.c',
+    'planner/plan_effort.c',
+    'planner/plan_review.c',
     'planner/planner.c',
+    'planner/slot_bound.c',
+    'planner/stage_tables.c',
     'planner/terminal.c',
     'problem/population.c',
     'problem/problem.c',
@@ -221,17 +235,6 @@ internal = static_library(
     'rules/round_robin.c',
     'rules/rules.c',
     'rules/stated.c',
-    'runtime/box.c',
-    'runtime/controller.c',
-    'runtime/plan.c',
-    'runtime/plan_cost.c',
-    'runtime/plan_end.c',
-    'runtime/plan_estimate.c',
-    'runtime/plan_hold.c',
-    'runtime/plan_proof.c',
-    'runtime/plan_search.c',
-    'runtime/rule_moves.c',
-    'runtime/rule_set.c',
     'system/column_lookup.c',
     'system/column_norms.c',
     'system/column_products.c',
@@ -246,6 +249,7 @@ internal = static_library(
     'system/weight_integral.c',
     'system/zero_order_hold.c',
   ),
+  runtime_sources,
   runtime_text,
   objects: kernel_objects,
   c_args: library_args,

@@ -4,17 +4,9 @@
 
 #include "session.h"
 
-/* The bound takes of the order of the cube of the choices, so a larger plan goes without. */
-static const double MOST_BOUNDED_CHOICES = 1000;
-
-/* Neither the bound nor a try of a longer horizon can be stopped. So under a time limit they are
- * begun only if this cautious estimate of their seconds fits. */
-static bool has_time_for_extras(const session *run, size_t steps) {
-    static const double least_seconds = 0.3;
-    static const double choices_in_a_second = 200;
-    return least_seconds + pow((double)(steps * run->m) / choices_in_a_second, 3) <
-           time_limit_left(&run->limit);
-}
+/* Inputs are not fit to be replayed without feedback if rounding alone moves the states by this
+ * share. */
+static const double NOTICEABLE_REPLAY_ERROR = 1e-6;
 
 /* A row for each step, of which the last that was given holds for the rest. */
 static double *extend(session *run, const char *flag, const matrix *given, size_t steps) {
@@ -76,12 +68,11 @@ static exit_code load_targets(session *run) {
     return lift_to_states(run, "--reference", &made->reference);
 }
 
-void plan_advise_horizon(session *run, size_t steps, const char *flags) {
+void plan_advise_horizon(session *run, const char *flags) {
     const trajectory *made = &run->plan_made;
     size_t horizon = 0;
     size_t used = strlen(run->out_of_reach);
     if (made->reference.rows <= 1 && made->disturbance.rows <= 1 &&
-        has_time_for_extras(run, steps) &&
         ss_horizon_to_reach(run->system, run->sparsity, run->options, run->x0.values,
                             made->reference.values, made->disturbance.values, run->ws,
                             &horizon) == SS_OK)
@@ -101,27 +92,35 @@ exit_code session_check_reach(session *run, ss_status status) {
 static exit_code solve(session *run, const double *reference, const double *disturbance) {
     trajectory *made = &run->plan_made;
     if (run->asked.simulate) {
-        progress_begin(run, LATER_NOTHING);
         ss_status status =
             ss_planner_simulate(made->planner, made->steps, run->x0.values, reference, disturbance,
                                 run->options, run->ws, made->states, made->inputs, &made->cost);
-        progress_end(run);
         return session_check_reach(run, status);
     }
     STEP(session_check_reach(run,
                              ss_planner_solve(made->planner, run->x0.values, reference, disturbance,
                                               run->ws, made->inputs, &made->cost)));
+    made->stop_reason = session_cause(run, ss_planner_stop_reason(made->planner));
+    made->replay_error = ss_planner_replay_error(made->planner);
+    if (made->replay_error > NOTICEABLE_REPLAY_ERROR)
+        session_warn(
+            run,
+            "the plant is so unstable that rounding alone would move it off this plan (by %.2g "
+            "of its states) if the inputs were applied in open loop; plan again at each sample, "
+            "as --simulate does",
+            made->replay_error);
     return session_check(run, ss_planner_states(made->planner, run->ws, made->states));
 }
 
 /* Advice for a plan that misses its end, and a bound for any other. */
 static exit_code add_extras(session *run) {
     trajectory *made = &run->plan_made;
-    if (*run->out_of_reach)
-        plan_advise_horizon(run, made->steps, "");
-    else if ((double)(made->steps * run->m) <= MOST_BOUNDED_CHOICES &&
-             has_time_for_extras(run, made->steps))
+    if (made->stop_reason != SS_OK)
+        return EXIT_DONE;
+    if (!*run->out_of_reach)
         return session_check(run, ss_planner_bound(made->planner, run->ws, &made->lower_bound));
+    if (ss_planner_breach(made->planner, NULL, NULL) == 0)
+        plan_advise_horizon(run, "");
     return EXIT_DONE;
 }
 
@@ -145,7 +144,7 @@ static exit_code create_and_solve(session *run) {
     if (run->asked.format == FORMAT_C)
         return EXIT_DONE;
     made->steps = run->asked.simulate ? run->asked.simulate : ss_planner_horizon(made->planner);
-    made->lower_bound = NAN;
+    made->lower_bound = made->replay_error = NAN;
     made->states = calloc(made->steps + 1, run->n * sizeof(double));
     made->outputs = calloc(made->steps + 1, run->p * sizeof(double));
     made->set_points = calloc(made->steps, run->p * sizeof(double));
@@ -165,14 +164,12 @@ static exit_code create_and_solve(session *run) {
 }
 
 exit_code plan_make(session *run) {
-    /* A planner counts its work and takes no time limit, so the command keeps that itself. */
-    ss_options_set_time_limit(run->options, INFINITY);
-    time_limit_arm(&run->limit, "sparsched: the time limit ran out in the middle of a plan; lower "
-                                "--effort, or shorten the horizon\n");
+    progress_begin_plan(run);
     exit_code code = create_and_solve(run);
-    time_limit_disarm();
-    STEP(code);
-    return run->asked.simulate || run->asked.format == FORMAT_C ? EXIT_DONE : add_extras(run);
+    if (code == EXIT_DONE && !run->asked.simulate && run->asked.format != FORMAT_C)
+        code = add_extras(run);
+    progress_end(run);
+    return code;
 }
 
 void plan_free(trajectory *made) {

@@ -43,6 +43,11 @@ static int report_search(void *limit, double fraction, double objective, double 
     return interrupted || (isfinite(objective) && time_limit_ends_search(limit));
 }
 
+static int report_plan(void *limit, double fraction, double objective, double lower_bound) {
+    draw_line(fraction, objective, lower_bound);
+    return interrupted || time_limit_ends_call(limit);
+}
+
 void progress_watch(session *run) {
     shown = !run->asked.quiet && isatty(STDERR_FILENO);
     last_drawn = time_now();
@@ -62,6 +67,12 @@ void progress_begin(session *run, later_work next) {
     sigaction(SIGINT, &action, NULL);
     ss_options_set_time_limit(run->options, time_limit_begin_search(&run->limit, next));
     ss_options_set_progress(run->options, report_search, &run->limit);
+}
+
+void progress_begin_plan(session *run) {
+    progress_begin(run, LATER_NOTHING);
+    ss_options_set_time_limit(run->options, INFINITY);
+    ss_options_set_progress(run->options, report_plan, &run->limit);
 }
 
 void progress_end(session *run) {

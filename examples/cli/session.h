@@ -26,6 +26,8 @@ typedef struct trajectory {
     double *inputs, *set_points; /* the second are the outputs' reference, from step 1 */
     double *states, *outputs;    /* from step 0, so with a row more */
     double cost, lower_bound;    /* the bound is NaN if there is none */
+    double replay_error;         /* of a plan; NaN for a loop */
+    ss_status stop_reason;
 } trajectory;
 
 /* What --sparsities and --horizons make. Its points go by sparsity, and then by horizon. */
@@ -240,9 +242,9 @@ exit_code plan_aim_at_xf(session *run);
 /* As session_check(), but an end that is out of reach is only noted. */
 exit_code session_check_reach(session *run, ss_status status);
 
-/* Adds to that note a horizon of at least `steps` that was tried and reaches the end, after these
+/* Adds to that note a horizon that was tried and reaches the end, after these
  * flags. */
-void plan_advise_horizon(session *run, size_t steps, const char *flags);
+void plan_advise_horizon(session *run, const char *flags);
 
 /* For the quadratic cost: computes the gains, and the costs to compare with. */
 exit_code close_loop(session *run);
@@ -263,6 +265,9 @@ void progress_finish(session *run);
 
 /* Gives a search the time that is left, and lets Ctrl-C stop it, until progress_end(). */
 void progress_begin(session *run, later_work next);
+
+/* The same for a plan with its bound, or a loop, which share the time that is left. */
+void progress_begin_plan(session *run);
 void progress_end(session *run);
 
 /* --help. False if it cannot be written. */

@@ -89,7 +89,7 @@ exit_code steer(session *run) {
     else if (!run->asked.evaluate && plan_aim_at_xf(run) == EXIT_DONE) {
         char flags[48];
         (void)snprintf(flags, sizeof flags, "--plan -s %zu ", run->sparsity);
-        plan_advise_horizon(run, horizon, flags);
+        plan_advise_horizon(run, flags);
     }
     return EXIT_DONE;
 }

@@ -3,6 +3,8 @@
 
 #include <math.h>
 
+#include "planner/planner.h"
+
 context *call_begin(call *frame, ss_workspace *ws, const ss_options *options) {
     if (!ws) {
         ws = &frame->temporary;
@@ -103,9 +105,26 @@ ss_status call_check_finite(context *ctx, const char *name, const double *values
     return SS_OK;
 }
 
-ss_status call_check_target(context *ctx, plan_target given, size_t count) {
+ss_status call_check_target(context *ctx, loop_sample given, size_t count) {
     TRY(call_check_finite(ctx, "reference", given.reference, given.reference ? count : 0));
     return call_check_finite(ctx, "disturbance", given.disturbance, given.disturbance ? count : 0);
+}
+
+ss_status call_blame_sample(context *ctx, const control_loop *run, const char *name,
+                            loop_sample given) {
+    const loop_model *model = run->model;
+    if (!model->expects_losses)
+        TRY(call_check_finite(ctx, name, given.measured, model->states));
+    for (size_t i = 0; i < (model->sensors ? model->sensors : model->states); i++)
+        if (isinf(given.measured[i]))
+            return FAIL(ctx, SS_ERROR_NOT_FINITE,
+                        "entry %zu of %s is infinite; a reading that was lost is NaN", i, name);
+    TRY(call_check_target(ctx, given, given.rows * model->reference_length));
+    if (model->plan)
+        TRY(planner_refuse_forecast(ctx, &run->plan->forecast,
+                                    forecasts_check(&run->plan->forecast), NULL));
+    return FAIL(ctx, SS_ERROR_PRECISION,
+                "the sample is so large that the commands or the states overflow double precision");
 }
 
 ss_status call_check_one_plant(context *ctx, const ss_system *system) {

@@ -40,6 +40,10 @@ ss_status call_check_one_plant(context *ctx, const ss_system *system);
 ss_status call_check_finite(context *ctx, const char *name, const double *values, size_t count);
 
 /* The same for a reference and a disturbance of `count` values each, where they are given. */
-ss_status call_check_target(context *ctx, plan_target given, size_t count);
+ss_status call_check_target(context *ctx, loop_sample given, size_t count);
+
+/* Words the failure of a sample that the loop has found bad. `name` is that of its measurements. */
+ss_status call_blame_sample(context *ctx, const control_loop *run, const char *name,
+                            loop_sample given);
 
 #endif

@@ -5,6 +5,17 @@
 #include "api/feedback.h"
 #include "control/law.h"
 
+static ss_status build(solved_cycle *cycle, const request *asked, arena *home,
+                       ss_controller *handle) {
+    if (!handle)
+        return SS_ERROR_NO_MEMORY;
+    handle->cost = cycle->loop.value - cycle->loop.excess;
+    TRY(law_create(&cycle->loop, asked, &cycle->set, home, &handle->loop.model));
+    TRY(law_take_weights(cycle->loop.ctx, cycle->model.given, asked, home, &handle->weights));
+    TRY(own_loop_take_outputs(cycle->loop.ctx, cycle->model.given, home, &handle->loop));
+    return own_loop_start(home, &handle->loop);
+}
+
 static ss_status create(context *ctx, const ss_system *system, const ss_schedule *schedule,
                         ss_controller **out) {
     REQUIRE(ctx, out);
@@ -19,17 +30,9 @@ static ss_status create(context *ctx, const ss_system *system, const ss_schedule
     TRY(cycle_solve(ctx, system, schedule, &cycle));
 
     arena home = call_home(ctx);
-    ss_controller made = {.cost = cycle.loop.value - cycle.loop.excess};
     ss_controller *handle = arena_take(&home, 1, sizeof *handle);
-    ss_status status = law_create(&cycle.loop, &schedule->judged_by, &cycle.set, &home, &made.law);
-    if (status == SS_OK)
-        status = law_take_weights(ctx, &system->model, &schedule->judged_by, &home, &made.weights);
-    made.memory = arena_take(&home, controller_memory(&made.law), sizeof(double));
-    made.next_memory = arena_take(&home, controller_memory(&made.law), sizeof(double));
-    made.commands = arena_take(&home, made.law.actuators, sizeof(double));
-    TRY(call_settle_home(ctx, &home, status));
-    made.home = home;
-    *handle = made;
+    TRY(call_settle_home(ctx, &home, build(&cycle, &schedule->judged_by, &home, handle)));
+    handle->home = home;
     *out = handle;
     return SS_OK;
 }
@@ -40,42 +43,19 @@ ss_status ss_controller_create(const ss_system *system, const ss_schedule *cycle
     return call_end(&frame, create(call_begin(&frame, ws, NULL), system, cycle, out));
 }
 
-/* NaN is a lost frame, but an infinite reading is a fault. */
-static ss_status check_readings(context *ctx, const ss_controller *controller,
-                                const double *measured) {
-    const controller_law *law = &controller->law;
-    size_t first = law->sensors ? law->readings.starts[controller->step] : 0;
-    size_t end = law->sensors ? law->readings.starts[controller->step + 1] : law->states;
-    for (size_t row = first; row < end; row++) {
-        size_t i = law->sensors ? law->readings.devices[row] : row;
-        if (isinf(measured[i]))
-            return FAIL(ctx, SS_ERROR_NOT_FINITE,
-                        "entry %zu of measured is infinite; a reading that was lost is NaN", i);
-    }
-    return SS_OK;
-}
-
-static ss_status step(context *ctx, ss_controller *controller, plan_target given, double *u) {
-    const double *measured = given.x;
+static ss_status step(context *ctx, ss_controller *handle, loop_sample given, double *u) {
+    const ss_controller *controller = handle;
+    const double *measured = given.measured;
     REQUIRE(ctx, controller);
     REQUIRE(ctx, measured);
     REQUIRE(ctx, u);
-    const controller_law *law = &controller->law;
-    size_t bytes = controller_memory(law) * sizeof(double);
-    TRY(check_readings(ctx, controller, measured));
-    TRY(call_check_target(ctx, given, law->states));
-
-    memcpy(controller->next_memory, controller->memory, bytes);
-    controller_run(law, controller->step, controller->next_memory, measured, given.reference,
-                   given.disturbance, controller->commands);
-    if (isinf(dense_largest(controller->next_memory, controller_memory(law))) ||
-        isinf(dense_largest(controller->commands, law->actuators)))
-        return FAIL(ctx, SS_ERROR_PRECISION,
-                    "the commands or the estimate overflow double precision");
-    memcpy(controller->memory, controller->next_memory, bytes);
-    memcpy(u, controller->commands, law->actuators * sizeof *u);
-    controller->step = (controller->step + 1) % law->period;
-    return SS_OK;
+    control_loop *run = &handle->loop.run;
+    loop_status observed = loop_observe(run, given);
+    bool sound = loop_decide(run) == LOOP_OK && observed == LOOP_OK;
+    ss_status status = sound ? SS_OK : call_blame_sample(ctx, run, "measured", given);
+    loop_commit(run);
+    memcpy(u, run->sent, run->model->actuators * sizeof *u);
+    return status;
 }
 
 ss_status ss_controller_step(ss_controller *controller, const double *measured,
@@ -83,17 +63,13 @@ ss_status ss_controller_step(ss_controller *controller, const double *measured,
                              double *u) {
     call frame;
     return call_end(&frame, step(call_begin(&frame, ws, NULL), controller,
-                                 (plan_target){measured, reference, disturbance}, u));
+                                 (loop_sample){measured, reference, disturbance, 1}, u));
 }
 
 static ss_status reset(context *ctx, ss_controller *controller, const double *x) {
     REQUIRE(ctx, controller);
-    const controller_law *law = &controller->law;
-    TRY(call_check_finite(ctx, "x", x, x ? law->states : 0));
-    controller->step = 0;
-    memset(controller->memory, 0, controller_memory(law) * sizeof(double));
-    for (size_t i = 0; x && i < law->states; i++)
-        controller->memory[i] = controller->memory[controller_extended(law) + i] = x[i];
+    TRY(call_check_finite(ctx, "x", x, x ? controller->loop.model.states : 0));
+    loop_reset(&controller->loop.run, x);
     return SS_OK;
 }
 
@@ -105,7 +81,7 @@ ss_status ss_controller_reset(ss_controller *controller, const double *x, ss_wor
 static ss_status copy_estimate(context *ctx, const ss_controller *controller, double *x) {
     REQUIRE(ctx, controller);
     REQUIRE(ctx, x);
-    memcpy(x, controller->memory, controller->law.states * sizeof *x);
+    memcpy(x, controller->loop.run.z, controller->loop.model.states * sizeof *x);
     return SS_OK;
 }
 
@@ -126,7 +102,7 @@ static void spread(const gain_table *table, size_t step, size_t devices, size_t 
 static ss_status copy_gains(context *ctx, const ss_controller *controller, size_t step,
                             double *commands, double *readings) {
     REQUIRE(ctx, controller);
-    const controller_law *law = &controller->law;
+    const loop_model *law = &controller->loop.model;
     if (commands)
         spread(&law->commands, step % law->period, law->actuators,
                ss_controller_gain_width(controller), commands);
@@ -143,7 +119,7 @@ ss_status ss_controller_gains(const ss_controller *controller, size_t step, ss_w
 }
 
 size_t ss_controller_gain_width(const ss_controller *controller) {
-    return controller ? controller_extended(&controller->law) + 2 * controller->law.states : 0;
+    return controller ? controller->loop.model.commands.width : 0;
 }
 
 double ss_controller_cost(const ss_controller *controller) {

@@ -3,23 +3,24 @@
 
 #include "api/call.h"
 
-static ss_status begin(printer *out) {
+static ss_status write_files(printer *out, const own_loop *source, const law_weights *weights,
+                             double *cost) {
     const char *name = out->file_name;
     ss_write_fn write = out->write;
     REQUIRE(out->ctx, name);
     REQUIRE(out->ctx, write);
+    out->states = source->model.states;
+    out->actuators = source->model.actuators;
+    out->sensors = source->model.sensors;
     TRY(call_reserve(out->ctx, 0));
-    return printer_begin(out);
+    TRY(printer_begin(out));
+    return export_controller(out, source, weights, cost);
 }
 
 static ss_status of_controller(printer *out, const ss_controller *controller, double *cost) {
     REQUIRE(out->ctx, controller);
     double found = controller->cost;
-    out->states = controller->law.states;
-    out->actuators = controller->law.actuators;
-    out->sensors = controller->law.sensors;
-    TRY(begin(out));
-    TRY(export_controller(out, &controller->law, &controller->weights, &found));
+    TRY(write_files(out, &controller->loop, &controller->weights, &found));
     if (cost)
         *cost = found;
     return SS_OK;
@@ -36,10 +37,7 @@ ss_status ss_controller_export(const ss_controller *controller, const char *name
 
 static ss_status of_planner(printer *out, const ss_planner *planner) {
     REQUIRE(out->ctx, planner);
-    out->states = planner->plan->model->own_states;
-    out->actuators = planner->plan->model->actuators;
-    TRY(begin(out));
-    return export_planner(out, planner->plan);
+    return write_files(out, &planner->loop, NULL, &(double){0});
 }
 
 ss_status ss_planner_export(const ss_planner *planner, const char *name, int single,

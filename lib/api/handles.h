@@ -3,6 +3,7 @@
 #define SS_API_HANDLES_H
 
 #include "control/law.h"
+#include "control/own_loop.h"
 #include "control/steering.h"
 #include "control/tracker.h"
 #include "problem/problem.h"
@@ -45,12 +46,9 @@ struct ss_feedback {
 
 struct ss_controller {
     arena home;
-    controller_law law;
+    own_loop loop;
     law_weights weights;
     double cost;
-    size_t step;
-    double *memory, *next_memory,
-        *commands; /* a step works on the last two until it has succeeded */
 };
 
 struct ss_tracker {
@@ -60,11 +58,20 @@ struct ss_tracker {
 
 struct ss_planner {
     arena home;
-    plan_solver *plan;
-    double *target; /* a copy of the last solve's state, reference and disturbance */
-    double effort;
-    double cost; /* of the last plan; NaN if there is none, or the planner has moved on */
-    plan_outcome outcome;
+    own_loop loop;
+    double effort, time_limit;
+    ss_progress_fn progress;
+    void *progress_context;
+
+    /* Of the last solve: */
+    bool has_plan; /* false if there was none, or the planner has moved on */
+    plan_result result;
+    ss_status stop_reason;
+    double work, replay_error;
+    double *states;
+    unsigned char *picks;
+    memory_pools when_solved; /* what the loop remembered just after it */
+    double *scratch;
 };
 
 /* One block. Steps are in the user's order. */

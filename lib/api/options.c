@@ -114,48 +114,104 @@ ss_status ss_options_set_required(ss_options *options, size_t steps, size_t m,
     return set_array(options, OPTION_REQUIRED, steps, m, required);
 }
 
-/* Sets the three arrays afresh, with one more row each. `all` has room for them. */
-static ss_status store_quotas(ss_options *options, size_t m, const double *loads,
-                              const double *ends, double *all) {
-    const request *given = &options->given;
-    size_t count = given->option[OPTION_QUOTA_LOADS].rows;
-    option_input three[] = {array(OPTION_QUOTA_LOADS, count + 1, m, all + 2 * (count + 1)),
-                            array(OPTION_QUOTA_LEAST, count + 1, 1, all),
-                            array(OPTION_QUOTA_MOST, count + 1, 1, all + count + 1)};
-    for (size_t side = 0; side < 2; side++) {
-        option_value kept = given->option[three[1 + side].id];
-        for (size_t i = 0; i <= count; i++)
-            all[side * (count + 1) + i] = i == count      ? ends[side]
-                                          : i < kept.rows ? ((const double *)kept.entries)[i]
-                                          : side == 0     ? -INFINITY
-                                                          : INFINITY;
+/* Writes an option's table with one more row, as doubles. Where it had fewer than `rows`, or the
+ * new row is absent, the entries are neutral. */
+static void write_with_row(const request *given, option_input more, size_t rows, size_t columns,
+                           double *all) {
+    option_value kept = given->option[more.id];
+    const ss_option *info = &option_row_of(more.id)->info;
+    for (size_t i = 0; i < (rows + 1) * columns; i++)
+        all[i] = info->neutral;
+    for (size_t i = 0; i < kept.rows * kept.columns; i++)
+        all[i] = info->type == SS_OPTION_SWITCH ? request_switches(given, more.id)[i]
+                                                : request_reals(given, more.id)[i];
+    if (more.entries)
+        memcpy(all + rows * columns, more.entries, columns * sizeof *all);
+}
+
+/* Adds one row of doubles to each of some options that have a row for each case. */
+static ss_status add_case(ss_options *options, const char *noun, option_input *more, size_t count) {
+    size_t rows = 0;
+    size_t columns = 0;
+    for (size_t i = 0; i < count; i++) {
+        option_value kept = options->given.option[more[i].id];
+        if (more[i].entries && (more[i].columns == 0 || more[i].columns > SS_MAX_SPARSE_STATES))
+            return store(options, &more[i], 1); /* which refuses it */
+        if (more[i].entries && kept.rows > 0 && kept.columns != more[i].columns)
+            return FAIL(options, SS_ERROR_ARGUMENT, "this %s has %zu %s, and the earlier ones %zu",
+                        noun, more[i].columns,
+                        more[i].id == OPTION_QUOTA_LOADS ? "loads" : "weights", kept.columns);
+        more[i].columns = more[i].entries ? more[i].columns : kept.columns;
+        rows = size_max(rows, kept.rows);
+        columns += more[i].columns;
     }
-    if (count > 0)
-        memcpy(all + 2 * (count + 1), request_reals(given, OPTION_QUOTA_LOADS),
-               count * m * sizeof *all);
-    memcpy(all + 2 * (count + 1) + count * m, loads, m * sizeof *all);
-    return store(options, three, 3);
+    size_t bytes = (rows + 1) * columns * sizeof(double);
+    double *all = options->hooks.allocate(options->hooks.context, bytes);
+    if (!all)
+        return FAIL(options, SS_ERROR_NO_MEMORY,
+                    "out of memory: the allocator could not supply %zu bytes", bytes);
+    double *next = all;
+    for (size_t i = 0; i < count; i++) {
+        write_with_row(&options->given, more[i], rows, more[i].columns, next);
+        more[i] = (option_input){more[i].id, rows + 1, more[i].columns,
+                                 more[i].columns ? next : NULL, .as_doubles = true};
+        next += (rows + 1) * more[i].columns;
+    }
+    ss_status status = store(options, more, count);
+    options->hooks.release(options->hooks.context, all, bytes);
+    return status;
+}
+
+/* The same, or with `clears` it takes them all away. */
+static ss_status add_or_clear(ss_options *options, const char *noun, option_input *more,
+                              size_t count, bool clears) {
+    if (options && !clears)
+        return add_case(options, noun, more, count);
+    for (size_t i = 0; i < count; i++)
+        more[i].entries = NULL;
+    return store(options, more, count);
 }
 
 ss_status ss_options_add_quota(ss_options *options, size_t m, const double *loads, double least,
                                double most) {
     option_input three[] = {array(OPTION_QUOTA_LOADS, 1, m, loads),
-                            array(OPTION_QUOTA_LEAST, 0, 0, NULL),
-                            array(OPTION_QUOTA_MOST, 0, 0, NULL)};
-    if (!options || !loads || m == 0 || m > SS_MAX_ACTUATORS)
-        return store(options, three, 3); /* which clears, or refuses */
-    option_value kept = options->given.option[OPTION_QUOTA_LOADS];
-    if (kept.rows > 0 && kept.columns != m)
-        return FAIL(options, SS_ERROR_ARGUMENT,
-                    "this quota has %zu loads, and the earlier ones %zu", m, kept.columns);
-    size_t bytes = (kept.rows + 1) * (m + 2) * sizeof(double);
-    double *all = options->hooks.allocate(options->hooks.context, bytes);
-    if (!all)
-        return FAIL(options, SS_ERROR_NO_MEMORY,
-                    "out of memory: the allocator could not supply %zu bytes", bytes);
-    ss_status status = store_quotas(options, m, loads, (double[]){least, most}, all);
-    options->hooks.release(options->hooks.context, all, bytes);
-    return status;
+                            array(OPTION_QUOTA_LEAST, 1, 1, &least),
+                            array(OPTION_QUOTA_MOST, 1, 1, &most)};
+    return add_or_clear(options, "quota", three, 3, !loads);
+}
+
+ss_status ss_options_add_constraint(ss_options *options, size_t n, size_t m, const double *on_state,
+                                    const double *on_inputs, double lower, double upper,
+                                    double weight) {
+    double early = on_inputs != NULL;
+    option_input six[] = {array(OPTION_CONSTRAINT_STATES, 1, n, on_state),
+                          array(OPTION_CONSTRAINT_INPUTS, 1, m, on_inputs),
+                          array(OPTION_CONSTRAINT_LOWER, 1, 1, &lower),
+                          array(OPTION_CONSTRAINT_UPPER, 1, 1, &upper),
+                          array(OPTION_CONSTRAINT_WEIGHTS, 1, 1, &weight),
+                          array(OPTION_CONSTRAINT_EARLY, 1, 1, &early)};
+    return add_or_clear(options, "constraint", six, 6, !on_state && !on_inputs);
+}
+
+ss_status ss_options_set_moves(ss_options *options, size_t m, const double *costs,
+                               const double *rates) {
+    option_input both[] = {array(OPTION_MOVE_COSTS, m, 1, costs), array(OPTION_RATES, m, 1, rates)};
+    return store(options, both, 2);
+}
+
+ss_status ss_options_set_start_costs(ss_options *options, size_t m, const double *costs) {
+    return set_array(options, OPTION_START_COSTS, m, 1, costs);
+}
+
+ss_status ss_options_set_most_starts(ss_options *options, size_t m, const size_t *starts,
+                                     const size_t *window) {
+    option_input both[] = {array(OPTION_MOST_STARTS, m, 1, starts),
+                           array(OPTION_START_WINDOW, m, 1, window)};
+    return store(options, both, 2);
+}
+
+ss_status ss_options_set_input_reference(ss_options *options, size_t m, const double *reference) {
+    return set_array(options, OPTION_INPUT_REFERENCE, m, 1, reference);
 }
 
 ss_status ss_options_set_uses(ss_options *options, size_t m, const size_t *least,

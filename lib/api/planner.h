@@ -8,13 +8,25 @@
 ss_status planner_request(context *ctx, const ss_system *system, size_t sparsity,
                           const ss_options *options, request *asked);
 
-/* The status of a solve, with its message. A miss of an exact end is `distance`. */
-ss_status planner_report(context *ctx, const plan_solver *plan, plan_outcome outcome,
-                         double distance);
+/* Refuses a forecast with no such name, or with the wrong number of columns. */
+ss_status planner_check_forecast(context *ctx, const stage_model *model, const char *name,
+                                 size_t columns, forecast_kind *kind);
 
-/* Copies to `window` the rows of a table that a plan made at this step looks at. The last one holds
- * for all later steps. NULL if there is no table. */
-const double *planner_look_ahead(const plan_model *model, const double *table, size_t rows,
-                                 size_t step, double *window);
+/* Lets a call's time limit and progress callback stop a planner's solves. */
+typedef struct solve_watch {
+    context *ctx;
+    plan_state *plan;
+    work_count quiet_until; /* a solve asks nothing before it has done this much work */
+    bool reports; /* the callback hears how far the solve is, and not only the whole call */
+} solve_watch;
+
+/* The watch must stay until planner_unwatch(). A call that has neither is not watched. */
+void planner_watch(solve_watch *watch);
+void planner_unwatch(const solve_watch *watch);
+
+/* The status of a plan, with its message. A miss of an exact end is `distance`, and `factor` is how
+ * much larger the limits would have to be: 0 if that does not help, and NaN if it was not tried. */
+ss_status planner_report(context *ctx, const plan_state *plan, plan_result result, double distance,
+                         double factor);
 
 #endif

@@ -1,5 +1,7 @@
 /* What limited actuators can reach: the horizon that a plan needs for its end, and any direction
  * in which one-way actuators cannot push. */
+#include <math.h>
+
 #include "api/job.h"
 #include "api/planner.h"
 #include "planner/one_way.h"
@@ -9,35 +11,32 @@
 enum { MOST_LONGER = 64, MOST_CHOICES = 600 };
 
 /* `given` has one row, which holds at every step. */
-static ss_status reaches_in(context *ctx, const plant *system, request asked, plan_target given,
+static ss_status reaches_in(context *ctx, const plant *system, request asked, loop_sample given,
                             size_t horizon, bool *reached) {
     arena_mark mark = context_mark(ctx);
     arena home = call_home(ctx);
-    plan_solver *plan = NULL;
-    double *windows = TAKE(ctx, double, 2 * horizon * system->n);
-    double cost = 0;
-    TRY(context_memory(ctx));
+    own_loop planner;
     TRY(context_poll(ctx));
     asked.horizon = horizon;
     ss_status status =
-        call_settle_home(ctx, &home, planner_create(ctx, system, &asked, &home, &plan));
+        call_settle_home(ctx, &home, own_loop_of_planner(ctx, system, &asked, &home, &planner));
     *reached = false;
     if (status == SS_OK) {
-        plan_target target = {given.x,
-                              planner_look_ahead(plan->model, given.reference, 1, 0, windows),
-                              planner_look_ahead(plan->model, given.disturbance, 1, 0,
-                                                 windows + horizon * system->n)};
-        *reached = plan_solve(plan, target, &cost) == PLAN_DONE;
+        solve_watch watch = {.ctx = ctx, .plan = planner.run.plan};
+        planner_watch(&watch);
+        *reached =
+            loop_observe(&planner.run, given) == LOOP_OK && loop_decide(&planner.run) == LOOP_OK;
         home.host_mode = ctx->pool->host_mode;
         arena_clear(&home);
+        status = (ss_status)ctx->stop;
     }
     return context_release_attempt(ctx, mark, status);
 }
 
 /* Doubles the horizon until a plan reaches the end, and then bisects. */
 static ss_status find_horizon(context *ctx, const ss_system *system, size_t sparsity,
-                              const ss_options *options, plan_target given, size_t *horizon) {
-    const double *x = given.x;
+                              const ss_options *options, loop_sample given, size_t *horizon) {
+    const double *x = given.measured;
     request asked;
     TRY(planner_request(ctx, system, sparsity, options, &asked));
     REQUIRE(ctx, x);
@@ -47,7 +46,7 @@ static ss_status find_horizon(context *ctx, const ss_system *system, size_t spar
     TRY(call_check_target(ctx, given, model->n));
     TRY(call_reserve(ctx, 0));
     size_t longest = size_min(MOST_LONGER * asked.horizon, MOST_CHOICES / model->m);
-    longest = size_max(asked.horizon, model->steps ? size_min(longest, model->steps) : longest);
+    longest = size_max(asked.horizon, longest);
     size_t too_short = asked.horizon - 1;
     size_t enough = asked.horizon;
     for (bool reached = false;; too_short = enough, enough = size_min(2 * enough, longest)) {
@@ -74,7 +73,7 @@ ss_status ss_horizon_to_reach(const ss_system *system, size_t sparsity, const ss
     call frame;
     context *ctx = call_begin(&frame, ws, options);
     return call_end(&frame, find_horizon(ctx, system, sparsity, options,
-                                         (plan_target){x, reference, disturbance}, horizon));
+                                         (loop_sample){x, reference, disturbance, 1}, horizon));
 }
 
 static ss_status find_blocked(context *ctx, const ss_system *system, const ss_options *options,

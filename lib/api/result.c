@@ -31,7 +31,7 @@ static ss_status price_transitions(const problem *work, double *total) {
         double energy = 0;
         double miss = 0;
         steering_solve(&tool, x0, ends + i * system->p, inputs, &energy, &miss);
-        if (steering_keep_limits(&tool, x0, ends + i * system->p, inputs, &energy, &miss) !=
+        if (steering_keep_limits(&tool, x0, ends + i * system->p, inputs, &energy, &miss).outcome !=
             PLAN_DONE)
             energy = INFINITY;
         *total +=

@@ -4,6 +4,7 @@
 #include "api/planner.h"
 #include "api/result.h"
 #include "gramian/judge.h"
+#include "planner/plan_review.h"
 
 static ss_status create(context *ctx, const ss_system *system, const ss_schedule *schedule,
                         ss_steering **out) {
@@ -57,12 +58,14 @@ static ss_status solve(context *ctx, ss_steering *steering, const double *x0, co
     if (!isfinite(spent) || !isfinite(missed))
         return FAIL(ctx, SS_ERROR_PRECISION,
                     "the inputs from x0 to xf, or their energy, overflow double precision");
-    plan_outcome outcome = steering_keep_limits(&steering->tool, x0, xf, inputs, &spent, &missed);
+    plan_result result = steering_keep_limits(&steering->tool, x0, xf, inputs, &spent, &missed);
     if (energy)
         *energy = spent;
     if (residual)
         *residual = missed;
-    ss_status status = planner_report(ctx, steering->tool.limited.plan, outcome, missed);
+    plan_state *plan = steering->tool.limited.plan;
+    double factor = result.outcome == PLAN_OUT_OF_REACH ? review_least_stretch(plan) : NAN;
+    ss_status status = planner_report(ctx, plan, result, missed, factor);
     if (status == SS_ERROR_OUT_OF_REACH)
         context_add_text(ctx->message, "; the planner chooses the actuators to suit the limits");
     return status;

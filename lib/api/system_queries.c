@@ -4,6 +4,7 @@
 
 #include "api/input.h"
 #include "api/job.h"
+#include "control/steady_state.h"
 #include "system/spectral_radius.h"
 
 size_t ss_system_states(const ss_system *system) {
@@ -114,4 +115,29 @@ ss_status ss_system_spectral_radius(const ss_system *system, ss_workspace *ws, d
 
 double ss_system_period(const ss_system *system) {
     return system && system->model.continuous ? system->model.period : 0;
+}
+
+static ss_status steady_state(context *ctx, const ss_system *system, const double *outputs,
+                              double *x) {
+    TRY(call_check_one_plant(ctx, system));
+    REQUIRE(ctx, outputs);
+    REQUIRE(ctx, x);
+    const plant *model = &system->model;
+    if (model->sensors)
+        return FAIL(ctx, SS_ERROR_UNSUPPORTED,
+                    "a steady state has no meaning for a system of sensors");
+    TRY(call_check_finite(ctx, "outputs", outputs, model->p));
+    if (!model->c) {
+        memmove(x, outputs, model->n * sizeof *x);
+        return SS_OK;
+    }
+    TRY(job_check_cycle(ctx, model, model->steps));
+    TRY(call_reserve(ctx, 0));
+    return steady_state_find(ctx, model, 1, outputs, x);
+}
+
+ss_status ss_system_steady_state(const ss_system *system, const double *outputs, ss_workspace *ws,
+                                 double *x) {
+    call frame;
+    return call_end(&frame, steady_state(call_begin(&frame, ws, NULL), system, outputs, x));
 }

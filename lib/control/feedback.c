@@ -25,7 +25,7 @@ double *feedback_take_table(closed_loop *loop, const selection *set, size_t widt
     size_t *starts = arena_take(home, set->horizon + 1, sizeof(size_t));
     size_t *devices = arena_take(home, total, sizeof(size_t));
     double *gains = arena_take(home, total, width * sizeof(double));
-    *out = (gain_table){starts, devices, gains};
+    *out = (gain_table){starts, devices, gains, width};
 
     for (size_t time = 0, count = 0; time < set->horizon && !home->refused; time++) {
         size_t step = plant_order(system->sensors, set->horizon, time);
@@ -48,26 +48,21 @@ void feedback_prepare(closed_loop *loop, const selection *set, arena *home, feed
     *out = (feedback_law){.period = set->horizon, .cost = loop->value - loop->excess};
     plant_clone(home, system, &out->system);
     (void)feedback_take_table(loop, set, system->n, home, &out->table);
+    out->c = system->sensors ? arena_take(home, system->m, system->n * sizeof(double)) : NULL;
+    if (out->c)
+        operator_expand(system->b, SIDE_TRANSPOSED, out->c, system->n);
 }
 
 void feedback_input(const feedback_law *law, size_t step, const double *x, double *u) {
-    size_t n = law->system.n;
     memset(u, 0, law->system.m * sizeof *u);
-    for (size_t e = law->table.starts[step]; e < law->table.starts[step + 1]; e++)
-        u[law->table.devices[e]] -= dense_dot(law->table.gains + e * n, x, n);
+    gains_add_commands(&law->table, step, 0, law->system.n, x, -1, u);
 }
 
 void feedback_estimate(const feedback_law *law, size_t step, const double *predicted,
                        const double *readings, double *estimate) {
     size_t n = law->system.n;
     memcpy(estimate, predicted, n * sizeof *estimate);
-    for (size_t e = law->table.starts[step]; e < law->table.starts[step + 1]; e++) {
-        operator_row c = operator_get_row(law->system.b, SIDE_TRANSPOSED, law->table.devices[e]);
-        double surprise = readings[law->table.devices[e]];
-        for (size_t i = 0; i < c.count; i++)
-            surprise -= c.values[i] * predicted[operator_row_column(c, i)];
-        dense_add(estimate, law->table.gains + e * n, n, surprise);
-    }
+    gains_add_readings(&law->table, step, law->c, predicted, readings, estimate);
 }
 
 /* The filter's P after its own step is the error of the prediction. With Z = C P, the readings take

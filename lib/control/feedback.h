@@ -4,12 +4,13 @@
 #define SS_CONTROL_FEEDBACK_H
 
 #include "riccati/closed_loop.h"
-#include "runtime/controller.h"
+#include "runtime/gains.h"
 
 typedef struct feedback_law {
     plant system;
     size_t period;
     gain_table table; /* n gains for each: a row of K in u = -K x, or a column of the filter's L */
+    double *c;        /* for sensors, with a row for each */
     double cost;
 } feedback_law;
 

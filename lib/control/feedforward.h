@@ -9,7 +9,7 @@
 #include "riccati/closed_loop.h"
 
 /* Each row of `gains` is an activation's row of K, for the inputs of the extended plant. This fills
- * in the 2 n values that follow it: see runtime/controller.h. O(K n^3). */
+ * in the 2 n values that follow it: see runtime/loop.h. O(K n^3). */
 ss_status feedforward_find(context *ctx, const riccati_model *model, const request *asked,
                            const selection *set, double *gains);
 

@@ -8,38 +8,18 @@
 #include "system/hardware.h"
 
 ss_status law_create(closed_loop *loop, const request *asked, const selection *set, arena *home,
-                     controller_law *out) {
+                     loop_model *out) {
     const plant *system = loop->model->given;
     size_t n = system->n;
-    size_t m = system->m;
-    *out = (controller_law){.states = n,
-                            .actuators = m,
-                            .sensors = plant_bus_sensors(system),
-                            .period = set->horizon,
-                            .delay = system->delay,
-                            .past_steps = hardware_memory(system),
-                            .plant_count = plant_pairs(system)};
-    size_t width = controller_extended(out) + 2 * n;
-    double *a = arena_take(home, out->plant_count * n, n * sizeof *a);
-    double *b = arena_take(home, out->plant_count * m, n * sizeof *b);
-    double *c = arena_take(home, out->sensors, n * sizeof *c);
-    unsigned char *holds = system->holds ? arena_take(home, m, 1) : NULL;
+    *out = (loop_model){.period = set->horizon, .expects_losses = true};
+    own_loop_take_plant(system, home, out);
+    size_t width = loop_extended(out) + 2 * n;
     double *gains = feedback_take_table(loop, set, width, home, &out->commands);
     if (loop->filter)
         (void)feedback_take_table(loop->filter, set, n, home, &out->readings);
     if (home->refused)
         return SS_ERROR_NO_MEMORY;
 
-    for (size_t pair = 0; pair < out->plant_count; pair++) {
-        operator_expand(plant_a(system, pair), SIDE_FORWARD, a + pair * n * n, n);
-        operator_expand(plant_b(system, pair), SIDE_TRANSPOSED, b + pair * m * n, n);
-    }
-    if (system->filter)
-        operator_expand(system->filter->b, SIDE_TRANSPOSED, c, n);
-    out->a = a;
-    out->b_transposed = b;
-    out->c = c;
-    out->holds = holds ? memcpy(holds, system->holds, m) : NULL;
     TRY(feedforward_find(loop->ctx, loop->model, asked, set, gains));
 
     /* The extended plant's input is the change in a held command, and the table has the command. */

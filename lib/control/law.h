@@ -3,6 +3,7 @@
 #define SS_CONTROL_LAW_H
 
 #include "control/feedback.h"
+#include "control/own_loop.h"
 
 /* What the cost of a loop is measured by, row after row. */
 typedef struct law_weights {
@@ -13,7 +14,7 @@ typedef struct law_weights {
 
 /* From a loop of actuators that is measured and not merged. The tables go to `home`. */
 ss_status law_create(closed_loop *loop, const request *asked, const selection *set, arena *home,
-                     controller_law *out);
+                     loop_model *out);
 
 ss_status law_take_weights(context *ctx, const plant *system, const request *asked, arena *home,
                            law_weights *out);
@@ -21,7 +22,7 @@ ss_status law_take_weights(context *ctx, const plant *system, const request *ask
 /* The mean cost per step when the tables `used` control the plant of the tables `exact`; infinite
  * if that loop is not stable. It goes by the covariance, and by the runtime's own step. O(K n^3).
  */
-ss_status law_cost(context *ctx, const controller_law *exact, const law_weights *weights,
-                   const controller_law *used, double *cost);
+ss_status law_cost(context *ctx, const loop_model *exact, const law_weights *weights,
+                   const loop_model *used, double *cost);
 
 #endif

@@ -13,19 +13,20 @@ static const double DECAYED = 1e-100;
 
 typedef struct whole_loop {
     context *ctx;
-    const controller_law *exact, *used;
+    const loop_model *exact;
     const law_weights *weights;
     size_t size; /* of the loop's state; the sources are those and then the readings' errors */
     matrix moves, weighed; /* for each source, the next state, and the plant's x and u */
     matrix covariance;     /* of the sources */
     matrix product, spare;
-    double *source, *memory, *readings, *u;
+    own_loop runner; /* on the tables that are used */
+    double *source, *readings, *u;
 } whole_loop;
 
 /* The command of an actuator that is never served is always 0, though nothing would make it decay.
  */
-static bool is_idle(const controller_law *law, size_t place) {
-    if (place < law->states || place >= controller_extended(law))
+static bool is_idle(const loop_model *law, size_t place) {
+    if (place < law->states || place >= loop_extended(law))
         return false;
     for (size_t row = 0; row < law->commands.starts[law->period]; row++)
         if (law->commands.devices[row] == (place - law->states) % law->actuators)
@@ -34,21 +35,22 @@ static bool is_idle(const controller_law *law, size_t place) {
 }
 
 static void run_source(whole_loop *own, size_t step, double *next, double *weighed) {
-    const controller_law *law = own->exact;
+    const loop_model *law = own->exact;
     size_t n = law->states;
     size_t m = law->actuators;
     size_t pair = step % law->plant_count;
     const double *x = own->source;
     for (size_t i = 0; i < law->sensors; i++)
         own->readings[i] = dense_dot(law->c + i * n, x, n) + own->source[own->size + i];
-    memcpy(own->memory, own->source, own->size * sizeof(double));
-    controller_run(own->used, step, own->memory, law->sensors ? own->readings : x, NULL, NULL,
-                   own->u);
+    memcpy(own->runner.run.z, own->source, own->size * sizeof(double));
+    *own->runner.run.time = step;
+    (void)loop_step(&own->runner.run,
+                    (loop_sample){law->sensors ? own->readings : x, NULL, NULL, 1}, own->u);
 
     const double *acting = law->delay > 0 ? own->source + n + (law->delay - 1) * m : own->u;
     memcpy(weighed, x, n * sizeof *x);
     memcpy(weighed + n, acting, m * sizeof *x);
-    memcpy(next, own->memory, own->size * sizeof *next);
+    memcpy(next, own->runner.run.z, own->size * sizeof *next);
     for (size_t i = 0; i < n; i++)
         next[i] = dense_dot(law->a + (pair * n + i) * n, x, n);
     for (size_t j = 0; j < m; j++)
@@ -102,26 +104,26 @@ static ss_status settle(context *ctx, matrix turned, matrix sum, matrix spare, b
     return SS_OK;
 }
 
-ss_status law_cost(context *ctx, const controller_law *exact, const law_weights *weights,
-                   const controller_law *used, double *cost) {
-    size_t size = controller_memory(exact);
+ss_status law_cost(context *ctx, const loop_model *exact, const law_weights *weights,
+                   const loop_model *used, double *cost) {
+    size_t size = loop_extended(exact) + exact->states;
     size_t sources = size + exact->sensors;
     size_t joint = exact->states + exact->actuators;
-    whole_loop own = {.ctx = ctx, .exact = exact, .used = used, .weights = weights, .size = size};
+    whole_loop own = {
+        .ctx = ctx, .exact = exact, .runner.model = *used, .weights = weights, .size = size};
     own.moves = dense_take(ctx, sources, size);
     own.weighed = dense_take(ctx, sources, joint);
     own.covariance = dense_take(ctx, sources, sources);
     own.product = dense_take(ctx, sources, size_max(size, joint));
     own.spare = dense_take(ctx, joint, joint);
     own.source = TAKE(ctx, double, sources);
-    own.memory = TAKE(ctx, double, size);
     own.readings = TAKE(ctx, double, exact->sensors);
     own.u = TAKE(ctx, double, exact->actuators);
     matrix now = dense_take(ctx, size, size);
     matrix turned = dense_take(ctx, size, size);
     matrix spare = dense_take(ctx, size, size);
     bool stable = false;
-    TRY(context_memory(ctx));
+    TRY(own_loop_start(ctx->pool, &own.runner));
 
     dense_identity(turned, 1);
     for (size_t step = 0; step < exact->period; step++) {

@@ -162,29 +162,29 @@ ss_status steering_add_limits(context *ctx, const column_source *source, const s
         limited->lower[c] = lower ? lower[tool->index[c] % source->m] : -INFINITY;
         limited->upper[c] = upper ? upper[tool->index[c] % source->m] : INFINITY;
     }
-    return one_step_finish(request_reals(asked, OPTION_TOLERANCES), NULL, home, limited);
+    return one_step_finish(ctx, request_reals(asked, OPTION_TOLERANCES), NULL, home, limited);
 }
 
-plan_outcome steering_keep_limits(steering_plan *tool, const double *x0, const double *xf,
-                                  double *inputs, double *energy, double *residual) {
+plan_result steering_keep_limits(steering_plan *tool, const double *x0, const double *xf,
+                                 double *inputs, double *energy, double *residual) {
     one_step *limited = &tool->limited;
     bool kept = true;
     for (size_t c = 0; c < limited->count; c++)
         kept &= inputs[tool->index[c]] >= limited->lower[c] &&
                 inputs[tool->index[c]] <= limited->upper[c];
     if (kept)
-        return PLAN_DONE;
+        return (plan_result){.outcome = PLAN_DONE};
     /* With no inputs, what is missing is the target that the columns must make. */
     memset(tool->coefficients, 0, tool->rows * sizeof(double));
     (void)simulate(tool, x0, xf, tool->coefficients, inputs, residual);
-    plan_outcome outcome = one_step_solve(limited, 0, tool->missing);
+    plan_result result = one_step_solve(limited, 0, tool->missing);
     *energy = 0;
     for (size_t c = 0; c < tool->count; c++) {
-        inputs[tool->index[c]] = limited->plan->best_values[c];
+        inputs[tool->index[c]] = limited->inputs[c];
         *energy += limited->costs[c] * inputs[tool->index[c]] * inputs[tool->index[c]];
     }
     *residual = run(tool, x0, xf, inputs);
-    return outcome;
+    return result;
 }
 
 double steering_cost_of_miss(steering_plan *tool, const double *x0, const double *xf,

@@ -31,8 +31,8 @@ ss_status steering_add_limits(context *ctx, const column_source *source, const s
 
 /* If the inputs that steering_solve() has just given break a limit, replaces them by the best that
  * keep them all. */
-plan_outcome steering_keep_limits(steering_plan *tool, const double *x0, const double *xf,
-                                  double *inputs, double *energy, double *residual);
+plan_result steering_keep_limits(steering_plan *tool, const double *x0, const double *xf,
+                                 double *inputs, double *energy, double *residual);
 
 /* The sum of (miss / tolerance)^2 at the end of these inputs; 0 without tolerances. */
 double steering_cost_of_miss(steering_plan *tool, const double *x0, const double *xf,

@@ -101,7 +101,7 @@ ss_status tracker_add_limits(context *ctx, const request *asked, arena *home, tr
     }
     for (size_t i = 0; i < system->p; i++)
         tool->output[i] = 1;
-    return one_step_finish(tool->output, asked, home, limited);
+    return one_step_finish(ctx, tool->output, asked, home, limited);
 }
 
 static const double *scales(const tracking *tool) {
@@ -284,9 +284,9 @@ static bool keep_limits(tracking *tool, double size, double *u) {
     if (kept)
         return true;
     dense_scale(tool->target, tool->system.p, size);
-    if (one_step_solve(limited, tool->step, tool->target) != PLAN_DONE)
+    if (one_step_solve(limited, tool->step, tool->target).outcome != PLAN_DONE)
         return false;
-    memcpy(u, limited->plan->best_values, limited->count * sizeof *u);
+    memcpy(u, limited->inputs, limited->count * sizeof *u);
     return true;
 }
 

@@ -5,8 +5,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "export/runtime_text.h"
-
 /* With the prefix and the kind, an identifier is still of a length that compilers take. */
 enum { IDENTIFIER_SIZE = 40, NUMBERED_SIZE = 24 };
 
@@ -85,12 +83,12 @@ static size_t room_for_a_name(const printer *out) {
 }
 
 ss_status frame_declare(printer *out) {
-    print(
-        out,
-        " *\n * It uses no heap and changes nothing but the $_state that it is given. Compile it "
-        "without\n"
-        " * -ffast-math, which would hide a reading that is NaN. */\n"
-        "#ifndef @_EXPORT_H\n#define @_EXPORT_H\n\n#ifdef __cplusplus\nextern \"C\" {\n#endif\n\n");
+    print(out,
+          " *\n * It uses no heap and changes nothing but the $_state that it is given. It refuses "
+          "to compile\n"
+          " * with -ffast-math, which would hide a reading that is NaN. */\n"
+          "#ifndef @_EXPORT_H\n#define @_EXPORT_H\n\n#include <stddef.h>\n\n#ifdef "
+          "__cplusplus\nextern \"C\" {\n#endif\n\n");
     print_format(out,
                  "typedef %s $_real;\n\n#define @_STATES %zu\n#define @_ACTUATORS %zu\n#define "
                  "@_SENSORS %zu\n",
@@ -112,20 +110,19 @@ ss_status frame_close_header(printer *out) {
     return printer_end_file(out);
 }
 
-void frame_open_source(printer *out, unsigned variant) {
-    print_format(out,
-                 "%s * Written by sparsched %s. The header says how to call it. First comes the "
-                 "part of the\n"
-                 " * library's runtime that it uses, then its tables, and last its entry points. "
-                 "*/\n#include \"",
-                 LICENCE, ss_version());
-    print_verbatim(out, out->file_name);
-    print(out, ".h\"\n");
-    print_runtime(out, variant + (out->single ? VARIANT_FLOAT : 0));
+void frame_open_source(printer *out) {
+    print_format(
+        out,
+        "%s * Written by sparsched %s. The header says how to call it. First come the files of "
+        "the\n"
+        " * library's runtime that it uses, then its tables, and last its entry points. */\n",
+        LICENCE, ss_version());
+}
 
-    print_format(out,
-                 "\n/* ---- This controller ---- */\n\nconst char $_names[@_ACTUATORS + "
-                 "@_SENSORS][%zu] = {\n",
+void frame_include_header(printer *out) {
+    print(out, "#include \"");
+    print_verbatim(out, out->file_name);
+    print_format(out, ".h\"\n\nconst char $_names[@_ACTUATORS + @_SENSORS][%zu] = {\n",
                  room_for_a_name(out));
     for (size_t j = 0; j < out->actuators + out->sensors; j++) {
         char spare[NUMBERED_SIZE];

@@ -13,8 +13,11 @@ ss_status frame_declare(printer *out);
 
 ss_status frame_close_header(printer *out);
 
-/* The source, up to its tables. */
-void frame_open_source(printer *out, unsigned variant);
+/* The source's opening comment. */
+void frame_open_source(printer *out);
+
+/* The source's line that includes the header, and the table of names. */
+void frame_include_header(printer *out);
 
 /* The name of an actuator or, after those, of a sensor. */
 void frame_print_device(printer *out, size_t device);

@@ -8,8 +8,6 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "export/runtime_text.h"
-
 enum { LINE_WIDTH = 100, WIDEST_ENTRY = 26 };
 
 static bool is_digit(char c) {
@@ -154,22 +152,22 @@ void print_verbatim(printer *out, const char *text) {
         put(out, *text);
 }
 
-void print_runtime(printer *out, unsigned variant) {
-    for (const runtime_piece *piece = RUNTIME_PIECES; piece->variants; piece++)
-        if (piece->variants >> variant & 1U)
-            print_verbatim(out, piece->text);
+void field_list_table(field_list *list, printed_table table) {
+    if (table.entries && table.rows * table.columns > 0)
+        list->tables[list->table_count++] = table;
 }
 
-static bool is_present(const printed_table *one) {
-    return one->entries && one->rows * one->columns > 0;
+void field_list_number(field_list *list, const char *field, uint64_t value) {
+    if (value > 0)
+        list->settings[list->setting_count++] = (setting){field, value};
 }
 
-ss_status printer_check_tables(const printer *out, const printed_table *tables, size_t count) {
-    for (const printed_table *one = tables; out->single && one < tables + count; one++) {
+ss_status printer_check_tables(const printer *out, const field_list *list) {
+    for (size_t table = 0; out->single && table < list->table_count; table++) {
+        const printed_table *one = &list->tables[table];
         const double *values = one->entries;
-        for (size_t i = 0;
-             one->type == TABLE_REALS && is_present(one) && i < one->rows * one->columns; i++)
-            if (isfinite(values[i]) && fabs(values[i]) > FLT_MAX)
+        for (size_t i = 0; one->type == TABLE_REALS && i < one->rows * one->columns; i++)
+            if (fabs(values[i]) < DBL_MAX && fabs(values[i]) > FLT_MAX)
                 return FAIL(out->ctx, SS_ERROR_PRECISION,
                             "the table %s has an entry of %.3g, which is beyond float; rescale the "
                             "units, or export in double",
@@ -202,11 +200,9 @@ static void print_table_name(printer *out, const printed_table *one) {
     print_format(out, "%s_table", identifier);
 }
 
-void print_tables(printer *out, const printed_table *tables, size_t count) {
+void print_tables(printer *out, const field_list *list) {
     static const char *const types[] = {"real", "size_t", "unsigned char"};
-    for (const printed_table *one = tables; one < tables + count; one++) {
-        if (!is_present(one))
-            continue;
+    for (const printed_table *one = list->tables; one < list->tables + list->table_count; one++) {
         print_format(out, "\n/* %s */\nstatic const %s ", one->about, types[one->type]);
         print_table_name(out, one);
         print_format(out, one->rows > 1 ? "[%zu * %zu] = {" : "[%.0zu%zu] = {",
@@ -222,16 +218,12 @@ void print_tables(printer *out, const printed_table *tables, size_t count) {
     }
 }
 
-void print_fields(printer *out, const char *owner, const setting *settings, size_t setting_count,
-                  const printed_table *tables, size_t table_count) {
+void print_fields(printer *out, const char *owner, const field_list *list) {
     print_format(out, "    memset(%s, 0, sizeof *%s);\n", owner, owner);
-    for (const setting *one = settings; one < settings + setting_count; one++)
-        if (one->value > 0)
-            print_format(out, "    %s->%s = %" PRIu64 "%s;\n", owner, one->field, one->value,
-                         one->value > INT32_MAX ? "U" : "");
-    for (const printed_table *one = tables; one < tables + table_count; one++) {
-        if (!is_present(one))
-            continue;
+    for (const setting *one = list->settings; one < list->settings + list->setting_count; one++)
+        print_format(out, "    %s->%s = %" PRIu64 "%s;\n", owner, one->field, one->value,
+                     one->value > INT32_MAX ? "U" : "");
+    for (const printed_table *one = list->tables; one < list->tables + list->table_count; one++) {
         print_format(out, "    %s->%s = ", owner, one->field);
         print_table_name(out, one);
         print(out, ";\n");

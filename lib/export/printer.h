@@ -52,9 +52,6 @@ void print_in_string(printer *out, const char *text);
 /* With three to seventeen digits, and a point in any locale. */
 void print_number(printer *out, double value, int digits);
 
-/* The part of runtime/ that this variant uses. */
-void print_runtime(printer *out, unsigned variant);
-
 #define COUNT(array) (sizeof(array) / sizeof *(array))
 
 typedef enum table_type { TABLE_REALS, TABLE_COUNTS, TABLE_SWITCHES } table_type;
@@ -74,13 +71,24 @@ typedef struct setting {
     uint64_t value;
 } setting;
 
-/* Refuses tables with an entry that the precision cannot hold. */
-ss_status printer_check_tables(const printer *out, const printed_table *tables, size_t count);
+enum { MOST_FIELDS = 48 };
 
-void print_tables(printer *out, const printed_table *tables, size_t count);
+/* The fields of one structure. */
+typedef struct field_list {
+    size_t table_count, setting_count;
+    printed_table tables[MOST_FIELDS];
+    setting settings[MOST_FIELDS];
+} field_list;
+
+void field_list_table(field_list *list, printed_table table);
+void field_list_number(field_list *list, const char *field, uint64_t value);
+
+/* Refuses tables with an entry that the precision cannot hold. */
+ss_status printer_check_tables(const printer *out, const field_list *list);
+
+void print_tables(printer *out, const field_list *list);
 
 /* The statements that fill in the structure that `owner` points to. */
-void print_fields(printer *out, const char *owner, const setting *settings, size_t setting_count,
-                  const printed_table *tables, size_t table_count);
+void print_fields(printer *out, const char *owner, const field_list *list);
 
 #endif

@@ -4,8 +4,9 @@
 
 #include "planner/planner.h"
 
-/* For a planner that has just been solved, with its target still in place. `cost` is that of its
- * plan, which is left as it is. */
-ss_status bound_of_plan(context *ctx, plan_solver *plan, double cost, double effort, double *bound);
+/* For a planner whose problem is posed, and whose plan has this cost. The bound is that cost itself
+ * if the plan is proved optimal. If the call is stopped, it is the best so far. It spoils the plan.
+ */
+ss_status bound_of_plan(context *ctx, plan_state *plan, double cost, double effort, double *bound);
 
 #endif

@@ -4,6 +4,8 @@
  * whole cone. */
 #include "planner/one_way.h"
 
+#include <math.h>
+
 #include "planner/one_step.h"
 #include "rules/budget.h"
 #include "system/columns.h"
@@ -35,7 +37,7 @@ static ss_status take_cone(context *ctx, const plant *system, const request *ask
             cone->upper[c++] = upper && upper[j] <= 0 ? 0 : INFINITY;
         }
     }
-    return one_step_finish(NULL, NULL, ctx->pool, cone);
+    return one_step_finish(ctx, NULL, NULL, ctx->pool, cone);
 }
 
 static bool is_blocked(const one_step *cone, const double *direction) {
@@ -68,9 +70,9 @@ ss_status one_way_find_blocked(context *ctx, const plant *system, const request 
     for (size_t which = 0; which < p + 2 && !*found; which++) {
         TRY(context_progress(ctx, (double)which / (double)(p + 2)));
         write_target(&cone, which, direction);
-        if (one_step_solve(&cone, 0, direction) == PLAN_DONE)
+        if (one_step_solve(&cone, 0, direction).outcome == PLAN_DONE)
             continue;
-        dense_add(direction, cone.plan->path + p, p, -1);
+        dense_add(direction, cone.reached, p, -1);
         dense_scale(direction, p, 1 / dense_length(direction, p));
         *found = is_blocked(&cone, direction);
         in_doubt = true;

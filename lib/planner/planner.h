@@ -8,25 +8,34 @@
 /* In each of these, what is kept comes from `home`, whose state tells whether that worked. */
 
 /* For a request that has been checked. */
-ss_status planner_create(context *ctx, const plant *system, const request *asked, arena *home,
-                         plan_solver **out);
+ss_status planner_model(context *ctx, const plant *system, const request *asked, arena *home,
+                        plan_model *out);
+
+/* Refuses rules that no first plan can be found for. The planner has just been reset. */
+ss_status planner_check_rules(context *ctx, const plan_model *model);
+
+/* The option that a forecast replaces, whose name it has. */
+option_id planner_forecast_option(forecast_kind kind);
+
+/* The status and the message of a fault in a forecast: in these rows, or with NULL in the tables.
+ */
+ss_status planner_refuse_forecast(context *ctx, const forecasts *tables, forecast_fault fault,
+                                  const double *rows);
 
 /* Sets model->rules to a copy of the request's. */
 void planner_take_rules(const request *asked, arena *home, plan_model *model);
 
-/* Refuses a model of more variables than SS_MAX_PLAN_VARIABLES. */
-ss_status planner_check_size(context *ctx, size_t steps, size_t actuators, size_t bands);
+/* Refuses a model of more terms than SS_MAX_PLAN_VARIABLES. */
+ss_status planner_check_size(context *ctx, size_t steps, size_t actuators, size_t rows);
 
-/* Completes a model whose plant, costs and rules are set, and lays out a planner on it. NULL if
- * memory ran out. The caller then resets it. */
-plan_solver *planner_lay_out(const plan_model *model, double effort, arena *home);
+/* The number of steps after which all the model's tables have come round again. */
+size_t planner_period(const plan_model *model);
 
-/* An allowance as the planner counts it. The cap, of some years, keeps sums from overflowing. */
-static inline work_count planner_work(double multiply_adds) {
-    return (work_count)(multiply_adds < 1e17 ? multiply_adds : 1e17);
-}
-
-/* A copy of `count` values, or of `absent` that many times if `given` is NULL. */
+/* A copy of `count` values in the runtime's form, or of `absent` that many times if `given` is
+ * NULL. */
 double *planner_keep(arena *home, const double *given, size_t count, double absent);
+
+/* Gives pools, whose sizes have been counted, zeroed memory of those sizes, ready to hand out. */
+void planner_fill_pools(arena *home, memory_pools *pools);
 
 #endif

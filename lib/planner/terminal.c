@@ -9,20 +9,19 @@
 
 /* The Riccati equation charges a command when it takes effect, and a plan when it is sent. So those
  * that are on their way at the end have paid already. */
-static void pack(const closed_loop *loop, const request *asked, matrix from, double *to) {
+static void refund_commands(const closed_loop *loop, const request *asked, matrix p) {
     const plant *system = loop->model->given;
     size_t m = system->m;
-    for (size_t i = 0; i < from.rows; i++)
-        memcpy(to + i * from.rows, dense_row(from, i), from.rows * sizeof(double));
     for (size_t first = system->n; first < system->n + system->delay * m; first += m)
         for (size_t i = 0; i < m; i++)
             for (size_t j = 0; j < m; j++)
                 if (!loop->idle[i] && !loop->idle[j])
-                    to[(first + i) * from.rows + first + j] -= weights_of_inputs(asked, i, j);
+                    dense_row(p, first + i)[first + j] -= weights_of_inputs(asked, i, j);
 }
 
 /* The user's weight, and c c^T / t^2 for each output c whose tolerance t is not 0. */
-static ss_status take_given(context *ctx, const plant *system, const request *asked, matrix out) {
+static ss_status take_given(context *ctx, const plant *system, const request *asked,
+                            const stage_tables *tables) {
     size_t n = system->n;
     const double *given = request_reals(asked, OPTION_TERMINAL_WEIGHT);
     const double *tolerances = request_reals(asked, OPTION_TOLERANCES);
@@ -42,14 +41,15 @@ static ss_status take_given(context *ctx, const plant *system, const request *as
         for (size_t j = 0; j < n; j++)
             dense_add(weight + j * n, row, n, row[j]);
     }
-    for (size_t i = 0; i < n; i++)
-        memcpy(dense_row(out, i), weight + i * n, n * sizeof *weight);
-    return SS_OK;
+    return stage_tables_root(ctx, (matrix){weight, n, n, n}, tables->model->states,
+                             tables->terminal_roots);
 }
 
 /* `cycle` has a row for each step of the period, or is NULL for full actuation. */
 static ss_status take_riccati(context *ctx, const riccati_model *riccati, const request *asked,
-                              const unsigned char *cycle, size_t period, double *weights) {
+                              const unsigned char *cycle, const stage_tables *tables) {
+    size_t period = tables->model->terminal_count;
+    size_t side = tables->model->states;
     const plant *system = riccati->system;
     selection set = selection_take(ctx, period, system->m);
     closed_loop loop;
@@ -70,39 +70,45 @@ static ss_status take_riccati(context *ctx, const riccati_model *riccati, const 
                     "decay, which involves state %zu (counting from 0), so there is no default "
                     "terminal weight; give one, or tolerances",
                     loop.worst);
-    for (size_t phase = 0; phase < period; phase++)
-        pack(&loop, asked, loop_square(&loop, loop.p, phase),
-             weights + phase * system->n * system->n);
+    for (size_t phase = 0; phase < period; phase++) {
+        matrix p = loop_square(&loop, loop.p, phase);
+        refund_commands(&loop, asked, p);
+        TRY(stage_tables_root(ctx, p, side, tables->terminal_roots + phase * triangle_size(side)));
+    }
     return SS_OK;
 }
 
-ss_status terminal_take_weights(context *ctx, const plant *system, const request *asked,
-                                arena *home, plan_model *model) {
-    size_t n = model->states;
-    bool given =
-        request_has(asked, OPTION_TERMINAL_WEIGHT) || request_has(asked, OPTION_TOLERANCES);
-    const unsigned char *cycle =
-        request_has(asked, OPTION_START_IS_CYCLE) ? request_switches(asked, OPTION_START) : NULL;
-    size_t period = given ? 1 : cycle ? asked->option[OPTION_START].rows : plant_pairs(system);
-    double *q = arena_take(home, n, n * sizeof(double));
-    double *terminal = arena_take(home, period * n, n * sizeof(double));
+static bool is_given(const request *asked) {
+    return request_has(asked, OPTION_TERMINAL_WEIGHT) || request_has(asked, OPTION_TOLERANCES);
+}
+
+static const unsigned char *cycle_of(const request *asked) {
+    return request_has(asked, OPTION_START_IS_CYCLE) ? request_switches(asked, OPTION_START) : NULL;
+}
+
+size_t terminal_count(const plant *system, const request *asked) {
+    if (is_given(asked))
+        return 1;
+    return cycle_of(asked) ? asked->option[OPTION_START].rows : plant_pairs(system);
+}
+
+ss_status terminal_write_weights(context *ctx, const plant *system, const request *asked,
+                                 const stage_tables *tables) {
     request judged_by = *asked;
     riccati_model riccati;
     arena_mark mark = context_mark(ctx);
-    if (home->refused)
-        return SS_ERROR_NO_MEMORY;
-    model->q = q;
-    model->terminal = terminal;
-    model->terminal_count = period;
+    matrix q = dense_take(ctx, system->n, system->n);
     judged_by.option[OPTION_PROCESS_NOISE] = (option_value){0}; /* P does not depend on it */
     TRY(riccati_model_create(ctx, system, &judged_by, &riccati));
-    weights_of_states(ctx, system, asked, (matrix){q, n, n, n});
-    if (given && model->steps <= system->delay)
+    weights_of_states(ctx, system, asked, q);
+    TRY(stage_tables_root(ctx, q, tables->model->states, tables->q_root));
+    if (is_given(asked) && asked->horizon <= system->delay)
         return FAIL(ctx, SS_ERROR_ARGUMENT,
                     "no command acts within a horizon of %zu steps, since the delay is %zu; "
                     "lengthen the horizon",
-                    model->steps, system->delay);
+                    asked->horizon, system->delay);
     return context_release(ctx, mark,
-                           given ? take_given(ctx, system, asked, (matrix){terminal, n, n, n})
-                                 : take_riccati(ctx, &riccati, asked, cycle, period, terminal));
+                           is_given(asked)
+                               ? take_given(ctx, system, asked, tables)
+                               : take_riccati(ctx, &riccati, asked, cycle_of(asked), tables));
 }

@@ -3,11 +3,16 @@
 #ifndef SS_PLANNER_TERMINAL_H
 #define SS_PLANNER_TERMINAL_H
 
-#include "planner/planner.h"
+#include "planner/stage_tables.h"
+#include "request/request.h"
 
-/* Sets the model's q and terminal weights. A weight or tolerances that were given are used.
- * Otherwise it is the Riccati solution of the start, if that is a cycle, or of full actuation. */
-ss_status terminal_take_weights(context *ctx, const plant *system, const request *asked,
-                                arena *home, plan_model *model);
+/* How many terminal weights take turns. */
+size_t terminal_count(const plant *system, const request *asked);
+
+/* Writes the roots of Q and of the terminal weights. A weight or tolerances that were given are
+ * used. Otherwise it is the Riccati solution of the start, if that is a cycle, or of full
+ * actuation. */
+ss_status terminal_write_weights(context *ctx, const plant *system, const request *asked,
+                                 const stage_tables *tables);
 
 #endif

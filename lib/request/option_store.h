@@ -12,7 +12,7 @@ typedef struct option_input {
     bool as_doubles;     /* otherwise they are of the option's own type, with size_t for a count */
 } option_input;
 
-enum { OPTION_MOST_AT_ONCE = 3 };
+enum { OPTION_MOST_AT_ONCE = 6 };
 
 /* Refuses values that no system could take. The caller has entered the library's floating-point
  * mode, since they may hold NaNs. */

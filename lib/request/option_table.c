@@ -14,6 +14,7 @@ static const option_range UPPER_ENDS = {-DBL_MAX, INFINITY, "a number or infinit
 static const option_range FROM_ZERO = {0, INFINITY, "0 or more"};
 static const option_range HORIZONS = {1, SS_MAX_HORIZON,
                                       "within the limits of one step and 1048576"};
+static const option_range WINDOWS = {1, 65535, "from 1 to 65535"};
 static const option_range THREADS = {1, SS_MAX_THREADS, "from 1 to 64"};
 static const option_range EFFORTS = {DBL_MIN, OPTION_MOST_EFFORT, "in (0, 1e+06]"};
 static const option_range ABOVE_ONE = {1 + DBL_EPSILON, DBL_MAX, "finite and above 1"};
@@ -41,6 +42,8 @@ enum {
 #define SAVED .saved = 1
 #define RULE .saved = 1, .rule = 1
 #define DUTY_RULE .applies = SCHEDULERS | PLANNER | EITHER, RULE
+
+#define FOR_PLANS .applies = PLANNER | ACTUATORS, SAVED
 
 #define FOR_THE_PLANNER "use the planner (ss_planner_create, or --plan)"
 
@@ -232,13 +235,61 @@ static const option_row ROWS[OPTION_COUNT] = {
         .noun = "epsilon's divisor", .range = &ABOVE_ONE, .tolerated = FEEDBACK | TRACKER},
     [OPTION_TIME_LIMIT] = {
         {"time_limit", "stop after this many seconds, with the best so far",
-         REAL, .applies = SCHEDULERS | EITHER, .neutral = INFINITY},
-        .noun = "the time limit", .range = &FROM_ZERO, .tolerated = TRACKER,
-        .instead = "its work is counted and not timed, so set the effort"},
+         REAL, .applies = SCHEDULERS | PLANNER | EITHER, .neutral = INFINITY},
+        .noun = "the time limit", .range = &FROM_ZERO, .tolerated = TRACKER},
     [OPTION_THREADS] = {
         {"threads", "the threads that a call may use",
          COUNT, .applies = SCHEDULERS | EITHER, .neutral = 1},
         .noun = "the number of threads", .range = &THREADS, .tolerated = TRACKER | PLANNER},
+    [OPTION_CONSTRAINT_STATES] = {
+        {"constraint_states", "a row for each of a plan's constraints, with its weights on the states",
+         REAL, TABLE(CASES, STATES), FOR_PLANS},
+        .noun = "the constraints", .range = &FINITE, .instead = FOR_THE_PLANNER},
+    [OPTION_CONSTRAINT_INPUTS] = {
+        {"constraint_inputs", "the same for their weights on the inputs",
+         REAL, TABLE(CASES, ACTUATORS), FOR_PLANS},
+        .noun = "the constraints", .range = &FINITE, .instead = FOR_THE_PLANNER},
+    [OPTION_CONSTRAINT_LOWER] = {
+        {"constraint_lower", "the least value of each constraint",
+         REAL, LIST(CASES), FOR_PLANS, .neutral = -INFINITY},
+        .noun = "the constraints' ends", .range = &LOWER_ENDS, .below_next = true,
+        .instead = FOR_THE_PLANNER},
+    [OPTION_CONSTRAINT_UPPER] = {
+        {"constraint_upper", "the greatest value of each constraint",
+         REAL, LIST(CASES), FOR_PLANS, .neutral = INFINITY},
+        .noun = "the constraints' ends", .range = &UPPER_ENDS, .instead = FOR_THE_PLANNER},
+    [OPTION_CONSTRAINT_WEIGHTS] = {
+        {"constraint_weights", "the weight on the square of each one's breach; inf, the default, is hard",
+         REAL, LIST(CASES), FOR_PLANS, .neutral = INFINITY},
+        .noun = "the constraints' weights", .range = &FROM_ZERO, .instead = FOR_THE_PLANNER},
+    [OPTION_CONSTRAINT_EARLY] = {
+        {"constraint_early", "1 for one that holds at steps 0 to K - 1, though it has no input",
+         SWITCH, LIST(CASES), FOR_PLANS},
+        .noun = "the constraints' steps", .range = &ANY, .instead = FOR_THE_PLANNER},
+    [OPTION_MOVE_COSTS] = {
+        {"move_costs", "in a plan, the cost of the square of each input's change in a step",
+         REAL, LIST(ACTUATORS), FOR_PLANS},
+        .noun = "the move costs", .range = &NOT_NEGATIVE, .instead = FOR_THE_PLANNER},
+    [OPTION_RATES] = {
+        {"rates", "in a plan, the most that each input may change in a step",
+         REAL, LIST(ACTUATORS), FOR_PLANS, .neutral = INFINITY},
+        .noun = "the rate limits", .range = &FROM_ZERO, .instead = FOR_THE_PLANNER},
+    [OPTION_START_COSTS] = {
+        {"start_costs", "in a plan, what each start of an actuator costs",
+         REAL, LIST(ACTUATORS), FOR_PLANS},
+        .noun = "the start costs", .range = &NOT_NEGATIVE, .instead = FOR_THE_PLANNER},
+    [OPTION_MOST_STARTS] = {
+        {"most_starts", "in a plan, the most starts of each actuator within its start window",
+         COUNT, LIST(ACTUATORS), FOR_PLANS, .rule = 1, .neutral = INFINITY},
+        .noun = "the caps on starts", .range = &FROM_ZERO, .instead = FOR_THE_PLANNER},
+    [OPTION_START_WINDOW] = {
+        {"start_window", "the steps of that window, which slides",
+         COUNT, LIST(ACTUATORS), FOR_PLANS, .rule = 1, .neutral = NAN},
+        .noun = "the start windows", .range = &WINDOWS, .instead = FOR_THE_PLANNER},
+    [OPTION_INPUT_REFERENCE] = {
+        {"input_reference", "in a plan, each input costs by the square of its distance from this",
+         REAL, LIST(ACTUATORS), FOR_PLANS},
+        .noun = "the input reference", .range = &FINITE, .instead = FOR_THE_PLANNER},
 };
 /* clang-format on */
 

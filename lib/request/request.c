@@ -157,6 +157,9 @@ ss_status request_check_meaning(context *ctx, const plant *system, const request
     if (request_has(asked, OPTION_BAND_WEIGHTS) && !request_has(asked, OPTION_BAND_LOWER) &&
         !request_has(asked, OPTION_BAND_UPPER))
         return FAIL(ctx, SS_ERROR_UNSUPPORTED, "the bands' weights have no meaning without bands");
+    if (request_has(asked, OPTION_MOST_STARTS) != request_has(asked, OPTION_START_WINDOW))
+        return FAIL(ctx, SS_ERROR_UNSUPPORTED,
+                    "a cap on starts needs both the most starts and the steps of their window");
     return SS_OK;
 }
 
@@ -224,6 +227,20 @@ static option_input as_input(const request *asked, option_id id) {
     return (option_input){id, value.rows, value.columns, value.entries, .as_doubles = false};
 }
 
+size_t request_constraints(const request *asked) {
+    return size_max(asked->option[OPTION_CONSTRAINT_STATES].rows,
+                    asked->option[OPTION_CONSTRAINT_INPUTS].rows);
+}
+
+static ss_status check_constraints(context *ctx, const request *asked) {
+    for (option_id id = OPTION_CONSTRAINT_STATES; id <= OPTION_CONSTRAINT_EARLY; id++)
+        if (request_has(asked, id) && asked->option[id].rows != request_constraints(asked))
+            return FAIL(ctx, SS_ERROR_ARGUMENT, "%s has %zu rows, and there are %zu constraints",
+                        option_row_of(id)->info.name, asked->option[id].rows,
+                        request_constraints(asked));
+    return SS_OK;
+}
+
 ss_status request_check_sizes(context *ctx, const plant *system, const request *asked,
                               unsigned task) {
     for (option_id id = 0; id < OPTION_COUNT; id++) {
@@ -237,6 +254,7 @@ ss_status request_check_sizes(context *ctx, const plant *system, const request *
         if (id > 0 && option_row_of(id - 1)->below_next)
             TRY(option_check_order(ctx->message, as_input(asked, id - 1), as_input(asked, id)));
     }
+    TRY(check_constraints(ctx, asked));
     size_t quotas = asked->option[OPTION_QUOTA_LOADS].rows;
     size_t least = asked->option[OPTION_QUOTA_LEAST].rows;
     size_t most = asked->option[OPTION_QUOTA_MOST].rows;

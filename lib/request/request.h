@@ -67,6 +67,9 @@ request request_without_rules(const request *asked);
 /* The same with only the options that say how a schedule is judged, and what is allowed. */
 request request_without_tuning(const request *asked);
 
+/* The number of a plan's constraints. */
+size_t request_constraints(const request *asked);
+
 /* The length of the first array that has a row for each step, or 0 if none has. */
 size_t request_steps_given(const request *asked);
 

@@ -150,7 +150,7 @@ static void stop_at_the_first(table_walk *walk) {
 static bool has_impossible_step(const rule_set *all, unsigned char *on) {
     rule_set one = stated_without(all, RULE_FIXED_SUPPORT);
     one.steps = 1;
-    one.least_uses = one.least_on = one.least_off = one.longest_rest = NULL;
+    one.least_uses = one.least_on = one.least_off = one.longest_rest = one.most_starts = NULL;
     table_walk walk = {.all = &one, .visit = stop_at_the_first};
     walk.on = on;
     for (size_t step = 0; step < all->steps; step++, one.time++) {

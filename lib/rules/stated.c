@@ -4,11 +4,14 @@
 #include <math.h>
 
 static step_table table_of(const request *asked, option_id id) {
-    return (step_table){asked->option[id].rows, request_switches(asked, id)};
+    return (step_table){.rows = asked->option[id].rows, .entries = request_switches(asked, id)};
 }
 
 /* The rules as the request states them. The tables are borrowed from it. */
 static rule_set all_rules(size_t m, const request *asked) {
+    size_t longest_window = 0;
+    for (size_t j = 0; j < asked->option[OPTION_START_WINDOW].rows; j++)
+        longest_window = size_max(longest_window, request_counts(asked, OPTION_START_WINDOW)[j]);
     return (rule_set){.actuators = m,
                       .steps = asked->horizon,
                       .ends = request_task(asked) == SS_FOR_FEEDBACK ? ENDS_WRAP : ENDS_REST,
@@ -28,7 +31,10 @@ static rule_set all_rules(size_t m, const request *asked) {
                       .least_on = request_counts(asked, OPTION_LEAST_ON),
                       .least_off = request_counts(asked, OPTION_LEAST_OFF),
                       .longest_rest = request_counts(asked, OPTION_LONGEST_REST),
-                      .distinct = request_count(asked, OPTION_MAX_DISTINCT)};
+                      .distinct = request_count(asked, OPTION_MAX_DISTINCT),
+                      .most_starts = request_counts(asked, OPTION_MOST_STARTS),
+                      .start_window = request_counts(asked, OPTION_START_WINDOW),
+                      .start_memory = longest_window};
 }
 
 bool stated_are_simple(const request *asked) {
@@ -87,7 +93,8 @@ rule_set stated_without(const rule_set *all, rule_kind kind) {
                                         [RULE_LEAST_USES] = &less.least_uses,
                                         [RULE_LEAST_ON] = &less.least_on,
                                         [RULE_LEAST_OFF] = &less.least_off,
-                                        [RULE_LONGEST_REST] = &less.longest_rest};
+                                        [RULE_LONGEST_REST] = &less.longest_rest,
+                                        [RULE_MOST_STARTS] = &less.most_starts};
     if (lists[kind])
         *lists[kind] = NULL;
     less.sparsity = kind == RULE_SPARSITY ? less.actuators : less.sparsity;
@@ -116,7 +123,8 @@ const char *stated_name(rule_kind kind) {
                                                   [RULE_LEAST_USES] = "the least uses",
                                                   [RULE_LEAST_ON] = "the least on-time",
                                                   [RULE_LEAST_OFF] = "the least off-time",
-                                                  [RULE_LONGEST_REST] = "the longest rest"};
+                                                  [RULE_LONGEST_REST] = "the longest rest",
+                                                  [RULE_MOST_STARTS] = "the cap on starts"};
     return names[kind];
 }
 
@@ -173,6 +181,10 @@ static void describe(const rule_set *all, const char *device, rule_kind kind, si
     case RULE_LEAST_OFF:
         SAY("%s %zu has a rest below its least off-time of %zu", device, which,
             all->least_off[which]);
+        break;
+    case RULE_MOST_STARTS:
+        SAY("%s %zu starts more than %zu times in %zu steps", device, which,
+            all->most_starts[which], all->start_window[which]);
         break;
     default:
         SAY("%s %zu has a rest above its longest rest of %zu", device, which,

@@ -1,327 +1,399 @@
 /* SPDX-License-Identifier: 0BSD */
-/* One solve of the planner: its starts, the search, the exact end, and what is kept for the next.
+/* One solve of the planner: its starts, its sweeps, its hard rows, and what is kept for the next.
  */
 #include "plan.h"
 
-#include "plan_cost.h"
-#include "plan_end.h"
-#include "plan_hold.h"
 #include "plan_proof.h"
 #include "plan_search.h"
+#include "plan_start.h"
 
-/* The limits are stretched by up to this factor, which this many halvings find to within 1%. */
-static const real MOST_STRETCH = 1000000;
-enum { STRETCH_HALVINGS = 11 };
+/* A plan that has been moved on is a poor start if it now costs this many times what it did. */
+static const real SURPRISE = 100;
 
-/* The work of a second try at an exact end, as a multiple of a search from nothing. */
-static const work_count SECOND_TRY = 8;
+/* A long plan is swept this many times from nothing, and from the last plan. The sweep that makes
+ * the first table gets this share of the work. */
+enum { COLD_SWEEPS = 6, WARM_SWEEPS = 3 };
+static const real FIRST_SWEEP = (real)0.3;
 
-void plan_take(memory_block *block, const plan_model *model, plan_solver *plan) {
-    size_t n = model->states;
-    size_t choices = model->steps * model->actuators;
-    size_t count = choices + model->steps * model->bands;
+/* The share of its trials that the first sweep lets go uphill, from nothing and from the last plan,
+ * and the factor by which each later one is cooler. The benchmarks' days cost the same to 0.5% for
+ * half or twice any of these, or of the sweeps. */
+static const real COLD_UPHILL = (real)0.4;
+static const real WARM_UPHILL = (real)0.1;
+static const real COOLER = (real)0.6;
+
+/* The next sweep goes on from a worse table, unless that is worse by this many times the heat. */
+static const real TOO_MUCH_WORSE = 30;
+
+static void take_tables(memory_pools *scratch, plan_state *plan) {
+    const plan_model *model = plan->model;
+    unsigned char **tables[] = {&plan->available, &plan->on, &plan->wanted, &plan->window_best,
+                                &plan->spare};
+    for (size_t i = 0; i < sizeof tables / sizeof *tables; i++)
+        *tables[i] = memory_bytes(scratch, plan_choices(plan));
+    rule_history_take(scratch, &plan->rules, &plan->rules.past);
+    plan->owed = memory_reals(scratch, model->stages.actuators);
+    plan->order = memory_counts(scratch, model->stages.actuators);
+    plan->branches = memory_counts(scratch, plan_choices(plan));
+    rule_window_take(scratch, &plan->rules, &plan->nearby);
+}
+
+void plan_take(memory_pools *kept, memory_pools *scratch, const plan_model *model,
+               plan_state *plan) {
+    const stage_model *steps = &model->stages;
+    memset(plan, 0, sizeof *plan);
     plan->model = model;
-    plan->choices = choices;
-    box_take_problem(block, count, &plan->box);
-    box_take_point(block, count, &plan->current);
-    box_take_point(block, count, &plan->trial);
-    plan->best_values = memory_take_reals(block, count);
-    plan->best_modes = (unsigned char *)memory_take(block, choices, 1);
-    plan->path = memory_take_reals(block, (model->steps + 1) * n);
-    plan->past_commands = memory_take_reals(block, n - model->own_states);
-    plan->commands = memory_take_reals(block, model->holds ? count : 0);
-    plan->command_hessian = memory_take_reals(block, model->holds ? count * count : 0);
-    plan->error = memory_take_reals(block, n);
-    plan->costate = memory_take_reals(block, n);
-    plan->spare = memory_take_reals(block, n);
-    plan->end_rows = memory_take_reals(block, model->exact * choices);
-    plan->end_factor = memory_take_reals(block, model->exact * model->exact);
-    plan->end_offset = memory_take_reals(block, model->exact);
-    plan->end_miss = memory_take_reals(block, model->exact);
-    plan->end_weighted = memory_take_reals(block, model->exact);
-    plan->projections = memory_take_reals(block, 2 * model->actuators * count);
-    plan->curvatures = memory_take_reals(block, 2 * model->actuators);
-    plan->losses = memory_take_reals(block, choices);
-    plan->wanted = (unsigned char *)memory_take(block, choices, 1);
-    plan->spare_modes = (unsigned char *)memory_take(block, choices, 1);
-    plan->past = (rule_history *)memory_take(block, model->actuators, sizeof(rule_history));
     plan->rules = model->rules;
-    plan->rules.past = plan->past;
-    plan->branches = (size_t *)memory_take(block, choices, sizeof(size_t));
+    plan->best_on = memory_bytes(kept, plan_choices(plan));
+    plan->left = memory_bytes(kept, 1);
+    plan->inputs.pieces = memory_bytes(kept, stages_terms_before(steps, steps->steps));
+    plan->solves = memory_counts(kept, 1);
+    plan->last_cost = memory_reals(kept, 1);
+    plan->commands = memory_reals(kept, plan_choices(plan));
+    rule_history_take(kept, &plan->rules, &plan->earlier);
+    plan->was_on = memory_bytes(kept, steps->actuators);
+    plan->has_past = memory_bytes(kept, 1);
+    forecasts_take(kept, steps, model->defaults, &plan->forecast);
+
+    take_tables(scratch, plan);
+    stages_take(scratch, steps, &plan->problem);
+    solver_take(scratch, &plan->problem, &plan->work, &plan->inputs);
+    /* The barrier method and the window never hold their numbers at the same time. */
+    size_t shared = scratch->reals_used;
+    solver_take_barrier(scratch, &plan->inputs);
+    size_t end_of_barrier = scratch->reals_used;
+    scratch->reals_used = shared;
+    window_take(scratch, &plan->inputs, model->window_steps, &plan->trials);
+    if (scratch->reals_used < end_of_barrier)
+        scratch->reals_used = end_of_barrier;
 }
 
-/* Gives each variable its limits, with the ends away from 0 taken `stretch` times as far. */
-static void set_limits(plan_solver *plan, real stretch) {
-    const plan_model *model = plan->model;
-    box_problem *box = &plan->box;
-    for (size_t choice = 0; choice < plan->choices; choice++) {
-        size_t j = choice % model->actuators;
-        box->lower[choice] = real_min(model->lower[j], stretch * model->lower[j]);
-        box->upper[choice] = real_max(model->upper[j], stretch * model->upper[j]);
-        box->price[choice] = model->prices[j];
-        box->own_weight[choice] = model->couplings ? 0 : model->costs[j];
+static void forget_pieces(plan_state *plan) {
+    const stage_model *steps = &plan->model->stages;
+    memset(plan->inputs.pieces, FREE_POSITIVE, stages_terms_before(steps, steps->steps));
+}
+
+void plan_reset(plan_state *plan) {
+    memset(plan->best_on, CHOICE_OFF, plan_choices(plan));
+    forget_pieces(plan);
+    *plan->left = NO_PLAN;
+    *plan->solves = 0;
+    *plan->last_cost = 0;
+    *plan->has_past = false;
+    memset(plan->commands, 0, plan_choices(plan) * sizeof(real));
+    memset(plan->was_on, 0, plan->rules.actuators);
+    rule_history_copy(&plan->rules, NULL, &plan->earlier);
+    for (size_t kind = 0; kind < FORECAST_KINDS; kind++)
+        forecasts_set(&plan->forecast, (forecast_kind)kind, 0, NULL);
+}
+
+void plan_pose(plan_state *plan, plan_target target) {
+    plan_stages *problem = &plan->problem;
+    step_table mask = {plan->rules.steps, plan->available, target.time};
+    plan->work.done = plan->work.next_poll = 0;
+    plan->work.stopped = false;
+    plan->rules.time = problem->time = target.time;
+    plan->rules.mask = plan->model->rules.mask;
+    forecasts_availability(&plan->forecast, &plan->rules, mask.rows, plan->available);
+    plan->rules.mask = mask;
+    rule_history_copy(&plan->rules, &plan->earlier, &plan->rules.past);
+    if (*plan->has_past)
+        rule_history_add(&plan->rules, plan->was_on, &plan->rules.past);
+    problem->first_state = target.state;
+    problem->reference = target.reference;
+    problem->disturbance = target.disturbance;
+    problem->was_on = plan->was_on;
+    problem->available = plan->available;
+    for (size_t kind = 0; kind < FORECAST_KINDS; kind++)
+        problem->forecast[kind] = plan->forecast.tables[kind];
+    solver_begin(&plan->inputs);
+}
+
+/* ---- The search ---- */
+
+static uint32_t seed_of(const plan_state *plan, size_t part) {
+    return xorshift_seed(xorshift_seed(plan->model->seed + (uint32_t)*plan->solves) +
+                         (uint32_t)part);
+}
+
+/* Whether there is nothing to choose, since all that may be on can be, and none does harm by it. If
+ * so, plan->on is that table. */
+static bool is_convex(plan_state *plan) {
+    size_t m = plan->rules.actuators;
+    plan_open_all(plan);
+    for (size_t choice = 0; choice < plan_choices(plan); choice++) {
+        if (plan->on[choice] != CHOICE_OPEN)
+            continue;
+        if (plan_may_harm(plan, choice / m, choice % m))
+            return false;
+        plan->on[choice] = CHOICE_ON;
     }
-    for (size_t point = plan->choices; point < box->count; point++) {
-        box->lower[point] = model->band_lower[(point - plan->choices) % model->bands];
-        box->upper[point] = model->band_upper[(point - plan->choices) % model->bands];
-    }
+    return rule_set_allows(&plan->rules, plan->on);
 }
 
-static void forget_plan(plan_solver *plan) {
-    memset(plan->best_values, 0, plan->box.count * sizeof(real));
-    memset(plan->best_modes, BOX_OFF, plan->choices);
-    memset(plan->losses, 0, plan->choices * sizeof(real));
-    plan->best_cost = REAL_MAX;
-    plan->advanced = plan->proved = false;
-}
-
-static void set_time(plan_solver *plan, size_t time) {
-    const plan_model *model = plan->model;
-    plan->hessian_holds &= time % model->plant_count == plan->rules.time % model->plant_count &&
-                           time % model->terminal_count == plan->rules.time % model->terminal_count;
-    plan->rules.time = time;
-}
-
-static void measure_end_by(plan_solver *plan, end_measure measure) {
-    if (plan->hessian_holds && plan->measure == measure)
-        return;
-    plan->measure = measure;
-    plan_build_hessian(plan);
-}
-
-void plan_reset_at(plan_solver *plan, size_t time) {
-    forget_plan(plan);
-    memset(plan->past, 0, plan->model->actuators * sizeof(rule_history));
-    memset(plan->past_commands, 0, (plan->model->states - plan->model->own_states) * sizeof(real));
-    set_time(plan, time % plan->model->period);
-    set_limits(plan, 1);
-    measure_end_by(plan, END_BY_EFFORT);
-    plan->solves = plan->model->seed;
-}
-
-static void allow_work(plan_solver *plan, work_count work) {
-    plan->box.work_limit = plan->box.work + work;
-}
-
-/* Writes to plan->trial.mode a plan that keeps the rules and is like these modes, if it finds one.
- */
-static bool mend(plan_solver *plan, const unsigned char *modes) {
-    unsigned char *mended = plan->trial.mode;
-#if USES_DUTY_RULES
-    if (!rule_set_is_simple(&plan->rules)) {
-        size_t each = rule_moves_work(&plan->rules);
-        size_t allowed = (size_t)(real_of_work(plan->model->reserve) / (real)each);
-        size_t tries = allowed;
-        if (plan->advanced || rule_set_allows(&plan->rules, modes))
-            memcpy(mended, modes, plan->choices);
-        else
-            rule_moves_adopt(&plan->rules, modes, mended, plan->spare_modes);
-        bool found =
-            rule_moves_repair(&plan->rules, &plan->random, &tries, mended, plan->spare_modes);
-        plan->box.work += (work_count)(allowed - tries) * each;
-        return found;
-    }
-#endif
-    rule_moves_adopt(&plan->rules, modes, mended, plan->spare_modes);
-    return true;
-}
-
-/* Solves for as much of these modes as the rules allow, and offers the result. */
-static bool try_start(plan_solver *plan, const unsigned char *modes) {
-    if (!mend(plan, modes))
+/* Solves for as much of this table as the rules allow. False if they allow nothing like it. */
+static bool try_start(plan_state *plan, const unsigned char *wanted) {
+    if (!plan_mend(plan, wanted))
         return false;
-    allow_work(plan, plan->model->reserve);
-    plan_load(plan, plan->trial.mode, plan->best_values);
-    (void)plan_keep(plan);
+    if (!(plan_offer(plan) < REAL_MAX) && !(plan->best_cost < REAL_MAX))
+        memcpy(plan->best_on, plan->on, plan_choices(plan));
     return true;
-}
-
-static void return_to_best(plan_solver *plan) {
-    allow_work(plan, plan->model->reserve);
-    plan_load(plan, plan->best_modes, plan->best_values);
 }
 
 /* The user's schedule, where it stands at this time. One that does not repeat serves only the first
  * solve, after which the last plan does. */
-static void try_users_start(plan_solver *plan) {
+static bool try_users_start(plan_state *plan) {
     const plan_model *model = plan->model;
-    size_t m = model->actuators;
-    real before = plan->best_cost;
-    if (model->start.rows == 0 || (plan->advanced && !model->start_repeats))
-        return;
-    for (size_t choice = 0; choice < plan->choices; choice++)
+    size_t m = plan->rules.actuators;
+    if (model->start.rows == 0 || (*plan->left == ADVANCED_PLAN && !model->start_repeats))
+        return false;
+    for (size_t choice = 0; choice < plan_choices(plan); choice++)
         plan->wanted[choice] =
             step_table_at(model->start, m, plan->rules.time + choice / m, choice % m);
-    if (try_start(plan, plan->wanted) && !(plan->best_cost < before) && before < REAL_MAX)
-        return_to_best(plan);
+    return try_start(plan, plan->wanted);
 }
 
-/* Leaves the best plan as the current point. False if it found none that keeps the rules. */
-static bool search(plan_solver *plan) {
+/* Rounds the plan in which every choice is open. A first sweep then decides each window while the
+ * later steps are still open, which makes it a predictive controller with a very good terminal
+ * cost. */
+static bool start_afresh(plan_state *plan, work_count work) {
+    plan_open_all(plan);
+    (void)solver_solve(&plan->inputs, plan->on, plan_all_steps(plan));
+    if (!plan_round(plan))
+        return false;
+    if (plan->model->window_steps < plan->rules.steps) {
+        sweep_settings first = {COLD_UPHILL, work, seed_of(plan, 0)};
+        plan_sweep(plan, first);
+    }
+    memcpy(plan->wanted, plan->on, plan_choices(plan));
+    return try_start(plan, plan->wanted);
+}
+
+/* Makes the best table the one that the search is at, and that the solver has solved. */
+static void return_to_best(plan_state *plan, real present_cost) {
+    bool same = present_cost == plan->best_cost;
+    for (size_t choice = 0; choice < plan_choices(plan); choice++) {
+        same &= plan->on[choice] == plan->best_on[choice];
+        plan->on[choice] = plan->best_on[choice];
+    }
+    if (!same)
+        (void)solver_solve(&plan->inputs, plan->on, plan_all_steps(plan));
+}
+
+/* Sweeps until the work is used up, each time with less heat. */
+static void sweep_repeatedly(plan_state *plan, work_count work) {
+    bool warm = *plan->left == ADVANCED_PLAN;
+    size_t sweeps = warm ? WARM_SWEEPS : COLD_SWEEPS;
+    if (plan->model->window_steps == plan->rules.steps)
+        sweeps = 1;
+    work_count end = plan->work.done + work;
+    real share = warm ? WARM_UPHILL : COLD_UPHILL;
+    for (size_t left = sweeps; left > 0 && plan->work.done < end && !work_is_stopped(&plan->work);
+         left--) {
+        sweep_settings settings = {share, work_share(end - plan->work.done, 1 / (real)left),
+                                   seed_of(plan, left)};
+        plan_sweep(plan, settings);
+        share *= COOLER;
+        plan->heat *= COOLER;
+        real cost = plan_offer(plan);
+        if (left > 1 && !(cost < plan->best_cost + TOO_MUCH_WORSE * plan->heat))
+            return_to_best(plan, cost);
+    }
+}
+
+static void descend_from_best(plan_state *plan, work_count work) {
+    sweep_settings descent = {0, work, 0};
+    return_to_best(plan, REAL_MAX);
+    plan_sweep(plan, descent);
+    (void)plan_offer(plan);
+}
+
+static void branch_and_bound(plan_state *plan, work_count work) {
+    work_allow(&plan->work, work);
+    plan->exhausted = plan_branch_and_bound(plan, NULL);
+}
+
+/* Leaves the best table in plan->best_on. False if it found none that keeps the rules. */
+static bool search(plan_state *plan) {
     const plan_model *model = plan->model;
-    work_count work = plan->advanced ? model->warm_work : model->cold_work;
+    bool warm = *plan->left == ADVANCED_PLAN;
+    work_count work = warm ? model->warm_work : model->cold_work;
+    work_count end = plan->work.done + work;
     plan->best_cost = REAL_MAX;
-    plan->proved = false;
-    bool allowed = try_start(plan, plan->best_modes);
-    try_users_start(plan);
-#if USES_DUTY_RULES
-    if (!allowed && !(plan->best_cost < REAL_MAX)) { /* branch and bound may still find one */
-        memset(plan->best_modes, BOX_OFF, plan->choices);
-        return_to_best(plan);
-        allow_work(plan, model->proof_work + model->reserve);
-        (void)plan_prove(plan);
-        return_to_best(plan);
-    }
-#endif
-    if (!(plan->best_cost < REAL_MAX))
-        return allowed;
-    allow_work(plan, work);
-    plan_descend(plan);
-    work = box_work_left(&plan->box);
-#if USES_PROOF
-    if (model->proof_work > 0) {
-        allow_work(plan, model->proof_work);
-        (void)plan_prove(plan);
-        return_to_best(plan);
-    }
-#endif
-    if (plan->proved || work == 0)
+    plan->random = seed_of(plan, 0);
+    plan->heat = 0;
+    plan->exhausted = is_convex(plan);
+    if (plan->exhausted) { /* the final solve is the only one that it needs */
+        memcpy(plan->best_on, plan->on, plan_choices(plan));
         return true;
-    /* The last quarter is for a descent from the best that the anneal saw. */
-    allow_work(plan, work * 3 / 4);
-    plan_anneal(plan);
-    if (plan->current.cost > plan->best_cost)
-        return_to_best(plan);
-    allow_work(plan, work / 4);
-    plan_descend(plan);
+    }
+
+    bool allowed = *plan->left != NO_PLAN && try_start(plan, plan->best_on);
+    bool serves = warm && plan->best_cost <= SURPRISE * real_abs(*plan->last_cost);
+    allowed |= try_users_start(plan);
+    if (!serves)
+        allowed |= start_afresh(plan, work_share(work, FIRST_SWEEP));
+    if (USES_DUTY_RULES && !allowed) /* it may still find one */
+        branch_and_bound(plan, model->proof_work + model->mending_work);
+    if (!(plan->best_cost < REAL_MAX) || model->window_steps == 0)
+        return allowed || plan->best_cost < REAL_MAX;
+
+    if (USES_PROOF && model->proof_work > 0 && !plan->exhausted) {
+        work_count before = plan->work.done;
+        branch_and_bound(plan, model->proof_work);
+        end += plan->work.done - before;
+    }
+    if (!plan->exhausted && plan->work.done < end) {
+        return_to_best(plan, REAL_MAX);
+        sweep_repeatedly(plan, end - plan->work.done);
+    }
     return true;
 }
 
-/* Whether a descent from the best plan reaches the end under stretched limits. The best is kept. */
-static bool reaches_if_stretched(plan_solver *plan, real stretch) {
-    set_limits(plan, stretch);
-    return_to_best(plan);
-    plan->best_cost = -1;
-    allow_work(plan, plan->model->reserve);
-    plan_descend(plan);
-    allow_work(plan, plan->model->reserve);
-    bool reached = plan_end_reach(plan);
-    set_limits(plan, 1);
+/* ---- Hard rows ---- */
+
+static hard_rows finish(plan_state *plan, plan_result *result) {
+    result->cost = plan->best_cost;
+    return solver_finish(&plan->inputs, plan->best_on, &result->cost, &result->first_breach);
+}
+
+/* Whether the hard rows cannot be kept even with every choice open. */
+static bool none_can_keep_rows(plan_state *plan) {
+    plan_result of_all = {PLAN_DONE, REAL_MAX, {0, 0, 0}, false};
+    plan_open_all(plan);
+    return solver_finish(&plan->inputs, plan->on, &of_all.cost, &of_all.first_breach) ==
+           ROWS_OUT_OF_REACH;
+}
+
+/* The best table broke a hard row, or paid for one more than it had seemed to. The search goes on
+ * with stiffer rows. Few tables may keep them at all, and a local search is then poor at finding
+ * one. Branch and bound is good at it, since it leaves a branch as soon as they cannot be kept
+ * there. */
+static hard_rows search_again(plan_state *plan, plan_result *result) {
+    solver_stiffen(&plan->inputs);
+    (void)search(plan);
+    hard_rows outcome = finish(plan, result);
+    if (outcome <= ROWS_KEPT_AT_A_PRICE || plan->exhausted)
+        return outcome;
+    branch_and_bound(plan, 2 * plan->model->cold_work);
+    return finish(plan, result);
+}
+
+/* Lets the end give way, and then the constraints, until the other hard rows can be kept. */
+static void concede(plan_state *plan, plan_result *result) {
+    const stage_model *steps = &plan->model->stages;
+    bool has_rows[] = {false, stages_rows_of(steps, ROW_END) > 0, false};
+    for (size_t row = steps->first_row[ROW_CONSTRAINT]; row < steps->first_row[ROW_BAND]; row++)
+        has_rows[CONCEDE_CONSTRAINTS] |= steps->row_weights[row] >= REAL_MAX;
+    for (size_t what = CONCEDE_END; what <= CONCEDE_CONSTRAINTS; what++) {
+        if (!has_rows[what])
+            continue;
+        solver_concede(&plan->inputs, (concession)what);
+        (void)search(plan);
+        if (finish(plan, result) == ROWS_KEPT)
+            return;
+    }
+}
+
+static void keep_hard_rows(plan_state *plan, plan_result *result) {
+    bool convex = plan->exhausted && !(plan->best_cost < REAL_MAX);
+    hard_rows outcome = finish(plan, result);
+    if (outcome == ROWS_KEPT || !(result->cost < REAL_MAX))
+        return;
+    *plan->left = *plan->left == NO_PLAN ? (unsigned char)SAME_PLAN : *plan->left;
+    if (convex)
+        result->none_exists = outcome == ROWS_OUT_OF_REACH;
+    else if (outcome != ROWS_KEPT_AT_A_PRICE)
+        result->none_exists = none_can_keep_rows(plan);
+    if (!convex && !result->none_exists)
+        outcome = search_again(plan, result);
+    if (outcome <= ROWS_KEPT_AT_A_PRICE)
+        return;
+    concede(plan, result);
+    result->outcome = result->first_breach.amount != 0 ? PLAN_OUT_OF_REACH : PLAN_DONE;
+}
+
+/* For want of a plan, each input is as near to 0 as its limits and its rate allow, or is held. */
+static void write_idle_commands(plan_state *plan) {
+    const plan_stages *problem = &plan->problem;
+    size_t m = plan->rules.actuators;
+    bool has_moves = stages_rows_of(problem->model, ROW_MOVE) > 0;
+    const real *before = problem->first_state + problem->model->own_states;
+    for (size_t step = 0; step < plan->rules.steps; before = plan->commands + step++ * m) {
+        for (size_t j = 0; j < m; j++) {
+            range limits = stages_input_range(problem, plan->best_on, step, j);
+            real u = 0;
+            if (has_moves) {
+                range move = stages_move_range(problem, plan->best_on, step, j);
+                u = real_clamp(0, before[j] + move.lower, before[j] + move.upper);
+            }
+            plan->commands[step * m + j] = real_clamp(u, limits.lower, limits.upper);
+        }
+    }
+}
+
+plan_result plan_solve(plan_state *plan, plan_target target) {
+    plan_result result = {PLAN_DONE, REAL_MAX, {0, 0, 0}, false};
+    *plan->solves = (*plan->solves + 1) % 65536;
+    plan_pose(plan, target);
+    if (search(plan)) {
+        keep_hard_rows(plan, &result);
+    } else {
+        plan_fill(plan, plan->best_on);
+        memcpy(plan->best_on, plan->on, plan_choices(plan));
+        (void)finish(plan, &result);
+        result.outcome = PLAN_NONE_ALLOWED;
+    }
+
+    size_t m = plan->rules.actuators;
+    *plan->left = SAME_PLAN;
+    *plan->last_cost = result.cost < REAL_MAX ? result.cost : 0;
+    for (size_t step = 0; step < plan->rules.steps; step++)
+        memcpy(plan->commands + step * m, solver_inputs(&plan->inputs, step), m * sizeof(real));
+    if (!(result.cost < REAL_MAX)) {
+        result.outcome = PLAN_OVERFLOW;
+        forget_pieces(plan);
+        write_idle_commands(plan);
+    }
+    return result;
+}
+
+bool plan_serves(const plan_state *plan, size_t j, unsigned char choice, real command) {
+    const stage_model *steps = &plan->model->stages;
+    return choice == CHOICE_ON && (command != 0 || stages_holds(steps, j) || steps->start_costs ||
+                                   !rule_set_is_simple(&plan->rules));
+}
+
+bool plan_reaches_if_stretched(plan_state *plan, real factor) {
+    plan_result result = {PLAN_DONE, REAL_MAX, {0, 0, 0}, false};
+    plan->problem.stretch = factor;
+    solver_begin(&plan->inputs);
+    plan->best_cost = REAL_MAX;
+    if (plan->model->window_steps > 0 && !is_convex(plan))
+        descend_from_best(plan, plan->model->warm_work);
+    bool reached = finish(plan, &result) <= ROWS_KEPT_AT_A_PRICE;
+    plan->problem.stretch = 1;
     return reached;
 }
 
-/* By what factor the limits must grow for the end to be reached, found by bisection. 0 if none
- * helps. */
-static real least_stretch(plan_solver *plan) {
-    real too_little = 1;
-    real enough = MOST_STRETCH;
-    if (!reaches_if_stretched(plan, enough))
-        return 0;
-    for (size_t i = 0; i < STRETCH_HALVINGS; i++) {
-        real between = real_root(too_little * enough);
-        if (reaches_if_stretched(plan, between))
-            enough = between;
-        else
-            too_little = between;
-    }
-    return enough;
-}
-
-static bool finish_at_the_end(plan_solver *plan) {
-    allow_work(plan, plan->model->reserve);
-    return plan_end_reach(plan);
-}
-
-/* Few plans may reach an exact end, and a local search is then poor at finding one. Branch and
- * bound is good at it, since it leaves a branch as soon as the end is out of reach there. */
-static bool reaches_on_a_second_try(plan_solver *plan) {
-    if (plan->proved)
-        return false;
-    allow_work(plan, SECOND_TRY * plan->model->cold_work);
-    (void)plan_prove(plan);
-    return_to_best(plan);
-    return finish_at_the_end(plan);
-}
-
-/* Brings the plan that was found to the exact end. Failing that, seeks the one that comes nearest.
- */
-static plan_outcome reach_the_end(plan_solver *plan) {
-    if (finish_at_the_end(plan) || reaches_on_a_second_try(plan))
-        return PLAN_DONE;
-
-    plan->limit_factor = least_stretch(plan);
-    measure_end_by(plan, END_BY_DISTANCE);
-    (void)search(plan);
-    return_to_best(plan);
-    plan->proved = false;
-    return plan->best_cost < REAL_MAX ? PLAN_OUT_OF_REACH : PLAN_OVERFLOW;
-}
-
-static plan_outcome search_and_finish(plan_solver *plan) {
-    measure_end_by(plan, END_BY_EFFORT);
-    if (!search(plan))
-        return PLAN_NONE_ALLOWED;
-    if (!(plan->best_cost < REAL_MAX))
-        return PLAN_OVERFLOW;
-#if USES_EXACT_END
-    if (plan->model->exact > 0)
-        return reach_the_end(plan);
-#endif
-    allow_work(plan, plan->model->reserve);
-    (void)plan_refine(plan);
-    return PLAN_DONE;
-}
-
-plan_outcome plan_solve(plan_solver *plan, plan_target target, real *cost) {
-    plan->target = target;
-    plan->random = xorshift_seed(++plan->solves);
-    plan->box.work = 0;
-    plan->limit_factor = 0;
-    plan_outcome outcome = search_and_finish(plan);
-    plan->best_cost = REAL_MAX;
-    plan->advanced = false;
-    if (outcome <= PLAN_OUT_OF_REACH && plan_keep(plan)) {
-        *cost = plan_simulate(plan, plan->best_values);
-        return outcome;
-    }
-    forget_plan(plan);
-    return outcome == PLAN_NONE_ALLOWED ? outcome : PLAN_OVERFLOW;
-}
-
-real plan_first_command(const plan_solver *plan, size_t j) {
-    return plan_carries_over(plan->model, plan->best_modes, j) ? plan->past_commands[j]
-                                                               : plan->best_values[j];
-}
-
-/* Moves a table up by a row. Its last row stays as it was. */
-static void shift_rows(void *table, size_t rows, size_t row_bytes) {
-    unsigned char *bytes = (unsigned char *)table;
-    for (size_t row = 1; row < rows; row++)
-        memcpy(bytes + (row - 1) * row_bytes, bytes + row * row_bytes, row_bytes);
-}
-
 /* The new last step is the cycle's. That is what makes the next plan cost no more than this one.
- * With no cycle it is empty or, under duty rules, its runs go on. */
-void plan_advance(plan_solver *plan) {
+ * With no cycle it repeats the step before, so that runs go on. */
+void plan_advance(plan_state *plan, size_t time) {
     const plan_model *model = plan->model;
-    size_t m = model->actuators;
-    size_t last = plan->choices - m;
-    rule_history_add(plan->past, plan->best_modes, m);
+    size_t m = model->stages.actuators;
+    size_t steps = model->stages.steps;
+    if (*plan->has_past)
+        rule_history_add(&plan->rules, plan->was_on, &plan->earlier);
+    *plan->has_past = true;
+    memcpy(plan->was_on, plan->best_on, m);
+    rows_drop_first(plan->commands, steps, m * sizeof(real));
     for (size_t j = 0; j < m; j++)
-        plan->best_values[j] = plan_first_command(plan, j);
-    real_push(plan->past_commands, model->states - model->own_states, plan->best_values, m);
-    shift_rows(plan->best_values, model->steps, m * sizeof(real));
-    shift_rows(plan->best_values + plan->choices, model->steps, model->bands * sizeof(real));
-    shift_rows(plan->best_modes, model->steps, m);
-    shift_rows(plan->losses, model->steps, m * sizeof(real));
-    for (size_t j = 0; j < m; j++) {
-        plan->best_values[last + j] = 0;
-        if (model->start_repeats || rule_set_is_simple(&plan->rules))
-            plan->best_modes[last + j] =
-                model->start_repeats &&
-                step_table_at(model->start, m, plan->rules.time + model->steps, j);
-    }
-    set_time(plan, (plan->rules.time + 1) % model->period);
-    plan->advanced = plan->best_cost < REAL_MAX;
-    plan->proved = false;
+        if (!stages_holds(&model->stages, j))
+            plan->commands[(steps - 1) * m + j] = 0;
+    rows_drop_first(plan->best_on, steps, m);
+    rows_drop_first(plan->inputs.pieces, steps, stages_stride(&model->stages));
+    forecasts_advance(&plan->forecast);
+    if (model->start_repeats)
+        memcpy(plan->best_on + (steps - 1) * m, step_table_row(model->start, m, time + steps), m);
+    *plan->left = *plan->left == NO_PLAN ? NO_PLAN : ADVANCED_PLAN;
 }

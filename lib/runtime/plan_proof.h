@@ -3,11 +3,17 @@
 #ifndef SS_RUNTIME_PLAN_PROOF_H
 #define SS_RUNTIME_PLAN_PROOF_H
 
-#include "plan.h"
+#include "plan_state.h"
 
-/* Offers each better plan to plan_keep(), and sets plan->proved if it gets through them all before
- * the box's work reaches its limit. Returns a cost that no plan is below. It spoils the current
- * point. */
-real plan_prove(plan_solver *plan);
+/* Hears of each branch that is closed for its cost, while the solver still has its solution. The
+ * table plan->on has the branch's choices. */
+typedef struct branch_witness {
+    void (*closed)(void *listener);
+    void *listener;
+} branch_witness;
+
+/* Offers each better table to plan_keep(). It says whether it got through them all before the work
+ * reached its limit. `witness` may be NULL. */
+RUNTIME bool plan_branch_and_bound(plan_state *plan, const branch_witness *witness);
 
 #endif

@@ -1,271 +1,367 @@
 /* SPDX-License-Identifier: 0BSD */
-/* A change turns a few choices on or off. The search scores a few steps, estimates every change
- * among their choices (plan_estimate.h), and tries the best by solving the box again. */
+/* Within a window, the search estimates every small change at a step, and tries the best. Single
+ * steps cannot move under duty rules, so there it also tries what the rules propose. */
 #include "plan_search.h"
 
-#include "plan_cost.h"
-#include "plan_estimate.h"
-#include "plan_hold.h"
+/* In a hundred changes of an anneal, how many the rules propose, where they are simple and where
+ * they are not. Of those, so many are in time, where there are several actuators and where there is
+ * one. The costs of the benchmarks' plans move by under 0.5% when any of these moves by 20. */
+enum { PROPOSED_IF_SIMPLE = 20, PROPOSED = 85, IN_TIME = 50, IN_TIME_IF_ALONE = 90 };
 
-/* The cost is refreshed once it has fallen to this share of what it was. */
-static const real REFRESH_BELOW = (real)1e-3;
-
-/* The anneal first accepts a rise of up to this share of one step's cost, and ends by accepting
- * none. Fitted on the benchmark's plans: from 0.05 to 1 their mean cost moves by under 0.1%. */
-static const real FIRST_THRESHOLD = (real)0.3;
-
-/* Under duty rules, this many proposals take about as long as scoring one step. */
-enum { PROPOSALS_PER_STEP = 10 };
-
-/* The best change seen so far, if each estimate gets a random bonus of up to `noise`. */
-typedef struct contest {
-    plan_change best;
-    real estimate, shown, noise;
-} contest;
-
-static size_t random_below(plan_solver *plan, size_t count) {
-    return xorshift_below(&plan->random, count);
-}
-
-static real random_share(plan_solver *plan) {
-    return (real)random_below(plan, 1024) / 1024;
-}
-
-static bool has_work(const plan_solver *plan) {
-    return plan->box.work < plan->box.work_limit;
-}
-
-/* Writes the current modes with this change to plan->wanted, and says whether the rules allow them.
+/* The anneal's first guess of its heat, as a share of one step's cost, and the share by which the
+ * heat falls at each trial that goes uphill. A third of either, or three times, does about as well.
  */
-static bool is_allowed(plan_solver *plan, const plan_change *next) {
-    memcpy(plan->wanted, plan->current.mode, plan->choices);
-    for (size_t i = 0; i < next->count; i++)
-        plan->wanted[next->toggles[i]] ^= BOX_ON;
-    plan->box.work += rule_set_work(&plan->rules);
-    return rule_set_allows(&plan->rules, plan->wanted);
+static const real FIRST_HEAT = (real)0.3;
+static const real COOLING = (real)0.1;
+
+/* The search of one window. Its steps count from the start of the horizon. */
+typedef struct window_search {
+    plan_state *plan;
+    step_range steps;
+    size_t m, first_choice, choices; /* the last two are the window's part of a table */
+    bool simple;                     /* the rules are kept by counting */
+    real least_gain;
+    real best_cost; /* of plan->window_best */
+    small_change last_change;
+} window_search;
+
+/* The best change so far, if each estimate gets a random bonus of up to `noise`. */
+typedef struct best_change {
+    small_change change;
+    real estimate, with_noise, noise;
+} best_change;
+
+static size_t random_below(window_search *own, size_t count) {
+    return xorshift_below(&own->plan->random, count);
 }
 
-/* Makes plan->trial the best inputs for the modes plan->wanted. */
-static void solve_wanted(plan_solver *plan) {
-    if (plan->model->holds) {
-        plan_solve_afresh(plan, plan->wanted, plan_hold_commands(plan, &plan->current),
-                          &plan->trial);
-        return;
+static real random_share(window_search *own) {
+    return (real)random_below(own, 1024) / 1024;
+}
+
+static bool has_work(const window_search *own) {
+    return work_left(&own->plan->work) > 0;
+}
+
+static bool is_chosen(const window_search *own, size_t step, size_t j) {
+    return own->plan->on[step * own->m + j] == CHOICE_ON;
+}
+
+static void copy_window(const window_search *own, unsigned char *to, const unsigned char *from) {
+    memcpy(to + own->first_choice, from + own->first_choice, own->choices);
+}
+
+static void flip_choices(const window_search *own, const small_change *change,
+                         unsigned char *table) {
+    for (size_t i = 0; i < change->count; i++)
+        table[change->steps[i] * own->m + change->actuators[i]] ^= CHOICE_ON;
+}
+
+/* ---- Trials ---- */
+/* Between trials, plan->wanted is the same as plan->on. */
+
+static bool wanted_is_allowed(const window_search *own) {
+    const rule_set *rules = &own->plan->nearby.part;
+    own->plan->work.done += rule_set_work(rules);
+    return rule_set_allows(rules, own->plan->wanted + own->first_choice);
+}
+
+/* Goes over to plan->wanted if the cost rises by less than `rise`. */
+static bool try_wanted(window_search *own, real rise) {
+    plan_state *plan = own->plan;
+    real cost = window_cost(&plan->trials);
+    bool accepted = cost < REAL_MAX && window_try(&plan->trials, plan->on, plan->wanted,
+                                                  rise < REAL_MAX ? cost + rise : REAL_MAX);
+    if (!accepted) {
+        copy_window(own, plan->wanted, plan->on);
+        return false;
     }
-    box_copy(&plan->box, &plan->current, &plan->trial);
-    for (size_t choice = 0; choice < plan->choices; choice++)
-        if (plan->wanted[choice] != plan->current.mode[choice])
-            box_set_mode(&plan->box, &plan->trial, choice, plan->wanted[choice]);
-    (void)box_solve(&plan->box, &plan->trial);
-}
-
-/* Goes over to those modes if the cost rises by less than `threshold`. */
-static bool try_wanted(plan_solver *plan, real threshold) {
-    box_point before = plan->current;
-    solve_wanted(plan);
-    if (!(plan->trial.cost < before.cost + threshold))
-        return false;
-    plan->current = plan->trial;
-    plan->trial = before;
-    if (plan->current.cost < REFRESH_BELOW * plan->refreshed_cost || plan->model->exact > 0)
-        plan_refresh(plan, &plan->current);
-    (void)plan_keep(plan);
+    copy_window(own, plan->on, plan->wanted);
+    if (window_cost(&plan->trials) < own->best_cost) {
+        own->best_cost = window_cost(&plan->trials);
+        copy_window(own, plan->window_best, plan->on);
+    }
     return true;
 }
 
-static bool try_change(plan_solver *plan, const plan_change *next, real threshold) {
-    if (!is_allowed(plan, next) || !try_wanted(plan, threshold))
-        return false;
-    plan->last_change = *next;
-    return true;
+static bool try_change(window_search *own, const small_change *change, real rise) {
+    flip_choices(own, change, own->plan->wanted);
+    own->last_change = *change;
+    return try_wanted(own, rise);
 }
 
-/* Under duty rules or with hold, a change that the rules themselves propose. */
-static void try_proposal(plan_solver *plan, real threshold) {
-    memcpy(plan->wanted, plan->current.mode, plan->choices);
-    rule_moves_propose(&plan->rules, &plan->random, plan->wanted);
-    plan->box.work += rule_moves_work(&plan->rules);
-    size_t same = 0;
-    while (same < plan->choices && plan->wanted[same] == plan->current.mode[same])
+/* Says whether the rules allowed what they proposed. */
+static bool try_proposal(window_search *own, real rise) {
+    plan_state *plan = own->plan;
+    rule_set of_window = plan->nearby.part;
+    size_t same = own->first_choice;
+    size_t end = own->first_choice + own->choices;
+    of_window.steps = own->steps.last - own->steps.first;
+    if (random_below(own, 100) < (own->m > 1 ? IN_TIME : IN_TIME_IF_ALONE))
+        rule_moves_propose_in_time(&of_window, &plan->random, plan->wanted + own->first_choice);
+    else
+        rule_moves_propose(&of_window, &plan->random, plan->wanted + own->first_choice);
+    plan->work.done += 300 + own->choices;
+    while (same < end && plan->wanted[same] == plan->on[same])
         same++;
-    if (same < plan->choices && rule_set_allows(&plan->rules, plan->wanted))
-        (void)try_wanted(plan, threshold);
+    bool allowed = same < end && wanted_is_allowed(own);
+    if (allowed)
+        (void)try_wanted(own, rise);
+    else
+        copy_window(own, plan->wanted, plan->on);
+    return allowed;
 }
 
-/* ---- The changes that are considered ---- */
+/* ---- The changes that are estimated ---- */
 
-static plan_change toggle_of(size_t choice) {
-    plan_change change = {1, {choice}};
+static small_change toggle_of(size_t step, size_t j) {
+    small_change change = {1, {step}, {j}};
     return change;
 }
 
-static plan_change swap_of(size_t leaving, size_t entering) {
-    plan_change change = {2, {leaving, entering}};
+static small_change swap_of(size_t step, size_t leaving, size_t other_step, size_t entering) {
+    small_change change = {2, {step, other_step}, {leaving, entering}};
     return change;
 }
 
-/* Whether it would only undo the last change. */
-static bool undoes_last(const plan_solver *plan, const plan_change *next) {
+/* Whether it is the change that was last tried, or would only undo that. */
+static bool is_like_the_last(const window_search *own, const small_change *change) {
+    const small_change *last = &own->last_change;
     size_t shared = 0;
-    for (size_t i = 0; i < next->count; i++)
-        for (size_t j = 0; j < plan->last_change.count; j++)
-            shared += next->toggles[i] == plan->last_change.toggles[j];
-    return shared == next->count && shared == plan->last_change.count;
+    for (size_t a = 0; a < change->count; a++)
+        for (size_t b = 0; b < last->count; b++)
+            shared +=
+                change->steps[a] == last->steps[b] && change->actuators[a] == last->actuators[b];
+    return shared == change->count && shared == last->count;
 }
 
-static void consider(plan_solver *plan, plan_change next, real estimate, contest *so_far) {
-    if (!(estimate - so_far->noise < so_far->shown) || undoes_last(plan, &next))
+static real change_in_starts(const window_search *own, const small_change *change) {
+    plan_state *plan = own->plan;
+    real cost = 0;
+    for (size_t i = 0; i < change->count; i++) {
+        size_t step = change->steps[i];
+        size_t j = change->actuators[i];
+        size_t last = step + 2 < plan->rules.steps ? step + 2 : plan->rules.steps;
+        cost -= stages_start_cost(&plan->problem, plan->wanted, step, last, j);
+        plan->wanted[step * own->m + j] ^= CHOICE_ON;
+        cost += stages_start_cost(&plan->problem, plan->wanted, step, last, j);
+    }
+    flip_choices(own, change, plan->wanted);
+    return cost;
+}
+
+static void consider(window_search *own, small_change change, best_change *best) {
+    plan_state *plan = own->plan;
+    real estimate = window_estimate(&plan->trials, plan->on, &change);
+    if (plan->problem.model->start_costs)
+        estimate += change_in_starts(own, &change);
+    if (!(estimate - best->noise < best->with_noise) || is_like_the_last(own, &change))
         return;
-    uint32_t drawn = xorshift_seed(
-        plan->random + (uint32_t)((next.toggles[0] * plan->choices + next.toggles[next.count - 1]) *
-                                      PLAN_MOST_TOGGLES +
-                                  next.count));
-    real shown = estimate - so_far->noise * (real)(drawn >> 22) / 1024;
-    if (shown < so_far->shown && (rule_set_is_simple(&plan->rules) || is_allowed(plan, &next))) {
-        so_far->best = next;
-        so_far->estimate = estimate;
-        so_far->shown = shown;
+
+    size_t last = change.count - 1;
+    size_t key = ((change.steps[0] * own->m + change.actuators[0]) * own->choices +
+                  change.steps[last] * own->m + change.actuators[last]) *
+                     CHANGE_MOST_CHOICES +
+                 last;
+    uint32_t drawn = xorshift_seed(plan->random + (uint32_t)key);
+    real with_noise = estimate - best->noise * (real)(drawn >> 22) / 1024;
+    if (!(with_noise < best->with_noise))
+        return;
+    flip_choices(own, &change, plan->wanted);
+    if (own->simple || wanted_is_allowed(own)) {
+        best->change = change;
+        best->estimate = estimate;
+        best->with_noise = with_noise;
     }
+    flip_choices(own, &change, plan->wanted);
 }
 
-/* With hold there is no estimate, so the change is solved. */
-static real estimate_of(plan_solver *plan, const plan_change *next) {
-    if (!plan->model->holds)
-        return plan_estimate(plan, next);
-    if (!has_work(plan) || !is_allowed(plan, next))
-        return REAL_MAX;
-    solve_wanted(plan);
-    return plan->trial.cost - plan->current.cost;
+static bool may_leave(const window_search *own, size_t step, size_t j) {
+    return is_chosen(own, step, j) &&
+           (own->simple || !rule_set_requires(&own->plan->rules, step, j));
 }
 
-static void consider_scored(plan_solver *plan, plan_change next, contest *so_far) {
-    consider(plan, next, estimate_of(plan, &next), so_far);
+static bool may_enter(const window_search *own, size_t step, size_t j) {
+    return !is_chosen(own, step, j) && own->plan->available[step * own->m + j];
 }
 
-static bool may_leave(const plan_solver *plan, size_t choice) {
-    return plan->current.mode[choice] == BOX_ON && !plan_requires(plan, choice);
+static bool has_room(const window_search *own, size_t step) {
+    return rule_set_room(&own->plan->rules, own->plan->on, step) > 0;
 }
 
-static bool may_enter(const plan_solver *plan, size_t choice) {
-    return plan->current.mode[choice] == BOX_OFF && plan_offers(plan, choice);
+/* Under a cap that is used up, an addition takes the slot of any choice at another step. */
+static void consider_moving_a_slot(window_search *own, size_t step, size_t j, best_change *best) {
+    for (size_t other = own->steps.first; other < own->steps.last; other++)
+        for (size_t i = 0; i < own->m && other != step; i++)
+            if (may_leave(own, other, i))
+                consider(own, swap_of(other, i, step, j), best);
 }
 
-/* Only such an actuator can do harm by being on. */
-static bool has_least_level(const plan_solver *plan, size_t choice) {
-    return plan->box.lower[choice] > 0 || plan->box.upper[choice] < 0;
-}
-
-/* Under a cap that is used up, an addition takes the slot of the choice at another step that last
- * seemed cheapest to drop. */
-static void consider_with_a_donor(plan_solver *plan, size_t entering, contest *so_far) {
-    size_t m = plan->model->actuators;
-    size_t donor = entering;
-    plan_change addition = toggle_of(entering);
-    for (size_t choice = 0; choice < plan->choices; choice++)
-        if (choice / m != entering / m && may_leave(plan, choice) &&
-            (donor == entering || plan->losses[choice] < plan->losses[donor]))
-            donor = choice;
-    plan->box.work += plan->choices;
-    if (donor != entering && plan->model->holds)
-        consider_scored(plan, swap_of(donor, entering), so_far);
-    else if (donor != entering)
-        consider(plan, swap_of(donor, entering),
-                 plan->losses[donor] + plan_estimate(plan, &addition), so_far);
-}
-
-/* Every drop, addition and swap at a step that has been scored. */
-static void consider_changes(plan_solver *plan, size_t step, contest *so_far) {
-    const rule_set *rules = &plan->rules;
-    size_t first = step * rules->actuators;
-    size_t last = first + rules->actuators;
-    bool has_room = rule_set_room(rules, plan->current.mode, step) > 0;
-    bool capped = rule_set_room_in_all(rules, plan->current.mode) == 0;
-    for (size_t j = first; j < last && has_work(plan); j++) {
-        if (may_leave(plan, j) && has_least_level(plan, j))
-            consider_scored(plan, toggle_of(j), so_far);
-        if (!may_enter(plan, j))
-            continue;
-        if (has_room && capped)
-            consider_with_a_donor(plan, j, so_far);
-        else if (has_room)
-            consider_scored(plan, toggle_of(j), so_far);
-        for (size_t o = first; o < last; o++)
-            if (may_leave(plan, o) && (!has_room || capped || has_least_level(plan, o)))
-                consider_scored(plan, swap_of(o, j), so_far);
+/* Every drop, addition and swap at a step. */
+static void consider_step(window_search *own, size_t step, best_change *best) {
+    plan_state *plan = own->plan;
+    bool room = has_room(own, step);
+    bool capped = rule_set_room_in_all(&plan->nearby.part, plan->on + own->first_choice) == 0;
+    for (size_t j = 0; j < own->m; j++) {
+        bool harms = may_leave(own, step, j) && plan_may_harm(plan, step, j);
+        if (harms)
+            consider(own, toggle_of(step, j), best);
+        for (size_t i = 0; i < own->m && may_leave(own, step, j) && (!room || capped || harms); i++)
+            if (may_enter(own, step, i))
+                consider(own, swap_of(step, j, step, i), best);
+        if (room && capped && may_enter(own, step, j))
+            consider_moving_a_slot(own, step, j, best);
+        else if (room && may_enter(own, step, j))
+            consider(own, toggle_of(step, j), best);
     }
+    plan->work.done += 100 + 4 * own->m * own->m;
 }
 
-/* Two scored steps exchange an actuator each, or one gives an actuator to the other. Nearby steps
- * have much the same effect, so this often costs little where either half alone would cost much. */
-static void consider_trades(plan_solver *plan, size_t early, size_t late, contest *so_far) {
-    const rule_set *rules = &plan->rules;
-    size_t m = rules->actuators;
-    size_t apart = (late - early) * m;
-    bool early_room = rule_set_room(rules, plan->current.mode, early) > 0;
-    bool late_room = rule_set_room(rules, plan->current.mode, late) > 0;
-    for (size_t j = early * m; j < (early + 1) * m && has_work(plan); j++) {
-        if (early_room && may_enter(plan, j) && may_leave(plan, j + apart))
-            consider_scored(plan, swap_of(j + apart, j), so_far);
-        if (!may_leave(plan, j) || !may_enter(plan, j + apart))
+/* Two steps exchange an actuator each, or one gives an actuator to the other. Nearby steps have
+ * much the same effect, so this often costs little where either half alone would cost much. */
+static void consider_trades(window_search *own, size_t early, size_t late, best_change *best) {
+    bool early_room = has_room(own, early);
+    bool late_room = has_room(own, late);
+    for (size_t j = 0; j < own->m; j++) {
+        if (early_room && may_enter(own, early, j) && may_leave(own, late, j))
+            consider(own, swap_of(late, j, early, j), best);
+        if (!may_leave(own, early, j) || !may_enter(own, late, j))
             continue;
         if (late_room)
-            consider_scored(plan, swap_of(j, j + apart), so_far);
-        for (size_t i = early * m; i < (early + 1) * m; i++) {
-            plan_change trade = {4, {j, i + apart, j + apart, i}};
-            if (may_enter(plan, i) && may_leave(plan, i + apart))
-                consider_scored(plan, trade, so_far);
+            consider(own, swap_of(early, j, late, j), best);
+        for (size_t i = 0; i < own->m; i++) {
+            small_change trade = {4, {early, late, late, early}, {j, i, j, i}};
+            if (may_enter(own, early, i) && may_leave(own, late, i))
+                consider(own, trade, best);
         }
     }
 }
 
-/* The best change at this step, or between it and `other`. */
-static contest best_change(plan_solver *plan, size_t step, size_t other, real noise) {
-    contest so_far = {{0, {0}}, REAL_MAX, REAL_MAX, noise};
-    if (!plan->model->holds)
-        plan_score_steps(plan, step, other);
-    consider_changes(plan, step, &so_far);
-    if (other != step)
-        consider_trades(plan, step < other ? step : other, step < other ? other : step, &so_far);
-    return so_far;
+/* The best change at this step or, `with_trades`, between it and the next. */
+static best_change best_change_at(window_search *own, size_t step, bool with_trades, real noise) {
+    best_change best = {{0, {0}, {0}}, REAL_MAX, REAL_MAX, noise};
+    consider_step(own, step, &best);
+    if (with_trades && step + 1 < own->steps.last)
+        consider_trades(own, step, step + 1, &best);
+    return best;
 }
 
-/* ---- The two searches ---- */
+/* ---- One window ---- */
 
-/* A sweep without trades costs half as much, so they wait until it has stopped gaining. */
-void plan_descend(plan_solver *plan) {
-    size_t steps = plan->model->steps;
-    plan->last_change.count = 0;
-    for (size_t apart = 0; apart <= 1; apart++) {
-        for (size_t step = steps - 1, idle = 0; idle < steps && has_work(plan);) {
-            real least = REAL_LEAST_GAIN * plan->current.cost;
-            contest found = best_change(plan, step, step + apart < steps ? step + apart : step, 0);
-            idle = found.estimate < -least && try_change(plan, &found.best, -least) ? 0 : idle + 1;
-            if (!(plan->advanced && idle == 0 && found.best.count == 1))
-                step = (step + 1) % steps;
+/* Goes round the steps, making the best change at each, until none gains. Trades cost as much
+ * again, so they wait until the other changes have stopped gaining. */
+static void descend(window_search *own) {
+    size_t steps = own->steps.last - own->steps.first;
+    own->last_change.count = 0;
+    for (size_t round = 0; round < 2; round++) {
+        for (size_t i = 0, idle = 0; idle < steps && has_work(own); i = i + 1 < steps ? i + 1 : 0) {
+            best_change best = best_change_at(own, own->steps.first + i, round == 1, 0);
+            bool gains =
+                best.estimate < -own->least_gain && try_change(own, &best.change, -own->least_gain);
+            idle = gains ? 0 : idle + 1;
         }
     }
 }
 
-/* In a loop it looks most at the early steps, which a disturbance changes and which are applied. */
-void plan_anneal(plan_solver *plan) {
-    size_t steps = plan->model->steps;
-    real span = real_of_work(box_work_left(&plan->box));
-    for (uint32_t round = xorshift_seed(plan->solves); has_work(plan) && plan->best_cost > 0;
-         round++) {
+/* Makes random changes until the work runs out, accepting fewer and fewer that cost more. The
+ * largest rise that it accepts follows the share of the trials that are to go uphill, so it needs
+ * no scale of its own. */
+static void anneal(window_search *own, real uphill_share, uint32_t seed) {
+    plan_state *plan = own->plan;
+    size_t steps = own->steps.last - own->steps.first;
+    real span = real_of_work(work_left(&plan->work));
+    for (uint32_t round = xorshift_seed(seed); has_work(own); round++) {
         plan->random = xorshift_seed(round);
-        real left = real_of_work(box_work_left(&plan->box)) / span;
-        real threshold = FIRST_THRESHOLD * left * plan->best_cost / (real)steps;
-        real rise = threshold * random_share(plan);
-#if USES_HOLD || USES_DUTY_RULES
-        if (plan->model->holds || (!rule_set_is_simple(&plan->rules) &&
-                                   random_below(plan, PROPOSALS_PER_STEP + 1) != 0)) {
-            try_proposal(plan, rise);
-            continue;
+        real left = real_of_work(work_left(&plan->work)) / span;
+        real threshold = plan->heat * left;
+        real rise = threshold * random_share(own) - own->least_gain;
+        real before = window_cost(&plan->trials);
+        if (random_below(own, 100) < (own->simple ? PROPOSED_IF_SIMPLE : PROPOSED)) {
+            if (!try_proposal(own, rise))
+                continue;
+        } else {
+            best_change best =
+                best_change_at(own, own->steps.first + random_below(own, steps), true, threshold);
+            if (best.estimate <= rise)
+                (void)try_change(own, &best.change, rise);
         }
-#endif
-        size_t step = random_below(plan, plan->advanced ? random_below(plan, steps) + 1 : steps);
-        contest found = best_change(plan, step, step + 1 < steps ? step + 1 : step, threshold);
-        if (found.estimate <= rise)
-            (void)try_change(plan, &found.best, rise);
+        bool went_uphill = window_cost(&plan->trials) > before + own->least_gain;
+        plan->heat *= went_uphill ? 1 - COOLING : 1 + COOLING * uphill_share * left;
+    }
+}
+
+static void search_window(plan_state *plan, step_range steps, sweep_settings settings) {
+    size_t m = plan->rules.actuators;
+    window_search own = {plan,
+                         steps,
+                         m,
+                         steps.first * m,
+                         (steps.last - steps.first) * m,
+                         rule_set_is_simple(&plan->rules),
+                         0,
+                         0,
+                         {0, {0}, {0}}};
+    work_count opened = plan->work.done;
+    if (!window_open(&plan->trials, plan->on, steps))
+        return;
+    opened =
+        plan->work.done - opened; /* a window that has been opened always gets a short search */
+    work_allow(&plan->work,
+               settings.work > opened + opened / 4 ? settings.work - opened : opened / 4);
+    real first_cost = own.best_cost = window_cost(&plan->trials);
+    own.least_gain = PLAN_LEAST_GAIN * real_abs(solver_own_cost(&plan->inputs));
+    copy_window(&own, plan->window_best, plan->on);
+    copy_window(&own, plan->spare, plan->on);
+
+    descend(&own);
+    if (settings.uphill_share > 0) {
+        if (!(plan->heat > own.least_gain))
+            plan->heat = FIRST_HEAT *
+                         real_abs(window_cost(&plan->trials) - solver_penalty(&plan->inputs)) /
+                         (real)(steps.last - steps.first);
+        work_count last_descent = work_left(&plan->work) / 8;
+        plan->work.limit -= last_descent;
+        anneal(&own, settings.uphill_share, settings.seed + (uint32_t)steps.first);
+        copy_window(&own, plan->wanted, plan->window_best);
+        if (window_cost(&plan->trials) > own.best_cost && !try_wanted(&own, REAL_MAX)) {
+            copy_window(&own, plan->on, plan->window_best);
+            copy_window(&own, plan->wanted, plan->window_best);
+        } else {
+            work_allow(&plan->work, last_descent);
+            descend(&own);
+        }
+    }
+
+    /* Rounding can mislead the window, and so the solver has the last word. */
+    if (window_close(&plan->trials, plan->on) > first_cost + own.least_gain) {
+        copy_window(&own, plan->on, plan->spare);
+        copy_window(&own, plan->wanted, plan->spare);
+        (void)solver_solve(&plan->inputs, plan->on, steps);
+    }
+}
+
+/* Windows overlap by half, and where they begin varies from one sweep to the next. */
+void plan_sweep(plan_state *plan, sweep_settings settings) {
+    size_t steps = plan->rules.steps;
+    size_t length = plan->model->window_steps;
+    size_t stride = (length + 1) / 2;
+    size_t reach = rule_set_reach(&plan->rules);
+    work_count end = plan->work.done + settings.work;
+    plan->random = xorshift_seed(settings.seed);
+    memcpy(plan->wanted, plan->on, plan_choices(plan));
+    rule_window_begin(&plan->nearby, plan->on);
+    for (step_range at = {0, length}; !work_is_stopped(&plan->work);) {
+        sweep_settings own = settings;
+        real windows_left = 1 + (real)(steps - at.last) / (real)stride;
+        own.work = end > plan->work.done ? work_share(end - plan->work.done, 1 / windows_left) : 0;
+        rule_window_move(&plan->nearby, plan->on, at.first,
+                         steps - at.last > reach ? at.last + reach : steps);
+        search_window(plan, at, own);
+        if (at.last == steps)
+            break;
+        size_t advance = at.first == 0 ? 1 + xorshift_below(&plan->random, stride) : stride;
+        advance = advance < steps - at.last ? advance : steps - at.last;
+        at.first += advance;
+        at.last += advance;
     }
 }

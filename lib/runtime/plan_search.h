@@ -1,16 +1,21 @@
 /* SPDX-License-Identifier: 0BSD */
-/* Chooses the actuators, by local search from the current point. Each of these offers what it finds
- * to plan_keep(), and stops when the box's work reaches its limit. */
+/* Improves the table plan->on by local search, in a window that slides along the horizon. */
 #ifndef SS_RUNTIME_PLAN_SEARCH_H
 #define SS_RUNTIME_PLAN_SEARCH_H
 
-#include "plan.h"
+#include "plan_state.h"
 
-/* Goes through the steps, making the best change at each, until none gains. From an empty plan this
- * is a greedy start. */
-void plan_descend(plan_solver *plan);
+/* How one sweep searches. The anneal in each window lets this share of its trials go uphill at
+ * first, and none at its end. With a share of 0, it only descends. */
+typedef struct sweep_settings {
+    real uphill_share;
+    work_count work;
+    uint32_t seed;
+} sweep_settings;
 
-/* Makes random changes until the work runs out, accepting fewer and fewer that cost more. */
-void plan_anneal(plan_solver *plan);
+/* The steps after each window are taken to respond as they did in the solver's last solve of the
+ * whole horizon, which may have been for another table. The result keeps the rules, but must be
+ * solved to see whether it is better. */
+RUNTIME void plan_sweep(plan_state *plan, sweep_settings settings);
 
 #endif

@@ -177,6 +177,88 @@ void rule_moves_propose(const rule_set *rules, uint32_t *random, unsigned char *
                draw_actuator(rules, random, on, step, xorshift_below(random, 4) != 0));
 }
 
+/* The steps from `first` to before `last`, in reverse order, for j's group. */
+static void reverse_steps(const rule_set *rules, unsigned char *on, size_t first, size_t last,
+                          size_t j) {
+    for (; first + 1 < last; first++, last--) {
+        bool early = on[first * rules->actuators + j] != 0;
+        if (early == (on[(last - 1) * rules->actuators + j] != 0))
+            continue;
+        set_group(rules, on, first, j, !early);
+        set_group(rules, on, last - 1, j, early);
+    }
+}
+
+/* The length of an interval that goes on from this step: one or two steps, about a least run, or
+ * the rest of the run or the rest that the step is in. */
+static size_t draw_length(const rule_set *rules, uint32_t *random, const unsigned char *on,
+                          size_t step, size_t j, bool forwards) {
+    interval spell = spell_at(rules, on, step, j);
+    size_t room = forwards ? rules->steps - step : step + 1;
+    size_t length = forwards ? spell.first + spell.length - step : step + 1 - spell.first;
+    size_t kind = xorshift_below(random, 8);
+    if (kind < 2)
+        length = 1;
+    else if (kind == 2)
+        length = least_run(rules, j) + xorshift_below(random, 2);
+    else if (kind == 3)
+        length = 1 + xorshift_below(random, room);
+    return length < room ? length : room;
+}
+
+/* Turns j on at a step. If that is full, another group gives way: at that step, or for its whole
+ * run if the rest of that would be too short. */
+static void push_in(const rule_set *rules, uint32_t *random, unsigned char *on, size_t step,
+                    size_t j) {
+    if (rule_set_room(rules, on, step) == 0) {
+        size_t other = draw_actuator(rules, random, on, step, true);
+        interval run = spell_at(rules, on, step, other);
+        for (size_t tries = 0; tries < 4 && step != run.first && step + 1 != run.first + run.length;
+             tries++) {
+            other = draw_actuator(rules, random, on, step, true);
+            run = spell_at(rules, on, step, other);
+        }
+        set_over(rules, on, run.length > least_run(rules, other) ? around(rules, step, 0, 1) : run,
+                 other, false);
+    }
+    set_group(rules, on, step, j, true);
+}
+
+void rule_moves_propose_in_time(const rule_set *rules, uint32_t *random, unsigned char *on) {
+    size_t m = rules->actuators;
+    size_t j = xorshift_below(random, m);
+    interval spell = spell_at(rules, on, xorshift_below(random, rules->steps), j);
+    size_t edge = xorshift_below(random, 2) ? spell.first : spell.first + spell.length;
+    if (edge == 0 || edge == rules->steps || xorshift_below(random, 3) == 0) {
+        size_t step =
+            edge == rules->steps || (edge > 0 && xorshift_below(random, 2)) ? edge - 1 : edge;
+        if (on[step * m + j])
+            set_group(rules, on, step, j, false);
+        else
+            push_in(rules, random, on, step, j);
+        return;
+    }
+
+    size_t first = edge - draw_length(rules, random, on, edge - 1, j, false);
+    size_t last = edge + draw_length(rules, random, on, edge, j, true);
+    /* Where j moves into a full step, one that is on there and off where j was takes its place. */
+    size_t was_off = on[edge * m + j] ? edge - 1 : edge;
+    size_t was_on = on[edge * m + j] ? edge : edge - 1;
+    size_t partner = j;
+    for (size_t tries = 0; tries < m && partner == j && rule_set_room(rules, on, was_off) == 0;
+         tries++) {
+        size_t drawn = xorshift_below(random, m);
+        partner = on[was_off * m + drawn] && !on[was_on * m + drawn] ? drawn : j;
+    }
+    for (size_t i = j;; i = partner) {
+        reverse_steps(rules, on, first, edge, i);
+        reverse_steps(rules, on, edge, last, i);
+        reverse_steps(rules, on, first, last, i);
+        if (i == partner)
+            break;
+    }
+}
+
 void rule_moves_adopt(const rule_set *rules, const unsigned char *wanted, unsigned char *on,
                       unsigned char *spare) {
     size_t m = rules->actuators;
@@ -204,6 +286,45 @@ void rule_moves_adopt(const rule_set *rules, const unsigned char *wanted, unsign
             memcpy(on, spare, cells_of(rules));
             broken = then;
         }
+    }
+}
+
+/* Whether the actuator is running, or is offered for the whole of a least run. */
+static bool may_run(const rule_set *rules, size_t j) {
+    bool runs = rules->past.doing && rules->past.doing[j] == RUNNING;
+    for (size_t step = 0; step < (runs ? 1 : least_run(rules, j)); step++)
+        if (!rule_set_offers(rules, step, j))
+            return false;
+    return true;
+}
+
+void rule_moves_fill_row(const rule_set *rules, size_t steps, const size_t *order, size_t wanted,
+                         unsigned char *row) {
+    rule_set ahead = *rules;
+    rule_findings found;
+    bool simple = rule_set_is_simple(rules);
+    ahead.steps = steps;
+    memset(row, 0, rules->actuators);
+    for (size_t j = 0; j < rules->actuators; j++)
+        if (rule_set_requires(rules, 0, j))
+            set_group(rules, row, 0, j, true);
+    size_t broken = simple ? 0 : rule_set_check(&ahead, row, 1, &found);
+    size_t room = rule_set_room_in_all(rules, row);
+
+    /* The first round takes only those that mend something. */
+    for (size_t i = broken > 0 ? 0 : rules->actuators; i < rules->actuators + wanted; i++) {
+        bool must_mend = i < rules->actuators;
+        size_t j = order[must_mend ? i : i - rules->actuators];
+        if (row[j] || room == 0 || rule_set_room(rules, row, 0) == 0 || !may_run(&ahead, j))
+            continue;
+        set_group(rules, row, 0, j, true);
+        size_t then = simple ? 0 : rule_set_check(&ahead, row, 1, &found);
+        if (then + must_mend > broken) {
+            set_group(rules, row, 0, j, false);
+            continue;
+        }
+        broken = then;
+        room -= row[j];
     }
 }
 

@@ -15,6 +15,12 @@ typedef struct tally {
     size_t total;
 } tally;
 
+/* A run or a rest of one actuator. */
+typedef struct spell {
+    bool on, ever_on; /* the second is whether the actuator has been on by then */
+    size_t length;
+} spell;
+
 static void note(tally *so_far, rule_kind kind, size_t amount, size_t step, size_t which) {
     so_far->total += amount;
     if (amount == 0 || !so_far->found)
@@ -67,8 +73,16 @@ size_t rule_set_room(const rule_set *rules, const unsigned char *on, size_t step
     return beyond(rule_set_limit(rules, step), count_groups(rules, on + step * rules->actuators));
 }
 
-size_t rule_set_room_in_all(const rule_set *rules, const unsigned char *on) {
+/* The activations that count against the cap in the rest of a longer table. */
+static size_t groups_elsewhere(const rule_set *rules) {
     size_t total = 0;
+    for (size_t j = 0; rules->cap > 0 && rules->uses_elsewhere && j < rules->actuators; j++)
+        total += rule_set_leader(rules, j) == j ? rules->uses_elsewhere[j] : 0;
+    return total;
+}
+
+size_t rule_set_room_in_all(const rule_set *rules, const unsigned char *on) {
+    size_t total = groups_elsewhere(rules);
     for (size_t step = 0; step < rules->steps && rules->cap > 0; step++)
         total += count_groups(rules, on + step * rules->actuators);
     return rules->cap > 0 ? beyond(rules->cap, total) : SIZE_MAX;
@@ -100,8 +114,7 @@ static void check_quota(tally *so_far, size_t step, size_t quota) {
 }
 
 static const unsigned char *row_at(const rule_set *rules, step_table table, size_t step) {
-    return table.rows ? table.entries + rule_set_time(rules, step) % table.rows * rules->actuators
-                      : NULL;
+    return step_table_row(table, rules->actuators, rule_set_time(rules, step));
 }
 
 /* Returns the groups that are on. */
@@ -119,10 +132,8 @@ static size_t check_row(tally *so_far, size_t step) {
         note(so_far, RULE_REQUIRED, row[j] != 1 && required[j], step, j);
     for (size_t j = 0; rules->leader && j < rules->actuators; j++)
         note(so_far, RULE_GROUPS, (row[j] == 1) != (row[rules->leader[j]] == 1), step, j);
-#if USES_DUTY_RULES
-    for (size_t quota = 0; quota < rules->quotas && !is_settled(so_far); quota++)
+    for (size_t quota = 0; USES_DUTY_RULES && quota < rules->quotas && !is_settled(so_far); quota++)
         check_quota(so_far, step, quota);
-#endif
     return count;
 }
 
@@ -134,19 +145,19 @@ static bool is_on(const tally *so_far, size_t step, size_t j) {
 
 /* A run or a rest that ends before this step. One that may yet go on is not held to a least length,
  * and a rest is held to one only between two runs. */
-static void check_spell(tally *so_far, size_t j, rule_history spell, bool closed, size_t step) {
+static void check_spell(tally *so_far, size_t j, spell now, bool closed, size_t step) {
     const rule_set *rules = so_far->rules;
-    if (spell.on && closed && rules->least_on)
-        note(so_far, RULE_LEAST_ON, beyond(rules->least_on[j], spell.since) > 0, step, j);
-    if (!spell.on && closed && spell.ever_on && rules->least_off)
-        note(so_far, RULE_LEAST_OFF, beyond(rules->least_off[j], spell.since) > 0, step, j);
-    if (!spell.on && rules->longest_rest)
-        note(so_far, RULE_LONGEST_REST, beyond(spell.since, rules->longest_rest[j]), step, j);
+    if (now.on && closed && rules->least_on)
+        note(so_far, RULE_LEAST_ON, beyond(rules->least_on[j], now.length) > 0, step, j);
+    if (!now.on && closed && now.ever_on && rules->least_off)
+        note(so_far, RULE_LEAST_OFF, beyond(rules->least_off[j], now.length) > 0, step, j);
+    if (!now.on && rules->longest_rest)
+        note(so_far, RULE_LONGEST_REST, beyond(now.length, rules->longest_rest[j]), step, j);
 }
 
-static rule_history new_spell(bool on) {
-    rule_history spell = {on, true, 0};
-    return spell;
+static spell new_spell(bool on) {
+    spell begun = {on, true, 0};
+    return begun;
 }
 
 /* A whole cycle is read from a step where the actuator changes, so that no spell wraps round. In a
@@ -156,7 +167,7 @@ static void check_spells(tally *so_far, size_t j) {
     size_t steps = so_far->steps;
     bool wraps = rules->ends == ENDS_WRAP;
     size_t first = 0;
-    rule_history spell = {false, false, 0};
+    spell now = {false, false, 0};
     while (wraps && so_far->whole && first < steps &&
            is_on(so_far, first, j) == is_on(so_far, (first + steps - 1) % steps, j))
         first++;
@@ -166,21 +177,50 @@ static void check_spells(tally *so_far, size_t j) {
         note(so_far, RULE_LONGEST_REST, rests_for_ever ? steps + 1 : 0, 0, j);
         return;
     }
-    if (wraps)
-        spell = new_spell(is_on(so_far, first, j));
-    else if (rules->past)
-        spell = rules->past[j];
+    if (wraps) {
+        now = new_spell(is_on(so_far, first, j));
+    } else if (rules->past.doing) {
+        now.on = rules->past.doing[j] == RUNNING;
+        now.ever_on = rules->past.doing[j] != NEVER_ON;
+        now.length = rules->past.since[j];
+    }
     bool begun_here = !wraps || so_far->whole;
     for (size_t i = 0, step = first; i < steps; i++, step = step + 1 < steps ? step + 1 : 0) {
-        if (is_on(so_far, step, j) != spell.on) {
-            check_spell(so_far, j, spell, begun_here, step);
-            spell = new_spell(!spell.on);
+        if (is_on(so_far, step, j) != now.on) {
+            check_spell(so_far, j, now, begun_here, step);
+            now = new_spell(!now.on);
             begun_here = true;
         }
-        spell.since++;
+        now.length++;
     }
-    bool closed = so_far->whole && (wraps || (rules->ends == ENDS_REST && spell.on));
-    check_spell(so_far, j, spell, closed, (first + steps - 1) % steps);
+    bool closed = so_far->whole && (wraps || (rules->ends == ENDS_REST && now.on));
+    check_spell(so_far, j, now, closed, (first + steps - 1) % steps);
+}
+
+/* Whether the actuator starts at this step, counted from the oldest step of the history. */
+static bool starts_at(const tally *so_far, size_t step_from_oldest, size_t j) {
+    const rule_set *rules = so_far->rules;
+    if (step_from_oldest < rules->start_memory)
+        return rules->past.doing && rules->past.starts[step_from_oldest * rules->actuators + j];
+    size_t step = step_from_oldest - rules->start_memory;
+    bool was_on = step > 0 ? is_on(so_far, step - 1, j)
+                           : rules->past.doing && rules->past.doing[j] == RUNNING;
+    return is_on(so_far, step, j) && !was_on;
+}
+
+/* Slides the actuator's window along the table, and counts each start that is one too many. */
+static void check_starts(tally *so_far, size_t j) {
+    const rule_set *rules = so_far->rules;
+    size_t now = rules->start_memory;
+    size_t window = rules->start_window[j];
+    size_t count = 0;
+    for (size_t step = now - window; step < now; step++)
+        count += starts_at(so_far, step, j);
+    for (size_t step = 0; step < so_far->steps && window > 0; step++) {
+        bool starts = starts_at(so_far, now + step, j);
+        count = count + starts - starts_at(so_far, now + step - window, j);
+        note(so_far, RULE_MOST_STARTS, starts && count > rules->most_starts[j], step, j);
+    }
 }
 
 /* A fixed support is on wherever its whole group is offered, or nowhere. */
@@ -204,7 +244,7 @@ static void check_uses(tally *so_far) {
     size_t supporting = 0;
     size_t last_used = 0;
     for (size_t j = 0; j < rules->actuators; j++) {
-        size_t uses = 0;
+        size_t uses = rules->uses_elsewhere ? rules->uses_elsewhere[j] : 0;
         for (size_t step = 0; step < so_far->steps; step++)
             uses += is_on(so_far, step, j);
         if (rules->most_uses)
@@ -216,7 +256,7 @@ static void check_uses(tally *so_far) {
             note(so_far, RULE_FIXED_SUPPORT, count_idle_offers(so_far, j), 0, j);
             supporting++;
         }
-        distinct += uses > 0 || (rules->past && rules->past[j].ever_on);
+        distinct += uses > 0 || (rules->past.doing && rules->past.doing[j] != NEVER_ON);
         last_used = uses > 0 ? j : last_used;
     }
     note(so_far, RULE_FIXED_SUPPORT, beyond(supporting, rules->sparsity), 0, last_used);
@@ -236,25 +276,27 @@ static bool has_uses(const rule_set *rules) {
 
 bool rule_set_is_simple(const rule_set *rules) {
     return !has_spells(rules) && !has_uses(rules) && !rules->leader && rules->quotas == 0 &&
-           rules->required.rows == 0;
+           rules->required.rows == 0 && !rules->most_starts;
 }
 
 size_t rule_set_check(const rule_set *rules, const unsigned char *on, size_t steps,
                       rule_findings *found) {
     tally so_far = {rules, on, steps, steps == rules->steps, found, 0};
-    size_t total = 0;
+    size_t total = groups_elsewhere(rules);
     if (found)
         memset(found, 0, sizeof *found);
     for (size_t step = 0; step < steps && !is_settled(&so_far); step++)
         total += check_row(&so_far, step);
     if (rules->cap > 0)
         note(&so_far, RULE_CAP, beyond(total, rules->cap), 0, total);
-#if USES_DUTY_RULES
+    if (!USES_DUTY_RULES)
+        return so_far.total;
     if (has_uses(rules) && !is_settled(&so_far))
         check_uses(&so_far);
     for (size_t j = 0; j < rules->actuators && has_spells(rules) && !is_settled(&so_far); j++)
         check_spells(&so_far, j);
-#endif
+    for (size_t j = 0; j < rules->actuators && rules->most_starts && !is_settled(&so_far); j++)
+        check_starts(&so_far, j);
     return so_far.total;
 }
 
@@ -274,16 +316,49 @@ size_t rule_set_excess(const rule_set *rules, const unsigned char *on) {
 size_t rule_set_work(const rule_set *rules) {
     size_t passes = 1 + rules->quotas + (rules->leader ? 3 : 0) + (has_uses(rules) ? 2 : 0) +
                     (has_spells(rules) ? 4 : 0);
-    return rules->steps * (rules->actuators + 8) * passes;
+    size_t starts = rules->most_starts ? 4 * rules->steps + rules->start_memory : 0;
+    return (rules->steps * passes + starts) * (rules->actuators + 8);
 }
 
-void rule_history_add(rule_history *past, const unsigned char *on, size_t actuators) {
-    for (size_t j = 0; j < actuators; j++) {
-        bool is_on_now = on[j] == 1;
+size_t rule_set_reach(const rule_set *rules) {
+    const size_t *lengths[] = {rules->least_on, rules->least_off, rules->longest_rest};
+    size_t reach = rules->start_memory;
+    for (size_t kind = 0; kind < 3; kind++)
+        for (size_t j = 0; lengths[kind] && j < rules->actuators; j++)
+            if (lengths[kind][j] < SIZE_MAX / 2 && lengths[kind][j] >= reach)
+                reach = lengths[kind][j] + 1;
+    return reach;
+}
+
+/* ---- The history ---- */
+
+void rule_history_take(memory_pools *pools, const rule_set *rules, rule_history *past) {
+    past->doing = memory_bytes(pools, rules->actuators);
+    past->since = memory_counts(pools, rules->actuators);
+    past->starts = memory_bytes(pools, rules->start_memory * rules->actuators);
+}
+
+void rule_history_copy(const rule_set *rules, const rule_history *from, rule_history *to) {
+    for (size_t j = 0; j < rules->actuators; j++) {
+        to->doing[j] = from ? from->doing[j] : (unsigned char)NEVER_ON;
+        to->since[j] = from ? from->since[j] : 0;
+    }
+    for (size_t i = 0; i < rules->start_memory * rules->actuators; i++)
+        to->starts[i] = from && from->starts[i];
+}
+
+void rule_history_add(const rule_set *rules, const unsigned char *on, rule_history *past) {
+    size_t m = rules->actuators;
+    for (size_t step = 1; step < rules->start_memory; step++)
+        memcpy(past->starts + (step - 1) * m, past->starts + step * m, m);
+    for (size_t j = 0; j < m; j++) {
+        bool runs = on[j] == 1;
+        bool changes = runs != (past->doing[j] == RUNNING);
         /* A count that has gone this far can stop, since no rule is that long. */
-        past[j].since =
-            is_on_now != past[j].on ? 1 : past[j].since + (past[j].since < SIZE_MAX / 2);
-        past[j].on = is_on_now;
-        past[j].ever_on |= is_on_now;
+        past->since[j] = changes ? 1 : past->since[j] + (past->since[j] < SIZE_MAX / 2);
+        if (changes)
+            past->doing[j] = runs ? RUNNING : RESTING;
+        if (rules->start_memory > 0)
+            past->starts[(rules->start_memory - 1) * m + j] = runs && changes;
     }
 }

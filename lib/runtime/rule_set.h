@@ -26,6 +26,7 @@ typedef enum rule_kind {
     RULE_LEAST_ON,
     RULE_LEAST_OFF,
     RULE_LONGEST_REST,
+    RULE_MOST_STARTS,
     RULE_KINDS
 } rule_kind;
 
@@ -40,12 +41,17 @@ typedef enum rule_ends {
 typedef struct step_table {
     size_t rows;
     const unsigned char *entries;
+    size_t first_time; /* the time of its first row */
 } step_table;
 
-/* What one actuator has done so far. All zeros is one that has only just started to rest. */
+/* What an actuator was doing at the last step. */
+enum { NEVER_ON = 0, RESTING = 1, RUNNING = 2 };
+
+/* What the actuators have done so far. All zeros is that each has only just started to rest. */
 typedef struct rule_history {
-    bool on, ever_on;
-    size_t since; /* the steps for which it has been on, or off */
+    unsigned char *doing;  /* NULL if there is no history */
+    size_t *since;         /* the steps for which each has been running, or resting */
+    unsigned char *starts; /* 1 where one started, over the last `start_memory` steps in order */
 } rule_history;
 
 /* An array that is NULL, and a count that is 0, is a rule that is absent. */
@@ -54,7 +60,9 @@ typedef struct rule_set {
     rule_ends ends;
     size_t time;   /* of the table's first row, in the rules' own tables */
     size_t mirror; /* if not 0, those tables run backwards over this many steps */
-    const rule_history *past;
+    rule_history past;
+    /* Where the table is part of a longer one: each actuator's uses in the rest of it. */
+    const size_t *uses_elsewhere;
 
     /* These three count groups. */
     size_t sparsity, cap;
@@ -68,6 +76,8 @@ typedef struct rule_set {
     const real *loads, *least_load, *most_load; /* a row of loads for each quota */
     const size_t *least_uses, *most_uses, *least_on, *least_off, *longest_rest;
     size_t distinct;
+    const size_t *most_starts, *start_window; /* at most so many in any so many steps */
+    size_t start_memory;                      /* the longest of those windows */
 } rule_set;
 
 /* How far each rule is from being kept, and the last place where it is not. */
@@ -77,48 +87,62 @@ typedef struct rule_findings {
 } rule_findings;
 
 /* The row of the rules' own tables that holds at this step. */
-static inline size_t rule_set_time(const rule_set *rules, size_t step) {
+RUNTIME_INLINE size_t rule_set_time(const rule_set *rules, size_t step) {
     return rules->mirror ? rules->mirror - 1 - rules->time - step : rules->time + step;
 }
 
-static inline bool step_table_at(step_table table, size_t width, size_t time, size_t j) {
-    return table.rows > 0 && table.entries[time % table.rows * width + j] != 0;
+/* The table's row for this time, or NULL if it is absent. */
+RUNTIME_INLINE const unsigned char *step_table_row(step_table table, size_t width, size_t time) {
+    return table.rows > 0 ? table.entries + (time - table.first_time) % table.rows * width : NULL;
 }
 
-static inline size_t rule_set_leader(const rule_set *rules, size_t j) {
+RUNTIME_INLINE bool step_table_at(step_table table, size_t width, size_t time, size_t j) {
+    return table.rows > 0 && step_table_row(table, width, time)[j] != 0;
+}
+
+RUNTIME_INLINE size_t rule_set_leader(const rule_set *rules, size_t j) {
     return rules->leader ? rules->leader[j] : j;
 }
 
 /* The most groups that may be on at this step. */
-size_t rule_set_limit(const rule_set *rules, size_t step);
+RUNTIME size_t rule_set_limit(const rule_set *rules, size_t step);
 
 /* Whether the actuator is not masked, and its step has any slot. */
-bool rule_set_offers(const rule_set *rules, size_t step, size_t j);
-bool rule_set_requires(const rule_set *rules, size_t step, size_t j);
+RUNTIME bool rule_set_offers(const rule_set *rules, size_t step, size_t j);
+RUNTIME bool rule_set_requires(const rule_set *rules, size_t step, size_t j);
 
 /* How many more groups may be on at this step, and in the whole table. */
-size_t rule_set_room(const rule_set *rules, const unsigned char *on, size_t step);
-size_t rule_set_room_in_all(const rule_set *rules, const unsigned char *on);
+RUNTIME size_t rule_set_room(const rule_set *rules, const unsigned char *on, size_t step);
+RUNTIME size_t rule_set_room_in_all(const rule_set *rules, const unsigned char *on);
 
 /* Whether there are no rules but the sparsity, the budgets, the mask and the cap. Those are kept by
  * counting alone, and single swaps can move under them. */
-bool rule_set_is_simple(const rule_set *rules);
+RUNTIME bool rule_set_is_simple(const rule_set *rules);
 
 /* Judges the first `steps` rows. If that is not all of them, it finds only what no later rows could
  * mend. Returns the sum of the amounts, which is 0 if every rule is kept. O(steps actuators). */
-size_t rule_set_check(const rule_set *rules, const unsigned char *on, size_t steps,
-                      rule_findings *found);
+RUNTIME size_t rule_set_check(const rule_set *rules, const unsigned char *on, size_t steps,
+                              rule_findings *found);
 
 /* The same for a whole table, stopping at the first rule that is broken. */
-bool rule_set_allows(const rule_set *rules, const unsigned char *on);
+RUNTIME bool rule_set_allows(const rule_set *rules, const unsigned char *on);
 
 /* The sum of the amounts for the rules that turning actuators off cannot break. */
-size_t rule_set_excess(const rule_set *rules, const unsigned char *on);
+RUNTIME size_t rule_set_excess(const rule_set *rules, const unsigned char *on);
 
 /* The work of a check, in multiply-adds. */
-size_t rule_set_work(const rule_set *rules);
+RUNTIME size_t rule_set_work(const rule_set *rules);
 
-/* Adds one applied step to each actuator's history. */
-void rule_history_add(rule_history *past, const unsigned char *on, size_t actuators);
+/* The number of steps beyond which what an actuator does at one step binds it no longer. */
+RUNTIME size_t rule_set_reach(const rule_set *rules);
+
+/* Takes the arrays of a history for these rules. */
+RUNTIME void rule_history_take(memory_pools *pools, const rule_set *rules, rule_history *past);
+
+/* Copies a history. With NULL, it makes one in which nothing has happened. */
+RUNTIME void rule_history_copy(const rule_set *rules, const rule_history *from, rule_history *to);
+
+/* Adds one step, in which these actuators were on. */
+RUNTIME void rule_history_add(const rule_set *rules, const unsigned char *on, rule_history *past);
 
 #endif

@@ -9,15 +9,46 @@
 #include <stddef.h>
 #include <stdint.h>
 
-/* The library has every part, in double. An export settles each of these for its own controller,
- * and leaves out what is then unused: see export/embed.py. */
+/* The library has every part, in double. An export sets each of these for its own controller, ahead
+ * of this file. All its functions are private, so that the compiler drops those it does not use. */
+#ifndef RUNTIME_EXPORTED
 #define USES_FLOAT 0
 #define USES_SENSORS 1
+#define USES_GAINS 1
 #define USES_PLANNER 1
-#define USES_HOLD 1
-#define USES_EXACT_END 1
+#define USES_DECIDER 1
 #define USES_PROOF 1
 #define USES_DUTY_RULES 1
+#define RUNTIME
+#elif defined(__GNUC__)
+#define RUNTIME static __attribute__((unused))
+#else
+#define RUNTIME static
+#endif
+
+#ifdef __GNUC__
+#define RUNTIME_INLINE static inline __attribute__((unused))
+#else
+#define RUNTIME_INLINE static inline
+#endif
+
+#if defined(RUNTIME_EXPORTED) && (defined(__FAST_MATH__) || defined(_M_FP_FAST) ||                 \
+                                  (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__))
+#error "compile this without -Ofast, -ffast-math, -ffinite-math-only or /fp:fast: they hide a NaN"
+#endif
+#if !USES_FLOAT && DBL_MANT_DIG < 53
+#error "this compiler's double has too few digits: export the controller in float (--single)"
+#endif
+
+/* In the library on x86-64, the few functions that take most of the time are compiled a second time
+ * for wider vectors. Each sum keeps its order, so the results are the same to the last bit. */
+#if !defined(RUNTIME_EXPORTED) && defined(__x86_64__) && defined(__GNUC__)
+#define FOR_WIDE_VECTORS __attribute__((target("avx2"), flatten))
+#define HAS_WIDE_VECTORS() __builtin_cpu_supports("avx2")
+#else
+#define FOR_WIDE_VECTORS
+#define HAS_WIDE_VECTORS() 0
+#endif
 
 /* A freestanding compiler need not have these headers, but it does need the functions. */
 #if __STDC_HOSTED__
@@ -47,59 +78,70 @@ float sqrtf(float x);
 #if USES_FLOAT
 typedef float real;
 #define REAL_EPSILON FLT_EPSILON
+#define REAL_MIN FLT_MIN
 #define REAL_MAX FLT_MAX
 #define REAL_ROOT sqrtf
-/* A change in a cost counts if it is this share of the cost, which is well above its rounding. */
-#define REAL_LEAST_GAIN 1e-5F
+#define BY_PRECISION(in_double, in_float) ((float)(in_float))
 #else
 typedef double real;
 #define REAL_EPSILON DBL_EPSILON
+#define REAL_MIN DBL_MIN
 #define REAL_MAX DBL_MAX
 #define REAL_ROOT sqrt
-/* A change in a cost counts if it is this share of the cost, which is well above its rounding. */
-#define REAL_LEAST_GAIN 1e-10
+#define BY_PRECISION(in_double, in_float) (in_double)
 #endif
 
-/* Work is counted in multiply-adds. */
-typedef uint64_t work_count;
-
-/* In two halves, which a 32-bit processor converts without a call. */
-static inline real real_of_work(work_count work) {
-    return (real)(uint32_t)(work >> 32) * 65536 * 65536 + (real)(uint32_t)work;
-}
-
-static inline real real_root(real x) {
+#if USES_PLANNER
+RUNTIME_INLINE real real_root(real x) {
     return REAL_ROOT(x);
 }
+#endif
 
-static inline real real_abs(real x) {
+RUNTIME_INLINE real real_abs(real x) {
     return x < 0 ? -x : x;
 }
 
-static inline real real_min(real x, real y) {
+RUNTIME_INLINE real real_min(real x, real y) {
     return x < y ? x : y;
 }
 
-static inline real real_max(real x, real y) {
+RUNTIME_INLINE real real_max(real x, real y) {
     return x > y ? x : y;
 }
 
-static inline real real_clamp(real x, real lower, real upper) {
+RUNTIME_INLINE real real_clamp(real x, real lower, real upper) {
     return real_min(real_max(x, lower), upper);
 }
 
-static inline bool real_is_finite(real x) {
+RUNTIME_INLINE bool real_is_finite(real x) {
     return x >= -REAL_MAX && x <= REAL_MAX;
 }
 
+/* Whether a sample can be worked with. One whose square would overflow is a fault, as NaN is. */
+RUNTIME_INLINE bool real_is_usable(real x) {
+    return real_abs(x) < BY_PRECISION(1e150, 1e19);
+}
+
+/* An end of a range that is absent is stored as the largest number, so this also tells those. */
+RUNTIME_INLINE bool real_is_limit(real x) {
+    return x > -REAL_MAX && x < REAL_MAX;
+}
+
 /* Puts `count` values at the front of a delay line, whose oldest ones drop out. */
-static inline void real_push(real *line, size_t length, const real *newest, size_t count) {
+RUNTIME_INLINE void real_push(real *line, size_t length, const real *newest, size_t count) {
     for (size_t i = length; i-- > 0;)
         line[i] = i < count ? newest[i] : line[i - count];
 }
 
+/* Moves a table up by a row. Its last row stays as it was. */
+RUNTIME_INLINE void rows_drop_first(void *table, size_t rows, size_t row_bytes) {
+    unsigned char *bytes = (unsigned char *)table;
+    for (size_t row = 1; row < rows; row++)
+        memcpy(bytes + (row - 1) * row_bytes, bytes + row * row_bytes, row_bytes);
+}
+
 /* Four sums, so that each addition need not wait for the one before. */
-static inline real real_dot(const real *x, const real *y, size_t count) {
+RUNTIME_INLINE real real_dot(const real *x, const real *y, size_t count) {
     real sums[4] = {0, 0, 0, 0};
     size_t whole = count - count % 4;
     for (size_t i = 0; i < whole; i += 4)
@@ -111,25 +153,33 @@ static inline real real_dot(const real *x, const real *y, size_t count) {
 }
 
 /* x += factor y, for vectors that do not overlap. */
-static inline void real_add(real *restrict x, const real *restrict y, size_t count, real factor) {
+RUNTIME_INLINE void real_add(real *restrict x, const real *restrict y, size_t count, real factor) {
     for (size_t i = 0; i < count; i++)
         x[i] += factor * y[i];
 }
 
-/* Hands out the parts of one block in turn. With no block it only adds up their sizes. */
-typedef struct memory_block {
-    unsigned char *start;
-    size_t used;
-} memory_block;
+/* Hands out arrays in turn from three pools, one for each type. Where a pool is NULL, it only adds
+ * up the sizes. */
+typedef struct memory_pools {
+    real *reals;
+    size_t *counts;
+    unsigned char *bytes;
+    size_t reals_used, counts_used, bytes_used;
+} memory_pools;
 
-static inline void *memory_take(memory_block *block, size_t count, size_t size) {
-    void *part = block->start ? block->start + block->used : NULL;
-    block->used += (count * size + 15) / 16 * 16;
-    return part;
+RUNTIME_INLINE real *memory_reals(memory_pools *pools, size_t count) {
+    pools->reals_used += count;
+    return pools->reals ? pools->reals + pools->reals_used - count : NULL;
 }
 
-static inline real *memory_take_reals(memory_block *block, size_t count) {
-    return (real *)memory_take(block, count, sizeof(real));
+RUNTIME_INLINE size_t *memory_counts(memory_pools *pools, size_t count) {
+    pools->counts_used += count;
+    return pools->counts ? pools->counts + pools->counts_used - count : NULL;
+}
+
+RUNTIME_INLINE unsigned char *memory_bytes(memory_pools *pools, size_t count) {
+    pools->bytes_used += count;
+    return pools->bytes ? pools->bytes + pools->bytes_used - count : NULL;
 }
 
 #endif

@@ -90,9 +90,9 @@ def test_float_is_refused_where_it_would_fail():
     assert "stable" in refusal(*fast, "--single", "-o", "fast.c", code=4)
     assert not Path("fast.c").exists() and not Path("fast.h").exists()
     twins = write("A.txt", "0.5\n"), write("B.txt", "1 1\n"), "--plan", "-k", 2
-    assert "ill-conditioned" in refusal(*twins, "--costs", 1e-9, "--single", "-o", "a.c", code=4)
-    run(*twins, "--costs", 1e-9, "-o", "a.c")
-    assert "tolerances" in refusal(*twins, "--tolerance", 0, "--single", "-o", "a.c", code=4)
+    assert "float's range" in refusal(*twins, "--costs", 1e30, "--single", "-o", "a.c", code=4)
+    run(*twins, "--costs", 1e30, "-o", "a.c")
+    run(*twins, "--costs", 1e-9, "--tolerance", 0, "--single", "-o", "a.c")
     assert "loop.c" in refusal(*twins, "--x0", 1, "--single", code=2)
 
 

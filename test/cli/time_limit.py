@@ -30,7 +30,9 @@ def test_it_covers_a_file_that_never_arrives():
 
 def test_it_covers_a_plan_and_leaves_a_quick_one_as_it_is():
     job = *dense_plant(8, 12, 1), "--plan", "-s", 2, "-k", 8, "--limits", "-1,1", "--x0", ONES
-    assert "lower --effort" in refusal(*job, "--effort", 1e5, "--time-limit", 0.1, code=4)
+    stopped = result(*job, "--effort", 1e5, "--time-limit", 0.1)
+    assert stopped["stopped_early"] and stopped["cost"] < 1.5 * result(*job)["cost"]
+    assert all(sum(u != 0 for u in step) <= 2 for step in stopped["inputs"])
     assert result(*job, "--time-limit", 1000) == result(*job)
 
 

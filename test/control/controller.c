@@ -219,9 +219,11 @@ TEST(a_lost_frame_leaves_the_prediction_and_a_bad_one_changes_nothing) {
     double predicted = 1.3 * 4 + 0.5 * u;
     assert_int_equal(ss_controller_step(controller, &(double){INFINITY}, NULL, NULL, NULL, &u),
                      SS_ERROR_NOT_FINITE);
-    assert_int_equal(
-        ss_controller_step(controller, &x, &(double){1.7e308}, &(double){-1.7e308}, NULL, &u),
-        SS_ERROR_PRECISION);
+    predicted = 1.3 * predicted + 0.5 * u;
+    assert_int_equal(ss_controller_step(controller, &(double){NAN}, &(double){1.7e308},
+                                        &(double){-1.7e308}, NULL, &u),
+                     SS_ERROR_PRECISION);
+    predicted = 1.3 * predicted + 0.5 * u;
     assert_int_equal(ss_controller_step(controller, &(double){NAN}, NULL, NULL, NULL, &u), SS_OK);
     assert_int_equal(ss_controller_estimate(controller, NULL, &x), SS_OK);
     assert_close(x, predicted, 1e-14);

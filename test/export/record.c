@@ -171,7 +171,7 @@ static void run_job(const job *own, sample plant, const char *folder) {
     record(own, plant, controller, planner, run);
     (void)fclose(run);
 
-    for (int single = 0; single <= (own->under != EXACT_END); single++) {
+    for (int single = 0; single <= 1; single++) {
         char name[100];
         (void)snprintf(name, sizeof name, "%s%s", own->name, single ? "_float" : "");
         FILE *files[] = {open_file(folder, name, ".h"), open_file(folder, name, ".c")};

@@ -63,7 +63,7 @@ static ss_options *over(size_t horizon) {
     return options;
 }
 
-/* The jobs are too large for the proof, so the bound is that of the tangent. */
+/* The jobs are too large for the proof, so the bound is that of the relaxation. */
 TEST(the_bound_is_below_every_plan_and_the_work_within_the_headers_limit) {
     enum { N = 6, M = 6, K = 10, S = 2 };
     check_not_emulated();
@@ -79,13 +79,14 @@ TEST(the_bound_is_below_every_plan_and_the_work_within_the_headers_limit) {
             x[i] = 3 * sample_normal(&stream);
         for (size_t high = 0; high < 2; high++) {
             double effort = high ? 10 : 0.05;
-            double a = K * S + 16;
+            double window = fmax(5 * (N + M), 64);
+            double search = 200.0 * K * M * (window * window + 20000 + 140000.0 / M);
+            double pass = 2.0 * K * (N + 30) * (N + M + 20) * (N + M + 20);
             ss_options_set_effort(options, effort);
             ss_planner *planner = limited_planner(plant, S, trial % 2 ? 0.1 : -0.5, 0.5, options);
             assert_int_equal(ss_planner_solve(planner, x, NULL, NULL, NULL, inputs, &costs[high]),
                              SS_OK);
-            assert_true(ss_planner_work(planner) <=
-                        (70 * effort + 140) * (a * a * (a + K * M) + 80 * K * N * (N + M)));
+            assert_true(ss_planner_work(planner) <= effort * search + (7000 + window) * pass);
             if (!high)
                 assert_int_equal(ss_planner_bound(planner, NULL, &bound), SS_OK);
             ss_planner_destroy(planner);
@@ -174,24 +175,25 @@ TEST(an_end_that_some_plan_reaches_is_reached) {
     assert_in_range(dearer, 0, 10); /* the search is not exhaustive at this size */
 }
 
-/* With one actuator and no limit the plan is the regulator's, at any horizon that is accepted. */
-TEST(an_unstable_plant_is_planned_exactly_up_to_the_horizon_that_a_refusal_names) {
+/* With one actuator and no limit the plan is the regulator's, at any horizon. */
+TEST(an_unstable_plant_is_planned_exactly_and_its_replay_is_known_to_fail) {
     sample plant = sample_of(1, 1, (double[]){2}, (double[]){1});
     ss_system *system = sample_system(plant);
     ss_workspace *ws = check_workspace();
     ss_options *options = over(100);
-    ss_planner *planner = NULL;
-    double inputs[100];
-    double cost = NAN;
-    assert_int_equal(ss_planner_create(system, 1, options, ws, &planner), SS_ERROR_PRECISION);
-    assert_says(ss_workspace_message(ws), "at most 20,");
-    ss_options_set_horizon(options, 20);
-    assert_int_equal(ss_planner_create(system, 1, options, ws, &planner), SS_OK);
-    assert_int_equal(ss_planner_solve(planner, (double[]){1}, NULL, NULL, ws, inputs, &cost),
-                     SS_OK);
-    assert_close(cost, 1 + sqrt(5), 1e-9);
-    assert_close(inputs[0], -(1 + sqrt(5)) / 2, 1e-7);
-    ss_planner_destroy(planner);
+    for (size_t horizon = 20; horizon <= 2000; horizon *= 10) {
+        ss_planner *planner = NULL;
+        double inputs[2000];
+        double cost = NAN;
+        ss_options_set_horizon(options, horizon);
+        assert_int_equal(ss_planner_create(system, 1, options, ws, &planner), SS_OK);
+        assert_int_equal(ss_planner_solve(planner, (double[]){1}, NULL, NULL, ws, inputs, &cost),
+                         SS_OK);
+        assert_close(cost, 1 + sqrt(5), 1e-12);
+        assert_close(inputs[0], -(1 + sqrt(5)) / 2, 1e-12);
+        assert_true((ss_planner_replay_error(planner) < 1e-9) == (horizon == 20));
+        ss_planner_destroy(planner);
+    }
     ss_options_destroy(options);
     ss_workspace_destroy(ws);
     ss_system_destroy(system);
@@ -238,8 +240,7 @@ int main(void) {
         cmocka_unit_test(the_bound_is_below_every_plan_and_the_work_within_the_headers_limit),
         cmocka_unit_test(an_exact_end_is_met_or_missed_as_the_closed_form_says),
         cmocka_unit_test(an_end_that_some_plan_reaches_is_reached),
-        cmocka_unit_test(
-            an_unstable_plant_is_planned_exactly_up_to_the_horizon_that_a_refusal_names),
+        cmocka_unit_test(an_unstable_plant_is_planned_exactly_and_its_replay_is_known_to_fail),
         cmocka_unit_test(bad_input_is_named_and_leaves_the_planner_as_it_was),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -86,6 +86,10 @@ void write_plan_chart(const session *run, FILE *out) {
     else if (made->lower_bound > 0)
         emit(out, "lower bound     %.6g (within %.3g%% of the optimum)\n", made->lower_bound,
              100 * (made->cost / made->lower_bound - 1));
+    if (made->stop_reason != SS_OK)
+        emit(out, "stopped early   %s\n",
+             made->stop_reason == SS_ERROR_TIME_LIMIT ? "the time limit ran out"
+                                                      : "it was interrupted");
     if (run->p <= MOST_LISTED_OUTPUTS)
         write_outputs(run, out);
     if (run->asked.simulate)
@@ -108,6 +112,8 @@ void write_plan_json(const session *run, FILE *out) {
     json_field(out, "sparsity", (double)session_most_per_step(run));
     json_field(out, "cost", made->cost);
     json_field(out, "lower_bound", made->lower_bound);
+    json_field(out, "replay_error", made->replay_error);
+    emit(out, "  \"stopped_early\": %s,\n", made->stop_reason != SS_OK ? "true" : "false");
     json_objective(run, out);
     json_names(out, "names", &run->actuators);
     json_number_list(out, "inputs", made->inputs, made->steps, run->m);

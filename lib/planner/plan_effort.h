@@ -1,0 +1,15 @@
+/* How much work the planner's search gets, and how many steps it changes at a time. */
+#ifndef SS_PLANNER_PLAN_EFFORT_H
+#define SS_PLANNER_PLAN_EFFORT_H
+
+#include "runtime/plan_state.h"
+
+/* For a model whose stages and rules are set. */
+void plan_effort_share(plan_model *model, double effort);
+
+/* An allowance as the planner counts it. The cap, of some years, keeps sums from overflowing. */
+static inline work_count plan_effort_work(double multiply_adds) {
+    return (work_count)(multiply_adds < 1e17 ? multiply_adds : 1e17);
+}
+
+#endif

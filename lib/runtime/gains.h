@@ -1,0 +1,28 @@
+/* SPDX-License-Identifier: 0BSD */
+/* The periodic gains of a cycle: the regulator's for its actuators, and the Kalman filter's for its
+ * sensors. */
+#ifndef SS_RUNTIME_GAINS_H
+#define SS_RUNTIME_GAINS_H
+
+#include "scalar.h"
+
+/* The actuators or the sensors that are served at each step of a cycle, with a row of gains each.
+ */
+typedef struct gain_table {
+    const size_t *starts; /* of each step in the next two, and their end */
+    const size_t *devices;
+    const real *gains;
+    size_t width; /* of a row */
+} gain_table;
+
+/* For each actuator that this step serves, adds to u[actuator] `sign` times the product of x with
+ * the `count` gains of its row that begin at `first`. */
+RUNTIME void gains_add_commands(const gain_table *table, size_t step, size_t first, size_t count,
+                                const real *x, real sign, real *u);
+
+/* Adds to the estimate each of this step's sensors' gains, times how far its reading is from what
+ * was predicted. `c` has a row for each sensor. A reading that is not usable is passed over. */
+RUNTIME void gains_add_readings(const gain_table *table, size_t step, const real *c,
+                                const real *predicted, const real *readings, real *estimate);
+
+#endif
