@@ -145,6 +145,11 @@ SS_API void ss_workspace_trim(ss_workspace *ws);
 /** Why the last call with this workspace failed, or "". Valid until its next call. @since 0.1 */
 SS_API const char *ss_workspace_message(const ss_workspace *ws);
 
+/** What the last call with this workspace could not promise, though it succeeded: a line for each
+ * such thing, or "". Look after creating a planner or a controller. Valid until its next call.
+ * @since 0.4 */
+SS_API const char *ss_workspace_warning(const ss_workspace *ws);
+
 /** After a refusal: one of the changes that were tried on the same job and gave a schedule, each by
  * itself. Returns what to change, which is "sparsity", "period", "method" or the name of an option,
  * and writes its new value, which for an array is that of every entry or diagonal entry. NULL after

@@ -17,7 +17,8 @@ context *call_begin(call *frame, ss_workspace *ws, const ss_options *options) {
     frame->ctx.host_mode = fpmode_enter();
     frame->ctx.threads.cores = ws->cores;
     ws->pool.host_mode = &frame->ctx.host_mode;
-    ws->message[0] = '\0';
+    ws->message[0] = ws->warning[0] = '\0';
+    frame->ctx.warning = ws->warning;
     ws->remedies.count = 0;
     frame->ctx.remedies = &ws->remedies;
     if (options)

@@ -25,7 +25,7 @@ struct ss_workspace {
     remedy_list remedies;
     ss_progress_fn progress;
     void *progress_context;
-    char message[CONTEXT_MESSAGE_SIZE];
+    char message[CONTEXT_MESSAGE_SIZE], warning[CONTEXT_MESSAGE_SIZE];
 };
 
 /* These each live in an arena of their own, which they also hold. */

@@ -45,6 +45,10 @@ const char *ss_workspace_message(const ss_workspace *ws) {
     return ws ? ws->message : "";
 }
 
+const char *ss_workspace_warning(const ss_workspace *ws) {
+    return ws ? ws->warning : "";
+}
+
 const char *ss_workspace_remedy(const ss_workspace *ws, size_t index, double *value) {
     if (!ws || index >= ws->remedies.count)
         return NULL;

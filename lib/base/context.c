@@ -21,6 +21,18 @@ void context_add_text(char *message, const char *format, ...) {
     va_end(arguments);
 }
 
+void context_warn(context *ctx, const char *format, ...) {
+    if (!ctx->warning)
+        return;
+    if (*ctx->warning)
+        context_add_text(ctx->warning, "\n");
+    size_t used = strlen(ctx->warning);
+    va_list arguments;
+    va_start(arguments, format);
+    (void)vsnprintf(ctx->warning + used, CONTEXT_MESSAGE_SIZE - used, format, arguments);
+    va_end(arguments);
+}
+
 static void poll_while_idle(void *ctx) {
     (void)context_poll(ctx);
 }

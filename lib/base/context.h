@@ -32,6 +32,7 @@ typedef struct context {
     arena *pool;
     const kernels *kernel;
     char *message;
+    char *warning;                /* see context_warn(); may be NULL */
     struct remedy_list *remedies; /* where a refusal's remedies go; may be NULL */
     const char *memory_advice;    /* ends the message if memory runs out; may be NULL */
     fpmode host_mode;
@@ -126,6 +127,9 @@ void context_describe(char *message, const char *format, ...) __attribute__((for
 
 /* Adds to the end of the message. */
 void context_add_text(char *message, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+/* Adds a sentence, on a line of its own, to what the user is told although the call succeeds. */
+void context_warn(context *ctx, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
 /* Sets the message and evaluates to `status`. */
 #define FAIL(ctx, status, ...) (context_describe((ctx)->message, __VA_ARGS__), (ss_status)(status))
