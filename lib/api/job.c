@@ -90,7 +90,9 @@ ss_status job_complete(context *ctx, const ss_system *system, size_t sparsity, u
         asked->horizon = lengths[i];
     asked->sparsity = size_min(sparsity, plant_choices(model));
     TRY(check_size(ctx, model));
-    TRY(job_check_horizon(ctx, model, asked->horizon));
+    plant repeating = *model; /* a plan may be longer than the period of its plant */
+    repeating.steps = 0;
+    TRY(job_check_horizon(ctx, task == SS_FOR_PLANNER ? &repeating : model, asked->horizon));
     TRY(request_check_meaning(ctx, model, asked, task));
     TRY(check_members(ctx, model, asked, task));
     TRY(request_check_sizes(ctx, model, asked, task));
