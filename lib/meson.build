@@ -72,11 +72,12 @@ runtime_text_files = []
 runtime_sources = []
 foreach name : [
   'scalar.h', 'gains.h', 'gains.c', 'work.h', 'rule_set.h', 'rule_set.c', 'rule_moves.h',
-  'rule_moves.c', 'rule_window.h', 'rule_window.c', 'stages.h', 'stages.c', 'pieces.h',
+  'rule_moves.c', 'rule_window.h', 'rule_window.c', 'rule_search.h', 'rule_search.c',
+  'stages.h', 'stages.c', 'pieces.h',
   'recursion.h', 'recursion.c', 'weights.h', 'weights.c', 'barrier.h', 'barrier.c', 'solver.h',
   'solver.c', 'window.h', 'window.c', 'forecast.h', 'forecast.c', 'plan_state.h', 'plan_start.h',
-  'plan_start.c', 'plan_proof.h', 'plan_proof.c', 'plan_search.h', 'plan_search.c', 'plan.h',
-  'plan.c', 'loop.h', 'loop.c',
+  'plan_start.c', 'plan_proof.h', 'plan_proof.c', 'plan_search.h', 'plan_search.c',
+  'plan_ahead.h', 'plan_ahead.c', 'plan.h', 'plan.c', 'loop.h', 'loop.c',
 ]
   runtime_text_files += files('runtime' / name)
   if name.endswith('.c')
@@ -205,6 +206,7 @@ internal = static_library(
     'planner/plan_effort.c',
     'planner/plan_review.c',
     'planner/planner.c',
+    'planner/stability.c',
     'planner/slot_bound.c',
     'planner/stage_tables.c',
     'planner/terminal.c',

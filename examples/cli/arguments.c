@@ -151,11 +151,11 @@ const char *settings_flag(const char *option, char name[FLAG_NAME_SIZE]) {
     return name;
 }
 
-/* Transitions come from --x0 and --xf, quotas from --quota, and a saved start says whether it is a
- * cycle. */
+/* Transitions come from --x0 and --xf, quotas from --quota, a saved start says whether it is a
+ * cycle, and --plan is once. */
 bool settings_has_flag(const ss_option *option) {
     return !option_starts_with(option, "transition_") && !option_starts_with(option, "quota_") &&
-           !option_starts_with(option, "start_is_cycle");
+           !option_starts_with(option, "start_is_cycle") && !option_starts_with(option, "once");
 }
 
 int settings_find_name(const char *const *names, const char *word) {

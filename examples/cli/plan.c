@@ -139,6 +139,8 @@ static exit_code create_and_solve(session *run) {
     trajectory *made = &run->plan_made;
     run->sparsity = run->asked.sparsity ? run->asked.sparsity : run->m;
     STEP(load_targets(run));
+    ss_options_set(run->options, "once", 1, 1,
+                   &(double){!run->asked.simulate && run->asked.format != FORMAT_C});
     STEP(session_check(
         run, ss_planner_create(run->system, run->sparsity, run->options, run->ws, &made->planner)));
     if (run->asked.format == FORMAT_C)

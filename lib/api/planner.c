@@ -154,9 +154,10 @@ ss_status planner_report(context *ctx, const plan_state *plan, plan_result resul
     if (result.outcome == PLAN_DONE)
         return SS_OK;
     if (result.outcome == PLAN_NONE_ALLOWED)
-        return FAIL(ctx, SS_ERROR_NONE_FOUND,
-                    "no plan was found that goes on from the applied steps and keeps every rule; "
-                    "lengthen the horizon or loosen a rule, and reset the planner");
+        return FAIL(
+            ctx, SS_ERROR_NONE_FOUND,
+            "no plan was found that goes on from the applied steps and keeps every rule; "
+            "the inputs keep the limits, the sparsity and the mask, and the loop can go on");
     if (result.outcome == PLAN_OVERFLOW)
         return FAIL(ctx, SS_ERROR_PRECISION,
                     "the plan's states or its cost overflow double precision");
@@ -272,7 +273,7 @@ static ss_status bound(context *ctx, ss_planner *planner, double *lower_bound) {
     own_loop_copy(&planner->loop.kept, &present);
     own_loop_copy(&planner->when_solved, &planner->loop.kept);
     planner_watch(&watch);
-    plan_pose(run->plan, (plan_target){*run->time, run->z, run->reference, run->disturbance});
+    plan_pose(run->plan, (plan_target){*run->time, run->z, run->reference, run->disturbance, NULL});
     ss_status status =
         bound_of_plan(ctx, run->plan, planner->result.cost, planner->effort, lower_bound);
     planner_unwatch(&watch);

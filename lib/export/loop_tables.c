@@ -117,6 +117,8 @@ static void list_search(const plan_model *model, field_list *list) {
     size_t constraints = stages_rows_of(&model->stages, ROW_CONSTRAINT);
     NUMBER(start.rows);
     NUMBER(start_repeats);
+    NUMBER(joins_start);
+    NUMBER(steps_ahead);
     NUMBER(window_steps);
     NUMBER(cold_work);
     NUMBER(warm_work);

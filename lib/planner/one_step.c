@@ -99,7 +99,7 @@ plan_result one_step_solve(one_step *tool, size_t time, const double *target) {
     memcpy(tool->reference + (steps - 1) * tool->outputs, target, tool->outputs * sizeof *target);
 
     plan_result result =
-        plan_solve(plan, (plan_target){time, tool->zeros, tool->reference, tool->zeros});
+        plan_solve(plan, (plan_target){time, tool->zeros, tool->reference, tool->zeros, NULL});
     for (size_t c = 0; c < tool->count; c++)
         tool->inputs[c] =
             plan->best_on[c] == CHOICE_ON

@@ -34,6 +34,9 @@ static const double PROOF_WORK = 2e8;
 /* The changes that are tried to make a table keep the rules. */
 static const double MENDING_TRIALS = 2000;
 
+/* A way on is sought over so many times the longest rule, and one period of the tables. */
+enum { REACHES_AHEAD = 4, MOST_STEPS_AHEAD = 512 };
+
 static size_t steps_of_window(const stage_model *steps) {
     size_t terms = size_max(TERMS_A_DIMENSION * (steps->actuators + steps->states), LEAST_TERMS);
     size_t length = size_max(terms / window_stride(steps), LEAST_WINDOW);
@@ -79,5 +82,17 @@ void plan_effort_share(plan_model *model, double effort) {
     model->warm_work = plan_effort_work(WARM_SHARE * work);
     model->proof_work =
         choices <= SMALL_JOB + 2 * log2(effort) ? plan_effort_work(effort * PROOF_WORK) : 0;
-    model->mending_work = plan_effort_work(MENDING_TRIALS * (double)rule_moves_work(&model->rules));
+    rule_set longest = model->rules;
+    longest.steps = plan_table_rows(model);
+    model->mending_work = plan_effort_work(MENDING_TRIALS * (double)rule_moves_work(&longest));
+}
+
+size_t plan_effort_steps_ahead(const rule_set *rules, size_t period) {
+    if (rule_set_is_simple(rules) || all_are_required(rules))
+        return 0;
+    size_t reach = size_min(rule_set_reach(rules), MOST_STEPS_AHEAD);
+    size_t ahead = size_min(REACHES_AHEAD * (reach + 1) + size_min(period, MOST_STEPS_AHEAD),
+                            MOST_STEPS_AHEAD);
+    bool counts_plans = rules->least_uses || rules->most_uses || rules->cap > 0;
+    return ahead + (counts_plans ? rules->steps : 0);
 }

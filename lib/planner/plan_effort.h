@@ -12,4 +12,8 @@ static inline work_count plan_effort_work(double multiply_adds) {
     return (work_count)(multiply_adds < 1e17 ? multiply_adds : 1e17);
 }
 
+/* For how many steps these rules must be seen to allow a way on. Their tables repeat with this
+ * period. */
+size_t plan_effort_steps_ahead(const rule_set *rules, size_t period);
+
 #endif

@@ -5,6 +5,7 @@
 
 #include "base/random.h"
 #include "planner/plan_effort.h"
+#include "planner/stability.h"
 #include "planner/terminal.h"
 #include "riccati/weights.h"
 #include "rules/contradiction.h"
@@ -282,6 +283,10 @@ ss_status planner_model(context *ctx, const plant *system, const request *asked,
     out->start_repeats = request_has(asked, OPTION_START_IS_CYCLE) && out->start.rows > 0;
     if (home->refused)
         return SS_ERROR_NO_MEMORY;
+    if (!request_has(asked, OPTION_ONCE)) {
+        out->steps_ahead = plan_effort_steps_ahead(&out->rules, planner_period(out));
+        TRY(stability_decide(ctx, asked, out));
+    }
     plan_effort_share(out, request_real(asked, OPTION_EFFORT, 1));
     return SS_OK;
 }

@@ -290,6 +290,10 @@ static const option_row ROWS[OPTION_COUNT] = {
         {"input_reference", "in a plan, each input costs by the square of its distance from this",
          REAL, LIST(ACTUATORS), FOR_PLANS},
         .noun = "the input reference", .range = &FINITE, .instead = FOR_THE_PLANNER},
+    [OPTION_ONCE] = {
+        {"once", "no plan follows this one, so the rules need not allow a way on after it",
+         SWITCH, .applies = PLANNER | ACTUATORS},
+        .noun = "planning only once", .range = &ANY, .instead = FOR_THE_PLANNER},
 };
 /* clang-format on */
 

@@ -64,6 +64,7 @@ typedef enum option_id {
     OPTION_MOST_STARTS,
     OPTION_START_WINDOW,
     OPTION_INPUT_REFERENCE,
+    OPTION_ONCE,
     OPTION_COUNT
 } option_id;
 

@@ -115,7 +115,7 @@ static void decide_by_gains(control_loop *own) {
 static loop_status decide_by_plan(control_loop *own) {
     static const loop_status statuses[] = {LOOP_OK, LOOP_OUT_OF_REACH, LOOP_BAD_SAMPLE,
                                            LOOP_NONE_ALLOWED};
-    plan_target target = {*own->time, own->z, own->reference, own->disturbance};
+    plan_target target = {*own->time, own->z, own->reference, own->disturbance, NULL};
     own->result = plan_solve(own->plan, target);
     memcpy(own->sent, own->plan->commands, own->model->actuators * sizeof(real));
     return statuses[own->result.outcome];

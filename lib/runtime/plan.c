@@ -3,9 +3,11 @@
  */
 #include "plan.h"
 
+#include "plan_ahead.h"
 #include "plan_proof.h"
 #include "plan_search.h"
 #include "plan_start.h"
+#include "rule_search.h"
 
 /* A plan that has been moved on is a poor start if it now costs this many times what it did. */
 static const real SURPRISE = 100;
@@ -25,16 +27,23 @@ static const real COOLER = (real)0.6;
 /* The next sweep goes on from a worse table, unless that is worse by this many times the heat. */
 static const real TOO_MUCH_WORSE = 30;
 
+/* A first step that leads to a dead end has this many choices pinned one at a time, and then all.
+ */
+enum { MOST_SINGLE_PINS = 3 };
+
 static void take_tables(memory_pools *scratch, plan_state *plan) {
     const plan_model *model = plan->model;
-    unsigned char **tables[] = {&plan->available, &plan->on, &plan->wanted, &plan->window_best,
-                                &plan->spare};
+    unsigned char **tables[] = {&plan->available, &plan->offered,     &plan->on,
+                                &plan->wanted,    &plan->window_best, &plan->spare};
     for (size_t i = 0; i < sizeof tables / sizeof *tables; i++)
-        *tables[i] = memory_bytes(scratch, plan_choices(plan));
+        *tables[i] = memory_bytes(scratch, plan_table_rows(model) * model->stages.actuators);
+    plan->demanded = memory_bytes(
+        scratch, model->steps_ahead > 0 ? plan_table_rows(model) * model->stages.actuators : 0);
     rule_history_take(scratch, &plan->rules, &plan->rules.past);
     plan->owed = memory_reals(scratch, model->stages.actuators);
     plan->order = memory_counts(scratch, model->stages.actuators);
     plan->branches = memory_counts(scratch, plan_choices(plan));
+    plan->dead_ends = memory_counts(scratch, model->steps_ahead > 0 ? RULE_SEARCH_MEMORY : 0);
     rule_window_take(scratch, &plan->rules, &plan->nearby);
 }
 
@@ -53,6 +62,7 @@ void plan_take(memory_pools *kept, memory_pools *scratch, const plan_model *mode
     rule_history_take(kept, &plan->rules, &plan->earlier);
     plan->was_on = memory_bytes(kept, steps->actuators);
     plan->has_past = memory_bytes(kept, 1);
+    plan->way_on = memory_bytes(kept, model->steps_ahead * steps->actuators);
     forecasts_take(kept, steps, model->defaults, &plan->forecast);
 
     take_tables(scratch, plan);
@@ -82,6 +92,9 @@ void plan_reset(plan_state *plan) {
     *plan->has_past = false;
     memset(plan->commands, 0, plan_choices(plan) * sizeof(real));
     memset(plan->was_on, 0, plan->rules.actuators);
+    for (size_t i = 0, m = plan->rules.actuators; i < plan->model->steps_ahead * m; i++)
+        plan->way_on[i] =
+            plan->model->joins_start && step_table_at(plan->model->start, m, i / m, i % m);
     rule_history_copy(&plan->rules, NULL, &plan->earlier);
     for (size_t kind = 0; kind < FORECAST_KINDS; kind++)
         forecasts_set(&plan->forecast, (forecast_kind)kind, 0, NULL);
@@ -89,16 +102,18 @@ void plan_reset(plan_state *plan) {
 
 void plan_pose(plan_state *plan, plan_target target) {
     plan_stages *problem = &plan->problem;
-    step_table mask = {plan->rules.steps, plan->available, target.time};
     plan->work.done = plan->work.next_poll = 0;
     plan->work.stopped = false;
     plan->rules.time = problem->time = target.time;
     plan->rules.mask = plan->model->rules.mask;
-    forecasts_availability(&plan->forecast, &plan->rules, mask.rows, plan->available);
-    plan->rules.mask = mask;
+    plan->rules.distinct = plan->model->rules.distinct;
+    forecasts_availability(&plan->forecast, &plan->rules, plan_table_rows(plan->model),
+                           plan->available);
+    plan_free_choices(plan);
     rule_history_copy(&plan->rules, &plan->earlier, &plan->rules.past);
     if (*plan->has_past)
         rule_history_add(&plan->rules, plan->was_on, &plan->rules.past);
+    rule_history_excuse(&plan->rules);
     problem->first_state = target.state;
     problem->reference = target.reference;
     problem->disturbance = target.disturbance;
@@ -106,6 +121,8 @@ void plan_pose(plan_state *plan, plan_target target) {
     problem->available = plan->available;
     for (size_t kind = 0; kind < FORECAST_KINDS; kind++)
         problem->forecast[kind] = plan->forecast.tables[kind];
+    if (target.input_reference)
+        problem->forecast[FORECAST_INPUT_REFERENCE] = target.input_reference;
     solver_begin(&plan->inputs);
 }
 
@@ -250,6 +267,40 @@ static bool search(plan_state *plan) {
     return true;
 }
 
+/* ---- The time after the plan ---- */
+
+/* A search for a table that the cycle can follow. Where the horizon is too short to get there, as
+ * it may be from rest, the plan is the start of a longer way that does. */
+static bool search_to_cycle(plan_state *plan) {
+    plan_free_choices(plan);
+    plan_join_cycle(plan);
+    if (search(plan))
+        return true;
+    if (!USES_DUTY_RULES || plan->model->steps_ahead == 0 || !plan_find_way_on(plan, false))
+        return false;
+    plan_pin_steps(plan, plan->rules.steps);
+    return search(plan);
+}
+
+/* A search for a table whose first step leaves a way on. Where the best one does not, it pins more
+ * and more of that step as a known way has it. */
+static bool search_with_way_on(plan_state *plan) {
+    plan_free_choices(plan);
+    bool found = search(plan);
+    for (size_t round = 0; found && USES_DUTY_RULES && plan->model->steps_ahead > 0; round++) {
+        if (plan_find_way_on(plan, true) || (round == 0 && !plan_find_way_on(plan, false)) ||
+            !plan_pin_difference(plan))
+            break;
+        if (round == MOST_SINGLE_PINS)
+            plan_pin_steps(plan, 1);
+        if (!search(plan)) {
+            plan_free_choices(plan);
+            return search(plan);
+        }
+    }
+    return found;
+}
+
 /* ---- Hard rows ---- */
 
 static hard_rows finish(plan_state *plan, plan_result *result) {
@@ -260,6 +311,7 @@ static hard_rows finish(plan_state *plan, plan_result *result) {
 /* Whether the hard rows cannot be kept even with every choice open. */
 static bool none_can_keep_rows(plan_state *plan) {
     plan_result of_all = {PLAN_DONE, REAL_MAX, {0, 0, 0}, false};
+    plan_free_choices(plan);
     plan_open_all(plan);
     return solver_finish(&plan->inputs, plan->on, &of_all.cost, &of_all.first_breach) ==
            ROWS_OUT_OF_REACH;
@@ -271,7 +323,7 @@ static bool none_can_keep_rows(plan_state *plan) {
  * there. */
 static hard_rows search_again(plan_state *plan, plan_result *result) {
     solver_stiffen(&plan->inputs);
-    (void)search(plan);
+    (void)search_with_way_on(plan);
     hard_rows outcome = finish(plan, result);
     if (outcome <= ROWS_KEPT_AT_A_PRICE || plan->exhausted)
         return outcome;
@@ -289,14 +341,14 @@ static void concede(plan_state *plan, plan_result *result) {
         if (!has_rows[what])
             continue;
         solver_concede(&plan->inputs, (concession)what);
-        (void)search(plan);
+        (void)search_with_way_on(plan);
         if (finish(plan, result) == ROWS_KEPT)
             return;
     }
 }
 
 static void keep_hard_rows(plan_state *plan, plan_result *result) {
-    bool convex = plan->exhausted && !(plan->best_cost < REAL_MAX);
+    bool convex = plan->exhausted && !(plan->best_cost < REAL_MAX) && !plan->narrowed;
     hard_rows outcome = finish(plan, result);
     if (outcome == ROWS_KEPT || !(result->cost < REAL_MAX))
         return;
@@ -336,9 +388,10 @@ plan_result plan_solve(plan_state *plan, plan_target target) {
     plan_result result = {PLAN_DONE, REAL_MAX, {0, 0, 0}, false};
     *plan->solves = (*plan->solves + 1) % 65536;
     plan_pose(plan, target);
-    if (search(plan)) {
+    if ((plan->model->joins_start && search_to_cycle(plan)) || search_with_way_on(plan)) {
         keep_hard_rows(plan, &result);
     } else {
+        plan_free_choices(plan);
         plan_fill(plan, plan->best_on);
         memcpy(plan->best_on, plan->on, plan_choices(plan));
         (void)finish(plan, &result);
@@ -395,5 +448,9 @@ void plan_advance(plan_state *plan, size_t time) {
     forecasts_advance(&plan->forecast);
     if (model->start_repeats)
         memcpy(plan->best_on + (steps - 1) * m, step_table_row(model->start, m, time + steps), m);
+    rows_drop_first(plan->way_on, model->steps_ahead, m);
+    if (model->joins_start && model->steps_ahead > 0)
+        memcpy(plan->way_on + (model->steps_ahead - 1) * m,
+               step_table_row(model->start, m, time + model->steps_ahead), m);
     *plan->left = *plan->left == NO_PLAN ? NO_PLAN : ADVANCED_PLAN;
 }

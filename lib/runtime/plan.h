@@ -6,11 +6,13 @@
 
 #include "plan_state.h"
 
-/* The arguments of one solve. The last two have a row of the user's states for each step. */
+/* The arguments of one solve. The reference and the disturbance have a row of the user's states for
+ * each step. */
 typedef struct plan_target {
     size_t time;
     const real *state; /* z(0), as in stages.h */
     const real *reference, *disturbance;
+    const real *input_reference; /* a table in place of the forecast's, or NULL */
 } plan_target;
 
 typedef enum plan_outcome {

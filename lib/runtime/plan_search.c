@@ -182,7 +182,7 @@ static bool may_leave(const window_search *own, size_t step, size_t j) {
 }
 
 static bool may_enter(const window_search *own, size_t step, size_t j) {
-    return !is_chosen(own, step, j) && own->plan->available[step * own->m + j];
+    return !is_chosen(own, step, j) && own->plan->offered[step * own->m + j];
 }
 
 static bool has_room(const window_search *own, size_t step) {

@@ -19,6 +19,9 @@ typedef struct plan_model {
     rule_set rules;
     step_table start; /* a schedule that is always a candidate */
     bool start_repeats;
+    bool joins_start; /* a plan is to end where that cycle can take over: see plan_ahead.h */
+    size_t
+        steps_ahead; /* for which the rules must be seen to allow a way on; 0 if they always do */
 
     size_t window_steps; /* the search changes this many at a time; 0 if there is no choice */
     /* The work that a search may do, in multiply-adds: from nothing, from the last plan, on trying
@@ -42,10 +45,13 @@ typedef struct plan_state {
     unsigned char *left;     /* one value: NO_PLAN, SAME_PLAN or ADVANCED_PLAN */
     size_t *solves;          /* one value, which seeds the search */
     real *last_cost;         /* one value */
+    unsigned char *way_on;   /* a table of all the steps ahead */
     forecasts forecast;
 
-    rule_set rules; /* the model's, at the plan's time, with its mask and history */
-    unsigned char *available;
+    rule_set rules;           /* the model's, at the plan's time, with its mask and history */
+    unsigned char *available; /* by the user's mask */
+    unsigned char *offered, *demanded; /* the mask and the required picks of these rules */
+    bool narrowed;                     /* they ask more than the user's do */
     plan_stages problem;
     plan_solver inputs;
     plan_window trials;
@@ -64,13 +70,19 @@ typedef struct plan_state {
      * within a window, and scratch. */
     unsigned char *on, *wanted, *window_best, *spare;
     rule_window nearby;
-    real *owed;       /* for each actuator, while a table is rounded: see plan_start.c */
-    size_t *order;    /* of the actuators */
-    size_t *branches; /* the choices that branch and bound has decided, in order */
+    real *owed;        /* for each actuator, while a table is rounded: see plan_start.c */
+    size_t *order;     /* of the actuators */
+    size_t *dead_ends; /* see rule_search.h */
+    size_t *branches;  /* the choices that branch and bound has decided, in order */
 } plan_state;
 
 RUNTIME_INLINE size_t plan_choices(const plan_state *plan) {
     return plan->rules.steps * plan->rules.actuators;
+}
+
+/* The rows that the search's tables have room for. */
+RUNTIME_INLINE size_t plan_table_rows(const plan_model *model) {
+    return model->steps_ahead > model->rules.steps ? model->steps_ahead : model->rules.steps;
 }
 
 RUNTIME_INLINE step_range plan_all_steps(const plan_state *plan) {

@@ -26,7 +26,7 @@ static void note(tally *so_far, rule_kind kind, size_t amount, size_t step, size
     if (amount == 0 || !so_far->found)
         return;
     so_far->found->amount[kind] += amount;
-    so_far->found->step[kind] = step;
+    so_far->found->step[kind] = step < so_far->steps ? step : so_far->steps - 1;
     so_far->found->which[kind] = which;
 }
 
@@ -82,10 +82,12 @@ static size_t groups_elsewhere(const rule_set *rules) {
 }
 
 size_t rule_set_room_in_all(const rule_set *rules, const unsigned char *on) {
+    if (rules->cap == 0 || rules->plan_steps > 0)
+        return SIZE_MAX;
     size_t total = groups_elsewhere(rules);
-    for (size_t step = 0; step < rules->steps && rules->cap > 0; step++)
+    for (size_t step = 0; step < rules->steps; step++)
         total += count_groups(rules, on + step * rules->actuators);
-    return rules->cap > 0 ? beyond(rules->cap, total) : SIZE_MAX;
+    return beyond(rules->cap, total);
 }
 
 /* A quota is missed by 1, and by 1 more for each quarter of its largest load. */
@@ -140,7 +142,15 @@ static size_t check_row(tally *so_far, size_t step) {
 /* ---- One actuator ---- */
 
 static bool is_on(const tally *so_far, size_t step, size_t j) {
-    return so_far->on[step * so_far->rules->actuators + j] == 1;
+    const rule_set *rules = so_far->rules;
+    if (step >= so_far->steps)
+        return step_table_at(rules->then, rules->actuators, rules->time + step, j);
+    return so_far->on[step * rules->actuators + j] == 1;
+}
+
+/* The table's steps, and those of the cycle that follows it. */
+static size_t steps_followed(const tally *so_far) {
+    return so_far->steps + (so_far->whole ? so_far->rules->then_steps : 0);
 }
 
 /* A run or a rest that ends before this step. One that may yet go on is not held to a least length,
@@ -164,7 +174,7 @@ static spell new_spell(bool on) {
  * part of one, the first spell may have begun earlier. */
 static void check_spells(tally *so_far, size_t j) {
     const rule_set *rules = so_far->rules;
-    size_t steps = so_far->steps;
+    size_t steps = steps_followed(so_far);
     bool wraps = rules->ends == ENDS_WRAP;
     size_t first = 0;
     spell now = {false, false, 0};
@@ -216,7 +226,7 @@ static void check_starts(tally *so_far, size_t j) {
     size_t count = 0;
     for (size_t step = now - window; step < now; step++)
         count += starts_at(so_far, step, j);
-    for (size_t step = 0; step < so_far->steps && window > 0; step++) {
+    for (size_t step = 0; step < steps_followed(so_far) && window > 0; step++) {
         bool starts = starts_at(so_far, now + step, j);
         count = count + starts - starts_at(so_far, now + step - window, j);
         note(so_far, RULE_MOST_STARTS, starts && count > rules->most_starts[j], step, j);
@@ -247,21 +257,44 @@ static void check_uses(tally *so_far) {
         size_t uses = rules->uses_elsewhere ? rules->uses_elsewhere[j] : 0;
         for (size_t step = 0; step < so_far->steps; step++)
             uses += is_on(so_far, step, j);
-        if (rules->most_uses)
+        if (rules->most_uses && rules->plan_steps == 0)
             note(so_far, RULE_MOST_USES, beyond(uses, rules->most_uses[j]), 0, j);
-        if (rules->least_uses)
+        if (rules->least_uses && rules->plan_steps == 0)
             note(so_far, RULE_LEAST_USES,
                  beyond(rules->least_uses[j], uses + rules->steps - so_far->steps), 0, j);
         if (rules->fixed_support && uses > 0 && rule_set_leader(rules, j) == j) {
             note(so_far, RULE_FIXED_SUPPORT, count_idle_offers(so_far, j), 0, j);
             supporting++;
         }
-        distinct += uses > 0 || (rules->past.doing && rules->past.doing[j] != NEVER_ON);
+        distinct += uses > 0 || (rules->past.doing && rules->past.doing[j] != NEVER_ON) ||
+                    step_table_has(rules->then, rules->actuators, j);
         last_used = uses > 0 ? j : last_used;
     }
     note(so_far, RULE_FIXED_SUPPORT, beyond(supporting, rules->sparsity), 0, last_used);
     if (rules->distinct > 0)
         note(so_far, RULE_DISTINCT, beyond(distinct, rules->distinct), distinct, last_used);
+}
+
+/* The uses and the cap within each plan of a longer table, by sums that slide along it. */
+static void check_each_plan(tally *so_far) {
+    const rule_set *rules = so_far->rules;
+    size_t m = rules->actuators;
+    size_t length = rules->plan_steps;
+    for (size_t j = 0; j < m && (rules->most_uses || rules->least_uses); j++) {
+        for (size_t step = 0, uses = 0; step < so_far->steps; step++) {
+            uses += is_on(so_far, step, j);
+            uses -= step >= length && is_on(so_far, step - length, j);
+            if (rules->most_uses)
+                note(so_far, RULE_MOST_USES, beyond(uses, rules->most_uses[j]), step, j);
+            if (rules->least_uses && step + 1 >= length)
+                note(so_far, RULE_LEAST_USES, beyond(rules->least_uses[j], uses), step, j);
+        }
+    }
+    for (size_t step = 0, total = 0; step < so_far->steps && rules->cap > 0; step++) {
+        total += count_groups(rules, so_far->on + step * m);
+        total -= step >= length ? count_groups(rules, so_far->on + (step - length) * m) : 0;
+        note(so_far, RULE_CAP, beyond(total, rules->cap), step, m);
+    }
 }
 
 /* ---- The whole table ---- */
@@ -287,10 +320,12 @@ size_t rule_set_check(const rule_set *rules, const unsigned char *on, size_t ste
         memset(found, 0, sizeof *found);
     for (size_t step = 0; step < steps && !is_settled(&so_far); step++)
         total += check_row(&so_far, step);
-    if (rules->cap > 0)
+    if (rules->cap > 0 && rules->plan_steps == 0)
         note(&so_far, RULE_CAP, beyond(total, rules->cap), 0, total);
     if (!USES_DUTY_RULES)
         return so_far.total;
+    if (rules->plan_steps > 0)
+        check_each_plan(&so_far);
     if (has_uses(rules) && !is_settled(&so_far))
         check_uses(&so_far);
     for (size_t j = 0; j < rules->actuators && has_spells(rules) && !is_settled(&so_far); j++)
@@ -317,7 +352,7 @@ size_t rule_set_work(const rule_set *rules) {
     size_t passes = 1 + rules->quotas + (rules->leader ? 3 : 0) + (has_uses(rules) ? 2 : 0) +
                     (has_spells(rules) ? 4 : 0);
     size_t starts = rules->most_starts ? 4 * rules->steps + rules->start_memory : 0;
-    return (rules->steps * passes + starts) * (rules->actuators + 8);
+    return (rules->steps * passes + 4 * rules->then_steps + starts) * (rules->actuators + 8);
 }
 
 size_t rule_set_reach(const rule_set *rules) {
@@ -345,6 +380,19 @@ void rule_history_copy(const rule_set *rules, const rule_history *from, rule_his
     }
     for (size_t i = 0; i < rules->start_memory * rules->actuators; i++)
         to->starts[i] = from && from->starts[i];
+}
+
+void rule_history_excuse(rule_set *rules) {
+    rule_history *past = &rules->past;
+    size_t used = 0;
+    for (size_t j = 0; j < rules->actuators; j++) {
+        used += past->doing[j] != NEVER_ON;
+        if (rules->longest_rest && past->doing[j] != RUNNING &&
+            past->since[j] > rules->longest_rest[j])
+            past->since[j] = rules->longest_rest[j];
+    }
+    if (rules->distinct > 0 && used > rules->distinct)
+        rules->distinct = used;
 }
 
 void rule_history_add(const rule_set *rules, const unsigned char *on, rule_history *past) {

@@ -63,6 +63,13 @@ typedef struct rule_set {
     rule_history past;
     /* Where the table is part of a longer one: each actuator's uses in the rest of it. */
     const size_t *uses_elsewhere;
+    /* Where it stands for many plans in turn: their steps, within which the uses and the cap count.
+     */
+    size_t plan_steps;
+    /* A cycle that is to follow it, whose actuators count as used, and the number of that cycle's
+     * steps into which runs, rests and starts are followed. */
+    step_table then;
+    size_t then_steps;
 
     /* These three count groups. */
     size_t sparsity, cap;
@@ -98,6 +105,14 @@ RUNTIME_INLINE const unsigned char *step_table_row(step_table table, size_t widt
 
 RUNTIME_INLINE bool step_table_at(step_table table, size_t width, size_t time, size_t j) {
     return table.rows > 0 && step_table_row(table, width, time)[j] != 0;
+}
+
+/* Whether any row has this actuator. */
+RUNTIME_INLINE bool step_table_has(step_table table, size_t width, size_t j) {
+    for (size_t row = 0; row < table.rows; row++)
+        if (table.entries[row * width + j])
+            return true;
+    return false;
 }
 
 RUNTIME_INLINE size_t rule_set_leader(const rule_set *rules, size_t j) {
@@ -141,6 +156,11 @@ RUNTIME void rule_history_take(memory_pools *pools, const rule_set *rules, rule_
 
 /* Copies a history. With NULL, it makes one in which nothing has happened. */
 RUNTIME void rule_history_copy(const rule_set *rules, const rule_history *from, rule_history *to);
+
+/* What was really applied may have broken a rule for good. This makes the rules' own history one
+ * that a plan can go on from: a rest that is too long ends now, and a cap on distinct actuators
+ * admits those that have been used. */
+RUNTIME void rule_history_excuse(rule_set *rules);
 
 /* Adds one step, in which these actuators were on. */
 RUNTIME void rule_history_add(const rule_set *rules, const unsigned char *on, rule_history *past);

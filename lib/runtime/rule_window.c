@@ -37,4 +37,5 @@ void rule_window_move(rule_window *own, const unsigned char *on, size_t first, s
     own->last = last;
     own->part.time = own->whole->time + first;
     own->part.steps = last - first;
+    own->part.then_steps = last == own->whole->steps ? own->whole->then_steps : 0;
 }

@@ -1,0 +1,11 @@
+/* Whether the promise of stability holds for a planner that starts from a cycle. */
+#ifndef SS_PLANNER_STABILITY_H
+#define SS_PLANNER_STABILITY_H
+
+#include "request/request.h"
+#include "runtime/plan_state.h"
+
+/* Sets model->joins_start, and warns of each rule that stands in the way of the promise. */
+ss_status stability_decide(context *ctx, const request *asked, plan_model *model);
+
+#endif
