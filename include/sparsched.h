@@ -16,7 +16,7 @@
  *  - On failure *out is NULL, nothing leaks, and ss_workspace_message() names the cause.
  *  - A getter given NULL returns 0, NULL or NaN.
  *  - Systems, schedules, feedbacks and (while nobody sets them) options may be shared between
- *    threads. A workspace, a steering, a tracker or a planner serves one thread at a time.
+ *    threads. Any other handle serves one thread at a time.
  *  - Nothing is printed, no global state is kept, and the floating-point mode is restored.
  */
 #ifndef SPARSCHED_H
@@ -61,6 +61,7 @@ typedef struct ss_feedback ss_feedback;
 typedef struct ss_tracker ss_tracker;
 typedef struct ss_planner ss_planner;
 typedef struct ss_controller ss_controller;
+typedef struct ss_simulation ss_simulation;
 
 /** Later releases may append values: treat an unknown one as a failure. */
 typedef enum ss_status {
@@ -529,6 +530,33 @@ SS_API ss_status ss_options_set_most_starts(ss_options *options, size_t m, const
 SS_API ss_status ss_options_set_input_reference(ss_options *options, size_t m,
                                                 const double *reference);
 
+/** For a cycle or the planner: the mean of each output settles on that of the reference, despite a
+ * constant load or a wrong gain, wherever the limits allow. `rate` in (0, 1] is about the share of
+ * such an error that a step removes. 0, the default, is off. The outputs are the system's, or else
+ * all the states.
+ *
+ * The loop estimates the load, and aims at the steady state and input that hold the set point under
+ * it. What sparsity, least levels or fuel leave is removed by slowly shifting the set point, and
+ * the bands with it. That shift rests while the set point is out of reach, or too few actuators
+ * follow their commands. Creating the controller or the planner refuses more outputs than the
+ * actuators or the sensors allow. @since 0.4 */
+SS_API ss_status ss_options_set_offset_free(ss_options *options, double rate);
+
+/** For a cycle: the chance in [0, 1) that each choice's frame is lost, independently. `count` is m,
+ * or m + q with sensors on the bus. A lost command leaves the actuator as if it were not served,
+ * and the controller must learn of it, by ss_controller_applied(). The search, the gains, the cost
+ * and the bound all allow for the losses.
+ *
+ * The cost is that of fixed gains. While a sensor has missed more readings in a row than chance
+ * would explain, and at least three, the controller's filter runs its covariance instead. NULL
+ * clears. @since 0.4 */
+SS_API ss_status ss_options_set_loss(ss_options *options, size_t count, const double *chances);
+
+/** Non-zero makes the Kalman filter of a cycle's controller run its covariance at every step, as it
+ * also does for control with no offset. That takes O((n + q)^3) a step. It is better than fixed
+ * gains whenever readings are lost, and it survives a sensor that stays dead. @since 0.4 */
+SS_API ss_status ss_options_set_running_filter(ss_options *options, int running);
+
 /** The weight on a plan's last error: n*n values, symmetric and positive semidefinite. NULL clears.
  * @since 0.3 */
 SS_API ss_status ss_options_set_terminal_weight(ss_options *options, size_t n,
@@ -952,9 +980,9 @@ SS_API ss_status ss_schedule_filter_error(const ss_schedule *schedule, const ss_
                                           ss_workspace *ws, double *predicted, double *updated);
 
 /* ---- Controllers ---------------------------------------------------------------------------- */
-/* A controller runs the whole loop of a cycle in one call a sample: the Kalman filter if there are
- * sensors, the gains, the held values and the delay line. Only ss_controller_create() allocates,
- * even with a NULL `ws`. */
+/* A controller runs a whole loop in one call a sample: the Kalman filter if there are sensors, a
+ * cycle's gains or the planner, the held values and the delay line. Only its creation and
+ * ss_controller_state_space() allocate, even with a NULL `ws`. */
 
 /** For a system of actuators, with the weights that the cycle remembers. It starts at the cycle's
  * first step, with every command and the estimate at 0. SS_ERROR_RANK_DEFICIENT if no gains are
@@ -962,21 +990,63 @@ SS_API ss_status ss_schedule_filter_error(const ss_schedule *schedule, const ss_
 SS_API ss_status ss_controller_create(const ss_system *system, const ss_schedule *cycle,
                                       ss_workspace *ws, ss_controller **out);
 
+/** A controller that plans at each step, with the options of ss_planner_create(). The system's
+ * sensors, if it has any, take no slots: all are read, and NaN is a reading that did not come. Its
+ * filter is the Kalman filter of the options' process noise, for just those that came. It starts
+ * from its steady covariance, or from the options' prior. With no constraint that binds, the
+ * controller is the LQG regulator.
+ *
+ * SS_ERROR_NOT_CONTROLLABLE also means that no sensor sees a mode that does not decay. @since 0.4
+ */
+SS_API ss_status ss_controller_create_predictive(const ss_system *system, size_t sparsity,
+                                                 const ss_options *options, ss_workspace *ws,
+                                                 ss_controller **out);
+
+/** Its planner, for forecasts and the last step's plan; NULL for a cycle. The controller owns it,
+ * so it cannot be solved, advanced or destroyed by itself. @since 0.4 */
+SS_API ss_planner *ss_controller_planner(ss_controller *controller);
+
 /** `measured` is the state, or the q readings, of which only this step's are read. One that is NaN
  * was lost, and its prediction stands in for it. u gets all m commands in force: send those of the
  * actuators that this step serves. They take effect after the delay.
  *
  * `reference` is a set point for the state, and `disturbance` is known to be added to the state at
- * each step. Each has n values, is taken to stay as it is, and may be NULL for zeros. The loop
+ * each step. Each has n values, is taken to stay as it is, and may be NULL for zeros. A cycle
  * settles on the periodic motion that is nearest to the set point under Q, so one that the
  * actuators can hold is reached with no offset.
  *
  * Any other value that is not finite gives SS_ERROR_NOT_FINITE, and the step is still made: the
- * prediction or the last good value stands in, and u is to be applied. O(n (n + m) + s m delay).
+ * prediction or the last good value stands in, and u is to be applied. The same goes for a
+ * predictive controller's statuses, which are those of ss_planner_solve(). With fixed gains a step
+ * takes O(n (n + m) + s m delay).
  * @since 0.3 */
 SS_API ss_status ss_controller_step(ss_controller *controller, const double *measured,
                                     const double *reference, const double *disturbance,
                                     ss_workspace *ws, double *u);
+
+/** The same step, with a row of each for the steps to come: references from step 1, and
+ * disturbances from step 0. The last row holds. Rows past the horizon are not read, and a cycle
+ * reads only the first. @since 0.4 */
+SS_API ss_status ss_controller_preview(ss_controller *controller, const double *measured,
+                                       size_t rows, const double *references,
+                                       const double *disturbances, ss_workspace *ws, double *u);
+
+/** After a step of any controller: the m inputs that were really in force. Without it, those
+ * commanded are assumed. With a delay, they are those that the actuators received at this step.
+ * They may break any limit or rule. For the duty rules, an actuator whose value differs from its
+ * command was on unless that value is 0. For an entry that is not finite the command stands, and
+ * the status is SS_ERROR_NOT_FINITE. @since 0.4 */
+SS_API ss_status ss_controller_applied(ss_controller *controller, const double *u,
+                                       ss_workspace *ws);
+
+/** Returns the number of values in all that the controller remembers, and writes them if there is
+ * room. `values` may be NULL. @since 0.4 */
+SS_API size_t ss_controller_save(const ss_controller *controller, size_t room, double *values);
+
+/** Gives those values to this controller, or to another of the same kind and sizes, which then goes
+ * on as the first would have. Values that were changed or rounded are refused. @since 0.4 */
+SS_API ss_status ss_controller_restore(ss_controller *controller, size_t count,
+                                       const double *values, ss_workspace *ws);
 
 /** As it was created, but with x as the estimate of the first state, unless that is NULL. @since
  * 0.3 */
@@ -986,7 +1056,8 @@ SS_API ss_status ss_controller_reset(ss_controller *controller, const double *x,
 SS_API ss_status ss_controller_estimate(const ss_controller *controller, ss_workspace *ws,
                                         double *x);
 
-/** The mean cost per step of the loop, with no set point. @since 0.3 */
+/** The mean cost per step of a cycle's fixed gains, with no set point. NaN for a predictive
+ * controller. @since 0.3 */
 SS_API double ss_controller_cost(const ss_controller *controller);
 
 /** 3 n + L m, where L is the delay, or 1 if there is only hold. @since 0.3 */
@@ -1000,8 +1071,73 @@ SS_API size_t ss_controller_gain_width(const ss_controller *controller);
 SS_API ss_status ss_controller_gains(const ss_controller *controller, size_t step, ss_workspace *ws,
                                      double *commands, double *readings);
 
+/** The length of the state of ss_controller_state_space(). @since 0.4 */
+SS_API size_t ss_controller_order(const ss_controller *controller);
+
+/** A cycle's controller as a linear system, while no frame is lost, over `steps` steps from this
+ * one. One step gives the periodic system's matrices, and a whole period the lifted system, which
+ * does not vary in time.
+ *
+ * A step's inputs are its w measurements (the q readings, or else the state) and then the n values
+ * of the reference, and its outputs are the m commands. Those of the steps are stacked. `blocks`
+ * gets [A B; C D] row after row, with order + steps m rows and order + steps (w + n) columns.
+ * @since 0.4 */
+SS_API ss_status ss_controller_state_space(const ss_controller *controller, size_t step,
+                                           size_t steps, ss_workspace *ws, double *blocks);
+
 /** @since 0.3 */
 SS_API void ss_controller_destroy(ss_controller *controller);
+
+/* ---- Simulation ----------------------------------------------------------------------------- */
+
+/** A run of so many steps against this true plant, or with NULL against the controller's own model.
+ * It must have the model's sizes. It has the model's hold, delay and sensors, unless it has any of
+ * its own. @since 0.4 */
+SS_API ss_status ss_simulation_create(const ss_system *truth, size_t steps, ss_workspace *ws,
+                                      ss_simulation **out);
+
+/** Sets one of the run's conditions, row after row. NULL clears it. With w as for
+ * ss_controller_state_space():
+ *
+ *   "x0": the first state, one row of n. The default is 0.
+ *   "estimate": what the controller first takes it to be. The default is x0.
+ *   "process_noise", "sensor_noise": covariances, n by n and w by w. The default is no noise.
+ *   "fails_at": one row of m, or m + w, with the step from which each actuator does nothing, or
+ * each sensor gives NaN. Infinity is never. The controller is not told.
+ *
+ * The others have a row for each step, of which the last holds:
+ *
+ *   "reference" (for the state after the step) and "disturbance", of n. The controller sees them
+ * ahead. "load": n values that are added to the state, of which the controller knows nothing.
+ *   "loss": m, or m + w, chances that a frame is lost. The controller learns of a lost command.
+ *   Any name of ss_planner_forecast(), for a predictive controller. @since 0.4 */
+SS_API ss_status ss_simulation_set(ss_simulation *simulation, const char *name, size_t rows,
+                                   size_t columns, const double *values, ss_workspace *ws);
+
+/** Runs the controller from its first step, with any forecasts that its planner has, and then puts
+ * it back as it was. Of the options it takes the seed, the time limit and the progress.
+ *
+ * There are results after three failures too. SS_ERROR_OUT_OF_REACH and SS_ERROR_NONE_FOUND mean
+ * that some steps had that status. SS_ERROR_PRECISION means that the loop diverged, and its later
+ * rows are NaN. @since 0.4 */
+SS_API ss_status ss_simulation_run(ss_simulation *simulation, ss_controller *controller,
+                                   const ss_options *options, ss_workspace *ws);
+
+/** A table of the last run, which lives until the next; NULL if there is none. `rows` and `columns`
+ * may be NULL.
+ *
+ *   "states", "outputs": from step 0 to the last, so a row more than the steps.
+ *   "set_points": the outputs' reference, from step 1.
+ *   "commands", "inputs": what the controller sent, and what was really in force.
+ *   "estimates", "statuses": the controller's, at each step.
+ *   "costs": each step's, by the true states and inputs. "cost": their mean.
+ *   "breaches": how far each constraint was above its upper end, or as a negative number below its
+ * lower one. "offset": each output's mean error, over the second half of the run. @since 0.4 */
+SS_API const double *ss_simulation_result(const ss_simulation *simulation, const char *name,
+                                          size_t *rows, size_t *columns);
+
+/** @since 0.4 */
+SS_API void ss_simulation_destroy(ss_simulation *simulation);
 
 /* ---- Tracking ------------------------------------------------------------------------------- */
 
@@ -1017,13 +1153,21 @@ SS_API ss_status ss_tracker_create(const ss_system *system, size_t sparsity,
  * + sum cost * u^2, where costs that were not set are 0. It is a local optimum, and looking one
  * step ahead promises no stability. It allocates nothing, and makes at most 5 s changes to the
  * chosen set, each in O(s m + n + the entries of B and C), and one solve in O(p s^2). If that u
- * breaks a limit, a planner of one step chooses afresh. Success moves the tracker on a step.
+ * breaks a limit, a planner of one step chooses afresh. It moves the tracker on a step, even if a
+ * value is not finite: the status is then SS_ERROR_NOT_FINITE, and u is made from the prediction or
+ * the last good reference.
  * @since 0.2 */
 SS_API ss_status ss_tracker_input(ss_tracker *tracker, const double *x, const double *reference,
                                   ss_workspace *ws, double *u);
 
 /** Sets the step of the next input, which starts at 0. @since 0.2 */
 SS_API void ss_tracker_set_step(ss_tracker *tracker, size_t step);
+
+/** As ss_controller_save() and ss_controller_restore(). @since 0.4 */
+SS_API size_t ss_tracker_save(const ss_tracker *tracker, size_t room, double *values);
+/** @since 0.4 */
+SS_API ss_status ss_tracker_restore(ss_tracker *tracker, size_t count, const double *values,
+                                    ss_workspace *ws);
 
 /** @since 0.2 */
 SS_API void ss_tracker_destroy(ss_tracker *tracker);
@@ -1045,11 +1189,19 @@ SS_API void ss_tracker_destroy(ss_tracker *tracker);
  * for. With a delay it is the command as it is sent. The planner remembers those of the steps that
  * it has advanced over.
  *
- * Stability. From such a cycle, while no limit binds and with no fuel or bands, the loop without
- * noise is stable, and its total cost is at most the cycle's. At a horizon of 1 its mean cost under
- * noise is at most the cycle's too. Nothing is promised otherwise: the default terminal weight
- * assumes actuators that the plan does not have, and no controller holds an unstable plant once its
- * limits are too small. */
+ * Dead ends. Under duty rules, a plan's first step is one from which the rules were seen to allow a
+ * way on, for four times the longest of them, if any step is. The option "once" lifts that, for a
+ * plan that is applied whole.
+ *
+ * Stability. From such a cycle, while no limit or constraint binds and with no other costs, the
+ * loop without noise is stable. Each plan then ends where the cycle can take over under the duty
+ * rules, and leaves alone an actuator that holds and that the cycle never serves. If the rules let
+ * the cycle begin from rest, the loop's total cost is at most the cycle's, and at a horizon of 1 so
+ * is its mean cost under noise. The promise does not hold under the least uses, the most uses or
+ * the cap on activations, which count within each plan, or if the cycle breaks one of the planner's
+ * rules; ss_workspace_warning() then says so. Nothing is promised otherwise: the default terminal
+ * weight assumes actuators that the plan does not have, and no controller holds an unstable plant
+ * once its limits are too small. */
 
 /** The options also give the limits, the effort and the seed, and the time limit and the progress
  * callback of each solve. The mask, the budgets, a cycle and a time-varying system each repeat as
@@ -1110,8 +1262,24 @@ SS_API ss_status ss_planner_forecast(ss_planner *planner, const char *name, size
 /** The first step was applied; the rest starts the next solve. @since 0.3 */
 SS_API void ss_planner_advance(ss_planner *planner);
 
-/** As it was created. @since 0.3 */
+/** After an advance, as ss_controller_applied(). @since 0.4 */
+SS_API ss_status ss_planner_applied(ss_planner *planner, const double *u, ss_workspace *ws);
+
+/** As it was created: at step 0, with no history and no forecasts. @since 0.3 */
 SS_API void ss_planner_reset(ss_planner *planner);
+
+/** The step of the next solve, within the period of the mask and of all else that repeats. @since
+ * 0.4 */
+SS_API size_t ss_planner_step(const ss_planner *planner);
+
+/** Sets that step, as after a reset in mid-run. The history and the forecasts stay. @since 0.4 */
+SS_API void ss_planner_set_step(ss_planner *planner, size_t step);
+
+/** As ss_controller_save() and ss_controller_restore(). The forecasts are part of it. @since 0.4 */
+SS_API size_t ss_planner_save(const ss_planner *planner, size_t room, double *values);
+/** @since 0.4 */
+SS_API ss_status ss_planner_restore(ss_planner *planner, size_t count, const double *values,
+                                    ss_workspace *ws);
 
 /** K. @since 0.3 */
 SS_API size_t ss_planner_horizon(const ss_planner *planner);
@@ -1135,9 +1303,12 @@ SS_API double ss_planner_breach(const ss_planner *planner, size_t *constraint, s
  * @since 0.4 */
 SS_API double ss_planner_replay_error(const ss_planner *planner);
 
-/** Copies out x(0) to x(K) of the last plan, which are (K + 1) * n values. Like the next call, it
- * comes between a solve and the next advance. @since 0.3 */
+/** Copies out x(0) to x(K) of the last plan, which are (K + 1) * n values. Like the next two calls,
+ * it comes between a solve and the next advance. @since 0.3 */
 SS_API ss_status ss_planner_states(const ss_planner *planner, ss_workspace *ws, double *states);
+
+/** Copies out its K * m inputs. @since 0.4 */
+SS_API ss_status ss_planner_inputs(const ss_planner *planner, ss_workspace *ws, double *inputs);
 
 /** Copies out which actuators the last plan has on, as K * m values of 0 or 1. One that is on may
  * have an input of 0, where its limits allow that, and the duty rules count it as on. @since 0.3 */
@@ -1149,11 +1320,11 @@ SS_API ss_status ss_planner_picks(const ss_planner *planner, ss_workspace *ws, u
  * solves, so it is not for real time. @since 0.3 */
 SS_API ss_status ss_planner_bound(ss_planner *planner, ss_workspace *ws, double *lower_bound);
 
-/** Runs the closed loop on the planner's own model, and resets the planner before and after.
- * `reference` and `disturbance` are as for a solve, with a row for each of the `steps`; their last
- * rows hold beyond. If `options` has a process noise, each step adds normal noise of that
- * covariance, from its seed, which the planner does not foresee. They also give the time limit and
- * the progress.
+/** Runs the closed loop on the planner's own model, through any forecasts that it has, and resets
+ * the planner before and after. See ss_simulation_run() for more. `reference` and `disturbance` are
+ * as for a solve, with a row for each of the `steps`; their last rows hold beyond. If `options` has
+ * a process noise, each step adds normal noise of that covariance, from its seed, which the planner
+ * does not foresee. They also give the time limit and the progress.
  *
  * It writes (steps + 1) * n states and steps * m inputs, and unless that is NULL the mean cost per
  * step, with Q on every error. SS_ERROR_OUT_OF_REACH, with all of those written, means that some

@@ -120,12 +120,26 @@ ss_status call_blame_sample(context *ctx, const control_loop *run, const char *n
         if (isinf(given.measured[i]))
             return FAIL(ctx, SS_ERROR_NOT_FINITE,
                         "entry %zu of %s is infinite; a reading that was lost is NaN", i, name);
-    TRY(call_check_target(ctx, given, given.rows * model->reference_length));
+    TRY(call_check_finite(ctx, "reference", given.reference,
+                          given.reference ? given.rows * model->reference_length : 0));
+    TRY(call_check_finite(ctx, "disturbance", given.disturbance,
+                          given.disturbance ? given.rows * model->states : 0));
     if (model->plan)
         TRY(planner_refuse_forecast(ctx, &run->plan->forecast,
-                                    forecasts_check(&run->plan->forecast), NULL));
+                                    forecasts_check(&run->plan->forecast), NULL, 0));
     return FAIL(ctx, SS_ERROR_PRECISION,
                 "the sample is so large that the commands or the states overflow double precision");
+}
+
+ss_status call_note_applied(context *ctx, control_loop *run, const double *u) {
+    const control_loop *handle = run;
+    REQUIRE(ctx, handle);
+    REQUIRE(ctx, u);
+    if (loop_applied(run, u) == LOOP_OK)
+        return SS_OK;
+    TRY(call_check_finite(ctx, "u", u, run->model->actuators));
+    return FAIL(ctx, SS_ERROR_PRECISION,
+                "an input is so large that its square overflows double precision");
 }
 
 ss_status call_check_one_plant(context *ctx, const ss_system *system) {

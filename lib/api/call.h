@@ -46,4 +46,7 @@ ss_status call_check_target(context *ctx, loop_sample given, size_t count);
 ss_status call_blame_sample(context *ctx, const control_loop *run, const char *name,
                             loop_sample given);
 
+/* Tells a loop, which may be NULL, what was applied at its last step. */
+ss_status call_note_applied(context *ctx, control_loop *run, const double *u);
+
 #endif

@@ -3,17 +3,27 @@
 #include <string.h>
 
 #include "api/feedback.h"
-#include "control/law.h"
+#include "api/planner.h"
+#include "control/filter_design.h"
+#include "control/offset_design.h"
+#include "control/state_space.h"
 
 static ss_status build(solved_cycle *cycle, const request *asked, arena *home,
                        ss_controller *handle) {
-    if (!handle)
+    context *ctx = cycle->loop.ctx;
+    const plant *system = cycle->model.given;
+    own_loop *loop = arena_take(home, 1, sizeof *loop);
+    if (!handle || !loop)
         return SS_ERROR_NO_MEMORY;
+    handle->loop = loop;
     handle->cost = cycle->loop.value - cycle->loop.excess;
-    TRY(law_create(&cycle->loop, asked, &cycle->set, home, &handle->loop.model));
-    TRY(law_take_weights(cycle->loop.ctx, cycle->model.given, asked, home, &handle->weights));
-    TRY(own_loop_take_outputs(cycle->loop.ctx, cycle->model.given, home, &handle->loop));
-    return own_loop_start(home, &handle->loop);
+    TRY(law_create(&cycle->loop, asked, &cycle->set, home, &loop->model));
+    TRY(law_take_weights(ctx, system, asked, home, &handle->weights));
+    TRY(own_loop_take_outputs(ctx, system, home, loop));
+    TRY(offset_design(ctx, system, asked, home, &loop->model));
+    if (cycle->loop.filter)
+        TRY(filter_design_for_cycle(cycle->loop.filter, asked, home, &loop->model));
+    return own_loop_start(home, loop);
 }
 
 static ss_status create(context *ctx, const ss_system *system, const ss_schedule *schedule,
@@ -43,16 +53,65 @@ ss_status ss_controller_create(const ss_system *system, const ss_schedule *cycle
     return call_end(&frame, create(call_begin(&frame, ws, NULL), system, cycle, out));
 }
 
-static ss_status step(context *ctx, ss_controller *handle, loop_sample given, double *u) {
-    const ss_controller *controller = handle;
+/* The planner is checked as that of the plant without its sensors, and the prior is the filter's.
+ */
+static ss_status create_predictive(context *ctx, const ss_system *system, size_t sparsity,
+                                   const ss_options *options, ss_controller **out) {
+    REQUIRE(ctx, out);
+    *out = NULL;
+    REQUIRE(ctx, system);
+    ss_system informed = *system;
+    ss_options of_planner = options ? *options : (ss_options){0};
+    request asked;
+    informed.model.filter = NULL;
+    if (system->model.filter)
+        of_planner.given.option[OPTION_PRIOR] = (option_value){0};
+    TRY(planner_request(ctx, &informed, sparsity, &of_planner, &asked));
+    if (options)
+        asked.option[OPTION_PRIOR] = options->given.option[OPTION_PRIOR];
+    TRY(call_reserve(ctx, 0));
+
+    arena home = call_home(ctx);
+    ss_controller *handle = arena_take(&home, 1, sizeof *handle);
+    ss_planner *planner = NULL;
+    TRY(call_settle_home(ctx, &home,
+                         planner_build(ctx, &system->model, &asked, options, &home, &planner)));
+    planner->is_owned = planner->loop.model.expects_losses = true;
+    *handle = (ss_controller){home, &planner->loop, planner, .cost = NAN};
+    *out = handle;
+    return SS_OK;
+}
+
+ss_status ss_controller_create_predictive(const ss_system *system, size_t sparsity,
+                                          const ss_options *options, ss_workspace *ws,
+                                          ss_controller **out) {
+    call frame;
+    return call_end(
+        &frame, create_predictive(call_begin(&frame, ws, NULL), system, sparsity, options, out));
+}
+
+ss_planner *ss_controller_planner(ss_controller *controller) {
+    return controller ? controller->planner : NULL;
+}
+
+static ss_status step(context *ctx, ss_controller *controller, loop_sample given, double *u) {
     const double *measured = given.measured;
     REQUIRE(ctx, controller);
     REQUIRE(ctx, measured);
     REQUIRE(ctx, u);
-    control_loop *run = &handle->loop.run;
-    loop_status observed = loop_observe(run, given);
-    bool sound = loop_decide(run) == LOOP_OK && observed == LOOP_OK;
-    ss_status status = sound ? SS_OK : call_blame_sample(ctx, run, "measured", given);
+    if (given.rows == 0)
+        return FAIL(ctx, SS_ERROR_ARGUMENT,
+                    "the reference and the disturbance must have at least one row");
+    control_loop *run = &controller->loop->run;
+    ss_status status = SS_OK;
+    given.rows = size_min(given.rows, run->model->preview);
+    if (controller->planner) {
+        status = planner_take_sample(ctx, controller->planner, "measured", given);
+    } else {
+        loop_status observed = loop_observe(run, given);
+        if (loop_decide(run) != LOOP_OK || observed != LOOP_OK)
+            status = call_blame_sample(ctx, run, "measured", given);
+    }
     loop_commit(run);
     memcpy(u, run->sent, run->model->actuators * sizeof *u);
     return status;
@@ -61,15 +120,28 @@ static ss_status step(context *ctx, ss_controller *handle, loop_sample given, do
 ss_status ss_controller_step(ss_controller *controller, const double *measured,
                              const double *reference, const double *disturbance, ss_workspace *ws,
                              double *u) {
+    return ss_controller_preview(controller, measured, 1, reference, disturbance, ws, u);
+}
+
+ss_status ss_controller_preview(ss_controller *controller, const double *measured, size_t rows,
+                                const double *references, const double *disturbances,
+                                ss_workspace *ws, double *u) {
     call frame;
     return call_end(&frame, step(call_begin(&frame, ws, NULL), controller,
-                                 (loop_sample){measured, reference, disturbance, 1}, u));
+                                 (loop_sample){measured, references, disturbances, rows}, u));
+}
+
+ss_status ss_controller_applied(ss_controller *controller, const double *u, ss_workspace *ws) {
+    call frame;
+    context *ctx = call_begin(&frame, ws, NULL);
+    return call_end(&frame, call_note_applied(ctx, controller ? &controller->loop->run : NULL, u));
 }
 
 static ss_status reset(context *ctx, ss_controller *controller, const double *x) {
     REQUIRE(ctx, controller);
-    TRY(call_check_finite(ctx, "x", x, x ? controller->loop.model.states : 0));
-    loop_reset(&controller->loop.run, x);
+    TRY(call_check_finite(ctx, "x", x, x ? controller->loop->model.states : 0));
+    ss_planner_reset(controller->planner);
+    loop_reset(&controller->loop->run, x);
     return SS_OK;
 }
 
@@ -81,13 +153,21 @@ ss_status ss_controller_reset(ss_controller *controller, const double *x, ss_wor
 static ss_status copy_estimate(context *ctx, const ss_controller *controller, double *x) {
     REQUIRE(ctx, controller);
     REQUIRE(ctx, x);
-    memcpy(x, controller->loop.run.z, controller->loop.model.states * sizeof *x);
+    memcpy(x, controller->loop->run.z, controller->loop->model.states * sizeof *x);
     return SS_OK;
 }
 
 ss_status ss_controller_estimate(const ss_controller *controller, ss_workspace *ws, double *x) {
     call frame;
     return call_end(&frame, copy_estimate(call_begin(&frame, ws, NULL), controller, x));
+}
+
+static ss_status require_cycle(context *ctx, const ss_controller *controller) {
+    REQUIRE(ctx, controller);
+    if (controller->planner)
+        return FAIL(ctx, SS_ERROR_UNSUPPORTED,
+                    "a predictive controller is not linear, and has no gains");
+    return SS_OK;
 }
 
 /* Spreads a step's rows into a matrix of `devices` rows, which is zero for those that are not
@@ -101,8 +181,8 @@ static void spread(const gain_table *table, size_t step, size_t devices, size_t 
 
 static ss_status copy_gains(context *ctx, const ss_controller *controller, size_t step,
                             double *commands, double *readings) {
-    REQUIRE(ctx, controller);
-    const loop_model *law = &controller->loop.model;
+    TRY(require_cycle(ctx, controller));
+    const loop_model *law = &controller->loop->model;
     if (commands)
         spread(&law->commands, step % law->period, law->actuators,
                ss_controller_gain_width(controller), commands);
@@ -118,8 +198,30 @@ ss_status ss_controller_gains(const ss_controller *controller, size_t step, ss_w
                     copy_gains(call_begin(&frame, ws, NULL), controller, step, commands, readings));
 }
 
+static ss_status copy_state_space(context *ctx, const ss_controller *controller, size_t step,
+                                  size_t steps, double *blocks) {
+    TRY(require_cycle(ctx, controller));
+    REQUIRE(ctx, blocks);
+    if (steps == 0 || steps > SS_MAX_HORIZON)
+        return FAIL(ctx, SS_ERROR_ARGUMENT, "a state-space system is for 1 to %d steps, not %zu",
+                    SS_MAX_HORIZON, steps);
+    TRY(call_reserve(ctx, 0));
+    return state_space_write(ctx, &controller->loop->model, step, steps, blocks);
+}
+
+ss_status ss_controller_state_space(const ss_controller *controller, size_t step, size_t steps,
+                                    ss_workspace *ws, double *blocks) {
+    call frame;
+    return call_end(
+        &frame, copy_state_space(call_begin(&frame, ws, NULL), controller, step, steps, blocks));
+}
+
+size_t ss_controller_order(const ss_controller *controller) {
+    return controller && !controller->planner ? state_space_order(&controller->loop->model) : 0;
+}
+
 size_t ss_controller_gain_width(const ss_controller *controller) {
-    return controller ? controller->loop.model.commands.width : 0;
+    return controller ? controller->loop->model.commands.width : 0;
 }
 
 double ss_controller_cost(const ss_controller *controller) {

@@ -20,7 +20,8 @@ static ss_status write_files(printer *out, const own_loop *source, const law_wei
 static ss_status of_controller(printer *out, const ss_controller *controller, double *cost) {
     REQUIRE(out->ctx, controller);
     double found = controller->cost;
-    TRY(write_files(out, &controller->loop, &controller->weights, &found));
+    TRY(write_files(out, controller->loop, controller->planner ? NULL : &controller->weights,
+                    &found));
     if (cost)
         *cost = found;
     return SS_OK;

@@ -22,6 +22,7 @@ ss_status cycle_solve(context *ctx, const ss_system *system, const ss_schedule *
         &(request){.horizon = out->set.horizon,
                    .option = {[OPTION_COSTS] = asked->option[OPTION_COSTS],
                               [OPTION_INPUT_WEIGHT] = asked->option[OPTION_INPUT_WEIGHT],
+                              [OPTION_LOSS] = asked->option[OPTION_LOSS],
                               [OPTION_CROSS_WEIGHT] = asked->option[OPTION_CROSS_WEIGHT]}},
         SS_FOR_FEEDBACK));
     TRY(request_check_weights(ctx, &system->model, asked, SS_FOR_FEEDBACK));
@@ -48,6 +49,9 @@ static ss_status create(context *ctx, const ss_system *system, const ss_schedule
         return FAIL(ctx, SS_ERROR_UNSUPPORTED,
                     "with hold, delay or sensors on the bus, the gains need a memory; use "
                     "ss_controller_create");
+    if (schedule && request_real(&schedule->judged_by, OPTION_OFFSET_FREE, 0) > 0)
+        return FAIL(ctx, SS_ERROR_UNSUPPORTED,
+                    "control with no offset needs a memory; use ss_controller_create");
     solved_cycle cycle;
     TRY(cycle_solve(ctx, system, schedule, &cycle));
 

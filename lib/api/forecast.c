@@ -39,7 +39,7 @@ static ss_status set_forecast(context *ctx, ss_planner *planner, const char *nam
                     name, rows, tables->model->steps);
     if (values)
         TRY(planner_refuse_forecast(ctx, tables, forecasts_check_rows(tables, kind, rows, values),
-                                    values));
+                                    values, 0));
     forecasts_set(tables, kind, rows, values);
     return SS_OK;
 }

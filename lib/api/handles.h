@@ -46,7 +46,9 @@ struct ss_feedback {
 
 struct ss_controller {
     arena home;
-    own_loop loop;
+    own_loop *loop;
+    ss_planner *planner; /* which holds the loop, or NULL for a cycle */
+    /* Of a cycle: */
     law_weights weights;
     double cost;
 };
@@ -54,10 +56,12 @@ struct ss_controller {
 struct ss_tracker {
     arena home;
     tracking tool;
+    own_loop loop; /* which decides by that tool */
 };
 
 struct ss_planner {
     arena home;
+    bool is_owned; /* by a controller, in whose arena it lives */
     own_loop loop;
     double effort, time_limit;
     ss_progress_fn progress;
@@ -68,7 +72,7 @@ struct ss_planner {
     plan_result result;
     ss_status stop_reason;
     double work, replay_error;
-    double *states;
+    double *states, *inputs;
     unsigned char *picks;
     memory_pools when_solved; /* what the loop remembered just after it */
     double *scratch;

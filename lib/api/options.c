@@ -214,6 +214,18 @@ ss_status ss_options_set_input_reference(ss_options *options, size_t m, const do
     return set_array(options, OPTION_INPUT_REFERENCE, m, 1, reference);
 }
 
+ss_status ss_options_set_offset_free(ss_options *options, double rate) {
+    return set_real(options, OPTION_OFFSET_FREE, rate);
+}
+
+ss_status ss_options_set_loss(ss_options *options, size_t count, const double *chances) {
+    return set_array(options, OPTION_LOSS, count, 1, chances);
+}
+
+ss_status ss_options_set_running_filter(ss_options *options, int running) {
+    return set_switch(options, OPTION_RUNNING_FILTER, running);
+}
+
 ss_status ss_options_set_uses(ss_options *options, size_t m, const size_t *least,
                               const size_t *most) {
     option_input both[] = {array(OPTION_LEAST_USES, m, 1, least),

@@ -4,6 +4,7 @@
 #include <math.h>
 
 #include "api/job.h"
+#include "control/predictive.h"
 #include "planner/bound.h"
 #include "planner/plan_review.h"
 
@@ -25,18 +26,22 @@ ss_status planner_request(context *ctx, const ss_system *system, size_t sparsity
     return SS_OK;
 }
 
-static ss_status build(context *ctx, const plant *system, const request *asked, arena *home,
-                       ss_planner *planner) {
+ss_status planner_build(context *ctx, const plant *system, const request *asked,
+                        const ss_options *options, arena *home, ss_planner **out) {
+    ss_planner *planner = *out = arena_take(home, 1, sizeof *planner);
     if (!planner)
         return SS_ERROR_NO_MEMORY;
-    TRY(own_loop_of_planner(ctx, system, asked, home, &planner->loop));
+    TRY(predictive_create(ctx, system, asked, home, &planner->loop));
     const stage_model *steps = &planner->loop.model.plan->stages;
     planner->when_solved = own_loop_take_copy(home, &planner->loop);
     planner->states = arena_take(home, steps->steps + 1, system->n * sizeof(double));
+    planner->inputs = arena_take(home, steps->steps, system->m * sizeof(double));
     planner->picks = arena_take(home, steps->steps, system->m);
     planner->scratch = arena_take(home, 3 * steps->states, sizeof(double));
     planner->effort = request_real(asked, OPTION_EFFORT, 1);
     planner->time_limit = request_real(asked, OPTION_TIME_LIMIT, INFINITY);
+    planner->progress = options ? options->progress : NULL;
+    planner->progress_context = options ? options->progress_context : NULL;
     return SS_OK;
 }
 
@@ -45,14 +50,13 @@ static ss_status create(context *ctx, const ss_system *system, size_t sparsity,
     REQUIRE(ctx, out);
     *out = NULL;
     request asked;
+    ss_planner *planner = NULL;
     TRY(planner_request(ctx, system, sparsity, options, &asked));
     TRY(call_reserve(ctx, 0));
     arena home = call_home(ctx);
-    ss_planner *planner = arena_take(&home, 1, sizeof *planner);
-    TRY(call_settle_home(ctx, &home, build(ctx, &system->model, &asked, &home, planner)));
+    TRY(call_settle_home(ctx, &home,
+                         planner_build(ctx, &system->model, &asked, options, &home, &planner)));
     planner->home = home;
-    planner->progress = options ? options->progress : NULL;
-    planner->progress_context = options ? options->progress_context : NULL;
     *out = planner;
     return SS_OK;
 }
@@ -201,7 +205,40 @@ static void record_plan(context *ctx, ss_planner *planner) {
     for (size_t choice = 0; choice < plan_choices(plan); choice++)
         planner->picks[choice] = plan_serves(plan, choice % model->actuators, plan->best_on[choice],
                                              plan->commands[choice]);
+    memcpy(planner->inputs, plan->commands, plan_choices(plan) * sizeof(double));
     own_loop_copy(&planner->loop.kept, &planner->when_solved);
+}
+
+ss_status planner_take_sample(context *ctx, ss_planner *planner, const char *name,
+                              loop_sample given) {
+    control_loop *run = &planner->loop.run;
+    solve_watch watch = watch_of(ctx, planner);
+    planner_watch(&watch);
+    loop_status observed = loop_observe(run, given);
+    (void)loop_decide(run);
+    record_plan(ctx, planner);
+    ss_status status = observed == LOOP_OK ? SS_OK : call_blame_sample(ctx, run, name, given);
+
+    double distance = miss_of_end(run->plan);
+    double factor = NAN;
+    if (status == SS_OK && planner->result.outcome == PLAN_OUT_OF_REACH &&
+        !run->plan->work.stopped && !planner->is_owned &&
+        planner->result.first_breach.row >= run->plan->problem.model->first_row[ROW_END]) {
+        factor = review_least_stretch(run->plan);
+        own_loop_copy(&planner->when_solved, &planner->loop.kept);
+    }
+    planner->work = (double)run->plan->work.done;
+    planner_unwatch(&watch);
+    return status != SS_OK ? status
+                           : planner_report(ctx, run->plan, planner->result, distance, factor);
+}
+
+ss_status planner_check_free(context *ctx, const ss_planner *planner) {
+    if (!planner->is_owned)
+        return SS_OK;
+    return FAIL(
+        ctx, SS_ERROR_UNSUPPORTED,
+        "this planner belongs to a controller; use ss_controller_step or ss_simulation_run");
 }
 
 static ss_status solve(context *ctx, ss_planner *planner, loop_sample given, double *inputs,
@@ -210,31 +247,15 @@ static ss_status solve(context *ctx, ss_planner *planner, loop_sample given, dou
     REQUIRE(ctx, planner);
     REQUIRE(ctx, x);
     REQUIRE(ctx, inputs);
-    control_loop *run = &planner->loop.run;
-    solve_watch watch = watch_of(ctx, planner);
-    given.rows = run->model->preview;
-    planner_watch(&watch);
-    loop_status observed = loop_observe(run, given);
-    (void)loop_decide(run);
-    record_plan(ctx, planner);
-    ss_status status = observed == LOOP_OK ? SS_OK : call_blame_sample(ctx, run, "x", given);
-
-    memcpy(inputs, run->plan->commands, plan_choices(run->plan) * sizeof *inputs);
+    TRY(planner_check_free(ctx, planner));
+    given.rows = planner->loop.model.preview;
+    ss_status status = planner_take_sample(ctx, planner, "x", given);
+    memcpy(inputs, planner->inputs, plan_choices(planner->loop.run.plan) * sizeof *inputs);
     if (cost && planner->has_plan)
         *cost = planner->result.cost;
-    double distance = miss_of_end(run->plan);
-    double factor = NAN;
-    if (status == SS_OK && planner->result.outcome == PLAN_OUT_OF_REACH &&
-        !run->plan->work.stopped &&
-        planner->result.first_breach.row >= run->plan->problem.model->first_row[ROW_END]) {
-        factor = review_least_stretch(run->plan);
-        own_loop_copy(&planner->when_solved, &planner->loop.kept);
-    }
-    planner->work = (double)run->plan->work.done;
-    planner->has_plan &= status == SS_OK;
-    planner_unwatch(&watch);
-    return status != SS_OK ? status
-                           : planner_report(ctx, run->plan, planner->result, distance, factor);
+    planner->has_plan &=
+        status == SS_OK || status == SS_ERROR_OUT_OF_REACH || status == SS_ERROR_NONE_FOUND;
+    return status;
 }
 
 ss_status ss_planner_solve(ss_planner *planner, const double *x, const double *reference,
@@ -273,7 +294,7 @@ static ss_status bound(context *ctx, ss_planner *planner, double *lower_bound) {
     own_loop_copy(&planner->loop.kept, &present);
     own_loop_copy(&planner->when_solved, &planner->loop.kept);
     planner_watch(&watch);
-    plan_pose(run->plan, (plan_target){*run->time, run->z, run->reference, run->disturbance, NULL});
+    plan_pose(run->plan, loop_target(run));
     ss_status status =
         bound_of_plan(ctx, run->plan, planner->result.cost, planner->effort, lower_bound);
     planner_unwatch(&watch);
@@ -297,6 +318,18 @@ static ss_status copy_states(context *ctx, const ss_planner *planner, double *st
 ss_status ss_planner_states(const ss_planner *planner, ss_workspace *ws, double *states) {
     call frame;
     return call_end(&frame, copy_states(call_begin(&frame, ws, NULL), planner, states));
+}
+
+static ss_status copy_inputs(context *ctx, const ss_planner *planner, double *inputs) {
+    TRY(require_plan(ctx, planner));
+    REQUIRE(ctx, inputs);
+    memcpy(inputs, planner->inputs, plan_choices(planner->loop.run.plan) * sizeof *inputs);
+    return SS_OK;
+}
+
+ss_status ss_planner_inputs(const ss_planner *planner, ss_workspace *ws, double *inputs) {
+    call frame;
+    return call_end(&frame, copy_inputs(call_begin(&frame, ws, NULL), planner, inputs));
 }
 
 static ss_status copy_picks(context *ctx, const ss_planner *planner, unsigned char *on) {
@@ -342,7 +375,7 @@ ss_status ss_planner_stop_reason(const ss_planner *planner) {
 }
 
 void ss_planner_advance(ss_planner *planner) {
-    if (!planner)
+    if (!planner || planner->is_owned)
         return;
     fpmode host = fpmode_enter();
     loop_commit(&planner->loop.run);
@@ -360,8 +393,25 @@ void ss_planner_reset(ss_planner *planner) {
     planner->stop_reason = SS_OK;
 }
 
-void ss_planner_destroy(ss_planner *planner) {
+ss_status ss_planner_applied(ss_planner *planner, const double *u, ss_workspace *ws) {
+    call frame;
+    context *ctx = call_begin(&frame, ws, NULL);
+    return call_end(&frame, call_note_applied(ctx, planner ? &planner->loop.run : NULL, u));
+}
+
+size_t ss_planner_step(const ss_planner *planner) {
+    return planner ? *planner->loop.run.time : 0;
+}
+
+void ss_planner_set_step(ss_planner *planner, size_t step) {
     if (!planner)
+        return;
+    *planner->loop.run.time = step % planner->loop.model.period;
+    planner->has_plan = false;
+}
+
+void ss_planner_destroy(ss_planner *planner) {
+    if (!planner || planner->is_owned)
         return;
     arena home = planner->home;
     arena_clear(&home);

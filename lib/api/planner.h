@@ -8,6 +8,18 @@
 ss_status planner_request(context *ctx, const ss_system *system, size_t sparsity,
                           const ss_options *options, request *asked);
 
+/* Makes a planner in `home`, for a request that has been checked. The caller settles the arena. */
+ss_status planner_build(context *ctx, const plant *system, const request *asked,
+                        const ss_options *options, arena *home, ss_planner **out);
+
+/* Refuses a planner that only its controller may move. */
+ss_status planner_check_free(context *ctx, const ss_planner *planner);
+
+/* Observes a sample and plans, and keeps what the getters give. `name` is that of the measurements.
+ */
+ss_status planner_take_sample(context *ctx, ss_planner *planner, const char *name,
+                              loop_sample given);
+
 /* Refuses a forecast with no such name, or with the wrong number of columns. */
 ss_status planner_check_forecast(context *ctx, const stage_model *model, const char *name,
                                  size_t columns, forecast_kind *kind);

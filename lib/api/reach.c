@@ -4,6 +4,7 @@
 
 #include "api/job.h"
 #include "api/planner.h"
+#include "control/predictive.h"
 #include "planner/one_way.h"
 
 /* A horizon is sought up to this many times the one that was given, while a plan has no more than
@@ -19,7 +20,7 @@ static ss_status reaches_in(context *ctx, const plant *system, request asked, lo
     TRY(context_poll(ctx));
     asked.horizon = horizon;
     ss_status status =
-        call_settle_home(ctx, &home, own_loop_of_planner(ctx, system, &asked, &home, &planner));
+        call_settle_home(ctx, &home, predictive_create(ctx, system, &asked, &home, &planner));
     *reached = false;
     if (status == SS_OK) {
         solve_watch watch = {.ctx = ctx, .plan = planner.run.plan};

@@ -1,6 +1,21 @@
 /* The tracker handle. */
 #include "api/job.h"
 
+static ss_status build(context *ctx, const plant *system, const request *asked, arena *home,
+                       ss_tracker *tracker) {
+    if (!tracker)
+        return SS_ERROR_NO_MEMORY;
+    tracker_prepare(ctx->kernel, system, asked, home, &tracker->tool);
+    TRY(tracker_add_limits(ctx, asked, home, &tracker->tool));
+    tracker->loop.model = (loop_model){system->n,
+                                       system->m,
+                                       .reference_length = system->p,
+                                       .preview = 1,
+                                       .period = asked->horizon,
+                                       .decider = tracker_decider(&tracker->tool)};
+    return own_loop_start(home, &tracker->loop);
+}
+
 /* A plant that does not vary needs only one step's rules, unless budgets or a mask give more. */
 static ss_status create(context *ctx, const ss_system *system, size_t sparsity,
                         const ss_options *options, ss_tracker **out) {
@@ -19,10 +34,8 @@ static ss_status create(context *ctx, const ss_system *system, size_t sparsity,
     ctx->memory_advice = NULL;
     arena home = call_home(ctx);
     ss_tracker *tracker = arena_take(&home, 1, sizeof *tracker);
-    tracking tool;
-    tracker_prepare(ctx->kernel, &system->model, &asked, &home, &tool);
-    TRY(call_settle_home(ctx, &home, tracker_add_limits(ctx, &asked, &home, &tool)));
-    *tracker = (ss_tracker){home, tool};
+    TRY(call_settle_home(ctx, &home, build(ctx, &system->model, &asked, &home, tracker)));
+    tracker->home = home;
     *out = tracker;
     return SS_OK;
 }
@@ -39,13 +52,14 @@ static ss_status input(context *ctx, ss_tracker *tracker, const double *x, const
     REQUIRE(ctx, x);
     REQUIRE(ctx, reference);
     REQUIRE(ctx, u);
-    TRY(call_check_finite(ctx, "x", x, tracker->tool.system.n));
-    TRY(call_check_finite(ctx, "reference", reference, tracker->tool.system.p));
-    if (!tracker_input(&tracker->tool, x, reference, u))
-        return FAIL(ctx, SS_ERROR_PRECISION,
-                    "the next state or the inputs overflow double precision");
-    ss_tracker_set_step(tracker, tracker->tool.step + 1);
-    return SS_OK;
+    loop_sample given = {x, reference, NULL, 1};
+    control_loop *run = &tracker->loop.run;
+    loop_status observed = loop_observe(run, given);
+    bool sound = loop_decide(run) == LOOP_OK && observed == LOOP_OK;
+    ss_status status = sound ? SS_OK : call_blame_sample(ctx, run, "x", given);
+    loop_commit(run);
+    memcpy(u, run->sent, run->model->actuators * sizeof *u);
+    return status;
 }
 
 ss_status ss_tracker_input(ss_tracker *tracker, const double *x, const double *reference,
@@ -56,7 +70,7 @@ ss_status ss_tracker_input(ss_tracker *tracker, const double *x, const double *r
 
 void ss_tracker_set_step(ss_tracker *tracker, size_t step) {
     if (tracker)
-        tracker->tool.step = step % tracker->tool.period;
+        *tracker->loop.run.time = step % tracker->loop.model.period;
 }
 
 void ss_tracker_destroy(ss_tracker *tracker) {

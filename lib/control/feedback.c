@@ -33,7 +33,7 @@ double *feedback_take_table(closed_loop *loop, const selection *set, size_t widt
         for (size_t j = 0, index = loop_index(loop, set, step, 0); j < system->m; j++, index++) {
             if (!set->on[index])
                 continue;
-            double scale = loop->model->gain[j] * selection_weight(set, index);
+            double scale = riccati_command_unit(loop->model, j) * selection_weight(set, index);
             dense_add(gains + count * width, dense_row(rows, count - starts[time]), system->n,
                       system->sensors ? scale : -scale);
             devices[count++] = j;
@@ -55,7 +55,8 @@ void feedback_prepare(closed_loop *loop, const selection *set, arena *home, feed
 
 void feedback_input(const feedback_law *law, size_t step, const double *x, double *u) {
     memset(u, 0, law->system.m * sizeof *u);
-    gains_add_commands(&law->table, step, 0, law->system.n, x, -1, u);
+    for (size_t row = law->table.starts[step]; row < law->table.starts[step + 1]; row++)
+        u[law->table.devices[row]] -= gains_times(&law->table, row, 0, law->system.n, x);
 }
 
 void feedback_estimate(const feedback_law *law, size_t step, const double *predicted,

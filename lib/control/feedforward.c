@@ -21,8 +21,9 @@ static const double SHARES[] = {1e-10, 1e-7, 1e-4, 1e-1};
 typedef struct motion {
     closed_loop loop;
     const selection *set;
-    bool of_disturbance; /* otherwise it is of the set point */
-    matrix transition;   /* of one period */
+    const double *loss_odds; /* as in the model of the true loop */
+    bool of_disturbance;     /* otherwise it is of the set point */
+    matrix transition;       /* of one period */
     matrix now, next, v;
     double *scratch;
 } motion;
@@ -76,6 +77,7 @@ static double *write_step(motion *own, size_t step, double *row) {
             continue;
         double *out = row + extended + (own->of_disturbance ? n : 0);
         double unit = loop->model->gain[j] * selection_weight(own->set, index);
+        unit *= own->loss_odds ? 1 + own->loss_odds[j] : 1;
         dense_add(out, dense_row(loop->low[0], place), n, unit);
         dense_add(out, dense_row(loop_rows(loop, own->v, step), place++), n, unit);
         for (size_t i = 0; i < extended; i++)
@@ -128,10 +130,10 @@ static ss_status follow(motion *own, double *gains) {
     return SS_OK;
 }
 
-static ss_status solve_cheap(context *ctx, const plant *system, const request *cheap,
-                             const selection *set, double *gains, bool *solved) {
+static ss_status solve_cheap(context *ctx, const plant *system, const request *cheap, motion own,
+                             double *gains, bool *solved) {
     riccati_model model;
-    motion own = {.set = set};
+    const selection *set = own.set;
     TRY(riccati_model_create(ctx, system, cheap, &model));
     TRY(loop_create(ctx, &model, set->horizon, selection_busiest(set), false, &own.loop));
     size_t extended = model.system->n;
@@ -172,7 +174,10 @@ ss_status feedforward_find(context *ctx, const riccati_model *model, const reque
     for (size_t i = 0; i < sizeof SHARES / sizeof *SHARES && !solved; i++) {
         arena_mark mark = context_mark(ctx);
         cheapen(model, asked, SHARES[i], costs);
-        TRY(context_release(ctx, mark, solve_cheap(ctx, &informed, &cheap, set, gains, &solved)));
+        TRY(context_release(ctx, mark,
+                            solve_cheap(ctx, &informed, &cheap,
+                                        (motion){.set = set, .loss_odds = model->loss_odds}, gains,
+                                        &solved)));
     }
     return solved ? SS_OK
                   : FAIL(ctx, SS_ERROR_PRECISION,

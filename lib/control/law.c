@@ -35,18 +35,16 @@ ss_status law_take_weights(context *ctx, const plant *system, const request *ask
     size_t size = n + system->m;
     size_t q = plant_bus_sensors(system);
     step_weights own;
-    TRY(weights_create(ctx, system, asked, &own));
-    *out = (law_weights){arena_take(home, size, size * sizeof(double)), .constant = own.constant};
+    TRY(weights_create(ctx, system, asked, true, &own));
+    *out = (law_weights){arena_take(home, size, size * sizeof(double)), .constant = own.constant,
+                         .has_losses = request_has(asked, OPTION_LOSS)};
     out->v = arena_take(home, n, n * sizeof(double));
     out->sensor_noise = arena_take(home, q, q * sizeof(double));
     if (home->refused)
         return SS_ERROR_NO_MEMORY;
 
     for (size_t i = 0; i < size; i++) {
-        if (i < own.joint.rows)
-            memcpy(out->joint + i * size, dense_row(own.joint, i), own.joint.rows * sizeof(double));
-        else
-            out->joint[i * size + i] = weights_of_inputs(asked, i - n, i - n);
+        memcpy(out->joint + i * size, dense_row(own.joint, i), size * sizeof(double));
         if (i < n)
             memcpy(out->v + i * n, dense_row(own.v, i), n * sizeof(double));
     }

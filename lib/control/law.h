@@ -9,6 +9,7 @@
 typedef struct law_weights {
     double *joint; /* [Q N; N^T R] */
     double *v, *sensor_noise;
+    bool has_losses; /* the stated cost allows for lost frames */
     double constant; /* the part that no gains change */
 } law_weights;
 

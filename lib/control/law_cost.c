@@ -26,12 +26,8 @@ typedef struct whole_loop {
 /* The command of an actuator that is never served is always 0, though nothing would make it decay.
  */
 static bool is_idle(const loop_model *law, size_t place) {
-    if (place < law->states || place >= loop_extended(law))
-        return false;
-    for (size_t row = 0; row < law->commands.starts[law->period]; row++)
-        if (law->commands.devices[row] == (place - law->states) % law->actuators)
-            return false;
-    return true;
+    return place >= law->states && place < loop_extended(law) &&
+           !gains_have(&law->commands, law->period, (place - law->states) % law->actuators);
 }
 
 static void run_source(whole_loop *own, size_t step, double *next, double *weighed) {

@@ -38,10 +38,14 @@ ss_status own_loop_take_outputs(context *ctx, const plant *system, arena *home, 
         return SS_OK;
     arena_mark mark = context_mark(ctx);
     double *states = arena_take(home, system->n, p * sizeof *states);
+    double *rows = arena_take(home, p, system->n * sizeof *rows);
     double *identity = TAKE(ctx, double, p *p);
-    TRY(states ? context_memory(ctx) : SS_ERROR_NO_MEMORY);
-    for (size_t i = 0; i < p; i++)
+    TRY(states && rows ? context_memory(ctx) : SS_ERROR_NO_MEMORY);
+    for (size_t i = 0; i < p; i++) {
         identity[i * p + i] = 1;
+        plant_output_row(system, i, rows + i * system->n);
+    }
+    own->output_rows = rows;
     ss_status status = steady_state_find(ctx, system, p, identity, states);
     own->steady_states = status == SS_OK ? states : NULL;
     return context_release_attempt(ctx, mark, status);
@@ -67,22 +71,6 @@ ss_status own_loop_start(arena *home, own_loop *own) {
     lay_out(own, &scratch);
     loop_reset(&own->run, NULL);
     return SS_OK;
-}
-
-ss_status own_loop_of_planner(context *ctx, const plant *system, const request *asked, arena *home,
-                              own_loop *out) {
-    plan_model *plan = arena_take(home, 1, sizeof *plan);
-    if (!plan)
-        return SS_ERROR_NO_MEMORY;
-    TRY(planner_model(ctx, system, asked, home, plan));
-    TRY(planner_check_rules(ctx, plan));
-    *out = (own_loop){.model.plan = plan};
-    own_loop_take_plant(system, home, &out->model);
-    out->model.preview = plan->stages.steps;
-    out->model.past_steps = (plan->stages.states - system->n) / system->m;
-    out->model.period = planner_period(plan);
-    TRY(own_loop_take_outputs(ctx, system, home, out));
-    return own_loop_start(home, out);
 }
 
 memory_pools own_loop_take_copy(arena *home, const own_loop *own) {

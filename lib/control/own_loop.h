@@ -12,6 +12,7 @@ typedef struct own_loop {
     /* For a system with outputs, n rows that turn set points for those into a reference. Otherwise
      * NULL. */
     const double *steady_states;
+    const double *output_rows; /* likewise, its C */
     size_t outputs;
 } own_loop;
 
@@ -25,10 +26,6 @@ ss_status own_loop_take_outputs(context *ctx, const plant *system, arena *home, 
 
 /* Lays a new loop out for own->model. The controller must not be moved afterwards. */
 ss_status own_loop_start(arena *home, own_loop *own);
-
-/* A controller that decides by the planner, for a request that has been checked. */
-ss_status own_loop_of_planner(context *ctx, const plant *system, const request *asked, arena *home,
-                              own_loop *out);
 
 /* Room for a copy of what it remembers. */
 memory_pools own_loop_take_copy(arena *home, const own_loop *own);

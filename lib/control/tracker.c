@@ -51,7 +51,7 @@ void tracker_prepare(const kernels *kernel, const plant *system, const request *
     const size_t *budgets = request_counts(asked, OPTION_BUDGETS);
     const unsigned char *mask = request_switches(asked, OPTION_MASK);
     size_t most = costs ? asked->sparsity : size_min(asked->sparsity, system->p);
-    *out = (tracking){kernel, .period = asked->horizon};
+    *out = (tracking){.kernel = kernel};
     plant_clone(home, system, &out->system);
     out->limit = arena_take(home, asked->horizon, sizeof(size_t));
     out->mask = mask ? arena_take(home, asked->horizon, m) : NULL;
@@ -69,6 +69,7 @@ void tracker_prepare(const kernels *kernel, const plant *system, const request *
     out->target = take(kernel, home, 1, system->p).data;
     out->output = take(kernel, home, 1, system->p).data;
     out->state = take(kernel, home, 1, system->n).data;
+    out->coasting = take(kernel, home, 1, system->n).data;
     if (home->refused)
         return;
     for (size_t step = 0; step < asked->horizon; step++)
@@ -290,11 +291,12 @@ static bool keep_limits(tracking *tool, double size, double *u) {
     return true;
 }
 
-bool tracker_input(tracking *tool, const double *x, const double *reference, double *u) {
+static bool find_input(tracking *tool, const double *x, const double *reference, double *u) {
     const plant *system = &tool->system;
     size_t m = system->m;
-    operator_apply_vector(tool->kernel, plant_a(system, tool->step), SIDE_FORWARD, x, tool->state);
-    plant_outputs(system, tool->state, tool->target);
+    operator_apply_vector(tool->kernel, plant_a(system, tool->step), SIDE_FORWARD, x,
+                          tool->coasting);
+    plant_outputs(system, tool->coasting, tool->target);
     for (size_t i = 0; i < system->p; i++)
         tool->target[i] = reference[i] - tool->target[i];
     double size = dense_length(tool->target, system->p);
@@ -308,4 +310,27 @@ bool tracker_input(tracking *tool, const double *x, const double *reference, dou
     choose(tool);
     solve(tool, size, u);
     return keep_limits(tool, size, u) && isfinite(dense_largest(u, m));
+}
+
+static bool decide(void *data, size_t time, const double *x, const double *reference, double *u) {
+    tracking *tool = data;
+    tool->step = time;
+    if (find_input(tool, x, reference, u))
+        return true;
+    memset(u, 0, tool->system.m * sizeof *u);
+    return false;
+}
+
+static void predict(void *data, const double *u, double *next) {
+    const tracking *tool = data;
+    memcpy(next, tool->coasting, tool->system.n * sizeof *next);
+    for (size_t j = 0; j < tool->system.m; j++) {
+        operator_row b = operator_get_row(plant_b(&tool->system, tool->step), SIDE_TRANSPOSED, j);
+        for (size_t e = 0; e < b.count && u[j] != 0; e++)
+            next[operator_row_column(b, e)] += u[j] * b.values[e];
+    }
+}
+
+loop_decider tracker_decider(tracking *tool) {
+    return (loop_decider){decide, predict, tool};
 }

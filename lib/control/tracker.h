@@ -4,6 +4,7 @@
 #define SS_CONTROL_TRACKER_H
 
 #include "planner/one_step.h"
+#include "runtime/loop_state.h"
 
 /* A call makes at most this many swaps for each actuator that it may choose. */
 enum { TRACKER_SWAPS = 4 };
@@ -11,7 +12,7 @@ enum { TRACKER_SWAPS = 4 };
 typedef struct tracking {
     const kernels *kernel;
     plant system;
-    size_t period, step;
+    size_t step;
     size_t *limit;       /* at each step */
     unsigned char *mask; /* NULL allows all */
     double *costs;
@@ -26,6 +27,7 @@ typedef struct tracking {
     matrix inverse; /* of their Gram matrix */
     double *left, *overlap; /* each column's square, and product with the target, past that fit */
     double *gram, *along, *target, *output, *state;
+    double *coasting; /* A x, for the last x */
     matrix t, block;
     one_step limited; /* its plan is NULL if there are no limits */
 } tracking;
@@ -37,7 +39,7 @@ void tracker_prepare(const kernels *kernel, const plant *system, const request *
 /* Then gives it the limits of this request, if it has any. */
 ss_status tracker_add_limits(context *ctx, const request *asked, arena *home, tracking *tool);
 
-/* For the tracker's step. False if something overflowed. */
-bool tracker_input(tracking *tool, const double *x, const double *reference, double *u);
+/* How a loop decides by it. The tool must stay where it is. */
+loop_decider tracker_decider(tracking *tool);
 
 #endif

@@ -4,7 +4,9 @@
  * schedules is a bound.
  *
  * On a bus, the path from a sensor to an actuator pays for the product of the two. There sqrt(w)
- * takes w's place, since x^2 / sqrt(w v) is convex and x^2 / (w v) is not. */
+ * takes w's place, since x^2 / sqrt(w v) is convex and x^2 / (w v) is not. Fixed gains on readings
+ * that may be lost are not known to keep that, so there the relaxation takes every reading to come.
+ */
 #include <float.h>
 
 #include "cycle/objective.h"
@@ -33,7 +35,10 @@ static ss_status find_margin(const problem *work, closed_loop *side, double *mar
                       MARGIN_SOLVES * loop_work(side->model, all.horizon, all.m) <
                           RELAXATION_SHARE * effort_allowance(work, request_effort(work->asked));
     *margin = margin_at_least(side->model);
-    return context_release(ctx, mark, affordable ? margin_find(side, &all, spare, margin) : SS_OK);
+    side->ignores_loss = true; /* the margin holds for whatever inputs arrive */
+    ss_status status = affordable ? margin_find(side, &all, spare, margin) : SS_OK;
+    side->ignores_loss = side->mirrored;
+    return context_release(ctx, mark, status);
 }
 
 static ss_status create(relaxation *r) {

@@ -128,6 +128,23 @@ static void print_state(printer *out, const loop_model *model) {
     print(out, "} $_state;\n");
 }
 
+static void print_forecast_call(printer *out, const stage_model *steps) {
+    static const char *const names[FORECAST_KINDS] = {
+        "FUEL", "LOWER_LIMITS",     "UPPER_LIMITS",    "INPUT_REFERENCE",
+        "MASK", "CONSTRAINT_LOWER", "CONSTRAINT_UPPER"};
+    print(out, "\n/* Values for each step of the coming plans, row after row: 1 to @_HORIZON rows, "
+               "of which the last\n"
+               " * holds. Each step drops the first. NULL goes back to the values that it was made "
+               "with. A table\n"
+               " * that is refused gives @_STATUS_BAD_SAMPLE, and leaves the last one in place. "
+               "There is a column\n"
+               " * for each actuator, or in the last two kinds for each constraint. */\n");
+    print_format(out, "#define @_CONSTRAINTS %zu\n", stages_rows_of(steps, ROW_CONSTRAINT));
+    for (size_t kind = 0; kind < FORECAST_KINDS; kind++)
+        print_format(out, "#define @_FORECAST_%s %zu\n", names[kind], kind);
+    print(out, "int $_forecast($_state *state, int kind, size_t rows, const $_real *values);\n");
+}
+
 static void print_calls(printer *out, const own_loop *source) {
     const loop_model *model = &source->model;
     print(out,
@@ -158,6 +175,10 @@ static void print_calls(printer *out, const own_loop *source) {
               " * disturbances for steps 0 to K - 1. */\n"
               "int $_preview($_state *state, const $_real *measured, const $_real *references,\n"
               "    const $_real *disturbances, $_real *u);\n");
+    print(out, "\n/* After a step: the inputs that were really in force, if they may not be u. */\n"
+               "int $_applied($_state *state, const $_real *u);\n");
+    if (model->plan)
+        print_forecast_call(out, &model->plan->stages);
     if (source->steady_states)
         print_format(
             out,

@@ -47,6 +47,31 @@ static void list_loop(const loop_model *model, field_list *list) {
     TABLE(REALS, readings.gains, readings, n, "Their columns of the filter's gain.");
 }
 
+static void list_filter(const loop_model *model, field_list *list) {
+    size_t size = filter_size(&model->filter);
+    size_t q = model->filter.sensors;
+    NUMBER(filter.states);
+    NUMBER(filter.loads);
+    NUMBER(filter.sensors);
+    TABLE(REALS, filter.load_effects, model->filter.loads, model->states,
+          "What each load adds to the state.");
+    TABLE(REALS, filter.process_root, 1, triangle_size(size), "The root of the process noise.");
+    TABLE(REALS, filter.sensor_root, q, q, "The root of the sensors' noise.");
+    TABLE(REALS, filter.first_root, 1, triangle_size(size),
+          "The root of the first prediction's error.");
+    TABLE(COUNTS, dead_after, 1, q, "The readings that a sensor must miss to count as dead.");
+}
+
+static void list_offset(const loop_model *model, field_list *list) {
+    size_t n = model->states;
+    NUMBER(offset.outputs);
+    NUMBER(offset.patience);
+    TABLE(REALS, offset.rates, 1, 2, "The rates of the load and of the shift.");
+    TABLE(REALS, offset.c, model->offset.outputs, n, "The outputs that have no offset.");
+    TABLE(REALS, offset.steady, n + model->actuators, n + model->offset.outputs,
+          "The steady state and input.");
+}
+
 static void list_stages(const plan_model *model, field_list *list) {
     const stage_model *steps = &model->stages;
     size_t n = steps->states;
@@ -172,6 +197,8 @@ static ss_status check_range_of_float(context *ctx, const stage_model *steps) {
 
 ss_status loop_tables_list(const printer *out, const own_loop *source, loop_tables *tables) {
     list_loop(&source->model, &tables->of_loop);
+    list_filter(&source->model, &tables->of_loop);
+    list_offset(&source->model, &tables->of_loop);
     if (source->model.plan) {
         plan_model plan = *source->model.plan;
         if (out->single) {

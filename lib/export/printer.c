@@ -219,7 +219,6 @@ void print_tables(printer *out, const field_list *list) {
 }
 
 void print_fields(printer *out, const char *owner, const field_list *list) {
-    print_format(out, "    memset(%s, 0, sizeof *%s);\n", owner, owner);
     for (const setting *one = list->settings; one < list->settings + list->setting_count; one++)
         print_format(out, "    %s->%s = %" PRIu64 "%s;\n", owner, one->field, one->value,
                      one->value > INT32_MAX ? "U" : "");

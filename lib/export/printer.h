@@ -88,7 +88,7 @@ ss_status printer_check_tables(const printer *out, const field_list *list);
 
 void print_tables(printer *out, const field_list *list);
 
-/* The statements that fill in the structure that `owner` points to. */
+/* The statements that fill in the structure that `owner` points to, which is all zeros. */
 void print_fields(printer *out, const char *owner, const field_list *list);
 
 #endif

@@ -243,7 +243,7 @@ option_id planner_forecast_option(forecast_kind kind) {
 }
 
 ss_status planner_refuse_forecast(context *ctx, const forecasts *tables, forecast_fault fault,
-                                  const double *rows) {
+                                  const double *rows, size_t first_row) {
     if (fault.what == FORECAST_SOUND)
         return SS_OK;
     size_t at = fault.row * forecasts_columns(tables->model, fault.kind) + fault.column;
@@ -251,7 +251,7 @@ ss_status planner_refuse_forecast(context *ctx, const forecasts *tables, forecas
     context_describe(ctx->message,
                      "the forecast of %s is %g at row %zu, column %zu (counting from 0)",
                      option_row_of(planner_forecast_option(fault.kind))->info.name, value,
-                     fault.row, fault.column);
+                     first_row + fault.row, fault.column);
     if (fault.what == FORECAST_ENDS_CROSS)
         context_add_text(ctx->message, ", so the ends cross: the upper one there is %g",
                          tables->tables[fault.kind + 1][at]);

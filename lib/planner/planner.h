@@ -18,9 +18,10 @@ ss_status planner_check_rules(context *ctx, const plan_model *model);
 option_id planner_forecast_option(forecast_kind kind);
 
 /* The status and the message of a fault in a forecast: in these rows, or with NULL in the tables.
+ * The first of those is this row of what the user gave.
  */
 ss_status planner_refuse_forecast(context *ctx, const forecasts *tables, forecast_fault fault,
-                                  const double *rows);
+                                  const double *rows, size_t first_row);
 
 /* Sets model->rules to a copy of the request's. */
 void planner_take_rules(const request *asked, arena *home, plan_model *model);

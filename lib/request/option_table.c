@@ -12,6 +12,8 @@ static const option_range NOT_NEGATIVE = {0, DBL_MAX, "finite and not negative"}
 static const option_range LOWER_ENDS = {-INFINITY, DBL_MAX, "a number or -infinity"};
 static const option_range UPPER_ENDS = {-DBL_MAX, INFINITY, "a number or infinity"};
 static const option_range FROM_ZERO = {0, INFINITY, "0 or more"};
+static const option_range SHARES = {0, 1, "from 0 to 1"};
+static const option_range CHANCES = {0, 1 - DBL_EPSILON / 2, "a chance from 0 to below 1"};
 static const option_range HORIZONS = {1, SS_MAX_HORIZON,
                                       "within the limits of one step and 1048576"};
 static const option_range WINDOWS = {1, 65535, "from 1 to 65535"};
@@ -220,7 +222,7 @@ static const option_row ROWS[OPTION_COUNT] = {
     [OPTION_START] = {
         {"start", "a schedule to start from",
          SWITCH, TABLE(STEPS, ACTUATORS), .applies = SCHEDULERS | PLANNER | EITHER},
-        .noun = "the start", .range = &ANY, .tolerated = TRACKER},
+        .noun = "the start", .range = &ANY, .of_choices = true, .tolerated = TRACKER},
     [OPTION_START_IS_CYCLE] = {
         {"start_is_cycle", "the start repeats for ever, and gives a plan its terminal weight",
          SWITCH, .applies = PLANNER | EITHER},
@@ -294,6 +296,21 @@ static const option_row ROWS[OPTION_COUNT] = {
         {"once", "no plan follows this one, so the rules need not allow a way on after it",
          SWITCH, .applies = PLANNER | ACTUATORS},
         .noun = "planning only once", .range = &ANY, .instead = FOR_THE_PLANNER},
+    [OPTION_OFFSET_FREE] = {
+        {"offset_free", "remove any offset of the outputs, by about this share at each step",
+         REAL, .applies = FEEDBACK | PLANNER | ACTUATORS, SAVED},
+        .noun = "control with no offset", .range = &SHARES,
+        .instead = "use a cycle (the quadratic cost) or the planner"},
+    [OPTION_LOSS] = {
+        {"loss", "for a cycle, the chance that each actuator's or sensor's frame is lost",
+         REAL, LIST(ACTUATORS), .applies = FEEDBACK | EITHER, SAVED},
+        .noun = "the frames' losses", .range = &CHANCES, .of_choices = true,
+        .instead = "only a cycle (the quadratic cost) is designed for them, though any "
+                   "controller can be told what was applied"},
+    [OPTION_RUNNING_FILTER] = {
+        {"running_filter", "a cycle's Kalman filter runs its covariance, in place of fixed gains",
+         SWITCH, .applies = FEEDBACK | ACTUATORS, SAVED},
+        .noun = "a running filter", .range = &ANY, .tolerated = PLANNER},
 };
 /* clang-format on */
 

@@ -65,6 +65,9 @@ typedef enum option_id {
     OPTION_START_WINDOW,
     OPTION_INPUT_REFERENCE,
     OPTION_ONCE,
+    OPTION_OFFSET_FREE,
+    OPTION_LOSS,
+    OPTION_RUNNING_FILTER,
     OPTION_COUNT
 } option_id;
 
@@ -81,6 +84,7 @@ typedef struct option_row {
     const char *noun; /* what messages call it */
     const option_range *range;
     bool symmetric;
+    bool of_choices; /* like a rule, it has the sensors on the bus after the actuators */
     bool labels;     /* only equality matters, and each is kept as the first place that has it */
     bool below_next; /* no entry may be above that of the next option */
     /* Tasks to which it does not apply, but which have always accepted it. The others refuse it. */

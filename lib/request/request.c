@@ -88,8 +88,10 @@ ss_status request_check_system(context *ctx, const plant *system, unsigned task)
                     task == SS_FOR_TRACKER ? "the tracker" : "the Gramian's metrics and steering");
     if (system->filter && task != SS_FOR_FEEDBACK)
         return FAIL(ctx, SS_ERROR_UNSUPPORTED,
-                    "sensors on the actuators' bus have a meaning only for a cycle; choose the "
-                    "quadratic cost (--metric quadratic-cost)");
+                    "sensors on the actuators' bus have a meaning only for a cycle or a predictive "
+                    "controller; choose the "
+                    "quadratic cost (--metric quadratic-cost), or use "
+                    "ss_controller_create_predictive (--simulate)");
     return SS_OK;
 }
 
@@ -157,6 +159,13 @@ ss_status request_check_meaning(context *ctx, const plant *system, const request
     if (request_has(asked, OPTION_BAND_WEIGHTS) && !request_has(asked, OPTION_BAND_LOWER) &&
         !request_has(asked, OPTION_BAND_UPPER))
         return FAIL(ctx, SS_ERROR_UNSUPPORTED, "the bands' weights have no meaning without bands");
+    if (task == SS_FOR_FEEDBACK && request_has(asked, OPTION_RUNNING_FILTER) && !system->filter)
+        return FAIL(ctx, SS_ERROR_UNSUPPORTED,
+                    "a running filter has no meaning without sensors on the bus");
+    if (request_real(asked, OPTION_OFFSET_FREE, 0) > 0 && system->steps > 1)
+        return FAIL(ctx, SS_ERROR_UNSUPPORTED,
+                    "control with no offset has no meaning for a time-varying plant, which has no "
+                    "steady state");
     if (request_has(asked, OPTION_MOST_STARTS) != request_has(asked, OPTION_START_WINDOW))
         return FAIL(ctx, SS_ERROR_UNSUPPORTED,
                     "a cap on starts needs both the most starts and the steps of their window");
@@ -205,7 +214,7 @@ ss_status request_check_method(context *ctx, const request *asked, ss_method met
  */
 static ss_status check_axis(context *ctx, const plant *system, const request *asked, option_id id,
                             ss_axis axis, size_t length) {
-    bool of_choices = option_row_of(id)->info.rule || id == OPTION_START;
+    bool of_choices = option_row_of(id)->info.rule || option_row_of(id)->of_choices;
     const size_t sizes[] = {[SS_AXIS_STEPS] = asked->horizon,
                             [SS_AXIS_ACTUATORS] = of_choices ? plant_choices(system) : system->m,
                             [SS_AXIS_STATES] = system->n,

@@ -35,6 +35,22 @@ static void correct(closed_loop *filter, matrix gains, matrix rows, matrix w) {
     dense_multiply_add(filter->ctx, dense_transposed(product, SHAPE_FULL), rows, w);
 }
 
+/* A reading that may be lost makes the correction scatter, which costs c (l^T U l) (c^T e)^2 for
+ * its row c^T, its gain l and the prediction's error e. */
+static void add_lost_readings(closed_loop *filter, size_t step, matrix gains, matrix weight,
+                              matrix drive) {
+    matrix rows = loop_rows(filter, filter->inputs, step);
+    matrix weighed = dense_rows(filter->low[1], 0, gains.rows);
+    dense_multiply(filter->ctx, dense_plain(gains, SHAPE_FULL), weight, weighed);
+    for (size_t i = 0; i < rows.rows; i++) {
+        double cost = filter->model->loss_odds[filter->chosen[step * filter->most + i]] *
+                      dense_dot(dense_row(gains, i), dense_row(weighed, i), gains.width);
+        for (size_t l = 0; l < drive.rows; l++)
+            dense_add(dense_row(drive, l), dense_row(rows, i), drive.width,
+                      cost * dense_row(rows, i)[l]);
+    }
+}
+
 /* Returns Tr(U E) at the filter's own step, and leaves what the readings took off in square[0]. */
 static double read_sensors(closed_loop *filter, size_t step) {
     matrix weight = loop_square(filter, filter->error_weight, step);
@@ -53,6 +69,8 @@ static double read_sensors(closed_loop *filter, size_t step) {
     correct(filter, gains, rows, filter->square[2]);
     dense_transpose(filter->square[2], drive);
     correct(filter, gains, rows, drive);
+    if (loop_loses_frames(filter))
+        add_lost_readings(filter, step, gains, weight, drive);
     dense_symmetrise(drive);
 
     return dense_dot(weight.data, loop_square(filter, filter->p, step + 1).data, entries) -

@@ -3,7 +3,9 @@
 
 #include <math.h>
 
+#include "base/fixed_point.h"
 #include "riccati/bus.h"
+#include "riccati/lost_frames.h"
 #include "riccati/periodic.h"
 #include "riccati/step.h"
 
@@ -26,6 +28,12 @@ static void create_side(context *ctx, const riccati_model *model, size_t period,
         out->root_weight = TAKE(ctx, double, period *most);
         out->idle = TAKE(ctx, unsigned char, m);
         out->couplings = dense_take(ctx, most, m);
+    }
+
+    if (model->loses_frames) {
+        out->surcharges = TAKE(ctx, double, period *m);
+        out->scatter = TAKE(ctx, double, period *m);
+        out->iterates = TAKE(ctx, double, FIXED_POINT_ROOM *period *m);
     }
 
     out->s = dense_take(ctx, most, most);
@@ -74,24 +82,17 @@ double loop_work(const riccati_model *model, size_t period, size_t columns) {
            (model->filter ? work_of_side(model->filter, period, columns) : 0);
 }
 
-static ss_status solve_side(closed_loop *loop, const selection *set, const closed_loop *near) {
-    if (!near)
-        return periodic_solve(loop, set, NULL);
-    matrix guess = loop_square(near, near->p, 0);
-    return periodic_solve(loop, set, &guess);
-}
-
 ss_status loop_solve(closed_loop *loop, const selection *set, const closed_loop *near) {
     near = near && isfinite(near->value) ? near : NULL;
     loop->blind = false;
-    TRY(solve_side(loop, set, near));
+    TRY(lost_frames_solve(loop, set, near));
     if (!loop->filter || isinf(loop->value))
         return SS_OK;
 
     double informed = loop->value; /* the cost if the state were known */
     loop->value = INFINITY;
     loop->filter->probed = loop->probed;
-    TRY(solve_side(loop->filter, set, near ? near->filter : NULL));
+    TRY(lost_frames_solve(loop->filter, set, near ? near->filter : NULL));
     loop->blind = isinf(loop->filter->value);
     if (loop->blind)
         loop->worst = loop->filter->worst;
@@ -102,13 +103,13 @@ ss_status loop_solve(closed_loop *loop, const selection *set, const closed_loop 
 
 ss_status loop_covariance(closed_loop *loop) {
     closed_loop *filter = loop->filter;
-    TRY(periodic_covariance(loop));
+    TRY(lost_frames_covariance(loop));
     if (!filter || isinf(loop->value))
         return SS_OK;
 
     filter->value = loop->value;
     loop->value = INFINITY;
-    TRY(periodic_covariance(filter));
+    TRY(lost_frames_covariance(filter));
     loop->value = filter->value;
     loop->error = isinf(filter->value) ? INFINITY : loop->error + filter->error;
     loop->excess += filter->excess + bus_excess_of_error(loop);

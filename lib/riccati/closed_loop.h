@@ -38,6 +38,11 @@ typedef struct closed_loop {
     double *root_weight;        /* and what its column was multiplied by */
     unsigned char *idle;        /* the actuators that hold and are never served */
 
+    /* Where frames are lost, these have a value for each step and actuator: see lost_frames.h. */
+    double *surcharges, *scatter;
+    double *iterates;  /* scratch for their iteration */
+    bool ignores_loss; /* it is solved as though none were, for a bound */
+
     matrix s, z; /* of the step last factored: Cholesky's of R + B^T P B, and B^T P */
     matrix low[2], pending, square[5], sides, wide[3], narrow, couplings;
     double *row;
@@ -47,6 +52,10 @@ typedef struct closed_loop {
  * column keeps its own row of F. Its arrays stay in the workspace. */
 ss_status loop_create(context *ctx, const riccati_model *model, size_t period, size_t columns,
                       bool merged, closed_loop *out);
+
+static inline bool loop_loses_frames(const closed_loop *loop) {
+    return loop->model->loses_frames && !loop->ignores_loss;
+}
 
 /* The steps of a selection that its loop must be solved over. */
 static inline selection loop_steps_needed(const context *ctx, const riccati_model *model,
@@ -80,7 +89,9 @@ double loop_sensitivity(closed_loop *loop);
 /* Both, repeated from their own result while the error is above rounding. */
 ss_status loop_measure(closed_loop *loop, const selection *set);
 
-/* The work of loop_solve(), in multiply-adds. loop_covariance() takes about as much. */
+/* The work of loop_solve(), in multiply-adds. loop_covariance() takes about as much. Lost frames
+ * take about ten such solves, which are not counted, so that a search is as thorough with them as
+ * without. */
 double loop_work(const riccati_model *model, size_t period, size_t columns);
 
 /* The place in the selection of this loop's column j at its own step. */

@@ -56,7 +56,8 @@ static bool has_weights(const selection *set) {
 ss_status cost_check_weights(context *ctx, const riccati_model *model, const selection *set) {
     if (set->weight && model->coupled && has_weights(set))
         return FAIL(ctx, SS_ERROR_UNSUPPORTED,
-                    "a schedule's weights have no meaning with hold, delay or a general R; give it "
+                    "a schedule's weights have no meaning with hold, delay, lost frames or a "
+                    "general R; give it "
                     "without weights");
     return SS_OK;
 }
@@ -107,6 +108,26 @@ static ss_status explain_plant(context *ctx, const plant *system, size_t worst) 
         system->sensors ? "sees" : "moves", worst);
 }
 
+/* Fails if all the devices together make the loop stable once no frame is lost. */
+static ss_status blame_losses(context *ctx, const plant *system, const request *asked) {
+    request everything = {.horizon = plant_pairs(system), .sparsity = plant_choices(system)};
+    request reliable = *asked;
+    riccati_model model;
+    verdict found = verdict_unsound(0);
+    culprit worst = {0};
+    arena_mark mark = context_mark(ctx);
+    reliable.option[OPTION_LOSS] = (option_value){0};
+    TRY_TAKING(ctx, riccati_model_create(ctx, system, &reliable, &model));
+    TRY(measure_all(ctx, system, &model, &everything, &found, &worst));
+    if (!found.sound)
+        return context_release(ctx, mark, SS_OK);
+    return FAIL(
+        ctx, SS_ERROR_NOT_CONTROLLABLE,
+        "too many frames are lost: at these chances of loss no cycle is stable, even with every %s "
+        "served at every step, though one is without loss; lower the loss, or sample faster",
+        plant_device(system));
+}
+
 ss_status cost_explain(context *ctx, const plant *system, const request *asked) {
     bool fixed_support = request_has(asked, OPTION_FIXED_SUPPORT);
     bool capped = request_has(asked, OPTION_MAX_ACTIVATIONS);
@@ -117,10 +138,14 @@ ss_status cost_explain(context *ctx, const plant *system, const request *asked) 
     TRY_TAKING(ctx, riccati_model_create(ctx, system, asked, &model));
     NEEDS(ctx, measure_all(ctx, system, &model, asked, &found, &worst));
     NEEDS(ctx, explain_plant(ctx, system, 0));
+    if (request_has(asked, OPTION_LOSS))
+        NEEDS(ctx, blame_losses(ctx, system, asked));
     if (system->filter)
         NEEDS(ctx, explain_plant(ctx, system->filter, 0));
     TRY(measure_all(ctx, system, &model, &everything, &found, &worst));
     TRY(cost_check_unstable(ctx, found));
+    if (!found.sound && request_has(asked, OPTION_LOSS))
+        TRY(blame_losses(ctx, system, asked));
     if (!found.sound)
         return explain_plant(ctx, worst.unseen && system->filter ? system->filter : system,
                              worst.state);
@@ -130,14 +155,16 @@ ss_status cost_explain(context *ctx, const plant *system, const request *asked) 
                     "the loop is not stable even with every %s on that the mask and the budgets "
                     "allow, though it is with all of them; allow more",
                     plant_device(system));
-    return FAIL(ctx, SS_ERROR_NONE_FOUND,
-                "no %s was found that makes the loop stable, as far as double precision can tell, "
-                "with %zu of the %ss at each of %zu steps, though "
-                "all of them together do; raise the sparsity%s%s",
-                fixed_support ? "fixed support" : "cycle", asked->sparsity, plant_device(system),
-                asked->horizon,
-                capped || request_has(asked, OPTION_BUDGETS) ? " and the budgets or the cap" : "",
-                fixed_support             ? ", or let the schedule vary in time"
-                : capped || system->steps ? ""
-                                          : ", or lengthen the period");
+    return FAIL(
+        ctx, SS_ERROR_NONE_FOUND,
+        "no %s was found that makes the loop stable%s, as far as double precision can tell, "
+        "with %zu of the %ss at each of %zu steps, though "
+        "all of them together do; raise the sparsity%s%s",
+        fixed_support ? "fixed support" : "cycle",
+        request_has(asked, OPTION_LOSS) ? " at these chances of loss" : "", asked->sparsity,
+        plant_device(system), asked->horizon,
+        capped || request_has(asked, OPTION_BUDGETS) ? " and the budgets or the cap" : "",
+        fixed_support             ? ", or let the schedule vary in time"
+        : capped || system->steps ? ""
+                                  : ", or lengthen the period");
 }

@@ -141,7 +141,7 @@ static ss_status complete(context *ctx, const request *asked, riccati_model *mod
     size_t n = system->n;
     double cost = 0;
     step_weights own;
-    TRY_TAKING(ctx, weights_create(ctx, system, asked, &own));
+    TRY_TAKING(ctx, weights_create(ctx, system, asked, model->coupled, &own));
     size_t size = own.joint.rows;
     matrix spare = dense_take(ctx, size + 1, size);
     double *stand_in = TAKE(ctx, double, size);
@@ -183,11 +183,16 @@ static ss_status complete(context *ctx, const request *asked, riccati_model *mod
     return SS_OK;
 }
 
-static ss_status create_side(context *ctx, const plant *system, const request *asked,
+/* `first` is the place of its inputs among a step's choices. Inputs that can be lost count as
+ * coupled, since each must keep its own row. */
+static ss_status create_side(context *ctx, const plant *system, const request *asked, size_t first,
                              riccati_model *out) {
+    const double *chances = request_reals(asked, OPTION_LOSS);
+    bool loses = chances && dense_largest(chances + first, system->m) > 0;
     *out = (riccati_model){.system = system->extended ? system->extended : system,
                            .given = system,
-                           .coupled = system->extended || !request_has_plain_costs(asked)};
+                           .coupled = system->extended || !request_has_plain_costs(asked) || loses,
+                           .loses_frames = loses};
     size_t n = out->system->n;
     size_t coupled = out->coupled ? system->m : 0;
     out->gain = TAKE(ctx, double, system->m);
@@ -199,6 +204,9 @@ static ss_status create_side(context *ctx, const plant *system, const request *a
     out->price = TAKE(ctx, double, n);
     out->added = TAKE(ctx, double, n);
     out->probe_noise = TAKE(ctx, double, n);
+    out->loss_odds = loses ? TAKE(ctx, double, system->m) : NULL;
+    for (size_t j = 0; out->loss_odds && j < system->m; j++)
+        out->loss_odds[j] = chances[first + j] / (1 - chances[first + j]);
     arena_mark mark = context_mark(ctx);
     return context_release(ctx, mark, complete(ctx, asked, out));
 }
@@ -226,7 +234,7 @@ static request request_of_filter(const plant *system, const request *asked, doub
 
 ss_status riccati_model_create(context *ctx, const plant *system, const request *asked,
                                riccati_model *out) {
-    TRY_TAKING(ctx, create_side(ctx, system, asked, out));
+    TRY_TAKING(ctx, create_side(ctx, system, asked, 0, out));
     if (!system->filter)
         return context_memory(ctx);
 
@@ -234,7 +242,7 @@ ss_status riccati_model_create(context *ctx, const plant *system, const request 
     if (!out->filter)
         return SS_ERROR_NO_MEMORY;
     request dual = request_of_filter(system, asked, TAKE(ctx, double, system->filter->m));
-    TRY(create_side(ctx, system->filter, &dual, out->filter));
+    TRY(create_side(ctx, system->filter, &dual, system->m, out->filter));
     out->background = fmin(out->background, out->filter->background);
     return SS_OK;
 }

@@ -16,9 +16,12 @@ typedef struct riccati_model {
     matrix q, v;
     /* Unless the inputs are "coupled", R is I in those units and there is no cross term. */
     bool coupled;
-    matrix r, cross;              /* R, and a row of N^T for each input */
-    double *added_input;          /* what has been added to the diagonal of a singular R */
-    double constant;              /* the part of the cost that no feedback changes */
+    matrix r, cross;     /* R, and a row of N^T for each input */
+    double *added_input; /* what has been added to the diagonal of a singular R */
+    bool loses_frames;
+    double
+        *loss_odds;  /* each input's q / (1 - q), for its chance q of loss; NULL if none is lost */
+    double constant; /* the part of the cost that no feedback changes */
     struct riccati_model *filter; /* of the sensors on the bus, or NULL */
     double *price;                /* of each state: see state_prices.h */
     /* What has been added to the diagonal of a singular Q. Without it the best feedback would leave
@@ -35,6 +38,11 @@ typedef struct riccati_model {
  */
 ss_status riccati_model_create(context *ctx, const plant *system, const request *asked,
                                riccati_model *out);
+
+/* What one unit of an input's mean is as a command, in the user's units. */
+static inline double riccati_command_unit(const riccati_model *model, size_t j) {
+    return model->gain[j] * (model->loss_odds ? 1 + model->loss_odds[j] : 1);
+}
 
 /* The most that a unit of each input costs in the states after one step, at these prices. */
 void riccati_effects(const plant *system, const double *price, double *effects);

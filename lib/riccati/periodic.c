@@ -219,6 +219,22 @@ static void add_step_cost(closed_loop *loop, size_t step, matrix x, period_cost 
     loop->excess += excess / (double)loop->period;
 }
 
+/* Adds what the loss of a step's inputs scatters to the next covariance. The cost by the covariance
+ * has counted that at its surcharge, of which the part for the later steps is now counted there. */
+static void add_scatter(closed_loop *loop, size_t step, matrix next, period_cost *cost) {
+    matrix rows = loop_rows(loop, loop->inputs, step);
+    for (size_t i = 0; i < rows.rows && loop_loses_frames(loop); i++) {
+        double scatter = step_scatter(loop, step, i);
+        double odds = loop->model->loss_odds[loop->chosen[step * loop->most + i]];
+        for (size_t l = 0; l < next.rows; l++)
+            dense_add(dense_row(next, l), dense_row(rows, i), next.width,
+                      scatter * dense_row(rows, i)[l]);
+        if (odds > 0)
+            cost->by_covariance -=
+                scatter * (step_surcharge(loop, step, i) / odds - step_own_weight(loop, step, i));
+    }
+}
+
 /* Takes X_0 through the period, and adds up the cost. If `composing`, it leaves the period's
  * transition in square[1]. */
 static ss_status go_forward(closed_loop *loop, bool composing, period_cost *cost) {
@@ -241,6 +257,7 @@ static ss_status go_forward(closed_loop *loop, bool composing, period_cost *cost
         dense_transpose(next, square[0]);
         step_advance(loop, step, square[0], next);
         dense_add(next.data, noise.data, x.rows * x.ld, 1);
+        add_scatter(loop, step, next, cost);
         cost->by_riccati += dense_dot(p.data, noise.data, x.rows * x.ld);
         for (size_t i = 0; i < x.rows && loop->probed; i++) {
             dense_row(next, i)[i] += model->probe_noise[i];

@@ -56,6 +56,24 @@ static double coupling(const closed_loop *loop, size_t step, size_t row, size_t 
     return loop->root_weight[other] * coupling_to(loop, step, row, loop->chosen[other]);
 }
 
+double step_own_weight(const closed_loop *loop, size_t step, size_t row) {
+    return 1 - loop->discount + (loop->model->coupled ? coupling(loop, step, row, row) : 0);
+}
+
+static double value_of_row(const closed_loop *loop, const double *values, size_t step, size_t row) {
+    if (!loop_loses_frames(loop))
+        return 0;
+    return values[step * loop->model->system->m + loop->chosen[step * loop->most + row]];
+}
+
+double step_surcharge(const closed_loop *loop, size_t step, size_t row) {
+    return value_of_row(loop, loop->surcharges, step, row);
+}
+
+double step_scatter(const closed_loop *loop, size_t step, size_t row) {
+    return value_of_row(loop, loop->scatter, step, row);
+}
+
 /* Adds `factor` times the step's rows of N^T. */
 static void add_cross(const closed_loop *loop, size_t step, double factor, matrix out) {
     for (size_t i = 0, row = step * loop->most; i < out.rows && loop->model->coupled; i++, row++)
@@ -75,7 +93,7 @@ bool step_factor(closed_loop *loop, const selection *set, size_t step) {
     /* The diagonal is rounded up, so that strong columns which are alike can still be factored. */
     for (size_t i = 0; i < rows.rows; i++) {
         double *row = dense_row(loop->s, i);
-        double own = 1 - loop->discount + (loop->model->coupled ? coupling(loop, step, i, i) : 0);
+        double own = step_own_weight(loop, step, i) + step_surcharge(loop, step, i);
         dense_apply(ctx, dense_rows(rows, i, rows.rows - i), false, dense_row(loop->z, i), row + i);
         row[i] = (own + row[i]) * (1 + 2 * (double)rows.rows * DBL_EPSILON);
         for (size_t j = i + 1; j < rows.rows && loop->model->coupled; j++)
@@ -88,7 +106,7 @@ void step_input_weight(const closed_loop *loop, size_t step, matrix out) {
     matrix f = loop_rows(loop, loop->feedback, step);
     dense_zero(out);
     for (size_t i = 0; i < f.rows; i++) {
-        double own = 1 - loop->discount + (loop->model->coupled ? coupling(loop, step, i, i) : 0);
+        double own = step_own_weight(loop, step, i) + step_surcharge(loop, step, i);
         dense_add(dense_row(out, i), dense_row(f, i), f.width, own);
         for (size_t j = 0; j < f.rows && loop->model->coupled; j++)
             if (j != i && coupling(loop, step, i, j) != 0)
@@ -181,6 +199,28 @@ static void add_slopes(closed_loop *loop, matrix weight, matrix columns, double 
     add_products(loop, columns, loop->wide[2], slope);
 }
 
+/* With c the odds of its loss, t its squared weight, and h = R_jj - 1 + b^T P b, a column's slope
+ * is (1 + c) / (1 + c + c t h)^2 times what it would be. One that is added also has its surcharge
+ * to overcome. */
+static void allow_for_loss(closed_loop *loop, const selection *set, size_t step, double *slope,
+                           double *leverage) {
+    const riccati_model *model = loop->model;
+    matrix p = loop_square(loop, loop->p, step + 1);
+    for (size_t j = 0; j < model->system->m; j++) {
+        operator_row b = operator_get_row(plant_b(model->system, step), SIDE_TRANSPOSED, j);
+        size_t index = loop_index(loop, set, step, j);
+        double odds = model->loss_odds[j];
+        double weight = set->on[index] ? pow(selection_weight(set, index), 2) : 0;
+        double h = dense_row(model->r, j)[j] - 1;
+        for (size_t e = 0; e < b.count; e++)
+            for (size_t f = 0; f < b.count; f++)
+                h += b.values[e] * model->gain[j] * b.values[f] * model->gain[j] *
+                     dense_row(p, operator_row_column(b, e))[operator_row_column(b, f)];
+        slope[j] *= (1 + odds) / pow(1 + odds + odds * weight * h, 2);
+        leverage[j] = (leverage[j] + odds * h) / (1 + odds);
+    }
+}
+
 /* It leaves A^T M B, M B and X A^T M B in the loop's three wide matrices. */
 void step_scores(closed_loop *loop, const selection *set, size_t step, double *slope,
                  double *leverage) {
@@ -214,6 +254,8 @@ void step_scores(closed_loop *loop, const selection *set, size_t step, double *s
     if (model->coupled)
         add_coupled_terms(loop, step, follow, leverage, wide[0]);
     add_slopes(loop, loop_square(loop, loop->x, step), wide[0], slope);
+    if (loop_loses_frames(loop))
+        allow_for_loss(loop, set, step, slope, leverage);
     for (size_t j = 0; j < system->m; j++)
         leverage[j] = fmax(leverage[j], model->coupled ? DBL_EPSILON - 1 : 0);
 }

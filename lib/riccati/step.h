@@ -10,6 +10,13 @@ bool step_factor(closed_loop *loop, const selection *set, size_t step);
 /* The same, and then the step's feedback and P_k from P_(k+1). */
 bool step_back(closed_loop *loop, const selection *set, size_t step);
 
+/* The weight on the square of one of a step's inputs, without any surcharge for its loss. */
+double step_own_weight(const closed_loop *loop, size_t step, size_t row);
+
+/* That surcharge, and the variance that its loss adds to it. Both are 0 if no frame is lost. */
+double step_surcharge(const closed_loop *loop, size_t step, size_t row);
+double step_scatter(const closed_loop *loop, size_t step, size_t row);
+
 /* Writes R F + 2 N^T, so that the inputs add the trace of F^T times that to a step's weight. */
 void step_input_weight(const closed_loop *loop, size_t step, matrix out);
 

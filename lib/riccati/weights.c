@@ -63,10 +63,10 @@ static ss_status sample(context *ctx, const plant *system, step_weights *out) {
     return weight_integral(ctx, transposed, n, system->period, out->v, spare);
 }
 
-ss_status weights_create(context *ctx, const plant *system, const request *asked,
+ss_status weights_create(context *ctx, const plant *system, const request *asked, bool with_inputs,
                          step_weights *out) {
     size_t n = system->n;
-    size_t m = request_has_plain_costs(asked) && !system->extended ? 0 : system->m;
+    size_t m = with_inputs ? system->m : 0;
     const double *cross = request_reals(asked, OPTION_CROSS_WEIGHT);
     bool continuous = request_has(asked, OPTION_CONTINUOUS_WEIGHTS);
     *out = (step_weights){.joint = dense_take(ctx, n + m, n + m)};

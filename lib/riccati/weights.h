@@ -7,13 +7,13 @@
 #include "request/request.h"
 
 typedef struct step_weights {
-    matrix joint; /* [Q N; N^T R]; only Q if the costs are plain */
+    matrix joint; /* [Q N; N^T R]; only Q without the inputs */
     matrix v;
     double constant; /* what the noise costs within a sample, under continuous weights */
 } step_weights;
 
-/* Its arrays stay in the workspace. */
-ss_status weights_create(context *ctx, const plant *system, const request *asked,
+/* The inputs may be left out only if their costs are plain. Its arrays stay in the workspace. */
+ss_status weights_create(context *ctx, const plant *system, const request *asked, bool with_inputs,
                          step_weights *out);
 
 /* Writes Q as the user gave it, or its default. Only the first n rows and columns are touched. */

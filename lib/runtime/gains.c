@@ -2,13 +2,6 @@
 /* Applies one step's gains, in O(n) for each device that is served. */
 #include "gains.h"
 
-void gains_add_commands(const gain_table *table, size_t step, size_t first, size_t count,
-                        const real *x, real sign, real *u) {
-    for (size_t row = table->starts[step]; row < table->starts[step + 1]; row++)
-        u[table->devices[row]] +=
-            sign * real_dot(table->gains + row * table->width + first, x, count);
-}
-
 void gains_add_readings(const gain_table *table, size_t step, const real *c, const real *predicted,
                         const real *readings, real *estimate) {
     size_t n = table->width;

@@ -15,10 +15,19 @@ typedef struct gain_table {
     size_t width; /* of a row */
 } gain_table;
 
-/* For each actuator that this step serves, adds to u[actuator] `sign` times the product of x with
- * the `count` gains of its row that begin at `first`. */
-RUNTIME void gains_add_commands(const gain_table *table, size_t step, size_t first, size_t count,
-                                const real *x, real sign, real *u);
+/* The product of x with `count` gains of a row, which begin at `first`. */
+RUNTIME_INLINE real gains_times(const gain_table *table, size_t row, size_t first, size_t count,
+                                const real *x) {
+    return real_dot(table->gains + row * table->width + first, x, count);
+}
+
+/* Whether any step of the period serves this device. With no table, all are served. */
+RUNTIME_INLINE bool gains_have(const gain_table *table, size_t period, size_t device) {
+    for (size_t row = 0; table->starts && row < table->starts[period]; row++)
+        if (table->devices[row] == device)
+            return true;
+    return !table->starts;
+}
 
 /* Adds to the estimate each of this step's sensors' gains, times how far its reading is from what
  * was predicted. `c` has a row for each sensor. A reading that is not usable is passed over. */

@@ -1,19 +1,12 @@
 /* SPDX-License-Identifier: 0BSD */
 /* The loop that every controller runs at each sample: observe, decide, commit.
  *
- * Let h(k) be the commands in force after step k; the plant gets h(k - delay). The loop keeps
- * z = (x, h(k-1), ..., h(k-L)), where x is the estimate of the state after the step's readings. It
- * decides by gains, by the planner, or by a function that it is given.
- *
- * All that it remembers is numbers in three arrays, with no pointers. So a copy of those is a copy
- * of the controller, and zeros are nearly a new one. */
+ * It observes the state, or estimates it by fixed gains or by a filter. It decides by gains, by the
+ * planner, or by a function that it is given. */
 #ifndef SS_RUNTIME_LOOP_H
 #define SS_RUNTIME_LOOP_H
 
-#include "gains.h"
-#if USES_PLANNER
-#include "plan.h"
-#endif
+#include "loop_state.h"
 
 /* How a sample went. Whatever it is, the commands are finite, and the next sample can follow. */
 typedef enum loop_status {
@@ -23,57 +16,6 @@ typedef enum loop_status {
     LOOP_NONE_ALLOWED = 3  /* no plan was found that keeps every duty rule */
 } loop_status;
 
-/* Decides in place of the gains or the planner, for a plant whose matrices the loop does not have.
- */
-typedef struct loop_decider {
-    /* Writes the commands. False if they overflow. */
-    bool (*decide)(void *data, size_t time, const real *x, const real *reference, real *u);
-    /* Writes the next state. */
-    void (*predict)(void *data, size_t time, const real *x, const real *u, real *next);
-    void *data;
-} loop_decider;
-
-/* What does not change from one sample to the next. Matrices are stored row after row. */
-typedef struct loop_model {
-    size_t states, actuators;
-    size_t sensors;           /* 0 if the state itself is measured */
-    size_t reference_length;  /* of one row of the reference */
-    size_t preview;           /* the rows of the reference and of the disturbance: K, or 1 */
-    size_t period;            /* after which every table has come round again */
-    size_t delay, past_steps; /* the second is L */
-    bool expects_losses;      /* a measurement that is NaN is then no fault */
-
-    size_t plant_count; /* of pairs A and B, which repeat */
-    const real *a;
-    const real *b_transposed; /* a row for each actuator */
-    const real *c;
-    const unsigned char *holds; /* for each actuator, or NULL */
-
-    gain_table readings; /* columns of the filter's gain */
-    /* Rows of K, R and D side by side, for the command -K z + R reference + D disturbance. */
-    gain_table commands;
-#if USES_PLANNER
-    const plan_model *plan; /* or NULL */
-#endif
-#if USES_DECIDER
-    loop_decider decider; /* or zeros */
-#endif
-} loop_model;
-
-typedef struct control_loop {
-    const loop_model *model;
-    /* What it remembers: */
-    size_t *time;                  /* one value: the step of the period that comes next */
-    real *z;                       /* and then the prediction of the next state */
-    real *reference, *disturbance; /* the last good values, with `preview` rows each */
-    real *sent; /* the commands of the step under way, or of the last if it has been committed */
-#if USES_PLANNER
-    plan_state *plan;
-    plan_result result; /* of the last plan */
-#endif
-    bool has_reference, has_disturbance; /* in this sample */
-} control_loop;
-
 /* What a sample brings. The last two have `rows` rows, of which the last holds, or are NULL for
  * zeros. */
 typedef struct loop_sample {
@@ -81,15 +23,6 @@ typedef struct loop_sample {
     const real *reference, *disturbance;
     size_t rows;
 } loop_sample;
-
-/* The length of z. */
-RUNTIME_INLINE size_t loop_extended(const loop_model *model) {
-    return model->states + model->past_steps * model->actuators;
-}
-
-RUNTIME_INLINE real *loop_prediction(const control_loop *own) {
-    return own->z + loop_extended(own->model);
-}
 
 /* Lays out what the loop remembers, but for its time and z, which the caller sets. It writes to
  * none of the arrays. With a planner, own->plan must point to room for it. */
@@ -103,7 +36,13 @@ RUNTIME void loop_reset(control_loop *own, const real *x);
  * the prediction or the last good value stands in. */
 RUNTIME loop_status loop_observe(control_loop *own, loop_sample sample);
 
-/* Leaves every actuator's command in own->sent. These two may be repeated before a commit. */
+#if USES_PLANNER
+/* What the planner is asked at this step, once the loop has decided. */
+RUNTIME plan_target loop_target(const control_loop *own);
+#endif
+
+/* Leaves every actuator's command in own->sent. Without a filter that runs its covariance, these
+ * two may be repeated before a commit. */
 RUNTIME loop_status loop_decide(control_loop *own);
 
 /* The commands went out. Moves on by a step. */
@@ -111,5 +50,9 @@ RUNTIME void loop_commit(control_loop *own);
 
 /* All three, with the commands copied to u. */
 RUNTIME loop_status loop_step(control_loop *own, loop_sample sample, real *u);
+
+/* After a commit: these commands were really in force. For one that is not usable, what was sent
+ * stands. */
+RUNTIME loop_status loop_applied(control_loop *own, const real *u);
 
 #endif

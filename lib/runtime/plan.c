@@ -454,3 +454,10 @@ void plan_advance(plan_state *plan, size_t time) {
                step_table_row(model->start, m, time + model->steps_ahead), m);
     *plan->left = *plan->left == NO_PLAN ? NO_PLAN : ADVANCED_PLAN;
 }
+
+/* One that holds has used its slot all the same. */
+void plan_note_applied(plan_state *plan, size_t j, real applied) {
+    if (!stages_holds(&plan->model->stages, j))
+        plan->was_on[j] = applied != 0;
+    *plan->has_past = true;
+}

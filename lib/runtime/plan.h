@@ -56,4 +56,7 @@ RUNTIME bool plan_reaches_if_stretched(plan_state *plan, real factor);
 /* The first step was applied at this time. The rest starts the next solve. */
 RUNTIME void plan_advance(plan_state *plan, size_t time);
 
+/* After that: actuator j did not have its command, but this value. */
+RUNTIME void plan_note_applied(plan_state *plan, size_t j, real applied);
+
 #endif

@@ -14,6 +14,8 @@
 #ifndef RUNTIME_EXPORTED
 #define USES_FLOAT 0
 #define USES_SENSORS 1
+#define USES_FILTER 1
+#define USES_OFFSET 1
 #define USES_GAINS 1
 #define USES_PLANNER 1
 #define USES_DECIDER 1
@@ -30,6 +32,20 @@
 #define RUNTIME_INLINE static inline __attribute__((unused))
 #else
 #define RUNTIME_INLINE static inline
+#endif
+
+/* An exported cycle's entry points take in all that they call, but for the few loops that are used
+ * many times. The compiler then knows every size, and drops whatever this controller does not need.
+ */
+#if defined(RUNTIME_EXPORTED) && defined(__GNUC__) && !USES_PLANNER && !USES_FILTER && !USES_OFFSET
+#define RUNTIME_ENTRY __attribute__((flatten))
+#else
+#define RUNTIME_ENTRY
+#endif
+#if defined(RUNTIME_EXPORTED) && defined(__OPTIMIZE_SIZE__)
+#define RUNTIME_LEAF static __attribute__((noinline, unused))
+#else
+#define RUNTIME_LEAF RUNTIME_INLINE
 #endif
 
 #if defined(RUNTIME_EXPORTED) && (defined(__FAST_MATH__) || defined(_M_FP_FAST) ||                 \
@@ -52,7 +68,7 @@
 
 /* A freestanding compiler need not have these headers, but it does need the functions. */
 #if __STDC_HOSTED__
-#if USES_PLANNER
+#if USES_PLANNER || USES_FILTER
 #include <math.h>
 #endif
 #include <string.h>
@@ -62,7 +78,7 @@ extern "C" {
 #endif
 void *memcpy(void *to, const void *from, size_t bytes);
 void *memset(void *to, int value, size_t bytes);
-#if USES_PLANNER
+#if USES_PLANNER || USES_FILTER
 double sqrt(double x);
 float sqrtf(float x);
 #endif
@@ -73,6 +89,11 @@ float sqrtf(float x);
 
 #ifdef __cplusplus
 #define restrict __restrict
+#define RUNTIME_ZEROS                                                                              \
+    {}
+#else
+#define RUNTIME_ZEROS                                                                              \
+    { 0 }
 #endif
 
 #if USES_FLOAT
@@ -91,7 +112,7 @@ typedef double real;
 #define BY_PRECISION(in_double, in_float) (in_double)
 #endif
 
-#if USES_PLANNER
+#if USES_PLANNER || USES_FILTER
 RUNTIME_INLINE real real_root(real x) {
     return REAL_ROOT(x);
 }
@@ -141,7 +162,7 @@ RUNTIME_INLINE void rows_drop_first(void *table, size_t rows, size_t row_bytes) 
 }
 
 /* Four sums, so that each addition need not wait for the one before. */
-RUNTIME_INLINE real real_dot(const real *x, const real *y, size_t count) {
+RUNTIME_LEAF real real_dot(const real *x, const real *y, size_t count) {
     real sums[4] = {0, 0, 0, 0};
     size_t whole = count - count % 4;
     for (size_t i = 0; i < whole; i += 4)
@@ -153,9 +174,19 @@ RUNTIME_INLINE real real_dot(const real *x, const real *y, size_t count) {
 }
 
 /* x += factor y, for vectors that do not overlap. */
-RUNTIME_INLINE void real_add(real *restrict x, const real *restrict y, size_t count, real factor) {
+RUNTIME_LEAF void real_add(real *restrict x, const real *restrict y, size_t count, real factor) {
     for (size_t i = 0; i < count; i++)
         x[i] += factor * y[i];
+}
+
+/* A triangle is stored row after row, with only the entries from its diagonal on. */
+RUNTIME_INLINE size_t triangle_size(size_t side) {
+    return side * (side + 1) / 2;
+}
+
+/* Where row i of a triangle would begin, if it had the entries before its diagonal. */
+RUNTIME_INLINE size_t triangle_row(size_t side, size_t i) {
+    return i * side - triangle_size(i);
 }
 
 /* Hands out arrays in turn from three pools, one for each type. Where a pool is NULL, it only adds

@@ -114,15 +114,6 @@ RUNTIME_INLINE size_t stages_terms_before(const stage_model *model, size_t step)
     return step * stages_stride(model) + (step < model->steps ? 0 : stages_rows_of(model, ROW_END));
 }
 
-RUNTIME_INLINE size_t triangle_size(size_t side) {
-    return side * (side + 1) / 2;
-}
-
-/* Where row i of a triangle would begin, if it had the entries before its diagonal. */
-RUNTIME_INLINE size_t triangle_row(size_t side, size_t i) {
-    return i * side - triangle_size(i);
-}
-
 RUNTIME_INLINE const real *stages_matrix(const plan_stages *problem, size_t step) {
     const stage_model *model = problem->model;
     size_t size =
