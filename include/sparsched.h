@@ -49,6 +49,7 @@ extern "C" {
 #define SS_MAX_HORIZON 1048576
 #define SS_MAX_COLUMNS 1073741824 /* horizon times actuators */
 #define SS_MAX_THREADS 64
+#define SS_MAX_SERIES_ROWS 8388608 /* about sixteen years of minutes */
 /* A plan's steps times its actuators, bands, constraints and moves; activations under limits. */
 #define SS_MAX_PLAN_VARIABLES 262144
 
@@ -1346,6 +1347,50 @@ SS_API ss_status ss_horizon_to_reach(const ss_system *system, size_t sparsity,
                                      const ss_options *options, const double *x,
                                      const double *reference, const double *disturbance,
                                      ss_workspace *ws, size_t *horizon);
+
+/* ---- Time series ---------------------------------------------------------------------------- */
+/* The one rule by which the command, Python and Octave turn a table with times into a row for each
+ * step. */
+
+typedef enum ss_time_kind {
+    SS_TIME_DATE = 0,   /**< in seconds from 1970, in UTC if it has a time zone */
+    SS_TIME_CLOCK = 1,  /**< from the midnight before the earliest */
+    SS_TIME_ELAPSED = 2 /**< a length of time, such as "30min", "1.5 h" or "2 days 06:00:00" */
+} ss_time_kind;
+
+/** The bits of `how`. Each call passes over those that are the other's. */
+typedef enum ss_series_rule {
+    SS_SERIES_DAY_FIRST = 1, /**< in a date such as 01/02/2026 */
+    SS_SERIES_MONTH_FIRST = 2,
+    SS_SERIES_INTERPOLATE = 4, /**< in straight lines between the rows, in place of holding */
+    SS_SERIES_SWITCHES = 8,    /**< the least value of a step stands for it, as a mask needs */
+    SS_SERIES_KEEP_FIRST = 16, /**< of rows that have the same time */
+    SS_SERIES_KEEP_LAST = 32,
+    SS_SERIES_KEEP_MEAN = 64
+} ss_series_rule;
+
+/** Reads a column of times into seconds. They may be in ISO 8601, with or without an offset, or as
+ * the countries of Europe, America and East Asia write them. Clock times may run past midnight.
+ * *offset gets the earliest one's from UTC, or NaN if they have none. `kind` and `offset` may be
+ * NULL.
+ *
+ * SS_ERROR_ARGUMENT names a text that is no time. SS_ERROR_UNSUPPORTED means that the day and the
+ * month cannot be told apart; for the times of a single day that is only a warning. @since 0.4 */
+SS_API ss_status ss_series_times(size_t count, const char *const *texts, unsigned how,
+                                 ss_workspace *ws, double *seconds, ss_time_kind *kind,
+                                 double *offset);
+
+/** Writes a row for each of `steps`, from rows that come in any order and at any spacing. A row
+ * holds from its time on, and the earliest before that too. Step k takes what holds at start + k
+ * step. Where the rows are finer than the steps, it takes their mean from then until the next step.
+ * Times, `start` and `step` are in any one unit.
+ *
+ * SS_ERROR_UNSUPPORTED means that a time is given twice with other values, and `how` does not say
+ * which to keep.
+ * @since 0.4 */
+SS_API ss_status ss_series_resample(size_t rows, size_t columns, const double *times,
+                                    const double *values, double start, double step, unsigned how,
+                                    size_t steps, ss_workspace *ws, double *out);
 
 /* ---- Export --------------------------------------------------------------------------------- */
 /* A controller or a planner can be written as freestanding C99 under the licence 0BSD: a header

@@ -96,6 +96,7 @@ foreach name : [
   'riccati/units',
   'rules/duties',
   'rules/rules',
+  'series/series',
   'system/columns',
   'system/mass_matrix',
   'system/sampling',
