@@ -1397,7 +1397,11 @@ SS_API ss_status ss_series_resample(size_t rows, size_t columns, const double *t
  * NAME.h with NAME_init() and NAME_step(), and a source NAME.c. The source is the files that
  * the library itself runs at each sample, and then its tables. */
 
-typedef enum ss_export_file { SS_EXPORT_HEADER = 0, SS_EXPORT_SOURCE = 1 } ss_export_file;
+typedef enum ss_export_file {
+    SS_EXPORT_HEADER = 0,
+    SS_EXPORT_SOURCE = 1,
+    SS_EXPORT_UNIT = 2 /**< only from the calls that write an FMI unit. @since 0.4 */
+} ss_export_file;
 
 /** Gets the next piece of one of the two files, which is not terminated. The header comes first. A
  * result other than 0 stops the export with SS_ERROR_CANCELLED. */
@@ -1421,6 +1425,19 @@ SS_API ss_status ss_controller_export(const ss_controller *controller, const cha
 SS_API ss_status ss_planner_export(const ss_planner *planner, const char *name, int single,
                                    const char *const *labels, const char *origin, ss_write_fn write,
                                    void *user, ss_workspace *ws);
+
+/** These two write the same code as an FMI 2.0 co-simulation unit, for Simulink, Modelica and PLC
+ * tools. `write` gets the bytes of NAME.fmu, as SS_EXPORT_UNIT. The unit holds sources, which the
+ * tool compiles. Its ports have the names in `labels`, which here goes on with the names of the
+ * outputs if the system has any. A planner's forecasts are not ports. @since 0.4 */
+SS_API ss_status ss_controller_export_fmu(const ss_controller *controller, const char *name,
+                                          int single, const char *const *labels, const char *origin,
+                                          ss_write_fn write, void *user, ss_workspace *ws,
+                                          double *cost);
+/** @since 0.4 */
+SS_API ss_status ss_planner_export_fmu(const ss_planner *planner, const char *name, int single,
+                                       const char *const *labels, const char *origin,
+                                       ss_write_fn write, void *user, ss_workspace *ws);
 
 #ifdef __cplusplus
 }

@@ -87,9 +87,9 @@ foreach name : [
 endforeach
 runtime_text = custom_target(
   'runtime-text',
-  input: ['export/embed.py', runtime_text_files],
+  input: ['export/embed.py', 'export/fmi_calls.c.in', runtime_text_files],
   output: 'runtime_text.c',
-  command: [import('python').find_installation(), '@INPUT0@', '@OUTPUT@', runtime_text_files],
+  command: [import('python').find_installation(), '@INPUT0@', '@OUTPUT@', '@INPUT1@', runtime_text_files],
 )
 
 # Tests link this copy, whose internal symbols they can see.
@@ -175,9 +175,11 @@ internal = static_library(
     'ensemble/objective.c',
     'ensemble/relaxed.c',
     'ensemble/supports.c',
+    'export/archive.c',
     'export/entry_points.c',
     'export/export.c',
     'export/export_header.c',
+    'export/fmi_unit.c',
     'export/frame.c',
     'export/loop_tables.c',
     'export/printer.c',

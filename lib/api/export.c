@@ -1,7 +1,6 @@
-/* The entry points that write a controller or a planner as C. */
-#include "export/export.h"
-
+/* The entry points that write a controller or a planner as C, or as an FMI unit. */
 #include "api/call.h"
+#include "export/fmi_unit.h"
 
 static ss_status write_files(printer *out, const own_loop *source, const law_weights *weights,
                              double *cost) {
@@ -14,7 +13,7 @@ static ss_status write_files(printer *out, const own_loop *source, const law_wei
     out->sensors = source->model.sensors;
     TRY(call_reserve(out->ctx, 0));
     TRY(printer_begin(out));
-    return export_controller(out, source, weights, cost);
+    return (out->as_unit ? export_unit : export_controller)(out, source, weights, cost);
 }
 
 static ss_status of_controller(printer *out, const ss_controller *controller, double *cost) {
@@ -47,5 +46,35 @@ ss_status ss_planner_export(const ss_planner *planner, const char *name, int sin
     call frame;
     printer out = {
         call_begin(&frame, ws, NULL), write, user, single != 0, name, origin, .names = labels};
+    return call_end(&frame, of_planner(&out, planner));
+}
+
+ss_status ss_controller_export_fmu(const ss_controller *controller, const char *name, int single,
+                                   const char *const *labels, const char *origin, ss_write_fn write,
+                                   void *user, ss_workspace *ws, double *cost) {
+    call frame;
+    printer out = {call_begin(&frame, ws, NULL),
+                   write,
+                   user,
+                   single != 0,
+                   name,
+                   origin,
+                   .names = labels,
+                   .as_unit = true};
+    return call_end(&frame, of_controller(&out, controller, cost));
+}
+
+ss_status ss_planner_export_fmu(const ss_planner *planner, const char *name, int single,
+                                const char *const *labels, const char *origin, ss_write_fn write,
+                                void *user, ss_workspace *ws) {
+    call frame;
+    printer out = {call_begin(&frame, ws, NULL),
+                   write,
+                   user,
+                   single != 0,
+                   name,
+                   origin,
+                   .names = labels,
+                   .as_unit = true};
     return call_end(&frame, of_planner(&out, planner));
 }

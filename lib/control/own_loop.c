@@ -34,6 +34,7 @@ void own_loop_take_plant(const plant *system, arena *home, loop_model *model) {
 
 ss_status own_loop_take_outputs(context *ctx, const plant *system, arena *home, own_loop *own) {
     size_t p = own->outputs = system->p;
+    own->sampling_period = system->period;
     if (!system->c)
         return SS_OK;
     arena_mark mark = context_mark(ctx);

@@ -14,6 +14,7 @@ typedef struct own_loop {
     const double *steady_states;
     const double *output_rows; /* likewise, its C */
     size_t outputs;
+    double sampling_period; /* of the system, or 0 if it has none */
 } own_loop;
 
 /* In each of these, what is kept comes from `home`, whose state tells whether that worked. */

@@ -6,30 +6,26 @@
 #include <string.h>
 
 /* With the prefix and the kind, an identifier is still of a length that compilers take. */
-enum { IDENTIFIER_SIZE = 40, NUMBERED_SIZE = 24 };
+enum { IDENTIFIER_SIZE = 40 };
 
 static const char LICENCE[] = "/* SPDX-License-Identifier: 0BSD\n"
                               " * Use, copy, change and distribute this file for any purpose. It "
                               "comes with no warranty.\n *\n";
 
-/* Places count the states, then the actuators, and then the sensors. */
-static const char *name_at(const printer *out, size_t place, char spare[NUMBERED_SIZE]) {
-    size_t first_sensor = out->states + out->actuators;
+const char *frame_name(const printer *out, size_t place, char spare[FRAME_NUMBERED_SIZE]) {
+    const size_t counts[] = {out->states, out->actuators, out->sensors};
+    size_t kind = 0;
     if (out->names && out->names[place] && *out->names[place])
         return out->names[place];
-    (void)snprintf(spare, NUMBERED_SIZE, "%c%zu",
-                   place < out->states    ? 'x'
-                   : place < first_sensor ? 'u'
-                                          : 'y',
-                   place - (place < out->states    ? 0
-                            : place < first_sensor ? out->states
-                                                   : first_sensor));
+    for (; kind < COUNT(counts) && place >= counts[kind]; kind++)
+        place -= counts[kind];
+    (void)snprintf(spare, FRAME_NUMBERED_SIZE, "%c%zu", "xuyz"[kind], place);
     return spare;
 }
 
 void frame_print_device(printer *out, size_t device) {
-    char spare[NUMBERED_SIZE];
-    print_in_comment(out, name_at(out, out->states + device, spare));
+    char spare[FRAME_NUMBERED_SIZE];
+    print_in_comment(out, frame_name(out, out->states + device, spare));
 }
 
 void frame_open_header(printer *out, const char *title) {
@@ -53,8 +49,8 @@ static ss_status print_places(printer *out, const char *kind, const char *array,
     TRY(context_memory(out->ctx));
     print_format(out, "\n/* Places in %s. */\nenum {\n", array);
     for (size_t i = 0; i < count; i++) {
-        char spare[NUMBERED_SIZE];
-        const char *name = name_at(out, first + i, spare);
+        char spare[FRAME_NUMBERED_SIZE];
+        const char *name = frame_name(out, first + i, spare);
         size_t same = 0;
         printer_identifier(name, true, IDENTIFIER_SIZE, taken[i]);
         while (strcmp(taken[same], taken[i]) != 0)
@@ -76,8 +72,8 @@ enum { LONGEST_KEPT_NAME = 200 };
 static size_t room_for_a_name(const printer *out) {
     size_t longest = 0;
     for (size_t j = 0; j < out->actuators + out->sensors; j++) {
-        char spare[NUMBERED_SIZE];
-        longest = size_max(longest, strlen(name_at(out, out->states + j, spare)));
+        char spare[FRAME_NUMBERED_SIZE];
+        longest = size_max(longest, strlen(frame_name(out, out->states + j, spare)));
     }
     return size_min(longest, LONGEST_KEPT_NAME) + 1;
 }
@@ -125,9 +121,9 @@ void frame_include_header(printer *out) {
     print_format(out, ".h\"\n\nconst char $_names[@_ACTUATORS + @_SENSORS][%zu] = {\n",
                  room_for_a_name(out));
     for (size_t j = 0; j < out->actuators + out->sensors; j++) {
-        char spare[NUMBERED_SIZE];
+        char spare[FRAME_NUMBERED_SIZE];
         char kept[LONGEST_KEPT_NAME + 1];
-        (void)snprintf(kept, sizeof kept, "%s", name_at(out, out->states + j, spare));
+        (void)snprintf(kept, sizeof kept, "%s", frame_name(out, out->states + j, spare));
         print(out, "    ");
         print_in_string(out, kept);
         print(out, ",\n");

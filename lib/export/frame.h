@@ -5,6 +5,12 @@
 
 #include "export/printer.h"
 
+enum { FRAME_NUMBERED_SIZE = 24 };
+
+/* The user's name for a place, or else one such as x3, in `spare`. Places count the states, the
+ * actuators, the sensors and the outputs. */
+const char *frame_name(const printer *out, size_t place, char spare[FRAME_NUMBERED_SIZE]);
+
 /* Opens the header's first comment, up to what the controller was made from. */
 void frame_open_header(printer *out, const char *title);
 

@@ -66,7 +66,7 @@ static void flush(printer *out) {
 
 ss_status printer_end_file(printer *out) {
     flush(out);
-    out->file = SS_EXPORT_SOURCE;
+    out->file++;
     return out->refused
                ? FAIL(out->ctx, SS_ERROR_CANCELLED, "the write function stopped the export")
                : SS_OK;

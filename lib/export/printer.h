@@ -17,6 +17,7 @@ typedef struct printer {
     const char *origin;       /* or NULL */
     const char *const *names; /* of the states, the actuators and the sensors, or NULL */
     size_t states, actuators, sensors;
+    bool as_unit; /* the files go into an FMI unit */
 
     char prefix[PRINTER_LONGEST_NAME + 8];
     ss_export_file file;
@@ -36,7 +37,7 @@ static inline double printer_to_float(double value) {
     return value > -FLT_MIN && value < FLT_MIN ? 0 : (double)(float)value;
 }
 
-/* Ends one file. What follows goes to the source. */
+/* Ends one file. What follows goes to the next. */
 ss_status printer_end_file(printer *out);
 
 /* In these two, $ stands for the prefix, and @ for the prefix in capitals. */

@@ -10,4 +10,7 @@ typedef struct runtime_piece {
 /* In the order in which they compile. It ends with a piece of NULLs. */
 extern const runtime_piece RUNTIME_PIECES[];
 
+/* Likewise for fmi_calls.c.in. */
+extern const runtime_piece FMI_PIECES[];
+
 #endif
