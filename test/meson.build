@@ -121,8 +121,8 @@ endforeach
 
 if has_command
   foreach name : [
-    'command', 'exports', 'files', 'loops', 'plans', 'plants', 'rules', 'saved', 'studies',
-    'time_limit',
+    'command', 'constraints', 'endings', 'exports', 'files', 'loops', 'plans', 'plants', 'rules',
+    'saved', 'series', 'simulation', 'studies', 'time_limit',
   ]
     test(
       'cli/' + name,

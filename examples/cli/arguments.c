@@ -18,14 +18,16 @@ const char *const METHOD_NAMES[] = {"optimize",
                                     "deterministic-weighted",
                                     "deterministic-unweighted",
                                     NULL};
-const char *const FORMAT_NAMES[] = {"chart", "json", "csv", "svg", "c", NULL};
+const char *const FORMAT_NAMES[] = {"chart", "json", "csv", "svg", "c", "mat", "xlsx", "fmu", NULL};
 const char *const AGGREGATE_NAMES[] = {"mean", "worst", NULL};
-static const char *const DECIMAL_NAMES[] = {"guess", "point", "comma", NULL};
+const char *const DECIMAL_NAMES[] = {"guess", "point", "comma", NULL};
 
 static const char *const NUMBERING_NAMES[] = {"guess", "labels", "data", NULL};
 static const char *const SOURCE_NAMES[] = {"guess", "columns", "rows", NULL};
 static const char *const KEY_NAMES[] = {"guess", "columns", "index", NULL};
 static const char *const AXIS_NAMES[] = {"guess", "first", "last", NULL};
+static const char *const ORDER_NAMES[] = {"guess", "day-first", "month-first", NULL};
+static const char *const KEPT_NAMES[] = {"refuse", "first", "last", "mean", NULL};
 static const char *const GRAPH_NAMES[] = {"guess", "edges", "matrix", NULL};
 
 typedef enum value_kind {
@@ -74,7 +76,7 @@ static const flag FLAGS[] = {
     {"graph", 0, SWITCH, FIELD(graph)},
     {"time-varying", 0, SWITCH, FIELD(time_varying)},
     {"sensors", 0, SWITCH, FIELD(sensors)},
-    {"decimal", 0, CHOICE, FIELD(decimal), DECIMAL_NAMES},
+    {"decimal", 0, REPEATED, FIELD(decimals)},
     {"x0", 0, TEXT, FIELD(x0)},
     {"xf", 0, TEXT, FIELD(xf)},
     {"check", 0, SWITCH, FIELD(check)},
@@ -123,10 +125,42 @@ static const flag FLAGS[] = {
     {"sparsities", 0, TEXT, FIELD(sparsities)},
     {"horizons", 0, TEXT, FIELD(horizons)},
     {"importance", 0, SWITCH, FIELD(importance)},
+    {"groups", 0, .kind = OPTION},
+    {"required", 0, .kind = OPTION},
+    {"least-uses", 0, .kind = OPTION},
+    {"most-uses", 0, .kind = OPTION},
+    {"least-on", 0, .kind = OPTION},
+    {"least-off", 0, .kind = OPTION},
+    {"longest-rest", 0, .kind = OPTION},
+    {"max-distinct", 0, .kind = OPTION},
+    {"input-weight", 0, .kind = OPTION},
+    {"cross-weight", 0, .kind = OPTION},
+    {"continuous-weights", 0, .kind = OPTION},
+    {"lower-limits", 0, .kind = OPTION},
+    {"upper-limits", 0, .kind = OPTION},
+    {"fuel", 0, .kind = OPTION},
+    {"band-lower", 0, .kind = OPTION},
+    {"band-upper", 0, .kind = OPTION},
+    {"band-weights", 0, .kind = OPTION},
+    {"terminal-weight", 0, .kind = OPTION},
+    {"constraint", 0, REPEATED, FIELD(constraints)},
+    {"constraints", 0, TEXT, FIELD(constraint_table)},
+    {"forecast", 0, REPEATED, FIELD(forecasts)},
+    {"true-plant", 0, TEXT, FIELD(true_plant)},
+    {"load", 0, TEXT, FIELD(load)},
+    {"fail", 0, REPEATED, FIELD(fails)},
+    {"measured", 0, TEXT, FIELD(bus_sensors)},
+    {"state-space", 0, SWITCH, FIELD(state_space)},
+    {"step-length", 0, TEXT, FIELD(step_length)},
+    {"start-time", 0, TEXT, FIELD(start_time)},
+    {"interpolate", 0, SWITCH, FIELD(interpolate)},
+    {"date-order", 0, CHOICE, FIELD(date_order), ORDER_NAMES},
+    {"repeated-times", 0, CHOICE, FIELD(repeated_times), KEPT_NAMES},
+    {"tolerances", 0, .kind = OPTION},
 };
 
 /* How many of those each earlier release had. */
-static const size_t RELEASED_FLAGS[] = {31, 45};
+static const size_t RELEASED_FLAGS[] = {31, 45, 88};
 
 enum {
     OWN_FLAGS = sizeof FLAGS / sizeof *FLAGS,
@@ -251,23 +285,7 @@ static bool finish(int files, char **paths, settings *out, failure *why) {
         return failure_set(why, "give one or two files, A and B, not %d", files);
     out->a = paths[0];
     out->b = files == 2 ? paths[1] : NULL;
-    const char *ending = out->output ? strrchr(out->output, '.') : NULL;
-    if (out->format < 0 && ending)
-        out->format = settings_find_name(FORMAT_NAMES, ending + 1);
-    out->format = out->format < 0 ? FORMAT_CHART : out->format;
-
-    size_t metric = option_place("metric");
-    for (size_t place = 0; option_at(place) && !out->text[metric] && !settings_plans(out);
-         place++) {
-        if (out->bus_sensors || out->format == FORMAT_C ||
-            (out->text[place] && option_implies_feedback(option_at(place)))) {
-            out->text[metric] = METRIC_NAMES[SS_METRIC_QUADRATIC_COST];
-            out->number[metric] = SS_METRIC_QUADRATIC_COST;
-        }
-    }
-    if (out->aggregate < 0 && settings_has_ensemble(out))
-        out->aggregate = out->failures ? SS_AGGREGATE_WORST : SS_AGGREGATE_MEAN;
-    return settings_check(out, why);
+    return settings_complete(out, why) && settings_check(out, why);
 }
 
 /* Lets the first `length` letters of `name` stand for the flag at this place. */
@@ -294,6 +312,10 @@ static void list_flags(parser *all) {
         size_t i = 0;
         while (i < OWN_FLAGS && strcmp(FLAGS[i].name, name) != 0)
             i++;
+        for (size_t alias = 0; alias < OWN_FLAGS; alias++)
+            if (FLAGS[alias].kind == OPTION &&
+                strcmp(FLAGS[alias].name, option_at(place)->name) == 0)
+                all->flags[alias].offset = place;
         if (i == OWN_FLAGS && settings_has_flag(option_at(place))) {
             i = all->flag_count++;
             all->flags[i] = (flag){.kind = OPTION, .offset = place};

@@ -77,8 +77,8 @@ static void analyse(session *run, findings *found) {
 static void analyse_one_way(session *run, findings *found) {
     int blocked = 0;
     for (size_t j = 0; j < run->m; j++)
-        found->one_way |=
-            write_entry(run, "lower_limits", j) >= 0 || write_entry(run, "upper_limits", j) <= 0;
+        found->one_way |= session_entry(run, "lower_limits", j) >= 0 ||
+                          session_entry(run, "upper_limits", j) <= 0;
     found->blocked = found->one_way ? calloc(run->p, sizeof(double)) : NULL;
     found->one_way = found->blocked && note(run, found,
                                             ss_blocked_direction(run->system, run->options, run->ws,

@@ -17,10 +17,27 @@ static void compare(session *run) {
     ss_schedule_destroy(turns);
 }
 
+static exit_code find_state_space(session *run) {
+    size_t period = ss_schedule_horizon(run->schedule);
+    size_t order = ss_controller_order(run->controller);
+    size_t m = run->drives.count;
+    size_t inputs = session_controller_inputs(run);
+    size_t each = (order + m) * (order + inputs);
+    run->state_space =
+        calloc(period * each + (order + period * m) * (order + period * inputs), sizeof(double));
+    if (!run->state_space)
+        return session_no_memory(run);
+    for (size_t step = 0; step <= period; step++)
+        STEP(session_check(run, ss_controller_state_space(run->controller, step,
+                                                          step < period ? 1 : period, run->ws,
+                                                          run->state_space + step * each)));
+    return EXIT_DONE;
+}
+
 exit_code close_loop(session *run) {
     size_t table = ss_schedule_horizon(run->schedule) * run->n;
     compare(run);
-    bool needs_gains = session_writes_gains(run);
+    bool needs_gains = session_writes_gains(run) || run->asked.simulate > 0;
     if (isinf(ss_schedule_objective(run->schedule)) || settings_has_ensemble(&run->asked) ||
         (!needs_gains && time_limit_left(&run->limit) < 0))
         return EXIT_DONE;
@@ -40,5 +57,7 @@ exit_code close_loop(session *run) {
                  : ss_controller_create(run->system, run->schedule, run->ws, &run->controller)));
     run->scratch = calloc(run->n + run->m,
                           (run->n + ss_controller_gain_width(run->controller)) * sizeof(double));
-    return run->scratch ? EXIT_DONE : session_no_memory(run);
+    if (!run->scratch)
+        return session_no_memory(run);
+    return run->asked.state_space ? find_state_space(run) : EXIT_DONE;
 }

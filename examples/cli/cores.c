@@ -1,13 +1,12 @@
-/* Reads the affinity mask, and the quotas of both versions of cgroups. */
-#define _GNU_SOURCE /* NOLINT(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
+/* Reads the quotas of both versions of cgroups. A system without those files has no quota. */
 #include "cores.h"
 
 #include <math.h>
-#include <sched.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
+
+#include "platform.h"
 
 enum { LINE_SIZE = 4096 };
 
@@ -56,11 +55,11 @@ size_t cores_quota(const char *membership, const char *root) {
 }
 
 size_t cores_available(size_t most) {
-    cpu_set_t allowed;
-    long cores = sched_getaffinity(0, sizeof allowed, &allowed) == 0
-                     ? CPU_COUNT(&allowed)
-                     : sysconf(_SC_NPROCESSORS_ONLN);
+    size_t cores = platform_processors();
     size_t quota = cores_quota("/proc/self/cgroup", "/sys/fs/cgroup");
-    most = quota != 0 && quota < most ? quota : most;
-    return cores < 1 ? 1 : (size_t)cores < most ? (size_t)cores : most;
+    if (quota != 0 && quota < most)
+        most = quota;
+    if (cores == 0)
+        return 1;
+    return cores < most ? cores : most;
 }

@@ -5,6 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include <sparsched.h>
+
 #include "read/names.h"
 #include "read/saved.h"
 
@@ -49,6 +51,31 @@ static bool fuzz_matrix(source *file, unsigned choice) {
     return true;
 }
 
+/* A table with a row for each time, and then its times, as far as the rows of some steps. */
+static bool fuzz_series(source *file, unsigned choice) {
+    enum { STEPS = 3 };
+    expectation expect = {.name = "reference",
+                          .series = true,
+                          .columns = 1 + choice % 3,
+                          .blank = choice & 4U ? "0" : NULL};
+    matrix m;
+    if (!matrix_parse(file, expect, &m))
+        return false;
+    double *times = calloc(m.rows + STEPS * m.columns, sizeof *times);
+    unsigned how = choice & 8U ? SS_SERIES_DAY_FIRST | SS_SERIES_INTERPOLATE : SS_SERIES_KEEP_MEAN;
+    if (times && m.timed &&
+        ss_series_times(m.rows, (const char *const *)m.row_labels, how, NULL, times, NULL, NULL) ==
+            SS_OK) {
+        for (size_t row = 0; row < m.rows; row++)
+            require(isfinite(times[row]));
+        (void)ss_series_resample(m.rows, m.columns, times, m.values, *times, 900, how, STEPS, NULL,
+                                 times + m.rows);
+    }
+    free(times);
+    matrix_free(&m);
+    return true;
+}
+
 static bool fuzz_schedule(source *file) {
     saved schedule;
     bool read = saved_parse(file, 3, &schedule);
@@ -67,7 +94,13 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
         return 0;
     memcpy(file.bytes, data, size - 1);
     bool as_schedule = data[size - 1] >= 224 || (data[0] == '{' && data[size - 1] == '\n');
-    bool read = as_schedule ? fuzz_schedule(&file) : fuzz_matrix(&file, data[size - 1]);
+    bool read = false;
+    if (as_schedule)
+        read = fuzz_schedule(&file);
+    else if (data[size - 1] >= 160 || strstr(file.bytes, ":00"))
+        read = fuzz_series(&file, data[size - 1]);
+    else
+        read = fuzz_matrix(&file, data[size - 1]);
     require(read || strncmp(why.text, "input:", 6) == 0);
     require_printable(why.text);
     free(file.bytes);

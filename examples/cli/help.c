@@ -13,7 +13,8 @@ static const char WHAT_TO_ASK[] =
     "What must be reached (by default the whole state, exactly):\n"
     "      --outputs FILE     only y = C x, with this C\n"
     "      --targets LIST     only these states, by name or number\n"
-    "      --tolerance LIST   the miss that costs one unit of energy: one, or one per output\n"
+    "      --tolerances LIST  the miss that costs one unit of energy: one, or one per output\n"
+    "                         (also spelled --tolerance)\n"
     "      --for-transition   schedule for --x0 to --xf alone\n"
     "      --prior FILE       for --sensors, the covariance of the first state\n"
     "Feedback, on a schedule that repeats (--metric quadratic-cost):\n"
@@ -27,15 +28,36 @@ static const char WHAT_TO_ASK[] =
     "Hardware, for a cycle or a plan:\n"
     "      --hold NAMES       these, or all, keep their value while they are not served\n"
     "      --delay N          commands take effect N steps late\n"
+    "      --loss LIST        for a cycle, the chance that each device's frame is lost\n"
+    "      --state-space      add a cycle's controller to the result, as A, B, C and D\n";
+
+static const char PLANS[] =
     "Plans within limits, and predictive control:\n"
     "      --plan             choose the actuators and their inputs together, from --x0\n"
-    "      --simulate N       plan afresh at each of N steps, under any --process-noise\n"
     "      --limits TABLE     LOWER,UPPER for every actuator, or a file with a row for each\n"
     "      --fuel LIST        the price of each actuator's |u|\n"
-    "      --reference TABLE  the outputs' set point: a list, or a row for each step\n"
+    "      --reference TABLE  the outputs' set point: a list, or a row for each step or time\n"
     "      --disturbance TABLE  what is known to be added to the state, likewise\n"
     "      --bands TABLE      LOWER,UPPER[,WEIGHT] about the reference, or a row per output\n"
+    "      --constraint TEXT  such as 'speed<=0.1' or 'comfort: 20<=hall<=23 ~5', where ~5\n"
+    "                         makes it soft, with that weight; may be repeated\n"
+    "      --constraints TABLE  a row for each, with the columns lower, upper and weight\n"
+    "      --forecast NAME=TABLE  values that change: fuel, lower-limits, upper-limits, mask,\n"
+    "                         input-reference, constraint-lower or constraint-upper\n"
     "      --terminal-weight FILE  on the last error (default: the Riccati solution)\n"
+    "Simulation, of the planner or (with --metric quadratic-cost or --evaluate) of a cycle:\n"
+    "      --simulate N       run the loop for N steps, under any --process-noise and --loss\n"
+    "      --measured FILE    C, or a list of states: the loop sees only these sensors\n"
+    "      --offset-free X    remove any offset of the outputs, by about this share a step\n"
+    "      --true-plant A[,B] the plant that is really there\n"
+    "      --load TABLE       a disturbance that the controller does not know of\n"
+    "      --fail NAME@STEP   this actuator or sensor fails from then on; may be repeated\n"
+    "Tables with a column of times:\n"
+    "      --step-length T    the real time of a step, such as 30min\n"
+    "      --start-time T     the time of step 0 (default: the earliest row)\n"
+    "      --interpolate      go in straight lines between the rows, in place of holding\n"
+    "      --date-order WHICH day-first or month-first\n"
+    "      --repeated-times WHICH  of rows with one time take the first, the last or the mean\n"
     "The schedule:\n"
     "  -s, --sparsity N       actuators per step (default: the least that works, or all\n"
     "                         with --budgets or --max-activations)\n"
@@ -87,7 +109,7 @@ static const char HOW_TO_RUN[] =
     "      --sensors          the second file is C; schedule its rows\n"
     "      --names FILE       the states' names\n"
     "Where a file leaves it open:\n"
-    "      --decimal MARK     point or comma\n"
+    "      --decimal MARK     point or comma; or FILE=MARK, for one file\n"
     "      --numbering WHAT   a 0, 1, 2 header or index is labels, or data\n"
     "      --graph-form FORM  edges or matrix\n"
     "      --edge-columns LIST  SOURCE,TARGET[,WEIGHT], by heading or by number from 0\n"
@@ -101,10 +123,11 @@ static const char HOW_TO_RUN[] =
     "      --check            say what the system can do, and schedule nothing\n"
     "      --evaluate FILE    evaluate a saved schedule (JSON or CSV), and check its rules\n"
     "Output:\n"
-    "  -f, --format NAME      chart (default), json, csv, svg or c\n"
+    "  -f, --format NAME      chart (default), json, csv, svg, mat, xlsx, c or fmu\n"
     "  -o, --output FILE      write there; its ending sets the default format\n"
-    "                         -o loop.c writes a cycle's controller or a planner as C\n"
-    "      --single           and in float\n"
+    "                         -o loop.c writes a cycle's controller or a planner as C,\n"
+    "                         and -o loop.fmu as a unit for Simulink or Modelica\n"
+    "      --single           write those in float\n"
     "  -q, --quiet            show no progress\n"
     "  -h, --help\n"
     "  -V, --version\n";
@@ -118,11 +141,11 @@ static const char EXIT_STATUSES[] =
 bool write_help(FILE *out) {
     const char *heading = "More options:\n";
     char flag[FLAG_NAME_SIZE];
-    (void)fprintf(out, "%s%s%s", WHAT_TO_ASK, STUDIES, HOW_TO_RUN);
+    (void)fprintf(out, "%s%s%s%s", WHAT_TO_ASK, PLANS, STUDIES, HOW_TO_RUN);
     for (size_t place = 0; option_at(place); place++) {
         const ss_option *option = option_at(place);
         if (!settings_has_flag(option) || strstr(WHAT_TO_ASK, settings_flag(option->name, flag)) ||
-            strstr(HOW_TO_RUN, flag))
+            strstr(PLANS, flag) || strstr(HOW_TO_RUN, flag))
             continue;
         (void)fprintf(out, "%s      %-18s %s\n", heading, flag, option->summary);
         heading = "";

@@ -5,6 +5,7 @@
 #include <math.h>
 #include <strings.h>
 
+#include "read/blanks.h"
 #include "session.h"
 
 /* Short headings, for each axis. The first two of the actuators' and three of the outputs' are also
@@ -16,18 +17,34 @@ static const struct {
     {SS_AXIS_ACTUATORS, "lower", "lower_limits"}, {SS_AXIS_ACTUATORS, "upper", "upper_limits"},
     {SS_AXIS_ACTUATORS, "cost", "costs"},         {SS_AXIS_ACTUATORS, "group", "groups"},
     {SS_AXIS_ACTUATORS, "on", "least_on"},        {SS_AXIS_ACTUATORS, "off", "least_off"},
+    {SS_AXIS_ACTUATORS, "rate", "rates"},         {SS_AXIS_ACTUATORS, "start_cost", "start_costs"},
     {SS_AXIS_OUTPUTS, "lower", "band_lower"},     {SS_AXIS_OUTPUTS, "upper", "band_upper"},
     {SS_AXIS_OUTPUTS, "weight", "band_weights"},  {SS_AXIS_OUTPUTS, "tolerance", "tolerances"}};
 
 enum { SHORT_COUNT = sizeof SHORT_NAMES / sizeof *SHORT_NAMES };
 
+/* As blanks_side_of(), but "min_on" and its like are no limits. */
+static int side_of(const char *heading) {
+    for (const char *const *word =
+             WORDS("_on", "_off", "_use", "_rest", "_run", "_start", "_time", "_rate");
+         *word; word++)
+        if (strstr(heading, *word))
+            return 0;
+    return blanks_side_of((cell){heading, (uint32_t)strlen(heading), false});
+}
+
 /* The place of the option that a column stands for, which has no option if it is unknown. */
 static size_t option_of_column(const matrix *table, ss_axis axis, size_t column) {
     char heading[FLAG_NAME_SIZE] = "";
     if (table->column_labels)
-        (void)snprintf(heading, sizeof heading, "%s", table->column_labels[column]);
+        (void)snprintf(heading, sizeof heading, "%.*s",
+                       (int)text_stem(table->column_labels[column],
+                                      strlen(table->column_labels[column]), "(["),
+                       table->column_labels[column]);
     for (char *at = heading; *at; at++)
         *at = (char)(*at == '-' || *at == ' ' ? '_' : tolower((unsigned char)*at));
+    if (!option_at(option_place(heading)) && side_of(heading) != 0)
+        (void)snprintf(heading, sizeof heading, "%s", side_of(heading) < 0 ? "lower" : "upper");
     for (size_t i = 0, seen = 0; i < SHORT_COUNT; i++)
         if (SHORT_NAMES[i].axis == axis &&
             (table->column_labels ? strcmp(heading, SHORT_NAMES[i].heading) == 0
@@ -53,6 +70,16 @@ static bool refuse_column(const source *file, const matrix *table, ss_axis axis,
                        table->column_labels[column], known);
 }
 
+/* A table that is headed Min and Max, or the like, was made for other uses too, and may have other
+ * columns. */
+static bool has_both_ends(const matrix *table) {
+    size_t found = 0;
+    for (size_t column = 0; table->column_labels && column < table->columns; column++)
+        found += strncasecmp(table->column_labels[column], "min", 3) == 0 ||
+                 strncasecmp(table->column_labels[column], "max", 3) == 0;
+    return found > 1;
+}
+
 static bool take_columns(session *run, const char *text, ss_axis axis, matrix *table) {
     source file = session_source(run, text);
     const name_list *names = axis == SS_AXIS_ACTUATORS ? &run->actuators : session_targets(run);
@@ -70,10 +97,15 @@ static bool take_columns(session *run, const char *text, ss_axis axis, matrix *t
         bool is_load = axis == SS_AXIS_ACTUATORS && table->column_labels &&
                        strcasecmp(table->column_labels[column], "load") == 0;
         matrix *value = is_load ? &run->loads : &run->option[place];
-        if (!option_at(place) && !is_load)
+        if (!option_at(place) && !is_load && !has_both_ends(table))
             return refuse_column(&file, table, axis, column);
-        if (axis == SS_AXIS_ACTUATORS && run->hardware.sensors.rows && !is_load &&
-            !option_at(place)->rule)
+        if (!option_at(place) && !is_load) {
+            session_warn(run, "%s: the column \"%s\" is no option's name, and is passed over", text,
+                         table->column_labels[column]);
+            continue;
+        }
+        if (axis == SS_AXIS_ACTUATORS && run->m > run->drives.count && !is_load &&
+            !option_at(place)->rule && !option_is_loss(option_at(place)))
             return source_fail(
                 &file, 0,
                 "has rows for the sensors too, so it cannot give %s; give those by their own flag",

@@ -1,6 +1,5 @@
 /* --member and --failures. Each member is read as the first plant is, under the same flags. */
 #include <stdlib.h>
-#include <unistd.h>
 
 #include "write/write.h"
 
@@ -12,29 +11,29 @@ static bool is_named_alike(const name_list *first, const name_list *other) {
     return true;
 }
 
-static bool is_alike(session *run, const session *member, const char *text) {
+static bool is_alike(session *run, const session *member, const char *flag, const char *text) {
     const name_list *first[] = {&run->states, &run->actuators, session_targets(run)};
     const name_list *other[] = {&member->states, &member->actuators, session_targets(member)};
     for (size_t i = 0; i < sizeof first / sizeof(void *); i++) {
         if (first[i]->count != other[i]->count)
-            return failure_set(&run->why, "--member %s has %zu %ss, and %s has %zu", text,
+            return failure_set(&run->why, "%s %s has %zu %ss, and %s has %zu", flag, text,
                                other[i]->count, other[i]->noun, run->asked.a, first[i]->count);
         if (!is_named_alike(first[i], other[i]))
-            return failure_set(
-                &run->why, "--member %s labels its %ss otherwise than %s does, or in another order",
-                text, other[i]->noun, run->asked.a);
+            return failure_set(&run->why,
+                               "%s %s labels its %ss otherwise than %s does, or in another order",
+                               flag, text, other[i]->noun, run->asked.a);
     }
     return true;
 }
 
-/* The text is "A" or "A,B". Without a B of its own, a member takes the command's second file. */
-static exit_code load_member(session *run, const char *text, ss_system **out) {
+/* Without a B of its own, it takes the command's second file. */
+exit_code load_other_plant(session *run, const char *flag, const char *text, ss_system **out) {
     struct {
         session run;
         shelf files;
     } *own = calloc(1, sizeof *own);
     char *a = strdup(text);
-    char *comma = a && access(a, F_OK) != 0 ? strchr(a, ',') : NULL;
+    char *comma = a && !path_exists(a) ? strchr(a, ',') : NULL;
     exit_code code = session_no_memory(run);
     if (own && a) {
         session *member = &own->run;
@@ -46,7 +45,7 @@ static exit_code load_member(session *run, const char *text, ss_system **out) {
             *comma = '\0';
         code = session_load_plant(member);
         run->why = member->why;
-        code = code == EXIT_DONE ? session_input(is_alike(run, member, text)) : code;
+        code = code == EXIT_DONE ? session_input(is_alike(run, member, flag, text)) : code;
         code = code == EXIT_INTERRUPTED ? session_check(run, SS_ERROR_CANCELLED) : code;
         *out = member->system;
         member->system = NULL;
@@ -70,7 +69,7 @@ exit_code load_ensemble(session *run) {
 
     run->system = NULL;
     for (size_t i = 1; i < count && code == EXIT_DONE; i++)
-        code = load_member(run, asked->members.texts[i - 1], &members[i]);
+        code = load_other_plant(run, "--member", asked->members.texts[i - 1], &members[i]);
     if (code == EXIT_DONE)
         code = session_check(
             run, ss_system_create_ensemble(count, (const ss_system *const *)members,

@@ -2,7 +2,6 @@
  * a saved schedule. */
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "write/write.h"
 
@@ -53,8 +52,8 @@ static exit_code add_hold(session *run) {
 
 /* The argument is a file with C, or a list of the states that are read. */
 static bool read_sensors(session *run, const char *argument, matrix *c) {
-    char *path = strndup(argument, document_path_length(argument));
-    bool is_file = path && (strcmp(path, "-") == 0 || access(path, F_OK) == 0);
+    char *path = source_copy(argument, document_path_length(argument));
+    bool is_file = path && (strcmp(path, "-") == 0 || path_exists(path));
     free(path);
     matrix_free(c);
     matrix_free(&run->hardware.noise);
@@ -66,23 +65,30 @@ static bool read_sensors(session *run, const char *argument, matrix *c) {
 /* A sensor that is called what an actuator is gets "read " before its name. */
 static bool name_devices(session *run, const source *file, const name_list *sensors) {
     size_t count = run->drives.count + sensors->count;
-    names_free(&run->actuators);
-    run->actuators = (name_list){count, calloc(count, sizeof(char *)), 'u', "device"};
-    run->m = count;
-    for (size_t j = 0; run->actuators.names && j < count; j++) {
+    names_free(&run->devices);
+    run->devices = (name_list){count, calloc(count, sizeof(char *)), 'u', "device"};
+    for (size_t j = 0; run->devices.names && j < count; j++) {
         char spare[NAMES_NUMBERED_SIZE];
         bool is_sensor = j >= run->drives.count;
         const char *name = is_sensor ? names_get(sensors, j - run->drives.count, spare)
                                      : names_get(&run->drives, j, spare);
         bool taken = false;
         for (size_t i = 0; is_sensor && i < run->drives.count; i++)
-            taken |= strcmp(run->actuators.names[i], name) == 0;
+            taken |= strcmp(run->devices.names[i], name) == 0;
         size_t size = strlen(name) + sizeof "read ";
-        if (!(run->actuators.names[j] = malloc(size)))
+        if (!(run->devices.names[j] = malloc(size)))
             return source_no_memory(file);
-        (void)snprintf(run->actuators.names[j], size, "%s%s", taken ? "read " : "", name);
+        (void)snprintf(run->devices.names[j], size, "%s%s", taken ? "read " : "", name);
     }
-    return run->actuators.names || source_no_memory(file);
+    if (!run->devices.names)
+        return source_no_memory(file);
+    if (settings_plans(
+            &run->asked)) /* a predictive controller reads all its sensors, in no slots */
+        return true;
+    names_free(&run->actuators);
+    run->actuators = (name_list){count, NULL, 'u', "device"};
+    run->m = count;
+    return names_adopt(file, run->devices.names, &run->actuators);
 }
 
 static exit_code add_sensors(session *run) {
@@ -118,7 +124,9 @@ exit_code load_hardware(session *run) {
     const char *path = session_saved_from(run);
     source file = session_source(run, run->asked.a);
     run->drives = (name_list){run->m, NULL, run->actuators.letter, run->actuators.noun};
-    STEP(session_input(names_adopt(&file, run->actuators.names, &run->drives)));
+    run->devices = run->drives;
+    STEP(session_input(names_adopt(&file, run->actuators.names, &run->drives) &&
+                       names_adopt(&file, run->actuators.names, &run->devices)));
     if (path) {
         const document *doc = session_open(run, path);
         STEP(session_input(doc && saved_read_hardware(doc, &run->hardware)));

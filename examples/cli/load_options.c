@@ -50,8 +50,12 @@ static exit_code load_option(session *run, size_t place) {
         value->values[0] = run->asked.number[place];
         return EXIT_DONE;
     }
+    if (text && option->rows == SS_AXIS_STEPS && option->columns != SS_AXIS_NONE)
+        return EXIT_DONE; /* a series, which comes later */
     if (text) {
         STEP(session_input(read_values(run, flag, text, option, value)));
+        if (option_is_loss(option) && settings_plans(&run->asked))
+            return EXIT_DONE; /* for the simulation alone */
         return set_option(run, place, option->rows == SS_AXIS_STEPS ? text : flag);
     }
     if (value->rows > 0) /* from a table of columns, or a rule by names */
@@ -85,7 +89,7 @@ static exit_code load_ends(session *run) {
     matrix *start = &run->option[places[0]];
     matrix *end = &run->option[places[1]];
     const matrix none = {0};
-    bool own = asked->x0 || asked->xf || settings_plans(asked);
+    bool own = asked->x0 || asked->xf || asked->plan || asked->simulate > 0;
     STEP(session_input(
         (!asked->x0 ||
          read_values(run, "--x0", asked->x0, &(ss_option){.rows = SS_AXIS_STATES}, &run->x0)) &&
@@ -100,6 +104,20 @@ static exit_code load_ends(session *run) {
                        fill_in(run, &run->xf, 1, run->p, end)));
     STEP(set_option(run, places[0], "--for-transition"));
     return set_option(run, places[1], "--for-transition");
+}
+
+/* Constraints that came as matrices go by their numbers. */
+static exit_code load_series(session *run) {
+    static const char *const rules[] = {"mask", "required"};
+    size_t rows[] = {run->option[option_place("constraint_states")].rows,
+                     run->option[option_place("constraint_inputs")].rows};
+    if (run->constraints.count == 0)
+        run->constraints = (name_list){rows[rows[1] > rows[0]], NULL, 'c', "constraint"};
+    STEP(series_load_all(run));
+    for (size_t i = 0; i < 2; i++)
+        if (settings_text(&run->asked, rules[i]) && session_values(run, rules[i]))
+            STEP(set_option(run, option_place(rules[i]), settings_text(&run->asked, rules[i])));
+    return EXIT_DONE;
 }
 
 static exit_code set_start(session *run, saved *plan) {
@@ -134,9 +152,10 @@ exit_code load_options(session *run) {
         (!run->asked.bands || load_columns(run, "--bands", run->asked.bands, SS_AXIS_OUTPUTS)) &&
         (!run->asked.actuators ||
          load_columns(run, "--actuators", run->asked.actuators, SS_AXIS_ACTUATORS)) &&
-        load_named_rules(run)));
+        load_named_rules(run) && load_constraints(run)));
     for (size_t place = 0; option_at(place); place++)
         STEP(load_option(run, place));
+    STEP(load_series(run));
     STEP(load_ends(run));
     if (run->asked.start && settings_plans(&run->asked))
         return set_plans_start(run, saved_metric && *saved_metric == SS_METRIC_QUADRATIC_COST);

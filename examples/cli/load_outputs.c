@@ -1,7 +1,6 @@
 /* What matters at the last step: --outputs, --targets, or those of the plan to evaluate. */
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "build_system.h"
 #include "read/grid.h"
@@ -27,7 +26,7 @@ static bool take_words(const source *file, const grid *table, matrix *out) {
 bool load_words(session *run, const char *argument, matrix *out) {
     source file = session_source(run, argument);
     grid table = {0};
-    bool is_file = strcmp(argument, "-") == 0 || access(argument, F_OK) == 0;
+    bool is_file = strcmp(argument, "-") == 0 || path_exists(argument);
     if (!is_file) {
         file.bytes = strdup(argument);
         file.size = strlen(argument);

@@ -14,9 +14,11 @@ static bool align(session *run, const source *file, matrix *weights) {
 
 exit_code load_plan(session *run, const char *argument, saved *out) {
     const document *doc = session_open(run, argument);
-    bool read = doc &&
-                saved_read(doc, argument, run->m, session_expect(run, (expectation){0}), out) &&
-                align(run, &doc->file, &out->weights);
+    bool read =
+        doc &&
+        saved_read(doc, argument, run->m,
+                   session_expect(run, (expectation){.names = run->actuators.names}), out) &&
+        align(run, &doc->file, &out->weights);
     session_voice_doubt(run);
     return session_input(read);
 }

@@ -1,7 +1,6 @@
 /* Reads A, B and E, and names the states and the actuators. */
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "build_system.h"
 
@@ -64,7 +63,7 @@ static bool read_names(session *run) {
 }
 
 static bool stands_for_identity(const char *argument) {
-    return strcmp(argument, "I") == 0 && access("I", F_OK) != 0;
+    return strcmp(argument, "I") == 0 && !path_exists("I");
 }
 
 /* A basis has no dynamics, so its A is I, of the size that the second file gives. */

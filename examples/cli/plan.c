@@ -1,4 +1,4 @@
-/* --plan and --simulate: runs the planner, and keeps what the writers show. */
+/* --plan: one solve of the planner. */
 #include <math.h>
 #include <stdlib.h>
 
@@ -8,40 +8,14 @@
  * share. */
 static const double NOTICEABLE_REPLAY_ERROR = 1e-6;
 
-/* A row for each step, of which the last that was given holds for the rest. */
-static double *extend(session *run, const char *flag, const matrix *given, size_t steps) {
-    double *table = given->rows ? calloc(steps, given->columns * sizeof *table) : NULL;
-    for (size_t step = 0; table && step < steps; step++)
-        memcpy(table + step * given->columns,
-               given->values + (step < given->rows ? step : given->rows - 1) * given->columns,
-               given->columns * sizeof *table);
-    if (given->rows > steps)
-        session_warn(run, "%s has %zu rows, and only the first %zu are used", flag, given->rows,
-                     steps);
-    return table;
-}
-
-/* Turns each row of set points for the outputs into the steady state that has them. */
-static exit_code lift_to_states(session *run, const char *flag, matrix *rows) {
-    source file = session_source(run, flag);
-    matrix states;
-    ss_status status = SS_OK;
-    STEP(session_input(matrix_allocate(&file, 0, rows->rows, run->n, &states)));
-    for (size_t row = 0; row < rows->rows && status == SS_OK; row++)
-        status = ss_system_steady_state(run->system, rows->values + row * run->p, run->ws,
-                                        states.values + row * run->n);
-    matrix_free(rows);
-    *rows = states;
-    return session_check(run, status);
-}
-
 /* An end that is asked for with --xf is exact, unless something says what a miss costs. */
 exit_code plan_aim_at_xf(session *run) {
     matrix *tolerances = &run->option[option_place("tolerances")];
+    series *reference = &run->tables[SERIES_REFERENCE];
     source file = session_source(run, "--xf");
-    STEP(session_input(matrix_allocate(&file, 0, 1, run->p, &run->plan_made.reference)));
-    memcpy(run->plan_made.reference.values, run->xf.values, run->p * sizeof(double));
-    STEP(lift_to_states(run, "--xf", &run->plan_made.reference));
+    reference->path = "--xf";
+    STEP(session_input(matrix_allocate(&file, 0, 1, run->p, &reference->table)));
+    memcpy(reference->table.values, run->xf.values, run->p * sizeof(double));
     if (tolerances->rows || session_values(run, "terminal_weight"))
         return EXIT_DONE;
     double *zeros = calloc(run->p, sizeof *zeros);
@@ -51,33 +25,22 @@ exit_code plan_aim_at_xf(session *run) {
     return status == SS_OK ? EXIT_DONE : session_no_memory(run);
 }
 
-static exit_code load_targets(session *run) {
-    const settings *asked = &run->asked;
-    trajectory *made = &run->plan_made;
-    ss_option shape = {"rows", .type = SS_OPTION_REAL, SS_AXIS_CASES, SS_AXIS_STATES};
-    if (asked->disturbance)
-        STEP(session_input(
-            read_values(run, "--disturbance", asked->disturbance, &shape, &made->disturbance)));
-    if (asked->xf)
-        return plan_aim_at_xf(run);
-    if (!asked->reference)
-        return EXIT_DONE;
-    shape.columns = SS_AXIS_OUTPUTS;
-    STEP(
-        session_input(read_values(run, "--reference", asked->reference, &shape, &made->reference)));
-    return lift_to_states(run, "--reference", &made->reference);
-}
-
+/* Only a job whose series stay as they are can be tried at another horizon. */
 void plan_advise_horizon(session *run, const char *flags) {
-    const trajectory *made = &run->plan_made;
+    matrix reference = {0};
     size_t horizon = 0;
     size_t used = strlen(run->out_of_reach);
-    if (made->reference.rows <= 1 && made->disturbance.rows <= 1 &&
+    for (size_t kind = 0; kind < SERIES_KINDS; kind++)
+        if (run->tables[kind].table.rows > (kind >= SERIES_FORECASTS))
+            return;
+    if (series_for_steps(run, SERIES_REFERENCE, 1, 1, &reference) == EXIT_DONE &&
+        trajectory_lift(run, &reference) == EXIT_DONE &&
         ss_horizon_to_reach(run->system, run->sparsity, run->options, run->x0.values,
-                            made->reference.values, made->disturbance.values, run->ws,
+                            reference.values, run->tables[SERIES_DISTURBANCE].table.values, run->ws,
                             &horizon) == SS_OK)
         (void)snprintf(run->out_of_reach + used, sizeof run->out_of_reach - used,
                        ". This was tried, and works if you add: %s-k %zu", flags, horizon);
+    matrix_free(&reference);
 }
 
 /* A plan that misses its end is still shown. */
@@ -89,17 +52,17 @@ exit_code session_check_reach(session *run, ss_status status) {
     return EXIT_DONE;
 }
 
-static exit_code solve(session *run, const double *reference, const double *disturbance) {
+static exit_code solve(session *run) {
     trajectory *made = &run->plan_made;
-    if (run->asked.simulate) {
-        ss_status status =
-            ss_planner_simulate(made->planner, made->steps, run->x0.values, reference, disturbance,
-                                run->options, run->ws, made->states, made->inputs, &made->cost);
-        return session_check_reach(run, status);
+    for (size_t kind = 0; kind < SERIES_FORECASTS; kind++) {
+        const matrix *given = &made->given[kind];
+        STEP(session_check(run, ss_planner_forecast(made->planner, SERIES_NAMES[kind], given->rows,
+                                                    given->columns, given->values, run->ws)));
     }
-    STEP(session_check_reach(run,
-                             ss_planner_solve(made->planner, run->x0.values, reference, disturbance,
-                                              run->ws, made->inputs, &made->cost)));
+    STEP(session_check_reach(run, ss_planner_solve(made->planner, run->x0.values,
+                                                   made->given[SERIES_REFERENCE].values,
+                                                   made->given[SERIES_DISTURBANCE].values, run->ws,
+                                                   made->inputs, &made->cost)));
     made->stop_reason = session_cause(run, ss_planner_stop_reason(made->planner));
     made->replay_error = ss_planner_replay_error(made->planner);
     if (made->replay_error > NOTICEABLE_REPLAY_ERROR)
@@ -124,62 +87,42 @@ static exit_code add_extras(session *run) {
     return EXIT_DONE;
 }
 
-/* y = C x, for each row. */
-static void to_outputs(const session *run, const double *states, size_t rows, double *outputs) {
-    for (size_t row = 0; row < rows; row++) {
-        for (size_t e = 0; e < run->c.count; e++)
-            outputs[row * run->p + run->c.entries[e].row] +=
-                run->c.entries[e].value * states[row * run->n + run->c.entries[e].column];
-        if (!run->c.rows)
-            memcpy(outputs + row * run->p, states + row * run->n, run->n * sizeof *outputs);
-    }
+/* Without -k, a plan is as long as its longest forecast. */
+static void fit_horizon(session *run) {
+    size_t longest = 0;
+    for (series_kind kind = 0; kind < SERIES_FORECASTS; kind++)
+        longest = series_steps(run, kind) > longest ? series_steps(run, kind) : longest;
+    if (longest > 1 && !settings_text(&run->asked, "horizon"))
+        ss_options_set_horizon(run->options, longest < SS_MAX_HORIZON ? longest : SS_MAX_HORIZON);
 }
 
 static exit_code create_and_solve(session *run) {
     trajectory *made = &run->plan_made;
-    run->sparsity = run->asked.sparsity ? run->asked.sparsity : run->m;
-    STEP(load_targets(run));
-    ss_options_set(run->options, "once", 1, 1,
-                   &(double){!run->asked.simulate && run->asked.format != FORMAT_C});
+    bool exports = settings_exports(&run->asked);
+    if (run->asked.xf)
+        STEP(plan_aim_at_xf(run));
+    if (!exports)
+        fit_horizon(run);
+    ss_options_set(run->options, "once", 1, 1, &(double){!exports});
     STEP(session_check(
-        run, ss_planner_create(run->system, run->sparsity, run->options, run->ws, &made->planner)));
-    if (run->asked.format == FORMAT_C)
+        run, ss_planner_create(run->system, run->sparsity, run->options, run->ws, &run->planner)));
+    made->planner = run->planner;
+    if (exports)
         return EXIT_DONE;
-    made->steps = run->asked.simulate ? run->asked.simulate : ss_planner_horizon(made->planner);
-    made->lower_bound = made->replay_error = NAN;
-    made->states = calloc(made->steps + 1, run->n * sizeof(double));
-    made->outputs = calloc(made->steps + 1, run->p * sizeof(double));
-    made->set_points = calloc(made->steps, run->p * sizeof(double));
-    made->inputs = calloc(made->steps, run->m * sizeof(double));
-    double *reference = extend(run, "--reference", &made->reference, made->steps);
-    double *disturbance = extend(run, "--disturbance", &made->disturbance, made->steps);
-    bool held = made->states && made->outputs && made->set_points && made->inputs &&
-                (reference || !made->reference.rows) && (disturbance || !made->disturbance.rows);
-    exit_code code = held ? solve(run, reference, disturbance) : session_no_memory(run);
-    if (held) {
-        to_outputs(run, made->states, made->steps + 1, made->outputs);
-        to_outputs(run, reference, reference ? made->steps : 0, made->set_points);
-    }
-    free(reference);
-    free(disturbance);
-    return code;
+    made->steps = ss_planner_horizon(made->planner);
+    STEP(trajectory_take_series(run, made->steps));
+    STEP(trajectory_begin(run));
+    STEP(solve(run));
+    trajectory_finish(run);
+    return add_extras(run);
 }
 
 exit_code plan_make(session *run) {
+    const settings *asked = &run->asked;
+    bool is_loop = settings_exports(asked) ? run->hardware.sensors.rows > 0 : asked->simulate > 0;
+    run->sparsity = asked->sparsity ? asked->sparsity : run->m;
     progress_begin_plan(run);
-    exit_code code = create_and_solve(run);
-    if (code == EXIT_DONE && !run->asked.simulate && run->asked.format != FORMAT_C)
-        code = add_extras(run);
+    exit_code code = is_loop ? simulate_predictive(run) : create_and_solve(run);
     progress_end(run);
     return code;
-}
-
-void plan_free(trajectory *made) {
-    ss_planner_destroy(made->planner);
-    matrix_free(&made->reference);
-    matrix_free(&made->disturbance);
-    free(made->states);
-    free(made->outputs);
-    free(made->set_points);
-    free(made->inputs);
 }

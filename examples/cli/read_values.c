@@ -2,17 +2,19 @@
 #include <float.h>
 #include <math.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "read/text.h"
 #include "session.h"
 
 /* NULL for steps and cases, which have no names and may be any number. */
 static const name_list *names_along(const session *run, const ss_option *shape, ss_axis axis) {
-    return axis == SS_AXIS_ACTUATORS ? (shape->rule ? &run->actuators : &run->drives)
-           : axis == SS_AXIS_STATES  ? &run->states
-           : axis == SS_AXIS_OUTPUTS ? session_targets(run)
-                                     : NULL;
+    if (axis == SS_AXIS_ACTUATORS && option_is_loss(shape))
+        return &run->devices;
+    if (axis == SS_AXIS_ACTUATORS)
+        return shape->rule ? &run->actuators : &run->drives;
+    if (axis == SS_AXIS_OUTPUTS)
+        return session_targets(run);
+    return axis == SS_AXIS_STATES ? &run->states : NULL;
 }
 
 /* 0 if it is not known. */
@@ -23,7 +25,7 @@ static size_t length_of(const session *run, const ss_option *shape, ss_axis axis
 }
 
 bool is_inline_list(const char *text) {
-    return access(text, F_OK) != 0 && *text && strcmp(text, "-") != 0 &&
+    return !path_exists(text) && *text && strcmp(text, "-") != 0 &&
            (strncmp(text, "inf", 3) == 0
                 ? !text[3] || text[3] == ','
                 : strchr("+-.0123456789", *text) &&
@@ -61,6 +63,11 @@ static bool spread(const source *file, size_t count, matrix *v) {
     return made;
 }
 
+static bool may_have_forecast(const ss_option *shape) {
+    int kind = shape->name ? settings_find_name(SERIES_NAMES, shape->name) : -1;
+    return kind >= 0 && kind < SERIES_FORECASTS;
+}
+
 /* Makes it a column with a value for each of the axis, in its order. The names in a saved schedule
  * are those of the day that it was saved, so wholly other ones do not stop it. */
 static bool fit_list(session *run, const char *flag, const char *path, const ss_option *shape,
@@ -76,9 +83,15 @@ static bool fit_list(session *run, const char *flag, const char *path, const ss_
                            v->rows, v->columns);
     if (v->columns > 1)
         matrix_turn(v);
-    if (names && !names_align(&file, names, true, 0, v->rows,
-                              path == session_saved_from(run) || length == 1, v))
+    if (names && (v->rows <= length || !may_have_forecast(shape)) &&
+        !names_align(&file, names, true, 0, v->rows, path == session_saved_from(run) || length == 1,
+                     v))
         return false;
+    if (length > 0 && v->rows != length && may_have_forecast(shape) && settings_plans(&run->asked))
+        return source_fail(
+            &file, 0,
+            "%s needs %zu values, not %zu; a value for each step is given as --forecast %s=%s",
+            flag, length, v->rows, flag + 2, path);
     return length == 0 || v->rows == length ||
            source_fail(&file, 0, "%s needs %zu values, not %zu", flag, length, v->rows);
 }
@@ -94,6 +107,21 @@ static bool make_diagonal(const source *file, matrix *m) {
     return true;
 }
 
+bool fit_table(session *run, const char *flag, const char *path, const name_list *columns,
+               bool one_for_all, matrix *m) {
+    source file = session_source(run, path);
+    bool is_list = !m->timed && m->columns == 1 && !m->column_labels;
+    if (is_list && one_for_all && m->rows == 1 && !spread(&file, columns->count, m))
+        return false;
+    if (is_list && m->rows == columns->count)
+        matrix_turn(m); /* a table of one row */
+    if (!names_align(&file, columns, false, 0, m->columns, path == session_saved_from(run), m))
+        return false;
+    return m->columns == columns->count ||
+           source_fail(&file, 0, "the %s has %zu columns, and needs one for each of the %zu %ss",
+                       flag + strspn(flag, "-"), m->columns, columns->count, columns->noun);
+}
+
 bool fit_values(session *run, const char *flag, const char *path, const ss_option *shape,
                 matrix *m) {
     source file = session_source(run, path);
@@ -104,20 +132,14 @@ bool fit_values(session *run, const char *flag, const char *path, const ss_optio
         return fit_list(run, flag, path, shape, shape->name != NULL, m);
     if (shape->rows == shape->columns && (m->rows == 1 || m->columns == 1))
         return fit_list(run, flag, path, shape, true, m) && make_diagonal(&file, m);
-    if (shape->rows == SS_AXIS_CASES && m->rows * m->columns == 1 && !m->column_labels &&
-        !spread(&file, columns->count, m))
-        return false;
-    if (!rows && m->columns == 1 && m->rows == columns->count && !m->column_labels)
-        matrix_turn(m); /* a table of one row, given as a list */
-    if ((rows && !names_align(&file, rows, true, 0, m->rows, lenient, m)) ||
+    if (!rows)
+        return fit_table(run, flag, path, columns, shape->rows == SS_AXIS_CASES, m);
+    if (!names_align(&file, rows, true, 0, m->rows, lenient, m) ||
         !names_align(&file, columns, false, 0, m->columns, lenient, m))
         return false;
-    if (rows && (m->rows != rows->count || m->columns != columns->count))
-        return source_fail(&file, 0, "%s is %zu by %zu, and must be %zu by %zu", flag, m->rows,
-                           m->columns, rows->count, columns->count);
-    return m->columns == columns->count ||
-           source_fail(&file, 0, "the %s has %zu columns, and needs one for each of the %zu %ss",
-                       flag + strspn(flag, "-"), m->columns, columns->count, columns->noun);
+    return (m->rows == rows->count && m->columns == columns->count) ||
+           source_fail(&file, 0, "%s is %zu by %zu, and must be %zu by %zu", flag, m->rows,
+                       m->columns, rows->count, columns->count);
 }
 
 bool read_values(session *run, const char *flag, const char *text, const ss_option *shape,

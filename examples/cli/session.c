@@ -36,8 +36,11 @@ document *session_open(session *run, const char *argument) {
         failure_set(&run->why, "%s: there are too many files", argument);
         return NULL;
     }
-    if (document_open(argument, &files->items[files->count], &run->why))
+    if (document_open(argument, &files->items[files->count], &run->why)) {
+        files->items[files->count].decimal =
+            (decimal_mark)settings_decimal_of(&run->asked, argument, length);
         return &files->items[files->count++];
+    }
     document_close(&files->items[files->count]);
     return NULL;
 }
@@ -51,9 +54,29 @@ expectation session_expect(const session *run, expectation expect) {
     return expect;
 }
 
+/* Each line is a warning, unless it has been given already. */
+static void warn_of_lines(session *run, const char *lines) {
+    for (size_t length = 0; *lines; lines += length + (lines[length] == '\n')) {
+        bool is_new = true;
+        length = strcspn(lines, "\n");
+        for (size_t i = 0; i < run->warning_count; i++)
+            is_new &= strncmp(run->warnings[i], lines, length) != 0;
+        if (is_new)
+            session_warn(run, "%.*s", (int)length, lines);
+    }
+}
+
+exit_code session_check(session *run, ss_status status) {
+    if (session_cause(run, status) == SS_ERROR_TIME_LIMIT)
+        return exit_code_for(SS_ERROR_TIME_LIMIT,
+                             "the time limit ran out before there was a result", &run->why);
+    if (status == SS_OK)
+        warn_of_lines(run, ss_workspace_warning(run->ws));
+    return exit_code_for(status, ss_workspace_message(run->ws), &run->why);
+}
+
 void session_voice_doubt(session *run) {
-    if (*run->why.doubt)
-        session_warn(run, "%s", run->why.doubt);
+    warn_of_lines(run, run->why.doubt);
     *run->why.doubt = '\0';
     for (const char *line = run->why.notes; *line && !run->trial;) {
         size_t length = strcspn(line, "\n");
@@ -150,7 +173,13 @@ void session_free(session *run) {
     matrix_free(&run->hardware.noise);
     ss_controller_destroy(run->controller);
     ss_feedback_destroy(run->filter);
-    plan_free(&run->plan_made);
+    ss_planner_destroy(run->planner);
+    trajectory_free(&run->plan_made);
+    free(run->state_space);
+    names_free(&run->devices);
+    names_free(&run->constraints);
+    for (size_t kind = 0; kind < SERIES_KINDS; kind++)
+        series_free(&run->tables[kind]);
     study_free(run);
     ss_schedule_destroy(run->schedule);
     ss_system_destroy(run->system);

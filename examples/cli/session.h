@@ -9,26 +9,15 @@
 #include "read/saved.h"
 #include "settings.h"
 #include "time_limit.h"
+#include "trajectory.h"
 
-enum { MOST_DOCUMENTS = 20, MOST_WARNINGS = 16 };
+enum { MOST_DOCUMENTS = 40, MOST_WARNINGS = 16 };
 
 /* The files that have been read, each once, since standard input cannot be read again. */
 typedef struct shelf {
     document items[MOST_DOCUMENTS];
     size_t count;
 } shelf;
-
-/* What --plan or --simulate is given, and makes. Tables have a row for each step. */
-typedef struct trajectory {
-    matrix reference, disturbance; /* of the states, with as many rows as were given */
-    ss_planner *planner;
-    size_t steps;
-    double *inputs, *set_points; /* the second are the outputs' reference, from step 1 */
-    double *states, *outputs;    /* from step 0, so with a row more */
-    double cost, lower_bound;    /* the bound is NaN if there is none */
-    double replay_error;         /* of a plan; NaN for a loop */
-    ss_status stop_reason;
-} trajectory;
 
 /* What --sparsities and --horizons make. Its points go by sparsity, and then by horizon. */
 typedef struct sweep {
@@ -44,7 +33,7 @@ typedef struct loss {
     double as_it_stands, replanned;
 } loss;
 
-typedef struct session {
+struct session {
     settings asked;
     shelf *files;
     bool trial;     /* of a remedy, which says nothing */
@@ -60,6 +49,10 @@ typedef struct session {
     /* What a schedule chooses among. With sensors on the bus, m and `actuators` count those too,
      * after the true actuators, which `drives` lists alone. */
     name_list actuators, drives;
+    name_list devices; /* the actuators and then any sensors, whether or not those take slots */
+    name_list constraints;
+    series tables[SERIES_KINDS];
+    timeline times;
     saved_hardware hardware;
     char unused_c[400]; /* how --outputs would name the C in A's file, or "" */
     saved plan;         /* the schedule to evaluate, or that a plan starts from */
@@ -80,17 +73,19 @@ typedef struct session {
     double *energies;   /* of each actuator */
     double *path;       /* of the outputs, horizon + 1 by p */
     double input_energy, residual;
-    ss_controller *controller; /* the gains of a stable cycle, where they are to be written, */
-    ss_feedback *filter;       /* or those of sensors alone */
-    double *variances; /* of the filter's error: horizon by n before the readings, and after */
-    double *scratch;   /* for a step's gains, or A and B */
+    ss_controller *controller; /* of a loop, or of a stable cycle whose gains are to be written */
+    ss_feedback *filter;       /* the gains of sensors alone */
+    ss_planner *planner;       /* of a single plan */
+    double *state_space; /* for --state-space, [A B; C D] of each step and then of the period */
+    double *variances;   /* of the filter's error: horizon by n before the readings, and after */
+    double *scratch;     /* for a step's gains, or A and B */
     double full_cost, round_robin_cost; /* NaN if there is none to compare with */
     trajectory plan_made;
     sweep swept;
     loss *losses; /* for --importance, from the greatest; otherwise NULL */
     time_limit limit;
     char out_of_reach[1000]; /* why the inputs miss their end, or "" */
-} session;
+};
 
 #define STEP(call)                                                                                 \
     do {                                                                                           \
@@ -108,12 +103,8 @@ static inline ss_status session_cause(const session *run, ss_status status) {
     return status == SS_ERROR_CANCELLED && run->limit.ran_out ? SS_ERROR_TIME_LIMIT : status;
 }
 
-static inline exit_code session_check(session *run, ss_status status) {
-    if (session_cause(run, status) == SS_ERROR_TIME_LIMIT)
-        return exit_code_for(SS_ERROR_TIME_LIMIT,
-                             "the time limit ran out before there was a result", &run->why);
-    return exit_code_for(status, ss_workspace_message(run->ws), &run->why);
-}
+/* Turns the status of the library's last call into the command's, and passes on its warnings. */
+exit_code session_check(session *run, ss_status status);
 
 static inline exit_code session_no_memory(session *run) {
     failure_set(&run->why, "out of memory");
@@ -121,7 +112,7 @@ static inline exit_code session_no_memory(session *run) {
 }
 
 static inline const char *session_device(const session *run) {
-    return run->asked.sensors ? "sensor" : run->hardware.sensors.rows ? "device" : "actuator";
+    return run->asked.sensors ? "sensor" : run->m > run->drives.count ? "device" : "actuator";
 }
 
 static inline size_t session_most_per_step(const session *run) {
@@ -134,12 +125,23 @@ static inline bool session_is_periodic(const session *run) {
 
 static inline bool session_writes_gains(const session *run) {
     return session_is_periodic(run) &&
-           (run->asked.format == FORMAT_JSON || run->asked.format == FORMAT_C);
+           (settings_writes_json(&run->asked) || settings_exports(&run->asked));
+}
+
+/* The measurements and the reference that a controller takes at each step. */
+static inline size_t session_controller_inputs(const session *run) {
+    return (run->hardware.sensors.rows > 0 ? run->hardware.sensors.rows : run->n) + run->n;
 }
 
 /* One of the library's options; NULL if it is not set. */
 static inline const double *session_values(const session *run, const char *name) {
     return run->option[option_place(name)].values;
+}
+
+/* Entry i of a list of the library's options, or its neutral entry if it was not given. */
+static inline double session_entry(const session *run, const char *name, size_t i) {
+    const double *values = session_values(run, name);
+    return values ? values[i] : option_at(option_place(name))->neutral;
 }
 
 /* The saved schedule that supplies what the command line leaves open, or NULL. */
@@ -183,6 +185,9 @@ exit_code session_load_plant(session *run);
 exit_code session_schedule(session *run);
 void session_free(session *run);
 
+/* Fails for a schedule that was evaluated and will not do. */
+exit_code session_judge_schedule(session *run);
+
 /* The steps of session_load(), in their order. */
 exit_code load_system(session *run);
 exit_code load_hardware(session *run);
@@ -203,6 +208,17 @@ bool parse_list(session *run, const char *flag, const char *text, bool unlimited
 
 /* Fills in an option for each column of a table with a row for each of the axis. */
 bool load_columns(session *run, const char *flag, const char *text, ss_axis axis);
+
+/* Fills in the options of --constraint and --constraints, and names the constraints. */
+bool load_constraints(session *run);
+
+/* Reads another plant, "A" or "A,B", under the same flags as the first. */
+exit_code load_other_plant(session *run, const char *flag, const char *text, ss_system **out);
+
+/* Puts the columns of a table with any number of rows in the order of these names, and checks their
+ * number. With `one_for_all`, a single value stands for a whole row. */
+bool fit_table(session *run, const char *flag, const char *path, const name_list *columns,
+               bool one_for_all, matrix *m);
 
 /* Fills in the options of --group, --always and --quota. */
 bool load_named_rules(session *run);
@@ -232,9 +248,14 @@ exit_code load_schedule(session *run, const char *argument, const saved *plan, s
 /* Computes the inputs from x0 to xf, and warns if they miss. */
 exit_code steer(session *run);
 
-/* --plan or --simulate. */
+/* --plan, or --simulate with the planner. */
 exit_code plan_make(session *run);
-void plan_free(trajectory *made);
+
+/* Makes the predictive controller and, unless it is to be exported, runs it. */
+exit_code simulate_predictive(session *run);
+
+/* Runs the session's controller. */
+exit_code simulate_controller(session *run);
 
 /* Makes --xf a planner's reference, and its end. */
 exit_code plan_aim_at_xf(session *run);

@@ -10,7 +10,10 @@ typedef enum output_format {
     FORMAT_JSON,
     FORMAT_CSV,
     FORMAT_SVG,
-    FORMAT_C
+    FORMAT_C,
+    FORMAT_MAT,
+    FORMAT_XLSX,
+    FORMAT_FMU
 } output_format;
 
 enum { MOST_REPEATS = 256 };
@@ -21,10 +24,10 @@ typedef struct repeated {
     size_t count;
 } repeated;
 
-/* A number that is 0 and a path that is NULL were not given. */
 /* What the sources of an adjacency matrix's edges are. */
 typedef enum edge_sources { SOURCES_UNSAID, SOURCES_COLUMNS, SOURCES_ROWS } edge_sources;
 
+/* A number that is 0 and a path that is NULL were not given. */
 typedef struct settings {
     /* For each of the library's options: its argument, and the value of one that is no array. */
     const char *text[MOST_OPTIONS];
@@ -34,7 +37,11 @@ typedef struct settings {
     const char *outputs, *targets, *mass, *names;
     const char *limits, *bands, *reference, *disturbance, *actuators;
     const char *hold, *bus_sensors, *sensor_noise, *sparsities, *horizons;
-    repeated groups, quotas, always, members;
+    const char *constraint_table, *true_plant, *load, *step_length, *start_time;
+    repeated groups, quotas, always, members, constraints, forecasts, fails, decimals;
+    int date_order, repeated_times; /* 0, or 1 more than the place of the word */
+    bool interpolate, state_space;
+    bool simulates_cycle; /* --simulate runs a cycle, and not the planner */
     size_t sparsity, simulate, delay;
     bool has_delay; /* which may be 0, in place of a saved one */
     uint64_t seed;
@@ -49,7 +56,16 @@ typedef struct settings {
 
 /* Whether the planner does the job, and not a scheduler. */
 static inline bool settings_plans(const settings *asked) {
-    return asked->plan || asked->simulate > 0;
+    return asked->plan || (asked->simulate > 0 && !asked->simulates_cycle);
+}
+
+static inline bool settings_exports(const settings *asked) {
+    return asked->format == FORMAT_C || asked->format == FORMAT_FMU;
+}
+
+/* A MAT file has the fields of the JSON. */
+static inline bool settings_writes_json(const settings *asked) {
+    return asked->format == FORMAT_JSON || asked->format == FORMAT_MAT;
 }
 
 static inline bool settings_sweeps(const settings *asked) {
@@ -75,6 +91,7 @@ static inline double settings_number(const settings *asked, const char *name) {
 extern const char *const METHOD_NAMES[];
 extern const char *const FORMAT_NAMES[];
 extern const char *const AGGREGATE_NAMES[];
+extern const char *const DECIMAL_NAMES[];
 #define METRIC_NAMES (option_at(option_place("metric"))->words)
 
 /* The place of a word in such a list, or -1. */
@@ -87,6 +104,12 @@ const char *settings_flag(const char *option, char name[FLAG_NAME_SIZE]);
 
 /* Whether the command takes the option as a flag of its own name. */
 bool settings_has_flag(const ss_option *option);
+
+/* The decimal_mark that --decimal FILE=MARK gives the file with this path, or 0. */
+int settings_decimal_of(const settings *asked, const char *path, size_t length);
+
+/* Settles what the flags imply: the format, the metric, and what --simulate runs. */
+bool settings_complete(settings *asked, failure *why);
 
 bool settings_parse(int argc, char **argv, settings *out, failure *why);
 

@@ -74,7 +74,7 @@ exit_code steer(session *run) {
     if (status == SS_OK)
         status = ss_steering_solve(steering, run->x0.values, run->xf.values, run->ws, run->inputs,
                                    &run->input_energy, &run->residual);
-    time_limit_disarm();
+    alarm_cancel();
     if (status == SS_ERROR_OUT_OF_REACH && session_check_reach(run, status) == EXIT_DONE)
         status = SS_OK;
     if (status == SS_OK)

@@ -2,11 +2,6 @@
 #include "time_limit.h"
 
 #include <math.h>
-#include <signal.h>
-#include <string.h>
-#include <sys/time.h>
-#include <time.h>
-#include <unistd.h>
 
 #include "exit_code.h"
 
@@ -23,14 +18,6 @@ static const double LONGEST_ALARM = 3e7;
 /* The inputs or the gains take up to about this many times as long as a search's first schedule,
  * which also factors or solves the whole plant once. Seen on dense plants of 300 and 900 states. */
 static const double FINISHING_PER_FIRST_SCHEDULE = 3;
-
-static const char *volatile last_line;
-
-double time_now(void) {
-    struct timespec time = {0};
-    clock_gettime(CLOCK_MONOTONIC, &time);
-    return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
-}
 
 time_limit time_limit_start(double seconds) {
     return (time_limit){.seconds = seconds, .end = time_now() + fmax(seconds, LEAST_SECONDS)};
@@ -62,25 +49,8 @@ bool time_limit_ends_search(time_limit *limit) {
     return now > limit->search_end;
 }
 
-static void give_up(int signal_number) {
-    (void)signal_number;
-    ssize_t written = write(STDERR_FILENO, last_line, strlen(last_line));
-    (void)written;
-    _exit(EXIT_NO_SCHEDULE);
-}
-
 void time_limit_arm(const time_limit *limit, const char *line) {
-    struct sigaction action = {.sa_handler = give_up};
     double wait = fmax(time_limit_left(limit), 0) + ALARM_DELAY;
-    if (wait > LONGEST_ALARM)
-        return;
-    struct itimerval timer = {.it_value = {(time_t)wait, (suseconds_t)(1e6 * fmod(wait, 1))}};
-    last_line = line;
-    sigaction(SIGALRM, &action, NULL);
-    setitimer(ITIMER_REAL, &timer, NULL);
-}
-
-void time_limit_disarm(void) {
-    if (last_line)
-        setitimer(ITIMER_REAL, &(struct itimerval){0}, NULL);
+    if (wait <= LONGEST_ALARM)
+        alarm_set(wait, line, EXIT_NO_SCHEDULE);
 }

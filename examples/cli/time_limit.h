@@ -1,9 +1,9 @@
 /* --time-limit, which is for the whole command. Most of the library's calls can be asked to stop.
- * Reading a file and solving one plan cannot, so there an alarm ends the program. */
+ * Reading a file and steering within limits cannot, so there an alarm ends the program. */
 #ifndef CLI_TIME_LIMIT_H
 #define CLI_TIME_LIMIT_H
 
-#include <stdbool.h>
+#include "platform.h"
 
 /* What a search must leave time for. */
 typedef enum later_work {
@@ -23,9 +23,6 @@ typedef struct time_limit {
     double search_end; /* NaN until the search has a schedule */
 } time_limit;
 
-/* Seconds on the monotonic clock. */
-double time_now(void);
-
 time_limit time_limit_start(double seconds);
 
 static inline double time_limit_left(const time_limit *limit) {
@@ -41,9 +38,8 @@ double time_limit_begin_search(time_limit *limit, later_work next);
 /* Whether a search that has a schedule must stop now, for the sake of the later work. */
 bool time_limit_ends_search(time_limit *limit);
 
-/* Until time_limit_disarm(), overrunning the limit ends the program with this line on standard
+/* Until alarm_cancel(), overrunning the limit ends the program with this line on standard
  * error. Nothing may be half written meanwhile. */
 void time_limit_arm(const time_limit *limit, const char *line);
-void time_limit_disarm(void);
 
 #endif

@@ -4,8 +4,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 #include "census.h"
 #include "text.h"
@@ -76,20 +74,17 @@ bool document_inspect(document *doc) {
 size_t document_path_length(const char *argument) {
     const char *colon = strrchr(argument, ':');
     char *path =
-        colon && access(argument, F_OK) != 0 ? strndup(argument, (size_t)(colon - argument)) : NULL;
-    size_t length =
-        strlen(path && (strcmp(path, "-") == 0 || access(path, F_OK) == 0) ? path : argument);
+        colon && !path_exists(argument) ? source_copy(argument, (size_t)(colon - argument)) : NULL;
+    size_t length = strlen(path && (strcmp(path, "-") == 0 || path_exists(path)) ? path : argument);
     free(path);
     return length;
 }
 
 bool document_open(const char *argument, document *out, failure *why) {
-    struct stat status;
-    *out = (document){.path = strndup(argument, document_path_length(argument))};
+    *out = (document){.path = source_copy(argument, document_path_length(argument))};
     if (!out->path)
         return source_no_memory(&(source){.path = argument, .why = why});
-    out->on_disk =
-        strcmp(out->path, "-") != 0 && stat(out->path, &status) == 0 && S_ISREG(status.st_mode);
+    out->on_disk = strcmp(out->path, "-") != 0 && path_is_file(out->path);
     /* NOLINTNEXTLINE(clang-analyzer-unix.Malloc): document_close() frees the path */
     return source_load(out->path, &out->file, why) && document_inspect(out);
 }
@@ -131,6 +126,7 @@ static bool parse(const document *doc, const variable *chosen, expectation expec
 
 bool document_read(const document *doc, const variable *chosen, expectation expect, matrix *out) {
     *out = (matrix){0};
+    expect.decimal = doc->decimal != DECIMAL_GUESS ? doc->decimal : expect.decimal;
     bool read = parse(doc, chosen, expect, out) &&
                 (expect.keep_sparse || matrix_make_dense(&doc->file, out));
     step_axis custom = doc->kind == FILE_MAT || doc->kind == FILE_OCTAVE ? AXIS_LAST : AXIS_FIRST;

@@ -19,9 +19,10 @@ typedef struct document {
     source file;
     char *path;
     file_format kind;
-    bool on_disk;      /* as it is in memory */
-    bool in_blocks;    /* its A, B and C are parts of one matrix */
-    catalog variables; /* empty for a format of one matrix */
+    bool on_disk;         /* as it is in memory */
+    decimal_mark decimal; /* what the user has said of this file alone */
+    bool in_blocks;       /* its A, B and C are parts of one matrix */
+    catalog variables;    /* empty for a format of one matrix */
 } document;
 
 /* The length of the path in "path:name", unless the colon is part of a file's own name. */

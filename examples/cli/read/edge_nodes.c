@@ -210,6 +210,22 @@ static size_t order_by_name(const edge_list *in, size_t count, size_t *nodes) {
     return found;
 }
 
+/* Whether one number is written with different leading zeros, as the two nodes 1 and 01 are. */
+static bool has_two_spellings(const edge_list *in, size_t count, const size_t *nodes, size_t n) {
+    unsigned char *zeros = calloc(n, 1); /* 1 more than each node has been seen with */
+    bool found = false;
+    for (size_t place = 0; zeros && place < count && !found; place++) {
+        cell name = end_at(in, place);
+        unsigned char own = 1;
+        while (is_digits(name) && own < name.length && name.text[own - 1] == '0')
+            own++;
+        found = zeros[nodes[place]] != 0 && zeros[nodes[place]] != own;
+        zeros[nodes[place]] = own;
+    }
+    free(zeros);
+    return found;
+}
+
 static char *label_of(const edge_list *in, size_t place, bool numbered) {
     cell name = end_at(in, place);
     char text[32];
@@ -236,6 +252,10 @@ bool edge_list_number_nodes(const edge_list *in, size_t *nodes, matrix *out) {
         numbered = numbered && edge_list_node_number(end_at(in, place), &number);
     }
     size_t n = (numbered ? order_by_number : order_by_name)(in, count, nodes);
+    if (numbered && n > 0 && has_two_spellings(in, count, nodes, n)) {
+        numbered = false;
+        n = order_by_name(in, count, nodes);
+    }
     if (n == 0)
         return source_no_memory(in->file);
     if (!matrix_begin_list(in->file, 0, n, n, out))

@@ -46,16 +46,27 @@ static bool looks_like_adjacency(const matrix *m) {
            m->column_labels;
 }
 
-/* NetworkX writes an edge's data as {'weight': 2.5}. Returns "1" if that has no weight. */
+/* NetworkX writes an edge's data as {'weight': 2.5}. Returns an empty cell if that has no weight of
+ * its own, outside any inner dictionary or string. */
 static cell weight_in_dictionary(const edge_list *in, cell data) {
-    cell weight = {"1", 1, true};
+    cell weight = {.text = ""};
     size_t others = 0;
+    size_t depth = 0;
+    char quote = 0;
     for (size_t i = 1; i + 1 < data.length; i++) {
-        if (data.text[i] != ':' || !strchr("'\"", data.text[i - 1]))
+        char own = data.text[i];
+        if (quote || own == '\'' || own == '"') {
+            quote = (char)(!quote ? own : own == quote ? 0 : quote);
+            continue;
+        }
+        depth += own == '{';
+        depth -= own == '}' && depth > 0;
+        if (own != ':' || depth > 0)
             continue;
         const char *value = data.text + i + 1 + strspn(data.text + i + 1, " ");
-        if (i > 8 && strncmp(data.text + i - 7, "weight", 6) == 0 &&
-            strchr("'\"", data.text[i - 8]))
+        size_t quotes = i > 10 && data.text[i - 2] == '"' ? 2 : 1; /* CSV doubles them */
+        if (i > 7 + quotes && strncmp(data.text + i - 6 - quotes, "weight", 6) == 0 &&
+            strchr("'\"", data.text[i - 7 - quotes]))
             weight = (cell){value, (uint32_t)strcspn(value, ",}\n"), true};
         else
             others++;
@@ -65,6 +76,25 @@ static cell weight_in_dictionary(const edge_list *in, cell data) {
     return weight;
 }
 
+/* NetworkX gives an edge that has no weight one of 1, which is seldom meant beside others that
+ * have. */
+static void doubt_missing_weights(const edge_list *in) {
+    size_t missing = 0;
+    size_t line = 0;
+    for (size_t r = in->end; in->weight != NO_COLUMN && r-- > in->first;) {
+        cell data = edge_list_cell(in, r, in->weight);
+        if (*data.text == '{' && weight_in_dictionary(in, data).length == 0) {
+            missing++;
+            line = in->table.rows[r].line;
+        }
+    }
+    if (missing > 0 && missing < in->end - in->first)
+        source_doubt(in->file, line,
+                     "%zu of the %zu edges have no weight, and get 1; give them one, or pass "
+                     "--edge-columns 0,1 for no weights at all",
+                     missing, in->end - in->first);
+}
+
 static bool read_weight(const edge_list *in, size_t row, decimal_mark decimal, double *weight) {
     cell c = edge_list_cell(in, row, in->weight);
     *weight = 1;
@@ -72,6 +102,8 @@ static bool read_weight(const edge_list *in, size_t row, decimal_mark decimal, d
         return true;
     bool python = *c.text == '{';
     c = python ? weight_in_dictionary(in, c) : c;
+    if (python && c.length == 0)
+        return true;
     const char *open = strncmp(c.text, "np.", 3) == 0 ? memchr(c.text, '(', c.length) : NULL;
     if (open && c.text[c.length - 1] == ')')
         c = (cell){open + 1, (uint32_t)(c.text + c.length - open - 2), true};
@@ -134,6 +166,7 @@ static bool build(const edge_list *in, expectation expect, size_t *nodes, matrix
                            "the edge between %s and %s has another weight in each direction; pass "
                            "--directed, or list it once",
                            out->row_labels[clash.row], out->row_labels[clash.column]);
+    doubt_missing_weights(in);
     out->of_edges = true;
     return add_edges(in, expect, true, nodes, out);
 }

@@ -170,9 +170,10 @@ static void write_row(FILE *csv, json_t *row, bool labelled) {
 static bool read_as_table(const source *file, const frame *in, expectation expect, matrix *out) {
     source table = {.path = file->path, .why = file->why};
     bool labelled = !only_counts(in->index);
-    FILE *csv = in->failed ? NULL : open_memstream(&table.bytes, &table.size);
-    if (!csv)
+    text_page text = {0};
+    if (in->failed || !page_open(&text))
         return source_no_memory(file);
+    FILE *csv = text.stream;
     if (!only_counts(in->columns))
         write_row(csv, in->columns, labelled);
     for (size_t i = 0; i < json_array_size(in->rows); i++) {
@@ -180,12 +181,15 @@ static bool read_as_table(const source *file, const frame *in, expectation expec
             write_cell(csv, json_array_get(in->index, i), true);
         write_row(csv, json_array_get(in->rows, i), labelled);
     }
-    bool written = !ferror(csv);
+    bool written = page_finish(&text);
+    table.bytes = text.text;
+    table.size = text.size;
+    text.text = NULL;
+    page_free(&text);
     expect.delimiter = ',';
     expect.decimal = DECIMAL_POINT;
     expect.counted = NUMBERING_DATA;
-    bool read = fclose(csv) == 0 && written ? edges_or_table_parse(&table, expect, out)
-                                            : source_no_memory(file);
+    bool read = written ? edges_or_table_parse(&table, expect, out) : source_no_memory(file);
     free(table.bytes);
     return read;
 }

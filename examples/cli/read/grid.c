@@ -6,6 +6,8 @@
 #include <string.h>
 #include <strings.h>
 
+#include "cell_units.h"
+
 enum { SAMPLE_ROWS = 200, SAMPLE_CELLS = 100000, LONGEST_LABEL = 200 };
 
 bool grid_is_one_of(cell c, const char *const *words) {
@@ -21,14 +23,17 @@ bool grid_same(cell x, cell y) {
 
 number_kind grid_number(cell c, char mark, double *value) {
     number_kind kind = text_number(c.text, c.length, mark, value);
-    if (kind != NUMBER_NONE || !grid_is_one_of(c, (const char *const[]){"false", "true", NULL}))
+    if (kind != NUMBER_NONE || c.length < 4 || text_is_digit(*c.text))
         return kind;
-    *value = c.length == 4;
-    return NUMBER_REAL;
+    *value = grid_is_one_of(c, WORDS("true", "wahr", "vrai", "verdadero", "verdadeiro", "vero",
+                                     "waar", "sant", "prawda", "ИСТИНА"));
+    bool is_false = grid_is_one_of(
+        c, WORDS("false", "falsch", "faux", "falso", "onwaar", "falskt", "FAŁSZ", "ЛОЖЬ"));
+    return *value != 0 || is_false ? NUMBER_REAL : NUMBER_NONE;
 }
 
 char *grid_label(const char *text, size_t length) {
-    char *label = strndup(text, length < LONGEST_LABEL ? length : LONGEST_LABEL);
+    char *label = source_copy(text, length < LONGEST_LABEL ? length : LONGEST_LABEL);
     if (!label)
         return NULL;
     char *to = label;
@@ -45,6 +50,7 @@ typedef struct cutter {
     const char *at;
     size_t line;
     grid *table;
+    bool after_blank; /* the last row was empty */
 } cutter;
 
 static bool is_comment(const char *at) {
@@ -129,6 +135,7 @@ static cell read_cell(cutter *in) {
     cell c = {start, (uint32_t)(end - start), false};
     c.numeric =
         grid_number(c, '.', &value) != NUMBER_NONE || grid_number(c, ',', &value) != NUMBER_NONE;
+    in->table->cells_with_units += !c.numeric && cell_units_number(c).length > 0;
     return c;
 }
 
@@ -145,7 +152,7 @@ static bool grow(void **items, size_t *capacity, size_t count, size_t size) {
 
 static bool read_row(cutter *in, bool sample) {
     grid *table = in->table;
-    grid_row row = {in->line, table->cell_count, 0, 0};
+    grid_row row = {in->line, table->cell_count, 0, in->after_blank, 0};
     for (bool more = true; more;) {
         skip_blanks(in);
         size_t position = table->cell_count - row.first;
@@ -174,13 +181,14 @@ static bool read_row(cutter *in, bool sample) {
     table->rows = rows;
     table->rows[table->row_count] = row;
     table->row_count += row.count > 0;
+    in->after_blank = row.count == 0 && (row.written > 0 || in->after_blank);
     return true;
 }
 
 static bool cut(cutter *in, char delimiter, bool sample) {
     grid *table = in->table;
     table->delimiter = delimiter;
-    table->cell_count = table->row_count = 0;
+    table->cell_count = table->row_count = table->cells_with_units = 0;
     while (*in->at &&
            !(sample && (table->row_count >= SAMPLE_ROWS || table->cell_count >= SAMPLE_CELLS)))
         if (!read_row(in, sample))
@@ -190,7 +198,7 @@ static bool cut(cutter *in, char delimiter, bool sample) {
 
 /* Twice the digits in numbers, less a little for gaps between them, which tabs used to line columns
  * up would leave. "1,5" alone on its line is two cells unless the comma is known to be decimal. */
-static double merit(const grid *table, decimal_mark decimal) {
+static double merit(const grid *table, decimal_mark decimal, bool reads_units) {
     double digits = 0;
     bool gaps = false;
     for (size_t r = 0; r < table->row_count; r++) {
@@ -199,11 +207,13 @@ static double merit(const grid *table, decimal_mark decimal) {
                      cells->text[cells->length] != ';' && cells->text[cells->length] != '"';
         for (size_t c = 0; c < table->rows[r].count; c++) {
             gaps |= c > 0 && cells[c].length == 0 && cells[c - 1].numeric;
-            if (!cells[c].numeric || (alone && memchr(cells[c].text, ',', cells[c].length)) ||
-                (table->rows[r].count == 1 && memchr(cells[c].text, ' ', cells[c].length)))
+            cell number = cells[c].numeric || !reads_units ? cells[c] : cell_units_number(cells[c]);
+            if (!number.numeric ||
+                (alone && cells[c].numeric && memchr(number.text, ',', number.length)) ||
+                (table->rows[r].count == 1 && memchr(number.text, ' ', number.length)))
                 continue;
-            for (size_t i = 0; i < cells[c].length; i++)
-                digits += text_is_digit(cells[c].text[i]);
+            for (size_t i = 0; i < number.length; i++)
+                digits += text_is_digit(number.text[i]);
         }
     }
     return 2 * digits - (gaps && table->delimiter == '\t');
@@ -229,13 +239,13 @@ static bool splits_names(const grid *table, char other) {
 bool grid_cut(const source *file, expectation expect, grid *out) {
     decimal_mark decimal = expect.decimal;
     *out = (grid){.brackets = expect.graph};
-    cutter start = {file->bytes, 1, out};
+    cutter start = {file->bytes, 1, out, false};
     char best = ',';
     if (expect.delimiter) {
         best = expect.delimiter;
     } else if (strncasecmp(start.at, "sep=", 4) == 0 && start.at[4] && start.at[5] == '\n') {
         best = start.at[4]; /* Excel's own way to name it */
-        start = (cutter){start.at + 6, 2, out};
+        start = (cutter){start.at + 6, 2, out, false};
     } else {
         double top = -2;
         bool even = false;
@@ -243,7 +253,9 @@ bool grid_cut(const source *file, expectation expect, grid *out) {
             cutter trial = start;
             if (*delimiter != ' ' && !strchr(start.at, *delimiter))
                 continue;
-            double score = cut(&trial, *delimiter, true) ? merit(out, decimal) : -1;
+            double score = cut(&trial, *delimiter, true)
+                               ? merit(out, decimal, expect.series || expect.row_each)
+                               : -1;
             score -= *delimiter == ',' && decimal == DECIMAL_COMMA;
             /* Among names, digits say little, so a delimiter that parts the rows evenly comes
              * before blanks. */
@@ -279,4 +291,45 @@ bool grid_is_labelled(const grid *table, size_t row, size_t columns) {
         if (grid_cells(table, row)[c].length > 0)
             return true;
     return false;
+}
+
+static bool has_number(const grid *table, size_t row) {
+    for (size_t c = 0; c < table->rows[row].count; c++)
+        if (grid_cells(table, row)[c].numeric)
+            return true;
+    return false;
+}
+
+size_t grid_typical_row(const grid *table) {
+    size_t count = 0;
+    for (size_t row = 0; row < table->row_count; row++)
+        count += has_number(table, row);
+    for (size_t row = 0, seen = 0; row < table->row_count; row++)
+        if (has_number(table, row) && seen++ == count / 2)
+            return row;
+    return SIZE_MAX;
+}
+
+void grid_drop_column(grid *table, size_t column, size_t width) {
+    for (grid_row *row = table->rows; row < table->rows + table->row_count; row++) {
+        cell *cells = table->cells + row->first;
+        if (row->written < width)
+            continue;
+        row->written--;
+        if (column < row->count && row->count > 1)
+            memmove(cells + column, cells + column + 1, (--row->count - column) * sizeof *cells);
+        while (row->count > 1 && cells[row->count - 1].length == 0)
+            row->count--;
+    }
+}
+
+void grid_move_column_first(grid *table, size_t column, size_t width) {
+    for (grid_row *row = table->rows; row < table->rows + table->row_count; row++) {
+        cell *cells = table->cells + row->first;
+        if (row->written < width || column >= row->count)
+            continue;
+        cell moved = cells[column];
+        memmove(cells + 1, cells, column * sizeof *cells);
+        cells[0] = moved;
+    }
 }

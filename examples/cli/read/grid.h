@@ -14,6 +14,7 @@ typedef struct cell {
 
 typedef struct grid_row {
     size_t line, first, count; /* its cells, less any empty ones at the end */
+    bool after_blank;          /* an empty row came before it */
     size_t written;            /* with those */
 } grid_row;
 
@@ -23,12 +24,15 @@ typedef struct grid {
     bool brackets;  /* a Python tuple or dictionary is one cell */
     cell *cells;
     grid_row *rows;
+    size_t surely_header;    /* 1 more than the row that is known to be the header, or 0 */
+    size_t cells_with_units; /* see cell_units.h */
     size_t cell_count, row_count, cell_capacity, row_capacity;
 } grid;
 
 /* The file must have been decoded. The grid points into it, and needs freeing even on failure. */
 bool grid_cut(const source *file, expectation expect, grid *out);
-/* text_number(), which also reads True and False. */
+/* text_number(), which also reads True and False, as spreadsheets write them in several languages.
+ */
 number_kind grid_number(cell c, char mark, double *value);
 
 /* Whether the cell is one of the words, which end with NULL, in any letter case. */
@@ -54,6 +58,14 @@ static inline cell grid_cell(const grid *table, size_t row, size_t column) {
 static inline int grid_shown(cell c) {
     return c.length < 40 ? (int)c.length : 40;
 }
+
+/* The middle one of the rows that have a number, or SIZE_MAX. */
+size_t grid_typical_row(const grid *table);
+
+/* These two change the rows that were written with at least `width` cells, and so leave titles
+ * alone. */
+void grid_drop_column(grid *table, size_t column, size_t width);
+void grid_move_column_first(grid *table, size_t column, size_t width);
 
 bool grid_same(cell x, cell y);
 

@@ -11,6 +11,12 @@ typedef struct layout {
     size_t header; /* its row */
 } layout;
 
+/* One of the numbers, by its place among them. */
+static inline cell layout_cell(const grid *table, const layout *where, size_t row, size_t column) {
+    size_t r = where->first + row;
+    return grid_cells(table, r)[table->rows[r].count - where->columns + column];
+}
+
 /* It drops any column of notes from the grid. */
 bool layout_find(const source *file, grid *table, expectation expect, layout *out);
 

@@ -5,7 +5,6 @@
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
-#include <unistd.h>
 
 #include "mat_check.h"
 
@@ -226,10 +225,7 @@ static bool scan(const source *file, mat_t *mat, const catalog *entries, catalog
 
 /* libmatio reads only from a path. */
 static bool write_copy(const source *file, char *path, size_t size) {
-    const char *folder = getenv("TMPDIR");
-    (void)snprintf(path, size, "%s/sparsched-XXXXXX", folder && *folder ? folder : "/tmp");
-    int descriptor = mkstemp(path);
-    FILE *copy = descriptor >= 0 ? fdopen(descriptor, "wb") : NULL;
+    FILE *copy = path_open_temporary(path, size);
     bool written = copy && fwrite(file->bytes, 1, file->size, copy) == file->size;
     return (copy && fclose(copy) == 0 && written) ||
            source_fail(file, 0, "cannot be copied to %s to be read", path);
@@ -265,12 +261,12 @@ bool mat_scan(const source *file, bool on_disk, catalog *list) {
     free(mended.bytes);
     Mat_LogInitFunc("sparsched", note_complaint);
     mat_t *mat = read ? Mat_Open(on_disk ? file->path : copy, MAT_ACC_RDONLY) : NULL;
-    if (*copy)
-        (void)unlink(copy);
     read = read && (mat ? scan(file, mat, &entries, list)
                         : source_fail(file, 0, "is a MAT file that is damaged or cut short"));
     if (mat)
         Mat_Close(mat);
+    if (*copy)
+        (void)remove(copy);
     free(entries.items);
     return read;
 }

@@ -22,7 +22,9 @@ typedef struct matrix {
     size_t pages;          /* of a 3-D array, which are stacked one under another; otherwise 0 */
     matrix_entry *entries; /* repeated ones add up */
     size_t count, capacity;
-    bool of_edges; /* it was a list of edges, so its direction is known */
+    bool timed;            /* its row labels are times, */
+    char time_heading[48]; /* under this heading */
+    bool of_edges;         /* it was a list of edges, so its direction is known */
 } matrix;
 
 /* These are in the order of their names on the command line. */
@@ -38,8 +40,11 @@ typedef struct expectation {
     bool square, vector, switches; /* `switches` are 0 or 1 */
     size_t rows, columns;          /* 0 if unknown; a vector's length is `rows` */
     bool keep_sparse, stacked;     /* whether a list of entries, or a 3-D array, will do */
-    bool unlimited; /* in text, "inf" is no limit, and is read as the largest number */
-    bool row_each;  /* a row for each actuator or output, where some columns may be words */
+    bool unlimited;     /* in text, "inf" is no limit, and is read as the largest number */
+    bool row_each;      /* a row for each actuator or output, where some columns may be words */
+    bool series;        /* a row for each step or time */
+    const char *blank;  /* what a blank cell stands for, or NULL if it is a fault */
+    char *const *names; /* of the columns, or NULL */
     bool graph, directed;
     const char *edge_columns; /* "source,target[,weight]", or NULL */
     const char *a_state;      /* the name of one state, or NULL */

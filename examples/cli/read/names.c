@@ -57,7 +57,7 @@ static named *sort_names(const name_list *list) {
     return sorted;
 }
 
-static size_t look_up(const name_list *list, const named *sorted, const char *name) {
+static size_t look_up_whole(const name_list *list, const named *sorted, const char *name) {
     named key = {plain(name), 0};
     const named *at =
         list->names && *name ? bsearch(&key, sorted, list->count, sizeof key, by_name) : NULL;
@@ -69,6 +69,16 @@ static size_t look_up(const name_list *list, const named *sorted, const char *na
         *slot = *slot == NONE ? at->place : REPEATED;
     }
     return found[1] != NONE ? found[1] : found[0];
+}
+
+/* A heading may have a unit after the name, as in "hall (K)". */
+static size_t look_up(const name_list *list, const named *sorted, const char *name) {
+    char stem[200];
+    size_t place = look_up_whole(list, sorted, name);
+    if (place != NONE || !*name || !strchr(")]", name[strlen(name) - 1]))
+        return place;
+    (void)snprintf(stem, sizeof stem, "%.*s", (int)text_stem(name, strlen(name), "(["), name);
+    return look_up_whole(list, sorted, stem);
 }
 
 /* "3", or the name that one without its own is shown by. */

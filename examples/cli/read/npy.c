@@ -109,7 +109,7 @@ bool npy_parse(const source *file, matrix *out) {
     size_t length = (size_t)read_bits(file->bytes + 8, start - 8, false);
     if (length > LONGEST_HEADER || length > file->size - start)
         return source_fail(file, 0, "the .npy header is cut short");
-    char *header = strndup(file->bytes + start, length);
+    char *header = source_copy(file->bytes + start, length);
     description type = {0};
     bool described = header ? read_description(file, header, &type) : source_no_memory(file);
     free(header);

@@ -12,15 +12,10 @@ bool numbering_is_heading(cell heading) {
                                                 "step", "node", "name", "Unnamed: 0", NULL});
 }
 
-static cell cell_at(const grid *table, const layout *where, size_t row, size_t column) {
-    size_t r = where->first + row;
-    return grid_cells(table, r)[table->rows[r].count - where->columns + column];
-}
-
 bool numbering_counts_up(const grid *table, const layout *where, bool across) {
     double start = 0;
     for (size_t i = 0; i < (across ? where->columns : where->rows); i++) {
-        cell c = cell_at(table, where, across ? 0 : i, across ? i : 0);
+        cell c = layout_cell(table, where, across ? 0 : i, across ? i : 0);
         double value = 0;
         if (memchr(c.text, '.', c.length) ||
             text_number(c.text, c.length, '.', &value) != NUMBER_REAL)
@@ -39,12 +34,12 @@ static finding by_spelling(const grid *table, const layout *where, bool across, 
     size_t counted = across ? where->columns : where->rows;
     bool all_apart = true; /* no other cell is written as the numbering is */
     bool sure = false;     /* one has the value of a whole number, and is still written otherwise */
-    if (*cell_at(table, where, 0, 0).text != '0' || table->delimiter == ' ' ||
+    if (*layout_cell(table, where, 0, 0).text != '0' || table->delimiter == ' ' ||
         (across ? where->rows : where->columns) < 2)
         return DATA;
     for (size_t row = across; row < where->rows; row++) {
         for (size_t column = !across; column < where->columns; column++) {
-            cell c = cell_at(table, where, row, column);
+            cell c = layout_cell(table, where, row, column);
             double value = 0.5;
             bool apart = strspn(c.text, "+-0123456789") < c.length;
             all_apart &= apart;
@@ -57,6 +52,16 @@ static finding by_spelling(const grid *table, const layout *where, bool across, 
     return counted > 2 ? UNTOLD : across ? DOUBTFUL : DATA;
 }
 
+/* Whether the second row has nothing that the first could be followed by: no small whole number. */
+static bool is_written_apart(const grid *table, const layout *where) {
+    for (size_t column = 0; column < where->columns; column++) {
+        cell c = layout_cell(table, where, 1, column);
+        if (c.length - (*c.text == '-') == 1)
+            return false;
+    }
+    return true;
+}
+
 /* `size` is the number of rows (`across`) or columns with the line in question, and `wanted` is 0
  * if unknown. */
 static bool decide(const source *file, const grid *table, expectation expect, const layout *where,
@@ -67,7 +72,7 @@ static bool decide(const source *file, const grid *table, expectation expect, co
     *labels = false;
     if (size < 2 || !numbering_counts_up(table, where, across))
         return true;
-    bool from_zero = *cell_at(table, where, 0, 0).text == '0';
+    bool from_zero = *layout_cell(table, where, 0, 0).text == '0';
     finding found = by_spelling(table, where, across, expect.switches);
     if (wanted != 0)
         found = size == wanted + 1 && (from_zero || (across ? where->columns : where->rows) > 1)
@@ -77,12 +82,14 @@ static bool decide(const source *file, const grid *table, expectation expect, co
         found = expect.counted == NUMBERING_LABELS ? LABELS : DATA;
     else if (!across && found == DATA && where->has_header && where->rows > 3)
         found = UNTOLD;
+    else if (across && found == DATA && expect.series && where->columns > 1 &&
+             is_written_apart(table, where))
+        found = DOUBTFUL;
     *labels = found == LABELS;
     if (found == DOUBTFUL)
-        (void)snprintf(
-            file->why->doubt, sizeof file->why->doubt,
-            "%.200s:%zu: the first row is read as data, but could be a data frame's header; %s",
-            file->path, line, advice);
+        source_doubt(file, line,
+                     "the first row is read as data, but could be a data frame's header; %s",
+                     advice);
     return found != UNTOLD ||
            source_fail(
                file, line,
@@ -99,9 +106,26 @@ static size_t rows_wanted(expectation expect, const layout *where) {
     return expect.square ? where->columns : expect.rows;
 }
 
+/* Whether the first row is the columns' names, which are then numbers, in any order. */
+static bool is_row_of_names(const grid *table, const layout *where, expectation expect) {
+    for (size_t column = 0; expect.names && column < where->columns; column++) {
+        cell own = layout_cell(table, where, 0, column);
+        size_t found = 0;
+        for (size_t i = 0; i < expect.columns; i++)
+            found += grid_is_one_of(own, WORDS(expect.names[i]));
+        for (size_t other = 0; other < column && found == 1; other++)
+            found += grid_same(own, layout_cell(table, where, 0, other));
+        if (found != 1)
+            return false;
+    }
+    return expect.names && where->columns == expect.columns && where->rows > 1 &&
+           expect.counted != NUMBERING_DATA;
+}
+
 bool numbering_peel(const source *file, const grid *table, expectation expect, layout *out) {
-    bool labels = false;
-    if (!out->has_header &&
+    bool labels = !out->has_header && out->rows > 1 &&
+                  (table->surely_header == out->first + 1 || is_row_of_names(table, out, expect));
+    if (!out->has_header && !labels &&
         !decide(file, table, expect, out, true, rows_wanted(expect, out), &labels))
         return false;
     if (labels)

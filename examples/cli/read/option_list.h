@@ -8,7 +8,7 @@
 #include <sparsched.h>
 
 /* The command has room for this many. The last place is never an option's, and so stays empty. */
-enum { MOST_OPTIONS = 64 };
+enum { MOST_OPTIONS = 80 };
 
 /* NULL after the last. */
 static inline const ss_option *option_at(size_t place) {
@@ -24,6 +24,11 @@ static inline size_t option_place(const char *name) {
 
 static inline bool option_starts_with(const ss_option *option, const char *opening) {
     return strncmp(option->name, opening, strlen(opening)) == 0;
+}
+
+/* The chances of loss are for the sensors too, and a simulation of any controller takes them. */
+static inline bool option_is_loss(const ss_option *option) {
+    return option->name && strcmp(option->name, "loss") == 0;
 }
 
 /* Whether giving it means that the metric is the quadratic cost. */

@@ -61,7 +61,7 @@ static bool read_labels(const source *file, const json_t *root, const char *key,
         size_t end = name ? strlen(name) : 0;
         while (end > first && text_is_space(name[end - 1]))
             end--;
-        if (!*out || !((*out)[i] = strndup(name ? name + first : "", end - first)))
+        if (!*out || !((*out)[i] = source_copy(name ? name + first : "", end - first)))
             return source_no_memory(file);
         text_make_printable((*out)[i]);
     }
@@ -70,7 +70,8 @@ static bool read_labels(const source *file, const json_t *root, const char *key,
 
 /* The field that holds the names along an axis, or NULL. */
 static const char *names_along(const json_t *root, const ss_option *option, ss_axis axis) {
-    if (axis == SS_AXIS_ACTUATORS && !option->rule && json_object_get(root, "actuator_names"))
+    if (axis == SS_AXIS_ACTUATORS && !option->rule && !option_is_loss(option) &&
+        json_object_get(root, "actuator_names"))
         return "actuator_names";
     if (axis == SS_AXIS_OUTPUTS && json_object_get(root, "output_rows"))
         return "output_names";
@@ -223,6 +224,7 @@ bool saved_read(const document *doc, const char *argument, size_t m, expectation
     if (!is_json_object(doc)) {
         expect.name = "schedule";
         expect.columns = m;
+        expect.series = true;
         return document_take(doc, argument, expect, &out->weights, NULL) &&
                take_table(file, m, &out->weights);
     }

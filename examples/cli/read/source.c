@@ -30,6 +30,18 @@ bool source_fail(const source *file, size_t line, const char *format, ...) {
     return failure_set(file->why, "%s:%zu: %s", file->path, line, cause);
 }
 
+void source_doubt(const source *file, size_t line, const char *format, ...) {
+    failure worded = {0};
+    char doubt[400];
+    va_list arguments;
+    va_start(arguments, format);
+    (void)vsnprintf(doubt, sizeof doubt, format, arguments);
+    va_end(arguments);
+    source_fail(&(source){.path = file->path, .why = &worded}, line, "%s", doubt);
+    size_t used = strlen(file->why->doubt);
+    (void)snprintf(file->why->doubt + used, sizeof file->why->doubt - used, "%s\n", worded.text);
+}
+
 bool source_no_memory(const source *file) {
     source_fail(file, 0, "there is not enough memory to read it");
     file->why->no_memory = true;
@@ -103,4 +115,12 @@ bool source_grow(const source *file, void *array, size_t *capacity, size_t count
     memcpy(array, &items, sizeof items);
     *capacity = 2 * count + 64;
     return true;
+}
+
+char *source_copy(const char *text, size_t length) {
+    size_t kept = 0;
+    while (kept < length && text[kept])
+        kept++;
+    char *copy = calloc(kept + 1, 1);
+    return copy ? memcpy(copy, text, kept) : NULL;
 }

@@ -1,12 +1,18 @@
-/* CSV and whitespace text: settles the decimal mark, and reads the numbers and their labels. */
+/* CSV and whitespace text: brings it to the form of labels and numbers, and reads those. */
 #include <float.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "annotations.h"
+#include "blanks.h"
+#include "cell_units.h"
+#include "decimal_mark.h"
+#include "footer.h"
 #include "formats.h"
 #include "layout.h"
 #include "reshape.h"
+#include "time_columns.h"
 #include "word_columns.h"
 
 typedef struct reading {
@@ -15,67 +21,8 @@ typedef struct reading {
     layout where;
 } reading;
 
-static cell number_at(const reading *in, size_t row, size_t column) {
-    size_t r = in->where.first + row;
-    return grid_cells(in->table, r)[in->table->rows[r].count - in->where.columns + column];
-}
-
 static size_t line_of(const reading *in, size_t row) {
     return in->table->rows[in->where.first + row].line;
-}
-
-/* A column of decimal commas reads as two columns of whole numbers. That is taken to be what it is,
- * unless a "fraction" starts with a zero or the header has a single name. */
-static bool check_split_column(const reading *in) {
-    size_t suspect = in->where.rows;
-    if (in->table->delimiter != ',' || in->where.columns != 2)
-        return true;
-    for (size_t row = 0; row < in->where.rows; row++) {
-        cell whole = number_at(in, row, 0);
-        cell fraction = number_at(in, row, 1);
-        if (whole.text + whole.length + 1 != fraction.text ||
-            !text_is_digit(whole.text[whole.length - 1]) || !text_is_digit(fraction.text[0]) ||
-            memchr(whole.text, '.', whole.length) || memchr(fraction.text, '.', fraction.length))
-            return true;
-        if (fraction.length > 1 && (fraction.text[0] == '0' || strncmp(whole.text, "-0,", 3) == 0))
-            suspect = row;
-    }
-    return suspect == in->where.rows ||
-           source_fail(in->file, line_of(in, suspect),
-                       "this is either two whole numbers or one with a decimal comma; say which "
-                       "with --decimal point or --decimal comma");
-}
-
-/* A cell that reads with only one mark shows which it is. Where none does, a point is decimal, and
- * so is a comma between semicolons; "1,234" anywhere else could be either. */
-static bool find_mark(const reading *in, char *mark) {
-    size_t witness[2] = {0, 0}; /* a line that needs the point, and one that needs the comma */
-    size_t open[2] = {0, 0};    /* a line with a point, or a comma, that could go either way */
-    for (size_t row = 0; row < in->where.rows; row++) {
-        for (size_t column = 0; column < in->where.columns; column++) {
-            cell c = number_at(in, row, column);
-            double value = 0;
-            bool comma = memchr(c.text, ',', c.length) != NULL;
-            if (!comma && (witness[0] || !memchr(c.text, '.', c.length)))
-                continue;
-            bool as_point = text_number(c.text, c.length, '.', &value) != NUMBER_NONE;
-            bool as_comma = text_number(c.text, c.length, ',', &value) != NUMBER_NONE;
-            size_t *note = as_point != as_comma ? &witness[as_comma] : &open[comma];
-            *note = *note ? *note : line_of(in, row);
-        }
-    }
-    *mark = witness[1] || (open[1] && !witness[0] && in->table->delimiter == ';') ? ',' : '.';
-    if (witness[0] && witness[1])
-        return source_fail(
-            in->file, witness[0] > witness[1] ? witness[0] : witness[1],
-            "the decimal marks are mixed: line %zu has a point, and line %zu a comma", witness[0],
-            witness[1]);
-    size_t doubt = *mark == ',' ? open[0] : in->table->delimiter == ',' && witness[0] ? 0 : open[1];
-    return doubt == 0 ||
-           source_fail(in->file, doubt,
-                       "a %s here is ambiguous: it may be a decimal mark or group thousands; say "
-                       "which mark is decimal with --decimal point or --decimal comma",
-                       *mark == ',' ? "point" : "comma");
 }
 
 /* Whether a column of units stands between the names and the numbers. */
@@ -125,13 +72,13 @@ static bool is_no_limit(cell c) {
 static bool read_numbers(const reading *in, expectation expect, matrix *out) {
     decimal_mark decimal = expect.decimal;
     char mark = decimal == DECIMAL_COMMA ? ',' : '.';
-    if (decimal == DECIMAL_GUESS && !(check_split_column(in) && find_mark(in, &mark)))
+    if (decimal == DECIMAL_GUESS && !decimal_mark_find(in->file, in->table, &in->where, &mark))
         return false;
     if (!matrix_allocate(in->file, line_of(in, 0), in->where.rows, in->where.columns, out))
         return false;
     for (size_t row = 0; row < out->rows; row++) {
         for (size_t column = 0; column < out->columns; column++) {
-            cell c = number_at(in, row, column);
+            cell c = layout_cell(in->table, &in->where, row, column);
             number_kind kind = grid_number(c, mark, &out->values[row * out->columns + column]);
             if (expect.unlimited && is_no_limit(c))
                 out->values[row * out->columns + column] = *c.text == '-' ? -DBL_MAX : DBL_MAX;
@@ -142,20 +89,61 @@ static bool read_numbers(const reading *in, expectation expect, matrix *out) {
     return read_labels(in, out);
 }
 
+/* A row with nothing in it would shift all later steps, unless every row has one before it. */
+static void doubt_empty_rows(const reading *in) {
+    size_t count = 0;
+    size_t line = 0;
+    for (size_t row = in->where.rows; row-- > 1;) {
+        count += in->table->rows[in->where.first + row].after_blank;
+        line = in->table->rows[in->where.first + row].after_blank ? line_of(in, row) - 1 : line;
+    }
+    if (count > 0 && (count + 1 < in->where.rows || count == 1))
+        source_doubt(
+            in->file, line,
+            "an empty row is passed over, so the later ones come a step sooner; fill it in, or "
+            "add a column of times and give --step-length");
+}
+
+/* Brings the grid to labels and then numbers. `digits` is as for word_columns_settle(). */
+static bool tidy(const source *file, expectation expect, grid *table, char **digits,
+                 matrix *times) {
+    cell heading = {.text = ""};
+    if (expect.series) {
+        cell_units_strip(file, table, 1);
+        times->timed = time_columns_settle(file, table, expect, &heading);
+        (void)snprintf(times->time_heading, sizeof times->time_heading, "%.*s", grid_shown(heading),
+                       heading.text);
+    }
+    if (expect.series || expect.row_each || expect.vector)
+        cell_units_strip(file, table, times->timed);
+    if ((expect.row_each || expect.blank) && !blanks_fill(file, table, expect))
+        return false;
+    if (expect.row_each ? !word_columns_settle(file, table, digits)
+                        : !reshape_labels_first(file, table))
+        return false;
+    reshape_drop_totals(file, table);
+    return true;
+}
+
 static bool parse(const source *file, expectation expect, bool fill_blanks, matrix *out) {
     grid table;
     reading in = {.file = file, .table = &table};
+    matrix times = {0};
     char *digits = NULL;
     bool read = grid_cut(file, expect, &table) &&
                 (!fill_blanks || (table.delimiter != ' ' && reshape_fill_blanks(file, &table))) &&
-                (expect.row_each ? word_columns_settle(&table, &digits) || source_no_memory(file)
-                                 : reshape_labels_first(file, &table));
-    if (read)
-        reshape_drop_totals(file, &table);
-    read = read && layout_find(file, &table, expect, &in.where) && read_numbers(&in, expect, out);
-    if (read)
+                tidy(file, expect, &table, &digits, &times) &&
+                layout_find(file, &table, expect, &in.where) && read_numbers(&in, expect, out);
+    if (read) {
+        out->timed = times.timed && out->row_labels;
+        memcpy(out->time_heading, times.time_heading, sizeof out->time_heading);
+        if (expect.series || (expect.rows > 0 && out->rows > expect.rows && out->row_labels))
+            footer_drop(file, &table, &in.where, out);
+        if (expect.series && !out->timed)
+            doubt_empty_rows(&in);
         annotations_note_rows(file, &table, in.where.has_header ? in.where.header : SIZE_MAX,
                               in.where.first, in.where.first + in.where.rows);
+    }
     grid_free(&table);
     free(digits);
     return read;

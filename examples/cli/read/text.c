@@ -149,3 +149,12 @@ void text_make_printable(char *text) {
     }
     *to = '\0';
 }
+
+size_t text_stem(const char *text, size_t length, const char *marks) {
+    size_t stem = 0;
+    while (stem < length && (stem == 0 || !strchr(marks, text[stem])))
+        stem++;
+    while (stem > 0 && text_is_space(text[stem - 1]))
+        stem--;
+    return stem;
+}

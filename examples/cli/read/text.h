@@ -28,6 +28,9 @@ number_kind text_number(const char *text, size_t length, char mark, double *valu
 bool text_refuse_number(const source *file, size_t line, const char *text, size_t length,
                         number_kind kind);
 
+/* The length of the text before the first of these marks, less any spaces: "hall" of "hall (K)". */
+size_t text_stem(const char *text, size_t length, const char *marks);
+
 static inline bool text_is_space(char c) {
     return c == ' ' || c == '\t';
 }

@@ -1,9 +1,12 @@
+/* Groups that are named by words become numbers, and other words go to the front or are dropped. */
 #include "word_columns.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
+
+#include "annotations.h"
 
 enum { NUMBER_SIZE = 24 };
 
@@ -91,24 +94,47 @@ static bool number_groups(grid *table, char **digits) {
     return true;
 }
 
-static void put_names_first(grid *table) {
-    column_place at;
-    if (!find_heading(table, (const char *const[]){"name", "actuator", "sensor", "output", NULL},
-                      &at))
+/* Whether no row under the header has a number, or a slip in one, in this column. */
+static bool is_of_words(const grid *table, size_t header, size_t column) {
+    bool has_words = false;
+    for (size_t row = header + 1; row < table->row_count; row++) {
+        cell own = grid_cell(table, row, column);
+        if (own.numeric || (grid_starts_as_number(own) && !annotations_is_unit(own)))
+            return false;
+        has_words |= own.length > 0;
+    }
+    return has_words;
+}
+
+/* The first column names the rows, so those of words between the numbers say nothing that is
+ * needed. */
+static void drop_inner_words(const source *file, grid *table) {
+    size_t typical = grid_typical_row(table);
+    size_t header = 0;
+    while (typical != SIZE_MAX && header < typical &&
+           table->rows[header].count != table->rows[typical].count)
+        header++;
+    if (typical == SIZE_MAX || header == typical || table->delimiter == ' ')
         return;
-    for (size_t row = at.header; row < table->row_count; row++) {
-        cell *cells = table->cells + table->rows[row].first;
-        if (table->rows[row].count != table->rows[at.header].count)
+    size_t first_number = 0;
+    while (!grid_cell(table, typical, first_number).numeric)
+        first_number++;
+    for (size_t column = table->rows[header].count - 1; column-- > first_number;) {
+        cell heading = grid_cell(table, header, column);
+        if (!is_of_words(table, header, column))
             continue;
-        cell name = cells[at.column];
-        memmove(cells + 1, cells, at.column * sizeof *cells);
-        cells[0] = name;
+        source_note(file, "the column %.*s, of words, is passed over", grid_shown(heading),
+                    heading.text);
+        grid_drop_column(table, column, table->rows[header].count);
     }
 }
 
-bool word_columns_settle(grid *table, char **digits) {
+bool word_columns_settle(const source *file, grid *table, char **digits) {
+    column_place at;
     if (!number_groups(table, digits))
-        return false;
-    put_names_first(table);
+        return source_no_memory(file);
+    if (find_heading(table, WORDS("name", "actuator", "sensor", "output", "constraint"), &at))
+        grid_move_column_first(table, at.column, table->rows[at.header].count);
+    drop_inner_words(file, table);
     return true;
 }

@@ -6,8 +6,7 @@
 
 /* Leaves a table of labelled numbers. A column headed "name" moves to the front. If the column
  * headed "group" has words or blanks, numbers take their place: the same for the same word, and its
- * own for each blank. The grid then points into *digits, which the caller frees. False if there is
- * no memory. */
-bool word_columns_settle(grid *table, char **digits);
+ * own for each blank. The grid then points into *digits, which the caller frees. */
+bool word_columns_settle(const source *file, grid *table, char **digits);
 
 #endif

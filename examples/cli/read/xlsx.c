@@ -6,6 +6,7 @@
 
 #include <expat.h>
 
+#include "calendar.h"
 #include "formats.h"
 #include "packed.h"
 #include "text.h"
@@ -33,6 +34,8 @@ typedef struct workbook {
     buffer date_formats, date_styles; /* the numbers of the first; a flag for each of the second */
     bool in_styles, uncomputed;       /* `uncomputed` asks a spreadsheet to compute it on opening */
     bool formula, date, comma;        /* `comma` is the decimal mark of the cells of text */
+    bool from_1904,
+        spells_dates; /* where its days count from; and whether dates are times of a series */
     size_t zero_formulas, other_formulas;
 } workbook;
 
@@ -100,6 +103,13 @@ static bool shows_a_date(const char *code) {
     return false;
 }
 
+/* Those from 27 on are the East Asian ones, and those from 71 on the Thai. */
+static bool is_built_in_date(unsigned long format) {
+    return (format >= 14 && format <= 22) || (format >= 27 && format <= 36) ||
+           (format >= 45 && format <= 47) || (format >= 50 && format <= 58) ||
+           (format >= 71 && format <= 81);
+}
+
 static void start_style(workbook *book, const char *name, const char **pairs) {
     unsigned long format = strtoul(attribute(pairs, "numFmtId"), NULL, 10);
     book->in_styles |= is(name, "cellXfs");
@@ -107,7 +117,7 @@ static void start_style(workbook *book, const char *name, const char **pairs) {
         append(book, &book->date_formats, (const char *)&format, sizeof format);
     if (!is(name, "xf") || !book->in_styles)
         return;
-    bool date = (format >= 14 && format <= 22) || (format >= 45 && format <= 47); /* built in */
+    bool date = is_built_in_date(format);
     for (size_t at = 0; at < book->date_formats.size; at += sizeof format)
         date |= memcmp(book->date_formats.bytes + at, &format, sizeof format) == 0;
     append(book, &book->date_styles, date ? "\1" : "", 1);
@@ -122,6 +132,8 @@ static void start(void *data, const char *name, const char **pairs) {
     if (is(name, "Relationship") && strrchr(attribute(pairs, "Type"), '/'))
         append_pair(book, &book->links, strrchr(attribute(pairs, "Type"), '/'),
                     attribute(pairs, "Target"));
+    if (is(name, "workbookPr"))
+        book->from_1904 = strpbrk(attribute(pairs, "date1904"), "1t") != NULL;
     if (is(name, "calcPr"))
         book->uncomputed = strpbrk(attribute(pairs, "fullCalcOnLoad"), "1t") != NULL;
     if (is(name, "cellXfs") || is(name, "xf") || is(name, "numFmt"))
@@ -146,6 +158,15 @@ static void collect(void *data, const char *text, int length) {
         append(book, &book->text, text, (size_t)length);
 }
 
+/* A workbook counts days, from the end of 1899. The first two months of that are clock times and
+ * lengths of time. */
+static const char *spell_date(double days, bool from_1904, char text[CALENDAR_TEXT_SIZE]) {
+    enum { DAYS_TO_1970 = 25569, DAYS_TO_1904 = 1462, FIRST_TRUE_DATE = 61 };
+    if (days < FIRST_TRUE_DATE)
+        return calendar_length(days * CALENDAR_DAY, text);
+    return calendar_date((days + from_1904 * DAYS_TO_1904 - DAYS_TO_1970) * CALENDAR_DAY, text);
+}
+
 static void write_cell(workbook *book) {
     const char *text = book->text.bytes;
     size_t index = book->type == 's' ? strtoul(text, NULL, 10) : 0;
@@ -160,6 +181,11 @@ static void write_cell(workbook *book) {
     text = book->type == 's'   ? book->strings.bytes + book->offsets[index]
            : book->type == 'b' ? (*text == '0' ? "FALSE" : "TRUE")
                                : text;
+    char spelled[CALENDAR_TEXT_SIZE];
+    if (book->date && book->spells_dates) {
+        text = book->type == 'n' ? spell_date(strtod(text, NULL), book->from_1904, spelled) : text;
+        book->date = false;
+    }
     for (; book->written_row < book->row; book->written_column = 0)
         append(book, &book->csv, "\n", book->written_row++ > 0);
     for (size_t at = book->written_column ? book->written_column : book->margin; at < book->column;
@@ -293,6 +319,7 @@ static bool parse_if_there(workbook *book, const char *type, const char *usual_p
 static bool read_sheet(workbook *book, const char *name, const char *path, catalog *list) {
     char label[PATH_SIZE];
     (void)snprintf(label, sizeof label, "%s:%s", book->file->path, name);
+    book->spells_dates = list->expect.series;
     book->comma = list->expect.decimal == DECIMAL_COMMA;
     if (!parse_if_there(book, "/sharedStrings", "xl/sharedStrings.xml") ||
         !parse_if_there(book, "/styles", "xl/styles.xml"))

@@ -117,7 +117,10 @@ void write_hardware(const session *run, FILE *out) {
     size_t holding = 0;
     for (size_t j = 0; j < own->holds.rows; j++)
         holding += own->holds.values[j] != 0;
-    if (own->sensors.rows > 0)
+    if (own->sensors.rows > 0 && run->m == run->drives.count)
+        emit(out, "(the state is estimated from %zu sensor%s)\n", own->sensors.rows,
+             own->sensors.rows > 1 ? "s" : "");
+    else if (own->sensors.rows > 0)
         emit(out, "(%zu actuators and %zu sensors share the bus)\n", run->drives.count,
              own->sensors.rows);
     if (holding > 0)

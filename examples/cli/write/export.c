@@ -1,5 +1,5 @@
-/* -o loop.c: the controller or the planner as C. */
-#include <errno.h>
+/* -o loop.c or -o loop.fmu: the controller or the planner as C, or as a unit for a simulation tool.
+ */
 #include <stdlib.h>
 
 #include "write.h"
@@ -7,26 +7,11 @@
 /* Rounding that raises the cost by more than this share is worth a warning. */
 static const double NOTABLE_RISE = 0.01;
 
-/* Text that grows in memory. */
-typedef struct page {
-    FILE *stream;
-    char *text;
-    size_t size;
-} page;
-
-enum { ORIGIN = SS_EXPORT_SOURCE + 1, PAGES };
+/* There is a page for each file of an export, and one for the command line that made it. */
+enum { ORIGIN = SS_EXPORT_UNIT + 1, PAGES };
 
 static int take_text(void *user, ss_export_file file, const char *text, size_t length) {
-    return fwrite(text, 1, length, ((page *)user)[file].stream) != length;
-}
-
-static exit_code save(session *run, const char *path, const page *content) {
-    FILE *out = fopen(path, "w");
-    bool written = out && fwrite(content->text, 1, content->size, out) == content->size;
-    if (out && fclose(out) == 0 && written)
-        return EXIT_DONE;
-    failure_set(&run->why, "%s: cannot be written: %s", path, strerror(errno));
-    return EXIT_TROUBLE;
+    return fwrite(text, 1, length, ((text_page *)user)[file].stream) != length;
 }
 
 static void report_rounding(session *run, double cost) {
@@ -43,60 +28,85 @@ static void report_rounding(session *run, double cost) {
             cost, exact);
 }
 
-/* `path` is a copy of the source's, and `labels` has room for every name. */
-static exit_code export_to(session *run, char *path, const char **labels, page *pages) {
+/* What belongs to one run is not part of a controller. */
+static void warn_of_what_is_left_out(session *run) {
     const settings *asked = &run->asked;
-    char *ending = strrchr(path, '.');
-    const char *name = strrchr(path, '/') ? strrchr(path, '/') + 1 : path;
-    double cost = 0;
-    for (size_t i = 0; i < run->n + run->m; i++) {
-        char **names = i < run->n ? run->states.names : run->actuators.names;
-        labels[i] = names ? names[i < run->n ? i : i - run->n] : NULL;
-    }
-    emit(pages[ORIGIN].stream, "sparsched");
-    for (char **word = asked->words + 1; *word; word++)
-        emit(pages[ORIGIN].stream, strchr(*word, ' ') ? " '%s'" : " %s", *word);
-    if (fflush(pages[ORIGIN].stream) != 0)
-        return session_no_memory(run);
-
-    *ending = '\0';
-    ss_status status =
-        run->controller ? ss_controller_export(run->controller, name, asked->single, labels,
-                                               pages[ORIGIN].text, take_text, pages, run->ws, &cost)
-                        : ss_planner_export(run->plan_made.planner, name, asked->single, labels,
-                                            pages[ORIGIN].text, take_text, pages, run->ws);
-    if (status == SS_ERROR_CANCELLED || fflush(pages[SS_EXPORT_HEADER].stream) != 0 ||
-        fflush(pages[SS_EXPORT_SOURCE].stream) != 0)
-        return session_no_memory(run);
-    STEP(session_check(run, status));
-    if (run->controller && asked->single)
-        report_rounding(run, cost);
-    memcpy(ending, ".h", sizeof ".h");
-    STEP(save(run, path, &pages[SS_EXPORT_HEADER]));
-    return save(run, asked->output, &pages[SS_EXPORT_SOURCE]);
-}
-
-exit_code write_export(session *run) {
-    const settings *asked = &run->asked;
-    page pages[PAGES] = {{0}};
-    char *path = strdup(asked->output);
-    const char **labels = calloc(run->n + run->m, sizeof *labels);
-    bool held = path && labels;
     if (asked->simulate || asked->x0 || asked->xf || asked->reference || asked->disturbance)
         session_warn(run,
                      "exported code gets its state, reference and disturbance at each sample, so "
                      "those that were given are not in it%s",
                      asked->simulate ? ", and nothing was simulated" : "");
+    if (asked->true_plant || asked->load || asked->fails.count > 0)
+        session_warn(
+            run,
+            "--true-plant, --load and --fail belong to a simulation, and are not in exported code");
+    if (asked->forecasts.count > 0)
+        session_warn(run, "exported code gets its forecasts while it runs, so those that were "
+                          "given are not in it");
+}
+
+/* The names of the states, the devices and the outputs, with NULL for those that have none. */
+static void list_labels(const session *run, const char **labels) {
+    const name_list *lists[] = {&run->states, &run->devices, &run->outputs};
+    for (size_t list = 0; list < 3; list++)
+        for (size_t i = 0; i < lists[list]->count; i++)
+            *labels++ = lists[list]->names ? lists[list]->names[i] : NULL;
+}
+
+static ss_status call_export(session *run, const char *name, const char **labels, text_page *pages,
+                             double *cost) {
+    bool is_unit = run->asked.format == FORMAT_FMU;
+    const char *origin = pages[ORIGIN].text;
+    if (run->controller)
+        return (is_unit ? ss_controller_export_fmu
+                        : ss_controller_export)(run->controller, name, run->asked.single, labels,
+                                                origin, take_text, pages, run->ws, cost);
+    return (is_unit ? ss_planner_export_fmu : ss_planner_export)(
+        run->planner, name, run->asked.single, labels, origin, take_text, pages, run->ws);
+}
+
+/* `path` is a copy of the output's, and `labels` has room for every name. */
+static exit_code export_to(session *run, char *path, const char **labels, text_page *pages) {
+    const settings *asked = &run->asked;
+    char *ending = strrchr(path, '.');
+    double cost = 0;
+    list_labels(run, labels);
+    emit(pages[ORIGIN].stream, "sparsched");
+    for (char **word = asked->words + 1; *word; word++)
+        emit(pages[ORIGIN].stream, strpbrk(*word, " <>*") ? " '%s'" : " %s", *word);
+    if (!page_finish(&pages[ORIGIN]))
+        return session_no_memory(run);
+
+    *ending = '\0';
+    ss_status status = call_export(run, path_file_name(path), labels, pages, &cost);
+    for (size_t i = 0; i < ORIGIN; i++)
+        if (status == SS_ERROR_CANCELLED || !page_finish(&pages[i]))
+            return session_no_memory(run);
+    STEP(session_check(run, status));
+    if (run->schedule && asked->single)
+        report_rounding(run, cost);
+    if (asked->format == FORMAT_FMU)
+        return write_file(run, asked->output, pages[SS_EXPORT_UNIT].text,
+                          pages[SS_EXPORT_UNIT].size);
+    memcpy(ending, ".h", sizeof ".h");
+    STEP(write_file(run, path, pages[SS_EXPORT_HEADER].text, pages[SS_EXPORT_HEADER].size));
+    return write_file(run, asked->output, pages[SS_EXPORT_SOURCE].text,
+                      pages[SS_EXPORT_SOURCE].size);
+}
+
+exit_code write_export(session *run) {
+    text_page pages[PAGES] = {{0}};
+    char *path = strdup(run->asked.output);
+    const char **labels = calloc(run->n + run->devices.count + run->outputs.count, sizeof *labels);
+    bool held = true;
+    warn_of_what_is_left_out(run);
     for (size_t i = 0; i < PAGES; i++)
-        held &= (pages[i].stream = open_memstream(&pages[i].text, &pages[i].size)) != NULL;
+        held &= page_open(&pages[i]);
 
     exit_code code =
         held && path && labels ? export_to(run, path, labels, pages) : session_no_memory(run);
-    for (size_t i = 0; i < PAGES; i++) {
-        if (pages[i].stream)
-            (void)fclose(pages[i].stream);
-        free(pages[i].text);
-    }
+    for (size_t i = 0; i < PAGES; i++)
+        page_free(&pages[i]);
     free(path);
     free(labels);
     return code;

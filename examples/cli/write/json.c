@@ -71,6 +71,20 @@ void json_number_list(FILE *out, const char *name, const double *values, size_t 
     emit(out, "%s,\n", rows ? "\n  ]" : "");
 }
 
+void json_times(const session *run, FILE *out, size_t count) {
+    const char *quote = run->times.scale == TIMES_NUMBERS ? "" : "\"";
+    if (run->times.step_seconds > 0)
+        json_field(out, "step_seconds", run->times.step_seconds);
+    if (run->times.scale == TIMES_NONE)
+        return;
+    emit(out, "  \"times\": [");
+    for (size_t step = 0; step < count; step++) {
+        char text[CALENDAR_TEXT_SIZE];
+        emit(out, "%s%s%s%s", step ? ", " : "", quote, timeline_text(run, step, text), quote);
+    }
+    emit(out, "],\n");
+}
+
 static void write_output_rows(const matrix *c, FILE *out) {
     emit(out, "  \"output_rows\": [");
     for (size_t row = 0, first = 0, end = 0; row < c->rows; row++, first = end) {
@@ -182,6 +196,7 @@ void write_json(const session *run, FILE *out) {
                          run->p);
     }
     json_objective(run, out);
+    json_times(run, out, ss_schedule_horizon(schedule));
     emit(out, "  \"named\": %s,\n", run->actuators.names ? "true" : "false");
     json_names(out, "names", &run->actuators);
     emit(out, "  \"steps\": [");

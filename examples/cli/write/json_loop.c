@@ -33,6 +33,39 @@ static void write_plant(const session *run, FILE *out, const char *name, size_t 
     emit(out, "%s,\n", varies ? "]" : "");
 }
 
+static void write_blocks(FILE *out, const double *blocks, size_t order, size_t outputs,
+                         size_t inputs) {
+    const size_t rows[] = {0, order, order + outputs};
+    const size_t columns[] = {0, order, order + inputs};
+    for (size_t block = 0; block < 4; block++) {
+        emit(out, "%s\"%c\": [", block ? ", " : "{", "ABCD"[block]);
+        for (size_t i = rows[block / 2]; i < rows[block / 2 + 1]; i++) {
+            emit(out, "%s\n    ", i > rows[block / 2] ? "," : "");
+            json_numbers(out, blocks + i * columns[2] + columns[block % 2],
+                         columns[block % 2 + 1] - columns[block % 2]);
+        }
+        emit(out, "]");
+    }
+    emit(out, "}");
+}
+
+static void write_state_space(const session *run, FILE *out) {
+    size_t period = ss_schedule_horizon(run->schedule);
+    size_t order = ss_controller_order(run->controller);
+    size_t m = run->drives.count;
+    size_t inputs = session_controller_inputs(run);
+    emit(out, "  \"periodic_controller\": [");
+    for (size_t step = 0; step < period; step++) {
+        emit(out, "%s", step ? ", " : "");
+        write_blocks(out, run->state_space + step * (order + m) * (order + inputs), order, m,
+                     inputs);
+    }
+    emit(out, "],\n  \"lifted_controller\": ");
+    write_blocks(out, run->state_space + period * (order + m) * (order + inputs), order, period * m,
+                 period * inputs);
+    emit(out, ",\n");
+}
+
 void json_loop(const session *run, FILE *out) {
     size_t period = ss_schedule_horizon(run->schedule);
     if (!run->scratch)
@@ -42,6 +75,8 @@ void json_loop(const session *run, FILE *out) {
         write_plant(run, out, "C", run->m, run->n);
     else
         write_plant(run, out, "B", run->n, run->drives.count);
+    if (run->state_space)
+        write_state_space(run, out);
     if (!run->variances)
         return;
     json_number_list(out, "predicted_variances", run->variances, period, run->n);

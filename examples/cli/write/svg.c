@@ -39,19 +39,6 @@ double svg_tick(double span, size_t most) {
     return power * (least <= power ? 1 : least <= 2 * power ? 2 : least <= 5 * power ? 5 : 10);
 }
 
-void svg_steps(const session *run, FILE *out, double left, double y, double step_width,
-               size_t first, size_t last) {
-    double period = ss_system_period(run->system);
-    double width = step_width * (double)(last - first);
-    size_t tick = (size_t)fmax(1, svg_tick((period > 0 ? 44 : 30) / step_width, 1));
-    for (size_t step = (first + tick - 1) / tick * tick; step <= last; step += tick)
-        emit(out, "<text x=\"%.1f\" y=\"%g\" text-anchor=\"middle\">%.6g</text>\n",
-             left + step_width * (double)(step - first), y,
-             (double)step * (period > 0 ? period : 1));
-    emit(out, "<text x=\"%.1f\" y=\"%g\" text-anchor=\"middle\">%s%s</text>\n", left + width / 2,
-         y + 15, period > 0 ? "time" : "step", first > 0 ? " (all rest before this)" : "");
-}
-
 /* The table of cells, in pixels. Of many rows or steps, each is smaller. */
 typedef struct layout {
     size_t first, steps, rows, left;
@@ -85,6 +72,9 @@ static void write_path(const session *run, FILE *out, layout table, double top) 
          "<g text-anchor=\"end\"><text x=\"%g\" y=\"%g\">%.3g</text><text x=\"%g\" "
          "y=\"%g\">%.3g</text></g>\n",
          left - 4, top + 8, high, left - 4, top + PLOT, low);
+    emit(out, "<text transform=\"translate(%g %g) rotate(-90)\" text-anchor=\"middle\">%s</text>\n",
+         fmax(EDGE, left - 20), top + PLOT / 2.0, run->c.rows ? "output" : "state");
+    svg_steps(run, out, left, top + PLOT + 14, table.width, table.first, table.first + table.steps);
     for (size_t i = 0; i < run->p; i++) {
         emit(out, "<polyline fill=\"none\" stroke=\"%s\" stroke-width=\"%g\" points=\"",
              svg_colour(i), run->p > MOST_NAMED ? 0.7 : 1.5);
@@ -177,7 +167,7 @@ void write_svg(const session *run, FILE *out) {
     double width =
         (double)table.left + (double)table.steps * table.width + (run->path ? LEGEND : 2 * EDGE);
     svg_begin(out, (size_t)fmax(width, LEAST_WIDTH),
-              (size_t)(run->path ? path_top + PLOT : bottom + AXIS) + EDGE);
+              (size_t)(run->path ? path_top + PLOT + AXIS : bottom + AXIS) + EDGE);
     emit(out, "<text x=\"%d\" y=\"22\" font-size=\"13\">At most %zu of %zu %ss per step: %s %.4g",
          EDGE, session_most_per_step(run), run->m, session_device(run), objective, value);
     if (isfinite(ratio))

@@ -35,11 +35,21 @@ size_t write_first_shown(const ss_schedule *schedule, size_t long_rest);
  * NaN. */
 double write_period(const session *run);
 
+/* Writes the result where and as the command line asks. */
+exit_code write_output(session *run);
+
+/* Saves a whole file. */
+exit_code write_file(session *run, const char *path, const char *bytes, size_t size);
+
+/* The failure for a file that cannot be written, with errno's cause. NULL is standard output. */
+exit_code write_failed(session *run, const char *path);
+
+/* Each writes the file that --output names, from the result's texts. The CSV is cut up. */
+exit_code write_mat(session *run, const char *json);
+exit_code write_workbook(session *run, const char *json, char *csv);
+
 /* The source that --output names, and its header. Neither is touched unless the export succeeds. */
 exit_code write_export(session *run);
-
-/* Entry i of a list of the library's options, or its neutral entry if it was not given. */
-double write_entry(const session *run, const char *option, size_t i);
 
 /* The actuator's weight at the step, or 0 if it rests. */
 double write_weight(const session *run, size_t step, size_t actuator);
@@ -68,6 +78,8 @@ void json_numbers(FILE *out, const double *values, size_t count);
 /* A list of numbers, or of `rows` such lists; nothing if there are no values. */
 void json_number_list(FILE *out, const char *name, const double *values, size_t rows,
                       size_t columns);
+/* The times of so many steps, where they are known. */
+void json_times(const session *run, FILE *out, size_t count);
 /* The outputs and the saved options: all that it takes to give the same figures again. */
 void json_objective(const session *run, FILE *out);
 
@@ -81,6 +93,9 @@ void json_gains(const session *run, FILE *out, size_t step);
 /* The chart's line on hold, delay and the bus, where there are any. */
 void write_hardware(const session *run, FILE *out);
 
+/* A row's step, and its time where that is known. With SIZE_MAX it writes their headings. */
+void csv_begin_row(const session *run, FILE *out, size_t step);
+
 /* A comma and then the heading, quoted. */
 void csv_heading(FILE *out, const char *prefix, const char *name);
 
@@ -93,8 +108,8 @@ const char *svg_colour(size_t place);
 /* 1, 2 or 5 times a power of ten, that makes at most this many intervals of the span. */
 double svg_tick(double span, size_t most);
 
-/* Labels the steps from `first` to `last` along a line at height y, with times for a continuous
- * plant. */
+/* Labels the steps from `first` to `last` along a line at height y, with times where those are
+ * known. */
 void svg_steps(const session *run, FILE *out, double left, double y, double step_width,
                size_t first, size_t last);
 
