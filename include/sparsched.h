@@ -512,6 +512,16 @@ SS_API ss_status ss_options_add_constraint(ss_options *options, size_t n, size_t
                                            const double *on_state, const double *on_inputs,
                                            double lower, double upper, double weight);
 
+/** Reads a constraint that is written in the plant's own names, such as "speed<=0.1", "|a -
+ * 2*b|<=1" or "comfort: 20<=hall<=23 ~5". A weight after ~ makes it soft, and a name before a colon
+ * is passed over. A name that is a number goes in single quotes.
+ *
+ * `labels` has the names of the n states, the m actuators and any outputs. Where it or one of them
+ * is NULL they are x0, u0, y0 and so on. `row` gets n + m + 3 values: on_state, on_inputs, lower,
+ * upper and weight, as the call above takes them. @since 0.4 */
+SS_API ss_status ss_constraint_read(const ss_system *system, const char *const *labels,
+                                    const char *text, ss_workspace *ws, double *row);
+
 /** With d = u(k) - u(k-1), a plan also costs costs[j] d^2, and |d| <= rates[j]. u(-1) is what was
  * last applied, at first 0. A start or a stop may always jump between 0 and that step's least
  * level, and a stop that the mask forces may jump. Either array may be NULL, and a rate may be

@@ -149,7 +149,7 @@ static const flag FLAGS[] = {
     {"true-plant", 0, TEXT, FIELD(true_plant)},
     {"load", 0, TEXT, FIELD(load)},
     {"fail", 0, REPEATED, FIELD(fails)},
-    {"measured", 0, TEXT, FIELD(bus_sensors)},
+    {"measured", 0, TEXT, FIELD(measured)},
     {"state-space", 0, SWITCH, FIELD(state_space)},
     {"step-length", 0, TEXT, FIELD(step_length)},
     {"start-time", 0, TEXT, FIELD(start_time)},

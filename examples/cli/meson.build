@@ -104,7 +104,6 @@ command = executable(
     'arguments.c',
     'build_system.c',
     'check.c',
-    'constraint_text.c',
     'exit_code.c',
     'load_columns.c',
     'load_constraints.c',

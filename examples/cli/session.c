@@ -186,3 +186,12 @@ void session_free(session *run) {
     ss_options_destroy(run->options);
     ss_workspace_destroy(run->ws);
 }
+
+const char **session_labels(const session *run, const name_list *devices) {
+    const name_list *lists[] = {&run->states, devices, &run->outputs};
+    const char **labels = calloc(run->n + devices->count + run->outputs.count, sizeof *labels);
+    for (size_t list = 0, place = 0; labels && list < 3; list++)
+        for (size_t i = 0; i < lists[list]->count; i++)
+            labels[place++] = lists[list]->names ? lists[list]->names[i] : NULL;
+    return labels;
+}

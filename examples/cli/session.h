@@ -162,6 +162,10 @@ static inline source session_source(session *run, const char *argument) {
 /* Says it on standard error, and keeps it for the JSON. */
 void session_warn(session *run, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
+/* The names of the states, these devices and the outputs, as the library takes them. The caller
+ * frees the list. */
+const char **session_labels(const session *run, const name_list *devices);
+
 /* NULL after a failure. */
 document *session_open(session *run, const char *argument);
 

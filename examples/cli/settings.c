@@ -77,7 +77,7 @@ static bool settle_decimals(settings *asked, failure *why) {
 
 /* Whether anything was asked for that a cycle cannot honour. */
 static bool needs_planner(const settings *asked) {
-    bool needs = asked->plan || asked->start || asked->limits || asked->bands ||
+    bool needs = asked->plan || asked->measured || asked->start || asked->limits || asked->bands ||
                  asked->constraint_table || asked->constraints.count > 0 ||
                  asked->forecasts.count > 0;
     for (size_t place = 0; option_at(place); place++)
@@ -92,7 +92,13 @@ bool settings_complete(settings *asked, failure *why) {
     asked->simulates_cycle =
         asked->simulate > 0 && !asked->plan &&
         (asked->evaluate ||
-         (asked->number[metric] == SS_METRIC_QUADRATIC_COST && !needs_planner(asked)));
+         ((asked->number[metric] == SS_METRIC_QUADRATIC_COST || asked->bus_sensors) &&
+          !needs_planner(asked)));
+    if (asked->measured && (asked->bus_sensors || !settings_plans(asked)))
+        return failure_set(why, "--measured is for the planner, with --simulate or --plan; the "
+                                "sensors of a cycle are its --bus-sensors");
+    if (asked->measured)
+        asked->bus_sensors = asked->measured; /* the two are read alike */
     bool is_cycle = asked->bus_sensors || settings_exports(asked) || asked->simulates_cycle ||
                     asked->state_space;
     for (size_t place = 0; option_at(place); place++)

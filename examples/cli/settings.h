@@ -36,7 +36,7 @@ typedef struct settings {
     const char *a, *b, *x0, *xf, *start, *evaluate, *output;
     const char *outputs, *targets, *mass, *names;
     const char *limits, *bands, *reference, *disturbance, *actuators;
-    const char *hold, *bus_sensors, *sensor_noise, *sparsities, *horizons;
+    const char *hold, *bus_sensors, *measured, *sensor_noise, *sparsities, *horizons;
     const char *constraint_table, *true_plant, *load, *step_length, *start_time;
     repeated groups, quotas, always, members, constraints, forecasts, fails, decimals;
     int date_order, repeated_times; /* 0, or 1 more than the place of the word */

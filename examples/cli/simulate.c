@@ -117,6 +117,9 @@ exit_code simulate_controller(session *run) {
 }
 
 exit_code simulate_predictive(session *run) {
+    if (run->asked.bus_sensors && !run->asked.measured)
+        session_warn(run, "the planner reads every sensor at each step, so they take no slots; say "
+                          "so with --measured in place of --bus-sensors");
     STEP(
         session_check(run, ss_controller_create_predictive(run->system, run->sparsity, run->options,
                                                            run->ws, &run->controller)));

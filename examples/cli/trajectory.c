@@ -45,6 +45,16 @@ static exit_code take_ends(session *run, series_kind kind, size_t rows) {
     return EXIT_DONE;
 }
 
+static void warn_of_long_clock(session *run, series_kind kind) {
+    size_t steps = run->plan_made.steps;
+    if (run->tables[kind].scale == TIMES_CLOCK &&
+        (double)steps * run->times.step_seconds > CALENDAR_DAY && series_steps(run, kind) < steps)
+        session_warn(run,
+                     "the clock times of %s do not repeat each day, so its last row holds to the "
+                     "end; give dates for a longer run",
+                     run->tables[kind].path);
+}
+
 exit_code trajectory_take_series(session *run, size_t rows) {
     trajectory *made = &run->plan_made;
     for (series_kind kind = 0; kind < SERIES_REQUIRED; kind++) {
@@ -55,6 +65,7 @@ exit_code trajectory_take_series(session *run, size_t rows) {
             STEP(take_ends(run, kind, rows));
         else
             STEP(series_for_steps(run, kind, kind == SERIES_REFERENCE, rows, &made->given[kind]));
+        warn_of_long_clock(run, kind);
         if (own->scale == TIMES_NONE && own->table.rows > rows)
             session_warn(run, "%s has %zu rows, and only the first %zu are used", own->path,
                          own->table.rows, rows);

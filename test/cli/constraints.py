@@ -22,7 +22,8 @@ def test_a_speed_limit_is_kept_however_it_is_spelled():
     bare = write("bare.csv", "what;Min;Max\nspeed;;0,1\n")
     ways = [["--constraint", text] for text in
             ("speed<=0.1", "0.1 >= speed", "|speed|<=0.1", "slow: -9 <= 10*speed <= 1")]
-    made = [result(*job, *way) for way in ways + [["--constraints", table], ["--constraints", bare]]]
+    ways += [["--constraints", table], ["--constraints", bare]]
+    made = [result(*job, *way) for way in ways]
     for plan in made:
         assert abs(max(x[1] for x in plan["state_path"]) - 0.1) < 1e-7
         assert abs(plan["cost"] / made[0]["cost"] - 1) < 1e-6

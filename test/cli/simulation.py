@@ -1,6 +1,6 @@
 """--simulate against a plant that differs from its model, and a cycle's state-space form."""
 
-from harness import ROOMS, main, refusal, result, run, write
+from harness import ROOMS, main, refusal, result, write
 
 
 def scalar(a=0.75, b=0.25):
@@ -45,7 +45,8 @@ def test_the_state_space_form_is_the_gain():
 
 def test_what_the_sensors_cannot_see_is_refused():
     plant = write("A.txt", "1.2 0\n0 0.5\n"), write("B.txt", "1\n1\n")
-    assert "no sensor sees" in run(*plant, "--simulate", 5, "--x0", "1,1", "--measured", 1, code=4).stderr
+    said = refusal(*plant, "--simulate", 5, "--x0", "1,1", "--measured", 1, code=4)
+    assert "no sensor sees" in said
 
 
 if __name__ == "__main__":

@@ -45,14 +45,6 @@ static void warn_of_what_is_left_out(session *run) {
                           "given are not in it");
 }
 
-/* The names of the states, the devices and the outputs, with NULL for those that have none. */
-static void list_labels(const session *run, const char **labels) {
-    const name_list *lists[] = {&run->states, &run->devices, &run->outputs};
-    for (size_t list = 0; list < 3; list++)
-        for (size_t i = 0; i < lists[list]->count; i++)
-            *labels++ = lists[list]->names ? lists[list]->names[i] : NULL;
-}
-
 static ss_status call_export(session *run, const char *name, const char **labels, text_page *pages,
                              double *cost) {
     bool is_unit = run->asked.format == FORMAT_FMU;
@@ -65,12 +57,11 @@ static ss_status call_export(session *run, const char *name, const char **labels
         run->planner, name, run->asked.single, labels, origin, take_text, pages, run->ws);
 }
 
-/* `path` is a copy of the output's, and `labels` has room for every name. */
+/* `path` is a copy of the output's. */
 static exit_code export_to(session *run, char *path, const char **labels, text_page *pages) {
     const settings *asked = &run->asked;
     char *ending = strrchr(path, '.');
     double cost = 0;
-    list_labels(run, labels);
     emit(pages[ORIGIN].stream, "sparsched");
     for (char **word = asked->words + 1; *word; word++)
         emit(pages[ORIGIN].stream, strpbrk(*word, " <>*") ? " '%s'" : " %s", *word);
@@ -97,7 +88,7 @@ static exit_code export_to(session *run, char *path, const char **labels, text_p
 exit_code write_export(session *run) {
     text_page pages[PAGES] = {{0}};
     char *path = strdup(run->asked.output);
-    const char **labels = calloc(run->n + run->devices.count + run->outputs.count, sizeof *labels);
+    const char **labels = session_labels(run, &run->devices);
     bool held = true;
     warn_of_what_is_left_out(run);
     for (size_t i = 0; i < PAGES; i++)
