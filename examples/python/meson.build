@@ -7,7 +7,8 @@ python.extension_module(
   '_core',
   files(
     'core/call.c', 'core/control.c', 'core/loop.c', 'core/module.c', 'core/planner.c',
-    'core/schedule.c', 'core/studies.c', 'core/system.c',
+    'core/running.c', 'core/schedule.c', 'core/series.c', 'core/simulation.c', 'core/studies.c',
+    'core/system.c',
   ),
   sealed,
   c_args: strict,
@@ -26,6 +27,8 @@ foreach name : [
   '__init__.py', '_analysis.py', '_control.py', '_core.pyi', '_draw.py', '_errors.py', '_labels.py',
   '_matrices.py', '_options.py', '_planner.py', '_rules.py', '_saved.py', '_schedule.py',
   '_controller.py', '_export.py', '_placement.py', '_studies.py', '_system.py', 'py.typed',
+  '_constraints.py', '_files.py', '_graphs.py', '_job.py', '_predictive.py', '_running.py',
+  '_series.py', '_simulation.py', '_trajectory.py',
 ]
   sources += 'sparsched' / name
 endforeach

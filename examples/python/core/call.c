@@ -46,7 +46,10 @@ static bool succeeded(const call *frame, ss_status status, const char *message) 
 }
 
 bool call_check(call *frame, ss_status status) {
-    return succeeded(frame, status, ss_workspace_message(frame->ws));
+    if (!succeeded(frame, status, ss_workspace_message(frame->ws)))
+        return false;
+    const char *warning = ss_workspace_warning(frame->ws);
+    return !*warning || PyErr_WarnEx(PyExc_UserWarning, warning, 3) == 0;
 }
 
 static void *hold(call *frame, PyObject *array, size_t count, size_t size, int flags) {
@@ -68,9 +71,38 @@ double *call_write(call *frame, PyObject *array, size_t count) {
     return hold(frame, array, count, sizeof(double), PyBUF_WRITABLE);
 }
 
+unsigned char *call_write_bytes(call *frame, PyObject *array, size_t count) {
+    return hold(frame, array, count, 1, PyBUF_WRITABLE);
+}
+
+const double *call_table(call *frame, PyObject *table, size_t *rows, size_t *columns) {
+    PyObject *array = NULL;
+    if (!PyArg_ParseTuple(table, "O&O&O", to_size, rows, to_size, columns, &array))
+        return NULL;
+    return call_doubles(frame, array, *rows * *columns);
+}
+
+void call_release_last(call *frame) {
+    PyBuffer_Release(&frame->buffers[--frame->buffer_count]);
+}
+
+const char **call_texts(call *frame, PyObject *tuple, size_t count) {
+    if (PyErr_Occurred())
+        return NULL;
+    frame->texts = PyMem_Calloc(count + 1, sizeof *frame->texts);
+    if (!frame->texts)
+        PyErr_NoMemory();
+    for (size_t i = 0; frame->texts && i < count; i++) {
+        PyObject *text = PyTuple_GetItem(tuple, (Py_ssize_t)i);
+        if (!text || !(frame->texts[i] = PyUnicode_AsUTF8(text)))
+            return NULL;
+    }
+    return frame->texts;
+}
+
 static double now(void) {
     struct timespec time = {0};
-    clock_gettime(CLOCK_MONOTONIC_COARSE, &time);
+    clock_gettime(CLOCK_MONOTONIC, &time);
     return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
 }
 
@@ -112,14 +144,11 @@ static ss_status set(call *frame, const char *name, PyObject *value) {
         return ss_options_set(frame->options, name, 1, 1, &(double){PyFloat_AsDouble(value)});
     size_t rows = 0;
     size_t columns = 0;
-    PyObject *array = NULL;
-    if (!PyArg_ParseTuple(value, "O&O&O", to_size, &rows, to_size, &columns, &array))
-        return SS_OK;
-    const double *values = call_doubles(frame, array, rows * columns);
+    const double *values = call_table(frame, value, &rows, &columns);
     if (!values)
         return SS_OK;
     ss_status status = ss_options_set(frame->options, name, rows, columns, values);
-    PyBuffer_Release(&frame->buffers[--frame->buffer_count]);
+    call_release_last(frame);
     return status;
 }
 
@@ -162,9 +191,15 @@ bool call_begin(call *frame, PyObject *options) {
     return call_check(frame, ss_options_set_progress(frame->options, report, frame));
 }
 
+bool call_begin_lasting(call *frame, PyObject *options) {
+    return call_begin(frame, options) &&
+           call_check(frame, ss_options_set_progress(frame->options, NULL, NULL));
+}
+
 PyObject *call_end(call *frame, PyObject *result) {
     while (frame->buffer_count > 0)
-        PyBuffer_Release(&frame->buffers[--frame->buffer_count]);
+        call_release_last(frame);
+    PyMem_Free(frame->texts);
     ss_options_destroy(frame->options);
     ss_workspace_destroy(frame->ws);
     return result;

@@ -18,18 +18,34 @@ typedef struct call {
     ss_options *options;
     Py_buffer buffers[MOST_BUFFERS];
     size_t buffer_count;
+    const char **texts; /* from call_texts() */
     PyObject *progress;
     PyThreadState *thread; /* while the GIL is released */
     double next_report;
 } call;
 
-/* `options` is a dict, or NULL. These three raise where they return false or NULL. call_end() must
+/* `options` is a dict, or NULL. These raise where they return false or NULL. call_end() must
  * follow in any case. */
 bool call_begin(call *frame, PyObject *options);
 const void *call_read(call *frame, PyObject *array, size_t count, size_t size);
 double *call_write(call *frame, PyObject *array, size_t count);
+unsigned char *call_write_bytes(call *frame, PyObject *array, size_t count);
 
-/* Raises if the status is a failure. False also if a callback has raised. */
+/* As call_begin(), for a handle that keeps its options. Those then have no callback, since the
+ * frame will be gone. */
+bool call_begin_lasting(call *frame, PyObject *options);
+
+/* The values of the tuple (rows, columns, array). */
+const double *call_table(call *frame, PyObject *table, size_t *rows, size_t *columns);
+
+/* Lets go of the array that was read last. */
+void call_release_last(call *frame);
+
+/* The strings of a tuple, in UTF-8. A call has one such list. */
+const char **call_texts(call *frame, PyObject *tuple, size_t count);
+
+/* Raises if the status is a failure, and passes on the library's warnings. False also if a callback
+ * has raised. */
 bool call_check(call *frame, ss_status status);
 
 /* Returns `result`, which is NULL after a failure. */
@@ -81,6 +97,12 @@ typedef enum handle_kind {
 /* A capsule that owns the handle; NULL if `made` is false. */
 PyObject *handle_wrap(bool made, handle_kind kind, void *handle);
 
+/* A capsule for a handle that something else owns. */
+PyObject *handle_borrow(handle_kind kind, void *handle);
+
+/* The capsule's handle if it is of this kind, and otherwise NULL. It raises nothing. */
+void *handle_of(PyObject *capsule, handle_kind kind);
+
 /* Converters for "O&". */
 int to_size(PyObject *object, size_t *out);
 int to_system(PyObject *object, void **out);
@@ -126,8 +148,9 @@ PyObject *schedule_describe(call *frame, ss_status status, size_t sparsity, ss_s
     EACH(track) \
     EACH(planner) \
     EACH(plan) \
-    EACH(run_loop) \
-    EACH(picks) \
+    EACH(last_plan) \
+    EACH(forecast) \
+    EACH(planner_step) \
     EACH(plan_bound) \
     EACH(move_planner) \
     EACH(horizon_to_reach) \
@@ -142,6 +165,15 @@ PyObject *schedule_describe(call *frame, ss_status status, size_t sparsity, ss_s
     EACH(controller_step) \
     EACH(controller_reset) \
     EACH(controller_gains) \
+    EACH(predictive) \
+    EACH(state_space) \
+    EACH(save) \
+    EACH(restore) \
+    EACH(applied) \
+    EACH(run_simulation) \
+    EACH(series_times) \
+    EACH(resample) \
+    EACH(constraint) \
     EACH(export) \
     EACH(sweep) \
     EACH(importance)

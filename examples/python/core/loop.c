@@ -63,28 +63,80 @@ FUNCTION(controller) {
                     Py_BuildValue("Ndn", handle_wrap(made, CONTROLLER, controller), cost, width));
 }
 
-/* A step is short and keeps the GIL, which also keeps its handle to one thread at a time. */
+/* It gives the controller, a capsule that borrows its planner, and the horizon. */
+FUNCTION(predictive) {
+    ss_system *system = NULL;
+    ss_controller *controller = NULL;
+    size_t sparsity = 0;
+    PyObject *options = NULL;
+    call frame;
+    if (!PyArg_ParseTuple(arguments, "O&O&O!", to_system, &system, to_size, &sparsity, &PyDict_Type,
+                          &options))
+        return NULL;
+    bool made = call_begin_lasting(&frame, options) &&
+                RUN(&frame, ss_controller_create_predictive(system, sparsity, frame.options,
+                                                            frame.ws, &controller));
+    ss_planner *planner = ss_controller_planner(controller);
+    PyObject *owner = handle_wrap(made, CONTROLLER, controller);
+    return call_end(&frame, owner ? Py_BuildValue("NNn", owner, handle_borrow(PLANNER, planner),
+                                                  (Py_ssize_t)ss_planner_horizon(planner))
+                                  : NULL);
+}
+
+/* The Python half holds a lock, since this releases the GIL. The inputs and the estimate are
+ * written before a bad sample raises. */
 FUNCTION(controller_step) {
     ss_system *system = NULL;
     ss_controller *controller = NULL;
     PyObject *arrays[5];
+    size_t rows = 0;
     call frame;
-    if (!PyArg_ParseTuple(arguments, "O&O&OOOOO", to_system, &system, to_controller, &controller,
-                          &arrays[0], &arrays[1], &arrays[2], &arrays[3], &arrays[4]))
+    if (!PyArg_ParseTuple(arguments, "O&O&OO&OOOO", to_system, &system, to_controller, &controller,
+                          &arrays[0], to_size, &rows, &arrays[1], &arrays[2], &arrays[3],
+                          &arrays[4]))
         return NULL;
     size_t n = ss_system_states(system);
     call_begin(&frame, NULL);
     const double *measured =
         call_doubles(&frame, arrays[0], ss_system_sensors(system) ? ss_system_sensors(system) : n);
-    const double *reference = doubles_or_none(&frame, arrays[1], n);
-    const double *disturbance = doubles_or_none(&frame, arrays[2], n);
+    const double *references = doubles_or_none(&frame, arrays[1], rows * n);
+    const double *disturbances = doubles_or_none(&frame, arrays[2], rows * n);
     double *u = call_write(&frame, arrays[3], ss_system_actuators(system));
     double *estimate = call_write(&frame, arrays[4], n);
-    bool done = estimate &&
-                call_check(&frame, ss_controller_step(controller, measured, reference, disturbance,
-                                                      frame.ws, u)) &&
-                call_check(&frame, ss_controller_estimate(controller, frame.ws, estimate));
-    return call_end(&frame, none_if(done));
+    if (!estimate)
+        return call_end(&frame, NULL);
+    ss_status status =
+        RELEASED(&frame, ss_controller_preview(controller, measured, rows, references, disturbances,
+                                               frame.ws, u));
+    (void)ss_controller_estimate(controller, NULL, estimate);
+    return call_end(&frame, none_if(call_check(&frame, status)));
+}
+
+/* It gives the controller's order, and the bytes of [A B; C D]. */
+FUNCTION(state_space) {
+    ss_system *system = NULL;
+    ss_controller *controller = NULL;
+    size_t step = 0;
+    size_t steps = 0;
+    call frame;
+    if (!PyArg_ParseTuple(arguments, "O&O&O&O&", to_system, &system, to_controller, &controller,
+                          to_size, &step, to_size, &steps))
+        return NULL;
+    size_t n = ss_system_states(system);
+    size_t order = ss_controller_order(controller);
+    size_t inputs = n + (ss_system_sensors(system) ? ss_system_sensors(system) : n);
+    size_t count = (order + steps * ss_system_actuators(system)) * (order + steps * inputs);
+    PyObject *blocks =
+        call_begin(&frame, NULL)
+            ? PyByteArray_FromStringAndSize(NULL, (Py_ssize_t)(count * sizeof(double)))
+            : NULL;
+    double *values = blocks ? call_write(&frame, blocks, count) : NULL;
+    bool done = values && call_check(&frame, ss_controller_state_space(controller, step, steps,
+                                                                       frame.ws, values));
+    PyObject *result =
+        call_end(&frame, done ? Py_BuildValue("nO", (Py_ssize_t)order, blocks) : NULL);
+    Py_XDECREF(blocks);
+    return result;
 }
 
 FUNCTION(controller_reset) {
@@ -122,13 +174,14 @@ FUNCTION(controller_gains) {
 }
 
 static int append_text(void *files, ss_export_file file, const char *text, size_t length) {
-    PyBytes_ConcatAndDel((PyObject **)files + file,
-                         PyBytes_FromStringAndSize(text, (Py_ssize_t)length));
-    return ((PyObject **)files)[file] == NULL;
+    PyObject *piece = PyBytes_FromStringAndSize(text, (Py_ssize_t)length);
+    int failed = !piece || PyList_Append(PyTuple_GET_ITEM((PyObject *)files, file), piece) < 0;
+    Py_XDECREF(piece);
+    return failed;
 }
 
-/* The handle is a controller's or a planner's, and `names` is a tuple with one for each state and
- * choice. */
+/* The handle is a controller's or a planner's, and `names` has one for each state, choice and
+ * output. It gives a list of pieces for each ss_export_file, and the cost. */
 FUNCTION(export) {
     ss_system *system = NULL;
     PyObject *capsule = NULL;
@@ -136,33 +189,26 @@ FUNCTION(export) {
     const char *name = NULL;
     const char *origin = NULL;
     int single = 0;
+    int as_unit = 0;
     double cost = Py_NAN;
     call frame;
-    if (!PyArg_ParseTuple(arguments, "O&OspO!s", to_system, &system, &capsule, &name, &single,
-                          &PyTuple_Type, &names, &origin))
+    if (!PyArg_ParseTuple(arguments, "O&OsppO!s", to_system, &system, &capsule, &name, &single,
+                          &as_unit, &PyTuple_Type, &names, &origin))
         return NULL;
-    size_t count = ss_system_states(system) + choices_of(system);
-    const char **labels = PyMem_Calloc(count, sizeof *labels);
-    PyObject *files[] = {PyBytes_FromString(""), PyBytes_FromString("")};
-    bool plans = PyCapsule_IsValid(capsule, "planner");
-    void *handle = NULL;
-    bool ready = call_begin(&frame, NULL) && (labels || PyErr_NoMemory()) &&
-                 (plans ? to_planner : to_controller)(capsule, &handle);
-    for (size_t i = 0; ready && labels && i < count; i++) {
-        PyObject *label = PyTuple_GetItem(names, (Py_ssize_t)i);
-        ready = label && (labels[i] = PyUnicode_AsUTF8(label));
-    }
-
-    bool done =
-        ready &&
-        call_check(&frame, plans ? ss_planner_export(handle, name, single, labels, origin,
-                                                     append_text, files, frame.ws)
-                                 : ss_controller_export(handle, name, single, labels, origin,
-                                                        append_text, files, frame.ws, &cost));
-    PyObject *result =
-        done ? Py_BuildValue("OOd", files[SS_EXPORT_HEADER], files[SS_EXPORT_SOURCE], cost) : NULL;
-    Py_XDECREF(files[0]);
-    Py_XDECREF(files[1]);
-    PyMem_Free(labels);
+    call_begin(&frame, NULL);
+    const char **labels = call_texts(
+        &frame, names, ss_system_states(system) + choices_of(system) + ss_system_outputs(system));
+    PyObject *files = labels ? Py_BuildValue("([][][])") : NULL;
+    ss_planner *planner = handle_of(capsule, PLANNER);
+    ss_status status = SS_OK;
+    if (files && planner)
+        status = (as_unit ? ss_planner_export_fmu : ss_planner_export)(
+            planner, name, single, labels, origin, append_text, files, frame.ws);
+    else if (files)
+        status = (as_unit ? ss_controller_export_fmu : ss_controller_export)(
+            handle_of(capsule, CONTROLLER), name, single, labels, origin, append_text, files,
+            frame.ws, &cost);
+    PyObject *result = call_check(&frame, status) ? Py_BuildValue("Od", files, cost) : NULL;
+    Py_XDECREF(files);
     return call_end(&frame, result);
 }

@@ -33,6 +33,15 @@ PyObject *handle_wrap(bool made, handle_kind kind, void *handle) {
     return capsule;
 }
 
+PyObject *handle_borrow(handle_kind kind, void *handle) {
+    return PyCapsule_New(handle, KINDS[kind], NULL);
+}
+
+void *handle_of(PyObject *capsule, handle_kind kind) {
+    return PyCapsule_IsValid(capsule, KINDS[kind]) ? PyCapsule_GetPointer(capsule, KINDS[kind])
+                                                   : NULL;
+}
+
 #define CONVERTER(name, kind)                                                                      \
     int name(PyObject *object, void **out) {                                                       \
         *out = PyCapsule_GetPointer(object, KINDS[kind]);                                          \

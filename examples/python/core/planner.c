@@ -11,86 +11,89 @@ FUNCTION(planner) {
     if (!PyArg_ParseTuple(arguments, "O&O&O!", to_system, &system, to_size, &sparsity, &PyDict_Type,
                           &options))
         return NULL;
-    bool made = call_begin(&frame, options) &&
+    bool made = call_begin_lasting(&frame, options) &&
                 RUN(&frame, ss_planner_create(system, sparsity, frame.options, frame.ws, &planner));
     Py_ssize_t horizon = (Py_ssize_t)ss_planner_horizon(planner);
     return call_end(&frame, Py_BuildValue("Nn", handle_wrap(made, PLANNER, planner), horizon));
 }
 
-/* What a plan or a loop reads and writes. */
-typedef struct plan_arrays {
-    const double *x, *reference, *disturbance;
-    double *states, *inputs;
-    double *figures; /* the cost and the work; NULL if any of the arrays is wrong */
-} plan_arrays;
-
-static plan_arrays hold_arrays(call *frame, const ss_system *system, size_t steps,
-                               PyObject **arrays) {
-    size_t n = ss_system_states(system);
-    plan_arrays held;
-    held.x = call_doubles(frame, arrays[0], n);
-    held.reference = doubles_or_none(frame, arrays[1], steps * n);
-    held.disturbance = doubles_or_none(frame, arrays[2], steps * n);
-    held.states = call_write(frame, arrays[3], (steps + 1) * n);
-    held.inputs = call_write(frame, arrays[4], steps * ss_system_actuators(system));
-    held.figures = call_write(frame, arrays[5], 2);
-    return held;
-}
-
-/* All is written before an end that is out of reach raises. */
+/* The plan is read with last_plan(), also after those failures that leave one. */
 FUNCTION(plan) {
     ss_system *system = NULL;
     ss_planner *planner = NULL;
-    PyObject *arrays[6];
+    PyObject *options = NULL;
+    PyObject *arrays[5];
     call frame;
-    if (!PyArg_ParseTuple(arguments, "O&O&OOOOOO", to_system, &system, to_planner, &planner,
-                          &arrays[0], &arrays[1], &arrays[2], &arrays[3], &arrays[4], &arrays[5]))
+    if (!PyArg_ParseTuple(arguments, "O&O&O!OOOOO", to_system, &system, to_planner, &planner,
+                          &PyDict_Type, &options, &arrays[0], &arrays[1], &arrays[2], &arrays[3],
+                          &arrays[4]))
+        return NULL;
+    size_t n = ss_system_states(system);
+    size_t steps = ss_planner_horizon(planner);
+    call_begin(&frame, options);
+    const double *x = call_doubles(&frame, arrays[0], n);
+    const double *reference = doubles_or_none(&frame, arrays[1], steps * n);
+    const double *disturbance = doubles_or_none(&frame, arrays[2], steps * n);
+    double *inputs = call_write(&frame, arrays[3], steps * ss_system_actuators(system));
+    double *cost = call_write(&frame, arrays[4], 1);
+    return call_end(&frame,
+                    none_if(cost && RUN(&frame, ss_planner_solve(planner, x, reference, disturbance,
+                                                                 frame.ws, inputs, cost))));
+}
+
+/* It writes the states, the inputs and who is on. It gives the work, the replay error, whether the
+ * solve was stopped, and the first hard constraint that is broken, or -1. */
+FUNCTION(last_plan) {
+    ss_system *system = NULL;
+    ss_planner *planner = NULL;
+    PyObject *arrays[3];
+    size_t constraint = 0;
+    call frame;
+    if (!PyArg_ParseTuple(arguments, "O&O&OOO", to_system, &system, to_planner, &planner,
+                          &arrays[0], &arrays[1], &arrays[2]))
+        return NULL;
+    size_t steps = ss_planner_horizon(planner);
+    size_t choices = steps * ss_system_actuators(system);
+    call_begin(&frame, NULL);
+    double *states = call_write(&frame, arrays[0], (steps + 1) * ss_system_states(system));
+    double *inputs = call_write(&frame, arrays[1], choices);
+    unsigned char *on = call_write_bytes(&frame, arrays[2], choices);
+    if (!on || !call_check(&frame, ss_planner_states(planner, frame.ws, states)) ||
+        !call_check(&frame, ss_planner_inputs(planner, frame.ws, inputs)) ||
+        !call_check(&frame, ss_planner_picks(planner, frame.ws, on)))
+        return call_end(&frame, NULL);
+    Py_ssize_t broken =
+        ss_planner_breach(planner, &constraint, NULL) != 0 ? (Py_ssize_t)constraint : -1;
+    return call_end(
+        &frame, Py_BuildValue("ddNn", ss_planner_work(planner), ss_planner_replay_error(planner),
+                              PyBool_FromLong(ss_planner_stop_reason(planner) != SS_OK), broken));
+}
+
+/* The table is (rows, columns, values), or None. */
+FUNCTION(forecast) {
+    ss_planner *planner = NULL;
+    const char *name = NULL;
+    PyObject *table = NULL;
+    size_t rows = 0;
+    size_t columns = 0;
+    call frame;
+    if (!PyArg_ParseTuple(arguments, "O&sO", to_planner, &planner, &name, &table))
         return NULL;
     call_begin(&frame, NULL);
-    plan_arrays held = hold_arrays(&frame, system, ss_planner_horizon(planner), arrays);
-    if (!held.figures)
-        return call_end(&frame, NULL);
-    ss_status status =
-        RELEASED(&frame, ss_planner_solve(planner, held.x, held.reference, held.disturbance,
-                                          frame.ws, held.inputs, held.figures));
-    (void)ss_planner_states(planner, NULL, held.states);
-    held.figures[1] = ss_planner_work(planner);
-    return call_end(&frame, none_if(call_check(&frame, status)));
+    const double *values = table == Py_None ? NULL : call_table(&frame, table, &rows, &columns);
+    return call_end(&frame,
+                    none_if(!PyErr_Occurred() &&
+                            call_check(&frame, ss_planner_forecast(planner, name, rows, columns,
+                                                                   values, frame.ws))));
 }
 
-FUNCTION(run_loop) {
-    ss_system *system = NULL;
+FUNCTION(planner_step) {
     ss_planner *planner = NULL;
-    size_t steps = 0;
-    PyObject *options = NULL;
-    PyObject *arrays[6];
-    call frame;
-    if (!PyArg_ParseTuple(arguments, "O&O&O&O!OOOOOO", to_system, &system, to_planner, &planner,
-                          to_size, &steps, &PyDict_Type, &options, &arrays[0], &arrays[1],
-                          &arrays[2], &arrays[3], &arrays[4], &arrays[5]))
+    size_t step = 0;
+    if (!PyArg_ParseTuple(arguments, "O&O&", to_planner, &planner, to_size, &step))
         return NULL;
-    call_begin(&frame, options);
-    plan_arrays held = hold_arrays(&frame, system, steps, arrays);
-    bool done =
-        held.figures && RUN(&frame, ss_planner_simulate(planner, steps, held.x, held.reference,
-                                                        held.disturbance, frame.options, frame.ws,
-                                                        held.states, held.inputs, held.figures));
-    return call_end(&frame, none_if(done));
-}
-
-FUNCTION(picks) {
-    ss_system *system = NULL;
-    ss_planner *planner = NULL;
-    call frame;
-    if (!PyArg_ParseTuple(arguments, "O&O&", to_system, &system, to_planner, &planner))
-        return NULL;
-    size_t count = ss_planner_horizon(planner) * ss_system_actuators(system);
-    PyObject *on =
-        call_begin(&frame, NULL) ? PyBytes_FromStringAndSize(NULL, (Py_ssize_t)count) : NULL;
-    if (on && !call_check(&frame, ss_planner_picks(planner, frame.ws,
-                                                   (unsigned char *)PyBytes_AsString(on))))
-        Py_CLEAR(on);
-    return call_end(&frame, on);
+    ss_planner_set_step(planner, step);
+    Py_RETURN_NONE;
 }
 
 FUNCTION(plan_bound) {

@@ -14,8 +14,11 @@ FUNCTION(ensemble) {
     size_t count = (size_t)PyTuple_GET_SIZE(given);
     const ss_system **members = PyMem_Calloc(count + 1, sizeof(void *));
     bool made = call_begin(&frame, NULL) && (members || PyErr_NoMemory());
-    for (size_t i = 0; made && members && i < count; i++)
-        made = to_system(PyTuple_GET_ITEM(given, (Py_ssize_t)i), (void **)&members[i]);
+    for (size_t i = 0; made && members && i < count; i++) {
+        void *member = NULL;
+        made = to_system(PyTuple_GET_ITEM(given, (Py_ssize_t)i), &member);
+        members[i] = member;
+    }
     if (made && aggregate >= 0)
         made = RUN(&frame, ss_system_create_ensemble(count, members, (ss_aggregate)aggregate,
                                                      frame.ws, &plants));

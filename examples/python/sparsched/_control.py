@@ -11,6 +11,7 @@ from . import _core, _draw
 from ._labels import frame, vector
 from ._matrices import Array
 from ._options import count, prepared, upgraded
+from ._running import Running
 from ._system import System, is_whole, system_of
 
 if TYPE_CHECKING:
@@ -40,7 +41,7 @@ class Plan:
 
     def plot(self, outputs: Any = None, actuators: Any = None) -> Any:
         """Draws the outputs and the inputs that are listed, or else the largest twelve of each."""
-        return _draw.plot_run(self.system, self.outputs, self.inputs, outputs, actuators)[0]
+        return _draw.plot_run(self.system, self.outputs, self.inputs, outputs, actuators)
 
     def to_frame(self) -> Any:
         """The inputs, as a data frame with the actuators' names."""
@@ -94,7 +95,7 @@ class Feedback:
         return self._step("p", step, x, given)
 
 
-class Tracker:
+class Tracker(Running):
     """Chooses the actuators afresh at each step, to bring the next outputs nearest a reference.
 
     It takes the keywords of `System`, costs and limits, and a mask and budgets, which repeat.
@@ -113,19 +114,21 @@ class Tracker:
         self._handle = _core.tracker(self.system._handle, *self._asked)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**self.__dict__, "_handle": None}
+        return {**self.__dict__, "_handle": None, "fault": None, "_saved": self.state()}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update(state)
+        self.__dict__.update({name: state[name] for name in state if name != "_saved"})
         self._asked = self._asked[0], upgraded(self._asked[1])
         self._handle = _core.tracker(self.system._handle, *self._asked)
+        if "_saved" in state:
+            self.restore(state["_saved"])
 
-    def input(self, x: Any, reference: Any) -> Array:
-        """The input for this step, which it then leaves behind."""
+    def input(self, x: Any, reference: Any, *, strict: bool = True) -> Array:
+        """The input for this step, which it then leaves behind. See `Controller.step`."""
         system = self.system
         u = np.empty(system._devices.size)
-        _core.track(system._handle, self._handle, count(self.step, "step"),
-                    vector(x, "x", system._states, 0.0),
-                    vector(reference, "reference", system._outputs, 0.0), u)
+        given = (count(self.step, "step"), vector(x, "x", system._states, 0.0),
+                 vector(reference, "reference", system._outputs, 0.0))
+        self._survive(lambda: _core.track(system._handle, self._handle, *given, u))
         self.step += 1
-        return u
+        return self._report(u, strict)

@@ -11,12 +11,14 @@ import numpy as np
 
 from ._labels import Axis
 from ._matrices import Array
+from ._series import NUMBERS
 from ._system import System
 
 if TYPE_CHECKING:
-    from ._planner import Trajectory
     from ._schedule import Schedule
+    from ._series import Timeline
     from ._studies import Importance, Sweep
+    from ._trajectory import Trajectory
 
 CELL, LETTER, TOP, TICK, COLOUR = 16, 7, 44, 5, "#0072b2"
 MOST_PANELS, BAND_COLOUR, LIMIT_COLOUR = 12, "#cfe8d5", "#d55e00"
@@ -24,6 +26,9 @@ MOST_PANELS, BAND_COLOUR, LIMIT_COLOUR = 12, "#cfe8d5", "#d55e00"
 WIDTH, ROW, MOST_LABELS, LONGEST_LABEL = 6.4, 0.125, 72, 28
 # An opening of at least this many steps at which nothing acts is left out.
 LONG_REST = 10
+# What may part two labels of a time axis.
+ROUND_SECONDS = (1, 5, 15, 30, 60, 300, 900, 1800, 3600, 7200, 14400, 21600, 43200, 86400)
+PRICE_COLOUR = "#e69f00"
 
 
 def _printable(name: object) -> str:
@@ -71,16 +76,44 @@ def _label_rows(ax: Any, labels: list[str]) -> None:
     ax.set_ylim(max(len(labels), 1) - 0.5, -0.5)
 
 
-def _label_steps(ax: Any, system: System | None, first: int) -> None:
-    """The axis counts steps, and for a continuous plant its labels are times."""
+def _label_times(ax: Any, timeline: Timeline, origin: int) -> str:
+    """Labels round times of the day or of the run, and returns the axis's own label."""
+    from matplotlib.ticker import MultipleLocator
+
+    span = np.ptp(ax.get_xlim()) * timeline.step_seconds
+    tick = next((tick for tick in ROUND_SECONDS if 6 * tick >= span), 86400 * (span // 5e5 + 1))
+    ax.xaxis.set_major_locator(MultipleLocator(max(1, round(tick / timeline.step_seconds))))
+    first = timeline.texts(origin, 1)[0]
+
+    def label(step: float, _: Any) -> str:
+        text = str(timeline.texts(origin + round(step), 1)[0])
+        clock = text[11:19] if "T" in text else text
+        if "T" in text and tick >= 43200:
+            return f"{text[5:10]} {clock[:5]}"
+        return clock if tick < 60 else clock[:clock.rfind(":")]
+
+    ax.xaxis.set_major_formatter(label)
+    return f"time, from {first}"
+
+
+def _label_steps(ax: Any, system: System | None, first: int, timeline: Timeline | None = None,
+                 origin: int = 0) -> None:
+    """The axis counts steps. Its labels are times where those are known."""
     from matplotlib.ticker import MaxNLocator
 
+    timeline = timeline or (system._new_timeline() if system else None)
     period = system and system.period
+    name = "time" if period else "step"
     ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1,
                                            steps=[1, 2, 5, 10]))
-    if period:
+    if timeline and timeline.scale == NUMBERS:
+        start = timeline.times(origin, 1)[0]
+        ax.xaxis.set_major_formatter(lambda step, _: f"{start + step * (period or 1):.6g}")
+    elif timeline and timeline.step_seconds:
+        name = _label_times(ax, timeline, origin)
+    elif period:
         ax.xaxis.set_major_formatter(lambda step, _: f"{step * period:.6g}")
-    ax.set_xlabel(("time" if period else "step") + " (all rest before this)" * (first > 0))
+    ax.set_xlabel(name + " (all rest before this)" * (first > 0))
 
 
 def _layout(schedule: Schedule) -> tuple[str, list[str], list[tuple[int, int]]]:
@@ -144,47 +177,90 @@ def _panels(figure: Any, axis: Axis, values: Array, wanted: Any, title: str,
     return list(zip(places, axes))
 
 
-def plot_run(system: System, path: Array, inputs: Array, outputs: Any, actuators: Any,
-             titles: tuple[str, str] = ("Outputs", "Inputs")) -> tuple[Any, Any, Any]:
-    """The figure, and its panels of outputs and of inputs."""
-    import matplotlib.pyplot
-
-    first = _first_shown((inputs.any(axis=1) | np.diff(path, axis=0).any(axis=1)).tolist())
+def _draw_run(parts: Any, system: System, path: Array, inputs: Array, wanted: tuple[Any, Any],
+              titles: tuple[str, str]) -> list[list[tuple[int, Any]]]:
+    """The outputs and the inputs, in the first two parts of a figure."""
     steps = np.arange(len(path))
-    figure = matplotlib.pyplot.figure(constrained_layout=True)
-    left, right = figure.subfigures(1, 2)
-    seen = _panels(left, system._outputs, path, outputs, titles[0], "y")
-    driven = _panels(right, system._devices, inputs, actuators, titles[1], "u")
-    figure.set_size_inches(10, 1.2 + 0.9 * max(len(seen), len(driven)))
+    seen = _panels(parts[0], system._outputs, path, wanted[0], titles[0], "y")
+    driven = _panels(parts[1], system._drives, inputs, wanted[1], titles[1], "u")
     for i, ax in seen:
         ax.plot(steps, path[:, i], color=COLOUR)
     for j, ax in driven:
         ax.stairs(inputs[:, j], steps, fill=True, color=COLOUR)
-    for _, ax in seen[-1], driven[-1]:
-        ax.set_xlim(first, steps[-1])
-        _label_steps(ax, system, first)
-    return figure, seen, driven
+    return [seen, driven]
+
+
+def _new_figure(columns: int) -> tuple[Any, Any]:
+    import matplotlib.pyplot
+
+    figure = matplotlib.pyplot.figure(constrained_layout=True)
+    return figure, figure.subfigures(1, columns)
+
+
+def _finish_run(figure: Any, columns: list[list[tuple[int, Any]]], system: System, path: Array,
+                inputs: Array, *time: Any) -> Any:
+    first = _first_shown((inputs.any(axis=1) | np.diff(path, axis=0).any(axis=1)).tolist())
+    figure.set_size_inches(5 * len(columns), 1.2 + 0.9 * max(map(len, columns)))
+    for panels in columns:
+        panels[-1][1].set_xlim(first, len(inputs))
+        _label_steps(panels[-1][1], system, first, *time)
+    return figure
+
+
+def plot_run(system: System, path: Array, inputs: Array, outputs: Any, actuators: Any) -> Any:
+    figure, parts = _new_figure(2)
+    columns = _draw_run(parts, system, path, inputs, (outputs, actuators), ("Outputs", "Inputs"))
+    return _finish_run(figure, columns, system, path, inputs)
+
+
+def _shade(ax: Any, steps: Any, ends: list[Array]) -> None:
+    """The range between two ends, as far as the axes reach."""
+    edges = [ax.plot(steps, np.where(np.isfinite(end), end, np.nan), color=BAND_COLOUR, zorder=0)
+             for end in ends if np.isfinite(end).any()]
+    if edges:
+        low, high = ax.set_ylim(ax.get_ylim())
+        ax.fill_between(steps, *np.clip(ends, low, high), color=BAND_COLOUR, zorder=0)
+
+
+def _draw_constraints(part: Any, made: Trajectory) -> list[tuple[int, Any]]:
+    axis, values, breaches = made._job.constraints, made.constraint_values, made.breaches
+    ends = [made._at_steps(name, axis.size) for name in ("constraint_lower", "constraint_upper")]
+    panels = _panels(part, axis, breaches, None, "Constraints and breaches", "c")
+    for i, ax in panels:
+        steps = np.arange(len(values)) + (not made._job.constraint_terms()[2][i])
+        broken = breaches[:, i] != 0
+        ax.plot(steps, values[:, i], color=COLOUR)
+        ax.plot(steps[broken], values[broken, i], ".", color=LIMIT_COLOUR)
+        _shade(ax, steps, [end[:, i] for end in ends])
+    return panels
 
 
 def plot_trajectory(made: Trajectory, outputs: Any, actuators: Any) -> Any:
-    system, steps = made.system, np.arange(len(made.states))
-    figure, seen, driven = plot_run(system, made.outputs, made.inputs, outputs, actuators,
-                                    ("Outputs, reference and band", "Inputs and limits"))
-    bands = [made._entries(name, system._outputs) for name in ("band_lower", "band_upper")]
-    limits = [made._entries(name, system._devices) for name in ("lower_limits", "upper_limits")]
-    for i, ax in seen:
-        ends = [made.reference[:, i] + band[i] for band in bands]
-        ax.plot(steps[1:], made.reference[:, i], ":", color="#555")
-        edges = [ax.plot(steps[1:], end, color=BAND_COLOUR, zorder=0) for end in ends
-                 if np.isfinite(end[0])]
-        if edges:
-            low, high = ax.set_ylim(ax.get_ylim())
-            ax.fill_between(steps[1:], *np.clip(ends, low, high), color=BAND_COLOUR, zorder=0)
-    for j, ax in driven:
+    job, system, steps = made._job, made.system, np.arange(len(made.states))
+    prices = (made._rows or {}).get("fuel")
+    figure, parts = _new_figure(2 + (job.constraints.size > 0))
+    titles = "Outputs, reference and band", "Inputs and limits" + ", prices" * (prices is not None)
+    columns = _draw_run(parts, system, made.outputs, made.inputs, (outputs, actuators), titles)
+    bands = [job.entries(name, system._outputs.size) for name in ("band_lower", "band_upper")]
+    limits = [made._at_steps(name, system._drives.size)
+              for name in ("lower_limits", "upper_limits")]
+    for i, ax in columns[0]:
+        if made.reference.any() or not job.constraints.size:
+            ax.plot(steps[1:], made.reference[:, i], ":", color="#555")
+        _shade(ax, steps[1:], [made.reference[:, i] + band[i] for band in bands])
+    for j, ax in columns[1]:
         for limit in limits:
-            if np.isfinite(limit[j]):
-                ax.axhline(limit[j], ls="--", lw=1, color=LIMIT_COLOUR)
-    return figure
+            if np.isfinite(limit[:, j]).any():
+                ax.stairs(np.where(np.isfinite(limit[:, j]), limit[:, j], np.nan), steps,
+                          baseline=None, ls="--", lw=1, color=LIMIT_COLOUR)
+        if prices is not None:
+            beside = ax.twinx()
+            beside.stairs(prices[:, j], steps, baseline=None, color=PRICE_COLOUR)
+            beside.tick_params(axis="y", labelcolor=PRICE_COLOUR)
+    if job.constraints.size:
+        columns.append(_draw_constraints(parts[2], made))
+    return _finish_run(figure, columns, system, made.outputs, made.inputs, job.timeline,
+                       made._first)
 
 
 def _spans_decades(values: Array) -> bool:

@@ -7,10 +7,13 @@ class Error(Exception):
     """Any refusal. Its text names the cause, and `status` is the C library's code.
 
     `remedies` has keywords that were tried on the same job and gave a schedule, each by itself.
+    Where a sample of a loop failed, `inputs` can still be applied, and `nearest` is any plan.
     """
 
     status = 0
     remedies: dict[str, Any] = {}
+    inputs: Any = None
+    nearest: Any = None
 
 
 class NoScheduleError(Error):
@@ -102,14 +105,13 @@ class TimeLimitError(Error, TimeoutError):
 
 
 class OutOfReachError(NoScheduleError):
-    """No inputs within the limits were found that end exactly.
+    """No inputs within the limits were found that keep the hard constraints and end exactly.
 
     `nearest` has those that come nearest. remedies["limits"] is the factor by which the limits
     would have to grow.
     """
 
     status = 16
-    nearest: Any = None
 
 
 def fail(status: int, message: str, remedies: dict[str, float]) -> NoReturn:

@@ -1,4 +1,4 @@
-"""Writes a controller or a planner as C."""
+"""Writes a controller or a planner as C, or as an FMI unit."""
 
 from __future__ import annotations
 
@@ -15,12 +15,12 @@ def write(system: System, handle: object, path: str | os.PathLike[str], single: 
           origin: str) -> float:
     """Returns the cost of a controller's gains as they are written."""
     source = Path(path)
-    if source.suffix != ".c":
-        raise ArgumentError(f"exported code is two files, so name the source, as loop.c: {path}")
-    names = tuple(str(name).replace("\0", " ") for axis in (system._states, system._devices)
-                  for name in axis.names or [""] * axis.size)
-    header, text, cost = _core.export(system._handle, handle, source.stem, switch(single, "single"),
-                                      names, origin)
-    source.with_suffix(".h").write_bytes(header)
-    source.write_bytes(text)
+    if source.suffix not in (".c", ".fmu"):
+        raise ArgumentError("exported code is two files, so name the source, as loop.c, or name a "
+                            f"unit, as loop.fmu: {path}")
+    files, cost = _core.export(system._handle, handle, source.stem, switch(single, "single"),
+                               source.suffix == ".fmu", system._labels(system._devices), origin)
+    for ending, pieces in zip((".h", ".c", ".fmu"), files):
+        if pieces:
+            source.with_suffix(ending).write_bytes(b"".join(pieces))
     return cost

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Hashable, Iterable, Mapping
 from numbers import Integral
 from typing import Any, NamedTuple
@@ -42,6 +43,14 @@ class Axis(NamedTuple):
                                     f"{self.kind}s: {some}")
         return found
 
+    def listed(self, wanted: Any, name: str, advice: str = "a mask is not taken here") -> list[int]:
+        """The places of one name or of several. A 0 or 1 for each of the axis could be a mask."""
+        places = self.places([wanted] if isinstance(wanted, str) else wanted, name)
+        if are_numbers(wanted) and len(places) == self.size > 1 and set(wanted) <= {0, 1}:
+            warnings.warn(f"{name}={list(wanted)} is taken as the numbers of {self.kind}s; to say "
+                          f"so use a range or names, and {advice}", stacklevel=5)
+        return places
+
     def order(self, labels: Names, name: str) -> list[int]:
         """Where each of the axis's own is among the labels."""
         if self.names is None and set(labels) != set(range(self.size)):
@@ -51,6 +60,12 @@ class Axis(NamedTuple):
         if len(place) != self.size or len(labels) != self.size:
             raise ArgumentError(f"{name} must have each of the {self.size} {self.kind}s once")
         return [place[own] for own in range(self.size)]
+
+
+def are_numbers(value: Any) -> bool:
+    """Whether it is a plain list of whole numbers."""
+    return isinstance(value, (list, tuple, np.ndarray)) and all(
+        isinstance(entry, Integral) and not isinstance(entry, bool) for entry in value)
 
 
 def labels_of(value: Any, axis: int) -> Names | None:
@@ -100,6 +115,31 @@ def table(value: Any, name: str, axis: Axis) -> Array:
         raise ArgumentError(f"{name} has the shape {array.shape}, and needs a column for each of "
                             f"the {axis.size} {axis.kind}s")
     return array
+
+
+def some_columns(value: Any, name: str, axis: Axis, usual: Array, one_for_all: bool) -> Array:
+    """A table whose labels may leave out columns, which get their `usual` values.
+
+    With `one_for_all`, a single column or a list that is no row stands for every column.
+    """
+    labels = tuple(value) if isinstance(value, Mapping) else labels_of(value, 1)
+    if labels and len(labels) < axis.size and not (
+            one_for_all and hasattr(value, "iloc") and len(labels) == 1
+            and labels[0] not in axis.labels()) or isinstance(value, Mapping):
+        given = [real(value[label], name).reshape(-1) for label in labels or ()]
+        rows = np.tile(usual, (max(map(len, given), default=1), 1))
+        for place, column in zip(axis.places(labels or (), name), given):
+            rows[:, place] = column[np.minimum(np.arange(len(rows)), len(column) - 1)]
+        return rows
+    shape = np.shape(value)
+    is_named = len(shape) == 1 and set(labels_of(value, 0) or [None]) <= set(axis.labels())
+    is_column = shape[1:] == (1,) or (len(shape) < 2 and not is_named and shape != (axis.size,))
+    if is_column and (one_for_all or (axis.size == 1 and len(shape) == 2)):
+        return np.repeat(real(value, name).reshape(-1, 1), axis.size, 1)
+    if one_for_all and len(shape) == 1 and not is_named and axis.size > 1:
+        warnings.warn(f"{name} is taken as one value for each {axis.kind}; to say so give it as "
+                      "one row, [[...]], and give a value for each step as a column", stacklevel=7)
+    return table(value, name, axis)
 
 
 def each(value: Any, name: str, axis: Axis, missing: float | None = None) -> Array:

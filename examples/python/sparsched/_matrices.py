@@ -103,20 +103,3 @@ def plus_diagonal(m: Sparse, factor: float, diagonal: Array) -> Sparse:
     each = np.arange(m.shape[0])
     return Sparse(m.shape, np.concatenate([m.rows, each]), np.concatenate([m.columns, each]),
                   np.concatenate([factor * m.values, diagonal]))
-
-
-def adjacency(graph: Any, weight: str | None) -> Sparse:
-    """An edge from one node to another moves the second, so it is entry (second, first)."""
-    place = {node: i for i, node in enumerate(graph.nodes)}
-    edges = [(place[v], place[u], data.get(weight, 1)) for u, v, data in graph.edges(data=True)]
-    if not graph.is_directed():
-        edges += [(j, i, value) for i, j, value in edges if i != j]
-    table = real(edges, "the edges' weights").reshape(-1, 3)
-    return Sparse((len(place), len(place)), table[:, 0].astype(np.intp),
-                  table[:, 1].astype(np.intp), table[:, 2].copy())
-
-
-def averaging(edges: Sparse) -> Sparse:
-    """I - L/n, with L the Laplacian."""
-    n = edges.shape[0]
-    return plus_diagonal(edges, 1 / max(n, 1), 1 - np.bincount(edges.rows, edges.values, n) / n)

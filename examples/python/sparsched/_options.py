@@ -8,15 +8,17 @@ import operator
 import sys
 import warnings
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from . import _core
-from ._errors import ArgumentError
-from ._labels import Axis, aligned, each, square, table
+from ._errors import ArgumentError, UnsupportedError
+from ._labels import Axis, aligned, are_numbers, each, square, table
 from ._matrices import Array, dense, real, switch
 from ._rules import are_names, group_numbers, quota_arrays
+from ._series import Timeline
 from ._system import System, is_whole, system_of
 
 # The values of ss_option_type, ss_axis and ss_applies.
@@ -94,8 +96,8 @@ def _progress(value: Any) -> Callable[[float, float, float], bool]:
 
 
 def axis_of(system: System, option: Option, axis: int) -> Axis:
-    """A rule is also about the sensors on the bus."""
-    devices = system._devices if option.rule else system._drives
+    """A rule, or a loss, is also about the sensors on the bus."""
+    devices = system._devices if option.rule or option.name == "loss" else system._drives
     return {ACTUATORS: devices, STATES: system._states, OUTPUTS: system._outputs}[axis]
 
 
@@ -135,6 +137,21 @@ def _transitions(value: Any, system: System) -> dict[str, Any]:
     return {"transition_start": (*starts.shape, starts), "transition_end": (*ends.shape, ends)}
 
 
+def _resample_rules(system: System, plain: dict[str, Any]) -> Timeline:
+    """Gives a mask, or required picks, that has times a row for each step."""
+    timeline, devices = system._new_timeline(), system._devices
+    rules = [timeline.read(plain[name], name, devices.labels(), partial(table, name=name,
+                                                                        axis=devices))
+             for name in ("mask", "required") if hasattr(plain.get(name), "columns")]
+    timeline.settle(rules)
+    for rule in rules:
+        steps = count(plain.get("horizon") or timeline.length(rule), "horizon")
+        timeline.check_cover(rule, 0, steps)
+        plain[rule.name] = timeline.rows(rule, 0, steps, switches=True) if rule.scale else (
+            rule.values)
+    return timeline
+
+
 def _plain_keywords(system: System, keywords: Mapping[str, Any]) -> dict[str, Any]:
     """With the actuators' table, and the rules that go by names, as the library's options."""
     plain = {name: value for name, value in keywords.items() if value is not None}
@@ -156,6 +173,14 @@ def _plain_keywords(system: System, keywords: Mapping[str, Any]) -> dict[str, An
         plain["groups"] = group_numbers(plain["groups"], system._devices)
     if are_names(plain.get("required")) or isinstance(plain.get("required"), set):
         plain["required"] = dict.fromkeys(plain["required"], 1)
+    elif are_numbers(plain.get("required")) and sorted(plain["required"]) == list(
+            range(system._devices.size)):
+        warnings.warn(f"required={list(plain['required'])} is taken as a mask, with an entry for "
+                      "each actuator; to say so use True and False, and for the actuators' numbers "
+                      "use a set", stacklevel=5)
+    if "tolerance" in plain and "tolerances" not in plain:  # as the command may spell it
+        plain["tolerances"] = plain.pop("tolerance")
+    _resample_rules(system, plain)
     return plain
 
 
@@ -180,6 +205,8 @@ def prepared(system: System, keywords: Mapping[str, Any]) -> dict[str, Any]:
             options.update(_transitions(value, system))
         elif name in OPTIONS and (name != "divisor" or keywords.get("epsilon") is not None):
             options[name] = _value(OPTIONS[name], value, system)
+        elif name in ("constraints", "forecasts"):
+            raise UnsupportedError(f"{name} are for the planner; use plan() or a Planner")
         else:
             raise TypeError(f"unexpected keyword argument {name!r}")
     if any(map(implies_feedback, options)) or system._bus:
@@ -202,6 +229,8 @@ def pose(A: Any, B: Any, sparsity: int | None,
     if sparsity is None and is_whole(A) and isinstance(B, (int, np.integer)):
         B, sparsity = None, int(B)
     system = system_of(A, B, keywords)
+    timeline = _resample_rules(system, keywords)
+    system = system._with(_timeline=timeline) if timeline.scale else system
     return system, sparsity, prepared(system, keywords)
 
 

@@ -17,15 +17,16 @@ from ._options import (ACTUATORS, CASES, FOR_ENERGY, FOR_FEEDBACK, NO_AXIS, OPTI
 from ._system import System
 
 if TYPE_CHECKING:
-    from ._planner import Trajectory
     from ._schedule import Schedule
+    from ._series import Timeline
+    from ._trajectory import Trajectory
 
 FORMAT, VERSION = "sparsched-schedule", 1
 FIGURES = ("energy", "energy_error", "objective", "lower_bound", "gap")
 FLAGS = ("optimal", "repaired", "stopped_early")
 
 
-def _texts(axis: Axis, letter: str) -> list[str]:
+def texts(axis: Axis, letter: str) -> list[str]:
     return [str(name) for name in axis.names or (f"{letter}{i}" for i in range(axis.size))]
 
 
@@ -48,15 +49,15 @@ def _hardware(system: System) -> dict[str, Any]:
                              "aggregate": system.aggregate, "failures": system.failures}
     if system._bus:
         drives, sensors, c, noise = system._bus
-        saved.update(actuator_names=_texts(drives, "u"), sensor_names=_texts(sensors, "y"),
+        saved.update(actuator_names=texts(drives, "u"), sensor_names=texts(sensors, "y"),
                      bus_sensors=c.tolist(), sensor_noise=noise.tolist())
     return {name: value for name, value in saved.items() if value}
 
 
 def _device_texts(system: System) -> list[str]:
     if system._bus and not system._devices.names:
-        return _texts(system._bus[0], "u") + _texts(system._bus[1], "y")
-    return _texts(system._devices, "y" if system.sensors else "u")
+        return texts(system._bus[0], "u") + texts(system._bus[1], "y")
+    return texts(system._devices, "y" if system.sensors else "u")
 
 
 def _loop(schedule: Schedule, system: System, steps: list[dict[str, Any]]) -> dict[str, Any]:
@@ -84,16 +85,23 @@ def _objective(options: dict[str, Any], system: System) -> dict[str, Any]:
     saved: dict[str, Any] = {"states": system._states.size, "outputs": system._outputs.size,
                              "sensors": system.sensors, **_hardware(system)}
     if system._states.names:
-        saved["state_names"] = _texts(system._states, "x")
+        saved["state_names"] = texts(system._states, "x")
     if system._c is not None:
         starts, states, values = (part.tolist() for part in compressed(system._c))
-        saved["output_names"] = _texts(system._targets if system.sensors else system._outputs, "y")
+        saved["output_names"] = texts(system._targets if system.sensors else system._outputs, "y")
         saved["output_rows"] = [{"states": states[i:j], "values": values[i:j]}
                                 for i, j in zip(starts, starts[1:])]
     for name, value in options.items():
         if OPTIONS[name].type != WORD:
             saved[name] = _as_saved(OPTIONS[name], value)
     return saved
+
+
+def _times(timeline: Timeline, first: int, count: int) -> dict[str, Any]:
+    if timeline.times(first, 1) is None:
+        return {}
+    return {"times": timeline.texts(first, count),
+            **({"step_seconds": timeline.step_seconds} if timeline.step_seconds else {})}
 
 
 def document(schedule: Schedule) -> dict[str, Any]:
@@ -120,7 +128,7 @@ def document(schedule: Schedule) -> dict[str, Any]:
         saved["period"] = system.period
     if schedule.energy_integral is not None:
         saved["energy_integral"] = finite(schedule.energy_integral)
-    saved["steps"] = steps
+    saved.update(_times(system._new_timeline(), 0, schedule.horizon), steps=steps)
     return saved
 
 
@@ -128,13 +136,25 @@ def plan_document(made: Trajectory) -> dict[str, Any]:
     """The format sparsched-plan, version 1."""
     assert made._planner is not None
     system, horizon, sparsity, options = made._planner
-    return {"format": "sparsched-plan", "version": VERSION, "actuators": system._devices.size,
-            "names": _texts(system._devices, "u"), **_objective(options, system),
-            "horizon": horizon, "sparsity": sparsity, "cost": made.cost,
-            "lower_bound": None if math.isnan(made.lower_bound) else made.lower_bound,
-            "closed_loop": made.closed_loop, "reached": made.reached,
-            "inputs": made.inputs.tolist(), "state_path": made.states.tolist(),
-            "output_path": made.outputs.tolist(), "reference": made.reference.tolist()}
+    job = made._job
+    tables = {"inputs": made.inputs, "state_path": made.states, "output_path": made.outputs,
+              "reference": made.reference, "offset": made.offset, "commands": made.commands,
+              "estimates": made.estimates if system._bus else None}
+    for name, rows in (made._rows or {}).items():
+        if name not in ("reference", "load"):
+            tables[name if name == "disturbance" else f"forecast_{name}"] = rows
+    saved = {"format": "sparsched-plan", "version": VERSION, "actuators": system._drives.size,
+             "names": texts(system._drives, "u"), **_objective(options, system),
+             "horizon": horizon, "sparsity": sparsity, "cost": finite(made.cost),
+             "lower_bound": finite(made.lower_bound), "replay_error": finite(made.replay_error),
+             "closed_loop": made.closed_loop, "reached": made.reached,
+             "stopped_early": made.stopped_early,
+             **_times(job.timeline, made._first, len(made.states))}
+    if job.constraints.size:
+        saved["constraint_names"] = texts(job.constraints, "c")
+        tables.update(constraint_values=made.constraint_values, breaches=made.breaches)
+    return {**saved, **{name: np.where(np.isfinite(values), values, np.array(None)).tolist()
+                        for name, values in tables.items() if values is not None}}
 
 
 def is_of_sensors(saved: dict[str, Any]) -> bool | None:
@@ -203,7 +223,7 @@ def _restored(option: Option, value: Any, places: dict[int, list[int]], drives: 
     """A saved option, in the order that the system has now."""
     if option.rows == NO_AXIS:
         return value
-    if not option.rule:
+    if not option.rule and option.name != "loss":
         places = {**places, ACTUATORS: [j for j in places[ACTUATORS] if j < drives]}
     if math.isinf(option.neutral):
         value = [option.neutral if entry is None else entry for entry in value]

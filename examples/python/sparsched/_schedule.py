@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from . import _core, _draw, _saved
+from . import _core, _draw, _files, _saved
 from ._control import Feedback, Plan
 from ._controller import Controller
 from ._errors import ArgumentError, OutOfReachError
@@ -20,6 +20,7 @@ from ._labels import Axis, Names, frame, table, vector
 from ._matrices import Array, real
 from ._options import (METHODS, METRICS, Progress, choice, count, objective_of, pose, prepared,
                        upgraded)
+from ._series import Timeline
 from ._system import System, is_whole, system_of
 
 if TYPE_CHECKING:
@@ -90,8 +91,12 @@ class Schedule:
         return array
 
     def to_frame(self) -> Any:
-        """The same as a data frame, with the actuators' names."""
-        return frame(self.to_array(), self._devices)
+        """The same as a data frame, with the actuators' names and any times."""
+        return frame(self.to_array(), self._devices).set_axis(self._timeline.index(0, self.horizon))
+
+    @property
+    def _timeline(self) -> Timeline:
+        return self.system._new_timeline() if self.system else Timeline()
 
     def _live(self) -> tuple[System, object]:
         if self.system is None:
@@ -168,7 +173,14 @@ class Schedule:
         return json.dumps(_saved.document(self), allow_nan=False).replace("<", "\\u003c") + "\n"
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        Path(path).write_text(self.to_json(), encoding="utf-8")
+        """As JSON, or by the path's ending as CSV or a picture."""
+        if Path(path).suffix.lower() == ".svg":  # which needs no matplotlib
+            Path(path).write_bytes(self._repr_svg_().encode())
+            return
+        names = _saved._device_texts(self.system) if self.system else _saved.texts(self._devices,
+                                                                                   "u")
+        _files.save(path, self.to_json, self.plot,
+                    lambda: _files.csv_of(names, self.to_array(), self._timeline))
 
     def plot(self, ax: Any = None) -> Any:
         """Draws it on matplotlib axes, which it returns."""
@@ -269,6 +281,9 @@ def schedule(A: Any, B: Any = None, sparsity: int | None = None, *, method: str 
     input_weight, cross_weight, continuous_weights
         A full R in place of the costs; N, of x'Qx + 2 x'Nu + u'Ru; True if these and the noises are
         in continuous time.
+    loss, running_filter, offset_free
+        For a cycle: the chance that each device's frame is lost; let its controller's filter run
+        its covariance; let that remove any offset, by about this share at each step.
     effort, gap, time_limit, seed, threads, memory_limit
         Multiply the work; stop this near the optimum, or after these seconds; the seed; the
         threads (1); the most bytes of scratch.

@@ -7,12 +7,11 @@ import json
 import os
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from . import _core, _draw, _saved
+from . import _core, _draw, _files, _saved
 from ._errors import ArgumentError
 from ._matrices import Array, switch
 from ._options import count, pose, prepared
@@ -95,11 +94,11 @@ class Sweep:
         return pandas.DataFrame(self._points())
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """As the command's JSON."""
+        """As the command's JSON, or by the path's ending as a picture."""
         points = [{**own, "steps": point and point.steps} for own, point in
                   zip(self._points(), (point for row in self.schedules for point in row))]
-        Path(path).write_text(json.dumps({"format": "sparsched-sweep", "version": _saved.VERSION,
-                                          "points": points}) + "\n", encoding="utf-8")
+        saved = {"format": "sparsched-sweep", "version": _saved.VERSION, "points": points}
+        _files.save(path, lambda: json.dumps(saved) + "\n", self.plot)
 
     def plot(self, ax: Any = None) -> Any:
         """Draws each curve above its bound, on matplotlib axes, which it returns."""

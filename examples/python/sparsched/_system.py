@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 import operator
 import warnings
@@ -10,15 +11,15 @@ from typing import Any
 
 import numpy as np
 
-from . import _core
+from . import _core, _graphs, _series
 from ._errors import ArgumentError, UnsupportedError
 from ._labels import Axis, Names, aligned, labels_of, square, table, vector
-from ._matrices import (Array, Matrix, Sparse, adjacency, averaging, compressed, dense,
-                        is_symmetric, matrix, plus_diagonal, selecting, sparse, switch, transposed)
+from ._matrices import (Array, Matrix, Sparse, compressed, dense, matrix, selecting, sparse, switch,
+                        transposed)
 
 KEYWORDS = frozenset(["period", "sensors", "outputs", "targets", "actuators", "mass", "graph",
                       "normalize", "weight", "edges_from", "hold", "delay", "bus_sensors",
-                      "sensor_noise", "failures"])
+                      "sensor_noise", "failures", "measured"])
 AGGREGATES = ("mean", "worst")
 
 
@@ -50,24 +51,6 @@ def aggregate_named(word: Any, name: str) -> str:
     return word
 
 
-def _directed(edges: Sparse, edges_from: str | None) -> Sparse:
-    """With entry (i, j) as j acting on i."""
-    if edges_from not in (None, "rows", "columns"):
-        raise ArgumentError(f'edges_from is "rows" or "columns", not {edges_from!r}')
-    if edges_from is None and not is_symmetric(edges):
-        warnings.warn('the adjacency matrix is not symmetric, and entry (i, j) is taken as j '
-                      'acting on i; if it is i acting on j, as in NetworkX, pass '
-                      'edges_from="rows", and otherwise "columns"', stacklevel=3)
-    return transposed(edges) if edges_from == "rows" else edges
-
-
-def _normalized(a: Sparse, continuous: bool) -> Sparse:
-    n = a.shape[0]
-    alone = _core.sparse_system(n, 1, compressed(a), compressed(np.zeros((n, 1))))
-    radius = _core.ask("spectral_radius", alone, 0, 0, {})[2]
-    return plus_diagonal(a, 1 / (1 + radius), np.full(n, -float(continuous)))
-
-
 class System:
     """x(k+1) = A x(k) + B u(k). Make one to use it in many calls; any call also makes its own.
 
@@ -97,8 +80,16 @@ class System:
     bus_sensors, sensor_noise
         The state is known only through these sensors, which share a cycle's slots: a C, or a list
         of states; and their covariance, its diagonal or one value. They follow the actuators.
+    measured
+        Another name for bus_sensors, for a `PredictiveController`, whose sensors take no slots.
+    step_length, start_time
+        For tables with times: the real time of a step, such as "30min", and the time of step 0,
+        which by default is their earliest row. Plain numbers are in the units of the period.
+    interpolate, date_order, repeated_times
+        Go in straight lines between their rows; "day-first" or "month-first"; of rows with the
+        same time take the "first", the "last" or the "mean".
     failures
-        "worst" or "mean": judge a schedule by the loss of each actuator in turn.
+        "worst" (or True) or "mean": judge a schedule by the loss of each actuator in turn.
     normalize
         Use A / (1 + its spectral radius), less I if there is a period.
 
@@ -115,6 +106,8 @@ class System:
     aggregate: str | None = None  # of an ensemble, whose other attributes are its first member's
     members: tuple[System, ...] = ()
     _holds: bytes | None = None
+    _timeline: _series.Timeline | None = None
+    _has_sensor_noise = False
     _bus: tuple[Axis, Axis, Array, Array] | None = None  # the actuators, the sensors, C, the noise
 
     def __init__(self, A: Any, B: Any = None, *, period: float | None = None,
@@ -122,8 +115,10 @@ class System:
                  actuators: Iterable[Any] | None = None, mass: Any = None, graph: bool = False,
                  normalize: bool = False, weight: str | None = "weight",
                  edges_from: str | None = None, hold: Any = None, delay: int = 0,
-                 bus_sensors: Any = None, sensor_noise: Any = None, failures: str | None = None,
-                 progress: Any = False) -> None:
+                 bus_sensors: Any = None, sensor_noise: Any = None, measured: Any = None,
+                 failures: str | bool | None = None, step_length: Any = None,
+                 start_time: Any = None, interpolate: bool = False, date_order: str | None = None,
+                 repeated_times: str | None = None, progress: Any = False) -> None:
         states = devices = seen = None
         sensors, graph = switch(sensors, "sensors"), switch(graph, "graph")
         normalize = switch(normalize, "normalize")
@@ -134,7 +129,7 @@ class System:
         if edges_from is not None and not (is_matrix and (graph or normalize)):
             raise ArgumentError("edges_from is for an adjacency matrix, with graph or normalize")
         if not is_matrix:
-            states, A, graph = tuple(A.nodes), adjacency(A, weight), True
+            states, A, graph = tuple(A.nodes), _graphs.adjacency(A, weight), True
         elif is_whole(A):
             if B is not None:
                 raise ArgumentError("a state-space model has its own B and C")
@@ -153,13 +148,21 @@ class System:
             if len(self._a.shape) > 2 or (period and not normalize):
                 raise UnsupportedError("a graph gives one discrete A; with a period, normalize it")
             edges = sparse(self._a)
-            edges = _directed(edges, edges_from) if is_matrix and (graph or edges_from) else edges
-            self._a = _normalized(edges, bool(period)) if normalize else averaging(edges)
+            if is_matrix and (graph or edges_from):
+                edges = _graphs.directed(edges, edges_from)
+            self._a = _graphs.normalized(edges, bool(period)) if normalize else _graphs.averaging(
+                edges)
         self._read_b(B, devices, actuators)
         self._e = None if mass is None else dense(aligned(mass, "mass", self._states, self._states))
         self._read_c(outputs, seen, targets)
-        self._read_hardware(hold, delay, bus_sensors, sensor_noise)
-        self.failures = None if failures is None else aggregate_named(failures, "failures")
+        if measured is not None and bus_sensors is not None:
+            raise ArgumentError("measured is another name for bus_sensors, so give only one")
+        self._read_hardware(hold, delay, bus_sensors if measured is None else measured,
+                            sensor_noise)
+        if failures is not None and failures is not False:
+            self.failures = "worst" if failures is True else aggregate_named(failures, "failures")
+        self._timeline = _series.Timeline(period).with_keywords(dict(zip(_series.KEYWORDS, (
+            step_length, start_time, interpolate, date_order, repeated_times))))
         self._build(progress)
 
     def _read_a(self, A: Any, names: Names | None, B: Any) -> None:
@@ -179,7 +182,7 @@ class System:
         states, name = self._states, "C" if self.sensors else "B"
         if B is None:
             every = list(range(states.size))
-            places = every if actuators is None else states.places(actuators, "actuators")
+            places = every if actuators is None else states.listed(actuators, "actuators")
             if states.names or actuators is not None:
                 known = states.labels()
                 names = tuple(known[i] for i in places)
@@ -212,7 +215,7 @@ class System:
             raise ArgumentError("outputs takes a matrix, or True with a state-space model, and "
                                 "does not go with targets")
         if targets is not None:
-            places = states.places([targets] if isinstance(targets, str) else targets, "targets")
+            places = states.listed(targets, "targets")
             known = states.labels()
             self._c, names = selecting(places, states.size), tuple(known[i] for i in places)
         elif outputs is not None and outputs is not False:
@@ -237,7 +240,7 @@ class System:
         elif np.asarray(hold).dtype == bool:
             self._holds = bytes(map(int, vector(hold, "hold", drives)))
         else:
-            places = drives.places([hold] if isinstance(hold, str) else hold, "hold")
+            places = drives.listed(hold, "hold", "for a mask, use True and False")
             self._holds = bytes(j in places for j in range(drives.size))
         if sensors is None:
             if noise is not None:
@@ -246,14 +249,14 @@ class System:
             return
 
         if np.ndim(sensors) < 2:
-            places = states.places([sensors] if isinstance(sensors, str) else sensors,
-                                   "bus_sensors")
+            places = states.listed(sensors, "bus_sensors", "for one row of C, use [[...]]")
             c = dense(selecting(places, states.size))
             names = tuple(states.names[i] for i in places) if states.names else None
         else:
             c, names = table(sensors, "bus_sensors", states), labels_of(sensors, 0)
         read = Axis("sensor", len(c), names)
         self._bus = drives, read, c, square(1 if noise is None else noise, "sensor_noise", read)
+        self._has_sensor_noise = noise is not None
         both = None
         if drives.names or names:
             own = drives.names or tuple(f"u{j}" for j in range(drives.size))
@@ -265,6 +268,25 @@ class System:
     def _drives(self) -> Axis:
         """The actuators alone, where `_devices` also has the sensors on their bus."""
         return self._bus[0] if self._bus else self._devices
+
+    @property
+    def _readings(self) -> Axis:
+        """What a controller is given at each sample."""
+        return self._bus[1] if self._bus else self._states
+
+    def _labels(self, devices: Axis) -> tuple[str, ...]:
+        """Of the states, these devices and the outputs, for the library. "" is none."""
+        return tuple(str(name).replace("\0", " ") for axis in (self._states, devices, self._outputs)
+                     for name in axis.names or [""] * axis.size)
+
+    def _new_timeline(self) -> _series.Timeline:
+        return copy.copy(self._timeline) if self._timeline else _series.Timeline(self.period)
+
+    def _with(self, **changes: Any) -> System:
+        """One that shares the handle, and has other values for these attributes."""
+        other = object.__new__(System)
+        other.__dict__.update(self.__dict__, **changes)
+        return other
 
     @property
     def _has_hardware(self) -> bool:
@@ -368,11 +390,12 @@ class System:
 def system_of(A: Any, B: Any, keywords: dict[str, Any]) -> System:
     """Takes the system's own keywords out of the dict."""
     own = {name: keywords.pop(name) for name in KEYWORDS.intersection(keywords)}
+    timing = {name: keywords.pop(name) for name in _series.KEYWORDS if name in keywords}
     if not isinstance(A, System):
-        return System(A, B, progress=keywords.get("progress", False), **own)
+        return System(A, B, progress=keywords.get("progress", False), **own, **timing)
     if B is not None or own:
         raise ArgumentError(f"a System has its {next(iter(own), 'B')} already")
-    return A
+    return A._with(_timeline=A._new_timeline().with_keywords(timing)) if timing else A
 
 
 def is_whole(A: Any) -> bool:

@@ -64,7 +64,7 @@ def test_labels_are_matched_by_name_and_kept():
 
 
 def test_graphs():
-    graph = networkx.DiGraph([("c", "a", {"weight": 2}), ("a", "b")])
+    graph = networkx.DiGraph([("c", "a", {"weight": 2}), ("a", "b", {"weight": 1})])
     system = sparsched.System(graph, actuators=["c"])
     assert system.matrices()[0] * 3 == pytest.approx(np.array([[3, 0, 0], [2, 1, 0], [0, 1, 2]]))
     assert sparsched.schedule(system, 1).named_steps == [["c"]] * 3
