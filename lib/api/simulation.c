@@ -189,17 +189,17 @@ static void take_results(ss_simulation *own, const own_loop *loop, double *table
     const loop_model *model = &loop->model;
     size_t steps = own->job.steps;
     size_t constraints = model->plan ? stages_rows_of(&model->plan->stages, ROW_CONSTRAINT) : 0;
-    const series shapes[RESULTS] = {[STATES] = {steps + 1, model->states},
-                                    [INPUTS] = {steps, model->actuators},
-                                    [COMMANDS] = {steps, model->actuators},
-                                    [ESTIMATES] = {steps, model->states},
-                                    [OUTPUTS] = {steps + 1, loop->outputs},
-                                    [SET_POINTS] = {steps, loop->outputs},
-                                    [STATUSES] = {steps, 1},
-                                    [COSTS] = {steps, 1},
-                                    [BREACHES] = {steps, constraints},
-                                    [OFFSET] = {1, loop->outputs},
-                                    [COST] = {1, 1}};
+    const series shapes[RESULTS] = {[STATES] = {steps + 1, model->states, NULL},
+                                    [INPUTS] = {steps, model->actuators, NULL},
+                                    [COMMANDS] = {steps, model->actuators, NULL},
+                                    [ESTIMATES] = {steps, model->states, NULL},
+                                    [OUTPUTS] = {steps + 1, loop->outputs, NULL},
+                                    [SET_POINTS] = {steps, loop->outputs, NULL},
+                                    [STATUSES] = {steps, 1, NULL},
+                                    [COSTS] = {steps, 1, NULL},
+                                    [BREACHES] = {steps, constraints, NULL},
+                                    [OFFSET] = {1, loop->outputs, NULL},
+                                    [COST] = {1, 1, NULL}};
     for (size_t i = 0; i < RESULTS; i++) {
         own->results[i] = shapes[i];
         own->results[i].values = tables[i] =
