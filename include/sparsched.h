@@ -1067,6 +1067,14 @@ SS_API ss_status ss_controller_reset(ss_controller *controller, const double *x,
 SS_API ss_status ss_controller_estimate(const ss_controller *controller, ss_workspace *ws,
                                         double *x);
 
+/** Copies out what the controller expects the next state to be, before its readings. @since 0.4 */
+SS_API ss_status ss_controller_prediction(const ss_controller *controller, ss_workspace *ws,
+                                          double *x);
+
+/** Replaces that, as after a jump of the state that is known. All else stays. @since 0.4 */
+SS_API ss_status ss_controller_set_prediction(ss_controller *controller, const double *x,
+                                              ss_workspace *ws);
+
 /** The mean cost per step of a cycle's fixed gains, with no set point. NaN for a predictive
  * controller. @since 0.3 */
 SS_API double ss_controller_cost(const ss_controller *controller);

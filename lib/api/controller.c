@@ -162,6 +162,33 @@ ss_status ss_controller_estimate(const ss_controller *controller, ss_workspace *
     return call_end(&frame, copy_estimate(call_begin(&frame, ws, NULL), controller, x));
 }
 
+static ss_status copy_prediction(context *ctx, const ss_controller *controller, double *x) {
+    REQUIRE(ctx, controller);
+    REQUIRE(ctx, x);
+    memcpy(x, loop_prediction(&controller->loop->run), controller->loop->model.states * sizeof *x);
+    return SS_OK;
+}
+
+ss_status ss_controller_prediction(const ss_controller *controller, ss_workspace *ws, double *x) {
+    call frame;
+    return call_end(&frame, copy_prediction(call_begin(&frame, ws, NULL), controller, x));
+}
+
+static ss_status set_prediction(context *ctx, ss_controller *controller, const double *x) {
+    REQUIRE(ctx, controller);
+    REQUIRE(ctx, x);
+    size_t n = controller->loop->model.states;
+    TRY(call_check_finite(ctx, "x", x, n));
+    memcpy(loop_prediction(&controller->loop->run), x, n * sizeof *x);
+    return SS_OK;
+}
+
+ss_status ss_controller_set_prediction(ss_controller *controller, const double *x,
+                                       ss_workspace *ws) {
+    call frame;
+    return call_end(&frame, set_prediction(call_begin(&frame, ws, NULL), controller, x));
+}
+
 static ss_status require_cycle(context *ctx, const ss_controller *controller) {
     REQUIRE(ctx, controller);
     if (controller->planner)
