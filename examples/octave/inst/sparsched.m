@@ -14,10 +14,14 @@
 %   'sensors'          true: the second matrix, or the model's, is C; schedule its rows
 %   'outputs'          only C x matters; true takes the model's C
 %   'targets'          only these states matter
+%   'graph', 'normalize'  A is an adjacency matrix, for I - L/n; or for A / (1 + its spectral radius)
+%   'edges_from'       'columns' if its entry (i, j) is j acting on i, or 'rows' for the other way
+%   'actuators'        with an empty B: the states that have an actuator of their own
+%   'names', 'state_names', 'output_names'  cells of names, for a plant that is not a model
 %   'mass'             E, of E dx/dt = A x + B u
 %   'hold', 'delay'    true, or the actuators that keep their value; the steps a command takes
-%   'bus_sensors', 'sensor_noise'  a C whose rows share a cycle's slots, after the actuators, and
-%                      their covariance
+%   'bus_sensors', 'sensor_noise'  a C, or a cell of states, whose readings share a cycle's slots
+%                      after the actuators; and their covariance
 %   'failures'         'worst' or 'mean': judge by the loss of each actuator in turn
 % The schedule:
 %   'horizon'          the steps, or the period; by default the number of states
@@ -27,7 +31,8 @@
 %   'metric'           'average-energy', 'log-det', 'worst-energy', 'inverse-trace',
 %                      'quadratic-cost'
 %   'budgets'          a limit for each step
-%   'mask'             steps by actuators, false where one is not available
+%   'mask'             steps by actuators, false where one is not available; or with times, as in
+%                      sparsched_plan
 %   'max_activations'  a limit over all steps
 %   'fixed_support'    true: the same actuators at every step
 %   'weighted'         true: the activations may have weights
@@ -38,6 +43,9 @@
 %   'transitions'      {X0, XF}, a column each: their energy is the objective
 %   'state_weight', 'process_noise'  Q and V, which imply the quadratic cost
 %   'input_weight', 'cross_weight', 'continuous_weights'  a full R; N; true if in continuous time
+%   'loss'             for a cycle, the chance that each actuator's or sensor's frame is lost
+%   'offset_free', 'running_filter'  for its controller: the share of an offset that a step removes;
+%                      true to run the Kalman filter's covariance
 % Duty rules, where actuators are numbers or the model's names:
 %   'groups'           a cell of those that act together in one slot, or a number for each
 %   'quotas'           a row {LOADS, LEAST, MOST} for each, which holds at every step
@@ -61,7 +69,7 @@
 % See also: sparsched_steer, sparsched_estimate, sparsched_feedback, sparsched_track, sparsched_plan,
 % sparsched_check, sparsched_evaluate, sparsched_bound, sparsched_matrices, sparsched_version,
 % sparsched_controller, sparsched_export, sparsched_ensemble, sparsched_sweep, sparsched_importance,
-% sparsched_place, sparsched_plot.
+% sparsched_place, sparsched_plot, sparsched_simulate.
 
 function result = sparsched(varargin)
   [problem, values] = pose(varargin, 1);
@@ -156,3 +164,16 @@ end
 
 %!error <twice> sparsched(eye(2), [], 1, 'costs', 2, 'table', struct('cost', {1, 2}))
 %!error <contradict> sparsched(eye(2), [], 1, 'horizon', 4, 'longest_rest', 0)
+
+%!test
+%! path = [0 1 0; 1 0 1; 0 1 0];
+%! r = sparsched(path, [], 1, 'graph', true, 'state_names', {'a', 'b', 'c'}, 'actuators', {'a', 'b'});
+%! assert(r.energy, sparsched(eye(3) - (diag([1 2 1]) - path) / 3, eye(3, 2), 1).energy, -1e-9);
+%! assert(r.names, {'a'; 'b'});
+%! assert(sparsched(path, [], 1, 'normalize', true).energy, ...
+%!        sparsched(path / (1 + sqrt(2)), [], 1).energy, -1e-8);
+
+%!warning <edges_from> sparsched([0 1; 0 0], [], 1, 'graph', true);
+%!warning <list of places> sparsched(eye(2) / 2, [], 2, 'bus_sensors', 1:2);
+%!warning <list of places> sparsched(eye(2) / 2, [], 2, 'required', 1:2, 'horizon', 1);
+%!assert(sparsched(0.5, [1 2], 1, 'mask', {[0 2], [1 0; 0 1]}).steps, {1, 1, 2, 2})

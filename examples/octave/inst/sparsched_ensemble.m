@@ -5,7 +5,10 @@
 % models, or of cells {A, B}. The names are sparsched's for the plant, and hold for every member.
 % Each member has its own inputs or gains: give R to sparsched_evaluate with that member.
 
-function whole = sparsched_ensemble(members, aggregate = 'mean', varargin)
+function ensemble = sparsched_ensemble(members, aggregate, varargin)
+  if nargin < 2
+    aggregate = 'mean';
+  end
   if ~iscell(members) || isempty(members)
     refuse('the members are a cell of models, or of cells {A, B}');
   end
@@ -16,17 +19,17 @@ function whole = sparsched_ensemble(members, aggregate = 'mean', varargin)
       plant = plant{1};
     end
     [problem, ~, words] = pose([plant, cell(1, isscalar(plant) && isnumeric(plant{1})), varargin], 0);
-    if numfields(words) > 0 || isfield(problem.system, 'failures')
+    if ~isempty(fieldnames(words)) || isfield(problem.system, 'failures')
       refuse('only the plant''s names go here; give the others, and ''failures'', to sparsched');
     elseif i == 1
-      whole = rmfield(problem, 'options');
-    elseif ~isequal(problem.names, whole.names)
+      ensemble = rmfield(problem, 'options');
+    elseif ~isequal(problem.names, ensemble.names)
       refuse('member %d names its actuators otherwise than member 1 does', i);
     end
     systems{i} = problem.system;
   end
-  whole.system.members = systems;
-  whole.system.aggregate = read_aggregate(aggregate, 'the aggregate');
+  ensemble.system.members = systems;
+  ensemble.system.aggregate = read_aggregate(aggregate, 'the aggregate');
 end
 
 %!test

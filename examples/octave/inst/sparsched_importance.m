@@ -12,7 +12,7 @@ function loss = sparsched_importance(result, varargin)
   end
   use = along(result);
   loss = use('importance', 'sparsity', max(1, result.sparsity), ...
-             'replan', read_switch(merge(isempty(own.replan), 1, own.replan), 'replan'));
+             'replan', read_switch(either(isempty(own.replan), 1, own.replan), 'replan'));
   [~, loss.ranking] = sortrows(-[loss.replanned, loss.as_it_stands]);
   [loss.objective, loss.names] = deal(result.objective, result.names);
 end

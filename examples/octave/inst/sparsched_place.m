@@ -8,12 +8,12 @@
 % signal at every row of the basis. R is the schedule of one step, with its bound.
 
 function [sensors, reconstruct, result] = sparsched_place(basis, count, varargin)
-  result = sparsched(eye(columns(basis)), basis, count, 'sensors', true, 'horizon', 1, varargin{:});
+  result = sparsched(eye(size(basis, 2)), basis, count, 'sensors', true, 'horizon', 1, varargin{:});
   sensors = result.steps{1};
   % The library's estimate is linear in the readings, so unit readings give its matrix.
-  estimator = zeros(numel(sensors), columns(basis));
+  estimator = zeros(numel(sensors), size(basis, 2));
   for i = 1:numel(sensors)
-    estimator(i, :) = sparsched_estimate(result, double(1:rows(basis) == sensors(i)));
+    estimator(i, :) = sparsched_estimate(result, double(1:size(basis, 1) == sensors(i)));
   end
   reconstruct = @(readings) readings * estimator * basis';
 end

@@ -11,9 +11,9 @@ function sweep = sparsched_sweep(varargin)
   if problem.options.method ~= 0
     refuse('a sweep takes no method');
   end
-  sweep.sparsities = whole(merge(isempty(values{1}), 1:problem.system.m, values{1}), ...
-                           'a sparsity', 1, flintmax)(:)';
-  sweep.horizons = whole(merge(isempty(values{2}), 0, values{2}), 'a horizon', 0, flintmax)(:)';
+  sweep.sparsities = whole(either(isempty(values{1}), 1:problem.system.m, values{1}(:)'), ...
+                           'a sparsity', 1, flintmax);
+  sweep.horizons = whole(either(isempty(values{2}), 0, values{2}(:)'), 'a horizon', 0, flintmax);
   found = call('sweep', problem, 'sparsities', sweep.sparsities, 'horizons', sweep.horizons);
   points = found.points';
   [sweep.objectives, sweep.lower_bounds] = deal(NaN(size(points)));

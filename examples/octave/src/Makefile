@@ -1,6 +1,6 @@
 # pkg install runs this. The library goes inside the MEX file, whose own calls stay bound to it.
 MKOCTFILE ?= mkoctfile
-SOURCES = gateway.c inputs.c loops.c plans.c studies.c tasks.c
+SOURCES = $(wildcard *.c)
 
 ../inst/private/gateway.mex: $(SOURCES) gateway.h build/lib/sparsched.o
 	$(MKOCTFILE) --mex -DFOR_OCTAVE -Ilibrary/include $$(pkg-config --cflags gsl) -o $@ $(SOURCES) \

@@ -18,7 +18,10 @@ extern volatile sig_atomic_t octave_interrupt_state __attribute__((weak));
 static void destroy(job *run) {
     for (size_t i = 0; i < run->member_count; i++)
         ss_system_destroy(run->members[i]);
-    ss_controller_destroy(run->controller);
+    if (!run->keeps_controller)
+        ss_controller_destroy(run->controller);
+    ss_simulation_destroy(run->simulation);
+    ss_system_destroy(run->truth);
     ss_planner_destroy(run->planner);
     ss_tracker_destroy(run->tracker);
     ss_feedback_destroy(run->feedback);
@@ -30,16 +33,19 @@ static void destroy(job *run) {
     ss_workspace_destroy(run->ws);
 }
 
-void job_fail(job *run, ss_status status, const char *message) {
+const char *status_word(ss_status status) {
     static const char *const names[] = {
         "failure",     "argument",        "notFinite",      "tooLarge",        "noMemory",
         "unsupported", "notControllable", "sparsityTooLow", "horizonTooShort", "budgetTooTight",
         "precision",   "noneFound",       "rankDeficient",  "cancelled",       "timeLimit",
         "ruleBroken",  "outOfReach"};
+    return names[(size_t)status < sizeof names / sizeof *names ? status : 0];
+}
+
+void job_fail(job *run, ss_status status, const char *message) {
     char identifier[64];
     char text[1100];
-    (void)snprintf(identifier, sizeof identifier, "sparsched:%s",
-                   names[(size_t)status < sizeof names / sizeof *names ? status : 0]);
+    (void)snprintf(identifier, sizeof identifier, "sparsched:%s", status_word(status));
     (void)snprintf(text, sizeof text, "%s", *message ? message : ss_status_string(status));
     destroy(run);
     mexErrMsgIdAndTxt(identifier, "%s", text);
@@ -48,12 +54,12 @@ void job_fail(job *run, ss_status status, const char *message) {
 void job_check(job *run, ss_status status) {
     if (status != SS_OK)
         job_fail(run, status, ss_workspace_message(run->ws));
+    if (*ss_workspace_warning(run->ws) && !mxGetField(run->result, 0, "warning"))
+        put(run, "warning", mxCreateString(ss_workspace_warning(run->ws)));
 }
 
 static double now(void) {
-    struct timespec time = {0};
-    clock_gettime(CLOCK_MONOTONIC, &time);
-    return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
+    return (double)clock() / CLOCKS_PER_SEC;
 }
 
 int job_report(void *data, double fraction, double objective, double bound) {
@@ -87,8 +93,10 @@ void mexFunction(int nlhs, mxArray *plhs[], int nrhs, const mxArray *prhs[]) {
     job_check(&run, ss_workspace_create(&run.ws));
     run.progress = field_of(prhs[2], "progress");
     ss_workspace_set_progress(run.ws, job_report, &run);
-    read_system(&run, prhs[1]);
-    read_options(&run, prhs[2]);
+    if (field_of(prhs[1], "n") && !find_kept_controller(&run, prhs[3])) {
+        read_system(&run, prhs[1]);
+        read_options(&run, prhs[2]);
+    }
     run_task(&run, task, prhs[3]);
     destroy(&run);
     plhs[0] = run.result;

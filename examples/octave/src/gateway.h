@@ -4,8 +4,8 @@
  *
  * With no argument it gives the version, and with one the table of options.
  *
- * It keeps nothing between calls. The functions in inst/ check and shape what the user gives; this
- * half checks only that each array has the type and the length that the library will use. */
+ * The functions in inst/ check and shape what the user gives; this half checks only that each array
+ * has the type and the length that the library will use. No result depends on an earlier call. */
 #ifndef OCTAVE_GATEWAY_H
 #define OCTAVE_GATEWAY_H
 
@@ -20,7 +20,10 @@ typedef struct job {
     ss_system *whole, *part; /* the system so far, and the one that is being made from it */
     ss_system **members;
     size_t member_count;
+    ss_system *truth; /* a simulation's plant */
+    ss_simulation *simulation;
     ss_controller *controller;
+    bool keeps_controller; /* it belongs to running.c, which keeps it for the next call */
     ss_options *options;
     ss_schedule *schedule;
     ss_steering *steering;
@@ -28,11 +31,11 @@ typedef struct job {
     ss_tracker *tracker;
     ss_planner *planner;
     const ss_system *system;
-    size_t n, m, p; /* m counts the sensors on the bus too */
-    bool sensors;
-    const mxArray *progress;
-    double next_report;
-    mxArray *result; /* a struct */
+    size_t n, m, p;          /* m counts the sensors on the bus too */
+    bool sensors;            /* it is a system of sensors alone */
+    const mxArray *progress; /* the user's function, or NULL */
+    double next_report;      /* the time from which that is called again */
+    mxArray *result;         /* a struct */
 } job;
 
 /* These raise, and so do not return, where something is wrong. */
@@ -40,10 +43,17 @@ void job_fail(job *run, ss_status status, const char *message);
 void job_check(job *run, ss_status status);
 const double *job_doubles(job *run, const mxArray *array, size_t count);
 
+/* The word that ends a status's identifier, such as "outOfReach". */
+const char *status_word(ss_status status);
+
 /* NULL if the field is absent or empty. */
 const mxArray *field_of(const mxArray *record, const char *name);
 double field_number(const mxArray *record, const char *name);
 size_t field_count(const mxArray *record, const char *name);
+
+/* The text of each of a cell's first `count` entries, or NULL where there is none. */
+const char **texts_of(const mxArray *cell, size_t count);
+const char *text_of(const mxArray *value);
 
 /* The library's table of options, as a struct array. */
 mxArray *list_options(void);
@@ -62,17 +72,40 @@ void put(job *run, const char *name, mxArray *value);
 void put_number(job *run, const char *name, double value);
 double *put_matrix(job *run, const char *name, size_t rows, size_t columns);
 
-/* Raises a failure, except the miss of an exact end, whose message becomes the field "miss". */
+/* Raises a failure, unless the call still gave a result. Then its message becomes the field "miss",
+ * and its identifier "miss_kind". True if there was no failure. */
 bool put_reached(job *run, ss_status status);
 
+/* Gives a planner each field of the struct, which has a column for each step. */
+void give_forecasts(job *run, ss_planner *planner, const mxArray *forecasts);
+
+/* Adds the last plan's "inputs", "states" and "on" to the result. */
+void put_plan(job *run, const ss_planner *planner, size_t actuators);
+
 void make_plan(job *run, const mxArray *given);
+void read_constraints(job *run, const mxArray *given);
 void steady_states(job *run, const mxArray *given);
 void find_blocked(job *run);
 
 /* Adds a schedule's steps and figures to the result. */
 void describe(job *run);
 
-void make_controller(job *run);
+/* That of the schedule if there is one, and otherwise a predictive controller. */
+void create_controller(job *run, const mxArray *given);
+void describe_controller(job *run, const mxArray *given);
+void state_space(job *run, const mxArray *given);
+void simulate(job *run, const mxArray *given);
+
+/* Looks among the last few controllers for the one with the arguments' "key". */
+bool find_kept_controller(job *run, const mxArray *given);
+
+/* Goes on from the arguments' "state" by one sample, or tells it what was "applied". */
+void run_sample(job *run, const mxArray *given);
+
+/* These two need no system. */
+void read_times(job *run, const mxArray *given);
+void resample(job *run, const mxArray *given);
+
 void filter_error(job *run);
 void export_code(job *run, const mxArray *given);
 void make_sweep(job *run, const mxArray *given);

@@ -24,6 +24,19 @@ size_t field_count(const mxArray *record, const char *name) {
     return value >= 0 && value < 0x1p63 ? (size_t)value : SIZE_MAX;
 }
 
+const char *text_of(const mxArray *value) {
+    return value && mxIsChar(value) ? mxArrayToString(value) : NULL;
+}
+
+const char **texts_of(const mxArray *cell, size_t count) {
+    const char **texts = mxCalloc(count + 1, sizeof(void *));
+    for (size_t i = 0; cell && mxIsCell(cell) && i < count && i < mxGetNumberOfElements(cell); i++)
+        if (mxGetCell(cell, (mwIndex)i) && !mxIsEmpty(mxGetCell(cell, (mwIndex)i)))
+            texts[i] = text_of(mxGetCell(cell, (mwIndex)i));
+    return texts;
+}
+
+/* A sparse matrix, in the form that the library takes. */
 typedef struct rows {
     size_t count, *starts, *columns;
     const double *values;

@@ -46,14 +46,17 @@ void describe(job *run) {
 static void make_schedule(job *run, const mxArray *given) {
     size_t sparsity = field_count(given, "sparsity");
     size_t method = field_count(given, "method");
-    job_check(run, method > SS_METHOD_DETERMINISTIC_UNWEIGHTED
-                       ? ss_schedule_round_robin(run->system, sparsity, run->options, run->ws,
-                                                 &run->schedule)
-                   : sparsity == 0
-                       ? ss_schedule_at_least_sparsity(run->system, (ss_method)method, run->options,
-                                                       run->ws, &sparsity, &run->schedule)
-                       : ss_schedule_by_method(run->system, (ss_method)method, sparsity,
-                                               run->options, run->ws, &run->schedule));
+    ss_status status = SS_OK;
+    if (method > SS_METHOD_DETERMINISTIC_UNWEIGHTED)
+        status =
+            ss_schedule_round_robin(run->system, sparsity, run->options, run->ws, &run->schedule);
+    else if (sparsity == 0)
+        status = ss_schedule_at_least_sparsity(run->system, (ss_method)method, run->options,
+                                               run->ws, &sparsity, &run->schedule);
+    else
+        status = ss_schedule_by_method(run->system, (ss_method)method, sparsity, run->options,
+                                       run->ws, &run->schedule);
+    job_check(run, status);
     put_number(run, "sparsity", (double)sparsity);
 }
 
@@ -125,24 +128,32 @@ static void ask(job *run, const char *task, const mxArray *given) {
     size_t sparsity = field_count(given, "sparsity");
     size_t counts[3] = {0};
     double *out = put_matrix(run, "answer", 1, 3);
-    job_check(
-        run,
-        IS("reachable_dimension") ? ss_reachable_dimension(system, ws, counts)
-        : IS("unreachable")
-            ? ss_unreachable_basis(system, ws, put_matrix(run, "basis", run->p, run->p), counts)
-        : IS("least_sparsity")   ? ss_least_sparsity(system, ws, counts)
-        : IS("horizon_bounds")   ? ss_horizon_bounds(system, sparsity, ws, counts, counts + 1)
-        : IS("shortest_horizon") ? ss_shortest_horizon(system, sparsity, options, ws, counts)
-        : IS("least_sparsity_for_horizon")
-            ? ss_least_sparsity_for_horizon(system, options, ws, counts)
-        : IS("memory_needed") ? ss_memory_needed(system, (ss_method)field_count(given, "method"),
-                                                 sparsity, options, ws, counts)
-        : IS("fully_actuated_energy") ? ss_fully_actuated_energy(system, options, ws, out)
-        : IS("lower_bound")           ? ss_lower_bound(system, sparsity, options, ws, out)
-        : IS("guarantee")
-            ? ss_greedy_guarantee(system, options, field_number(given, "epsilon"),
-                                  field_number(given, "energy"), ws, out, out + 1, out + 2)
-            : ss_system_spectral_radius(system, ws, out));
+    ss_status status = SS_OK;
+    if (IS("reachable_dimension"))
+        status = ss_reachable_dimension(system, ws, counts);
+    else if (IS("unreachable"))
+        status = ss_unreachable_basis(system, ws, put_matrix(run, "basis", run->p, run->p), counts);
+    else if (IS("least_sparsity"))
+        status = ss_least_sparsity(system, ws, counts);
+    else if (IS("horizon_bounds"))
+        status = ss_horizon_bounds(system, sparsity, ws, counts, counts + 1);
+    else if (IS("shortest_horizon"))
+        status = ss_shortest_horizon(system, sparsity, options, ws, counts);
+    else if (IS("least_sparsity_for_horizon"))
+        status = ss_least_sparsity_for_horizon(system, options, ws, counts);
+    else if (IS("memory_needed"))
+        status = ss_memory_needed(system, (ss_method)field_count(given, "method"), sparsity,
+                                  options, ws, counts);
+    else if (IS("fully_actuated_energy"))
+        status = ss_fully_actuated_energy(system, options, ws, out);
+    else if (IS("lower_bound"))
+        status = ss_lower_bound(system, sparsity, options, ws, out);
+    else if (IS("guarantee"))
+        status = ss_greedy_guarantee(system, options, field_number(given, "epsilon"),
+                                     field_number(given, "energy"), ws, out, out + 1, out + 2);
+    else
+        status = ss_system_spectral_radius(system, ws, out);
+    job_check(run, status);
     for (size_t i = 0; i < 3; i++)
         out[i] += (double)counts[i];
 }
@@ -150,7 +161,7 @@ static void ask(job *run, const char *task, const mxArray *given) {
 void run_task(job *run, const char *task, const mxArray *given) {
     if (IS("schedule"))
         make_schedule(run, given);
-    else if (mxGetField(given, 0, "weights"))
+    else if (mxGetField(given, 0, "weights") && !run->controller)
         read_schedule(run, field_of(given, "weights"));
     if (IS("evaluate"))
         check_rules(run, given);
@@ -164,7 +175,19 @@ void run_task(job *run, const char *task, const mxArray *given) {
         job_check(run, ss_schedule_gramian(run->schedule, run->system, run->ws,
                                            put_matrix(run, "W", run->p, run->p)));
     else if (IS("controller"))
-        make_controller(run);
+        describe_controller(run, given);
+    else if (IS("sample"))
+        run_sample(run, given);
+    else if (IS("simulate"))
+        simulate(run, given);
+    else if (IS("state_space"))
+        state_space(run, given);
+    else if (IS("constraints"))
+        read_constraints(run, given);
+    else if (IS("times"))
+        read_times(run, given);
+    else if (IS("resample"))
+        resample(run, given);
     else if (IS("filter_error"))
         filter_error(run);
     else if (IS("export"))

@@ -9,6 +9,8 @@ function result = finish(result, problem, method, sparsity)
   metrics = choices('metric');
   result.metric = metrics{problem.options.metric + 1};
   result.names = problem.names;
+  [~, result.state_names, ~, result.output_names] = all_labels(problem, false);
+  result.times = times_of(problem.clock, (0:result.horizon - 1)');
   if problem.system.period > 0 && ~problem.system.sensors && ~isfield(problem.options, 'tolerances')
     result.energy_integral = result.energy * problem.system.period;
   end

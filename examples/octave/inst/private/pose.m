@@ -1,5 +1,7 @@
-function [problem, values, words] = pose(given, count)
-  % Splits the arguments into the plant, up to COUNT values, and the names with their values.
+function [problem, values, words] = pose(given, count, plans)
+  % Splits the arguments into the plant, up to COUNT values, and the names with their values. If it
+  % PLANS, the sensors take no slots, and the problem gets constraints and forecasts.
+  plans = nargin > 2 && plans;
   if isempty(given)
     refuse('give A and B, or a model');
   end
@@ -10,14 +12,28 @@ function [problem, values, words] = pose(given, count)
     refuse('give A and B or a model, up to %d more arguments, and then names and values', count);
   end
   values = [given(1:named - 1), cell(1, count + 1 - named)];
-  words = struct();
-  for i = named:2:numel(given)
-    if ~ischar(given{i}) || isempty(regexp(given{i}, '^[a-zA-Z][\w-]*$', 'once'))
-      refuse('the name of an option was expected');
-    elseif ~isempty(given{i + 1})
-      words.(strrep(lower(given{i}), '-', '_')) = given{i + 1};
-    end
+  [problem, words] = read_plant(plant, read_words(given(named:end)));
+  [problem.clock, words] = read_clock(words, problem.system.period);
+  if plans
+    [problem, words] = read_plan_options(problem, words);
+    return
+  elseif isfield(words, 'constraints') || isfield(words, 'forecasts')
+    refuse('constraints and forecasts are for the planner; see sparsched_plan');
+  elseif isfield(words, 'mask') && has_times(words.mask)
+    [words.mask, problem.clock] = timed_mask(words, problem);
   end
-  [problem, words] = read_plant(plant, words);
   problem.options = read_options(words, problem.system, problem.names);
+end
+
+function [mask, clock] = timed_mask(words, problem)
+  % A row for each step of the horizon, or else for each step that the table lasts for.
+  [tables, clock] = on_clock(struct('mask', read_series(words.mask, 'mask', problem.system.m)), ...
+                             problem.clock, 0);
+  times = unique(tables.mask.times);
+  steps = ceil(2 * times(end) - times(max(1, end - 1)) - 1e-6) + isscalar(times);
+  if isfield(words, 'horizon')
+    steps = whole(words.horizon, 'the horizon', 1, flintmax);
+  end
+  tables = on_steps(tables, clock, 0, steps);
+  mask = tables.mask';
 end

@@ -49,6 +49,9 @@ function options = read_options(words, system, names)
         if isempty(row)
           refuse('there is no option ''%s''', name);
         end
+        if strcmp(name, 'required')
+          warn_if_places(value, system.m, name, 'give ''always''');
+        end
         options.(name) = shaped(value, row, system).';
         if bitand(row.applies, 3) == 2 && ~isfield(words, 'metric')
           options.metric = 4;  % it applies to feedback, and not to energy
@@ -75,10 +78,10 @@ end
 
 function options = read_quotas(options, value, m, names)
   % A row {LOADS, LEAST, MOST} for each, whose loads are a value for each actuator, or a cell of names.
-  if ~iscell(value) || columns(value) ~= 3
+  if ~iscell(value) || size(value, 2) ~= 3
     refuse('the quotas are a cell with a row {LOADS, LEAST, MOST} for each');
   end
-  for i = 1:rows(value)
+  for i = 1:size(value, 1)
     if iscell(value{i, 1})
       value{i, 1} = listed(value{i, 1}, m, names);
     end
@@ -90,17 +93,18 @@ end
 
 function options = by_column(options, table, name, names, count)
   % A table of one row, or of COUNT, whose columns are these options. The first two are needed.
-  if columns(table) < 2 || columns(table) > numel(names)
+  if size(table, 2) < 2 || size(table, 2) > numel(names)
     refuse('%s has the columns %s', name, strjoin(names, ', '));
   end
-  for i = 1:columns(table)
+  for i = 1:size(table, 2)
     options.(names{i}) = spread(table(:, i), ['a column of ' name], count).';
   end
 end
 
 function value = shaped(value, row, system)
   % One value stands for a list, and a list for a diagonal. The axes are those of ss_axis.
-  lengths = [1, NaN, merge(row.rule ~= 0, system.m, drives(system)), system.n, system.p, NaN];
+  devices = either(row.rule ~= 0 || strcmp(row.name, 'loss'), system.m, drives(system));
+  lengths = [1, NaN, devices, system.n, system.p, NaN];
   shape = lengths([row.rows, row.columns] + 1);
   if row.rows == 0 && row.type == 0
     value = read_switch(value, row.name);
@@ -137,7 +141,7 @@ function stop = guarded(callback, varargin)
   try
     stop = isequal(callback(varargin{:}), true);
   catch failure
-    warning('sparsched:progress', 'sparsched: the progress function failed: %s', failure.message);
+    warn('progress', 'the progress function failed: %s', failure.message);
     stop = true;
   end
 end

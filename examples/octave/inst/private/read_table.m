@@ -19,7 +19,8 @@ function words = read_table(words, m, names)
   end
   for field = setdiff(fieldnames(table)', {'name'})
     name = lower(field{1});
-    values = column(table, field{1}, m)(order);
+    values = column(table, field{1}, m);
+    values = values(order);
     if isfield(short, name)
       name = short.(name);
     end
@@ -80,6 +81,6 @@ function words = with_loads(words, loads)
     words.quotas(on_load, 1) = {loads};
   end
   if isempty(on_load)
-    warning('sparsched:unused', 'sparsched: no quota is on ''load'', so that column is not used');
+    warn('unused', 'no quota is on ''load'', so that column is not used');
   end
 end
