@@ -38,6 +38,7 @@ endif
 
 subdir('pkgconfig')
 install_headers('include/sparsched.h', 'examples/cpp/sparsched.hpp')
+install_subdir('examples/cpp/sparsched', install_dir: get_option('includedir'))
 
 # A subproject is the library alone, unless more is asked for.
 extras = {}

@@ -197,6 +197,33 @@ void runs_a_whole_loop_and_studies_it() {
            "the other actuator is left");
 }
 
+Eigen::VectorXd one(double value) {
+    return Eigen::VectorXd::Constant(1, value);
+}
+
+void holds_a_plant_that_differs_from_its_model() {
+    const auto model = sparsched::System(one(0.75), one(0.25)).with_sensors(one(1));
+    const sparsched::System truth(one(0.7), one(0.2));
+    sparsched::Controller loop(model, 1, sparsched::Options().horizon(6).offset_free(0.2));
+    sparsched::Simulation run(300, &truth);
+    run.set("reference", one(2)).run(loop);
+    expect(std::abs(run.result("inputs")(0, 299) - 3) < 1e-6, "it finds the input that holds 2");
+    expect(loop.to_fmu("loop").unit.substr(0, 2) == "PK", "the unit is an archive");
+}
+
+void keeps_constraints_and_goes_on_from_a_saved_state() {
+    const sparsched::System tank(one(1), Eigen::RowVector2d(1, 1));
+    auto options = sparsched::Options().horizon(3).add_constraint(tank.constraint("x0<=1.5"));
+    sparsched::Controller first(tank, 1, options.moves(Eigen::VectorXd(), Eigen::Vector2d(1, 1)));
+    sparsched::Controller second(tank, 1, options);
+    first.forecast("mask", Eigen::Vector2d(0, 1));
+    expect(first.step(one(0), one(9)).isApprox(Eigen::Vector2d(0, 1)), "the rate binds");
+    first.applied(Eigen::Vector2d(0, 0.9));
+    second.restore(first.save());
+    expect(std::abs(second.step(one(NAN), one(9))(1) - 0.6) < 1e-8, "then the constraint does");
+    expect(std::abs(second.plan().states(0, 3) - 1.5) < 1e-8, "the plan stays there");
+}
+
 } // namespace
 
 int main() {
@@ -210,6 +237,8 @@ int main() {
         an_analysis_can_be_stopped();
         rules_and_baselines();
         plans_within_limits();
+        holds_a_plant_that_differs_from_its_model();
+        keeps_constraints_and_goes_on_from_a_saved_state();
     } catch (const std::exception &error) {
         std::cerr << "failed: " << error.what() << '\n';
         return 1;
