@@ -1,11 +1,10 @@
 //! Whole loops: systems with hold, delay and sensors on their bus, and the controller of a cycle.
 
 use crate::error::{check_length, Result};
-use crate::feedback::quickly;
 use crate::ffi::{self, ROW_MAJOR};
 use crate::planner::table;
 use crate::system::ask;
-use crate::{Schedule, System};
+use crate::{Schedule, System, Workspace};
 use std::ptr;
 
 /// The variance of each state's error, with n values for each step.
@@ -24,6 +23,17 @@ pub struct Gains {
     pub commands: Vec<f64>,
     /// n values for each sensor.
     pub readings: Vec<f64>,
+}
+
+/// A cycle's controller as a linear system, from its measurements and its reference to its commands.
+#[derive(Clone, Debug, PartialEq)]
+pub struct StateSpace {
+    /// The length of its state.
+    pub order: usize,
+    /// The length of a row of the blocks.
+    pub columns: usize,
+    /// `[A B; C D]`, row after row.
+    pub blocks: Vec<f64>,
 }
 
 impl System {
@@ -87,13 +97,16 @@ impl System {
     }
 }
 
-/// The whole loop of a cycle: its filter, gains, held values and delay line.
+/// A whole loop: its filter, a cycle's gains or the planner, the held values and the delay line.
 #[derive(Debug)]
 pub struct Controller {
     pub(crate) raw: *mut ffi::Controller,
     pub(crate) n: usize,
     pub(crate) m: usize,
     pub(crate) q: usize,
+    pub(crate) p: usize,
+    pub(crate) workspace: Workspace,
+    warning: String,
 }
 
 unsafe impl Send for Controller {}
@@ -101,15 +114,38 @@ unsafe impl Send for Controller {}
 impl Controller {
     /// It starts at the cycle's first step, with every command and the estimate at 0.
     pub fn new(system: &System, cycle: &Schedule) -> Result<Self> {
-        let raw = ask(ptr::null_mut(), |ws, out| unsafe {
+        Self::create(system, |ws, out| unsafe {
             ffi::ss_controller_create(system.0, cycle.0, ws, out)
-        })?;
+        })
+    }
+
+    pub(crate) fn create(
+        system: &System,
+        call: impl FnOnce(*mut ffi::Workspace, &mut *mut ffi::Controller) -> std::os::raw::c_int,
+    ) -> Result<Self> {
+        let (mut scratch, workspace) = (Workspace::new()?, Workspace::new()?);
         Ok(Self {
-            raw,
+            raw: scratch.output(ptr::null_mut(), call)?,
             n: system.states(),
             m: system.actuators(),
             q: system.bus_sensors(),
+            p: system.outputs(),
+            workspace,
+            warning: scratch.warning(),
         })
+    }
+
+    /// What its design could not promise; mostly empty.
+    pub fn warning(&self) -> &str {
+        &self.warning
+    }
+
+    fn readings(&self) -> usize {
+        if self.q > 0 {
+            self.q
+        } else {
+            self.n
+        }
     }
 
     /// The mean cost per step.
@@ -118,7 +154,10 @@ impl Controller {
     }
 
     /// Writes the commands in force, from the state or the readings, where NaN is a lost frame. The set point
-    /// and the known disturbance may be empty. It allocates nothing unless it fails.
+    /// and the known disturbance are empty, or have n values for each of some coming steps.
+    ///
+    /// It allocates nothing unless it fails. After `NotFinite`, `OutOfReach` or `NoneFound` the step was still
+    /// made, and `u` is to be applied.
     pub fn step(
         &mut self,
         measured: &[f64],
@@ -126,18 +165,16 @@ impl Controller {
         disturbance: &[f64],
         u: &mut [f64],
     ) -> Result<()> {
-        check_length(
-            "measured",
-            measured.len(),
-            &[if self.q > 0 { self.q } else { self.n }],
-        )?;
+        check_length("measured", measured.len(), &[self.readings()])?;
         check_length("u", u.len(), &[self.m])?;
-        let reference = table("the reference", reference, 1, self.n)?;
-        let disturbance = table("the disturbance", disturbance, 1, self.n)?;
-        quickly(|ws| unsafe {
-            ffi::ss_controller_step(
+        let rows = (reference.len().max(disturbance.len()) / self.n).max(1);
+        let reference = table("the reference", reference, rows, self.n)?;
+        let disturbance = table("the disturbance", disturbance, rows, self.n)?;
+        self.workspace.output((), |ws, _| unsafe {
+            ffi::ss_controller_preview(
                 self.raw,
                 measured.as_ptr(),
+                rows,
                 reference,
                 disturbance,
                 ws,
@@ -146,10 +183,53 @@ impl Controller {
         })
     }
 
+    /// After a step: the inputs that were really in force.
+    pub fn applied(&mut self, u: &[f64]) -> Result<()> {
+        check_length("u", u.len(), &[self.m])?;
+        self.workspace.output((), |ws, _| unsafe {
+            ffi::ss_controller_applied(self.raw, u.as_ptr(), ws)
+        })
+    }
+
+    /// What it expects the next state to be.
+    pub fn prediction(&self) -> Result<Vec<f64>> {
+        ask(vec![0.0; self.n], |ws, x| unsafe {
+            ffi::ss_controller_prediction(self.raw, ws, x.as_mut_ptr())
+        })
+    }
+
+    /// Replaces that.
+    pub fn set_prediction(&mut self, x: &[f64]) -> Result<()> {
+        check_length("x", x.len(), &[self.n])?;
+        self.workspace.output((), |ws, _| unsafe {
+            ffi::ss_controller_set_prediction(self.raw, x.as_ptr(), ws)
+        })
+    }
+
+    /// Of so many steps from this one. Those of a whole period give the lifted system.
+    pub fn state_space(&self, step: usize, steps: usize) -> Result<StateSpace> {
+        check_length("the steps", steps.min(1 << 20), &[steps])?;
+        let order = unsafe { ffi::ss_controller_order(self.raw) };
+        let columns = order + steps * (self.readings() + self.n);
+        let blocks = ask(
+            vec![0.0; (order + steps * self.m) * columns],
+            |ws, out| unsafe {
+                ffi::ss_controller_state_space(self.raw, step, steps, ws, out.as_mut_ptr())
+            },
+        )?;
+        Ok(StateSpace {
+            order,
+            columns,
+            blocks,
+        })
+    }
+
     /// Goes back to the first step, with `x` as the estimate unless that is empty.
     pub fn reset(&mut self, x: &[f64]) -> Result<()> {
         let x = table("x", x, 1, self.n)?;
-        quickly(|ws| unsafe { ffi::ss_controller_reset(self.raw, x, ws) })
+        self.workspace.output((), |ws, _| unsafe {
+            ffi::ss_controller_reset(self.raw, x, ws)
+        })
     }
 
     /// The state, as it was estimated after the last step's readings.

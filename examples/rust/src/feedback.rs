@@ -108,7 +108,8 @@ impl Drop for Feedback {
 /// Chooses the actuators afresh at each step.
 #[derive(Debug)]
 pub struct Tracker {
-    raw: *mut ffi::Tracker,
+    pub(crate) raw: *mut ffi::Tracker,
+    pub(crate) workspace: Workspace,
     n: usize,
     p: usize,
     u: Vec<f64>,
@@ -120,12 +121,14 @@ unsafe impl Send for Tracker {}
 impl Tracker {
     /// Takes the options' costs, mask and budgets, which repeat.
     pub fn new(system: &System, sparsity: usize, options: &Options) -> Result<Self> {
-        let built = options.build(system, &mut Workspace::new()?)?;
+        let mut workspace = Workspace::new()?;
+        let built = options.build(system, &mut workspace)?;
         let raw = ask(ptr::null_mut(), |ws, out| unsafe {
             ffi::ss_tracker_create(system.0, sparsity, built.0, ws, out)
         })?;
         Ok(Self {
             raw,
+            workspace,
             n: system.states(),
             p: system.outputs(),
             u: vec![0.0; system.actuators()],
@@ -137,10 +140,15 @@ impl Tracker {
         check_length("x", x.len(), &[self.n])?;
         check_length("the reference", reference.len(), &[self.p])?;
         let u = self.u.as_mut_ptr();
-        quickly(|ws| unsafe {
+        self.workspace.output((), |ws, _| unsafe {
             ffi::ss_tracker_input(self.raw, x.as_ptr(), reference.as_ptr(), ws, u)
         })?;
         Ok(&self.u)
+    }
+
+    /// The last input. After `NotFinite` it is still to be applied.
+    pub fn commands(&self) -> &[f64] {
+        &self.u
     }
 
     /// Sets the step of the next input.

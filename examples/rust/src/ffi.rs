@@ -53,8 +53,19 @@ pub const FOR_TRACKER: c_int = 4;
 pub const FOR_PLANNER: c_int = 8;
 pub const FOR_ACTUATORS: c_int = 256;
 pub const FOR_SENSORS: c_int = 512;
+pub const TIME_DATE: c_int = 0;
+pub const TIME_CLOCK: c_int = 1;
+pub const TIME_ELAPSED: c_int = 2;
+pub const SERIES_DAY_FIRST: c_int = 1;
+pub const SERIES_MONTH_FIRST: c_int = 2;
+pub const SERIES_INTERPOLATE: c_int = 4;
+pub const SERIES_SWITCHES: c_int = 8;
+pub const SERIES_KEEP_FIRST: c_int = 16;
+pub const SERIES_KEEP_LAST: c_int = 32;
+pub const SERIES_KEEP_MEAN: c_int = 64;
 pub const EXPORT_HEADER: c_int = 0;
 pub const EXPORT_SOURCE: c_int = 1;
+pub const EXPORT_UNIT: c_int = 2;
 pub type AllocateFn = unsafe extern "C" fn(user: *mut c_void, bytes: usize) -> *mut c_void;
 pub type ReleaseFn = unsafe extern "C" fn(user: *mut c_void, memory: *mut c_void, bytes: usize);
 pub type ProgressFn = unsafe extern "C" fn(
@@ -88,6 +99,8 @@ pub struct Planner([u8; 0]);
 #[repr(C)]
 pub struct Controller([u8; 0]);
 #[repr(C)]
+pub struct Simulation([u8; 0]);
+#[repr(C)]
 pub struct OptionRow {
     pub name: *const c_char,
     pub summary: *const c_char,
@@ -114,6 +127,7 @@ extern "C" {
     pub fn ss_workspace_peak(ws: *const Workspace) -> usize;
     pub fn ss_workspace_trim(ws: *mut Workspace);
     pub fn ss_workspace_message(ws: *const Workspace) -> *const c_char;
+    pub fn ss_workspace_warning(ws: *const Workspace) -> *const c_char;
     pub fn ss_workspace_remedy(
         ws: *const Workspace,
         index: usize,
@@ -385,6 +399,44 @@ extern "C" {
         upper: *const f64,
         weights: *const f64,
     ) -> c_int;
+    pub fn ss_options_add_constraint(
+        options: *mut Options,
+        n: usize,
+        m: usize,
+        on_state: *const f64,
+        on_inputs: *const f64,
+        lower: f64,
+        upper: f64,
+        weight: f64,
+    ) -> c_int;
+    pub fn ss_constraint_read(
+        system: *const System,
+        labels: *const *const c_char,
+        text: *const c_char,
+        ws: *mut Workspace,
+        row: *mut f64,
+    ) -> c_int;
+    pub fn ss_options_set_moves(
+        options: *mut Options,
+        m: usize,
+        costs: *const f64,
+        rates: *const f64,
+    ) -> c_int;
+    pub fn ss_options_set_start_costs(options: *mut Options, m: usize, costs: *const f64) -> c_int;
+    pub fn ss_options_set_most_starts(
+        options: *mut Options,
+        m: usize,
+        starts: *const usize,
+        window: *const usize,
+    ) -> c_int;
+    pub fn ss_options_set_input_reference(
+        options: *mut Options,
+        m: usize,
+        reference: *const f64,
+    ) -> c_int;
+    pub fn ss_options_set_offset_free(options: *mut Options, rate: f64) -> c_int;
+    pub fn ss_options_set_loss(options: *mut Options, count: usize, chances: *const f64) -> c_int;
+    pub fn ss_options_set_running_filter(options: *mut Options, running: c_int) -> c_int;
     pub fn ss_options_set_terminal_weight(
         options: *mut Options,
         n: usize,
@@ -703,6 +755,14 @@ extern "C" {
         ws: *mut Workspace,
         out: *mut *mut Controller,
     ) -> c_int;
+    pub fn ss_controller_create_predictive(
+        system: *const System,
+        sparsity: usize,
+        options: *const Options,
+        ws: *mut Workspace,
+        out: *mut *mut Controller,
+    ) -> c_int;
+    pub fn ss_controller_planner(controller: *mut Controller) -> *mut Planner;
     pub fn ss_controller_step(
         controller: *mut Controller,
         measured: *const f64,
@@ -710,6 +770,31 @@ extern "C" {
         disturbance: *const f64,
         ws: *mut Workspace,
         u: *mut f64,
+    ) -> c_int;
+    pub fn ss_controller_preview(
+        controller: *mut Controller,
+        measured: *const f64,
+        rows: usize,
+        references: *const f64,
+        disturbances: *const f64,
+        ws: *mut Workspace,
+        u: *mut f64,
+    ) -> c_int;
+    pub fn ss_controller_applied(
+        controller: *mut Controller,
+        u: *const f64,
+        ws: *mut Workspace,
+    ) -> c_int;
+    pub fn ss_controller_save(
+        controller: *const Controller,
+        room: usize,
+        values: *mut f64,
+    ) -> usize;
+    pub fn ss_controller_restore(
+        controller: *mut Controller,
+        count: usize,
+        values: *const f64,
+        ws: *mut Workspace,
     ) -> c_int;
     pub fn ss_controller_reset(
         controller: *mut Controller,
@@ -721,6 +806,16 @@ extern "C" {
         ws: *mut Workspace,
         x: *mut f64,
     ) -> c_int;
+    pub fn ss_controller_prediction(
+        controller: *const Controller,
+        ws: *mut Workspace,
+        x: *mut f64,
+    ) -> c_int;
+    pub fn ss_controller_set_prediction(
+        controller: *mut Controller,
+        x: *const f64,
+        ws: *mut Workspace,
+    ) -> c_int;
     pub fn ss_controller_cost(controller: *const Controller) -> f64;
     pub fn ss_controller_gain_width(controller: *const Controller) -> usize;
     pub fn ss_controller_gains(
@@ -730,7 +825,42 @@ extern "C" {
         commands: *mut f64,
         readings: *mut f64,
     ) -> c_int;
+    pub fn ss_controller_order(controller: *const Controller) -> usize;
+    pub fn ss_controller_state_space(
+        controller: *const Controller,
+        step: usize,
+        steps: usize,
+        ws: *mut Workspace,
+        blocks: *mut f64,
+    ) -> c_int;
     pub fn ss_controller_destroy(controller: *mut Controller);
+    pub fn ss_simulation_create(
+        truth: *const System,
+        steps: usize,
+        ws: *mut Workspace,
+        out: *mut *mut Simulation,
+    ) -> c_int;
+    pub fn ss_simulation_set(
+        simulation: *mut Simulation,
+        name: *const c_char,
+        rows: usize,
+        columns: usize,
+        values: *const f64,
+        ws: *mut Workspace,
+    ) -> c_int;
+    pub fn ss_simulation_run(
+        simulation: *mut Simulation,
+        controller: *mut Controller,
+        options: *const Options,
+        ws: *mut Workspace,
+    ) -> c_int;
+    pub fn ss_simulation_result(
+        simulation: *const Simulation,
+        name: *const c_char,
+        rows: *mut usize,
+        columns: *mut usize,
+    ) -> *const f64;
+    pub fn ss_simulation_destroy(simulation: *mut Simulation);
     pub fn ss_tracker_create(
         system: *const System,
         sparsity: usize,
@@ -746,6 +876,13 @@ extern "C" {
         u: *mut f64,
     ) -> c_int;
     pub fn ss_tracker_set_step(tracker: *mut Tracker, step: usize);
+    pub fn ss_tracker_save(tracker: *const Tracker, room: usize, values: *mut f64) -> usize;
+    pub fn ss_tracker_restore(
+        tracker: *mut Tracker,
+        count: usize,
+        values: *const f64,
+        ws: *mut Workspace,
+    ) -> c_int;
     pub fn ss_tracker_destroy(tracker: *mut Tracker);
     pub fn ss_planner_create(
         system: *const System,
@@ -763,14 +900,44 @@ extern "C" {
         inputs: *mut f64,
         cost: *mut f64,
     ) -> c_int;
+    pub fn ss_planner_forecast(
+        planner: *mut Planner,
+        name: *const c_char,
+        rows: usize,
+        columns: usize,
+        values: *const f64,
+        ws: *mut Workspace,
+    ) -> c_int;
     pub fn ss_planner_advance(planner: *mut Planner);
+    pub fn ss_planner_applied(planner: *mut Planner, u: *const f64, ws: *mut Workspace) -> c_int;
     pub fn ss_planner_reset(planner: *mut Planner);
+    pub fn ss_planner_step(planner: *const Planner) -> usize;
+    pub fn ss_planner_set_step(planner: *mut Planner, step: usize);
+    pub fn ss_planner_save(planner: *const Planner, room: usize, values: *mut f64) -> usize;
+    pub fn ss_planner_restore(
+        planner: *mut Planner,
+        count: usize,
+        values: *const f64,
+        ws: *mut Workspace,
+    ) -> c_int;
     pub fn ss_planner_horizon(planner: *const Planner) -> usize;
     pub fn ss_planner_work(planner: *const Planner) -> f64;
+    pub fn ss_planner_stop_reason(planner: *const Planner) -> c_int;
+    pub fn ss_planner_breach(
+        planner: *const Planner,
+        constraint: *mut usize,
+        step: *mut usize,
+    ) -> f64;
+    pub fn ss_planner_replay_error(planner: *const Planner) -> f64;
     pub fn ss_planner_states(
         planner: *const Planner,
         ws: *mut Workspace,
         states: *mut f64,
+    ) -> c_int;
+    pub fn ss_planner_inputs(
+        planner: *const Planner,
+        ws: *mut Workspace,
+        inputs: *mut f64,
     ) -> c_int;
     pub fn ss_planner_picks(planner: *const Planner, ws: *mut Workspace, on: *mut u8) -> c_int;
     pub fn ss_planner_bound(
@@ -801,6 +968,27 @@ extern "C" {
         ws: *mut Workspace,
         horizon: *mut usize,
     ) -> c_int;
+    pub fn ss_series_times(
+        count: usize,
+        texts: *const *const c_char,
+        how: c_uint,
+        ws: *mut Workspace,
+        seconds: *mut f64,
+        kind: *mut c_int,
+        offset: *mut f64,
+    ) -> c_int;
+    pub fn ss_series_resample(
+        rows: usize,
+        columns: usize,
+        times: *const f64,
+        values: *const f64,
+        start: f64,
+        step: f64,
+        how: c_uint,
+        steps: usize,
+        ws: *mut Workspace,
+        out: *mut f64,
+    ) -> c_int;
     pub fn ss_controller_export(
         controller: *const Controller,
         name: *const c_char,
@@ -813,6 +1001,27 @@ extern "C" {
         cost: *mut f64,
     ) -> c_int;
     pub fn ss_planner_export(
+        planner: *const Planner,
+        name: *const c_char,
+        single: c_int,
+        labels: *const *const c_char,
+        origin: *const c_char,
+        write: Option<WriteFn>,
+        user: *mut c_void,
+        ws: *mut Workspace,
+    ) -> c_int;
+    pub fn ss_controller_export_fmu(
+        controller: *const Controller,
+        name: *const c_char,
+        single: c_int,
+        labels: *const *const c_char,
+        origin: *const c_char,
+        write: Option<WriteFn>,
+        user: *mut c_void,
+        ws: *mut Workspace,
+        cost: *mut f64,
+    ) -> c_int;
+    pub fn ss_planner_export_fmu(
         planner: *const Planner,
         name: *const c_char,
         single: c_int,

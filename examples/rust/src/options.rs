@@ -1,7 +1,7 @@
 //! What a call may be told.
 
 use crate::error::{check, check_length, Result};
-use crate::{ffi, Schedule, System, Workspace};
+use crate::{ffi, Constraint, Schedule, System, Workspace};
 use std::ffi::{CStr, CString};
 use std::os::raw::c_int;
 use std::ptr;
@@ -66,7 +66,8 @@ pub struct Options<'a> {
     state_weight: Option<&'a [f64]>,
     process_noise: Option<&'a [f64]>,
     transitions: Option<(&'a [f64], &'a [f64])>,
-    named: Vec<(&'a str, Vec<f64>)>,
+    pub(crate) named: Vec<(&'a str, Vec<f64>)>,
+    pub(crate) constraints: Vec<Constraint>,
 }
 
 macro_rules! setters {
@@ -170,7 +171,7 @@ impl<'a> Options<'a> {
         self.set("terminal_weight", weight)
     }
 
-    fn counts(mut self, name: &'a str, values: &[usize]) -> Self {
+    pub(crate) fn counts(mut self, name: &'a str, values: &[usize]) -> Self {
         if !values.is_empty() {
             self.named
                 .push((name, values.iter().map(|&count| count as f64).collect()));
@@ -195,16 +196,17 @@ impl<'a> Options<'a> {
 
     /// Adds a quota: at each step, the loads of those that are on add up to between these.
     #[must_use]
-    pub fn add_quota(mut self, loads: &[f64], least: f64, most: f64) -> Self {
-        for (name, values) in [
-            ("quota_loads", loads),
-            ("quota_least", &[least]),
-            ("quota_most", &[most]),
-        ] {
-            match self.named.iter_mut().find(|(own, _)| *own == name) {
-                Some((_, earlier)) => earlier.extend(values),
-                None => self.named.push((name, values.to_vec())),
-            }
+    pub fn add_quota(self, loads: &[f64], least: f64, most: f64) -> Self {
+        self.append("quota_loads", loads)
+            .append("quota_least", &[least])
+            .append("quota_most", &[most])
+    }
+
+    /// Adds values to those that an option has.
+    pub(crate) fn append(mut self, name: &'a str, values: &[f64]) -> Self {
+        match self.named.iter_mut().find(|(own, _)| *own == name) {
+            Some((_, earlier)) => earlier.extend(values),
+            None => self.named.push((name, values.to_vec())),
         }
         self
     }
@@ -241,6 +243,16 @@ impl<'a> Options<'a> {
     }
 
     pub(crate) fn build(&self, system: &System, workspace: &mut Workspace) -> Result<Built> {
+        self.build_for(system, system.bus_sensors(), workspace)
+    }
+
+    /// The rules are also about this many sensors, which take slots.
+    pub(crate) fn build_for(
+        &self,
+        system: &System,
+        sensors: usize,
+        workspace: &mut Workspace,
+    ) -> Result<Built> {
         let (n, p) = (system.states(), system.outputs());
         for square in [self.prior, self.state_weight, self.process_noise]
             .into_iter()
@@ -323,9 +335,28 @@ impl<'a> Options<'a> {
                     mask.as_ptr().cast(),
                 )))?;
             }
+            for row in &self.constraints {
+                let or_null = |terms: &[f64]| {
+                    if terms.is_empty() {
+                        ptr::null()
+                    } else {
+                        terms.as_ptr()
+                    }
+                };
+                set(Some(ffi::ss_options_add_constraint(
+                    raw,
+                    row.on_state.len(),
+                    row.on_inputs.len(),
+                    or_null(&row.on_state),
+                    or_null(&row.on_inputs),
+                    row.lower,
+                    row.upper,
+                    row.weight,
+                )))?;
+            }
             for (name, values) in &self.named {
                 let name = CString::new(*name).unwrap_or_default();
-                let columns = columns_of(&name, system);
+                let columns = columns_of(&name, system, sensors);
                 let rows = values.len() / columns;
                 check_length("an option", values.len(), &[rows, columns])?;
                 set(Some(ffi::ss_options_set(
@@ -342,7 +373,7 @@ impl<'a> Options<'a> {
 }
 
 /// The length of a row of this option.
-fn columns_of(name: &CStr, system: &System) -> usize {
+fn columns_of(name: &CStr, system: &System, sensors: usize) -> usize {
     // SAFETY: the table is static, and ends with a null.
     let row = (0..)
         .map_while(|place| unsafe { ffi::ss_option_at(place).as_ref() })
@@ -353,7 +384,7 @@ fn columns_of(name: &CStr, system: &System) -> usize {
         {
             system.actuators()
         }
-        Some(ffi::AXIS_ACTUATORS) => system.actuators() + system.bus_sensors(),
+        Some(ffi::AXIS_ACTUATORS) => system.actuators() + sensors,
         Some(ffi::AXIS_STATES) => system.states(),
         Some(ffi::AXIS_OUTPUTS) => system.outputs(),
         _ => 1,

@@ -17,13 +17,26 @@ pub struct Trajectory {
     pub cost: f64,
 }
 
+/// The first hard constraint that a plan breaks.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Breach {
+    /// In the order in which they were added.
+    pub constraint: usize,
+    /// Of the plan.
+    pub step: usize,
+    /// It is negative below the lower end.
+    pub amount: f64,
+}
+
 /// Chooses the actuators and their inputs together. A solve that succeeds allocates nothing.
 ///
 /// A reference and a disturbance have n values for each step, or are empty for zeros.
 #[derive(Debug)]
 pub struct Planner {
     pub(crate) raw: *mut ffi::Planner,
-    workspace: Workspace,
+    pub(crate) workspace: Workspace,
+    warning: String,
+    pub(crate) p: usize,
     pub(crate) n: usize,
     pub(crate) m: usize,
     last: Trajectory,
@@ -45,13 +58,17 @@ impl Planner {
     pub fn new(system: &System, sparsity: usize, options: &Options) -> Result<Self> {
         let mut workspace = Workspace::new()?;
         let built = options.build(system, &mut workspace)?;
-        let raw = ask(ptr::null_mut(), |ws, out| unsafe {
+        let raw = workspace.output(ptr::null_mut(), |ws, out| unsafe {
             ffi::ss_planner_create(system.0, sparsity, built.0, ws, out)
         })?;
+        let warning = workspace.warning();
+        workspace.trim();
         let (n, m) = (system.states(), system.actuators());
         let mut planner = Self {
             raw,
             workspace,
+            warning,
+            p: system.outputs(),
             n,
             m,
             last: Trajectory::default(),
@@ -73,7 +90,8 @@ impl Planner {
         unsafe { ffi::ss_planner_horizon(self.raw) }
     }
 
-    /// The plan from the state `x`. After [`ErrorKind::OutOfReach`], [`Self::last`] is the nearest.
+    /// The plan from the state `x`. After `OutOfReach`, `NotFinite` or `NoneFound`, [`Self::last`] can still be
+    /// applied. Under [`crate::watch`], a break ends a long solve with its best plan.
     pub fn solve(
         &mut self,
         x: &[f64],
@@ -129,6 +147,47 @@ impl Planner {
     /// The first step was applied; the rest starts the next solve.
     pub fn advance(&mut self) {
         unsafe { ffi::ss_planner_advance(self.raw) }
+    }
+
+    /// After an advance: the inputs that were really in force.
+    pub fn applied(&mut self, u: &[f64]) -> Result<()> {
+        check_length("u", u.len(), &[self.m])?;
+        self.workspace.output((), |ws, _| unsafe {
+            ffi::ss_planner_applied(self.raw, u.as_ptr(), ws)
+        })
+    }
+
+    /// The step of the next solve, within the period of all that repeats.
+    pub fn step(&self) -> usize {
+        unsafe { ffi::ss_planner_step(self.raw) }
+    }
+
+    /// Sets that step. The history and the forecasts stay.
+    pub fn set_step(&mut self, step: usize) {
+        unsafe { ffi::ss_planner_set_step(self.raw, step) }
+    }
+
+    /// What its design could not promise; mostly empty.
+    pub fn warning(&self) -> &str {
+        &self.warning
+    }
+
+    /// Of the last plan, if it has one.
+    pub fn breach(&self) -> Option<Breach> {
+        let mut first = Breach::default();
+        first.amount =
+            unsafe { ffi::ss_planner_breach(self.raw, &mut first.constraint, &mut first.step) };
+        (first.amount != 0.0).then_some(first)
+    }
+
+    /// `Cancelled` or `TimeLimit` if the last solve was cut short.
+    pub fn stop_reason(&self) -> Option<ErrorKind> {
+        ErrorKind::of(unsafe { ffi::ss_planner_stop_reason(self.raw) })
+    }
+
+    /// How far rounding would take the plant from the last plan in open loop, as a share of its states.
+    pub fn replay_error(&self) -> f64 {
+        unsafe { ffi::ss_planner_replay_error(self.raw) }
     }
 
     /// As it was created.

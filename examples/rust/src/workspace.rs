@@ -136,6 +136,14 @@ impl Workspace {
         unsafe { ffi::ss_workspace_set_limit(self.0, bytes) };
     }
 
+    /// What the last call could not promise, though it succeeded; mostly empty.
+    pub(crate) fn warning(&self) -> String {
+        // SAFETY: the handle is valid, and its warning is a C string.
+        unsafe { std::ffi::CStr::from_ptr(ffi::ss_workspace_warning(self.0)) }
+            .to_string_lossy()
+            .into_owned()
+    }
+
     /// The most bytes in use at one time so far.
     pub fn peak(&self) -> usize {
         // SAFETY: the handle is valid.
