@@ -58,13 +58,15 @@ func (s *System) FilterError(cycle *Schedule) (predicted, updated []float64, err
 	return predicted, updated, err
 }
 
-// Controller runs the whole loop of a cycle: its filter, gains, held values and delay line. Calls take turns
-// on it.
+// Controller runs a whole loop: its filter, a cycle's gains or the planner, the held values and the delay line.
+// Calls take turns on it.
 type Controller struct {
-	Cost float64 // the mean per step
+	Cost    float64 // of a cycle, the mean per step
+	Warning string  // what its design could not promise; mostly empty
 
-	h       *handle[*C.ss_controller]
-	n, m, q int
+	h          *handle[*C.ss_controller]
+	n, m, q, p int
+	ws         *Workspace
 }
 
 // NewController starts at the cycle's first step, with every command and the estimate at 0.
@@ -78,32 +80,88 @@ func NewController(system *System, cycle *Schedule) (*Controller, error) {
 	if err != nil {
 		return nil, err
 	}
-	cost := float64(C.ss_controller_cost(raw))
-	return &Controller{cost, own(raw, func(raw *C.ss_controller) { C.ss_controller_destroy(raw) }), system.n, system.m, system.q}, nil
+	return ownController(raw, system, "")
 }
 
-func (c *Controller) run(call func(*C.ss_controller, *C.ss_workspace) C.ss_status) (err error) {
-	c.h.with(func(raw *C.ss_controller) {
-		err = quickly(func(ws *C.ss_workspace) C.ss_status { return call(raw, ws) })
-	})
-	return err
+func ownController(raw *C.ss_controller, system *System, warning string) (*Controller, error) {
+	ws, err := NewWorkspace(nil)
+	cost := float64(C.ss_controller_cost(raw))
+	return &Controller{cost, warning, own(raw, func(raw *C.ss_controller) { C.ss_controller_destroy(raw) }), system.n, system.m, system.q, system.p, ws}, err
+}
+
+func (c *Controller) run(call func(*C.ss_controller, *C.ss_workspace) C.ss_status) error {
+	return atSample(c.h, c.ws, call)
+}
+
+func (c *Controller) readings() int {
+	if c.q > 0 {
+		return c.q
+	}
+	return c.n
 }
 
 func (c *Controller) isStateOrEmpty(x []float64) bool { return len(x) == 0 || len(x) == c.n }
 
 // Step writes the commands in force to u, from the state or the readings, where NaN is a lost frame. The set
-// point and the known disturbance may be nil.
+// point and the known disturbance are nil, or have n values for each of some coming steps. After ErrNotFinite,
+// ErrOutOfReach or ErrNoneFound the step was still made, and u is to be applied.
 func (c *Controller) Step(measured, reference, disturbance, u []float64) error {
-	wanted := c.n
-	if c.q > 0 {
-		wanted = c.q
+	length := len(reference)
+	if length == 0 {
+		length = len(disturbance)
 	}
-	if len(measured) != wanted || len(u) != c.m || !c.isStateOrEmpty(reference) || !c.isStateOrEmpty(disturbance) {
-		return misuse("measured needs %d values, u %d, and a reference or disturbance %d", wanted, c.m, c.n)
+	if len(measured) != c.readings() || len(u) != c.m || c.n == 0 || length%c.n != 0 || (len(disturbance) != 0 && len(disturbance) != length) {
+		return misuse("measured needs %d values, u %d, and a reference or disturbance %d for each step", c.readings(), c.m, c.n)
+	}
+	rows := length / c.n
+	if rows == 0 {
+		rows = 1
 	}
 	return c.run(func(raw *C.ss_controller, ws *C.ss_workspace) C.ss_status {
-		return C.ss_controller_step(raw, doubles(measured), doubles(reference), doubles(disturbance), ws, doubles(u))
+		return C.ss_controller_preview(raw, doubles(measured), C.size_t(rows), doubles(reference), doubles(disturbance), ws, doubles(u))
 	})
+}
+
+// Applied tells it, after a step, which inputs were really in force.
+func (c *Controller) Applied(u []float64) error {
+	if err := checkLength("u", len(u), c.m); err != nil {
+		return err
+	}
+	return c.run(func(raw *C.ss_controller, ws *C.ss_workspace) C.ss_status {
+		return C.ss_controller_applied(raw, doubles(u), ws)
+	})
+}
+
+// Prediction is what it expects the next state to be.
+func (c *Controller) Prediction() ([]float64, error) {
+	x := make([]float64, c.n)
+	return x, c.run(func(raw *C.ss_controller, ws *C.ss_workspace) C.ss_status {
+		return C.ss_controller_prediction(raw, ws, doubles(x))
+	})
+}
+
+// SetPrediction replaces that.
+func (c *Controller) SetPrediction(x []float64) error {
+	if err := checkLength("x", len(x), c.n); err != nil {
+		return err
+	}
+	return c.run(func(raw *C.ss_controller, ws *C.ss_workspace) C.ss_status {
+		return C.ss_controller_set_prediction(raw, doubles(x), ws)
+	})
+}
+
+// StateSpace gives a cycle's controller over so many steps from this one as [A B; C D], row after row, and the
+// length of its state. A step's inputs are its measurements and then its reference.
+func (c *Controller) StateSpace(step, steps int) (blocks []float64, order int, err error) {
+	if step < 0 || steps < 1 || steps > C.SS_MAX_HORIZON {
+		return nil, 0, misuse("the step must not be negative, and the steps be from 1 to %d", C.SS_MAX_HORIZON)
+	}
+	err = c.run(func(raw *C.ss_controller, ws *C.ss_workspace) C.ss_status {
+		order = int(C.ss_controller_order(raw))
+		blocks = make([]float64, (order+steps*c.m)*(order+steps*(c.readings()+c.n)))
+		return C.ss_controller_state_space(raw, C.size_t(step), C.size_t(steps), ws, doubles(blocks))
+	})
+	return blocks, order, err
 }
 
 // Reset goes back to the first step, with x as the estimate unless that is nil.

@@ -10,10 +10,11 @@ import "C"
 
 import "unsafe"
 
-// Export is a controller or a planner as freestanding C: the files NAME.h and NAME.c.
+// Export is a controller or a planner as freestanding C: the files NAME.h and NAME.c, or NAME.fmu.
 type Export struct {
 	Header, Source []byte
 	Cost           float64 // of a controller, with the gains as they are written
+	Unit           []byte  // of an FMI unit
 }
 
 //export sparschedWrite
@@ -22,22 +23,30 @@ func sparschedWrite(user unsafe.Pointer, file C.ss_export_file, text *C.char, le
 	own := &files.Source
 	if file == C.SS_EXPORT_HEADER {
 		own = &files.Header
+	} else if file == C.SS_EXPORT_UNIT {
+		own = &files.Unit
 	}
 	*own = append(*own, C.GoBytes(unsafe.Pointer(text), C.int(length))...)
 	return 0
 }
 
-type exporter func(name *C.char, single C.int, labels **C.char, files unsafe.Pointer, ws *C.ss_workspace) C.ss_status
-
-func export(name string, single bool, names []string, count int, call exporter) (*Export, error) {
-	if len(names) != 0 && len(names) != count {
-		return nil, misuse("the names are those of the states, the actuators and the sensors: %d in all", count)
+// withTexts gives the call the subject and count + more labels as C strings. There must be no names, or count,
+// or count + more.
+func withTexts(subject string, names []string, count, more int, call func(subject *C.char, labels **C.char) error) error {
+	if len(names) != 0 && len(names) != count && len(names) != count+more {
+		return misuse("the names are those of the states, the actuators and any sensors, %d in all, and then perhaps the outputs", count)
 	}
-	texts := make([]*C.char, count+1)
-	for i, text := range append([]string{name}, names...) {
+	texts := make([]*C.char, count+more+2)
+	for i, text := range append([]string{subject}, names...) {
 		texts[i] = C.CString(text)
 		defer C.free(unsafe.Pointer(texts[i]))
 	}
+	return call(texts[0], &texts[1])
+}
+
+type exporter func(name *C.char, single C.int, labels **C.char, files unsafe.Pointer, ws *C.ss_workspace) C.ss_status
+
+func export(name string, single bool, names []string, count, outputs int, call exporter) (*Export, error) {
 	var precision C.int
 	if single {
 		precision = 1
@@ -45,21 +54,34 @@ func export(name string, single bool, names []string, count int, call exporter) 
 	files := &Export{}
 	user := keep(files)
 	defer forget(user)
-	return files, withWorkspace(func(ws *C.ss_workspace) C.ss_status {
-		return call(texts[0], precision, &texts[len(texts)-count], user, ws)
+	return files, withTexts(name, names, count, outputs, func(name *C.char, labels **C.char) error {
+		return withWorkspace(func(ws *C.ss_workspace) C.ss_status { return call(name, precision, labels, user, ws) })
 	})
 }
 
 // Export writes it as C, in float if single. The names may be nil.
-func (c *Controller) Export(name string, single bool, names []string) (files *Export, err error) {
+func (c *Controller) Export(name string, single bool, names []string) (*Export, error) {
+	return c.export(false, name, single, names)
+}
+
+// ExportFMU writes the same as an FMI 2.0 co-simulation unit.
+func (c *Controller) ExportFMU(name string, single bool, names []string) (*Export, error) {
+	return c.export(true, name, single, names)
+}
+
+func (c *Controller) export(unit bool, name string, single bool, names []string) (files *Export, err error) {
 	var cost C.double
+	write := C.ss_write_fn(C.sparschedWrite)
 	c.h.with(func(raw *C.ss_controller) {
 		if raw == nil {
 			err = misuse("the controller is closed")
 			return
 		}
-		files, err = export(name, single, names, c.n+c.m+c.q, func(name *C.char, single C.int, labels **C.char, user unsafe.Pointer, ws *C.ss_workspace) C.ss_status {
-			return C.ss_controller_export(raw, name, single, labels, nil, C.ss_write_fn(C.sparschedWrite), user, ws, &cost)
+		files, err = export(name, single, names, c.n+c.m+c.q, c.p, func(name *C.char, single C.int, labels **C.char, user unsafe.Pointer, ws *C.ss_workspace) C.ss_status {
+			if unit {
+				return C.ss_controller_export_fmu(raw, name, single, labels, nil, write, user, ws, &cost)
+			}
+			return C.ss_controller_export(raw, name, single, labels, nil, write, user, ws, &cost)
 		})
 	})
 	if err != nil {
@@ -70,14 +92,27 @@ func (c *Controller) Export(name string, single bool, names []string) (files *Ex
 }
 
 // Export writes it as C, in float if single. The names may be nil.
-func (p *Planner) Export(name string, single bool, names []string) (files *Export, err error) {
+func (p *Planner) Export(name string, single bool, names []string) (*Export, error) {
+	return p.export(false, name, single, names)
+}
+
+// ExportFMU writes the same as an FMI 2.0 co-simulation unit.
+func (p *Planner) ExportFMU(name string, single bool, names []string) (*Export, error) {
+	return p.export(true, name, single, names)
+}
+
+func (p *Planner) export(unit bool, name string, single bool, names []string) (files *Export, err error) {
+	write := C.ss_write_fn(C.sparschedWrite)
 	p.h.with(func(raw *C.ss_planner) {
 		if raw == nil {
 			err = misuse("the planner is closed")
 			return
 		}
-		files, err = export(name, single, names, p.system.n+p.system.m, func(name *C.char, single C.int, labels **C.char, user unsafe.Pointer, ws *C.ss_workspace) C.ss_status {
-			return C.ss_planner_export(raw, name, single, labels, nil, C.ss_write_fn(C.sparschedWrite), user, ws)
+		files, err = export(name, single, names, p.system.n+p.system.m, p.system.p, func(name *C.char, single C.int, labels **C.char, user unsafe.Pointer, ws *C.ss_workspace) C.ss_status {
+			if unit {
+				return C.ss_planner_export_fmu(raw, name, single, labels, nil, write, user, ws)
+			}
+			return C.ss_planner_export(raw, name, single, labels, nil, write, user, ws)
 		})
 	})
 	return files, err

@@ -76,6 +76,7 @@ func (f *Feedback) Close() { f.h.close() }
 type Tracker struct {
 	h       *handle[*C.ss_tracker]
 	n, m, p int
+	ws      *Workspace
 }
 
 // NewTracker takes the options' costs, mask and budgets, which repeat.
@@ -87,21 +88,20 @@ func NewTracker(system *System, sparsity int, o *Options) (*Tracker, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Tracker{own(raw, func(raw *C.ss_tracker) { C.ss_tracker_destroy(raw) }), system.n, system.m, system.p}, nil
+	ws, err := NewWorkspace(nil)
+	return &Tracker{own(raw, func(raw *C.ss_tracker) { C.ss_tracker_destroy(raw) }), system.n, system.m, system.p, ws}, err
 }
 
-// Input writes the u for this step that brings the next outputs nearest the reference.
+// Input writes the u for this step that brings the next outputs nearest the reference. After
+// ErrNotFinite it is still to be applied.
 func (t *Tracker) Input(step int, x, reference, u []float64) (err error) {
 	if step < 0 || len(x) != t.n || len(reference) != t.p || len(u) != t.m {
 		return misuse("the step must not be negative, and x, the reference and u need %d, %d and %d values", t.n, t.p, t.m)
 	}
-	t.h.with(func(raw *C.ss_tracker) {
+	return atSample(t.h, t.ws, func(raw *C.ss_tracker, ws *C.ss_workspace) C.ss_status {
 		C.ss_tracker_set_step(raw, C.size_t(step))
-		err = quickly(func(ws *C.ss_workspace) C.ss_status {
-			return C.ss_tracker_input(raw, doubles(x), doubles(reference), ws, doubles(u))
-		})
+		return C.ss_tracker_input(raw, doubles(x), doubles(reference), ws, doubles(u))
 	})
-	return err
 }
 
 // Close frees the tracker.

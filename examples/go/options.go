@@ -79,14 +79,23 @@ type Options struct {
 	BandLower, BandUpper, BandWeights []float64 // on each output's error
 	TerminalWeight                    []float64 // n by n
 
+	Constraints      []Constraint // of a plan
+	MoveCosts, Rates []float64    // in a plan, the cost of each input's squared change in a step, and its limit
+	StartCosts       []float64    // in a plan, what each start of an actuator costs
+	InputReference   []float64    // in a plan, each input costs by its distance from this
+	OffsetFree       float64      // the share of an offset of the outputs that a step removes
+	Loss             []float64    // for a cycle, the chance that each actuator's or sensor's frame is lost
+	RunningFilter    bool         // a cycle's Kalman filter runs its covariance
+
 	// Duty rules. Each list has a value for each actuator.
-	Groups              []int    // those with the same number act together, in one slot
-	Required            [][]bool // steps by actuators; a single row holds at every step
-	Quotas              []Quota
-	LeastUses, MostUses []int
-	LeastOn, LeastOff   []int
-	LongestRest         []int
-	MaxDistinct         int
+	Groups                  []int    // those with the same number act together, in one slot
+	Required                [][]bool // steps by actuators; a single row holds at every step
+	Quotas                  []Quota
+	LeastUses, MostUses     []int
+	LeastOn, LeastOff       []int
+	LongestRest             []int
+	MaxDistinct             int
+	MostStarts, StartWindow []int // in a plan, the most starts within any window of so many steps
 }
 
 // Quota says that at each step, the loads of those that are on add up to between Least and Most.
@@ -100,6 +109,7 @@ func (o *Options) addDutyRules(named map[string][]float64, m int) error {
 	lists := map[string][]int{
 		"groups": o.Groups, "least_uses": o.LeastUses, "most_uses": o.MostUses, "least_on": o.LeastOn,
 		"least_off": o.LeastOff, "longest_rest": o.LongestRest, "max_distinct": {o.MaxDistinct},
+		"most_starts": o.MostStarts, "start_window": o.StartWindow,
 	}
 	for name, counts := range lists {
 		for _, count := range counts {
@@ -230,6 +240,13 @@ func (o *Options) apply(raw *C.ss_options, system *System, start *C.ss_schedule)
 	named := map[string][]float64{
 		"lower_limits": o.LowerLimits, "upper_limits": o.UpperLimits, "fuel": o.Fuel, "band_lower": o.BandLower,
 		"band_upper": o.BandUpper, "band_weights": o.BandWeights, "terminal_weight": o.TerminalWeight,
+		"move_costs": o.MoveCosts, "rates": o.Rates, "start_costs": o.StartCosts, "input_reference": o.InputReference,
+		"loss": o.Loss,
+	}
+	set(o.OffsetFree != 0, func() C.ss_status { return C.ss_options_set_offset_free(raw, C.double(o.OffsetFree)) })
+	set(o.RunningFilter, func() C.ss_status { return C.ss_options_set_running_filter(raw, 1) })
+	for _, constraint := range o.Constraints {
+		set(true, func() C.ss_status { return constraint.addTo(raw) })
 	}
 	if invalid := o.addDutyRules(named, system.m+system.q); invalid != nil {
 		return invalid
@@ -284,6 +301,11 @@ func (s *System) call(ctx context.Context, sparsity int, o *Options, call func(*
 	if s.h.get() == nil {
 		return misuse("the system is closed")
 	}
+	return s.withOptions(ctx, sparsity, o, call)
+}
+
+// withOptions is the same for a call that needs only the system's sizes, so that it may be closed.
+func (s *System) withOptions(ctx context.Context, sparsity int, o *Options, call func(*C.ss_options, *C.ss_workspace) C.ss_status) error {
 	if _, err := sizes("the sparsity", sparsity); err != nil {
 		return err
 	}

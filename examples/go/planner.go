@@ -12,11 +12,14 @@ import (
 // reference and a disturbance have n values for each step, or are nil for zeros.
 type Planner struct {
 	Horizon int
+	Warning string // what its design could not promise; mostly empty
 
-	h       *handle[*C.ss_planner]
-	system  *System
-	steps   int
-	results []float64 // the cost, kept so that a solve need not allocate
+	h        *handle[*C.ss_planner]
+	system   *System
+	steps    int
+	results  []float64 // the cost, kept so that a solve need not allocate
+	progress func(Progress)
+	ws       *Workspace
 }
 
 // Trajectory is a run of the closed loop.
@@ -29,14 +32,23 @@ type Trajectory struct {
 // NewPlanner takes the options' horizon, limits, weights and rules.
 func NewPlanner(system *System, sparsity int, o *Options) (*Planner, error) {
 	var raw *C.ss_planner
+	made := &Planner{system: system, results: make([]float64, 1)}
 	err := system.call(context.Background(), sparsity, o, func(options *C.ss_options, ws *C.ss_workspace) C.ss_status {
-		return C.ss_planner_create(system.h.get(), C.size_t(sparsity), options, ws, &raw)
+		C.ss_options_set_progress(options, nil, nil) // the planner would keep it past this call
+		status := C.ss_planner_create(system.h.get(), C.size_t(sparsity), options, ws, &raw)
+		made.Warning = C.GoString(C.ss_workspace_warning(ws))
+		return status
 	})
 	if err != nil {
 		return nil, err
 	}
-	steps := int(C.ss_planner_horizon(raw))
-	return &Planner{steps, own(raw, func(raw *C.ss_planner) { C.ss_planner_destroy(raw) }), system, steps, make([]float64, 1)}, nil
+	made.steps = int(C.ss_planner_horizon(raw))
+	made.Horizon, made.h = made.steps, own(raw, func(raw *C.ss_planner) { C.ss_planner_destroy(raw) })
+	if o != nil {
+		made.progress = o.Progress
+	}
+	made.ws, err = NewWorkspace(nil)
+	return made, err
 }
 
 func (s *System) checkTarget(steps int, x, reference, disturbance []float64) error {
@@ -46,9 +58,14 @@ func (s *System) checkTarget(steps int, x, reference, disturbance []float64) err
 	return nil
 }
 
-// Solve writes the plan from the state x, m inputs for each step, and returns its cost. If the error
-// matches ErrOutOfReach, those are of the nearest plan.
+// Solve writes the plan from the state x, m inputs for each step, and returns its cost. After
+// ErrOutOfReach, ErrNotFinite or ErrNoneFound the inputs can still be applied.
 func (p *Planner) Solve(x, reference, disturbance, inputs []float64) (cost float64, err error) {
+	return p.SolveContext(context.Background(), x, reference, disturbance, inputs)
+}
+
+// SolveContext is the same, but once the context is done a long solve ends with its best plan.
+func (p *Planner) SolveContext(ctx context.Context, x, reference, disturbance, inputs []float64) (cost float64, err error) {
 	if p.h == nil || len(inputs) != p.steps*p.system.m {
 		return 0, misuse("inputs needs a value for each step and actuator")
 	}
@@ -56,8 +73,11 @@ func (p *Planner) Solve(x, reference, disturbance, inputs []float64) (cost float
 		return 0, err
 	}
 	p.h.with(func(raw *C.ss_planner) {
-		// A solve changes the planner, so it cannot be run again for its message.
-		err = withWorkspace(func(ws *C.ss_workspace) C.ss_status {
+		run := p.ws.run
+		if ctx.Done() != nil || p.progress != nil {
+			run = (&watcher{ctx: ctx, progress: p.progress}).run
+		}
+		err = run(func(ws *C.ss_workspace) C.ss_status {
 			return C.ss_planner_solve(raw, doubles(x), doubles(reference), doubles(disturbance), ws, doubles(inputs), doubles(p.results))
 		})
 		cost = p.results[0]
@@ -106,6 +126,47 @@ func (p *Planner) Work() (work float64) {
 // Advance says that the first step was applied; the rest starts the next solve.
 func (p *Planner) Advance() { p.h.with(func(raw *C.ss_planner) { C.ss_planner_advance(raw) }) }
 
+// Applied tells it, after an advance, which inputs were really in force.
+func (p *Planner) Applied(u []float64) error {
+	if err := checkLength("u", len(u), p.system.m); err != nil {
+		return err
+	}
+	return atSample(p.h, p.ws, func(raw *C.ss_planner, ws *C.ss_workspace) C.ss_status {
+		return C.ss_planner_applied(raw, doubles(u), ws)
+	})
+}
+
+// Step is the step of the next solve, within the period of all that repeats.
+func (p *Planner) Step() (step int) {
+	p.h.with(func(raw *C.ss_planner) { step = int(C.ss_planner_step(raw)) })
+	return step
+}
+
+// SetStep sets that step. The history and the forecasts stay.
+func (p *Planner) SetStep(step uint) {
+	p.h.with(func(raw *C.ss_planner) { C.ss_planner_set_step(raw, C.size_t(step)) })
+}
+
+// Breach gives the first hard constraint that the last plan breaks, and its step. The amount is negative below
+// the lower end, and 0 if it breaks none.
+func (p *Planner) Breach() (amount float64, constraint, step int) {
+	var row, k C.size_t
+	p.h.with(func(raw *C.ss_planner) { amount = float64(C.ss_planner_breach(raw, &row, &k)) })
+	return amount, int(row), int(k)
+}
+
+// StoppedEarly says whether the last solve was cut short.
+func (p *Planner) StoppedEarly() (stopped bool) {
+	p.h.with(func(raw *C.ss_planner) { stopped = C.ss_planner_stop_reason(raw) != C.SS_OK })
+	return stopped
+}
+
+// ReplayError is how far rounding would take the plant from the last plan in open loop, as a share of its states.
+func (p *Planner) ReplayError() (share float64) {
+	p.h.with(func(raw *C.ss_planner) { share = float64(C.ss_planner_replay_error(raw)) })
+	return share
+}
+
 // Reset makes it as it was created.
 func (p *Planner) Reset() { p.h.with(func(raw *C.ss_planner) { C.ss_planner_reset(raw) }) }
 
@@ -118,7 +179,7 @@ func (p *Planner) Simulate(ctx context.Context, steps int, x0, reference, distur
 	}
 	run := &Trajectory{Inputs: make([]float64, steps*p.system.m), States: make([]float64, (steps+1)*p.system.n)}
 	p.h.with(func(raw *C.ss_planner) {
-		err = p.system.call(ctx, 0, o, func(options *C.ss_options, ws *C.ss_workspace) C.ss_status {
+		err = p.system.withOptions(ctx, 0, o, func(options *C.ss_options, ws *C.ss_workspace) C.ss_status {
 			return C.ss_planner_simulate(raw, C.size_t(steps), doubles(x0), doubles(reference), doubles(disturbance), options, ws, doubles(run.States), doubles(run.Inputs), doubles(p.results))
 		})
 		run.Cost = p.results[0]

@@ -162,7 +162,23 @@ func (w *Workspace) run(call func(*C.ss_workspace) C.ss_status) (err error) {
 
 func withWorkspace(call func(*C.ss_workspace) C.ss_status) error { return (*Workspace)(nil).run(call) }
 
-// quickly makes a call that needs no scratch. A failure changes nothing, and is repeated for its message.
+// atSample makes a call that moves a loop on even if it fails, with the loop to itself. The workspace is the
+// loop's own, and holds only the message.
+func atSample[T any](h *handle[T], w *Workspace, call func(T, *C.ss_workspace) C.ss_status) (err error) {
+	h.with(func(raw T) { err = w.run(func(ws *C.ss_workspace) C.ss_status { return call(raw, ws) }) })
+	return err
+}
+
+// saved gives all that a loop remembers.
+func saved[T any](h *handle[T], save func(T, C.size_t, *C.double) C.size_t) (state []float64) {
+	h.with(func(raw T) {
+		state = make([]float64, save(raw, 0, nil))
+		save(raw, C.size_t(len(state)), doubles(state))
+	})
+	return state
+}
+
+// quickly makes a call that needs no scratch, and whose failure changes nothing. That is repeated for its message.
 func quickly(call func(*C.ss_workspace) C.ss_status) error {
 	if call(nil) == C.SS_OK {
 		return nil

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
-SOURCES = {"C++": "cpp/*.hpp", "Rust": "rust/src/*.rs", "Go": "go/*.go",
+SOURCES = {"C++": "cpp/sparsched/*.hpp", "Rust": "rust/src/*.rs", "Go": "go/*.go",
            "Python": "python/core/*.c", "Octave": "octave/src/*.c"}
 ALL = " ".join(SOURCES)
 
@@ -21,7 +21,18 @@ UNREACHED = [
      "|longest_rest|max_distinct|input_weight|cross_weight|continuous_weights)",
      "goes by ss_options_set"),
     ("Rust Go Python Octave", "ss_options_add_quota", "goes by ss_options_set"),
-    ("Octave", "ss_planner_(reset|work)", "a planner lasts for one call"),
+    ("Rust Go", "ss_options_set_(moves|start_costs|most_starts|input_reference|loss)",
+     "goes by ss_options_set"),
+    ("Rust", "ss_options_set_(offset_free|running_filter)", "goes by ss_options_set"),
+    ("Python Octave", "ss_options_add_constraint", "goes by ss_options_set"),
+    ("C++ Rust Go", "ss_series_.*", "they read no tables; call it through the C header"),
+    ("Rust Go Python Octave", "ss_controller_step", "is ss_controller_preview with one row"),
+    ("Python Octave", "ss_planner_simulate", "goes by ss_simulation_run"),
+    ("Python", "ss_planner_step", "the planner counts its own samples"),
+    ("Python", "ss_controller_(set_)?prediction", "reset() and restore() set it"),
+    ("Octave", "ss_planner_(reset|work|advance|applied|step|save|restore)",
+     "a planner lasts for one call, and a loop is a controller"),
+    ("Octave", "ss_tracker_(save|restore)", "a tracker lasts for one call"),
     ("Octave", "ss_options_set_seed", "goes by ss_options_set"),
     ("C++", "ss_option_at", "a matrix has its own shape"),
     ("C++ Rust Go Octave", "ss_workspace_remedy", "the message lists the same remedies"),
@@ -33,8 +44,6 @@ UNREACHED = [
      "mxMalloc raises through the library when it fails, and Octave has no other allocator"),
     ("Octave", "ss_system_states", "the functions in inst/ know the sizes"),
     ("Python Octave", "ss_system_period", "the system keeps the period that it was given"),
-    ("Octave", "ss_options_set_progress", "the workspace's callback serves every call"),
-    ("Octave", "ss_controller_(step|reset|estimate)", "no handle outlasts a call"),
     ("Octave", "ss_feedback_(input|estimate|predict)", "is a product with the gains, in Octave"),
 ]
 
