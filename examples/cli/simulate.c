@@ -25,7 +25,8 @@ static bool read_failure(session *run, const char *text, double *fails_at) {
                           "\"%s\" is not an actuator or a sensor and a step, as in pump@100", text);
     if (read && step >= (double)run->plan_made.steps)
         session_warn(run, "--fail %s comes after the last step, so it does nothing", text);
-    fails_at[j] = read ? step : fails_at[j];
+    if (read)
+        fails_at[j] = step;
     free(name);
     return read;
 }
