@@ -12,6 +12,8 @@
 ss_status cycle_solve(context *ctx, const ss_system *system, const ss_schedule *schedule,
                       solved_cycle *out) {
     verdict found;
+    REQUIRE(ctx, system);
+    REQUIRE(ctx, schedule);
     TRY(result_selection(ctx, system, schedule, &out->set));
     const request *asked = &schedule->judged_by;
     TRY(job_check_cycle(ctx, &system->model, out->set.horizon));

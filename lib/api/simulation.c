@@ -59,6 +59,7 @@ static ss_status create(context *ctx, const ss_system *truth, size_t steps, ss_s
     if (own && truth)
         own_loop_take_plant(&truth->model, &home, &own->truth);
     TRY(call_settle_home(ctx, &home, SS_OK));
+    /* NOLINTNEXTLINE(clang-analyzer-core.NullDereference): a home that refused has failed above */
     own->home = home;
     own->job = (simulation_job){steps, .truth = truth ? &own->truth : NULL};
     *out = own;

@@ -50,6 +50,6 @@ typedef struct simulation_job {
  * SS_ERROR_OUT_OF_REACH and SS_ERROR_NONE_FOUND are about some of the steps, and the run is whole.
  */
 ss_status simulation_run(context *ctx, own_loop *loop, const law_weights *weights,
-                         simulation_job *own);
+                         simulation_job *job);
 
 #endif

@@ -112,8 +112,10 @@ typedef struct responses {
 
 static void step_back(context *ctx, const stage_tables *tables, size_t step, responses *own) {
     const stage_model *model = tables->model;
+    /* NOLINTNEXTLINE(clang-analyzer-core.DivideZero): there is at least one plant */
+    size_t place = step % model->plant_count;
     for (size_t i = 0; i < model->states; i++)
-        memcpy(dense_row(own->dynamics, i), stage_tables_row(tables, step % model->plant_count, i),
+        memcpy(dense_row(own->dynamics, i), stage_tables_row(tables, place, i),
                (model->actuators + model->states) * sizeof(double));
     dense_multiply(ctx, (strided){own->now.data + model->actuators, own->now.ld, 1, SHAPE_FULL},
                    own->dynamics, own->before);
@@ -153,9 +155,10 @@ static void begin_responses(context *ctx, const stage_tables *tables, responses 
                (n - i) * sizeof(double));
     }
     step_back(ctx, tables, last, own);
+    /* NOLINTNEXTLINE(clang-analyzer-core.DivideZero): there is at least one plant */
+    size_t place = last % model->plant_count;
     for (size_t row = 0; row < rows; row++)
-        memcpy(dense_row(own->now, row),
-               stage_tables_row(tables, last % model->plant_count, n + row),
+        memcpy(dense_row(own->now, row), stage_tables_row(tables, place, n + row),
                (m + n) * sizeof(double));
 }
 

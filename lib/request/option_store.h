@@ -5,6 +5,7 @@
 #include "request/request.h"
 
 /* The user's values for one option. */
+/* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): callers list the fields in order */
 typedef struct option_input {
     option_id id;
     size_t rows, columns;

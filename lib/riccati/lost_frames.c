@@ -39,7 +39,7 @@ ss_status lost_frames_solve(closed_loop *loop, const selection *set, const close
     bool goes_on = near && near->period == set->horizon && loop_loses_frames(loop);
     if (loop->surcharges && !goes_on)
         memset(loop->surcharges, 0, count * sizeof(double));
-    if (goes_on && near != loop)
+    if (loop->surcharges && goes_on && near != loop)
         memcpy(loop->surcharges, near->surcharges, count * sizeof(double));
     TRY(periodic_solve(loop, set, near ? &guess : NULL));
 

@@ -100,7 +100,8 @@ void plan_pin_steps(plan_state *plan, size_t steps) {
 }
 
 bool plan_pin_difference(plan_state *plan) {
-    for (unsigned char on = CHOICE_OFF; on <= CHOICE_ON; on++) {
+    for (int choice = CHOICE_OFF; choice <= CHOICE_ON; choice++) {
+        unsigned char on = (unsigned char)choice;
         for (size_t j = 0; j < plan->rules.actuators; j++) {
             if (plan->way_on[j] == on && plan->best_on[j] != on) {
                 pin(plan, j, on);

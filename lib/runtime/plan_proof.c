@@ -39,7 +39,7 @@ static bool is_hopeless(plan_state *plan) {
     const rule_set *rules = &plan->rules;
     bool more_can_mend = false;
     size_t decided = 0;
-    if (rule_set_is_simple(rules))
+    if (rule_set_is_simple(rules) || rules->actuators == 0)
         return false;
     for (size_t i = 0; i < rules->quotas * rules->actuators; i++)
         more_can_mend |= rules->loads[i] < 0;

@@ -322,11 +322,12 @@ static void fill_right_sides(recursion *lq, size_t step, const step_factor *at, 
 static void pull_back(recursion *lq, size_t step, const step_factor *at, const real *on_next,
                       const real *on_rows, size_t width) {
     size_t rows = stages_rows_at(lq->problem->model, step);
-    for (size_t i = on_next ? 0 : at->n; i < at->n + rows; i++) {
-        real force = i < at->n ? on_next[i] : on_rows[i - at->n];
-        if (force != 0)
-            real_add(lq->point, at->matrix + i * (at->m + at->n), width, force);
-    }
+    for (size_t i = 0; on_next && i < at->n; i++)
+        if (on_next[i] != 0)
+            real_add(lq->point, at->matrix + i * (at->m + at->n), width, on_next[i]);
+    for (size_t i = 0; on_rows && i < rows; i++)
+        if (on_rows[i] != 0)
+            real_add(lq->point, at->matrix + (at->n + i) * (at->m + at->n), width, on_rows[i]);
 }
 
 /* Takes s and p back through a step. Unless `has_tail`, those of the next step are taken as 0. */

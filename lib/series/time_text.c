@@ -189,8 +189,10 @@ static bool cut(const char *text, parts *found) {
 /* Spreads a number such as 20260112 over a place for each two of its last digits. Returns `places`.
  */
 static size_t spread(number packed, size_t places, double *out) {
-    for (size_t i = places; i-- > 0; packed.value = floor(packed.value / 100))
+    for (size_t i = places; i-- > 0;) {
         out[i] = i > 0 ? fmod(packed.value, 100) : packed.value;
+        packed.value = floor(packed.value / 100);
+    }
     return places;
 }
 

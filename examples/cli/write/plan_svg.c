@@ -234,8 +234,10 @@ static void draw_group(panel *area, const char *heading, size_t count, void (*dr
         emit(area->out, " (%zu of %zu)", shown_of(count), count);
     emit(area->out, "</text>\n");
     area->top += HEADING;
-    for (area->i = 0; area->i < shown_of(count); area->i++, area->top += PITCH)
+    for (area->i = 0; area->i < shown_of(count); area->i++) {
         draw(*area);
+        area->top += PITCH;
+    }
     svg_steps(area->run, area->out, area->left, area->top - PITCH + HEIGHT + 14,
               WIDTH / (double)area->steps, 0, area->steps);
     area->top += AXIS + 14;
