@@ -11,6 +11,10 @@ static const double COOLING = 0.02;
 static const double LEAST_GAP = 0.1;
 static const double WIDEST_GAP = 4;
 
+/* Of the search over whole runs, this share may go on mending its start, and as much on its rank.
+ */
+static const double START_SHARE = 0.1;
+
 enum { TRIES_PER_POLL = 64 };
 
 /* The work of judging one schedule in full. A sweep of swaps takes a few times that. */
@@ -22,17 +26,21 @@ static uint32_t first_state(uint64_t seed) {
     return (uint32_t)random_bits(&(random_stream){seed}) | 1U;
 }
 
+/* Makes `trial` a neighbour of `set`, and says whether it keeps the rules. */
+typedef bool (*proposal)(const rules *all, uint32_t *random, const selection *set,
+                         selection *trial);
+
 /* Walks among the schedules that keep the rules, never to a lower rank or with fewer columns at the
  * same rank, except now and then. */
-static ss_status walk_until_sound(problem *work, uint32_t *random, double allowance, selection *set,
-                                  selection *trial) {
+static ss_status walk_until_sound(problem *work, proposal propose, uint32_t *random,
+                                  double allowance, selection *set, selection *trial) {
     const rules *all = &work->rules;
     verdict now;
     TRY(problem_offer(work, set, false, &now));
     for (size_t tries = 0; allowance > 0 && !now.sound; tries++) {
         verdict then;
         allowance -= rules_check_work(all);
-        if (!rules_propose(all, random, set, trial) ||
+        if (!propose(all, random, set, trial) ||
             (trial->total < set->total && xorshift_below(random, 8) != 0))
             continue;
         TRY(context_poll(work->ctx));
@@ -60,7 +68,7 @@ ss_status block_search_adopt(problem *work, const selection *wanted, uint64_t se
     TRY(rules_mend(ctx, &work->rules, wanted, &random, allowance, &set, &spare, &allowed));
     work->best.any_allowed |= allowed;
     if (allowed)
-        TRY(walk_until_sound(work, &random, allowance, &set, &spare));
+        TRY(walk_until_sound(work, rules_propose, &random, allowance, &set, &spare));
     return context_release(ctx, mark,
                            allowed && !work->best.score.sound ? rank_search(work) : SS_OK);
 }
@@ -69,7 +77,8 @@ ss_status block_search_adopt(problem *work, const selection *wanted, uint64_t se
 
 typedef struct block_anneal {
     problem *work;
-    local_search now, next;
+    proposal propose;
+    local_search now, next; /* at the current schedule, and spare */
     selection trial, best;
     double best_value;
     size_t leaving[SEARCH_MOST_CHANGED], entering[SEARCH_MOST_CHANGED];
@@ -134,7 +143,7 @@ static ss_status cool(block_anneal *own, uint64_t seed, double heat, double allo
         if (tries % TRIES_PER_POLL == 0 || own->now.slow)
             TRY(context_progress(work->ctx, own->now.cooled));
         own->spent += check_work;
-        if (rules_propose(&work->rules, &random, &own->now.current, &own->trial))
+        if (own->propose(&work->rules, &random, &own->now.current, &own->trial))
             try_change(own,
                        exp(-first * pow(COOLING, own->now.cooled) * log(random_unit(&stream))) -
                            PROBLEM_TIE);
@@ -142,10 +151,11 @@ static ss_status cool(block_anneal *own, uint64_t seed, double heat, double allo
     return SS_OK;
 }
 
-ss_status block_search_anneal(problem *work, uint64_t seed, double heat, double allowance) {
+static ss_status anneal_from(problem *work, const selection *start, proposal propose, uint64_t seed,
+                             double heat, double allowance) {
     context *ctx = work->ctx;
     arena_mark mark = context_mark(ctx);
-    block_anneal own = {work, .trial = selection_take_like(ctx, &work->best.set)};
+    block_anneal own = {work, propose, .trial = selection_take_like(ctx, &work->best.set)};
     own.best = selection_take_like(ctx, &work->best.set);
     (void)search_create(work, &own.now);
     (void)search_create(work, &own.next);
@@ -153,13 +163,40 @@ ss_status block_search_anneal(problem *work, uint64_t seed, double heat, double 
     TRY(context_memory(ctx));
     if (!work->best.score.sound || !search_fits(work))
         return context_release(ctx, mark, SS_OK);
-    search_start(&own.now, &work->best.set);
-    selection_copy(&work->best.set, &own.best);
+    search_start(&own.now, start);
+    selection_copy(start, &own.best);
     own.best_value = own.now.best_value;
     ss_status status = own.now.broken ? SS_OK : cool(&own, seed, heat, allowance);
     if (status == SS_OK)
         status = problem_offer(work, &own.best, work->best.repaired, NULL);
     return context_release(ctx, mark, problem_offer_after_stop(work, &own.best, false, status));
+}
+
+ss_status block_search_anneal(problem *work, uint64_t seed, double heat, double allowance) {
+    return anneal_from(work, &work->best.set, rules_propose, seed, heat, allowance);
+}
+
+ss_status block_search_runs(problem *work, uint64_t seed, double heat, double allowance) {
+    context *ctx = work->ctx;
+    arena_mark mark = context_mark(ctx);
+    selection filled = selection_take_like(ctx, &work->best.set);
+    selection set = selection_take_like(ctx, &work->best.set);
+    selection spare = selection_take_like(ctx, &work->best.set);
+    double *merits = TAKE(ctx, double, set.m);
+    uint32_t random = first_state(seed);
+    bool allowed = false;
+    NEEDS(ctx, anneal_from(work, &set, rules_propose_block, seed, heat, allowance));
+    TRY(context_memory(ctx));
+    rules_fill_blocks(&work->rules, &work->best.set, merits, &filled);
+    TRY(rules_mend(ctx, &work->rules, &filled, &random, START_SHARE * allowance, &set, &spare,
+                   &allowed));
+    work->best.any_allowed |= allowed;
+    if (!allowed)
+        return context_release(ctx, mark, SS_OK);
+    TRY(walk_until_sound(work, rules_propose_block, &random, START_SHARE * allowance, &set,
+                         &spare));
+    return context_release(ctx, mark,
+                           anneal_from(work, &set, rules_propose_block, seed, heat, allowance));
 }
 
 /* ---- Every schedule ---- */

@@ -17,4 +17,8 @@ ss_status block_search_anneal(problem *work, uint64_t seed, double heat, double 
  */
 ss_status block_search_enumerate(problem *work, double allowance);
 
+/* The same anneal over schedules of whole runs (see rules/run_blocks.c), from a start of its own.
+ */
+ss_status block_search_runs(problem *work, uint64_t seed, double heat, double allowance);
+
 #endif
