@@ -5,6 +5,7 @@
 #include "energy/last_steps.h"
 #include "energy/leverage.h"
 #include "energy/spectral.h"
+#include "energy/support_bound.h"
 #include "gramian/prior.h"
 #include "greedy/fixed_support.h"
 #include "greedy/greedy.h"
@@ -220,6 +221,7 @@ const objective_kind energy_objective = {.create = create,
                                          .repair = greedy_repair,
                                          .add_starts = add_ordered_starts,
                                          .tighten = tighten,
+                                         .bound_supports = support_bound,
                                          .sweep_work = energy_sweep_work,
                                          .moves = &energy_moves,
                                          .relaxed = &energy_relaxed,

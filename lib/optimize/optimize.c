@@ -47,6 +47,7 @@ static const stage FIXED_SUPPORT[] = {{stage_prepare_supports, ALWAYS, 0},
                                       {stage_choose_support, ALWAYS, 0.1},
                                       {stage_enumerate, NOT_OPTIMAL, 0.2},
                                       {stage_search_supports, NOT_DONE | FULL_IS_SOUND, 0.7},
+                                      {stage_bound_supports, NOT_DONE | FULL_IS_SOUND, 0.9},
                                       {stage_bound_alone, NOT_DONE | FULL_IS_SOUND, 1}};
 
 /* Under rules that are not simple, the simple rules that contain them give a start and the bound.
@@ -61,8 +62,10 @@ static const stage FIRST_UNDER_RULES[] = {{stage_prepare_nothing, ALWAYS, 0},
 static const stage ANY_RULES[] = {{stage_prepare_nothing, ALWAYS, 0},
                                   {stage_first_under_rules, ALWAYS, 0.05},
                                   {stage_enumerate_blocks, NOT_DONE, 0.1},
-                                  {stage_optimize_simplified, NOT_DONE, 0.4},
-                                  {stage_anneal_blocks, NOT_DONE, 1}};
+                                  {stage_optimize_simplified, NOT_DONE, 0.3},
+                                  {stage_anneal_runs, NOT_DONE, 0.5},
+                                  {stage_anneal_blocks, NOT_DONE, 0.9},
+                                  {stage_bound_supports, NOT_DONE | FULL_IS_SOUND, 1}};
 
 static bool is_worth_running(const stage *next, const problem *work) {
     return !(next->needs & NOT_OPTIMAL && work->best.optimal) &&

@@ -54,8 +54,9 @@ ss_status stage_adopt_start(search_round *round) {
 
 ss_status stage_enumerate(search_round *round) {
     const support *fixed = round->supports.work ? &round->supports : NULL;
+    double share = fixed && round->work->goal.kind->bound_supports ? SUPPORT_ENUMERATION_SHARE : 1;
     return exhaustive_search(round->work, fixed,
-                             fmax(allowance_of(round), round->effort * LEAST_ENUMERATION));
+                             fmax(share * allowance_of(round), round->effort * LEAST_ENUMERATION));
 }
 
 ss_status stage_relax(search_round *round) {
@@ -123,7 +124,17 @@ ss_status stage_choose_support(search_round *round) {
 }
 
 ss_status stage_search_supports(search_round *round) {
-    return support_search(&round->supports, round->effort, round->seed, allowance_of(round));
+    double share = round->work->goal.kind->bound_supports ? SUPPORT_SEARCH_SHARE : 1;
+    return support_search(&round->supports, round->effort, round->seed,
+                          share * allowance_of(round));
+}
+
+ss_status stage_bound_supports(search_round *round) {
+    problem *work = round->work;
+    size_t size = rules_most_distinct(&work->rules);
+    if (!work->goal.kind->bound_supports || size == SIZE_MAX)
+        return SS_OK;
+    return work->goal.kind->bound_supports(work, size, SUPPORT_BOUND_SHARE * allowance_of(round));
 }
 
 ss_status stage_prepare_nothing(search_round *round) {
@@ -152,6 +163,13 @@ ss_status stage_enumerate_blocks(search_round *round) {
 
 ss_status stage_enumerate_if_none(search_round *round) {
     return round->work->best.score.sound ? SS_OK : stage_enumerate_blocks(round);
+}
+
+ss_status stage_anneal_runs(search_round *round) {
+    if (rules_block_length(&round->work->rules) == 1)
+        return SS_OK;
+    return block_search_runs(round->work, round->seed, RUNS_HEAT,
+                             RUNS_SHARE * block_allowance(round));
 }
 
 ss_status stage_anneal_blocks(search_round *round) {

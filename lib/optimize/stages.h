@@ -49,6 +49,9 @@ ss_status stage_branch(search_round *round);
 ss_status stage_choose_support(search_round *round);
 ss_status stage_search_supports(search_round *round);
 
+/* Tries the objective's bound for schedules that use few actuators, if the rules ask for those. */
+ss_status stage_bound_supports(search_round *round);
+
 /* For rules that single swaps cannot move under: */
 ss_status stage_prepare_nothing(search_round *round);
 
@@ -57,5 +60,8 @@ ss_status stage_adopt_blocks(search_round *round, const selection *wanted);
 ss_status stage_enumerate_blocks(search_round *round);
 ss_status stage_enumerate_if_none(search_round *round);
 ss_status stage_anneal_blocks(search_round *round);
+
+/* Under least runs or rests, anneals a schedule of whole runs. */
+ss_status stage_anneal_runs(search_round *round);
 
 #endif

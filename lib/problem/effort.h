@@ -50,6 +50,15 @@
 #define BRANCHING_SHARE 0.04     /* times the effort, since it pays only when it runs long, */
 #define MOST_BRANCHING_SHARE 1.2 /* which is reached at effort 30 */
 
+/* For a placement: its bound, and trying every set. These keep the reference placements within ten
+ * times the search's own time; they were not fitted. */
+#define SUPPORT_BOUND_SHARE 0.6
+#define SUPPORT_ENUMERATION_SHARE 2.0
+
+/* And its search. On the connectome a share of 1 leaves the energy 9% higher, and 10 gains 2% more.
+ */
+#define SUPPORT_SEARCH_SHARE 3.0
+
 /* Within this gap, over the effort, the further bounds have too little to win. */
 #define LOOSE_GAP 0.02
 
@@ -82,6 +91,8 @@
 #define BLOCK_DESCENT_SHARE 0.01 /* which the greedy then improves */
 #define BLOCK_ENUMERATE_SHARE 0.3
 #define BLOCK_ANNEAL_SHARE 1.5
+#define RUNS_SHARE 0.75 /* for a schedule of whole runs */
+#define RUNS_HEAT 0.3
 #define BLOCK_HEAT 0.15 /* the first temperature; 0.5 costs 0.6% more */
 
 /* ---- A high effort runs in rounds, so that a stop finds both the schedule and the bound well

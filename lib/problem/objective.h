@@ -59,6 +59,9 @@ typedef struct objective_kind {
     /* Tries bounds of its own, from the relaxation's weighted columns. May be NULL. */
     ss_status (*tighten)(problem *work, const selection *weighted, double effort);
 
+    /* Tries a bound for schedules that use at most `size` actuators. May be NULL. */
+    ss_status (*bound_supports)(problem *work, size_t size, double allowance);
+
     /* The work of trying one move for every slot, in multiply-adds. */
     double (*sweep_work)(const problem *work);
 

@@ -18,7 +18,9 @@ typedef struct incumbent {
     bool optimal;
     double bound;        /* no value is lower */
     bool bound_is_local; /* it holds only for some of the schedules asked for, so is not shown */
-    bool bounds_tried;   /* beyond full actuation */
+    /* The directions that the last search for rank could not reach. */
+    size_t rank_missing;
+    bool bounds_tried; /* beyond full actuation */
     /* Under rules that are not simple: some schedule kept them; and all that do were tried. */
     bool any_allowed, all_tried;
 } incumbent;
@@ -85,6 +87,12 @@ static inline double problem_good_enough(const problem *work) {
 
 static inline bool problem_is_done(const problem *work) {
     return work->best.optimal || work->best.score.value <= problem_good_enough(work);
+}
+
+/* Whether the search for rank fell so far short that another from a different start cannot succeed.
+ * Only near the limit of precision does the start decide. */
+static inline bool problem_is_hopeless(const problem *work) {
+    return !work->best.score.sound && work->best.rank_missing > 2 + work->system->p / 20;
 }
 
 /* Whether the greedy must make the picks of the paper's Algorithm 1, on the whole horizon: it has

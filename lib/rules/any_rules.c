@@ -85,3 +85,10 @@ bool rules_take_required(const rules *all, selection *set) {
     return !stated->leader && !stated->fixed_support && !stated->least_on && !stated->least_off &&
            rule_set_allows(stated, set->on);
 }
+
+size_t rules_most_distinct(const rules *all) {
+    size_t most = all->fixed ? rules_choice_slots(all) : SIZE_MAX;
+    if (all->stated.fixed_support)
+        most = all->asked->sparsity;
+    return all->stated.distinct ? size_min(most, all->stated.distinct) : most;
+}

@@ -151,6 +151,22 @@ static inline bool rules_have_no_excess(const rules *all, const selection *set) 
     return rule_set_excess(&all->stated, set->on) == 0;
 }
 
+/* The most actuators that one schedule can use; SIZE_MAX if the rules do not limit that. */
+size_t rules_most_distinct(const rules *all);
+
+/* ---- Blocks of steps, for least runs and rests ---- */
+
+/* The steps in a block, which is 1 without such rules. */
+size_t rules_block_length(const rules *all);
+
+/* Makes a schedule of whole blocks that spreads them over the actuators, and otherwise is like
+ * `wanted`. It may break a rule. `merits` is scratch, with a value for each actuator. */
+void rules_fill_blocks(const rules *all, const selection *wanted, double *merits, selection *set);
+
+/* As rules_propose(), by whole blocks. */
+bool rules_propose_block(const rules *all, uint32_t *random, const selection *set,
+                         selection *trial);
+
 /* ---- Whole schedules ---- */
 
 /* Whether these columns keep every rule. It goes back to the request, and so checks the answers
