@@ -224,8 +224,10 @@ static ss_status schedule(survey *all, problem_task improve) {
     TRY(early_steps_drown_late_ones(all, &drowned));
     if (!drowned || problem_is_algorithm1(work, improve))
         TRY(search_whole(work, improve, &settled));
-    /* Where all the columns together lack rank, and not by rounding, so does every tail. */
-    if (settled || (!drowned && work->full.rank < gramian_source(work)->n))
+    /* Where the whole horizon lacks rank, and not by the early steps' rounding, so does every tail.
+     */
+    if (settled ||
+        (!drowned && (work->full.rank < gramian_source(work)->n || problem_is_hopeless(work))))
         return SS_OK;
     /* The optimizer first does all that the greedy alone would, so that it never ends above it. */
     bool greedy_surveys = !work->best.score.sound;

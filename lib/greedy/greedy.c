@@ -116,6 +116,8 @@ static ss_status repair_from(problem *work, const selection *seed, selection *se
         NEEDS(work->ctx, fill_longest(work, set));
     TRY(intersection_find(work->ctx, gramian_source(work), rules_matroid(&work->rules), seed, set));
     *found = verdict_unsound(set->total + gramian_source(work)->n - gramian_source(work)->exact);
+    work->best.rank_missing =
+        gramian_source(work)->n - size_min(found->rank, gramian_source(work)->n);
     if (set->total < gramian_source(work)->exact)
         return SS_OK;
     TRY(problem_offer(work, set, true, found));
@@ -138,7 +140,7 @@ ss_status greedy_repair(problem *work, selection *set, verdict *found) {
     TRY(repair_from(work, &seed, set, found));
     /* Near the limit of double precision, keeping the seed's columns can prevent full rank. So try
      * again without them. */
-    if (!work->best.score.sound && seed.total > 0)
+    if (!work->best.score.sound && seed.total > 0 && !problem_is_hopeless(work))
         TRY(repair_from(work, NULL, set, found));
     return context_release(work->ctx, mark, SS_OK);
 }
