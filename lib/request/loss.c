@@ -14,6 +14,19 @@ static void *own_copy(context *ctx, request *asked, option_id id) {
     return copy;
 }
 
+/* Each actuator's entry is the first member of its group. The lost one becomes a group by itself.
+ */
+static void leave_group(size_t *first_members, size_t m, size_t lost) {
+    size_t next = m;
+    for (size_t j = lost + 1; j < m; j++) {
+        if (first_members[j] != lost)
+            continue;
+        next = size_min(next, j);
+        first_members[j] = next;
+    }
+    first_members[lost] = lost;
+}
+
 ss_status loss_of_actuator(context *ctx, const request *asked, size_t m, size_t lost,
                            request *out) {
     *out = *asked;
@@ -35,7 +48,7 @@ ss_status loss_of_actuator(context *ctx, const request *asked, size_t m, size_t 
     for (size_t step = 0; required && step < out->option[OPTION_REQUIRED].rows; step++)
         required[step * m + lost] = 0;
     if (groups)
-        groups[lost] = SIZE_MAX;
+        leave_group(groups, m, lost);
     if (least_uses)
         least_uses[lost] = 0;
     if (longest_rest)
