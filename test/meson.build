@@ -80,6 +80,7 @@ foreach name : [
   'optimize/bounds',
   'optimize/endings',
   'optimize/optimize',
+  'optimize/placements',
   'optimize/swap',
   'planner/constraints',
   'planner/dead_ends',
@@ -120,14 +121,15 @@ foreach name : [
 endforeach
 
 if has_command
+  option_table = executable('option-table', 'cli/option_table.c', dependencies: sparsched_dep)
   foreach name : [
-    'command', 'constraints', 'endings', 'exports', 'files', 'loops', 'plans', 'plants', 'rules',
-    'saved', 'series', 'simulation', 'studies', 'time_limit',
+    'any_options', 'command', 'constraints', 'endings', 'exports', 'files', 'loops', 'plans',
+    'plants', 'rules', 'saved', 'series', 'simulation', 'studies', 'time_limit',
   ]
     test(
       'cli/' + name,
       find_program('python3'),
-      args: ['-B', files('cli' / name + '.py'), command],
+      args: ['-B', files('cli' / name + '.py'), command, option_table],
       protocol: 'tap',
       timeout: 600,
     )

@@ -121,6 +121,7 @@ static const flag FLAGS[] = {
     {"single", 0, SWITCH, FIELD(single)},
     {"member", 0, REPEATED, FIELD(members)},
     {"failures", 0, SWITCH, FIELD(failures)},
+    {"no-failures", 0, SWITCH, FIELD(no_failures)},
     {"aggregate", 0, CHOICE, FIELD(aggregate), AGGREGATE_NAMES},
     {"sparsities", 0, TEXT, FIELD(sparsities)},
     {"horizons", 0, TEXT, FIELD(horizons)},

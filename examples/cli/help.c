@@ -78,6 +78,7 @@ static const char STUDIES[] =
     "Studies:\n"
     "      --member A[,B]     one schedule for this plant too; may be repeated\n"
     "      --failures         and for the loss of each actuator in turn\n"
+    "      --no-failures      with --evaluate, leave out those of a saved study\n"
     "      --aggregate HOW    by their mean, or the worst (the default with --failures)\n"
     "      --sparsities LIST  optimize at each of these, as 1,2,4-8\n"
     "      --horizons LIST    and at each of these\n"

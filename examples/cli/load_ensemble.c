@@ -1,4 +1,5 @@
 /* --member and --failures. Each member is read as the first plant is, under the same flags. */
+#include <math.h>
 #include <stdlib.h>
 
 #include "write/write.h"
@@ -23,6 +24,12 @@ static bool is_alike(session *run, const session *member, const char *flag, cons
                                "%s %s labels its %ss otherwise than %s does, or in another order",
                                flag, text, other[i]->noun, run->asked.a);
     }
+    if (run->stated_period > 0 && member->stated_period > 0 &&
+        fabs(member->stated_period / run->stated_period - 1) > 1e-9)
+        session_warn(
+            run,
+            "%s %s is sampled every %g and %s every %g, so a step is not the same time for both",
+            flag, text, member->stated_period, run->asked.a, run->stated_period);
     return true;
 }
 

@@ -260,6 +260,7 @@ static bool honour_object(session *run, parts *own) {
     if (!document_read(doc, period, (expectation){0}, &sampling))
         return false;
     bool continuous = *sampling.values == 0;
+    run->stated_period = *sampling.values;
     matrix_free(&sampling);
     if (continuous != (run->asked.period > 0))
         return source_fail(

@@ -22,19 +22,31 @@ static exit_code make_schedule(session *run) {
     return code;
 }
 
+/* The slots that a step of the schedule takes. A group takes one. */
+static size_t slots_of(const session *run, size_t step) {
+    const double *groups = session_values(run, "groups");
+    size_t count = 0;
+    size_t slots = 0;
+    const size_t *actuators = ss_schedule_step(run->schedule, step, &count);
+    for (size_t i = 0; i < count; i++) {
+        bool is_first = true;
+        for (size_t earlier = 0; groups && earlier < i; earlier++)
+            is_first = is_first && groups[actuators[earlier]] != groups[actuators[i]];
+        slots += is_first;
+    }
+    return slots;
+}
+
 static exit_code evaluate_schedule(session *run) {
     STEP(load_schedule(run, run->asked.evaluate, &run->plan, &run->schedule));
     for (size_t step = 0; step < ss_schedule_horizon(run->schedule); step++) {
-        size_t count = 0;
-        ss_schedule_step(run->schedule, step, &count);
+        size_t count = slots_of(run, step);
         run->sparsity = count > run->sparsity ? count : run->sparsity;
     }
     /* Only a sparsity from the command line is a rule. The saved one sizes a fixed support. */
     size_t own = run->plan.sparsity > run->sparsity ? run->plan.sparsity : run->sparsity;
-    ss_status status = ss_schedule_check_rules(run->schedule, run->system,
-                                               run->asked.sparsity ? run->asked.sparsity
-                                               : own               ? own
-                                                                   : 1,
+    size_t allowed = run->asked.sparsity ? run->asked.sparsity : own;
+    ss_status status = ss_schedule_check_rules(run->schedule, run->system, allowed ? allowed : 1,
                                                run->options, run->ws);
     if (status != SS_ERROR_RULE_BROKEN)
         return session_check(run, status);

@@ -97,6 +97,28 @@ bool session_read(session *run, const char *argument, expectation expect, matrix
     return true;
 }
 
+/* A saved study is judged as it was, as far as the command line has its plants. Inputs and gains
+ * are always those of one whole plant. */
+static void settle_study(session *run, saved_study stated) {
+    settings *asked = &run->asked;
+    bool needs_one_plant = ((asked->x0 || asked->xf) && !asked->for_transition) ||
+                           asked->simulate || settings_exports(asked);
+    if (stated.members >= 0 && asked->members.count == 0)
+        session_warn(run,
+                     "%s was made for several plants, and is evaluated on this one alone; name the "
+                     "others with --member",
+                     asked->evaluate);
+    if (stated.failures >= 0 && !asked->no_failures && needs_one_plant)
+        session_warn(
+            run,
+            "%s was judged by its failures, and is evaluated here with none; --no-failures says so",
+            asked->evaluate);
+    asked->failures |= stated.failures >= 0 && !asked->no_failures && !needs_one_plant;
+    int aggregate = stated.failures >= 0 && asked->failures ? stated.failures : stated.members;
+    if (asked->aggregate_is_default && aggregate >= 0 && settings_has_ensemble(asked))
+        asked->aggregate = aggregate;
+}
+
 /* A saved schedule of sensors is evaluated as one. */
 static exit_code settle_devices(session *run) {
     const char *path = run->asked.evaluate;
@@ -112,6 +134,7 @@ static exit_code settle_devices(session *run) {
                      "named; if it is of sensors, add --sensors",
                      path);
     run->asked.sensors |= stated == SAVED_SENSORS;
+    settle_study(run, saved_study_of(doc));
     return settings_check(&run->asked, &run->why) ? EXIT_DONE : EXIT_USAGE;
 }
 

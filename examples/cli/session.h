@@ -76,6 +76,7 @@ struct session {
     ss_controller *controller; /* of a loop, or of a stable cycle whose gains are to be written */
     ss_feedback *filter;       /* the gains of sensors alone */
     ss_planner *planner;       /* of a single plan */
+    double stated_period;      /* of a discrete model whose file gives one */
     double *state_space; /* for --state-space, [A B; C D] of each step and then of the period */
     double *variances;   /* of the filter's error: horizon by n before the readings, and after */
     double *scratch;     /* for a step's gains, or A and B */

@@ -107,6 +107,7 @@ bool settings_complete(settings *asked, failure *why) {
         asked->text[metric] = METRIC_NAMES[SS_METRIC_QUADRATIC_COST];
         asked->number[metric] = SS_METRIC_QUADRATIC_COST;
     }
+    asked->aggregate_is_default |= asked->aggregate < 0;
     if (asked->aggregate < 0 && settings_has_ensemble(asked))
         asked->aggregate = asked->failures ? SS_AGGREGATE_WORST : SS_AGGREGATE_MEAN;
     return true;
@@ -183,6 +184,8 @@ static const char *conflict_of_export(const settings *asked) {
 static const char *conflict_of_study(const settings *asked) {
     bool other_task = asked->check || settings_plans(asked) || settings_exports(asked);
     bool steers = (asked->x0 || asked->xf) && !asked->for_transition;
+    if (asked->no_failures && (asked->failures || !asked->evaluate))
+        return "--no-failures is for --evaluate, and does not go with --failures";
     if (asked->aggregate >= 0 && !settings_has_ensemble(asked))
         return "--aggregate is for --member or --failures";
     if (settings_has_ensemble(asked) && (other_task || steers))

@@ -51,6 +51,7 @@ typedef struct settings {
     const char *edge_columns;
     bool graph, sensors, time_varying, check, quiet, help, version;
     bool for_transition, normalize, directed, plan, single, failures, importance;
+    bool no_failures, aggregate_is_default;
     char **words; /* the whole command line, which ends with NULL */
 } settings;
 

@@ -3,6 +3,9 @@
 
 #include "api/system.h"
 
+/* Periods within this share of each other differ only by rounding. */
+static const double SAME_PERIOD = 1e-9;
+
 static ss_status check_alike(context *ctx, const plant *first, const plant *other, size_t place) {
     if (other->members)
         return FAIL(ctx, SS_ERROR_UNSUPPORTED,
@@ -14,17 +17,25 @@ static ss_status check_alike(context *ctx, const plant *first, const plant *othe
             ctx, SS_ERROR_ARGUMENT,
             "member %zu (counting from 0) has %zu states and %zu %ss, and member 0 has %zu and %zu",
             place, other->n, other->m, plant_device(other), first->n, first->m);
-    const char *differs =
-        other->sensors != first->sensors ? "kind, since one is of sensors"
-        : other->p != first->p || !other->c != !first->c || !other->targets != !first->targets
-            ? "outputs"
-        : other->steps != first->steps                         ? "number of steps"
-        : plant_bus_sensors(other) != plant_bus_sensors(first) ? "number of sensors"
-                                                               : NULL;
-    return !differs ? SS_OK
-                    : FAIL(ctx, SS_ERROR_ARGUMENT,
-                           "member %zu (counting from 0) differs from member 0 in its %s", place,
-                           differs);
+    const char *differs = NULL;
+    if (other->sensors != first->sensors)
+        differs = "kind, since one is of sensors";
+    else if (other->p != first->p || !other->c != !first->c || !other->targets != !first->targets)
+        differs = "outputs";
+    else if (other->steps != first->steps)
+        differs = "number of steps";
+    else if (plant_bus_sensors(other) != plant_bus_sensors(first))
+        differs = "number of sensors";
+    if (differs)
+        return FAIL(ctx, SS_ERROR_ARGUMENT,
+                    "member %zu (counting from 0) differs from member 0 in its %s", place, differs);
+    if (other->period > 0 && first->period > 0 &&
+        fabs(other->period / first->period - 1) > SAME_PERIOD)
+        context_warn(ctx,
+                     "member %zu (counting from 0) is sampled every %g and member 0 every %g, so a "
+                     "step of the schedule is not the same time for both",
+                     place, other->period, first->period);
+    return SS_OK;
 }
 
 /* `systems` is NULL if the members are `plants`. */

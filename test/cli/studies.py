@@ -42,6 +42,28 @@ def test_importance_is_ranked():
     assert "after replanning" in texts(*plant)[1]
 
 
+def test_a_saved_study_is_evaluated_as_it_was_made():
+    plant = write("A.txt", "0.5 0.2\n0 0.7\n"), write("B.txt", "1 0 1\n0 1 1\n")
+    run(*plant, "-s", 2, "-k", 3, "--failures", "--aggregate", "worst", "-o", "study.json")
+    saved = *plant, "--evaluate", "study.json"
+    assert math.isclose(result(*saved)["objective"], 3.252, abs_tol=1e-3)
+    whole = result(*saved, "--no-failures")["objective"]
+    assert math.isclose(whole, 1.224, abs_tol=1e-3)
+    assert result(*saved, "--xf", "1,1", warns=True)["objective"] == whole
+    other = "--member", f"A.txt,{write('B2.txt', table([[1, 0, 2], [0, 3, 1]], ' '))}"
+    run(*plant, *other, "--aggregate", "worst", "-s", 2, "-o", "both.json")
+    assert result(*plant, *other, "--evaluate", "both.json")["aggregate"] == "worst"
+    assert "--member" in run(*plant, "--evaluate", "both.json", warns=True).stderr
+
+
+def test_a_group_takes_one_slot_in_a_study_too():
+    plant = write("A.txt", "0.5 0.2\n0 0.7\n"), write("B.txt", "1 0 1\n0 1 1\n")
+    run(*plant, "-s", 1, "-k", 3, "--groups", "0,0,1", "-o", "grouped.json")
+    assert result(*plant, "--evaluate", "grouped.json")["sparsity"] == 1
+    for one in result(*plant, "-s", 2, "-k", 2, "--groups", "0,0,1", "--importance")["importance"]:
+        assert one["replanned"] <= one["as_it_stands"] < 2.38
+
+
 def test_sensors_are_placed_on_a_basis():
     basis = write("basis.csv", "1,0\n0.1,0.1\n0,2\n")
     assert picks(result("I", basis, "--sensors", "-k", 1, "-s", 2)) == [[0, 2]]

@@ -156,6 +156,22 @@ saved_devices saved_devices_of(const document *doc) {
     return found;
 }
 
+static int aggregate_named(const json_t *root, const char *key) {
+    const char *word = json_string_value(json_object_get(root, key));
+    if (!word)
+        return -1;
+    return strcmp(word, "mean") == 0 ? SS_AGGREGATE_MEAN : SS_AGGREGATE_WORST;
+}
+
+saved_study saved_study_of(const document *doc) {
+    json_t *root = is_json_object(doc)
+                       ? json_loadb(doc->file.bytes, doc->file.size, JSON_DECODE_INT_AS_REAL, NULL)
+                       : NULL;
+    saved_study found = {aggregate_named(root, "aggregate"), aggregate_named(root, "failures")};
+    json_decref(root);
+    return found;
+}
+
 bool saved_read_hardware(const document *doc, saved_hardware *out) {
     static const ss_option holds = {"holds", .rows = SS_AXIS_ACTUATORS};
     static const ss_option sensors = {"bus_sensors", .rows = SS_AXIS_CASES,

@@ -35,6 +35,13 @@ typedef enum saved_devices {
 /* What a file says that it schedules, which must be known before the system is read. */
 saved_devices saved_devices_of(const document *doc);
 
+/* How a saved study was judged. Each is an ss_aggregate, or -1 if it had none. */
+typedef struct saved_study {
+    int members, failures;
+} saved_study;
+
+saved_study saved_study_of(const document *doc);
+
 /* For a system of m actuators, with what `expect` knows of tables. `out` needs freeing even on
  * failure. */
 bool saved_read(const document *doc, const char *argument, size_t m, expectation expect,

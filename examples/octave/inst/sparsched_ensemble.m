@@ -28,6 +28,11 @@ function ensemble = sparsched_ensemble(members, aggregate, varargin)
     end
     systems{i} = problem.system;
   end
+  times = nonzeros(cellfun(@(system) system.step_time, systems));
+  if any(cellfun(@(system) system.period == 0, systems)) && any(abs(times / max(times) - 1) > 1e-9)
+    warn('periods', 'the members are sampled every %g to %g, so a step is not the same time for all', ...
+         min(times), max(times));
+  end
   ensemble.system.members = systems;
   ensemble.system.aggregate = read_aggregate(aggregate, 'the aggregate');
 end
@@ -37,3 +42,7 @@ end
 %! assert([r.steps{1}, r.members], [1 1 1], 1e-12);
 %! assert(sparsched(0.5, [1 2 3], 2, 'failures', 'worst').objective, 1 / 4, 1e-12);
 %!error <member 1> sparsched(sparsched_ensemble({{0.5, [1 2]}, {0.5, 1}}), 1)
+
+%!warning <every 1 to 2>
+%! pkg load control
+%! sparsched_ensemble({ss(0.5, 1, 1, 0, 1), ss(0.5, 1, 1, 0, 2)});

@@ -14,11 +14,17 @@ function result = sparsched_evaluate(varargin)
     given = [given, {'sensors', true}];
   end
   [problem, values] = pose(given, 1);
+  if ~isempty(earlier) && isfield(earlier{1}.problem.system, 'failures') && ...
+      ~isfield(problem.system, 'failures')
+    warn('failures', 'the schedule was judged by its failures; to count them here too, give ''failures''');
+  end
   if ~isempty(earlier) && sensors ~= problem.system.sensors
     refuse('the schedule and the system must both be of sensors, or both of actuators');
   end
   weights = read_steps(values{1}, problem.system.m);
-  busiest = max(sum(weights ~= 0, 1));
+  own.groups = 1:problem.system.m;
+  own = take_words(own, problem.options);
+  busiest = max(arrayfun(@(k) numel(unique(own.groups(weights(:, k) ~= 0))), 1:size(weights, 2)));
   sparsity = max([1, busiest]);
   if ~isempty(own.sparsity)
     sparsity = read_sparsity(own.sparsity);
@@ -46,3 +52,4 @@ end
 %!assert(sparsched_evaluate([0.5 0; 0 0], [2 0; 0 1], {1, 1}).energy, Inf)
 %!error id=sparsched:argument sparsched_evaluate(eye(2), eye(2), {0, 1})
 %!error id=sparsched:argument sparsched_evaluate(eye(2), eye(2), {})
+%!assert(sparsched_evaluate(eye(2), eye(2), {[1 2]}, 'groups', {[1 2]}).sparsity, 1)

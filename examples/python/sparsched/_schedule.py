@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import json
 import os
 import warnings
@@ -98,6 +99,15 @@ class Schedule:
     def _timeline(self) -> Timeline:
         return self.system._new_timeline() if self.system else Timeline()
 
+    def _intact(self) -> Schedule:
+        """The same schedule with no actuator lost, which is what inputs and gains are for."""
+        if self.system is None or not self.system.failures or self.system.members:
+            return self
+        system = copy.copy(self.system)
+        system.failures = None
+        system._build()
+        return _measure(system, self.steps, self.weights, self._objective)
+
     def _live(self) -> tuple[System, object]:
         if self.system is None:
             raise ArgumentError("a loaded schedule has no system; pass it to evaluate() with one")
@@ -114,7 +124,7 @@ class Schedule:
 
     def gramian(self) -> Array:
         """W, without any tolerances or prior."""
-        system, handle = self._live()
+        system, handle = self._intact()._live()
         w = np.empty((system._outputs.size,) * 2)
         _core.gramian(system._handle, handle, w)
         return w
@@ -126,7 +136,7 @@ class Schedule:
         >>> plan.inputs.round(9).tolist(), round(plan.energy, 9)
         ([[2.0, 0.0], [0.0, -5.0]], 29.0)
         """
-        system, handles = self._steering()
+        system, handles = self._intact()._steering()
         start = vector({} if x0 is None else x0, "x0", system._states, 0.0)
         end = vector({} if xf is None else xf, "xf", system._outputs, 0.0)
         m = system._devices.size
@@ -140,7 +150,7 @@ class Schedule:
 
     def estimate(self, readings: Any) -> Array:
         """For sensors: x(0), from a row of readings for each step. Only those scheduled count."""
-        system, handles = self._steering()
+        system, handles = self._intact()._steering()
         given, x0 = table(readings, "readings", system._devices), np.empty(system._states.size)
         if len(given) != self.horizon:
             raise ArgumentError(f"readings needs a row for each of the {self.horizon} steps")
@@ -149,15 +159,15 @@ class Schedule:
 
     def feedback(self) -> Feedback:
         """The best gains for this schedule, repeated for ever."""
-        return Feedback(self)
+        return Feedback(self._intact())
 
     def controller(self) -> Controller:
         """The whole loop of this schedule, repeated for ever, in one call a sample."""
-        return Controller(self)
+        return Controller(self._intact())
 
     def filter_error(self) -> tuple[Array, Array]:
         """The variance of each state's error at each step, before its readings and after."""
-        system, handle = self._live()
+        system, handle = self._intact()._live()
         both = np.empty((2, self.horizon, system._states.size))
         _core.filter_error(system._handle, handle, both)
         return both[0], both[1]
@@ -211,7 +221,11 @@ def _measure(system: System, steps: list[list[int]], weights: Any,
         [weight for step in weights for weight in step], "weights")
     made = _core.evaluate(system._handle, len(steps), np.array(counts, np.uintp),
                           np.array([j for step in steps for j in step], np.uintp), flat, options)
-    return _adopt(made, system, "evaluated", options)
+    result = _adopt(made, system, "evaluated", options)
+    if "groups" in options:
+        groups = options["groups"][2].reshape(-1)
+        result.sparsity = max(len(set(groups[step])) for step in steps)
+    return result
 
 
 def _numbered(steps: Any, system: System, name: str) -> tuple[list[list[int]], Any]:
@@ -313,6 +327,22 @@ def schedule(A: Any, B: Any = None, sparsity: int | None = None, *, method: str 
     return _adopt(made, system, names[number], options)
 
 
+def _as_studied(system: System, schedule: Schedule, may_fail: bool) -> System:
+    """A saved study counts its failures again, and so does a live one on its own plant."""
+    own = schedule.system
+    failures = schedule._loaded.get("failures") if not own else own.failures
+    if own and failures and not system.members:
+        may_fail = may_fail and all(map(np.array_equal, own.matrices(), system.matrices()))
+    if not own and schedule._loaded.get("aggregate") and not system.members:
+        warnings.warn("the schedule was made for several plants, and is evaluated on this one "
+                      "alone; for them all, pass their ensemble()", stacklevel=4)
+    if failures and may_fail and not system.failures:
+        system = copy.copy(system)
+        system.failures = failures
+        system._build()
+    return system
+
+
 def _system_for(A: Any, B: Any, steps: Any, keywords: dict[str, Any]) -> System:
     """A schedule of sensors is evaluated as one."""
     sensors = None
@@ -320,7 +350,10 @@ def _system_for(A: Any, B: Any, steps: Any, keywords: dict[str, Any]) -> System:
         sensors = steps.system.sensors if steps.system else _saved.is_of_sensors(steps._loaded)
     if sensors and not isinstance(A, System):
         keywords.setdefault("sensors", True)
+    may_fail = keywords.get("failures") is None
     system = system_of(A, B, keywords)
+    if isinstance(steps, Schedule):
+        system = _as_studied(system, steps, may_fail)
     if sensors is not None and sensors != system.sensors:
         raise ArgumentError(f"the schedule is of {'sensors' if sensors else 'actuators'}, and the "
                             f"system has {system._devices.kind}s")
@@ -333,8 +366,8 @@ def evaluate(A: Any, B: Any = None, steps: Any = None, weights: Any = None, *,
 
     `steps` lists each step's actuators by number or name. It may also be a table of weights, as a
     data frame or an array of floats or booleans, or a `Schedule`. That brings its outputs, costs,
-    metric and rules, unless the keywords, which are those of `schedule`, give others. Rules that
-    the steps break are listed in the result's `broken_rules`, and in a warning.
+    metric, rules and failures, unless the keywords, which are those of `schedule`, give others.
+    Rules that the steps break are listed in the result's `broken_rules`, and in a warning.
 
     >>> evaluate([[0.5, 0], [0, 0]], [[2, 0], [0, 1]], [[0], [0]]).rank
     1

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import warnings
 import json
 import os
 from collections.abc import Iterable
@@ -51,6 +52,11 @@ def ensemble(members: Iterable[Any], aggregate: str = "mean", *, failures: bool 
                                     "member 0 does, or in another order")
     if not systems:
         raise ArgumentError("an ensemble needs at least one member")
+    periods = [time for system in systems if (time := system.period or system._stated_period)]
+    library_warns = all(system.period for system in systems)
+    if not library_warns and not np.allclose(periods, periods[:1], 1e-9, 0):
+        warnings.warn(f"the members are sampled every {min(periods):g} to {max(periods):g}, so a "
+                      "step of the schedule is not the same time for all", stacklevel=2)
     whole = copy.copy(systems[0])
     whole.members, whole.aggregate = tuple(systems), aggregate_named(aggregate, "aggregate")
     whole.failures = aggregate if switch(failures, "failures") else None

@@ -108,6 +108,7 @@ class System:
     _holds: bytes | None = None
     _timeline: _series.Timeline | None = None
     _has_sensor_noise = False
+    _stated_period: float | None = None  # of a discrete model
     _bus: tuple[Axis, Axis, Array, Array] | None = None  # the actuators, the sensors, C, the noise
 
     def __init__(self, A: Any, B: Any = None, *, period: float | None = None,
@@ -137,6 +138,7 @@ class System:
                 warnings.warn("the model's D is not zero, and is left out: outputs and readings "
                               "are taken to be C x alone", stacklevel=2)
             period, states = _period_of(A, period), _names_in(A, "state")
+            self._stated_period = None if period or A.dt is True else A.dt
             devices = _names_in(A, "output" if sensors else "input")
             seen = _names_in(A, "output") if outputs is True else None
             A, B, outputs = A.A, A.C if sensors else A.B, A.C if outputs is True else outputs

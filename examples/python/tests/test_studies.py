@@ -3,6 +3,7 @@
 import json
 import pickle
 import subprocess
+import types
 
 import networkx as nx
 import numpy as np
@@ -115,3 +116,24 @@ def test_a_sweep_says_why_and_draws():
     plan = found.schedules[1][1].steer(xf=[1, 2, 3])
     assert plan.energy_integral == pytest.approx(0.1 * (plan.inputs ** 2).sum())
     assert plan.plot().axes[-1].get_xlabel() == "time"
+
+
+def test_a_saved_study_keeps_its_failures_and_its_groups(tmp_path):
+    plant = [[0.5, 0.2], [0, 0.7]], [[1, 0, 1], [0, 1, 1]]
+    best = sparsched.schedule(*plant, 2, horizon=3, failures="worst")
+    best.save(tmp_path / "study.json")
+    saved = sparsched.load(tmp_path / "study.json")
+    again = sparsched.evaluate(*plant, saved)
+    assert again.objective == pytest.approx(3.252, abs=1e-3)
+    assert again.steer(xf=[1, 1]).residual < 1e-12
+    assert sparsched.evaluate(*plant, saved, failures=False).objective < 1.3
+    grouped = sparsched.schedule(*plant, 1, horizon=3, groups=[0, 0, 1])
+    assert sparsched.evaluate(*plant, grouped).sparsity == 1
+
+
+def test_members_with_other_periods_get_a_warning():
+    with pytest.warns(UserWarning, match="sampled every"):
+        sparsched.ensemble([sparsched.System([[-1]], [[1]], period=each) for each in (1, 2)])
+    with pytest.warns(UserWarning, match="sampled every"):
+        sparsched.ensemble([types.SimpleNamespace(A=[[0.5]], B=[[1]], C=[[1]], dt=each)
+                            for each in (1, 2)])

@@ -11,6 +11,7 @@ function [problem, words] = read_plant(plant, words)
                'graph', false, 'normalize', false, 'edges_from', [], 'actuators', [], ...
                'names', {{}}, 'state_names', {{}}, 'output_names', {{}});
   [own, words] = take_words(own, words);
+  own.stated_period = 0;
   own.sensors = read_switch(own.sensors, 'sensors') ~= 0;
   if isa(plant{1}, 'lti')
     [plant, own] = from_model(ss(plant{1}), own);
@@ -35,6 +36,7 @@ function [problem, words] = read_plant(plant, words)
   end
   system = struct('n', n, 'm', m, 'p', n, 'steps', steps * (steps > 1), ...
                   'period', double(own.period), 'sensors', own.sensors);
+  system.step_time = max(system.period, own.stated_period);
   if issparse(A) && ~special && steps == 1
     system.A = A.';
     system.B = sparse(B).';
@@ -115,7 +117,7 @@ function [plant, own] = from_model(model, own)
   elseif tsam ~= 0 && own.period > 0 && ~(abs(own.period - tsam) <= 1e-9 * tsam)
     refuse('the model is discrete already, so it takes no period');
   end
-  own.period = own.period * (tsam == 0);
+  [own.period, own.stated_period] = deal(own.period * (tsam == 0), max(tsam, 0));
   if ~isequal(E, eye(size(A)))
     own.mass = E;
   end
