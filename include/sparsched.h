@@ -32,7 +32,14 @@
 extern "C" {
 #endif
 
-#if defined(__GNUC__)
+/* On Windows, SS_STATIC is for a program that has the library's own objects inside it. */
+#if defined(_WIN32) && defined(SS_BUILDING_LIBRARY)
+#define SS_API __declspec(dllexport)
+#elif defined(_WIN32) && defined(SS_STATIC)
+#define SS_API
+#elif defined(_WIN32)
+#define SS_API __declspec(dllimport)
+#elif defined(__GNUC__)
 #define SS_API __attribute__((visibility("default")))
 #else
 #define SS_API

@@ -1,8 +1,10 @@
 private_include = include_directories('.')
 
 # The BLAS is linked in statically and hidden, so a host's link order cannot change who serves it.
+# The linkers of Windows and macOS bind it for good anyway, and there it is GSL's own.
+is_sealed = host_machine.system() not in ['windows', 'darwin']
 blas = []
-blas_name = get_option('blas')
+blas_name = is_sealed ? get_option('blas') : 'gsl'
 if blas_name == 'atlas'
   blas = [
     cc.find_library('cblas', static: true, required: false),
@@ -32,7 +34,8 @@ if blas_name == 'openblas'
 endif
 summary('BLAS', blas_name)
 
-library_args = strict + ['-fno-math-errno', '-fno-semantic-interposition']
+library_args = strict + ['-DSS_BUILDING_LIBRARY', '-fno-math-errno']
+library_args += is_sealed ? ['-fno-semantic-interposition'] : []
 # A subproject inherits its host's build type, and unoptimised the library is twelve times slower.
 speed = []
 if meson.is_subproject() and get_option('always_optimize')
@@ -52,6 +55,11 @@ elif host_machine.cpu_family() == 'aarch64'
 endif
 # gcc's checks for use after return move locals to a stack that is not aligned for wide vectors.
 kernel_args = cc.get_id() == 'gcc' ? ['--param=asan-use-after-return=0'] : []
+# On Windows it does not align the stack for them either, and cannot describe the widest registers
+# to the unwinder.
+if host_machine.system() == 'windows' and cc.get_id() == 'gcc'
+  kernel_args += ['-Wa,-muse-unaligned-vector-move', '-fno-asynchronous-unwind-tables']
+endif
 kernel_objects = []
 foreach name, flags : kernel_forms
   kernel_objects += static_library(
@@ -136,6 +144,7 @@ internal = static_library(
     'base/kernels/kernels.c',
     'base/lbfgs.c',
     'base/linear_operator.c',
+    'base/platform.c',
     'base/span.c',
     'base/thread_pool.c',
     'comparison/barrier_sparsifier.c',
@@ -288,38 +297,52 @@ internal = static_library(
 )
 internal_dep = declare_dependency(
   link_with: internal,
+  compile_args: '-DSS_STATIC',
   include_directories: [public_include, private_include],
   dependencies: [blas, gsl, libm, threads],
 )
 
-sealed = custom_target(
-  'sealed',
-  input: internal,
-  output: 'sparsched.o',
-  command: [
-    find_program('seal'), '@OUTPUT@', find_program('objcopy'),
-    cc.cmd_array(), '-r', '-nostdlib',
-    '-Wl,--whole-archive', '@INPUT@', '-Wl,--no-whole-archive', blas_link_args,
-  ],
-)
+# What the libraries and the packages are linked from.
+whole = {'sources': [], 'objects': [internal.extract_all_objects(recursive: true)], 'link_args': []}
+if is_sealed
+  sealed = custom_target(
+    'sealed',
+    input: internal,
+    output: 'sparsched.o',
+    command: [
+      find_program('seal'), '@OUTPUT@', find_program('objcopy'),
+      cc.cmd_array(), '-r', '-nostdlib',
+      '-Wl,--whole-archive', '@INPUT@', '-Wl,--no-whole-archive', blas_link_args,
+    ],
+  )
+  whole = {
+    'sources': [sealed],
+    'objects': [],
+    'link_args': ['-Wl,--version-script=' + meson.current_source_dir() / 'sparsched.map'],
+  }
+endif
 
-# A package has that object inside it, and installs no library.
+# A package has the library inside it, and installs none.
 if get_option('package') != 'none'
   subdir_done()
 endif
 
 libsparsched = shared_library(
   'sparsched',
-  sealed,
+  whole['sources'],
+  objects: whole['objects'],
   dependencies: [gsl, libm, threads],
-  link_args: '-Wl,--version-script=' + meson.current_source_dir() / 'sparsched.map',
+  link_args: whole['link_args'],
   link_depends: 'sparsched.map',
   link_language: 'c',
   version: meson.project_version(),
   soversion: 0,
   install: true,
 )
-static_library('sparsched', sealed, install: true)
+# Unsealed, a static library's internal names could clash with a host's.
+if is_sealed
+  static_library('sparsched', sealed, install: true)
+endif
 
 sparsched_dep = declare_dependency(
   link_with: libsparsched,

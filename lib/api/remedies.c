@@ -40,7 +40,7 @@ static int caller_is_stopped(void *ctx, double fraction, double value, double bo
 }
 
 static bool may_go_on(const advisor *help, double bytes) {
-    return context_memory(help->ctx) == SS_OK && pool_now() < help->deadline &&
+    return context_memory(help->ctx) == SS_OK && platform_now() < help->deadline &&
            context_poll(help->ctx) == SS_OK &&
            bytes + (double)context_mark(help->ctx).used <= (double)help->room;
 }
@@ -68,7 +68,7 @@ static bool works(const advisor *help, solver changed, double period) {
                              (period > 0 ? hold_resample_bytes(changed.system) : 0)))
         return false;
     trial.host_mode = fpmode_enter();
-    context_watch(&trial, 1, fmin(SECONDS_EACH, help->deadline - pool_now()), caller_is_stopped,
+    context_watch(&trial, 1, fmin(SECONDS_EACH, help->deadline - platform_now()), caller_is_stopped,
                   ctx);
     ss_status status = period > 0 ? hold_resample(&trial, changed.system, period, &sampled) : SS_OK;
     changed.system = period > 0 ? &sampled : changed.system;
@@ -207,7 +207,7 @@ ss_status remedies_append(context *ctx, const solver *how, ss_status status, ref
     request simple = stated_relaxed(&how->asked);
     bool certain = by_energy && refusal_is_certain(ctx, how->system, &simple);
     advisor help = {ctx, how, solve_memory(ctx, how),
-                    pool_now() + (certain ? SECONDS_IF_CERTAIN : SECONDS_IN_ALL)};
+                    platform_now() + (certain ? SECONDS_IF_CERTAIN : SECONDS_IN_ALL)};
     try_the_least(&help, least);
     if (status != SS_ERROR_NOT_CONTROLLABLE && ctx->remedies->count == 0) {
         try_optimizer(&help);
@@ -218,7 +218,8 @@ ss_status remedies_append(context *ctx, const solver *how, ss_status status, ref
         }
     }
     /* The last resort always gets its turn. */
-    help.deadline = fmax(help.deadline, pool_now() + (certain ? SECONDS_IF_CERTAIN : SECONDS_EACH));
+    help.deadline =
+        fmax(help.deadline, platform_now() + (certain ? SECONDS_IF_CERTAIN : SECONDS_EACH));
     if (by_energy && ctx->remedies->count == 0)
         try_asking_less(&help);
     if (by_energy && status == SS_ERROR_PRECISION)

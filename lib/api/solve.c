@@ -262,7 +262,7 @@ ss_status solve_explain(context *ctx, const solver *how, refusal_limits *least) 
     ctx->stage.share = 0; /* another attempt may follow */
     ctx->finishing = lacks_slots(ctx, how);
     ctx->in_grace = work <= QUICK_EXPLANATION && !how->system->members;
-    ctx->grace_end = pool_now() + EXPLANATION_SECONDS;
+    ctx->grace_end = platform_now() + EXPLANATION_SECONDS;
     ss_status status =
         (how->system->members ? find_cause_in_ensemble : find_any_cause)(ctx, how, least);
     ctx->finishing = ctx->in_grace = false;

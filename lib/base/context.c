@@ -43,7 +43,7 @@ void context_watch(context *ctx, size_t threads, double seconds, ss_progress_fn 
     ctx->threads.idle = poll_while_idle;
     ctx->threads.idle_data = ctx;
     ctx->caller = pthread_self();
-    ctx->deadline = isfinite(seconds) ? pool_now() + seconds : INFINITY;
+    ctx->deadline = isfinite(seconds) ? platform_now() + seconds : INFINITY;
     ctx->turn_end = INFINITY;
     ctx->progress = progress;
     ctx->progress_context = progress_context;
@@ -52,7 +52,7 @@ void context_watch(context *ctx, size_t threads, double seconds, ss_progress_fn 
 }
 
 void context_begin_turn(context *ctx, progress_span whole, size_t done, size_t count) {
-    double now = pool_now();
+    double now = platform_now();
     if (ctx->stop == SS_ERROR_TIME_LIMIT && now < ctx->deadline) {
         ctx->stop = SS_OK;
         ctx->grace_end = 0;
@@ -73,13 +73,13 @@ static bool reporting(const context *ctx) {
 
 /* Only the caller may read the objective, which it writes while the workers run. */
 static bool is_out_of_time(const context *ctx) {
-    double now = pool_now();
+    double now = platform_now();
     return now >= ctx->deadline ||
            (now >= ctx->turn_end && is_caller(ctx) && isfinite(ctx->objective));
 }
 
 ss_status context_poll(context *ctx) {
-    if (ctx->finishing || (ctx->in_grace && pool_now() < ctx->grace_end))
+    if (ctx->finishing || (ctx->in_grace && platform_now() < ctx->grace_end))
         return SS_OK;
     if (ctx->stop == SS_OK && isfinite(ctx->deadline) && is_out_of_time(ctx))
         ctx->stop = SS_ERROR_TIME_LIMIT;

@@ -28,7 +28,8 @@ static inline ddouble ddouble_negate(ddouble x) {
 
 static inline ddouble ddouble_multiply(ddouble x, ddouble y) {
     double product = x.high * y.high;
-    return ddouble_sum(product, fma(x.high, y.high, -product) + (x.high * y.low + x.low * y.high));
+    return ddouble_sum(product, platform_product_error(x.high, y.high, product) +
+                                    (x.high * y.low + x.low * y.high));
 }
 
 /* One Newton step from the double's answer, here and in the square root. */
@@ -40,7 +41,7 @@ static inline ddouble ddouble_reciprocal(ddouble x) {
 
 static inline ddouble ddouble_sqrt(ddouble x) {
     double guess = sqrt(x.high);
-    return ddouble_sum(guess, (fma(-guess, guess, x.high) + x.low) / (2 * guess));
+    return ddouble_sum(guess, (x.low - platform_product_error(guess, guess, x.high)) / (2 * guess));
 }
 
 /* Data with no more than 32 significant bits is taken to be meant exactly, and not rounded. */

@@ -1,12 +1,9 @@
 /* A fork-join pool. Greedy picks are microseconds apart, so members spin briefly before they sleep.
  */
-#define _GNU_SOURCE /* NOLINT(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
 #include "base/thread_pool.h"
 
-#include <link.h>
 #include <math.h>
 #include <sched.h>
-#include <signal.h>
 #include <time.h>
 
 #include "base/fpmode.h"
@@ -15,7 +12,6 @@ enum {
     SPINS_BEFORE_YIELD = 512,
     SPINS_BEFORE_SLEEP = 4096,
     NAP_NANOSECONDS = 100000,
-    STACK_BYTES = 1 << 20,
 };
 
 /* A task of fewer multiply-adds is finished sooner than it could be handed to another thread. */
@@ -29,12 +25,6 @@ static const double SMALL_WORK = 1e7;
 static const double MOST_SAVED = 2e-2;
 static const double OVERDRAWN = 1e-3;
 static const double ALONE_FOR = 20;
-
-double pool_now(void) {
-    struct timespec time = {0};
-    clock_gettime(CLOCK_MONOTONIC, &time);
-    return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
-}
 
 static void relax(unsigned spins) {
     if (spins >= SPINS_BEFORE_YIELD) {
@@ -85,59 +75,20 @@ static void *member_main(void *data) {
     }
 }
 
-static int add_thread_storage(struct dl_phdr_info *module, size_t size, void *total) {
-    (void)size;
-    for (size_t i = 0; i < module->dlpi_phnum; i++)
-        if (module->dlpi_phdr[i].p_type == PT_TLS)
-            *(size_t *)total += module->dlpi_phdr[i].p_memsz + 4 * module->dlpi_phdr[i].p_align;
-    return 0;
-}
-
-/* The C library takes the host's thread-local storage out of each stack. */
-static size_t stack_bytes(void) {
-    size_t total = STACK_BYTES;
-    dl_iterate_phdr(add_thread_storage, &total);
-    return total;
-}
-
-/* More members than cores would only wait for one another. */
-static size_t worth_starting(const thread_pool *threads) {
-    cpu_set_t allowed;
-    size_t cores = threads->cores;
-    if (cores == 0 && sched_getaffinity(0, sizeof allowed, &allowed) == 0)
-        cores = (size_t)CPU_COUNT(&allowed);
-    return cores != 0 && cores < threads->wanted ? cores : threads->wanted;
-}
-
-/* A thread that cannot be had is done without. Members block the signals that are sent to the
- * process, which are the host's, but not faults, for which blocking would only bypass the host's
- * handler. */
+/* More members than cores would only wait for one another. A thread that cannot be had is done
+ * without. */
 static void recruit(thread_pool *threads) {
-    static const int faults[] = {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGTRAP, SIGSYS};
-    size_t wanted = worth_starting(threads);
-    pthread_attr_t attributes;
-    sigset_t all;
-    sigset_t before;
-    threads->size = 1;
+    size_t cores = threads->cores ? threads->cores : platform_usable_cores();
+    size_t wanted = cores != 0 && cores < threads->wanted ? cores : threads->wanted;
     threads->lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
     threads->wake = (pthread_cond_t)PTHREAD_COND_INITIALIZER;
-    if (pthread_attr_init(&attributes) != 0)
-        return;
-    pthread_attr_setstacksize(&attributes, stack_bytes());
-    sigfillset(&all);
-    for (size_t i = 0; i < sizeof faults / sizeof *faults; i++)
-        sigdelset(&all, faults[i]);
-    pthread_sigmask(SIG_SETMASK, &all, &before);
-    while (threads->size < wanted &&
-           pthread_create(&threads->threads[threads->size], &attributes, member_main, threads) == 0)
-        threads->size++;
-    pthread_sigmask(SIG_SETMASK, &before, NULL);
-    pthread_attr_destroy(&attributes);
+    threads->size =
+        1 + platform_start_threads(wanted - 1, member_main, threads, threads->threads + 1);
 }
 
 static bool available(thread_pool *threads, double work) {
     if (threads->wanted < 2 || threads->busy || work < WORTH_SHARING ||
-        (work < SMALL_WORK && threads->alone_until > 0 && pool_now() < threads->alone_until))
+        (work < SMALL_WORK && threads->alone_until > 0 && platform_now() < threads->alone_until))
         return false;
     if (threads->size == 0)
         recruit(threads);
@@ -173,9 +124,9 @@ static void run(thread_pool *threads, size_t pieces, double work, pool_task task
     atomic_store_explicit(&threads->next, 0, memory_order_relaxed);
     atomic_store_explicit(&threads->working, threads->size - 1, memory_order_relaxed);
     announce(threads);
-    double started = pool_now();
+    double started = platform_now();
     take_part(threads, 0);
-    double share_done = pool_now();
+    double share_done = platform_now();
     for (unsigned spins = 0; threads->working != 0;) {
         if (spins < SPINS_BEFORE_SLEEP) {
             relax(spins++);
@@ -186,7 +137,7 @@ static void run(thread_pool *threads, size_t pieces, double work, pool_task task
         nanosleep(&(struct timespec){0, NAP_NANOSECONDS}, NULL);
     }
     if (work < SMALL_WORK)
-        keep_account(threads, started, share_done, pool_now());
+        keep_account(threads, started, share_done, platform_now());
     threads->busy = false;
 }
 

@@ -8,6 +8,7 @@
 #include <stdatomic.h>
 #include <stdbool.h>
 
+#include "base/platform.h"
 #include "sparsched.h"
 
 typedef void (*pool_task)(void *data, size_t piece, size_t member);
@@ -42,9 +43,6 @@ void pool_for(thread_pool *threads, size_t pieces, double work, pool_task task, 
 /* Runs task(data, members, member) once on every member, for work that should stay with its member
  * from one round to the next. The task must give the same result for any number of members. */
 void pool_together(thread_pool *threads, double work, pool_task task, void *data);
-
-/* Seconds on the monotonic clock. */
-double pool_now(void);
 
 void pool_dismiss(thread_pool *threads);
 

@@ -105,7 +105,7 @@ ss_status problem_offer_after_stop(problem *work, const selection *set, bool rep
     context *ctx = work->ctx;
     if (!context_stopped(status) || set->total < work->goal.least_slots)
         return status;
-    ctx->grace_end = ctx->grace_end > 0 ? ctx->grace_end : pool_now() + GRACE_SECONDS;
+    ctx->grace_end = ctx->grace_end > 0 ? ctx->grace_end : platform_now() + GRACE_SECONDS;
     ctx->in_grace = true;
     ss_status offered = problem_offer(work, set, repaired, NULL);
     ctx->in_grace = false;

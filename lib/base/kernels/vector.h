@@ -5,6 +5,7 @@
 #include <math.h>
 
 #include "base/kernels/kernels.h"
+#include "base/platform.h"
 
 #if defined(__FMA__)
 #include <immintrin.h>
@@ -60,7 +61,7 @@ INLINE vec product_error(vec x, vec y, vec product) {
     return fused(x, y, -product);
 #else
     for (size_t lane = 0; lane < LANES; lane++)
-        product[lane] = fma(x[lane], y[lane], -product[lane]);
+        product[lane] = platform_product_error(x[lane], y[lane], product[lane]);
     return product;
 #endif
 }
