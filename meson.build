@@ -12,6 +12,11 @@ cc = meson.get_compiler('c')
 # Error-free sums and products need every rounding to happen as written.
 add_project_arguments('-D_POSIX_C_SOURCE=200809L', '-ffp-contract=off', language: 'c')
 
+# mingw's own printf knows C99's formats, though its compiler checks them as Microsoft's old ones.
+if host_machine.system() == 'windows'
+  add_project_arguments('-D__USE_MINGW_ANSI_STDIO=1', '-Wno-pedantic-ms-format', language: 'c')
+endif
+
 strict = cc.get_supported_arguments(
   '-Wconversion',
   '-Wshadow',

@@ -2,7 +2,9 @@ samples_dep = declare_dependency(
   link_with: static_library(
     'samples',
     files('support/pursuit.c', 'support/samples.c'),
-    c_args: '-DSHARED_FOLDER="@0@"'.format(meson.project_source_root() / '..' / 'shared'),
+    c_args: [
+      '-DSS_STATIC', '-DSHARED_FOLDER="@0@"'.format(meson.project_source_root() / '..' / 'shared'),
+    ],
     include_directories: [public_include, private_include],
     dependencies: [plain_readers_dep, gsl_headers],
     build_by_default: false,
@@ -31,6 +33,7 @@ check_dep = declare_dependency(
       'support/check.c', 'support/duties.c', 'support/exact.c', 'support/mixes.c',
       'support/jobs.c', 'support/loops.c', 'support/oracle.c', 'support/plans.c', 'support/riccati.c',
     ),
+    c_args: '-DSS_STATIC',
     include_directories: public_include,
     dependencies: [samples_dep, cmocka, mpfr, gsl_headers],
   ),
@@ -45,7 +48,8 @@ eight_lanes = static_library(
   include_directories: private_include,
 )
 
-test_args = ['-D_GNU_SOURCE', '-DPROJECT_VERSION="@0@"'.format(meson.project_version())]
+test_args = host_machine.system() == 'windows' ? ['-Wno-format'] : []
+test_args += ['-D_GNU_SOURCE', '-DPROJECT_VERSION="@0@"'.format(meson.project_version())]
 
 
 foreach name : [
@@ -104,7 +108,9 @@ foreach name : [
   'system/sensors',
 ]
   of_command = name.startswith('cli/')
-  if of_command and not has_command
+  # These look at the host through Linux's own calls, or link the command's readers as it does not.
+  needs_linux = of_command or name in ['api/guest', 'api/host']
+  if (of_command and not has_command) or (needs_linux and host_machine.system() != 'linux')
     continue
   endif
   test(
@@ -120,7 +126,7 @@ foreach name : [
   )
 endforeach
 
-if has_command
+if has_command and not meson.is_cross_build()
   option_table = executable('option-table', 'cli/option_table.c', dependencies: sparsched_dep)
   foreach name : [
     'any_options', 'command', 'constraints', 'endings', 'exports', 'files', 'loops', 'plans',

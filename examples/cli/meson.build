@@ -88,7 +88,7 @@ endif
 # Outside the system's prefix, the installed command finds its library from its own place.
 library_dir = get_option('libdir')
 if not (library_dir.startswith('/') or get_option('bindir').startswith('/'))
-  up = '$ORIGIN'
+  up = host_machine.system() == 'darwin' ? '@loader_path' : '$ORIGIN'
   foreach part : get_option('bindir').split('/')
     up += '/..'
   endforeach
@@ -96,8 +96,13 @@ if not (library_dir.startswith('/') or get_option('bindir').startswith('/'))
 else
   library_dir = get_option('prefix') / library_dir
 endif
+resources = []
+if host_machine.system() == 'windows'
+  resources = import('windows').compile_resources('windows.rc', depend_files: 'windows.manifest')
+endif
 command = executable(
   'sparsched',
+  resources,
   files(
     'advise.c',
     'close_loop.c',

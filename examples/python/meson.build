@@ -10,14 +10,15 @@ python.extension_module(
     'core/running.c', 'core/schedule.c', 'core/series.c', 'core/simulation.c', 'core/studies.c',
     'core/system.c',
   ),
-  sealed,
-  c_args: strict,
+  whole['sources'],
+  objects: whole['objects'],
+  c_args: [strict, '-DSS_STATIC'],
   include_directories: public_include,
   dependencies: [
     python.dependency().as_system(), gsl_headers, gsl_archive.found() ? gsl_archive : gsl, libm,
     threads,
   ],
-  link_args: '-Wl,--version-script=' + meson.current_source_dir() / 'core/exports.map',
+  link_args: is_sealed ? ['-Wl,--version-script=' + meson.current_source_dir() / 'core/exports.map'] : [],
   install: true,
   subdir: 'sparsched',
 )

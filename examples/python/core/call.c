@@ -172,7 +172,7 @@ FUNCTION(option) {
                          option->neutral);
 }
 
-bool call_begin(call *frame, PyObject *options) {
+bool library_call_begin(call *frame, PyObject *options) {
     PyObject *key = NULL;
     PyObject *value = NULL;
     *frame = (call){.next_report = now() + REPORT_EVERY};
@@ -192,11 +192,11 @@ bool call_begin(call *frame, PyObject *options) {
 }
 
 bool call_begin_lasting(call *frame, PyObject *options) {
-    return call_begin(frame, options) &&
+    return library_call_begin(frame, options) &&
            call_check(frame, ss_options_set_progress(frame->options, NULL, NULL));
 }
 
-PyObject *call_end(call *frame, PyObject *result) {
+PyObject *library_call_end(call *frame, PyObject *result) {
     while (frame->buffer_count > 0)
         call_release_last(frame);
     PyMem_Free(frame->texts);

@@ -10,9 +10,9 @@ FUNCTION(steering) {
     call frame;
     if (!PyArg_ParseTuple(arguments, "O&O&", to_system, &system, to_schedule, &schedule))
         return NULL;
-    bool made = call_begin(&frame, NULL) &&
+    bool made = library_call_begin(&frame, NULL) &&
                 RUN(&frame, ss_steering_create(system, schedule, frame.ws, &steering));
-    return call_end(&frame, handle_wrap(made, STEERING, steering));
+    return library_call_end(&frame, handle_wrap(made, STEERING, steering));
 }
 
 FUNCTION(steer) {
@@ -26,18 +26,18 @@ FUNCTION(steer) {
                           &arrays[4]))
         return NULL;
     size_t m = ss_system_actuators(system);
-    call_begin(&frame, NULL);
+    library_call_begin(&frame, NULL);
     const double *x0 = call_doubles(&frame, arrays[0], ss_system_states(system));
     const double *xf = call_doubles(&frame, arrays[1], ss_system_outputs(system));
     double *inputs = call_write(&frame, arrays[2], ss_schedule_horizon(schedule) * m);
     double *energies = call_write(&frame, arrays[3], m);
     double *figures = call_write(&frame, arrays[4], 2);
     if (!figures)
-        return call_end(&frame, NULL);
+        return library_call_end(&frame, NULL);
     /* All is written before an end that is out of reach raises. */
     ss_status status = ss_steering_solve(steering, x0, xf, frame.ws, inputs, figures, figures + 1);
     (void)ss_steering_energies(steering, inputs, NULL, energies);
-    return call_end(&frame, none_if(call_check(&frame, status)));
+    return library_call_end(&frame, none_if(call_check(&frame, status)));
 }
 
 FUNCTION(estimate) {
@@ -49,11 +49,11 @@ FUNCTION(estimate) {
     if (!PyArg_ParseTuple(arguments, "O&O&O&OO", to_system, &system, to_schedule, &schedule,
                           to_steering, &steering, &arrays[0], &arrays[1]))
         return NULL;
-    call_begin(&frame, NULL);
+    library_call_begin(&frame, NULL);
     const double *readings = call_doubles(
         &frame, arrays[0], ss_schedule_horizon(schedule) * ss_system_actuators(system));
     double *x0 = call_write(&frame, arrays[1], ss_system_states(system));
-    return call_end(
+    return library_call_end(
         &frame,
         none_if(x0 && call_check(&frame, ss_steering_estimate(steering, readings, frame.ws, x0))));
 }
@@ -65,10 +65,11 @@ FUNCTION(feedback) {
     call frame;
     if (!PyArg_ParseTuple(arguments, "O&O&", to_system, &system, to_schedule, &schedule))
         return NULL;
-    bool made = call_begin(&frame, NULL) &&
+    bool made = library_call_begin(&frame, NULL) &&
                 RUN(&frame, ss_feedback_create(system, schedule, frame.ws, &feedback));
     double cost = ss_feedback_cost(feedback);
-    return call_end(&frame, Py_BuildValue("Nd", handle_wrap(made, FEEDBACK, feedback), cost));
+    return library_call_end(&frame,
+                            Py_BuildValue("Nd", handle_wrap(made, FEEDBACK, feedback), cost));
 }
 
 FUNCTION(feedback_step) {
@@ -83,7 +84,7 @@ FUNCTION(feedback_step) {
         return NULL;
     size_t n = ss_system_states(system);
     size_t m = ss_system_actuators(system);
-    call_begin(&frame, NULL);
+    library_call_begin(&frame, NULL);
     const double *x = call_doubles(&frame, arrays[0], n);
     const double *other = arrays[1] == Py_None ? NULL : call_doubles(&frame, arrays[1], m);
     double *out = call_write(&frame, arrays[2], task == 'i' ? m : n);
@@ -93,7 +94,7 @@ FUNCTION(feedback_step) {
                            : task == 'e'
                                ? ss_feedback_estimate(feedback, step, x, other, frame.ws, out)
                                : ss_feedback_predict(feedback, step, x, other, frame.ws, out));
-    return call_end(&frame, none_if(done));
+    return library_call_end(&frame, none_if(done));
 }
 
 FUNCTION(gains) {
@@ -105,9 +106,9 @@ FUNCTION(gains) {
     if (!PyArg_ParseTuple(arguments, "O&O&O&O", to_system, &system, to_feedback, &feedback, to_size,
                           &step, &out))
         return NULL;
-    call_begin(&frame, NULL);
+    library_call_begin(&frame, NULL);
     double *gains = call_write(&frame, out, ss_system_states(system) * ss_system_actuators(system));
-    return call_end(
+    return library_call_end(
         &frame, none_if(gains && call_check(&frame, ss_feedback_gains(feedback, step, SS_ROW_MAJOR,
                                                                       frame.ws, gains))));
 }
@@ -121,9 +122,9 @@ FUNCTION(tracker) {
     if (!PyArg_ParseTuple(arguments, "O&O&O!", to_system, &system, to_size, &sparsity, &PyDict_Type,
                           &options))
         return NULL;
-    bool made = call_begin(&frame, options) &&
+    bool made = library_call_begin(&frame, options) &&
                 RUN(&frame, ss_tracker_create(system, sparsity, frame.options, frame.ws, &tracker));
-    return call_end(&frame, handle_wrap(made, TRACKER, tracker));
+    return library_call_end(&frame, handle_wrap(made, TRACKER, tracker));
 }
 
 FUNCTION(track) {
@@ -135,11 +136,12 @@ FUNCTION(track) {
     if (!PyArg_ParseTuple(arguments, "O&O&O&OOO", to_system, &system, to_tracker, &tracker, to_size,
                           &step, &arrays[0], &arrays[1], &arrays[2]))
         return NULL;
-    call_begin(&frame, NULL);
+    library_call_begin(&frame, NULL);
     const double *x = call_doubles(&frame, arrays[0], ss_system_states(system));
     const double *reference = call_doubles(&frame, arrays[1], ss_system_outputs(system));
     double *u = call_write(&frame, arrays[2], ss_system_actuators(system));
     ss_tracker_set_step(tracker, step);
-    return call_end(&frame, none_if(u && call_check(&frame, ss_tracker_input(tracker, x, reference,
-                                                                             frame.ws, u))));
+    return library_call_end(
+        &frame,
+        none_if(u && call_check(&frame, ss_tracker_input(tracker, x, reference, frame.ws, u))));
 }

@@ -24,15 +24,15 @@ typedef struct call {
     double next_report;
 } call;
 
-/* `options` is a dict, or NULL. These raise where they return false or NULL. call_end() must
- * follow in any case. */
-bool call_begin(call *frame, PyObject *options);
+/* `options` is a dict, or NULL. These raise where they return false or NULL. library_call_end()
+ * must follow in any case. */
+bool library_call_begin(call *frame, PyObject *options);
 const void *call_read(call *frame, PyObject *array, size_t count, size_t size);
 double *call_write(call *frame, PyObject *array, size_t count);
 unsigned char *call_write_bytes(call *frame, PyObject *array, size_t count);
 
-/* As call_begin(), for a handle that keeps its options. Those then have no callback, since the
- * frame will be gone. */
+/* As library_call_begin(), for a handle that keeps its options. Those then have no callback, since
+ * the frame will be gone. */
 bool call_begin_lasting(call *frame, PyObject *options);
 
 /* The values of the tuple (rows, columns, array). */
@@ -49,7 +49,7 @@ const char **call_texts(call *frame, PyObject *tuple, size_t count);
 bool call_check(call *frame, ss_status status);
 
 /* Returns `result`, which is NULL after a failure. */
-PyObject *call_end(call *frame, PyObject *result);
+PyObject *library_call_end(call *frame, PyObject *result);
 
 static inline ss_status call_resume(call *frame, ss_status status) {
     PyEval_RestoreThread(frame->thread);

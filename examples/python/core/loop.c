@@ -9,11 +9,11 @@ FUNCTION(with_hold) {
     call frame;
     if (!PyArg_ParseTuple(arguments, "O&OO&", to_system, &bare, &array, to_size, &delay))
         return NULL;
-    call_begin(&frame, NULL);
+    library_call_begin(&frame, NULL);
     const unsigned char *holds = call_read(&frame, array, ss_system_actuators(bare), 1);
     bool made =
         holds && RUN(&frame, ss_system_create_with_hold(bare, holds, delay, frame.ws, &held));
-    return call_end(&frame, handle_wrap(made, SYSTEM, held));
+    return library_call_end(&frame, handle_wrap(made, SYSTEM, held));
 }
 
 FUNCTION(with_sensors) {
@@ -25,12 +25,12 @@ FUNCTION(with_sensors) {
     if (!PyArg_ParseTuple(arguments, "O&O&OO", to_system, &bare, to_size, &q, &arrays[0],
                           &arrays[1]))
         return NULL;
-    call_begin(&frame, NULL);
+    library_call_begin(&frame, NULL);
     const double *c = call_doubles(&frame, arrays[0], q * ss_system_states(bare));
     const double *noise = call_doubles(&frame, arrays[1], q * q);
     bool made = noise && RUN(&frame, ss_system_create_with_sensors_from_arrays(
                                          bare, q, c, SS_ROW_MAJOR, noise, frame.ws, &bus));
-    return call_end(&frame, handle_wrap(made, SYSTEM, bus));
+    return library_call_end(&frame, handle_wrap(made, SYSTEM, bus));
 }
 
 FUNCTION(filter_error) {
@@ -41,11 +41,11 @@ FUNCTION(filter_error) {
     if (!PyArg_ParseTuple(arguments, "O&O&O", to_system, &system, to_schedule, &schedule, &array))
         return NULL;
     size_t count = ss_schedule_horizon(schedule) * ss_system_states(system);
-    call_begin(&frame, NULL);
+    library_call_begin(&frame, NULL);
     double *both = call_write(&frame, array, 2 * count);
-    return call_end(&frame,
-                    none_if(both && RUN(&frame, ss_schedule_filter_error(schedule, system, frame.ws,
-                                                                         both, both + count))));
+    return library_call_end(
+        &frame, none_if(both && RUN(&frame, ss_schedule_filter_error(schedule, system, frame.ws,
+                                                                     both, both + count))));
 }
 
 FUNCTION(controller) {
@@ -55,12 +55,12 @@ FUNCTION(controller) {
     call frame;
     if (!PyArg_ParseTuple(arguments, "O&O&", to_system, &system, to_schedule, &schedule))
         return NULL;
-    bool made = call_begin(&frame, NULL) &&
+    bool made = library_call_begin(&frame, NULL) &&
                 RUN(&frame, ss_controller_create(system, schedule, frame.ws, &controller));
     double cost = ss_controller_cost(controller);
     Py_ssize_t width = (Py_ssize_t)ss_controller_gain_width(controller);
-    return call_end(&frame,
-                    Py_BuildValue("Ndn", handle_wrap(made, CONTROLLER, controller), cost, width));
+    return library_call_end(
+        &frame, Py_BuildValue("Ndn", handle_wrap(made, CONTROLLER, controller), cost, width));
 }
 
 /* It gives the controller, a capsule that borrows its planner, and the horizon. */
@@ -78,7 +78,8 @@ FUNCTION(predictive) {
                                                             frame.ws, &controller));
     ss_planner *planner = ss_controller_planner(controller);
     PyObject *owner = handle_wrap(made, CONTROLLER, controller);
-    return call_end(&frame, owner ? Py_BuildValue("NNn", owner, handle_borrow(PLANNER, planner),
+    return library_call_end(&frame,
+                            owner ? Py_BuildValue("NNn", owner, handle_borrow(PLANNER, planner),
                                                   (Py_ssize_t)ss_planner_horizon(planner))
                                   : NULL);
 }
@@ -96,7 +97,7 @@ FUNCTION(controller_step) {
                           &arrays[4]))
         return NULL;
     size_t n = ss_system_states(system);
-    call_begin(&frame, NULL);
+    library_call_begin(&frame, NULL);
     const double *measured =
         call_doubles(&frame, arrays[0], ss_system_sensors(system) ? ss_system_sensors(system) : n);
     const double *references = doubles_or_none(&frame, arrays[1], rows * n);
@@ -104,12 +105,12 @@ FUNCTION(controller_step) {
     double *u = call_write(&frame, arrays[3], ss_system_actuators(system));
     double *estimate = call_write(&frame, arrays[4], n);
     if (!estimate)
-        return call_end(&frame, NULL);
+        return library_call_end(&frame, NULL);
     ss_status status =
         RELEASED(&frame, ss_controller_preview(controller, measured, rows, references, disturbances,
                                                frame.ws, u));
     (void)ss_controller_estimate(controller, NULL, estimate);
-    return call_end(&frame, none_if(call_check(&frame, status)));
+    return library_call_end(&frame, none_if(call_check(&frame, status)));
 }
 
 /* It gives the controller's order, and the bytes of [A B; C D]. */
@@ -127,14 +128,14 @@ FUNCTION(state_space) {
     size_t inputs = n + (ss_system_sensors(system) ? ss_system_sensors(system) : n);
     size_t count = (order + steps * ss_system_actuators(system)) * (order + steps * inputs);
     PyObject *blocks =
-        call_begin(&frame, NULL)
+        library_call_begin(&frame, NULL)
             ? PyByteArray_FromStringAndSize(NULL, (Py_ssize_t)(count * sizeof(double)))
             : NULL;
     double *values = blocks ? call_write(&frame, blocks, count) : NULL;
     bool done = values && call_check(&frame, ss_controller_state_space(controller, step, steps,
                                                                        frame.ws, values));
     PyObject *result =
-        call_end(&frame, done ? Py_BuildValue("nO", (Py_ssize_t)order, blocks) : NULL);
+        library_call_end(&frame, done ? Py_BuildValue("nO", (Py_ssize_t)order, blocks) : NULL);
     Py_XDECREF(blocks);
     return result;
 }
@@ -147,10 +148,10 @@ FUNCTION(controller_reset) {
     if (!PyArg_ParseTuple(arguments, "O&O&O", to_system, &system, to_controller, &controller,
                           &array))
         return NULL;
-    call_begin(&frame, NULL);
+    library_call_begin(&frame, NULL);
     const double *x = call_doubles(&frame, array, ss_system_states(system));
-    return call_end(&frame,
-                    none_if(x && call_check(&frame, ss_controller_reset(controller, x, frame.ws))));
+    return library_call_end(
+        &frame, none_if(x && call_check(&frame, ss_controller_reset(controller, x, frame.ws))));
 }
 
 FUNCTION(controller_gains) {
@@ -162,15 +163,15 @@ FUNCTION(controller_gains) {
     if (!PyArg_ParseTuple(arguments, "O&O&O&OO", to_system, &system, to_controller, &controller,
                           to_size, &step, &arrays[0], &arrays[1]))
         return NULL;
-    call_begin(&frame, NULL);
+    library_call_begin(&frame, NULL);
     double *commands = call_write(
         &frame, arrays[0], ss_system_actuators(system) * ss_controller_gain_width(controller));
     double *readings =
         call_write(&frame, arrays[1], ss_system_sensors(system) * ss_system_states(system));
-    return call_end(&frame,
-                    none_if(!PyErr_Occurred() &&
-                            call_check(&frame, ss_controller_gains(controller, step, frame.ws,
-                                                                   commands, readings))));
+    return library_call_end(
+        &frame, none_if(!PyErr_Occurred() &&
+                        call_check(&frame, ss_controller_gains(controller, step, frame.ws, commands,
+                                                               readings))));
 }
 
 static int append_text(void *files, ss_export_file file, const char *text, size_t length) {
@@ -195,7 +196,7 @@ FUNCTION(export) {
     if (!PyArg_ParseTuple(arguments, "O&OsppO!s", to_system, &system, &capsule, &name, &single,
                           &as_unit, &PyTuple_Type, &names, &origin))
         return NULL;
-    call_begin(&frame, NULL);
+    library_call_begin(&frame, NULL);
     const char **labels = call_texts(
         &frame, names, ss_system_states(system) + choices_of(system) + ss_system_outputs(system));
     PyObject *files = labels ? Py_BuildValue("([][][])") : NULL;
@@ -210,5 +211,5 @@ FUNCTION(export) {
             frame.ws, &cost);
     PyObject *result = call_check(&frame, status) ? Py_BuildValue("Od", files, cost) : NULL;
     Py_XDECREF(files);
-    return call_end(&frame, result);
+    return library_call_end(&frame, result);
 }

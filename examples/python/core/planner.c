@@ -14,7 +14,8 @@ FUNCTION(planner) {
     bool made = call_begin_lasting(&frame, options) &&
                 RUN(&frame, ss_planner_create(system, sparsity, frame.options, frame.ws, &planner));
     Py_ssize_t horizon = (Py_ssize_t)ss_planner_horizon(planner);
-    return call_end(&frame, Py_BuildValue("Nn", handle_wrap(made, PLANNER, planner), horizon));
+    return library_call_end(&frame,
+                            Py_BuildValue("Nn", handle_wrap(made, PLANNER, planner), horizon));
 }
 
 /* The plan is read with last_plan(), also after those failures that leave one. */
@@ -30,15 +31,15 @@ FUNCTION(plan) {
         return NULL;
     size_t n = ss_system_states(system);
     size_t steps = ss_planner_horizon(planner);
-    call_begin(&frame, options);
+    library_call_begin(&frame, options);
     const double *x = call_doubles(&frame, arrays[0], n);
     const double *reference = doubles_or_none(&frame, arrays[1], steps * n);
     const double *disturbance = doubles_or_none(&frame, arrays[2], steps * n);
     double *inputs = call_write(&frame, arrays[3], steps * ss_system_actuators(system));
     double *cost = call_write(&frame, arrays[4], 1);
-    return call_end(&frame,
-                    none_if(cost && RUN(&frame, ss_planner_solve(planner, x, reference, disturbance,
-                                                                 frame.ws, inputs, cost))));
+    return library_call_end(
+        &frame, none_if(cost && RUN(&frame, ss_planner_solve(planner, x, reference, disturbance,
+                                                             frame.ws, inputs, cost))));
 }
 
 /* It writes the states, the inputs and who is on. It gives the work, the replay error, whether the
@@ -54,17 +55,17 @@ FUNCTION(last_plan) {
         return NULL;
     size_t steps = ss_planner_horizon(planner);
     size_t choices = steps * ss_system_actuators(system);
-    call_begin(&frame, NULL);
+    library_call_begin(&frame, NULL);
     double *states = call_write(&frame, arrays[0], (steps + 1) * ss_system_states(system));
     double *inputs = call_write(&frame, arrays[1], choices);
     unsigned char *on = call_write_bytes(&frame, arrays[2], choices);
     if (!on || !call_check(&frame, ss_planner_states(planner, frame.ws, states)) ||
         !call_check(&frame, ss_planner_inputs(planner, frame.ws, inputs)) ||
         !call_check(&frame, ss_planner_picks(planner, frame.ws, on)))
-        return call_end(&frame, NULL);
+        return library_call_end(&frame, NULL);
     Py_ssize_t broken =
         ss_planner_breach(planner, &constraint, NULL) != 0 ? (Py_ssize_t)constraint : -1;
-    return call_end(
+    return library_call_end(
         &frame, Py_BuildValue("ddNn", ss_planner_work(planner), ss_planner_replay_error(planner),
                               PyBool_FromLong(ss_planner_stop_reason(planner) != SS_OK), broken));
 }
@@ -79,12 +80,12 @@ FUNCTION(forecast) {
     call frame;
     if (!PyArg_ParseTuple(arguments, "O&sO", to_planner, &planner, &name, &table))
         return NULL;
-    call_begin(&frame, NULL);
+    library_call_begin(&frame, NULL);
     const double *values = table == Py_None ? NULL : call_table(&frame, table, &rows, &columns);
-    return call_end(&frame,
-                    none_if(!PyErr_Occurred() &&
-                            call_check(&frame, ss_planner_forecast(planner, name, rows, columns,
-                                                                   values, frame.ws))));
+    return library_call_end(
+        &frame, none_if(!PyErr_Occurred() &&
+                        call_check(&frame, ss_planner_forecast(planner, name, rows, columns, values,
+                                                               frame.ws))));
 }
 
 FUNCTION(planner_step) {
@@ -102,9 +103,9 @@ FUNCTION(plan_bound) {
     call frame;
     if (!PyArg_ParseTuple(arguments, "O&", to_planner, &planner))
         return NULL;
-    bool done =
-        call_begin(&frame, NULL) && RUN(&frame, ss_planner_bound(planner, frame.ws, &bound));
-    return call_end(&frame, done ? PyFloat_FromDouble(bound) : NULL);
+    bool done = library_call_begin(&frame, NULL) &&
+                RUN(&frame, ss_planner_bound(planner, frame.ws, &bound));
+    return library_call_end(&frame, done ? PyFloat_FromDouble(bound) : NULL);
 }
 
 FUNCTION(move_planner) {
@@ -127,13 +128,13 @@ FUNCTION(horizon_to_reach) {
                           &PyDict_Type, &options, &arrays[0], &arrays[1], &arrays[2]))
         return NULL;
     size_t n = ss_system_states(system);
-    call_begin(&frame, options);
+    library_call_begin(&frame, options);
     const double *reference = doubles_or_none(&frame, arrays[1], n);
     const double *disturbance = doubles_or_none(&frame, arrays[2], n);
     const double *x = call_doubles(&frame, arrays[0], n);
     bool done = x && RUN(&frame, ss_horizon_to_reach(system, sparsity, frame.options, x, reference,
                                                      disturbance, frame.ws, &horizon));
-    return call_end(&frame, done ? PyLong_FromSize_t(horizon) : NULL);
+    return library_call_end(&frame, done ? PyLong_FromSize_t(horizon) : NULL);
 }
 
 FUNCTION(steady_state) {
@@ -142,10 +143,10 @@ FUNCTION(steady_state) {
     call frame;
     if (!PyArg_ParseTuple(arguments, "O&OO", to_system, &system, &arrays[0], &arrays[1]))
         return NULL;
-    call_begin(&frame, NULL);
+    library_call_begin(&frame, NULL);
     const double *outputs = call_doubles(&frame, arrays[0], ss_system_outputs(system));
     double *x = call_write(&frame, arrays[1], ss_system_states(system));
-    return call_end(
+    return library_call_end(
         &frame, none_if(x && RUN(&frame, ss_system_steady_state(system, outputs, frame.ws, x))));
 }
 
@@ -157,9 +158,9 @@ FUNCTION(blocked_direction) {
     call frame;
     if (!PyArg_ParseTuple(arguments, "O&O!O", to_system, &system, &PyDict_Type, &options, &out))
         return NULL;
-    call_begin(&frame, options);
+    library_call_begin(&frame, options);
     double *direction = call_write(&frame, out, ss_system_outputs(system));
     bool done = direction && RUN(&frame, ss_blocked_direction(system, frame.options, frame.ws,
                                                               &found, direction));
-    return call_end(&frame, done ? PyBool_FromLong(found) : NULL);
+    return library_call_end(&frame, done ? PyBool_FromLong(found) : NULL);
 }

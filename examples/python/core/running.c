@@ -18,10 +18,10 @@ FUNCTION(save) {
     call frame;
     if (!PyArg_ParseTuple(arguments, "OO&O", &capsule, to_size, &room, &array))
         return NULL;
-    call_begin(&frame, NULL);
+    library_call_begin(&frame, NULL);
     double *values = call_write(&frame, array, room);
-    return call_end(&frame,
-                    PyErr_Occurred() ? NULL : PyLong_FromSize_t(save(capsule, room, values)));
+    return library_call_end(
+        &frame, PyErr_Occurred() ? NULL : PyLong_FromSize_t(save(capsule, room, values)));
 }
 
 static ss_status restore(PyObject *capsule, size_t count, const double *values, ss_workspace *ws) {
@@ -39,9 +39,9 @@ FUNCTION(restore) {
     call frame;
     if (!PyArg_ParseTuple(arguments, "OO&O", &capsule, to_size, &count, &array))
         return NULL;
-    call_begin(&frame, NULL);
+    library_call_begin(&frame, NULL);
     const double *values = call_doubles(&frame, array, count);
-    return call_end(
+    return library_call_end(
         &frame, none_if(values && call_check(&frame, restore(capsule, count, values, frame.ws))));
 }
 
@@ -52,10 +52,10 @@ FUNCTION(applied) {
     call frame;
     if (!PyArg_ParseTuple(arguments, "O&OO", to_system, &system, &capsule, &array))
         return NULL;
-    call_begin(&frame, NULL);
+    library_call_begin(&frame, NULL);
     const double *u = call_doubles(&frame, array, ss_system_actuators(system));
     ss_planner *planner = handle_of(capsule, PLANNER);
-    return call_end(
+    return library_call_end(
         &frame, none_if(u && call_check(&frame, planner ? ss_planner_applied(planner, u, frame.ws)
                                                         : ss_controller_applied(
                                                               handle_of(capsule, CONTROLLER), u,

@@ -76,12 +76,12 @@ FUNCTION(schedule) {
     if (!PyArg_ParseTuple(arguments, "O&ipO&O!", to_system, &system, &method, &sparsest, to_size,
                           &sparsity, &PyDict_Type, &options))
         return NULL;
-    if (!call_begin(&frame, options))
-        return call_end(&frame, NULL);
+    if (!library_call_begin(&frame, options))
+        return library_call_end(&frame, NULL);
     ss_status status =
         RELEASED(&frame, make(&frame, system, method, sparsest, &sparsity, &schedule));
     sparsity = sparsity < choices_of(system) ? sparsity : choices_of(system);
-    return call_end(&frame, schedule_describe(&frame, status, sparsity, schedule));
+    return library_call_end(&frame, schedule_describe(&frame, status, sparsity, schedule));
 }
 
 FUNCTION(evaluate) {
@@ -96,7 +96,7 @@ FUNCTION(evaluate) {
     if (!PyArg_ParseTuple(arguments, "O&O&OOOO!", to_system, &system, to_size, &horizon, &arrays[0],
                           &arrays[1], &arrays[2], &PyDict_Type, &options))
         return NULL;
-    call_begin(&frame, options);
+    library_call_begin(&frame, options);
     const size_t *counts = call_sizes(&frame, arrays[0], horizon);
     for (size_t step = 0; counts && step < horizon; step++) {
         total += counts[step];
@@ -105,11 +105,11 @@ FUNCTION(evaluate) {
     const size_t *actuators = call_sizes(&frame, arrays[1], total);
     const double *weights = call_doubles(&frame, arrays[2], total);
     if (PyErr_Occurred())
-        return call_end(&frame, NULL);
+        return library_call_end(&frame, NULL);
     ss_status status =
         RELEASED(&frame, ss_schedule_create(system, horizon, counts, actuators, weights,
                                             frame.options, frame.ws, &schedule));
-    return call_end(&frame, schedule_describe(&frame, status, busiest, schedule));
+    return library_call_end(&frame, schedule_describe(&frame, status, busiest, schedule));
 }
 
 FUNCTION(broken_rules) {
@@ -121,11 +121,12 @@ FUNCTION(broken_rules) {
     if (!PyArg_ParseTuple(arguments, "O&O&O&O!", to_system, &system, to_schedule, &schedule,
                           to_size, &sparsity, &PyDict_Type, &options))
         return NULL;
-    if (!call_begin(&frame, options))
-        return call_end(&frame, NULL);
+    if (!library_call_begin(&frame, options))
+        return library_call_end(&frame, NULL);
     ss_status status = ss_schedule_check_rules(schedule, system, sparsity, frame.options, frame.ws);
     bool checked = status == SS_ERROR_RULE_BROKEN || call_check(&frame, status);
-    return call_end(&frame, checked ? PyUnicode_FromString(ss_workspace_message(frame.ws)) : NULL);
+    return library_call_end(&frame,
+                            checked ? PyUnicode_FromString(ss_workspace_message(frame.ws)) : NULL);
 }
 
 FUNCTION(gramian) {
@@ -135,8 +136,8 @@ FUNCTION(gramian) {
     call frame;
     if (!PyArg_ParseTuple(arguments, "O&O&O", to_system, &system, to_schedule, &schedule, &out))
         return NULL;
-    call_begin(&frame, NULL);
+    library_call_begin(&frame, NULL);
     double *w = call_write(&frame, out, ss_system_outputs(system) * ss_system_outputs(system));
-    return call_end(&frame,
-                    none_if(w && RUN(&frame, ss_schedule_gramian(schedule, system, frame.ws, w))));
+    return library_call_end(
+        &frame, none_if(w && RUN(&frame, ss_schedule_gramian(schedule, system, frame.ws, w))));
 }

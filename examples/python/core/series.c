@@ -12,17 +12,17 @@ FUNCTION(series_times) {
     if (!PyArg_ParseTuple(arguments, "O!IO", &PyTuple_Type, &texts, &how, &out))
         return NULL;
     size_t count = (size_t)PyTuple_Size(texts);
-    call_begin(&frame, NULL);
+    library_call_begin(&frame, NULL);
     const char **labels = call_texts(&frame, texts, count);
     double *seconds = call_write(&frame, out, count);
     if (!seconds)
-        return call_end(&frame, NULL);
+        return library_call_end(&frame, NULL);
     ss_status status =
         RELEASED(&frame, ss_series_times(count, labels, how, frame.ws, seconds, &kind, &offset));
     bool done = status == SS_OK || call_check(&frame, status);
-    return call_end(&frame,
-                    done ? Py_BuildValue("ids", (int)kind, offset, ss_workspace_warning(frame.ws))
-                         : NULL);
+    return library_call_end(
+        &frame,
+        done ? Py_BuildValue("ids", (int)kind, offset, ss_workspace_warning(frame.ws)) : NULL);
 }
 
 /* The times are in steps. */
@@ -35,11 +35,11 @@ FUNCTION(resample) {
     if (!PyArg_ParseTuple(arguments, "O&O&OOdIO&O", to_size, &sizes[0], to_size, &sizes[1],
                           &arrays[0], &arrays[1], &start, &how, to_size, &sizes[2], &arrays[2]))
         return NULL;
-    call_begin(&frame, NULL);
+    library_call_begin(&frame, NULL);
     const double *times = call_doubles(&frame, arrays[0], sizes[0]);
     const double *values = call_doubles(&frame, arrays[1], sizes[0] * sizes[1]);
     double *out = call_write(&frame, arrays[2], sizes[2] * sizes[1]);
-    return call_end(
+    return library_call_end(
         &frame,
         none_if(out && RUN(&frame, ss_series_resample(sizes[0], sizes[1], times, values, start, 1,
                                                       how, sizes[2], frame.ws, out))));
@@ -55,10 +55,10 @@ FUNCTION(constraint) {
                           &out))
         return NULL;
     size_t width = ss_system_states(system) + ss_system_actuators(system);
-    call_begin(&frame, NULL);
+    library_call_begin(&frame, NULL);
     const char **labels = call_texts(&frame, names, width + ss_system_outputs(system));
     double *row = call_write(&frame, out, width + 3);
-    return call_end(&frame,
-                    none_if(row && call_check(&frame, ss_constraint_read(system, labels, text,
-                                                                         frame.ws, row))));
+    return library_call_end(
+        &frame, none_if(row && call_check(&frame, ss_constraint_read(system, labels, text, frame.ws,
+                                                                     row))));
 }

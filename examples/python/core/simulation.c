@@ -49,7 +49,7 @@ FUNCTION(run_simulation) {
                           &dicts[2]) ||
         (plant != Py_None && !to_system(plant, (void **)&truth)))
         return NULL;
-    bool done = call_begin(&frame, dicts[1]) &&
+    bool done = library_call_begin(&frame, dicts[1]) &&
                 call_check(&frame, ss_simulation_create(truth, steps, frame.ws, &simulation)) &&
                 give_conditions(&frame, simulation, dicts[0]);
     if (done) {
@@ -59,5 +59,5 @@ FUNCTION(run_simulation) {
         done = call_check(&frame, status);
     }
     ss_simulation_destroy(simulation);
-    return call_end(&frame, none_if(done));
+    return library_call_end(&frame, none_if(done));
 }

@@ -13,7 +13,7 @@ FUNCTION(ensemble) {
         return NULL;
     size_t count = (size_t)PyTuple_GET_SIZE(given);
     const ss_system **members = PyMem_Calloc(count + 1, sizeof(void *));
-    bool made = call_begin(&frame, NULL) && (members || PyErr_NoMemory());
+    bool made = library_call_begin(&frame, NULL) && (members || PyErr_NoMemory());
     for (size_t i = 0; made && members && i < count; i++) {
         void *member = NULL;
         made = to_system(PyTuple_GET_ITEM(given, (Py_ssize_t)i), &member);
@@ -30,7 +30,7 @@ FUNCTION(ensemble) {
         plants = failing;
     }
     PyMem_Free(members);
-    return call_end(&frame, handle_wrap(made, SYSTEM, plants));
+    return library_call_end(&frame, handle_wrap(made, SYSTEM, plants));
 }
 
 FUNCTION(members) {
@@ -71,7 +71,7 @@ FUNCTION(sweep) {
     if (!PyArg_ParseTuple(arguments, "O&O&OO&OO!", to_system, &system, to_size, &counts[0],
                           &arrays[0], to_size, &counts[1], &arrays[1], &PyDict_Type, &options))
         return NULL;
-    call_begin(&frame, options);
+    library_call_begin(&frame, options);
     const size_t *sparsities = call_sizes(&frame, arrays[0], counts[0]);
     const size_t *horizons = call_sizes(&frame, arrays[1], counts[1]);
     size_t count = horizons ? counts[0] * counts[1] : 0;
@@ -86,7 +86,7 @@ FUNCTION(sweep) {
     }
     PyMem_Free(schedules);
     PyMem_Free(reasons);
-    return call_end(&frame, points);
+    return library_call_end(&frame, points);
 }
 
 FUNCTION(importance) {
@@ -100,11 +100,11 @@ FUNCTION(importance) {
     if (!PyArg_ParseTuple(arguments, "O&O&O&pO!O", to_system, &system, to_schedule, &schedule,
                           to_size, &sparsity, &replan, &PyDict_Type, &options, &array))
         return NULL;
-    call_begin(&frame, options);
+    library_call_begin(&frame, options);
     double *both = call_write(&frame, array, 2 * choices_of(system));
     bool done =
         both &&
         RUN(&frame, ss_schedule_importance(schedule, system, sparsity, frame.options, frame.ws,
                                            both, replan ? both + choices_of(system) : NULL));
-    return call_end(&frame, none_if(done));
+    return library_call_end(&frame, none_if(done));
 }

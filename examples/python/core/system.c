@@ -40,12 +40,12 @@ FUNCTION(dense_system) {
                           &PyDict_Type, &options))
         return NULL;
     size_t pairs = in.steps ? in.steps : 1;
-    call_begin(&frame, options);
+    library_call_begin(&frame, options);
     in.a = call_doubles(&frame, arrays[0], pairs * in.n * in.n);
     in.b = call_doubles(&frame, arrays[1], pairs * in.n * in.m);
     in.e = arrays[2] == Py_None ? NULL : call_doubles(&frame, arrays[2], in.n * in.n);
     bool made = !PyErr_Occurred() && RUN(&frame, create(in, frame.ws, &system));
-    return call_end(&frame, handle_wrap(made, SYSTEM, system));
+    return library_call_end(&frame, handle_wrap(made, SYSTEM, system));
 }
 
 typedef struct rows {
@@ -69,13 +69,13 @@ FUNCTION(sparse_system) {
     if (!PyArg_ParseTuple(arguments, "O&O&(OOO)(OOO)", to_size, &n, to_size, &m, &in[0], &in[1],
                           &in[2], &in[3], &in[4], &in[5]))
         return NULL;
-    call_begin(&frame, NULL);
+    library_call_begin(&frame, NULL);
     rows a = read_rows(&frame, n, in);
     rows b = read_rows(&frame, n, in + 3);
     bool made = !PyErr_Occurred() &&
                 RUN(&frame, ss_system_create_from_csr(n, m, a.starts, a.columns, a.values, b.starts,
                                                       b.columns, b.values, frame.ws, &system));
-    return call_end(&frame, handle_wrap(made, SYSTEM, system));
+    return library_call_end(&frame, handle_wrap(made, SYSTEM, system));
 }
 
 FUNCTION(with_outputs) {
@@ -87,12 +87,12 @@ FUNCTION(with_outputs) {
     if (!PyArg_ParseTuple(arguments, "O&O&(OOO)", to_system, &whole, to_size, &p, &in[0], &in[1],
                           &in[2]))
         return NULL;
-    call_begin(&frame, NULL);
+    library_call_begin(&frame, NULL);
     rows c = read_rows(&frame, p, in);
     bool made = !PyErr_Occurred() &&
                 RUN(&frame, ss_system_create_with_outputs_from_csr(whole, p, c.starts, c.columns,
                                                                    c.values, frame.ws, &part));
-    return call_end(&frame, handle_wrap(made, SYSTEM, part));
+    return library_call_end(&frame, handle_wrap(made, SYSTEM, part));
 }
 
 FUNCTION(sizes) {
@@ -113,11 +113,12 @@ FUNCTION(matrices) {
                           &out[1]))
         return NULL;
     size_t n = ss_system_states(system);
-    call_begin(&frame, NULL);
+    library_call_begin(&frame, NULL);
     double *a = call_write(&frame, out[0], n * n);
     double *b = call_write(&frame, out[1], n * ss_system_actuators(system));
-    return call_end(&frame, none_if(b && RUN(&frame, ss_system_matrices(system, step, SS_ROW_MAJOR,
-                                                                        frame.ws, a, b))));
+    return library_call_end(
+        &frame,
+        none_if(b && RUN(&frame, ss_system_matrices(system, step, SS_ROW_MAJOR, frame.ws, a, b))));
 }
 
 FUNCTION(output_matrix) {
@@ -126,10 +127,11 @@ FUNCTION(output_matrix) {
     call frame;
     if (!PyArg_ParseTuple(arguments, "O&O", to_system, &system, &out))
         return NULL;
-    call_begin(&frame, NULL);
+    library_call_begin(&frame, NULL);
     double *c = call_write(&frame, out, ss_system_outputs(system) * ss_system_states(system));
-    return call_end(&frame, none_if(c && RUN(&frame, ss_system_output_matrix(system, SS_ROW_MAJOR,
-                                                                             frame.ws, c))));
+    return library_call_end(
+        &frame,
+        none_if(c && RUN(&frame, ss_system_output_matrix(system, SS_ROW_MAJOR, frame.ws, c))));
 }
 
 FUNCTION(simulate) {
@@ -140,13 +142,13 @@ FUNCTION(simulate) {
     if (!PyArg_ParseTuple(arguments, "O&O&OOO", to_system, &system, to_size, &steps, &arrays[0],
                           &arrays[1], &arrays[2]))
         return NULL;
-    call_begin(&frame, NULL);
+    library_call_begin(&frame, NULL);
     const double *x0 = call_doubles(&frame, arrays[0], ss_system_states(system));
     const double *inputs = call_doubles(&frame, arrays[1], steps * ss_system_actuators(system));
     double *path = call_write(&frame, arrays[2], (steps + 1) * ss_system_outputs(system));
-    return call_end(&frame,
-                    none_if(path && RUN(&frame, ss_system_simulate(system, steps, x0, inputs,
-                                                                   frame.ws, path))));
+    return library_call_end(
+        &frame, none_if(path && RUN(&frame, ss_system_simulate(system, steps, x0, inputs, frame.ws,
+                                                               path))));
 }
 
 FUNCTION(unreachable_basis) {
@@ -156,10 +158,10 @@ FUNCTION(unreachable_basis) {
     call frame;
     if (!PyArg_ParseTuple(arguments, "O&O", to_system, &system, &out))
         return NULL;
-    call_begin(&frame, NULL);
+    library_call_begin(&frame, NULL);
     double *basis = call_write(&frame, out, ss_system_outputs(system) * ss_system_outputs(system));
     bool done = basis && RUN(&frame, ss_unreachable_basis(system, frame.ws, basis, &count));
-    return call_end(&frame, done ? PyLong_FromSize_t(count) : NULL);
+    return library_call_end(&frame, done ? PyLong_FromSize_t(count) : NULL);
 }
 
 #define IS(word) (strcmp(question, word) == 0)
@@ -193,11 +195,11 @@ FUNCTION(ask) {
                           &sparsity, &PyDict_Type, &options))
         return NULL;
     bool done =
-        call_begin(&frame, options) &&
+        library_call_begin(&frame, options) &&
         RUN(&frame, answer(question, system, (ss_method)method, sparsity, &frame, counts, &value));
-    return call_end(&frame, done ? Py_BuildValue("KKd", (unsigned long long)counts[0],
-                                                 (unsigned long long)counts[1], value)
-                                 : NULL);
+    return library_call_end(&frame, done ? Py_BuildValue("KKd", (unsigned long long)counts[0],
+                                                         (unsigned long long)counts[1], value)
+                                         : NULL);
 }
 
 FUNCTION(guarantee) {
@@ -209,8 +211,8 @@ FUNCTION(guarantee) {
     if (!PyArg_ParseTuple(arguments, "O&ddO!", to_system, &system, &in[0], &in[1], &PyDict_Type,
                           &options))
         return NULL;
-    bool done = call_begin(&frame, options) &&
+    bool done = library_call_begin(&frame, options) &&
                 RUN(&frame, ss_greedy_guarantee(system, frame.options, in[0], in[1], frame.ws, out,
                                                 out + 1, out + 2));
-    return call_end(&frame, done ? Py_BuildValue("ddd", out[0], out[1], out[2]) : NULL);
+    return library_call_end(&frame, done ? Py_BuildValue("ddd", out[0], out[1], out[2]) : NULL);
 }

@@ -328,11 +328,9 @@ def schedule(A: Any, B: Any = None, sparsity: int | None = None, *, method: str 
 
 
 def _as_studied(system: System, schedule: Schedule, may_fail: bool) -> System:
-    """A saved study counts its failures again, and so does a live one on its own plant."""
+    """A saved study counts its failures again. A live one is being tried on the plant as given."""
     own = schedule.system
-    failures = schedule._loaded.get("failures") if not own else own.failures
-    if own and failures and not system.members:
-        may_fail = may_fail and all(map(np.array_equal, own.matrices(), system.matrices()))
+    failures = None if own else schedule._loaded.get("failures")
     if not own and schedule._loaded.get("aggregate") and not system.members:
         warnings.warn("the schedule was made for several plants, and is evaluated on this one "
                       "alone; for them all, pass their ensemble()", stacklevel=4)
@@ -366,7 +364,7 @@ def evaluate(A: Any, B: Any = None, steps: Any = None, weights: Any = None, *,
 
     `steps` lists each step's actuators by number or name. It may also be a table of weights, as a
     data frame or an array of floats or booleans, or a `Schedule`. That brings its outputs, costs,
-    metric, rules and failures, unless the keywords, which are those of `schedule`, give others.
+    metric and rules, and a loaded one its failures, unless the keywords of `schedule` give others.
     Rules that the steps break are listed in the result's `broken_rules`, and in a warning.
 
     >>> evaluate([[0.5, 0], [0, 0]], [[2, 0], [0, 1]], [[0], [0]]).rank

@@ -6,10 +6,9 @@ import networkx
 import numpy as np
 import pandas
 import pytest
-import scipy.signal
-import scipy.sparse
 
 import sparsched
+from optional import scipy
 
 RANDOM = np.random.default_rng(19)
 A, B = RANDOM.normal(size=(4, 4)) / 2, RANDOM.normal(size=(4, 3))
@@ -31,7 +30,8 @@ def test_the_energy_is_that_of_numpys_gramian():
 @pytest.mark.parametrize("form", [
     np.ndarray.tolist, np.asfortranarray, lambda m: np.repeat(m, 2, 1)[:, ::2],
     lambda m: m[::-1].copy()[::-1], lambda m: m.astype(">f8"), lambda m: m.astype(np.longdouble),
-    scipy.sparse.csr_matrix, scipy.sparse.csc_array, scipy.sparse.lil_matrix, pandas.DataFrame,
+    lambda m: scipy.sparse.csr_matrix(m), lambda m: scipy.sparse.csc_array(m),
+    lambda m: scipy.sparse.lil_matrix(m), pandas.DataFrame,
     lambda m: pandas.DataFrame(m).iloc[::-1], lambda m: np.stack([m] * 4),
     lambda m: scipy.sparse.csr_matrix(m).todense(),
 ])

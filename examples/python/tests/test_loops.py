@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 import sparsched
+from optional import scipy
 
 A = np.array([[1.05, 0.2, 0], [0, 0.9, 0.3], [0.1, 0, 0.8]])
 B = np.array([[1.0, 0], [0, 1], [0.5, -0.5]])
@@ -60,7 +61,7 @@ def test_a_reset_can_keep_the_clock_of_the_mask():
 
 
 def test_the_predictive_controller_is_the_regulator_on_a_kalman_filter():
-    from scipy.linalg import solve_discrete_are as riccati
+    riccati = scipy.linalg.solve_discrete_are
 
     c = np.eye(3)[:1]
     p, s = riccati(A, B, np.eye(3), np.eye(2)), riccati(A.T, c.T, np.eye(3), np.eye(1))

@@ -1,7 +1,6 @@
 """Results: control, saving, drawing, and calls that are watched or stopped."""
 
 import json
-import os
 import pickle
 import signal
 import subprocess
@@ -10,13 +9,12 @@ import time
 from pathlib import Path
 from xml.etree import ElementTree
 
-import matplotlib
 import numpy as np
 import pandas
 import pytest
-import scipy.linalg
 
 import sparsched
+from optional import scipy
 
 ROOT = Path(__file__).resolve().parents[3]
 FILES = [ROOT / "examples/models" / name for name in ("rooms_A.csv", "rooms_B.csv")]
@@ -97,7 +95,7 @@ def test_results_pickle_and_draw():
     assert sparsched.schedule(best.system, 2, start=best.named_steps).energy <= best.energy * 1.001
     picture = ElementTree.fromstring(best._repr_svg_())
     assert sum("rx" in part.attrib for part in picture) == 10
-    matplotlib.use("agg")
+    pytest.importorskip("matplotlib").use("agg")
     assert len(best.plot().patches) == 10
     error = pickle.loads(pickle.dumps(sparsched.PrecisionError("why")))
     assert error.status == 10 and str(error) == "why"
@@ -125,7 +123,7 @@ def test_ctrl_c_from_a_thread_that_runs_meanwhile():
     def interrupt():
         begun.wait()
         time.sleep(0.01)
-        os.kill(os.getpid(), signal.SIGINT)
+        signal.raise_signal(signal.SIGINT)
 
     signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Thread(target=interrupt, daemon=True).start()

@@ -8,10 +8,9 @@ from xml.etree import ElementTree
 import numpy as np
 import pandas
 import pytest
-import scipy.signal
-import scipy.sparse
 
 import sparsched
+from optional import scipy
 
 A = np.array([[0.9, 1], [0, 0.5]])
 B = np.array([[1.0, 0], [1, 3]])

@@ -3,15 +3,16 @@
 import json
 import pickle
 import subprocess
+import sys
 import types
 
 import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-import scipy.linalg
 
 import sparsched
+from optional import scipy
 
 ROOMS = ["hall", "lab", "store"]
 A = pd.DataFrame([[0.9, 0.1, 0], [0.1, 0.8, 0.1], [0, 0.1, 1.0]], ROOMS, ROOMS)
@@ -57,7 +58,9 @@ def test_a_controller_reaches_its_set_point_and_exports(tmp_path):
     assert np.allclose(x, [0, 2, 0], atol=1e-7)
     assert loop.export(tmp_path / "loop.c", single=True) == pytest.approx(loop.cost)
     sparsched.Planner(A, sparsity=1, limits=(0, 1), hold=True).export(tmp_path / "plan.c")
-    subprocess.run(["cc", "-Wall", "-Werror", "-c", "loop.c", "plan.c"], cwd=tmp_path, check=True)
+    if sys.platform != "win32":
+        subprocess.run(["cc", "-Wall", "-Werror", "-c", "loop.c", "plan.c"], cwd=tmp_path,
+                       check=True)
     assert "LOOP_ACTUATOR_STORE" in (tmp_path / "loop.h").read_text()
 
 
