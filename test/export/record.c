@@ -10,14 +10,15 @@
 
 enum { MOST = 64 };
 
-typedef enum rules { LIMITS, BANDS, DUTIES, EXACT_END } rules;
+typedef enum rules { LIMITS, BANDS, DUTIES, EXACT_END, CONSTRAINTS } rules;
 
 typedef struct job {
     const char *name;
     size_t masses, horizon, sparsity, delay, sensors;
     rules under;
     bool plans, holds;
-    size_t steps; /* few for a planner, since the emulator is slow in double */
+    bool offset_free; /* of the first mass; one that plans is then a predictive controller */
+    size_t steps;     /* few for a planner, since the emulator is slow in double */
 } job;
 
 /* Two have names that could clash with the runtime's own. */
@@ -31,7 +32,11 @@ static const job JOBS[] = {
     {"duties", .plans = true, .masses = 3, .horizon = 4, .sparsity = 2, .under = DUTIES,
      .steps = 25},
     {"docking", .plans = true, .masses = 2, .horizon = 8, .sparsity = 1, .under = EXACT_END,
-     .steps = 25}};
+     .steps = 25},
+    {"steady", .offset_free = true, .masses = 2, .horizon = 3, .sparsity = 2, .sensors = 2,
+     .steps = 60},
+    {"predictive", .plans = true, .offset_free = true, .masses = 2, .horizon = 5, .sparsity = 1,
+     .sensors = 2, .under = CONSTRAINTS, .steps = 25}};
 
 static const char OVERRIDE[] = {'\xE2', '\x80', '\xAE', ' ', '%', 's', ' ', '$', ' ', '@', 0};
 static const char *const LABELS[MOST] = {"a */ b /* c", "a\"b\\", "A B", "a\nb ?\?/", "",
@@ -82,12 +87,17 @@ static ss_options *options_of(const job *own, sample plant) {
     must(ss_options_set_input_limits(options, plant.m,
                                      own->plans && own->under != EXACT_END ? values[0] : NULL,
                                      own->plans ? values[1] : NULL));
+    must(ss_options_set_offset_free(options, own->offset_free ? 0.1 : 0));
     if (own->under == BANDS) {
         must(ss_options_set_bands(options, plant.n, values[0], values[2], NULL));
         must(ss_options_set_fuel(options, plant.m, values[2]));
     } else if (own->under == DUTIES) {
         must(ss_options_set_dwell(options, plant.m, twos, NULL));
         must(ss_options_add_quota(options, plant.m, (double[]){0.1, 0.2, 0.3}, -INFINITY, 0.4));
+    } else if (own->under == CONSTRAINTS) {
+        must(ss_options_add_constraint(options, plant.n, plant.m, (double[MOST]){0, 1}, NULL,
+                                       -INFINITY, 0.5, 10));
+        must(ss_options_set_moves(options, plant.m, values[2], values[1]));
     } else if (own->under == EXACT_END) {
         must(ss_options_set_tolerances(options, plant.n, values[3]));
     }
@@ -98,6 +108,11 @@ static ss_system *system_of(const job *own, sample plant) {
     double c[MOST * MOST] = {0};
     ss_system *bare = sample_system(plant);
     ss_system *held = NULL;
+    if (own->offset_free) {
+        ss_system *whole = bare;
+        must(ss_system_create_with_target_states(whole, 1, (size_t[]){0}, ws, &bare));
+        ss_system_destroy(whole);
+    }
     must(ss_system_create_with_hold(bare, own->holds ? NULL : (unsigned char[MOST]){0}, own->delay,
                                     ws, &held));
     ss_system_destroy(bare);
@@ -147,7 +162,7 @@ static void record(const job *own, sample plant, ss_controller *controller, ss_p
     (void)fprintf(out,
                   "#define N %zu\n#define M %zu\n#define STEPS %zu\n#define DELAY %zu\n#define "
                   "PLANS %d\n#define COST %.17g\n",
-                  n, plant.m, steps, own->delay, own->plans, cost);
+                  n, plant.m, steps, own->delay, planner != NULL, cost);
     write_array(out, "A", plant.a, n * n);
     write_array(out, "B", plant.b, n * plant.m);
     write_array(out, "REFERENCE", known[0], n);
@@ -164,9 +179,14 @@ static void run_job(const job *own, sample plant, const char *folder) {
     ss_schedule *cycle = NULL;
     ss_controller *controller = NULL;
     ss_planner *planner = NULL;
-    must(own->plans ? ss_planner_create(system, own->sparsity, options, ws, &planner)
-                    : ss_schedule_optimize(system, own->sparsity, options, ws, &cycle));
-    must(own->plans ? SS_OK : ss_controller_create(system, cycle, ws, &controller));
+    if (own->plans && own->offset_free) {
+        must(ss_controller_create_predictive(system, own->sparsity, options, ws, &controller));
+    } else if (own->plans) {
+        must(ss_planner_create(system, own->sparsity, options, ws, &planner));
+    } else {
+        must(ss_schedule_optimize(system, own->sparsity, options, ws, &cycle));
+        must(ss_controller_create(system, cycle, ws, &controller));
+    }
     FILE *run = open_file(folder, own->name, ".run");
     record(own, plant, controller, planner, run);
     (void)fclose(run);
