@@ -1,28 +1,25 @@
-"""The reference plans against general mixed-integer solvers. Usage: peers.py LIBSPARSCHED
+"""The planner against other solvers. Usage: peers.py LIBSPARSCHED [SECTION...]
 
-Each solver gets 300 times the planner's time, one thread, and the same condensed problem with a
-switch for each input. A solver that cannot be imported is skipped; conda-forge has pyscipopt and
-daqp.
+In the section `plans`, each mixed-integer solver gets 300 times the planner's time, one thread, and
+the same condensed problem with a switch for each input. conda-forge
+ has pyscipopt, daqp and osqp.
 """
 
-import csv
 import ctypes
 import importlib
 import importlib.util
 import math
 import multiprocessing
-import os
 import sys
-import time
 from collections.abc import Callable
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-import numpy.typing as npt
 
-Array = npt.NDArray[np.float64]
-MODELS = Path(os.environ.get("SPARSCHED_SHARED", Path(__file__).parents[2] / "shared")) / "models"
+import convex_peers
+from library import Array, Library, Planner
+from models import MODELS, Row, day_planner, day_tables, limited_model, rows_of
+
 PATIENCE, STARTS = 300, 2
 BETTER = 1e-5  # a smaller difference is within the solvers' own tolerances
 
@@ -57,39 +54,20 @@ class Job(NamedTuple):
         return float(np.sum((g @ (np.clip(inputs, *ends.T) * (on > 0.5)) + h) ** 2))
 
 
-def read_job(row: dict[str, str]) -> Job:
-    folder = MODELS / row["model"]
-    read = importlib.import_module("scipy.io").mmread
-    a, b = (np.ascontiguousarray(m.toarray() if hasattr(m, "toarray") else m, float)
-            for m in (read(folder / "A.mtx"), read(folder / "B.mtx")))
-    return Job(a, b, np.loadtxt(folder / "weights.csv"),
-               np.loadtxt(folder / "limits.csv", delimiter=",", skiprows=1),
-               np.loadtxt(folder / "starts.csv", delimiter=",")[int(row["start"])],
-               int(row["horizon"]), int(row["sparsity"]), float(row["cost"]))
+def read_job(row: Row) -> Job:
+    a, b, weights, limits, starts = limited_model(row["model"])
+    return Job(a, b, weights, limits, starts[int(row["start"])], int(row["horizon"]),
+               int(row["sparsity"]), float(row["cost"]))
 
 
-def ours(library: ctypes.CDLL, job: Job) -> tuple[float, float]:
+def ours(library: Library, job: Job) -> tuple[float, float]:
     """The cost, and the seconds to create the planner and solve."""
-    def call(name: str, *arguments: Any) -> None:
-        status = getattr(library, name)(*(
-            ctypes.c_size_t(x) if isinstance(x, int) else
-            np.ascontiguousarray(x).ctypes.data_as(ctypes.c_void_p) if isinstance(x, np.ndarray)
-            else x for x in arguments))
-        assert status == 0, name
-
-    (n, m), q = job.b.shape, np.diag(job.weights)
-    system, options, planner, cost = (*(ctypes.c_void_p() for _ in range(3)), np.zeros(1))
-    call("ss_system_create_from_arrays", n, m, job.a, job.b, 0, None, ctypes.byref(system))
-    call("ss_options_create", ctypes.byref(options))
-    call("ss_options_set_horizon", options, job.horizon)
-    call("ss_options_set_state_weight", options, n, q)
-    call("ss_options_set_terminal_weight", options, n, q)
-    call("ss_options_set_costs", options, m, np.full(m, job.cost))
-    call("ss_options_set_input_limits", options, m, *job.limits.T)
-    begun = time.perf_counter()
-    call("ss_planner_create", system, job.sparsity, options, None, ctypes.byref(planner))
-    call("ss_planner_solve", planner, job.x0, None, None, None, np.zeros(job.horizon * m), cost)
-    return cost.item(), time.perf_counter() - begun
+    q = np.diag(job.weights)
+    planner = Planner(library, library.system(job.a, job.b), job.sparsity, job.horizon,
+                      state_weight=q, terminal_weight=q, costs=np.full(len(job.limits), job.cost),
+                      lower_limits=job.limits[:, 0], upper_limits=job.limits[:, 1])
+    cost, seconds = planner.solve(job.x0)
+    return cost, planner.creation_seconds + seconds
 
 
 def scip(job: Job, seconds: float) -> float:
@@ -147,19 +125,12 @@ def daqp(job: Job, seconds: float) -> float:
             return math.inf
 
 
-def main() -> None:
+def plans(library: Library) -> None:
     solvers: dict[str, Callable[[Job, float], float]] = {"pyscipopt": scip, "daqp": daqp}
-    solvers = {name: run for name, run in solvers.items() if importlib.util.find_spec(name)}
-    if not solvers or not MODELS.exists():
-        print("skipped: it needs the reference models, and pyscipopt or daqp")
-        return
-    library = ctypes.CDLL(sys.argv[1])
     beaten: dict[str, set[str]] = {name: set() for name in solvers}
     print(f"{'model':12} {'start':>5} {'our ms':>8}",
           *(f"{name + '/ours':>15}" for name in solvers))
-    with open(MODELS / "plans.tsv") as table:
-        rows = [row for row in csv.DictReader(table, delimiter="\t") if int(row["start"]) < STARTS]
-    for row in rows:
+    for row in (row for row in rows_of("plans") if int(row["start"]) < STARTS):
         job = read_job(row)
         cost, seconds = ours(library, job)
         ratios = {name: run(job, PATIENCE * seconds) / cost for name, run in solvers.items()}
@@ -169,6 +140,59 @@ def main() -> None:
             beaten[name].add(row["model"])
     for name, models in beaten.items():
         print(f"{name} has the better plan on {len(models)} of the plants", *sorted(models))
+
+
+def scip_day(row: Row, seconds: float) -> float:
+    """With the states as variables, which keeps the problem sparse."""
+    package = importlib.import_module("pyscipopt")
+    a, b, _, limits, _ = limited_model("building")
+    (n, m), steps, run = b.shape, 96, int(row["run"])
+    disturbance, forecasts = day_tables(row, steps)
+    model = package.Model()
+    model.hideOutput()
+    model.setParam("limits/time", seconds)
+    x, terms = [18.0] * n, []
+    on = [[model.addVar(vtype="B") for _ in range(m)] for _ in range(steps)]
+    for k in range(steps):
+        u, after = [model.addVar() for _ in range(m)], [model.addVar(lb=None) for _ in range(n)]
+        model.addCons(package.quicksum(on[k]) <= int(row["sparsity"]))
+        for i in range(n):
+            model.addCons(after[i] == disturbance[k, i] + package.quicksum(
+                weight * value for weight, value in zip([*a[i], *b[i]], x + u) if weight))
+        for j in range(m):
+            start, breach, squares = (model.addVar() for _ in range(3))
+            model.addCons(u[j] <= limits[j, 1] * on[k][j])
+            model.addCons(u[j] >= float(row["least"]) * limits[j, 1] * on[k][j])
+            model.addCons(start >= on[k][j] - (on[k - 1][j] if k else 0))
+            for later in range(k + 1, min(k + run, steps)):
+                model.addCons(on[later][j] >= start)
+            model.addCons(breach >= forecasts["constraint_lower"][k, j] - after[j])
+            model.addCons(breach >= after[j] - forecasts["constraint_upper"][k, j])
+            model.addCons(squares >= breach * breach + 0.001 * u[j] * u[j])
+            terms += [squares, forecasts["fuel"][k, j] * u[j], float(row["start_cost"]) * start]
+        x = after
+    model.setObjective(package.quicksum(terms))
+    model.optimize()
+    return float(model.getObjVal()) if model.getNSols() else math.inf
+
+
+def day(library: Library) -> None:
+    row = rows_of("days")[0]
+    planner, disturbance = day_planner(library, row, 96)
+    cost, seconds = planner.solve(np.full(planner.n, 18.0), None, disturbance)
+    print(f"ours {cost:.2f} in {seconds:.2f} s; SCIP in 100 times as long:",
+          f"{scip_day(row, 100 * seconds):.2f}")
+
+
+def main() -> None:
+    sections = {"bands": convex_peers.bands, "constrained": convex_peers.constrained, "day": day,
+                "plans": plans}
+    if not MODELS.exists() or not all(map(importlib.util.find_spec, ("pyscipopt", "daqp", "osqp"))):
+        print("skipped: it needs the reference models, pyscipopt, daqp and osqp")
+        return
+    for name in sys.argv[2:] or sections:
+        print(f"\n== {name}", flush=True)
+        sections[name](Library(sys.argv[1]))
 
 
 if __name__ == "__main__":

@@ -31,9 +31,9 @@ static void set_rule(const shared_case *row, size_t m, ss_options *options) {
 }
 
 /* Without its groups, a job has as many actuators at a step as they had. */
-void bench_rules(void) {
+static void run_table(const char *name) {
     shared_case cases[MOST_SHARED_CASES];
-    size_t count = shared_cases("rules", cases);
+    size_t count = shared_cases(name, cases);
     double logarithm = 0;
     double slowest = 0;
     printf("%-8s %-9s %5s %10s %8s %8s %13s\n", "model", "rule", "value", "over best", "gap %",
@@ -70,4 +70,9 @@ void bench_rules(void) {
                "rule: %.1f (at most 10: %s)\n",
                exp(logarithm), timing_verdict(exp(logarithm) <= 1.02), slowest,
                timing_verdict(slowest <= 10));
+}
+
+void bench_rules(void) {
+    run_table("rules");
+    run_table("runs");
 }

@@ -65,7 +65,8 @@ static experiment plan_of(const session *run, const char *title, size_t n, size_
                         run->quick ? 2 : trials,
                         all->count,
                         all->list,
-                        run->quick ? EFFORT / 10 : EFFORT};
+                        run->quick ? EFFORT / 10 : EFFORT,
+                        .gaussian = false};
 }
 
 /* A failed trial counts as infinite energy, so its curve ends below 1. */
@@ -115,6 +116,27 @@ static void figure_two(const session *run) {
     finish(file);
 }
 
+/* The paper says that the same holds for a Gaussian B and for B = I, and shows neither. */
+static void other_inputs(const session *run) {
+    static const size_t sparsities[] = {5, 10, 15, 25, ACTUATORS};
+    lineup all = {0};
+    for (size_t i = 0; i < COUNT(sparsities); i++)
+        enter_ours(&all, sparsities[i], false);
+    for (int gaussian = 0; gaussian <= 1; gaussian++) {
+        experiment plan = plan_of(run, gaussian ? "Gaussian B" : "B = I", ACTUATORS,
+                                  gaussian ? ACTUATORS : 0, 100, &all);
+        plan.gaussian = gaussian;
+        double *energies = trials_run(&plan, run->log);
+        double full = trials_summarise(&plan, energies, all.count - 1).mean;
+        for (size_t c = 0; c < all.count; c++) {
+            summary result = trials_summarise(&plan, energies, c);
+            printf("%-10s %-23s s/m=%.1f  rho %7.3f  failed %zu\n", plan.title, all.list[c].name,
+                   (double)all.list[c].sparsity / ACTUATORS, result.mean / full, result.failed);
+        }
+        free(energies);
+    }
+}
+
 static void figure_three(const session *run) {
     lineup all = {0};
     for (size_t sparsity = 3; sparsity <= 15; sparsity += run->quick ? 12 : 2) {
@@ -151,6 +173,7 @@ int main(int argc, char **argv) {
     run.log = create(&run, "trials.csv", "figure,n,s,method,trial,energy,status");
     figure_one(&run);
     figure_two(&run);
+    other_inputs(&run);
     figure_three(&run);
     finish(run.log);
     return EXIT_SUCCESS;

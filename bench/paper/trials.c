@@ -18,6 +18,8 @@ static void run_trial(progress *state, size_t trial, ss_options *options, ss_wor
     const experiment *plan = state->plan;
     random_stream stream = {plan->n * 1000003 + trial};
     sample s = sample_network(&stream, GRAPH_ERDOS_RENYI, plan->n, plan->m);
+    for (size_t i = 0; plan->gaussian && i < s.n * s.m; i++)
+        s.b[i] = sample_normal(&stream);
     ss_system *system = sample_system(s);
     ss_schedule *schedule = NULL;
     ss_status status = SS_OK;

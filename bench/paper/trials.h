@@ -21,6 +21,7 @@ typedef struct experiment {
     size_t trials, count;
     const contender *contenders;
     double effort;
+    bool gaussian; /* B has normal entries, in place of uniform ones */
 } experiment;
 
 /* Row c holds contender c's energies, ascending, with infinity for each failed trial. The caller
