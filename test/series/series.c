@@ -37,7 +37,7 @@ TEST(every_spelling_of_an_evening_is_the_same_time) {
 TEST(dates_agree_with_the_c_librarys_calendar) {
     random_stream stream = {411};
     for (size_t trial = 0; trial < 2000; trial++) {
-        time_t when = (time_t)(random_signed(&stream) * 2e9);
+        time_t when = (time_t)(random_unit(&stream) * 2e9);
         struct tm fields;
         char text[40];
         double seconds = NAN;
