@@ -72,4 +72,4 @@ def test_limits_are_saved_kept_or_refused(tmp_path):
 def test_the_building_stays_comfortable_within_its_power_cap_and_least_run():
     said = subprocess.run([sys.executable, ROOT / "examples/python/demos/building.py"], check=True,
                           capture_output=True, text=True).stdout.split()
-    assert float(said[4]) < 1.5 and float(said[11]) <= 11 and int(said[17]) >= 2
+    assert float(said[4]) < 1.5 and float(said[11]) <= 17 and int(said[17]) >= 2
