@@ -1,8 +1,11 @@
 """Constraints and forecasts, by the plant's own names."""
 
+import json
+import os
+import subprocess
 import xml.etree.ElementTree as ElementTree
 
-from harness import ROOMS, main, refusal, result, run, write
+from harness import COMMAND, ROOMS, ROOT, main, refusal, result, run, write
 
 
 def cart():
@@ -80,4 +83,15 @@ def test_what_is_wrong_is_named():
 
 
 if __name__ == "__main__":
-    main(globals())
+    def test_the_pump_station_keeps_its_tank_and_pumps_least_when_that_is_dear():
+    path = f"{os.path.dirname(COMMAND)}{os.pathsep}{os.environ['PATH']}"
+    done = subprocess.run([ROOT / "examples/pump_station/run", "-f", "json"], check=True,
+                          capture_output=True, env={**os.environ, "PATH": path})
+    day = json.loads(done.stdout)
+    levels = [level for level, in day["state_path"]]
+    assert 1 - 1e-6 <= min(levels) and max(levels) <= 4 + 1e-6 and abs(levels[-1] - 2.5) < 0.2
+    assert {value for step in day["inputs"] for value in step} == {0, 1}
+    assert sum(map(sum, day["inputs"][32:40])) < sum(map(sum, day["inputs"][6:14]))
+
+
+main(globals())
