@@ -46,7 +46,7 @@ extern "C" {
 #endif
 
 #define SS_VERSION_MAJOR 0
-#define SS_VERSION_MINOR 3
+#define SS_VERSION_MINOR 4
 #define SS_VERSION_PATCH 0
 
 /* Larger sizes are refused with SS_ERROR_TOO_LARGE. */

@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.16)
 project(sparsched-cpp C CXX)
 
-find_package(sparsched 0.3 REQUIRED)
+find_package(sparsched 0.4 REQUIRED)
 find_package(Eigen3 REQUIRED NO_MODULE)
 
 enable_testing()

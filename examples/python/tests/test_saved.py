@@ -83,3 +83,14 @@ def test_results_pickled_by_release_0_2_open_whole():
     assert cycle.feedback().cost == pytest.approx(cycle.objective)
     assert tracker.input([0, 0], [0, 3]) == pytest.approx(
         sparsched.Tracker(A, B, 1, costs=[1, 4], mask=[[0, 1]]).input([0, 0], [0, 3]))
+
+
+def test_loops_and_plans_pickled_by_release_0_3_open_whole():
+    kept = pickle.loads((DATA / "results-0.3.pickle").read_bytes())
+    plan = sparsched.plan(A, B, 1, x0=[1, 1], horizon=3, limits=(-1, 1))
+    assert kept["plan"].cost == pytest.approx(plan.cost)
+    assert kept["plan"].to_frame().shape == plan.to_frame().shape
+    assert '"sparsched-plan"' in kept["run"].to_json() and len(kept["run"].inputs) == 5
+    assert kept["planner"].step == 1 and kept["planner"].input([1, 1])[0] == 0  # by its mask
+    assert kept["cycle"].controller().cost == pytest.approx(kept["cycle"].objective)
+    assert len(kept["sweep"].to_frame()) == 2 and len(kept["importance"].to_frame()) == 2
