@@ -3,12 +3,18 @@
 A `c` block with a main is a program. Any other is a fragment, and goes into FRAME, which the manual
 describes in docs/api.md. `sh` blocks run in a copy of examples/models, and blocks in the other
 languages are programs on the bindings. `console` blocks are set-up commands that CI runs elsewhere.
+An `output` block is just what the block before it prints. A `text` block is the same, but its numbers
+may differ a little, as those of a search do between processors.
+
+Usage: manual.py [PAGE...]
 """
 
+import math
 import os
 import re
 import shutil
 import subprocess
+import sys
 import tempfile
 import textwrap
 from pathlib import Path
@@ -61,7 +67,7 @@ def prepare(folder):
         f'[dependencies]\nsparsched = {{ path = "{ROOT}/examples/rust" }}\n'
     )
     (folder / "go.mod").write_text(
-        "module manual\ngo 1.19\nrequire example.org/sparsched v0.3.0\n"
+        "module manual\ngo 1.19\nrequire example.org/sparsched v0.4.0\n"
         f"replace example.org/sparsched => {ROOT}/examples/go\n"
     )
 
@@ -77,19 +83,35 @@ def run_block(page, language, code, folder):
     return done.stdout
 
 
+def is_alike(shown, printed):
+    parts = [re.split(r"\s*(-?\d[\d.]*(?:e[-+]\d+)?)\s*", text) for text in (shown, printed)]
+    return parts[0][::2] == parts[1][::2] and all(
+        math.isclose(float(one), float(other), rel_tol=0.05, abs_tol=0.01)
+        for one, other in zip(parts[0][1::2], parts[1][1::2]))
+
+
+def check_links(page, text):
+    for link, section in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text):
+        target = page.parent / link if link else page
+        assert target.exists(), f"{page.name} links to {link}"
+        headings = re.findall(r"^#+ (.*)", target.read_text(), re.M) if section else []
+        anchors = [re.sub(r"[^\w -]", "", heading).replace(" ", "-").lower() for heading in headings]
+        assert not section or section in anchors, f"{page.name} links to {link}#{section}"
+
+
 def main():
-    pages = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-    for page in pages:
+    pages = [ROOT / "README.md", ROOT / "examples/README.md", *sorted(ROOT.glob("docs/*.md"))]
+    for page in [ROOT / "docs" / name for name in sys.argv[1:]] or pages:
         text = page.read_text()
-        for link in re.findall(r"\]\(([^)#]+)", text):
-            assert (page.parent / link).exists(), f"{page.name} links to {link}"
+        check_links(page, re.sub(r"^```.*?^```$", "", text, flags=re.M | re.S))
         with tempfile.TemporaryDirectory() as folder:
             prepare(Path(folder))
             printed = ""
             for language, code in re.findall(r"^```(\w+)\n(.*?)^```$", text, re.M | re.S):
-                if language == "output":
-                    assert code == printed, f"{page.name} shows\n{code}\nand gets\n{printed}"
-                elif language != "console":
+                if language in ("output", "text"):
+                    fits = code == printed or (language == "text" and is_alike(code, printed))
+                    assert fits, f"{page.name} shows\n{code}\nand gets\n{printed}"
+                elif language not in ("console", "help"):
                     printed = run_block(page, language, code, Path(folder))
 
     assert (ROOT / "examples/example.c").read_text() in pages[0].read_text()

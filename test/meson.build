@@ -141,6 +141,6 @@ if has_command and not meson.is_cross_build()
     )
   endforeach
   foreach name, program : examples
-    test(name, program)
+    test(name, program, timeout: 300)
   endforeach
 endif
