@@ -130,7 +130,7 @@ def offset(new: Library, _: Library) -> None:
     options = dict(process_noise=0.01 * np.eye(n), lower_limits=0.3 * limits[:, 1],
                    upper_limits=limits[:, 1], costs=[0.001] * m, offset_free=0.1)
     step_seconds = 0.0
-    for outside in 10, 5:
+    for outside in 10, 7:  # below 6 one heater is too weak for its room
         loop = new.create("ss_controller_create_predictive", system, 9,
                           new.options(horizon=12, **options))[0]
         errors, seconds = new.simulate(loop, 1200, new.system(a, 0.85 * b), "offset", x0=[18] * n,
