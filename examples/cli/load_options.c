@@ -4,6 +4,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "series.h"
 #include "session.h"
 
 static exit_code check_set(session *run, const char *from, ss_status status) {

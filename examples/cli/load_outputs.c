@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "build_system.h"
+#include "read/delimited.h"
 #include "read/grid.h"
 
 /* Of rows with several cells, the first that is not a number is the word. */
@@ -42,7 +43,7 @@ bool load_words(session *run, const char *argument, matrix *out) {
         const char *end = file.bytes + strcspn(file.bytes, "\n");
         bool one_line = is_file && !end[strspn(end, "\n")];
         expectation expect = {.delimiter = (char)(mark ? *mark : one_line ? ' ' : ',')};
-        read = grid_cut(&file, expect, &table) && take_words(&file, &table, out);
+        read = delimited_cut(&file, expect, &table) && take_words(&file, &table, out);
     }
     grid_free(&table);
     free(file.bytes);

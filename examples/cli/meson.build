@@ -6,6 +6,7 @@ plain_sources = files(
   'read/number.c',
   'read/source.c',
   'read/text.c',
+  'read/utf8.c',
 )
 plain_readers_dep = declare_dependency(
   link_with: static_library('plain-readers', plain_sources, c_args: strict, build_by_default: false),
@@ -43,6 +44,7 @@ reader_sources = files(
   'read/foreign.c',
   'read/frames.c',
   'read/grid.c',
+  'read/delimited.c',
   'read/json.c',
   'read/layout.c',
   'read/mat.c',

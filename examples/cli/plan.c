@@ -2,7 +2,10 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "series.h"
 #include "session.h"
+#include "timeline.h"
+#include "trajectory.h"
 
 /* Inputs are not fit to be replayed without feedback if rounding alone moves the states by this
  * share. */
@@ -91,7 +94,8 @@ static exit_code add_extras(session *run) {
 static void fit_horizon(session *run) {
     size_t longest = 0;
     for (series_kind kind = 0; kind < SERIES_FORECASTS; kind++)
-        longest = series_steps(run, kind) > longest ? series_steps(run, kind) : longest;
+        longest = timeline_steps_covered(run, kind) > longest ? timeline_steps_covered(run, kind)
+                                                              : longest;
     if (longest > 1 && !settings_text(&run->asked, "horizon"))
         ss_options_set_horizon(run->options, longest < SS_MAX_HORIZON ? longest : SS_MAX_HORIZON);
 }

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "read/text.h"
+#include "series.h"
 #include "session.h"
 
 /* NULL for steps and cases, which have no names and may be any number. */

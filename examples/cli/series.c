@@ -4,7 +4,8 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "session.h"
+#include "series.h"
+#include "timeline.h"
 
 const char *const SERIES_NAMES[] = {"lower_limits",
                                     "upper_limits",
@@ -208,7 +209,7 @@ static exit_code hand_over_rule(session *run, series_kind kind) {
         return EXIT_USAGE;
     } else {
         size_t steps = horizon > 0 ? horizon + (settings_plans(asked) ? asked->simulate : 0)
-                                   : series_steps(run, kind);
+                                   : timeline_steps_covered(run, kind);
         STEP(series_for_steps(run, kind, 0, steps > 0 ? steps : 1, option));
     }
     series_free(own);
@@ -240,21 +241,6 @@ exit_code series_load_all(session *run) {
 }
 
 /* The last row lasts as long as the one before it. */
-size_t series_steps(const session *run, series_kind kind) {
-    const series *own = &run->tables[kind];
-    double last = -INFINITY;
-    double before = -INFINITY;
-    if (own->scale == TIMES_NONE)
-        return own->table.rows;
-    for (size_t row = 0; row < own->table.rows; row++) {
-        before = own->times[row] == last ? before : fmax(before, fmin(last, own->times[row]));
-        last = fmax(last, own->times[row]);
-    }
-    double step = timeline_step(&run->times, own->scale);
-    double steps = ceil((last + (isfinite(before) ? last - before : step)) / step - 1e-6);
-    return (size_t)fmin(fmax(steps, 0), SS_MAX_COLUMNS);
-}
-
 exit_code series_for_steps(session *run, series_kind kind, size_t first, size_t steps,
                            matrix *out) {
     static const unsigned kept[] = {0, SS_SERIES_KEEP_FIRST, SS_SERIES_KEEP_LAST,
@@ -287,10 +273,4 @@ exit_code series_for_steps(session *run, series_kind kind, size_t first, size_t 
                     status == SS_ERROR_UNSUPPORTED
                         ? "; say which holds with --repeated-times first, last or mean"
                         : ""));
-}
-
-void series_free(series *own) {
-    matrix_free(&own->table);
-    free(own->times);
-    *own = (series){0};
 }

@@ -16,7 +16,7 @@ void session_warn(session *run, const char *format, ...) {
     va_start(arguments, format);
     (void)vsnprintf(text, sizeof text, format, arguments);
     va_end(arguments);
-    text_make_printable(text);
+    utf8_make_printable(text);
     if (!run->trial)
         (void)fprintf(stderr, "sparsched: warning: %s\n", text);
     if (run->warning_count < MOST_WARNINGS && (run->warnings[run->warning_count] = strdup(text)))
@@ -171,6 +171,18 @@ exit_code session_schedule(session *run) {
     return session_check(run, run->refusal);
 }
 
+static void free_trajectory(trajectory *made) {
+    ss_simulation_destroy(made->loop);
+    for (size_t kind = 0; kind < SERIES_REQUIRED; kind++)
+        matrix_free(&made->given[kind]);
+    free(made->states);
+    free(made->outputs);
+    free(made->set_points);
+    free(made->inputs);
+    free(made->constraint_values);
+    free(made->breaches);
+}
+
 void session_free(session *run) {
     matrix_free(&run->c);
     matrix_free(&run->loads);
@@ -197,7 +209,7 @@ void session_free(session *run) {
     ss_controller_destroy(run->controller);
     ss_feedback_destroy(run->filter);
     ss_planner_destroy(run->planner);
-    trajectory_free(&run->plan_made);
+    free_trajectory(&run->plan_made);
     free(run->state_space);
     names_free(&run->devices);
     names_free(&run->constraints);

@@ -4,12 +4,13 @@
 
 #include <stdio.h>
 
+#include "exit_code.h"
 #include "read/document.h"
 #include "read/names.h"
 #include "read/saved.h"
 #include "settings.h"
 #include "time_limit.h"
-#include "trajectory.h"
+#include "trajectory_data.h"
 
 enum { MOST_DOCUMENTS = 40, MOST_WARNINGS = 16 };
 
@@ -33,7 +34,7 @@ typedef struct loss {
     double as_it_stands, replanned;
 } loss;
 
-struct session {
+typedef struct session {
     settings asked;
     shelf *files;
     bool trial;     /* of a remedy, which says nothing */
@@ -86,7 +87,7 @@ struct session {
     loss *losses; /* for --importance, from the greatest; otherwise NULL */
     time_limit limit;
     char out_of_reach[1000]; /* why the inputs miss their end, or "" */
-};
+} session;
 
 #define STEP(call)                                                                                 \
     do {                                                                                           \

@@ -3,7 +3,9 @@
 #include <stdlib.h>
 
 #include "read/text.h"
+#include "series.h"
 #include "session.h"
+#include "trajectory.h"
 
 static exit_code give(session *run, const char *name, size_t rows, size_t columns,
                       const double *values) {

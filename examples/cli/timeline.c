@@ -4,7 +4,7 @@
 #include <strings.h>
 
 #include "read/grid.h"
-#include "session.h"
+#include "timeline.h"
 
 /* Numbers from these on count seconds, milliseconds, microseconds or nanoseconds from 1970. */
 static const double EPOCH_SECONDS = 1e9;
@@ -219,7 +219,7 @@ static void count_from_start(session *run, series *own) {
             "%s begins %.6g steps after step 0, and its first row is taken to hold until then; "
             "--start-time names the time of step 0",
             own->path, (earliest - start) / step);
-    if (start > earliest && series_steps(run, (series_kind)(own - run->tables)) == 0)
+    if (start > earliest && timeline_steps_covered(run, (series_kind)(own - run->tables)) == 0)
         session_warn(run,
                      "%s ends before step 0, so only its last row is used; --start-time names the "
                      "time of step 0",
@@ -277,4 +277,19 @@ const char *timeline_text(const session *run, size_t step, char text[CALENDAR_TE
                        line->offset < 0 ? '-' : '+', minutes / 60 % 100, minutes % 60);
     }
     return text;
+}
+
+size_t timeline_steps_covered(const session *run, series_kind kind) {
+    const series *own = &run->tables[kind];
+    double last = -INFINITY;
+    double before = -INFINITY;
+    if (own->scale == TIMES_NONE)
+        return own->table.rows;
+    for (size_t row = 0; row < own->table.rows; row++) {
+        before = own->times[row] == last ? before : fmax(before, fmin(last, own->times[row]));
+        last = fmax(last, own->times[row]);
+    }
+    double step = timeline_step(&run->times, own->scale);
+    double steps = ceil((last + (isfinite(before) ? last - before : step)) / step - 1e-6);
+    return (size_t)fmin(fmax(steps, 0), SS_MAX_COLUMNS);
 }

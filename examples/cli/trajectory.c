@@ -2,7 +2,10 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "session.h"
+#include "read/calendar.h"
+#include "series.h"
+#include "timeline.h"
+#include "trajectory.h"
 
 /* A constraint is broken if it is outside by this share of the sizes that make it up. */
 static const double NOTICEABLE_BREACH = 1e-7;
@@ -48,7 +51,8 @@ static exit_code take_ends(session *run, series_kind kind, size_t rows) {
 static void warn_of_long_clock(session *run, series_kind kind) {
     size_t steps = run->plan_made.steps;
     if (run->tables[kind].scale == TIMES_CLOCK &&
-        (double)steps * run->times.step_seconds > CALENDAR_DAY && series_steps(run, kind) < steps)
+        (double)steps * run->times.step_seconds > CALENDAR_DAY &&
+        timeline_steps_covered(run, kind) < steps)
         session_warn(run,
                      "the clock times of %s do not repeat each day, so its last row holds to the "
                      "end; give dates for a longer run",
@@ -139,16 +143,4 @@ void trajectory_finish(session *run) {
         to_outputs(run, reference->values + step * run->n, made->set_points + step * run->p);
     for (size_t i = 0; i < run->constraints.count; i++)
         measure_constraint(run, i);
-}
-
-void trajectory_free(trajectory *made) {
-    ss_simulation_destroy(made->loop);
-    for (size_t kind = 0; kind < SERIES_REQUIRED; kind++)
-        matrix_free(&made->given[kind]);
-    free(made->states);
-    free(made->outputs);
-    free(made->set_points);
-    free(made->inputs);
-    free(made->constraint_values);
-    free(made->breaches);
 }

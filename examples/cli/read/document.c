@@ -17,7 +17,7 @@ bool catalog_offer(catalog *list, const char *name, variable_kind kind, size_t r
                      .rows = rows,
                      .columns = columns};
     (void)snprintf(item.name, sizeof item.name, "%s", name);
-    text_make_printable(item.name);
+    utf8_make_printable(item.name);
     if (list->wanted)
         return list->out->rows == 0 && strcmp(item.name, list->wanted) == 0;
     if (list->count == MOST_VARIABLES)

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "delimited.h"
 #include "edge_list.h"
 #include "formats.h"
 
@@ -242,7 +243,7 @@ bool edges_or_table_parse(const source *file, expectation expect, matrix *out) {
     bool dictionaries = false;
     if (!cutting.delimiter)
         cutting.delimiter = delimiter_shown(file->bytes, &dictionaries);
-    bool read = grid_cut(file, cutting, &in.table) &&
+    bool read = delimited_cut(file, cutting, &in.table) &&
                 (in.table.row_count > 0 ? read_either(&in, expect, dictionaries, out)
                                         : source_fail(file, 0, "holds no numbers"));
     grid_free(&in.table);

@@ -1,4 +1,4 @@
-/* Delimited text cut into rows of cells, with the delimiter found from the text. */
+/* Text that has been cut into rows of cells. */
 #ifndef CLI_READ_GRID_H
 #define CLI_READ_GRID_H
 
@@ -29,8 +29,6 @@ typedef struct grid {
     size_t cell_count, row_count, cell_capacity, row_capacity;
 } grid;
 
-/* The file must have been decoded. The grid points into it, and needs freeing even on failure. */
-bool grid_cut(const source *file, expectation expect, grid *out);
 /* text_number(), which also reads True and False, as spreadsheets write them in several languages.
  */
 number_kind grid_number(cell c, char mark, double *value);
@@ -74,5 +72,19 @@ bool grid_starts_as_number(cell c);
 
 /* Whether there is text before the row's last `columns` cells. */
 bool grid_is_labelled(const grid *table, size_t row, size_t columns);
+
+/* Where the numbers are in a grid. layout.h finds that out. */
+typedef struct layout {
+    size_t first, rows; /* the rows of numbers */
+    size_t columns;     /* the numbers are the last this many cells of each */
+    bool has_header;
+    size_t header; /* its row */
+} layout;
+
+/* One of the numbers, by its place among them. */
+static inline cell layout_cell(const grid *table, const layout *where, size_t row, size_t column) {
+    size_t r = where->first + row;
+    return grid_cells(table, r)[table->rows[r].count - where->columns + column];
+}
 
 #endif

@@ -2,7 +2,7 @@
 #ifndef CLI_READ_NUMBERING_H
 #define CLI_READ_NUMBERING_H
 
-#include "layout.h"
+#include "grid.h"
 
 /* Whether this is what an index column is headed by. */
 bool numbering_is_heading(cell heading);

@@ -63,7 +63,7 @@ static bool read_labels(const source *file, const json_t *root, const char *key,
             end--;
         if (!*out || !((*out)[i] = source_copy(name ? name + first : "", end - first)))
             return source_no_memory(file);
-        text_make_printable((*out)[i]);
+        utf8_make_printable((*out)[i]);
     }
     return true;
 }

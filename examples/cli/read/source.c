@@ -7,14 +7,14 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "text.h"
+#include "utf8.h"
 
 bool failure_set(failure *why, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
     (void)vsnprintf(why->text, sizeof why->text, format, arguments);
     va_end(arguments);
-    text_make_printable(why->text);
+    utf8_make_printable(why->text);
     why->no_memory = false;
     return false;
 }
@@ -56,7 +56,7 @@ void source_note(const source *file, const char *format, ...) {
     va_start(arguments, format);
     (void)vsnprintf(line + strlen(line), sizeof line - strlen(line), format, arguments);
     va_end(arguments);
-    text_make_printable(line);
+    utf8_make_printable(line);
     if (!strstr(notes, line))
         (void)snprintf(notes + strlen(notes), sizeof file->why->notes - strlen(notes), "%s\n",
                        line);

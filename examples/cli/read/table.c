@@ -8,6 +8,7 @@
 #include "blanks.h"
 #include "cell_units.h"
 #include "decimal_mark.h"
+#include "delimited.h"
 #include "footer.h"
 #include "formats.h"
 #include "layout.h"
@@ -130,7 +131,7 @@ static bool parse(const source *file, expectation expect, bool fill_blanks, matr
     reading in = {.file = file, .table = &table};
     matrix times = {0};
     char *digits = NULL;
-    bool read = grid_cut(file, expect, &table) &&
+    bool read = delimited_cut(file, expect, &table) &&
                 (!fill_blanks || (table.delimiter != ' ' && reshape_fill_blanks(file, &table))) &&
                 tidy(file, expect, &table, &digits, &times) &&
                 layout_find(file, &table, expect, &in.where) && read_numbers(&in, expect, out);

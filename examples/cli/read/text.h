@@ -5,13 +5,11 @@
 #include <stdint.h>
 
 #include "matrix.h"
+#include "utf8.h"
 
 /* Replaces the file's bytes by UTF-8 with \n line ends, plain spaces and plain minus signs. It
  * reads UTF-8, UTF-16 and UTF-32, and takes bytes that are none of these as Windows-1252. */
 bool text_decode(source *file);
-
-/* Replaces control characters, invalid UTF-8 and direction overrides by '?'. */
-void text_make_printable(char *text);
 
 typedef enum number_kind {
     NUMBER_NONE,

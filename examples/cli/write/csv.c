@@ -2,6 +2,7 @@
  * each one's input. */
 #include <string.h>
 
+#include "../timeline.h"
 #include "write.h"
 
 /* A leading apostrophe keeps a spreadsheet from running a name as a formula. */

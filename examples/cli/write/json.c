@@ -2,6 +2,7 @@
 #include <math.h>
 
 #include "../read/saved.h"
+#include "../timeline.h"
 #include "write.h"
 
 void json_text(FILE *out, const char *text) {

@@ -1,6 +1,9 @@
 /* A plan or a simulated loop, as a chart, JSON or CSV. */
 #include <math.h>
 
+#include "../series.h"
+#include "../timeline.h"
+#include "../trajectory.h"
 #include "write.h"
 
 enum { MOST_LISTED_STEPS = 60, MOST_LISTED_OUTPUTS = 24 };

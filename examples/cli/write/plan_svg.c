@@ -3,6 +3,7 @@
  * for each input, against its limits, and for the prices. */
 #include <math.h>
 
+#include "../trajectory.h"
 #include "write.h"
 
 enum {

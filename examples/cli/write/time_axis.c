@@ -1,6 +1,7 @@
 /* The axis of steps under a picture, with real times where they are known. */
 #include <math.h>
 
+#include "../timeline.h"
 #include "write.h"
 
 /* The least room for a label, in pixels. */

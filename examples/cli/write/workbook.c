@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <zip.h>
 
+#include "../timeline.h"
 #include "write.h"
 
 /* Excel opens no larger sheet. */
