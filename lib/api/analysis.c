@@ -1,6 +1,7 @@
 /* The entry points that ask what a system can do: its reach, sparsities and horizons. */
 #include "api/analysis.h"
 
+#include "api/explain.h"
 #include "api/job.h"
 #include "api/remedies.h"
 #include "gramian/numerical_rank.h"
@@ -16,8 +17,8 @@ static const double MOST_STORED_BYTES = 2.5e8;
 
 ss_status analysis_refuse(context *ctx, const solver *job) {
     refusal_limits least = {0};
-    ss_status status = solve_explain(ctx, job, &least);
-    return remedies_append(ctx, job, status, least);
+    ss_status status = explain_refusal(ctx, job, &least);
+    return remedies_append(ctx, job, solve_memory(ctx, job), status, least);
 }
 
 /* Refuses a job that no horizon can help. It takes half of the progress that is left. */
@@ -28,12 +29,13 @@ static ss_status check_any_horizon(context *ctx, const solver *job) {
     ctx->stage = progress_part(whole, 0, 0.5);
     ss_status status = refusal_at_any_horizon(ctx, job->system, &job->asked, &least);
     ctx->stage = progress_part(whole, 0.5, 1);
-    return remedies_append(ctx, job, context_release(ctx, mark, status), least);
+    return remedies_append(ctx, job, solve_memory(ctx, job), context_release(ctx, mark, status),
+                           least);
 }
 
 /* A job with no options, over the longest horizon that is worth trying. */
 static solver longest_job(const plant *model, size_t sparsity) {
-    return solve_by_default(
+    return attempt_by_default(
         model, &(request){.horizon = feasibility_longest_horizon(model, MOST_STORED_BYTES),
                           .sparsity = size_min(sparsity, model->m)});
 }
@@ -143,8 +145,8 @@ static ss_status schedules(context *ctx, const plant *model, const request *aske
         TRY(feasibility_works(ctx, model, asked, yes));
     if (!*yes && exact == model->p)
         TRY(feasibility_ruled_out(ctx, model, asked, &impossible));
-    solver job = solve_by_default(model, asked);
-    return *yes || impossible ? SS_OK : solve_succeeds(ctx, &job, yes);
+    solver job = attempt_by_default(model, asked);
+    return *yes || impossible ? SS_OK : attempt_succeeds(ctx, &job, yes);
 }
 
 static ss_status check_is_about_rank(context *ctx, const ss_options *options) {
@@ -174,7 +176,7 @@ static ss_status shortest(context *ctx, const ss_system *system, size_t sparsity
     TRY(call_reserve(ctx, 0));
     const plant *model = &system->model;
     asked.horizon = feasibility_longest_horizon(model, MOST_STORED_BYTES);
-    solver job = solve_by_default(model, &asked);
+    solver job = attempt_by_default(model, &asked);
     TRY(check_any_horizon(ctx, &job));
     TRY(feasibility_shortest_horizon(ctx, model, &asked, schedules, 1, asked.horizon, horizon));
     return *horizon != 0 ? SS_OK : analysis_refuse(ctx, &job);
@@ -203,7 +205,7 @@ static ss_status least_by_trying(context *ctx, solver job, size_t *sparsity) {
     TRY(call_reserve(ctx, 0));
     for (job.asked.sparsity = 1;; job.asked.sparsity++) {
         bool works = false;
-        TRY(solve_succeeds(ctx, &job, &works));
+        TRY(attempt_succeeds(ctx, &job, &works));
         *sparsity = works ? job.asked.sparsity : 0;
         if (works || job.asked.sparsity == job.system->m)
             return works ? SS_OK : analysis_refuse(ctx, &job);
@@ -216,7 +218,7 @@ static ss_status least_for_horizon(context *ctx, const ss_system *system, const 
     REQUIRE(ctx, sparsity);
     TRY(check_is_about_rank(ctx, options));
     TRY(job_request(ctx, system, SIZE_MAX, options, &asked));
-    solver job = solve_by_default(&system->model, &asked);
+    solver job = attempt_by_default(&system->model, &asked);
     return stated_are_simple(&asked) ? analysis_least_sparsity(ctx, &job, sparsity)
                                      : least_by_trying(ctx, job, sparsity);
 }

@@ -53,7 +53,7 @@ static ss_status lower_bound(context *ctx, const ss_system *system, size_t spars
     problem work;
     REQUIRE(ctx, bound);
     solver how;
-    TRY(solve_prepare(ctx, system, SS_METHOD_OPTIMIZE, sparsity, options, &how));
+    TRY(attempt_prepare(ctx, system, SS_METHOD_OPTIMIZE, sparsity, options, &how));
     how.extent = SOLVE_BOUND;
     TRY(call_reserve(ctx, solve_memory(ctx, &how)));
     TRY(solve_run(ctx, &how, &work));

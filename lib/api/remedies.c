@@ -64,7 +64,7 @@ static bool works(const advisor *help, solver changed, double period) {
     bool yes = false;
     changed.extent = SOLVE_FIRST_SCHEDULE;
     changed.asked.option[OPTION_THREADS] = (option_value){0};
-    if (!may_go_on(help, (double)solve_attempt_memory(ctx, &changed) +
+    if (!may_go_on(help, (double)attempt_memory(ctx, &changed) +
                              (period > 0 ? hold_resample_bytes(changed.system) : 0)))
         return false;
     trial.host_mode = fpmode_enter();
@@ -73,7 +73,7 @@ static bool works(const advisor *help, solver changed, double period) {
     ss_status status = period > 0 ? hold_resample(&trial, changed.system, period, &sampled) : SS_OK;
     changed.system = period > 0 ? &sampled : changed.system;
     if (status == SS_OK)
-        (void)solve_succeeds(&trial, &changed, &yes);
+        (void)attempt_succeeds(&trial, &changed, &yes);
     end_trial(ctx, mark);
     return yes;
 }
@@ -199,14 +199,15 @@ static void try_asking_less(const advisor *help) {
     end_trial(ctx, mark);
 }
 
-ss_status remedies_append(context *ctx, const solver *how, ss_status status, refusal_limits least) {
+ss_status remedies_append(context *ctx, const solver *how, size_t bytes, ss_status status,
+                          refusal_limits least) {
     if (status < SS_ERROR_NOT_CONTROLLABLE || status > SS_ERROR_RANK_DEFICIENT ||
         ctx->pool->refused)
         return status;
     bool by_energy = request_task(&how->asked) == SS_FOR_ENERGY;
     request simple = stated_relaxed(&how->asked);
     bool certain = by_energy && refusal_is_certain(ctx, how->system, &simple);
-    advisor help = {ctx, how, solve_memory(ctx, how),
+    advisor help = {ctx, how, bytes,
                     platform_now() + (certain ? SECONDS_IF_CERTAIN : SECONDS_IN_ALL)};
     try_the_least(&help, least);
     if (status != SS_ERROR_NOT_CONTROLLABLE && ctx->remedies->count == 0) {

@@ -1,7 +1,9 @@
 /* The schedulers' entry points. */
 #include "api/analysis.h"
+#include "api/explain.h"
 #include "api/remedies.h"
 #include "api/result.h"
+#include "api/solve.h"
 
 /* Reports that the work is complete, and copies the best schedule into a new handle. */
 static ss_status hand_over(const problem *work, ss_schedule **out) {
@@ -28,7 +30,7 @@ static ss_status schedule(context *ctx, const ss_system *system, ss_method metho
     *out = NULL;
     problem work;
     solver how;
-    TRY(solve_prepare(ctx, system, method, sparsity, options, &how));
+    TRY(attempt_prepare(ctx, system, method, sparsity, options, &how));
     TRY(call_reserve(ctx, solve_memory(ctx, &how)));
     TRY(solve_run(ctx, &how, &work));
     return hand_over(&work, out);
@@ -43,7 +45,7 @@ static ss_status schedule_sparsest(context *ctx, const ss_system *system, ss_met
     REQUIRE(ctx, sparsity);
     problem work;
     solver how;
-    TRY(solve_prepare(ctx, system, method, SIZE_MAX, options, &how));
+    TRY(attempt_prepare(ctx, system, method, SIZE_MAX, options, &how));
     size_t m = how.asked.sparsity;
     progress_span whole = ctx->stage;
     ctx->stage = progress_part(whole, 0, 0.1);
@@ -59,17 +61,17 @@ static ss_status schedule_sparsest(context *ctx, const ss_system *system, ss_met
         ctx->stage = progress_part(whole, 0.1, 1);
         arena_release(ctx->pool, (arena_mark){0});
         TRY(call_reserve(ctx, solve_memory(ctx, &how)));
-        ss_status status = solve_attempt(ctx, &how, &work, &solved);
+        ss_status status = attempt_run(ctx, &how, &work, &solved);
         if (status == SS_OK && solved)
             return hand_over(&work, out);
         arena_release(ctx->pool, (arena_mark){0});
         if (status == SS_OK)
-            status = solve_explain(ctx, &how, &least);
+            status = explain_refusal(ctx, &how, &least);
         bool more_may_help = status == SS_ERROR_NONE_FOUND ||
                              (!stated_are_simple(&how.asked) &&
                               status >= SS_ERROR_SPARSITY_TOO_LOW && status <= SS_ERROR_PRECISION);
         if (!more_may_help || *sparsity == m)
-            return remedies_append(ctx, &how, status, least);
+            return remedies_append(ctx, &how, solve_memory(ctx, &how), status, least);
     }
 }
 
@@ -107,7 +109,7 @@ ss_status ss_memory_needed(const ss_system *system, ss_method method, size_t spa
     call frame;
     context *ctx = call_begin(&frame, ws, NULL);
     solver how;
-    ss_status status = bytes ? solve_prepare(ctx, system, method, sparsity, options, &how)
+    ss_status status = bytes ? attempt_prepare(ctx, system, method, sparsity, options, &how)
                              : FAIL(ctx, SS_ERROR_ARGUMENT, "bytes is NULL");
     if (status == SS_OK)
         *bytes = solve_memory(ctx, &how);

@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "api/explain.h"
 #include "api/job.h"
 #include "api/result.h"
 #include "api/solve.h"
@@ -36,12 +37,12 @@ static ss_status optimize_from(context *ctx, solver how, const selection *start,
 
     how.fallback = start;
     arena_mark mark = context_mark(ctx);
-    TRY(solve_attempt(ctx, &how, &work, &solved));
+    TRY(attempt_run(ctx, &how, &work, &solved));
     if (solved)
         return result_pack(&work, out);
     refusal_limits least = {0};
     arena_release(ctx->pool, mark);
-    return solve_explain(ctx, &how, &least);
+    return explain_refusal(ctx, &how, &least);
 }
 
 /* ---- Sweeps ---- */
@@ -107,8 +108,8 @@ static ss_status run_point(context *ctx, const sweep *all, size_t point) {
     if (horizon_at(all, point) > 0)
         options.given.option[OPTION_HORIZON] =
             (option_value){1, 1, .whole = horizon_at(all, point)};
-    TRY(solve_prepare(ctx, all->system, SS_METHOD_OPTIMIZE, sparsity_at(all, point), &options,
-                      &how));
+    TRY(attempt_prepare(ctx, all->system, SS_METHOD_OPTIMIZE, sparsity_at(all, point), &options,
+                        &how));
     TRY(context_poll(ctx));
 
     const ss_schedule *neighbour = best_neighbour(all, &how.asked);
@@ -227,7 +228,7 @@ static ss_status importance(context *ctx, const ss_schedule *schedule, const ss_
     ss_options options = {.given = given ? given->given : schedule->judged_by};
     options.given.option[OPTION_HORIZON] = (option_value){1, 1, .whole = set.horizon};
     options.given.option[OPTION_START] = (option_value){0};
-    TRY(solve_prepare(ctx, system, SS_METHOD_OPTIMIZE, sparsity, &options, &how));
+    TRY(attempt_prepare(ctx, system, SS_METHOD_OPTIMIZE, sparsity, &options, &how));
 
     progress_span whole = ctx->stage;
     for (size_t j = 0; j < set.m; j++) {

@@ -6,7 +6,7 @@
 
 #include <math.h>
 
-#include "cycle/objective.h"
+#include "cycle/state.h"
 #include "matroid/intersection.h"
 #include "problem/effort.h"
 #include "riccati/step.h"

@@ -5,7 +5,7 @@
 
 #include <math.h>
 
-#include "energy/objective.h"
+#include "energy/tail.h"
 #include "gramian/factor.h"
 #include "greedy/greedy.h"
 #include "problem/effort.h"

@@ -4,7 +4,7 @@
 #include "energy/last_steps.h"
 
 #include "energy/decayed_steps.h"
-#include "energy/objective.h"
+#include "energy/tail.h"
 #include "gramian/rounding_error.h"
 #include "greedy/greedy.h"
 #include "problem/effort.h"

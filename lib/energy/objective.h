@@ -15,18 +15,4 @@ extern const relaxed_kind energy_relaxed;
 extern const enumeration_kind energy_enumeration;
 double energy_sweep_work(const problem *work);
 
-/* The last steps of a problem, as a problem of their own that shares its arrays. */
-typedef struct tail_problem {
-    problem part;
-    gramian_objective state;
-    plant system;
-    selection start;
-} tail_problem;
-
-/* Its best schedule is kept in the last steps of `room`, which is emptied. Its bound is its own. */
-void energy_open_tail(const problem *work, size_t steps, selection *room, tail_problem *out);
-
-/* Offers the tail's best schedule, which is in `room`, to the whole problem. */
-void energy_keep_tail(problem *work, const tail_problem *tail, selection *room);
-
 #endif

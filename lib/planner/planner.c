@@ -285,7 +285,7 @@ ss_status planner_model(context *ctx, const plant *system, const request *asked,
         return SS_ERROR_NO_MEMORY;
     if (!request_has(asked, OPTION_ONCE)) {
         out->steps_ahead = plan_effort_steps_ahead(&out->rules, planner_period(out));
-        TRY(stability_decide(ctx, asked, out));
+        TRY(stability_decide(ctx, asked, planner_period(out), out));
     }
     plan_effort_share(out, request_real(asked, OPTION_EFFORT, 1));
     return SS_OK;

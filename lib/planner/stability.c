@@ -2,7 +2,6 @@
  * step, is always a candidate, and costs less than before. So the rules must allow that table. */
 #include "planner/stability.h"
 
-#include "planner/planner.h"
 #include "rules/stated.h"
 
 /* The cycle is checked against the rules' tables for at most this many steps. */
@@ -24,12 +23,12 @@ static const char *name_of_count(const rule_set *rules) {
 
 /* Writes into `found` the rules that the cycle breaks as it repeats. The cap on starts goes by a
  * table with a beginning, and the other rules by one that wraps round. */
-static ss_status check_cycle(context *ctx, const plan_model *model, rule_findings *found) {
+static ss_status check_cycle(context *ctx, const plan_model *model, size_t period,
+                             rule_findings *found) {
     size_t m = model->rules.actuators;
-    size_t period =
-        size_min(planner_period(model), MOST_CHECKED / model->start.rows * model->start.rows);
+    size_t checked = size_min(period, MOST_CHECKED / model->start.rows * model->start.rows);
     rule_set wrapped = model->rules;
-    wrapped.steps = size_max(period, model->start.rows);
+    wrapped.steps = size_max(checked, model->start.rows);
     wrapped.ends = ENDS_WRAP;
     wrapped.cap = 0;
     wrapped.least_uses = wrapped.most_uses = wrapped.most_starts = NULL;
@@ -51,12 +50,12 @@ static ss_status check_cycle(context *ctx, const plan_model *model, rule_finding
     return SS_OK;
 }
 
-ss_status stability_decide(context *ctx, const request *asked, plan_model *model) {
+ss_status stability_decide(context *ctx, const request *asked, size_t period, plan_model *model) {
     rule_findings found;
     if (!model->start_repeats || request_has(asked, OPTION_TERMINAL_WEIGHT) ||
         request_has(asked, OPTION_TOLERANCES))
         return SS_OK;
-    TRY(check_cycle(ctx, model, &found));
+    TRY(check_cycle(ctx, model, period, &found));
     model->joins_start = true;
     for (rule_kind kind = 0; kind < RULE_KINDS; kind++) {
         if (found.amount[kind] == 0)

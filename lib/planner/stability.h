@@ -5,7 +5,8 @@
 #include "request/request.h"
 #include "runtime/plan_state.h"
 
-/* Sets model->joins_start, and warns of each rule that stands in the way of the promise. */
-ss_status stability_decide(context *ctx, const request *asked, plan_model *model);
+/* Sets model->joins_start, and warns of each rule that stands in the way of the promise. After
+ * `period` steps all the model's tables have come round again. */
+ss_status stability_decide(context *ctx, const request *asked, size_t period, plan_model *model);
 
 #endif

@@ -5,7 +5,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "request/option_store.h"
+#include "request/option_check.h"
 
 /* A start is taken to be good already, and to be wanted back quickly. */
 static const double EFFORT_WITH_A_START = 0.1;

@@ -7,7 +7,7 @@
 #ifndef SS_RICCATI_BUS_H
 #define SS_RICCATI_BUS_H
 
-#include "riccati/closed_loop.h"
+#include "riccati/loop_data.h"
 
 /* That addition, for a loop whose two sides are solved. It also sets what drives each side's
  * covariance, so that the slopes of both are those of the whole cost. O(K n^2 columns). */

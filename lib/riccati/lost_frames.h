@@ -11,7 +11,7 @@
 #ifndef SS_RICCATI_LOST_FRAMES_H
 #define SS_RICCATI_LOST_FRAMES_H
 
-#include "riccati/closed_loop.h"
+#include "riccati/loop_data.h"
 
 /* As their namesakes in periodic.h, which they are if the loop loses nothing. They fail to settle,
  * and leave an infinite value, just when the loop is not stable in the mean square. */

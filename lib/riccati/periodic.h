@@ -3,7 +3,7 @@
 #ifndef SS_RICCATI_PERIODIC_H
 #define SS_RICCATI_PERIODIC_H
 
-#include "riccati/closed_loop.h"
+#include "riccati/loop_data.h"
 
 /* `guess`, which may be NULL, is a P_0 to start from. */
 ss_status periodic_solve(closed_loop *loop, const selection *set, const matrix *guess);

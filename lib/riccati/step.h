@@ -2,7 +2,7 @@
 #ifndef SS_RICCATI_STEP_H
 #define SS_RICCATI_STEP_H
 
-#include "riccati/closed_loop.h"
+#include "riccati/loop_data.h"
 
 /* Sets `inputs`, `s` and `z` for the step's columns in `set`. False if P is not finite. */
 bool step_factor(closed_loop *loop, const selection *set, size_t step);

@@ -141,7 +141,7 @@ static ss_status enter_unreserved(size_t which, const fixture *f, ss_workspace *
     }
     solver how;
     problem work;
-    ss_status status = solve_prepare(ctx, f->system, method, 2, &options, &how);
+    ss_status status = attempt_prepare(ctx, f->system, method, 2, &options, &how);
     if (status == SS_OK)
         status = solve_run(ctx, &how, &work);
     status = call_end(&frame, status);
@@ -334,7 +334,7 @@ static ss_status enter_loop(size_t which, const fixture *f, ss_workspace *ws) {
         solver how;
         problem work;
         context *ctx = call_begin(&frame, ws, NULL);
-        status = solve_prepare(ctx, f->system, SS_METHOD_OPTIMIZE, 2, &options, &how);
+        status = attempt_prepare(ctx, f->system, SS_METHOD_OPTIMIZE, 2, &options, &how);
         return call_end(&frame, status == SS_OK ? solve_run(ctx, &how, &work) : status);
     }
     status = which == 3 ? ss_feedback_create(f->system, f->schedule, ws, &feedback)
