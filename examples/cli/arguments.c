@@ -42,12 +42,13 @@ typedef enum value_kind {
     OPTION
 } value_kind;
 
+/* One flag of the command line. */
 typedef struct flag {
-    const char *name;
-    char letter;
-    value_kind kind;
-    size_t offset; /* of its field in the settings, or the place of a library's OPTION */
-    const char *const *choices;
+    const char *name; /* the long form, without its dashes */
+    char letter;      /* the short form, or 0 */
+    value_kind kind;  /* what its value is */
+    size_t offset;    /* of its field in the settings, or the place of a library's OPTION */
+    const char *const *choices; /* the words that it accepts, or NULL */
 } flag;
 
 #define FIELD(name) .offset = offsetof(settings, name)
@@ -172,10 +173,10 @@ enum {
 
 /* Every flag, and every way to spell one that getopt must be told. */
 typedef struct parser {
-    flag flags[MOST_FLAGS];
-    struct option spellings[MOST_SPELLINGS + 1];
-    char names[MOST_SPELLINGS][FLAG_NAME_SIZE];
-    size_t flag_count, spelling_count;
+    flag flags[MOST_FLAGS];                      /* the command's own, and one for each option */
+    struct option spellings[MOST_SPELLINGS + 1]; /* the long names, with their aliases */
+    char names[MOST_SPELLINGS][FLAG_NAME_SIZE];  /* the text of those names */
+    size_t flag_count, spelling_count;           /* how many of each are in use */
 } parser;
 
 const char *settings_flag(const char *option, char name[FLAG_NAME_SIZE]) {
@@ -248,6 +249,7 @@ static bool take_option(const flag *f, settings *out, failure *why) {
     return read;
 }
 
+/* Reads one flag's value into its field of the settings. */
 static bool take(const flag *f, settings *out, failure *why) {
     void *field = (char *)out + f->offset;
     uint64_t whole = 0;
@@ -304,6 +306,8 @@ static const char *add_spelling(parser *all, size_t place, const char *name, siz
     return copy;
 }
 
+/* Lists the command's own flags, and adds one for each option of the library's table that has
+ * none. */
 static void list_flags(parser *all) {
     memcpy(all->flags, FLAGS, sizeof FLAGS);
     all->flag_count = OWN_FLAGS;
@@ -347,6 +351,7 @@ static void keep_abbreviations(parser *all) {
                     add_spelling(all, i, FLAGS[i].name, length);
 }
 
+/* Reads the command line. False for a mistake, which `why` then names. */
 bool settings_parse(int argc, char **argv, settings *out, failure *why) {
     parser all = {0};
     const struct option *options = all.spellings;

@@ -8,8 +8,8 @@
 static const double UNSTABLE = 1 + 1e-9;
 
 typedef struct compressed {
-    size_t *starts, *columns;
-    double *values;
+    size_t *starts, *columns; /* where each row begins, and the column of each entry */
+    double *values;           /* of the entries */
 } compressed;
 
 static void compressed_free(compressed *m) {
@@ -18,6 +18,7 @@ static void compressed_free(compressed *m) {
     free(m->values);
 }
 
+/* Turns a list of entries into compressed rows. False if there is no memory. */
 static bool compress(const matrix *list, compressed *out) {
     *out = (compressed){calloc(list->rows + 2, sizeof(size_t)),
                         calloc(list->count + 1, sizeof(size_t)),
@@ -140,6 +141,7 @@ static ss_status from_arrays_for_sensors(session *run, matrix *a, const matrix *
                                                 run->ws, &run->system);
 }
 
+/* Calls the constructor that fits the flags, with dense matrices. */
 static ss_status from_arrays(session *run, matrix *a, const matrix *b, const matrix *e) {
     const settings *asked = &run->asked;
     if (asked->sensors)

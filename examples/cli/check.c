@@ -13,15 +13,22 @@ static const double ROUNDING_OF_A_DIRECTION = 1e-12;
 
 static const double ROUNDING_OF_A_SOLVE = 1e-6; /* for a direction that is found by least squares */
 
+/* What --check has found out. */
 typedef struct findings {
-    size_t reachable, least, sparsity, lower, upper, shortest, least_for_horizon; /* 0 is none */
-    bool analysed, controllable;
-    double full_energy;
-    double *unreachable;
-    size_t directions;
-    bool one_way;    /* some actuators push one way, and that was looked into */
-    double *blocked; /* a direction in which they cannot; NULL if there is none */
-    exit_code code;  /* of the first refusal, which the session's failure explains */
+    size_t reachable;         /* the dimension that the inputs reach */
+    size_t least;             /* the least sparsity that can control the system */
+    size_t sparsity;          /* the one that the horizons are for */
+    size_t lower, upper;      /* bounds on the horizon that it needs */
+    size_t shortest;          /* the shortest horizon that works */
+    size_t least_for_horizon; /* the least sparsity at the given horizon */
+    bool analysed;            /* the library has answered */
+    bool controllable;        /* with every actuator on */
+    double full_energy;       /* the energy with every actuator on */
+    double *unreachable;      /* the directions that no input reaches */
+    size_t directions;        /* their number */
+    bool one_way;             /* some actuators push one way, and that was looked into */
+    double *blocked;          /* a direction in which they cannot; NULL if there is none */
+    exit_code code;           /* of the first refusal, which the session's failure explains */
 } findings;
 
 static bool note(session *run, findings *found, ss_status status) {
@@ -30,6 +37,7 @@ static bool note(session *run, findings *found, ss_status status) {
     return status == SS_OK;
 }
 
+/* Finds the directions that no input reaches and, if there are none, the least sparsity. */
 static void analyse_pair(session *run, findings *found) {
     found->unreachable = calloc(run->p * run->p, sizeof(double));
     if (!found->unreachable) {
@@ -44,6 +52,7 @@ static void analyse_pair(session *run, findings *found) {
         note(run, found, ss_least_sparsity(run->system, run->ws, &found->least));
 }
 
+/* Asks the library each question that applies to this system. */
 static void analyse(session *run, findings *found) {
     if (!run->asked.time_varying && run->n <= (run->c.rows ? MOST_ANALYSED_STATES : SS_MAX_STATES))
         analyse_pair(run, found);
@@ -74,6 +83,7 @@ static void analyse(session *run, findings *found) {
     }
 }
 
+/* If some actuators push only one way, looks for a direction in which they cannot. */
 static void analyse_one_way(session *run, findings *found) {
     int blocked = 0;
     for (size_t j = 0; j < run->m; j++)
@@ -98,6 +108,7 @@ static void write_direction(const session *run, FILE *out, const char *title,
     emit(out, "\n");
 }
 
+/* Writes the findings for a terminal. */
 static void write_text(const session *run, const findings *found, FILE *out) {
     emit(out, "%zu states, ", run->n);
     if (run->c.rows)
@@ -127,6 +138,7 @@ static void write_text(const session *run, const findings *found, FILE *out) {
         write_direction(run, out, "they cannot push along", found->blocked, ROUNDING_OF_A_SOLVE);
 }
 
+/* Writes the findings as JSON. */
 static void write_findings(const session *run, const findings *found, FILE *out) {
     const struct {
         const char *name;

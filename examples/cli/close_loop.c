@@ -17,6 +17,7 @@ static void compare(session *run) {
     ss_schedule_destroy(turns);
 }
 
+/* Gets the controller's [A B; C D] for each step of the cycle, and last for the whole period. */
 static exit_code find_state_space(session *run) {
     size_t period = ss_schedule_horizon(run->schedule);
     size_t order = ss_controller_order(run->controller);

@@ -22,6 +22,7 @@ static void read_numbers(const char *root, const char *group, const char *name, 
         (void)fclose(file);
 }
 
+/* The cores that one control group allows, or infinity. */
 static double quota_of(const char *root, const char *group, int version) {
     char folder[LINE_SIZE];
     double quota[2];

@@ -22,6 +22,7 @@ static void require_printable(const char *text) {
         require((unsigned char)*text >= ' ' && *text != 0x7F);
 }
 
+/* Reads the bytes as a matrix, and checks that whatever is accepted is finite and printable. */
 static bool fuzz_matrix(source *file, unsigned choice) {
     expectation expect = {.square = choice & 1U,
                           .rows = choice & 2U ? 3 : 0,
@@ -85,6 +86,7 @@ static bool fuzz_schedule(source *file) {
     return read;
 }
 
+/* Tries one input. A refusal must name the file, in printable text. */
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     if (size == 0)
         return 0;

@@ -55,6 +55,7 @@ static size_t option_of_column(const matrix *table, ss_axis axis, size_t column)
                                                                              : MOST_OPTIONS - 1;
 }
 
+/* Refuses a column that is no option, and lists the headings that are. */
 static bool refuse_column(const source *file, const matrix *table, ss_axis axis, size_t column) {
     char known[400] = "";
     if (axis == SS_AXIS_ACTUATORS)
@@ -80,6 +81,7 @@ static bool has_both_ends(const matrix *table) {
     return found > 1;
 }
 
+/* Puts the rows in the system's order, and makes each column the option that its heading names. */
 static bool take_columns(session *run, const char *text, ss_axis axis, matrix *table) {
     source file = session_source(run, text);
     const name_list *names = axis == SS_AXIS_ACTUATORS ? &run->actuators : session_targets(run);

@@ -15,6 +15,8 @@ static matrix *part_of(session *run, size_t part) {
     return &run->option[option_place(PART_NAMES[part])];
 }
 
+/* Takes room for so many constraints in each of their options, unless a flag gives that option
+ * too. */
 static bool take_parts(session *run, const source *file, size_t count) {
     const size_t widths[PARTS] = {run->n, run->drives.count, 1, 1, 1};
     for (size_t part = 0; part < PARTS; part++) {
@@ -94,6 +96,7 @@ static bool take_table_row(session *run, const source *file, reader *in, const m
            end_row(run, file, i, ends, label, strlen(label));
 }
 
+/* Reads each --constraint, and then each row of the table. */
 static bool load_all(session *run, reader *in, const matrix *table) {
     const repeated *typed = &run->asked.constraints;
     source flag = session_source(run, "--constraint");

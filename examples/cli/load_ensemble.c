@@ -12,6 +12,8 @@ static bool is_named_alike(const name_list *first, const name_list *other) {
     return true;
 }
 
+/* Refuses another plant whose sizes or names differ from the first, and warns if its period
+ * does. */
 static bool is_alike(session *run, const session *member, const char *flag, const char *text) {
     const name_list *first[] = {&run->states, &run->actuators, session_targets(run)};
     const name_list *other[] = {&member->states, &member->actuators, session_targets(member)};

@@ -13,6 +13,7 @@ static bool is_keyword(const session *run, const char *text, const char *keyword
     return strcmp(text, keyword) == 0;
 }
 
+/* Reads "all", "none" or a list of actuators, as a 1 for each that holds. */
 static bool read_holds(session *run, const char *text, matrix *holds) {
     source file = session_source(run, "--hold");
     matrix_free(holds);
@@ -27,6 +28,7 @@ static bool read_holds(session *run, const char *text, matrix *holds) {
     return true;
 }
 
+/* Replaces the session's system by one with hold and delay, if it has either. */
 static exit_code add_hold(session *run) {
     saved_hardware *own = &run->hardware;
     own->delay = run->asked.has_delay ? run->asked.delay : own->delay;
@@ -91,6 +93,7 @@ static bool name_devices(session *run, const source *file, const name_list *sens
     return names_adopt(file, run->devices.names, &run->actuators);
 }
 
+/* Replaces the session's system by one with sensors on its bus, if it has any. */
 static exit_code add_sensors(session *run) {
     const settings *asked = &run->asked;
     const char *path = asked->bus_sensors ? asked->bus_sensors : session_saved_from(run);

@@ -14,6 +14,7 @@ static exit_code check_set(session *run, const char *from, ss_status status) {
     return exit_code_for(status, message, &run->why);
 }
 
+/* Passes one option to the library. `from` is the flag or the file that a refusal names. */
 static exit_code set_option(session *run, size_t place, const char *from) {
     const ss_option *option = option_at(place);
     matrix *value = &run->option[place];
@@ -39,6 +40,7 @@ static bool still_applies(const session *run, const ss_option *option) {
            !(new_outputs && option->rows == SS_AXIS_OUTPUTS);
 }
 
+/* Takes one option from its flag, from a table of columns, or else from the saved schedule. */
 static exit_code load_option(session *run, size_t place) {
     const ss_option *option = option_at(place);
     const char *text = run->asked.text[place];

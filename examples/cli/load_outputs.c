@@ -50,6 +50,7 @@ bool load_words(session *run, const char *argument, matrix *out) {
     return read;
 }
 
+/* Makes a row of the identity for each state that is named. */
 static bool pick_states(session *run, const char *flag, char **words, size_t count, matrix *out) {
     source file = session_source(run, flag);
     size_t *states = calloc(count, sizeof *states);
@@ -97,6 +98,7 @@ bool fit_rows_of_states(session *run, const char *path, bool lenient, matrix *c)
     return true;
 }
 
+/* Puts C's columns in the states' order, and names the outputs. */
 static bool fit_outputs(session *run, const char *path) {
     source file = session_source(run, path);
     matrix *c = &run->c;

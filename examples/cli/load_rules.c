@@ -78,6 +78,7 @@ static char *take_ends(char *text, double *least, double *most) {
     return loads + strspn(loads, " ");
 }
 
+/* Reads one --quota, such as "a,b<=1", as a row of loads and its two ends. */
 static bool load_quota(session *run, const source *file, const char *text, double *row,
                        double *least, double *most) {
     char *copy = strdup(text);
@@ -93,6 +94,7 @@ static bool load_quota(session *run, const source *file, const char *text, doubl
     return read;
 }
 
+/* Fills in the options of all the quotas. */
 static bool load_quotas(session *run, const repeated *quotas) {
     source file = session_source(run, "--quota");
     matrix *loads = array_of(run, &file, "quota_loads", quotas->count, run->m);

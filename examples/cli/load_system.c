@@ -4,13 +4,15 @@
 
 #include "build_system.h"
 
+/* The plant's matrices, as they were read. */
 typedef struct parts {
-    matrix a, b, e;
+    matrix a, b, e;         /* the last is the mass matrix, if there is one */
     const variable *chosen; /* A, in a file of several */
     bool b_tells_axis;      /* B has three sizes, which are not all alike */
     name_list equations;    /* A's rows, where they have names of their own, such as dx/dt */
 } parts;
 
+/* Refuses an A that is not square, or for a time-varying plant not a stack of squares. */
 static bool check_shape_of_a(session *run, const matrix *a) {
     const char *path = run->asked.a;
     if (a->pages > 0 && a->rows / a->pages != a->columns)
@@ -49,6 +51,7 @@ static bool align_rows(const source *file, const name_list *list, bool lenient, 
     return true;
 }
 
+/* Reads the states' names from --names. There may be a heading above them. */
 static bool read_names(session *run) {
     matrix words = {0};
     source file = session_source(run, run->asked.names);
@@ -81,6 +84,7 @@ static bool identity_beside_b(session *run, matrix *a) {
     return read;
 }
 
+/* Reads A, names the states by its labels, and puts its rows and columns in one order. */
 static bool read_a(session *run, parts *own) {
     const settings *asked = &run->asked;
     source file = session_source(run, asked->a);
@@ -139,6 +143,7 @@ static bool repeat_for_each_step(const source *file, size_t rows, matrix *b) {
     return true;
 }
 
+/* Puts B, or the C of sensors, in the states' order, checks its size, and names the actuators. */
 static bool fit_b(session *run, const char *path, parts *own) {
     source file = session_source(run, path);
     matrix *b = &own->b;
@@ -168,6 +173,7 @@ static bool fit_b(session *run, const char *path, parts *own) {
            (!single || repeat_for_each_step(&file, own->a.rows, b));
 }
 
+/* Reads B from its own file or from beside A. With neither it is I, and a note says so. */
 static bool read_b(session *run, parts *own) {
     const settings *asked = &run->asked;
     const char *name = asked->sensors ? "C" : "B";
@@ -196,6 +202,7 @@ static bool read_b(session *run, parts *own) {
     return make_identity(run, &own->a, &own->b);
 }
 
+/* Reads E, in the order of A's rows and columns. */
 static bool read_mass(session *run, parts *own) {
     source file = session_source(run, run->asked.mass);
     matrix *e = &own->e;

@@ -37,6 +37,7 @@ static size_t slots_of(const session *run, size_t step) {
     return slots;
 }
 
+/* --evaluate: loads the schedule, and notes any rules that it breaks. */
 static exit_code evaluate_schedule(session *run) {
     STEP(load_schedule(run, run->asked.evaluate, &run->plan, &run->schedule));
     for (size_t step = 0; step < ss_schedule_horizon(run->schedule); step++) {
@@ -78,6 +79,7 @@ static exit_code close_and_simulate(session *run) {
     return simulate_controller(run);
 }
 
+/* Does the task that the flags ask for: a plan, a sweep, or a schedule and what follows from it. */
 static exit_code compute(session *run) {
     if (settings_plans(&run->asked))
         return plan_make(run);
@@ -108,6 +110,7 @@ static void add_name(session *run, const char *words, const name_list *list) {
         failure_set(&run->why, "%.*s\"%s\", %s", (int)(noun - text), text, NAME_OF(list, i), noun);
 }
 
+/* The whole command: the flags, the files, the task and the output. */
 static exit_code perform(session *run, int argc, char **argv) {
     if (!settings_parse(argc, argv, &run->asked, &run->why))
         return EXIT_USAGE;
@@ -129,6 +132,7 @@ static exit_code perform(session *run, int argc, char **argv) {
     return write_output(run);
 }
 
+/* Runs the command, prints the cause of any failure, and frees everything. */
 int main(int argc, char **argv) {
     static shelf files;
     session run = {.files = &files};

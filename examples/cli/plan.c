@@ -55,6 +55,7 @@ exit_code session_check_reach(session *run, ss_status status) {
     return EXIT_DONE;
 }
 
+/* Gives the planner its forecasts, solves once, and keeps the inputs and the states. */
 static exit_code solve(session *run) {
     trajectory *made = &run->plan_made;
     for (size_t kind = 0; kind < SERIES_FORECASTS; kind++) {
@@ -100,6 +101,7 @@ static void fit_horizon(session *run) {
         ss_options_set_horizon(run->options, longest < SS_MAX_HORIZON ? longest : SS_MAX_HORIZON);
 }
 
+/* Makes the planner and, unless it is to be exported, its plan. */
 static exit_code create_and_solve(session *run) {
     trajectory *made = &run->plan_made;
     bool exports = settings_exports(&run->asked);

@@ -22,9 +22,9 @@ FILE *path_open_temporary(char *path, size_t size);
 
 /* Text that grows in memory as it is printed to `stream`. */
 typedef struct text_page {
-    FILE *stream;
-    char *text;  /* after page_finish(); a NUL follows it */
-    size_t size; /* likewise */
+    FILE *stream; /* what is written here becomes the text */
+    char *text;   /* after page_finish(); a NUL follows it */
+    size_t size;  /* likewise */
 } text_page;
 
 /* These two give false if there is not enough memory. */

@@ -97,6 +97,7 @@ static bool fit_list(session *run, const char *flag, const char *path, const ss_
            source_fail(&file, 0, "%s needs %zu values, not %zu", flag, length, v->rows);
 }
 
+/* Turns a list into the square matrix that has it as its diagonal. */
 static bool make_diagonal(const source *file, matrix *m) {
     matrix square;
     if (!matrix_allocate(file, 0, m->rows, m->rows, &square))

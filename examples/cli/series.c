@@ -91,6 +91,7 @@ static bool widen(const session *run, const source *file, series_kind kind, cons
     return true;
 }
 
+/* Spreads a table that names only some columns over all of them. */
 static bool take_named_columns(session *run, const source *file, series_kind kind, matrix *m) {
     const name_list *names = columns_of(run, kind);
     size_t *places = calloc(m->columns, sizeof *places);
@@ -116,6 +117,7 @@ static bool stands_for_all(const session *run, series_kind kind, const matrix *m
                                              columns_of(run, kind), m->column_labels, 1, &place));
 }
 
+/* Brings a series to a column for each state, actuator or constraint, in the system's order. */
 static bool fit_columns(session *run, series_kind kind, const char *flag, bool is_forecast,
                         series *own) {
     source file = session_source(run, own->path);
@@ -139,6 +141,7 @@ static bool fit_columns(session *run, series_kind kind, const char *flag, bool i
     return fit_table(run, flag, own->path, names, !is_rule(kind), m);
 }
 
+/* Reads one series from a file or a list of numbers, with its times. */
 static exit_code load_series(session *run, series_kind kind, const char *flag, const char *text,
                              bool is_forecast) {
     static const char *const blanks[] = {"-inf", NULL, "inf"};

@@ -32,12 +32,13 @@ typedef enum time_scale {
     TIMES_DATES
 } time_scale;
 
+/* One table, as it was read. */
 typedef struct series {
     const char *path; /* NULL if it was not given */
     matrix table;     /* with its columns in the system's order */
     double *times;    /* of its rows, in seconds or for plain numbers in steps */
-    time_scale scale;
-    double offset; /* of dates from UTC, or NaN */
+    time_scale scale; /* what kind of times it has */
+    double offset;    /* of dates from UTC, or NaN */
 } series;
 
 static inline void series_free(series *own) {
@@ -48,7 +49,7 @@ static inline void series_free(series *own) {
 
 /* When step 0 is. */
 typedef struct timeline {
-    time_scale scale;
+    time_scale scale;     /* what kind of times the results show */
     double start, offset; /* as in a series */
     double step_seconds;  /* 0 if they are not known */
 } timeline;

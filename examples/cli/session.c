@@ -171,6 +171,7 @@ exit_code session_schedule(session *run) {
     return session_check(run, run->refusal);
 }
 
+/* Frees the tables of a plan or a simulated loop. */
 static void free_trajectory(trajectory *made) {
     ss_simulation_destroy(made->loop);
     for (size_t kind = 0; kind < SERIES_REQUIRED; kind++)

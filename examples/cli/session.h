@@ -17,46 +17,46 @@ enum { MOST_DOCUMENTS = 40, MOST_WARNINGS = 16 };
 /* The files that have been read, each once, since standard input cannot be read again. */
 typedef struct shelf {
     document items[MOST_DOCUMENTS];
-    size_t count;
+    size_t count; /* how many are in use */
 } shelf;
 
 /* What --sparsities and --horizons make. Its points go by sparsity, and then by horizon. */
 typedef struct sweep {
-    size_t sparsity_count, horizon_count;
-    size_t *sparsities, *horizons;
-    ss_schedule **schedules;
-    char *reasons;
+    size_t sparsity_count, horizon_count; /* the lengths of the two lists */
+    size_t *sparsities, *horizons;        /* as they were given */
+    ss_schedule **schedules;              /* for each point, or NULL if it has none */
+    char *reasons;                        /* the message of each point that has none */
 } sweep;
 
 /* The objective without one actuator. */
 typedef struct loss {
-    size_t actuator;
-    double as_it_stands, replanned;
+    size_t actuator;                /* the one that is lost */
+    double as_it_stands, replanned; /* with the same schedule, and with a new one */
 } loss;
 
 typedef struct session {
-    settings asked;
-    shelf *files;
+    settings asked; /* the command line */
+    shelf *files;   /* those that have been read */
     bool trial;     /* of a remedy, which says nothing */
     bool is_member; /* of an ensemble, after the first, so that its notes would only repeat */
-    failure why;
-    char *warnings[MOST_WARNINGS];
-    size_t warning_count;
-    ss_workspace *ws;
-    ss_options *options;
-    ss_system *system;
-    size_t n, m, p;
-    name_list states, outputs;
+    failure why;    /* the cause of a failure */
+    char *warnings[MOST_WARNINGS]; /* those said so far, for the JSON */
+    size_t warning_count;          /* those said so far, for the JSON */
+    ss_workspace *ws;              /* the library's workspace, */
+    ss_options *options;           /* options */
+    ss_system *system;             /* and system */
+    size_t n, m, p;                /* the numbers of states, actuators and outputs */
+    name_list states, outputs;     /* their names */
     /* What a schedule chooses among. With sensors on the bus, m and `actuators` count those too,
      * after the true actuators, which `drives` lists alone. */
     name_list actuators, drives;
-    name_list devices; /* the actuators and then any sensors, whether or not those take slots */
-    name_list constraints;
-    series tables[SERIES_KINDS];
-    timeline times;
-    saved_hardware hardware;
-    char unused_c[400]; /* how --outputs would name the C in A's file, or "" */
-    saved plan;         /* the schedule to evaluate, or that a plan starts from */
+    name_list devices;     /* the actuators and then any sensors, whether or not those take slots */
+    name_list constraints; /* their names */
+    series tables[SERIES_KINDS]; /* the references, disturbances and forecasts */
+    timeline times;              /* when the steps are */
+    saved_hardware hardware;     /* hold, delay and sensors */
+    char unused_c[400];          /* how --outputs would name the C in A's file, or "" */
+    saved plan;                  /* the schedule to evaluate, or that a plan starts from */
     /* What the schedule is judged by; each has no rows if it is not given. */
     ss_metric metric;
     matrix c;                    /* a list, sorted by rows */

@@ -13,6 +13,8 @@ static const char *const OTHER_ENDINGS[] = {
     "xls", "xlsm", "ods", "npy",  "npz", "h5",   "hdf5", "parquet", "pkl", "pickle", "mtx",  "zip",
     "gz",  "html", "xml", "yaml", "yml", "toml", "tsv",  "docx",    "slx", NULL};
 
+/* Takes the output's format from its ending, and refuses one that would be another format under
+ * that name. */
 static bool settle_format(settings *asked, failure *why) {
     const char *ending = asked->output ? strrchr(asked->output, '.') : NULL;
     int named = ending ? settings_find_name(FORMAT_NAMES, ending + 1) : -1;
@@ -57,6 +59,7 @@ static bool names_a_file(const settings *asked, const char *text) {
     return false;
 }
 
+/* Checks each --decimal, and takes the one that is for all files. */
 static bool settle_decimals(settings *asked, failure *why) {
     for (const char **text = asked->decimals.texts;
          text < asked->decimals.texts + asked->decimals.count; text++) {
@@ -115,6 +118,7 @@ bool settings_complete(settings *asked, failure *why) {
 
 /* ---- What does not go together ---- */
 
+/* Why the flags of a simulation do not go with the others, or NULL if they do. */
 static const char *conflict_of_simulation(const settings *asked) {
     if (asked->state_space &&
         (settings_plans(asked) || asked->simulate || asked->sensors ||
@@ -138,6 +142,7 @@ static const char *conflict_of_simulation(const settings *asked) {
     return NULL;
 }
 
+/* The same for the flags of a plan. */
 static const char *conflict_of_plan(const settings *asked) {
     if (!settings_plans(asked) &&
         (asked->forecasts.count > 0 || asked->constraints.count > 0 || asked->constraint_table))
@@ -166,6 +171,7 @@ static const char *conflict_of_plan(const settings *asked) {
                : "at rest there is nothing to plan; give --x0, --xf, --reference or --disturbance";
 }
 
+/* The same for an export. */
 static const char *conflict_of_export(const settings *asked) {
     const char *ending = asked->output ? strrchr(asked->output, '.') : NULL;
     if (!settings_exports(asked))
@@ -181,6 +187,7 @@ static const char *conflict_of_export(const settings *asked) {
                : "what can be exported is a cycle (--metric quadratic-cost) or a planner (--plan)";
 }
 
+/* The same for an ensemble, a sweep or --importance. */
 static const char *conflict_of_study(const settings *asked) {
     bool other_task = asked->check || settings_plans(asked) || settings_exports(asked);
     bool steers = (asked->x0 || asked->xf) && !asked->for_transition;
@@ -206,6 +213,7 @@ static const char *conflict_of_study(const settings *asked) {
                : NULL;
 }
 
+/* The first reason why the flags do not go together, or NULL. */
 static const char *conflict(const settings *asked) {
     const char *found[] = {conflict_of_simulation(asked), conflict_of_plan(asked),
                            conflict_of_study(asked), conflict_of_export(asked)};

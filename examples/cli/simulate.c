@@ -33,6 +33,7 @@ static bool read_failure(session *run, const char *text, double *fails_at) {
     return read;
 }
 
+/* Tells the simulation the step at which each --fail happens. */
 static exit_code give_failures(session *run) {
     double *fails_at = calloc(run->devices.count, sizeof *fails_at);
     bool read = true;
@@ -88,6 +89,7 @@ static exit_code give_conditions(session *run) {
     return give_failures(run);
 }
 
+/* Makes the simulation, with the plant of --true-plant if there is one. */
 static exit_code begin_simulation(session *run) {
     ss_system *truth = NULL;
     exit_code code = run->asked.true_plant

@@ -23,6 +23,7 @@ static bool each_arrives(const session *run, const double *tolerances) {
     return true;
 }
 
+/* Warns if the inputs miss the target by more than rounding should, and says why. */
 static void check_arrival(session *run) {
     size_t horizon = ss_schedule_horizon(run->schedule);
     const double *tolerances = session_values(run, "tolerances");

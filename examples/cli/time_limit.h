@@ -14,13 +14,13 @@ typedef enum later_work {
 
 /* Times are those of time_now(), and infinite where there is no limit. */
 typedef struct time_limit {
-    double seconds; /* as they were given */
-    double end;
-    bool lifted;  /* there is a result, and what must follow it is not stopped */
-    bool ran_out; /* the limit has ended a call */
-    later_work next;
-    double search_began;
-    double search_end; /* NaN until the search has a schedule */
+    double seconds;      /* as they were given */
+    double end;          /* on the monotonic clock */
+    bool lifted;         /* there is a result, and what must follow it is not stopped */
+    bool ran_out;        /* the limit has ended a call */
+    later_work next;     /* the work that must still fit after the search */
+    double search_began; /* on the same clock */
+    double search_end;   /* NaN until the search has a schedule */
 } time_limit;
 
 time_limit time_limit_start(double seconds);

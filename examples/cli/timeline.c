@@ -74,6 +74,8 @@ static bool read_numbers(series *own) {
     return true;
 }
 
+/* Reads a table's dates or clock times. Without a step length it warns, and takes a row as a
+ * step. */
 static exit_code read_spelled(session *run, series *own) {
     ss_time_kind kind = SS_TIME_DATE;
     ss_status status = ss_series_times(own->table.rows, (const char *const *)own->table.row_labels,
@@ -168,6 +170,7 @@ static void share_zone(session *run) {
     }
 }
 
+/* Reads --start-time, in the time zone of the tables unless it has its own. */
 static exit_code read_start_time(session *run) {
     timeline *line = &run->times;
     const char *text = run->asked.start_time;

@@ -48,6 +48,7 @@ static exit_code take_ends(session *run, series_kind kind, size_t rows) {
     return EXIT_DONE;
 }
 
+/* Warns if a run of more than a day outlasts a table of clock times. */
 static void warn_of_long_clock(session *run, series_kind kind) {
     size_t steps = run->plan_made.steps;
     if (run->tables[kind].scale == TIMES_CLOCK &&
@@ -107,6 +108,7 @@ static void to_outputs(const session *run, const double *x, double *y) {
         memcpy(y, x, run->n * sizeof *y);
 }
 
+/* Works out one constraint's value at each step, and how far that is out of range. */
 static void measure_constraint(session *run, size_t i) {
     trajectory *made = &run->plan_made;
     const double *on_state = session_values(run, "constraint_states");

@@ -84,6 +84,7 @@ ss_status ss_unreachable_basis(const ss_system *system, ss_workspace *ws, double
     return call_end(&frame, unreachable(call_begin(&frame, ws, NULL), system, basis, count));
 }
 
+/* Finds the least sparsity that controls the outputs at some horizon. */
 static ss_status least(context *ctx, const ss_system *system, size_t *sparsity) {
     REQUIRE(ctx, sparsity);
     TRY(fixed_pair(ctx, system, "the least sparsity at any horizon"));
@@ -157,6 +158,7 @@ static ss_status check_is_about_rank(context *ctx, const ss_options *options) {
                 "choose another metric");
 }
 
+/* Finds the shortest horizon at which this sparsity has a schedule. */
 static ss_status shortest(context *ctx, const ss_system *system, size_t sparsity,
                           const ss_options *options, size_t *horizon) {
     request asked = job_options(options);

@@ -11,15 +11,16 @@ typedef enum solve_extent {
     SOLVE_BOUND           /* the optimizer's bound, without its search */
 } solve_extent;
 
+/* A job, and how it is to be solved. */
 typedef struct solver {
-    const plant *system;
-    request asked;
-    ss_method method;
-    solve_extent extent;
+    const plant *system;  /* the plant */
+    request asked;        /* the horizon, the sparsity and the options */
+    ss_method method;     /* the scheduler */
+    solve_extent extent;  /* how much of its work is wanted */
     bool fixed_by_method; /* the fixed support is the method's, and not an option that was set */
     bool may_stop;        /* there is a time limit, or a callback that can cancel */
-    const selection
-        *fallback; /* a schedule that the result must be as good as, if the rules allow it */
+    /* A schedule that the result must be as good as, if the rules allow it. */
+    const selection *fallback;
 } solver;
 
 /* Checks the arguments. `options` may be NULL. */

@@ -48,6 +48,7 @@ ss_status ss_fully_actuated_energy(const ss_system *system, const ss_options *op
     return call_end(&frame, full_energy(call_begin(&frame, ws, options), system, options, energy));
 }
 
+/* Runs the optimizer's bounds without its search. */
 static ss_status lower_bound(context *ctx, const ss_system *system, size_t sparsity,
                              const ss_options *options, double *bound) {
     problem work;

@@ -7,9 +7,9 @@
 
 typedef struct call {
     context ctx;
-    ss_workspace temporary;
-    ss_workspace *ws;
-    int cancel_state; /* the caller's */
+    ss_workspace temporary; /* serves a call that was given no workspace */
+    ss_workspace *ws;       /* the caller's, or that one */
+    int cancel_state;       /* the caller's */
 } call;
 
 /* Neither allocates. `options` may be NULL. */
@@ -26,6 +26,7 @@ arena call_home(const context *ctx);
  * and returns the failure. */
 ss_status call_settle_home(context *ctx, arena *home, ss_status status);
 
+/* Fails for want of so many bytes, and says whether the limit or the allocator refused them. */
 ss_status call_no_memory(context *ctx, size_t bytes);
 
 #define REQUIRE(ctx, pointer)                                                                      \

@@ -8,6 +8,8 @@
 #include "control/offset_design.h"
 #include "control/state_space.h"
 
+/* Designs the gains, the offset's removal and the filter of a solved cycle, in the handle's
+ * memory. */
 static ss_status build(solved_cycle *cycle, const request *asked, arena *home,
                        ss_controller *handle) {
     context *ctx = cycle->loop.ctx;
@@ -26,6 +28,7 @@ static ss_status build(solved_cycle *cycle, const request *asked, arena *home,
     return own_loop_start(home, loop);
 }
 
+/* Solves a cycle's Riccati equations, and makes its controller. */
 static ss_status create(context *ctx, const ss_system *system, const ss_schedule *schedule,
                         ss_controller **out) {
     REQUIRE(ctx, out);
@@ -94,6 +97,7 @@ ss_planner *ss_controller_planner(ss_controller *controller) {
     return controller ? controller->planner : NULL;
 }
 
+/* Runs one sample: observe, decide and commit. `u` is filled in whatever the status. */
 static ss_status step(context *ctx, ss_controller *controller, loop_sample given, double *u) {
     const double *measured = given.measured;
     REQUIRE(ctx, controller);
@@ -206,6 +210,7 @@ static void spread(const gain_table *table, size_t step, size_t devices, size_t 
         memcpy(out + table->devices[row] * width, table->gains + row * width, width * sizeof *out);
 }
 
+/* Copies out one step's gains, with rows of zeros for the devices that it does not serve. */
 static ss_status copy_gains(context *ctx, const ss_controller *controller, size_t step,
                             double *commands, double *readings) {
     TRY(require_cycle(ctx, controller));

@@ -6,6 +6,8 @@
 /* Periods within this share of each other differ only by rounding. */
 static const double SAME_PERIOD = 1e-9;
 
+/* Refuses a member whose sizes or kind differ from the first one's, and warns if its sampling
+ * period does. */
 static ss_status check_alike(context *ctx, const plant *first, const plant *other, size_t place) {
     if (other->members)
         return FAIL(ctx, SS_ERROR_UNSUPPORTED,
@@ -66,6 +68,7 @@ static ss_status build(context *ctx, size_t count, const ss_system *const *syste
     return system_finish(ctx, &home, &whole, SS_OK, out);
 }
 
+/* Makes the ensemble of a list of plants. */
 static ss_status of_members(context *ctx, size_t count, const ss_system *const *members,
                             ss_aggregate aggregate, ss_system **out) {
     REQUIRE(ctx, out);
@@ -89,6 +92,7 @@ ss_status ss_system_create_ensemble(size_t count, const ss_system *const *member
                     of_members(call_begin(&frame, ws, NULL), count, members, aggregate, out));
 }
 
+/* Makes the ensemble in which any one actuator of the system may be dead. */
 static ss_status of_failures(context *ctx, const ss_system *system, ss_aggregate aggregate,
                              ss_system **out) {
     REQUIRE(ctx, out);

@@ -108,6 +108,7 @@ static ss_status blame_case(context *ctx, const solver *how, size_t member, size
     return status;
 }
 
+/* Names the first member, or failure, that has no schedule even by itself. */
 static ss_status find_cause_in_ensemble(context *ctx, const solver *how, refusal_limits *least) {
     const plant *all = how->system;
     for (size_t member = 0; member < all->member_count; member++) {

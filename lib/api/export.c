@@ -2,6 +2,7 @@
 #include "api/call.h"
 #include "export/fmi_unit.h"
 
+/* Checks the arguments, and writes the loop as C or as an FMI unit. */
 static ss_status write_files(printer *out, const own_loop *source, const law_weights *weights,
                              double *cost) {
     const char *name = out->file_name;

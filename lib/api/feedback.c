@@ -42,6 +42,7 @@ ss_status cycle_solve(context *ctx, const ss_system *system, const ss_schedule *
                 out->loop.blind || system->model.sensors ? "sensor" : "actuator");
 }
 
+/* Solves a cycle's Riccati equation, and keeps its gains. */
 static ss_status create(context *ctx, const ss_system *system, const ss_schedule *schedule,
                         ss_feedback **out) {
     REQUIRE(ctx, out);
@@ -111,6 +112,7 @@ ss_status ss_feedback_input(const ss_feedback *feedback, size_t step, const doub
     return call_end(&frame, input(call_begin(&frame, ws, NULL), feedback, step, x, u));
 }
 
+/* Corrects the predicted state x by the readings of one step. */
 static ss_status filter(context *ctx, const ss_feedback *feedback, size_t step, const double *x,
                         const double *readings, double *estimate) {
     TRY(check_step(ctx, feedback, x, estimate));
@@ -136,6 +138,7 @@ ss_status ss_feedback_estimate(const ss_feedback *feedback, size_t step, const d
                     filter(call_begin(&frame, ws, NULL), feedback, step, x, readings, estimate));
 }
 
+/* Takes the state one step on, under the inputs u if there are any. */
 static ss_status predict(context *ctx, const ss_feedback *feedback, size_t step, const double *x,
                          const double *u, double *next) {
     TRY(check_step(ctx, feedback, x, next));
@@ -193,6 +196,7 @@ void ss_feedback_destroy(ss_feedback *feedback) {
     arena_clear(&home);
 }
 
+/* Gives the variances of the filter's error at each step, before and after its readings. */
 static ss_status filter_error(context *ctx, const ss_system *system, const ss_schedule *schedule,
                               double *predicted, double *updated) {
     TRY(call_check_one_plant(ctx, system));

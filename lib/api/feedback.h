@@ -4,10 +4,11 @@
 
 #include "api/call.h"
 
+/* A cycle with its best feedback. */
 typedef struct solved_cycle {
-    selection set;
-    riccati_model model;
-    closed_loop loop;
+    selection set;       /* who acts at each step */
+    riccati_model model; /* the plant, weights and noise */
+    closed_loop loop;    /* the Riccati solution and the gains */
 } solved_cycle;
 
 /* Solves the periodic Riccati equations along a schedule, with the weights that it remembers.

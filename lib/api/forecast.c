@@ -3,6 +3,7 @@
 
 #include "api/planner.h"
 
+/* Looks a forecast up by its name. A refusal lists the names. */
 static ss_status find_kind(context *ctx, const char *name, forecast_kind *kind) {
     REQUIRE(ctx, name);
     for (*kind = 0; *kind < FORECAST_KINDS; ++*kind)
@@ -26,6 +27,7 @@ ss_status planner_check_forecast(context *ctx, const stage_model *model, const c
                 wanted, *kind < FORECAST_CONSTRAINT_LOWER ? "actuators" : "constraints");
 }
 
+/* Checks a forecast and puts it in place of the last. With NULL the options' values return. */
 static ss_status set_forecast(context *ctx, ss_planner *planner, const char *name, size_t rows,
                               size_t columns, const double *values) {
     REQUIRE(ctx, planner);

@@ -7,6 +7,7 @@
 #include "base/decompose.h"
 #include "request/option_store.h"
 
+/* Checks that hardware can be added to this system. */
 static ss_status begin(context *ctx, const ss_system *system, ss_system **out) {
     REQUIRE(ctx, out);
     *out = NULL;
@@ -18,6 +19,7 @@ static ss_status begin(context *ctx, const ss_system *system, ss_system **out) {
     return call_reserve(ctx, 0);
 }
 
+/* Copies the system, with actuators that hold their values and commands that come late. */
 static ss_status add_hold(context *ctx, const ss_system *system, const unsigned char *holds,
                           size_t delay, ss_system **out) {
     TRY(begin(ctx, system, out));
@@ -61,6 +63,7 @@ static ss_status check_noise(context *ctx, size_t q, const double *noise) {
     return decompose_root(ctx, "the sensor noise", noise, root);
 }
 
+/* Copies the system, with sensors that share its bus. Their noise is I unless it is given. */
 static ss_status add_sensors(context *ctx, const ss_system *system, operator_source c,
                              const double *noise, ss_system **out) {
     plant bare = system->model;
@@ -89,6 +92,7 @@ static ss_status add_sensors(context *ctx, const ss_system *system, operator_sou
     return system_finish(ctx, &home, &model, SS_OK, out);
 }
 
+/* As add_sensors(), from GSL's matrices. */
 static ss_status sensors_from_gsl(context *ctx, const ss_system *system, const gsl_matrix *c,
                                   const gsl_matrix *noise, ss_system **out) {
     operator_source rows;

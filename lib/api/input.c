@@ -68,11 +68,11 @@ matrix input_copy(context *ctx, operator_source given) {
 
 /* Sparse entries in the user's order, with offsets that have been checked. */
 typedef struct listing {
-    const char *name;
-    size_t rows, columns, count;
-    const double *values;
-    const gsl_spmatrix *gsl; /* or else: */
-    const size_t *starts, *indices;
+    const char *name;               /* for messages */
+    size_t rows, columns, count;    /* its size, and the number of entries */
+    const double *values;           /* of the entries */
+    const gsl_spmatrix *gsl;        /* or else: */
+    const size_t *starts, *indices; /* where each row begins, and the column of each entry */
 } listing;
 
 /* Entries are visited in order, and *line follows the row or column that they are in. */
@@ -98,6 +98,7 @@ static compressed take_compressed(context *ctx, size_t lines, size_t count) {
     return out;
 }
 
+/* Merges the entries of a sorted row that share a column, and drops those that come to 0. */
 static void add_up_repeats(compressed m, size_t rows) {
     size_t kept = 0;
     for (size_t row = 0, e = 0; row < rows; row++) {

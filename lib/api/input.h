@@ -4,6 +4,7 @@
 
 #include "api/call.h"
 
+/* Refuses a system with no states or actuators, or with more than the limits. */
 ss_status input_check_sizes(context *ctx, size_t n, size_t m, bool sparse);
 ss_status input_check_layout(context *ctx, ss_layout layout);
 
@@ -11,6 +12,8 @@ ss_status input_check_layout(context *ctx, ss_layout layout);
 ss_status input_check_finite(context *ctx, const char *name, operator_source given);
 
 operator_source input_of_array(const double *values, size_t rows, size_t columns, ss_layout layout);
+
+/* Views a GSL matrix, without a copy. */
 ss_status input_of_gsl(context *ctx, const char *name, const gsl_matrix *given,
                        operator_source *out);
 

@@ -55,6 +55,8 @@ ss_status job_check_cycle(context *ctx, const plant *model, size_t period) {
     return SS_OK;
 }
 
+/* Checks the options against each member of an ensemble, and refuses those that no ensemble
+ * takes. */
 static ss_status check_members(context *ctx, const plant *model, const request *asked,
                                unsigned task) {
     bool limited =

@@ -7,6 +7,7 @@
 /* What the options hold; nothing is set if they are NULL. */
 request job_options(const ss_options *options);
 
+/* Refuses a horizon of no steps, or of more than the plant or the limits allow. */
 ss_status job_check_horizon(context *ctx, const plant *model, size_t horizon);
 
 /* Refuses a closed loop that could not be held, or whose period is not the system's. */

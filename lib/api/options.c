@@ -32,6 +32,7 @@ const char *ss_options_message(const ss_options *options) {
     return options ? options->message : "";
 }
 
+/* Checks some options, and then sets all of them or none. */
 static ss_status store(ss_options *options, const option_input *inputs, size_t count) {
     if (!options)
         return SS_ERROR_ARGUMENT;

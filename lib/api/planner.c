@@ -45,6 +45,7 @@ ss_status planner_build(context *ctx, const plant *system, const request *asked,
     return SS_OK;
 }
 
+/* Checks the request, and builds a planner in memory of its own. */
 static ss_status create(context *ctx, const ss_system *system, size_t sparsity,
                         const ss_options *options, ss_planner **out) {
     REQUIRE(ctx, out);
@@ -69,6 +70,8 @@ ss_status ss_planner_create(const ss_system *system, size_t sparsity, const ss_o
 
 /* ---- Stopping ---- */
 
+/* Is called by the runtime during a solve. It reports the progress, and asks the clock and the
+ * callback. */
 static bool wants_stop(void *listener) {
     const solve_watch *watch = listener;
     const plan_state *plan = watch->plan;
@@ -119,6 +122,8 @@ static size_t step_of_breach(const stage_model *model, breach first) {
            (dense_largest(model->on_next + first.row * model->own_states, model->own_states) > 0);
 }
 
+/* Words the message for a plan that misses its end or breaks a hard row, and says whether that
+ * is proved to be unavoidable. */
 static void describe_breach(context *ctx, const plan_state *plan, plan_result result,
                             double distance) {
     const stage_model *model = plan->problem.model;
@@ -241,6 +246,7 @@ ss_status planner_check_free(context *ctx, const ss_planner *planner) {
         "this planner belongs to a controller; use ss_controller_step or ss_simulation_run");
 }
 
+/* Plans from one sample, and copies out the inputs of every step. */
 static ss_status solve(context *ctx, ss_planner *planner, loop_sample given, double *inputs,
                        double *cost) {
     const double *x = given.measured;

@@ -27,7 +27,7 @@ ss_status planner_check_forecast(context *ctx, const stage_model *model, const c
 /* Lets a call's time limit and progress callback stop a planner's solves. */
 typedef struct solve_watch {
     context *ctx;
-    plan_state *plan;
+    plan_state *plan;       /* the one that is being solved */
     work_count quiet_until; /* a solve asks nothing before it has done this much work */
     bool reports; /* the callback hears how far the solve is, and not only the whole call */
 } solve_watch;

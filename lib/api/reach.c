@@ -77,6 +77,7 @@ ss_status ss_horizon_to_reach(const ss_system *system, size_t sparsity, const ss
                                          (loop_sample){x, reference, disturbance, 1}, horizon));
 }
 
+/* Looks for a direction in which the one-way actuators cannot push. */
 static ss_status find_blocked(context *ctx, const ss_system *system, const ss_options *options,
                               int *found, double *direction) {
     TRY(call_check_one_plant(ctx, system));

@@ -20,11 +20,12 @@ static const double SIZES_OF_A_MISS[] = {0.01, 1, 1e4};
 
 enum { MOST_STEPS = 20000, MOST_SPARE_STATES = 160 };
 
+/* The search for changes that make a refused job work. */
 typedef struct advisor {
     context *ctx;
-    const solver *job;
-    size_t room;     /* in bytes */
-    double deadline; /* on the monotonic clock */
+    const solver *job; /* the one that was refused */
+    size_t room;       /* in bytes */
+    double deadline;   /* on the monotonic clock */
 } advisor;
 
 /* A small plant with few actuators is the kind that may need hundreds of steps. Its columns are
@@ -84,6 +85,7 @@ static void note(const advisor *help, const char *name, double value) {
     list->value[list->count++] = value;
 }
 
+/* After one of the simpler schedulers has failed, tries the optimizing one. */
 static void try_optimizer(const advisor *help) {
     solver changed = *help->job;
     if (changed.fixed_by_method)

@@ -28,6 +28,7 @@ static ss_status read_step(context *ctx, const plant *model, size_t time, size_t
     return SS_OK;
 }
 
+/* Makes a schedule from the user's lists of actuators, and evaluates it. */
 static ss_status create(context *ctx, const ss_system *system, size_t horizon, const size_t *counts,
                         const size_t *actuators, const double *weights, const ss_options *options,
                         ss_schedule **out) {
@@ -92,6 +93,7 @@ ss_status ss_schedule_round_robin(const ss_system *system, size_t sparsity,
     return call_end(&frame, take_turns(ctx, system, sparsity, options, out));
 }
 
+/* Names each rule of the options that the schedule breaks. */
 static ss_status check_rules(context *ctx, const ss_schedule *schedule, const ss_system *system,
                              size_t sparsity, const ss_options *options) {
     request asked = job_options(options);

@@ -24,6 +24,7 @@ static ss_status hand_over(const problem *work, ss_schedule **out) {
                 "actuators to suit the limits");
 }
 
+/* Runs any of the schedulers, and packs its result. */
 static ss_status schedule(context *ctx, const ss_system *system, ss_method method, size_t sparsity,
                           const ss_options *options, ss_schedule **out) {
     REQUIRE(ctx, out);

@@ -30,6 +30,7 @@ ss_status ss_series_times(size_t count, const char *const *texts, unsigned how, 
                                kind ? kind : &unused_kind, offset ? offset : &unused_offset));
 }
 
+/* Checks a table with times, and turns it into a row for each step. */
 static ss_status resample(context *ctx, timed_table given, double start, double step, unsigned how,
                           size_t steps, double *out) {
     const double *times = given.times;

@@ -31,12 +31,12 @@ static const char *const CONDITION_NAMES[GIVEN_FORECASTS] = {
     "sensor_noise", "loss",     "fails_at"};
 
 struct ss_simulation {
-    arena home;
-    simulation_job job;
-    loop_model truth;
+    arena home;                    /* the memory that it owns */
+    simulation_job job;            /* the conditions, and where the results go */
+    loop_model truth;              /* the tables of the true plant, if one was given */
     arena conditions[GIVEN_KINDS]; /* each holds one table */
-    arena of_results;
-    series results[RESULTS];
+    arena of_results;              /* holds the results of the last run */
+    series results[RESULTS];       /* their sizes and values, by kind */
 };
 
 static ss_status check_steps(context *ctx, size_t steps) {
@@ -46,6 +46,7 @@ static ss_status check_steps(context *ctx, size_t steps) {
     return SS_OK;
 }
 
+/* Makes the handle, with a copy of the true plant if one is given. */
 static ss_status create(context *ctx, const ss_system *truth, size_t steps, ss_simulation **out) {
     REQUIRE(ctx, out);
     *out = NULL;
@@ -81,6 +82,7 @@ static const char *name_of(size_t kind) {
         ->info.name;
 }
 
+/* Looks a condition of the simulation up by its name. A refusal lists the names. */
 static ss_status find_condition(context *ctx, const char *name, size_t *kind) {
     REQUIRE(ctx, name);
     for (*kind = 0; *kind < GIVEN_KINDS; ++*kind)
@@ -111,6 +113,7 @@ static ss_status check_entries(context *ctx, size_t kind, series given) {
     return SS_OK;
 }
 
+/* Keeps a copy of one condition's table. NULL clears it. */
 static ss_status set_condition(context *ctx, ss_simulation *simulation, const char *name,
                                series given) {
     size_t kind = 0;
@@ -140,6 +143,7 @@ ss_status ss_simulation_set(ss_simulation *simulation, const char *name, size_t 
                                           (series){rows, columns, values}));
 }
 
+/* Refuses a forecast that the controller cannot take. */
 static ss_status check_forecast(context *ctx, const loop_model *model, size_t kind, series given) {
     forecast_kind unused = FORECAST_FUEL;
     if (model->plan)
@@ -151,6 +155,7 @@ static ss_status check_forecast(context *ctx, const loop_model *model, size_t ki
                 name_of(kind));
 }
 
+/* Refuses a condition whose size does not fit the controller. */
 static ss_status check_shape(context *ctx, const loop_model *model, size_t kind, series given) {
     size_t measurements = model->sensors > 0 ? model->sensors : model->states;
     size_t columns = kind == GIVEN_SENSOR_NOISE ? measurements : model->states;
@@ -167,6 +172,7 @@ static ss_status check_shape(context *ctx, const loop_model *model, size_t kind,
                          : SS_OK;
 }
 
+/* Checks the true plant and every condition against the controller. */
 static ss_status check_fit(context *ctx, const simulation_job *job, const loop_model *model) {
     const loop_model *truth = job->truth;
     if (truth && (truth->states != model->states || truth->actuators != model->actuators ||
@@ -260,6 +266,7 @@ static ss_status run_watched(context *ctx, own_loop *loop, const law_weights *we
     return status;
 }
 
+/* Simulates the loop, and then puts the controller back as it was. */
 static ss_status run(context *ctx, ss_simulation *simulation, ss_controller *controller,
                      const ss_options *options) {
     REQUIRE(ctx, simulation);
@@ -324,6 +331,7 @@ void ss_simulation_destroy(ss_simulation *simulation) {
 
 /* ---- A planner on its own model ---- */
 
+/* Simulates a planner on its own model, with the options' process noise. */
 static ss_status simulate_planner(context *ctx, ss_planner *planner, const ss_options *options,
                                   simulation_job *job) {
     const double *x0 = job->given[GIVEN_X0].values;

@@ -6,6 +6,7 @@
 #include "gramian/judge.h"
 #include "planner/plan_review.h"
 
+/* Checks the schedule's rank on this system, and factors its columns. */
 static ss_status create(context *ctx, const ss_system *system, const ss_schedule *schedule,
                         ss_steering **out) {
     REQUIRE(ctx, out);
@@ -78,6 +79,7 @@ ss_status ss_steering_solve(ss_steering *steering, const double *x0, const doubl
     return call_end(&frame, solve(ctx, steering, x0, xf, inputs, energy, residual));
 }
 
+/* Gives each actuator's part of the energy of these inputs. */
 static ss_status split_energy(context *ctx, const ss_steering *steering, const double *inputs,
                               double *energies) {
     REQUIRE(ctx, steering);
@@ -97,6 +99,7 @@ ss_status ss_steering_energies(const ss_steering *steering, const double *inputs
     return call_end(&frame, split_energy(call_begin(&frame, ws, NULL), steering, inputs, energies));
 }
 
+/* Finds the initial state that fits the scheduled readings best. */
 static ss_status estimate(context *ctx, ss_steering *steering, const double *readings, double *x0) {
     REQUIRE(ctx, steering);
     REQUIRE(ctx, readings);

@@ -47,14 +47,15 @@ static ss_status optimize_from(context *ctx, solver how, const selection *start,
 
 /* ---- Sweeps ---- */
 
+/* The arguments of a sweep. */
 typedef struct sweep {
     const ss_system *system;
     const ss_options *options;
-    size_t sparsity_count, horizon_count;
+    size_t sparsity_count, horizon_count; /* the lengths of the two lists */
     const size_t *sparsities, *horizons;
-    ss_schedule **schedules;
-    ss_status *statuses;
-    char *reasons;
+    ss_schedule **schedules; /* gets each point's result, */
+    ss_status *statuses;     /* status */
+    char *reasons;           /* and message */
 } sweep;
 
 static size_t sparsity_at(const sweep *all, size_t point) {
@@ -102,6 +103,7 @@ static void stretch(const ss_schedule *from, const solver *how, selection *set) 
     }
 }
 
+/* Optimizes one point of a sweep, starting from the best schedule of an easier point. */
 static ss_status run_point(context *ctx, const sweep *all, size_t point) {
     ss_options options = {.given = job_options(all->options)};
     solver how;
@@ -120,6 +122,8 @@ static ss_status run_point(context *ctx, const sweep *all, size_t point) {
     return optimize_from(ctx, how, neighbour ? &start : NULL, &all->schedules[point]);
 }
 
+/* Runs the points in order, so that each can start from an earlier one. A refusal of one does
+ * not end the sweep. */
 static ss_status run_sweep(context *ctx, const sweep *all) {
     size_t count = all->sparsity_count * all->horizon_count;
     progress_span whole = ctx->stage;
@@ -150,6 +154,7 @@ static ss_status run_sweep(context *ctx, const sweep *all) {
     return SS_OK;
 }
 
+/* Checks the arguments and runs the sweep. After a failure no schedule is left. */
 static ss_status check_and_sweep(context *ctx, sweep all) {
     ss_schedule **schedules = all.schedules;
     const size_t *sparsities = all.sparsities;
@@ -194,6 +199,7 @@ static ss_status take_objective(ss_status status, ss_schedule *const *made, doub
     return is_refusal(status) ? SS_OK : status;
 }
 
+/* Values the schedule without one actuator: as it stands and, if asked, after a new search. */
 static ss_status lose(context *ctx, const solver *how, const selection *whole, size_t lost,
                       double *as_it_stands, double *replanned) {
     selection rest = selection_take_like(ctx, whole);
@@ -218,6 +224,7 @@ static ss_status lose(context *ctx, const solver *how, const selection *whole, s
                : take_objective(optimize_from(ctx, without, &rest, &made), &made, replanned);
 }
 
+/* Values the loss of each actuator in turn. */
 static ss_status importance(context *ctx, const ss_schedule *schedule, const ss_system *system,
                             size_t sparsity, const ss_options *given, double *as_it_stands,
                             double *replanned) {

@@ -15,11 +15,12 @@ static const double MOST_ROUNDING = 1e-8;
 typedef enum flavour { ACTUATORS, SENSORS, VARYING } flavour;
 
 typedef struct recipe {
-    flavour kind;
-    bool continuous, has_mass;
-    double period;
-    operator_source mass;
-    size_t steps;
+    flavour kind;           /* of the system */
+    bool continuous;        /* it is to be sampled */
+    bool has_mass;          /* it is E dx = A x + B u */
+    double period;          /* of the sampling */
+    operator_source mass;   /* E */
+    size_t steps;           /* of a time-varying plant, or 0 */
     operator_source *a, *b; /* one pair, or `steps` of them; `b` is C for sensors */
 } recipe;
 
@@ -154,6 +155,7 @@ static ss_status build(context *ctx, const recipe *how, ss_system **out) {
     return system_finish(ctx, &home, &model, SS_OK, out);
 }
 
+/* Checks the number of steps, and takes room for a view of each A and B. */
 static ss_status begin(context *ctx, recipe *how, ss_system **out) {
     REQUIRE(ctx, out);
     *out = NULL;
@@ -168,6 +170,7 @@ static ss_status begin(context *ctx, recipe *how, ss_system **out) {
     return context_memory(ctx);
 }
 
+/* Builds a system from GSL's matrices. */
 static ss_status from_gsl(context *ctx, recipe how, const gsl_matrix *const *a,
                           const gsl_matrix *const *b, ss_system **out) {
     TRY(begin(ctx, &how, out));
@@ -183,6 +186,7 @@ static ss_status from_gsl(context *ctx, recipe how, const gsl_matrix *const *a,
     return build(ctx, &how, out);
 }
 
+/* Builds a system from plain arrays, with those of each step one after another. */
 static ss_status from_arrays(context *ctx, recipe how, size_t n, size_t m, const double *a,
                              const double *b, ss_layout layout, ss_system **out) {
     bool sensors = how.kind == SENSORS;

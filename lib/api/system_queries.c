@@ -28,6 +28,7 @@ static void copy_out(const linear_operator *m, bool transposed, double *out) {
     operator_expand(m, direction, out, side->columns);
 }
 
+/* Copies out one step's A and B, as the user gave them or as they were sampled. */
 static ss_status matrices(context *ctx, const ss_system *system, size_t step, ss_layout layout,
                           double *a, double *b) {
     TRY(call_check_one_plant(ctx, system));
@@ -47,6 +48,7 @@ ss_status ss_system_matrices(const ss_system *system, size_t step, ss_layout lay
     return call_end(&frame, matrices(call_begin(&frame, ws, NULL), system, step, layout, a, b));
 }
 
+/* Copies out C, which is I for a system without outputs. */
 static ss_status output_matrix(context *ctx, const ss_system *system, ss_layout layout, double *c) {
     TRY(call_check_one_plant(ctx, system));
     REQUIRE(ctx, c);
@@ -65,6 +67,7 @@ ss_status ss_system_output_matrix(const ss_system *system, ss_layout layout, ss_
     return call_end(&frame, output_matrix(call_begin(&frame, ws, NULL), system, layout, c));
 }
 
+/* Runs the plant in open loop, and gives its outputs from step 0. */
 static ss_status simulate(context *ctx, const ss_system *system, size_t horizon, const double *x0,
                           const double *inputs, double *outputs) {
     TRY(call_check_one_plant(ctx, system));
@@ -117,6 +120,7 @@ double ss_system_period(const ss_system *system) {
     return system && system->model.continuous ? system->model.period : 0;
 }
 
+/* Finds a steady state that has these outputs. */
 static ss_status steady_state(context *ctx, const ss_system *system, const double *outputs,
                               double *x) {
     TRY(call_check_one_plant(ctx, system));

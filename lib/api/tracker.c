@@ -1,6 +1,7 @@
 /* The tracker handle. */
 #include "api/job.h"
 
+/* Prepares the tracker, and the loop that runs it at each sample. */
 static ss_status build(context *ctx, const plant *system, const request *asked, arena *home,
                        ss_tracker *tracker) {
     if (!tracker)
@@ -46,6 +47,7 @@ ss_status ss_tracker_create(const ss_system *system, size_t sparsity, const ss_o
     return call_end(&frame, create(call_begin(&frame, ws, NULL), system, sparsity, options, out));
 }
 
+/* Runs one sample of the tracker's loop. `u` is filled in whatever the status. */
 static ss_status input(context *ctx, ss_tracker *tracker, const double *x, const double *reference,
                        double *u) {
     REQUIRE(ctx, tracker);

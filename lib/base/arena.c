@@ -19,8 +19,8 @@ enum { FENCE = 0 };
 #endif
 
 struct arena_block {
-    arena_block *next;
-    size_t bytes;
+    arena_block *next; /* the block that was taken before it */
+    size_t bytes;      /* its size */
 };
 
 /* Room for the header and for aligning what follows it. */

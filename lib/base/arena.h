@@ -18,30 +18,32 @@ enum { ARENA_ALIGNMENT = 64 }; /* a cache line, and the widest vector */
 
 enum { ARENA_RECORD_BYTES = 32768 }; /* enough for the records that one call holds at a time */
 
+/* The user's allocator. */
 typedef struct allocator {
     ss_allocate_fn allocate;
     ss_release_fn release;
-    void *context;
+    void *context; /* is passed to both */
 } allocator;
 
 typedef struct arena_block arena_block;
 
+/* A height of the stack, to which it can be released. */
 typedef struct arena_mark {
-    size_t offset; /* into the reserved block */
-    size_t used;
-    arena_block *spill;
+    size_t offset;      /* into the reserved block */
+    size_t used;        /* bytes, in all blocks */
+    arena_block *spill; /* the newest block outside the reserved one */
 } arena_mark;
 
 typedef struct arena {
-    allocator hooks;
-    fpmode *host_mode; /* during a call, the mode that the hooks are to run in */
-    size_t limit;      /* on `held`; 0 is none */
-    size_t held;       /* bytes out from the hooks */
-    size_t peak;       /* the highest top.used */
-    size_t last_peak;  /* the last call's peak, for the next to reserve */
-    arena_block *reserved;
-    arena_mark top;
-    bool counting;
+    allocator hooks;        /* where the blocks come from */
+    fpmode *host_mode;      /* during a call, the mode that the hooks are to run in */
+    size_t limit;           /* on `held`; 0 is none */
+    size_t held;            /* bytes out from the hooks */
+    size_t peak;            /* the highest top.used */
+    size_t last_peak;       /* the last call's peak, for the next to reserve */
+    arena_block *reserved;  /* the block that a call takes from first */
+    arena_mark top;         /* the present height */
+    bool counting;          /* it only adds up sizes, and hands out no memory */
     unsigned char *records; /* a counting arena's room for them */
     size_t refused; /* the total that a failed request would have led to; 0 while all is well */
 } arena;

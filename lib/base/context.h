@@ -19,7 +19,7 @@ enum { CONTEXT_MESSAGE_SIZE = 1024 };
 
 /* A part of the call's progress from 0 to 1. */
 typedef struct progress_span {
-    double start, share;
+    double start, share; /* where it begins and how long it is, as parts of the whole call */
 } progress_span;
 
 /* The part of a span between these two fractions of it. */
@@ -28,17 +28,17 @@ static inline progress_span progress_part(progress_span whole, double from, doub
 }
 
 typedef struct context {
-    thread_pool threads;
-    arena *pool;
-    const kernels *kernel;
-    char *message;
+    thread_pool threads;          /* of this call */
+    arena *pool;                  /* its scratch memory */
+    const kernels *kernel;        /* the hot loops */
+    char *message;                /* gets the cause of a failure */
     char *warning;                /* see context_warn(); may be NULL */
     struct remedy_list *remedies; /* where a refusal's remedies go; may be NULL */
     const char *memory_advice;    /* ends the message if memory runs out; may be NULL */
-    fpmode host_mode;
-    pthread_t caller;
-    ss_progress_fn progress;
-    void *progress_context;
+    fpmode host_mode;             /* the caller's floating-point mode, which callbacks run in */
+    pthread_t caller;             /* the thread that made the call */
+    ss_progress_fn progress;      /* the callback, or NULL */
+    void *progress_context;       /* what that is given */
     double fraction, objective, lower_bound; /* what the callback is told */
     progress_span stage;                     /* the part that the work under way fills */
     double deadline;                         /* on the monotonic clock; infinity is none */
@@ -134,6 +134,7 @@ void context_warn(context *ctx, const char *format, ...) __attribute__((format(p
 /* Sets the message and evaluates to `status`. */
 #define FAIL(ctx, status, ...) (context_describe((ctx)->message, __VA_ARGS__), (ss_status)(status))
 
+/* Sets the call's threads, its time limit in seconds, and its callback. */
 void context_watch(context *ctx, size_t threads, double seconds, ss_progress_fn progress,
                    void *progress_context);
 

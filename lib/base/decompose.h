@@ -8,9 +8,9 @@
 /* Householder QR with row and column pivoting (Powell and Reid), which stays accurate however the
  * rows and columns are scaled. Step i swaps rows i and row_swap[i], then reflects. */
 typedef struct pivoted_qr {
-    size_t rank;
-    size_t *order; /* order[i] is the column that step i finished */
-    size_t *row_swap;
+    size_t rank;       /* the number of steps that were made */
+    size_t *order;     /* order[i] is the column that step i finished */
+    size_t *row_swap;  /* the row that step i exchanged with row i */
     matrix r;          /* in the original column order; row i is zero at order[0 .. i-1] */
     matrix reflectors; /* row i is v, with H_i = I - v v^T; kept only if asked for */
 } pivoted_qr;

@@ -124,15 +124,16 @@ double dense_squares(matrix m) {
     return sum;
 }
 
+/* The arguments of a product, for the threads that share it. */
 typedef struct product {
     const kernels *kernel;
     void (*multiply)(strided a, matrix b, matrix c);
-    strided a;
-    matrix b, c;
-    bool lower;
-    const double *x;
-    double *y;
-    const rotation *turn;
+    strided a;            /* the left factor */
+    matrix b, c;          /* the right factor and the result */
+    bool lower;           /* the matrix is lower triangular */
+    const double *x;      /* the vector that multiplies, */
+    double *y;            /* and the result */
+    const rotation *turn; /* for a rotation */
 } product;
 
 static void multiply_between(const product *job, size_t first, size_t last) {
@@ -172,6 +173,7 @@ static void multiply_own_rows(void *data, size_t members, size_t member) {
     job->multiply(a, job->b, dense_rows(job->c, first, last - first));
 }
 
+/* Computes one band of rows of a product, and skips the zeros of a triangular factor. */
 static void multiply_rows(void *data, size_t piece, size_t member) {
     (void)member;
     const product *job = data;
@@ -185,6 +187,7 @@ static void multiply_rows(void *data, size_t piece, size_t member) {
     job->multiply(a, dense_rows(job->b, from, to - from), c);
 }
 
+/* Deals a product out to the threads by rows or by columns, according to its shape. */
 static void share_product(context *ctx, product job) {
     double work =
         (double)size_max(job.c.rows, ROWS_PER_READ) * (double)job.c.width * (double)job.b.rows;
@@ -282,9 +285,9 @@ void dense_rotate(context *ctx, matrix m, bool lower, const rotation *turn, doub
 
 typedef struct rotations {
     const kernels *kernel;
-    matrix m, sums;
-    bool lower;
-    const rotation *turns;
+    matrix m, sums;        /* the matrix, and a row of running sums for each rotation */
+    bool lower;            /* the matrix is lower triangular */
+    const rotation *turns; /* the rotations, in order */
 } rotations;
 
 /* Applies every rotation to one band of columns, a few rows at a time so that they stay in a cache.
@@ -313,11 +316,12 @@ void dense_rotate_many(context *ctx, matrix m, bool lower, const rotation *turns
 
 typedef struct band {
     const kernels *kernel;
-    matrix t, block;
-    size_t first; /* the first column past the band's own triangle */
-    reflector made[BAND];
+    matrix t, block;      /* the triangle's rows, and the rows that it absorbs */
+    size_t first;         /* the first column past the band's own triangle */
+    reflector made[BAND]; /* the reflectors of the band's own triangle */
 } band;
 
+/* Applies a band's reflectors to one thread's share of the later columns. */
 static void reflect_pieces(void *data, size_t members, size_t member) {
     const band *job = data;
     for (size_t first = job->first, end = 0; first < job->t.width; first = end) {

@@ -8,7 +8,7 @@
 #include "base/dense.h"
 
 typedef struct ddouble {
-    double high, low;
+    double high, low; /* the rounded value, and what the rounding left out */
 } ddouble;
 
 static inline ddouble ddouble_sum(double x, double y) {

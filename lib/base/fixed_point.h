@@ -9,13 +9,14 @@
 enum { FIXED_POINT_MEMORY = 8, FIXED_POINT_ROOM = 4 + 2 * FIXED_POINT_MEMORY };
 
 typedef struct fixed_point {
-    size_t count;
-    double *values; /* x */
-    double *room;   /* whose first vector the caller sets to f(x) before each step */
-    size_t rounds, remembered;
-    double first_size;
-    bool settled;  /* x is the fixed point */
-    bool diverged; /* there is none, as far as it can tell */
+    size_t count;      /* the length of x */
+    double *values;    /* x */
+    double *room;      /* whose first vector the caller sets to f(x) before each step */
+    size_t rounds;     /* steps so far */
+    size_t remembered; /* those that the extrapolation uses */
+    double first_size; /* of the first f(x), by which growth is judged */
+    bool settled;      /* x is the fixed point */
+    bool diverged;     /* there is none, as far as it can tell */
 } fixed_point;
 
 static inline fixed_point fixed_point_begin(size_t count, double *values, double *room) {

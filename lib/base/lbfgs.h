@@ -10,11 +10,14 @@ enum { LBFGS_PAIRS = 6 };
 typedef double (*lbfgs_function)(void *data, const double *x, double *gradient);
 
 typedef struct lbfgs {
-    size_t size, pairs; /* of a point, and of the steps taken since the last reset */
-    double value, scale;
-    double *x, *gradient, *trial, *trial_gradient, *direction;
-    matrix steps, changes;
-    double curvature[LBFGS_PAIRS];
+    size_t size, pairs;             /* of a point, and of the steps taken since the last reset */
+    double value;                   /* of the function at x */
+    double scale;                   /* the first guess of the inverse curvature */
+    double *x, *gradient;           /* the present point, and the gradient there */
+    double *trial, *trial_gradient; /* the same for the point that the line search tries */
+    double *direction;              /* of that search */
+    matrix steps, changes;          /* the last steps, and what each changed the gradient by */
+    double curvature[LBFGS_PAIRS];  /* the product of each such pair */
 } lbfgs;
 
 /* It starts at x = 0. */

@@ -9,6 +9,7 @@
  * dense multiply-adds, and a compressed row as much as three entries. */
 enum { SPARSE_ENTRY_COST = 6, SPARSE_ROW_COST = 3 * SPARSE_ENTRY_COST, COLUMN_PIECE = 32 };
 
+/* Takes the memory of a matrix, dense or compressed. */
 static void side_take(arena *pool, operator_side *side, bool dense, size_t entries) {
     if (dense) {
         size_t width = size_divide_up(side->columns, KERNELS_MAX_LANES) * KERNELS_MAX_LANES;
@@ -136,10 +137,11 @@ double operator_pair_cost(const linear_operator *m) {
                 SPARSE_ROW_COST * (double)m->side[SIDE_FORWARD].columns);
 }
 
+/* The arguments of y = m x, for the threads that share it. */
 typedef struct application {
     const kernels *kernel;
     const linear_operator *m;
-    operator_direction direction;
+    operator_direction direction; /* whether it is m or its transpose */
     matrix x, y;
 } application;
 

@@ -4,10 +4,11 @@
 
 #include "base/dense.h"
 
+/* The matrix, or its transpose. */
 typedef struct operator_side {
     size_t rows, columns;
-    matrix dense; /* data is NULL when compressed */
-    compressed sparse;
+    matrix dense;      /* data is NULL when compressed */
+    compressed sparse; /* in its place */
 } operator_side;
 
 typedef struct linear_operator {
@@ -28,8 +29,8 @@ typedef struct operator_row {
  * ascend and whose values are not zero. */
 typedef struct operator_source {
     size_t rows, columns;
-    strided entries;
-    compressed sparse;
+    strided entries;   /* if it is dense */
+    compressed sparse; /* otherwise */
 } operator_source;
 
 static inline double operator_source_at(operator_source from, size_t row, size_t column) {

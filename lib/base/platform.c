@@ -9,6 +9,7 @@
 
 enum { STACK_BYTES = 1 << 20 };
 
+/* Starts up to `count` threads with stacks of this size, and returns how many started. */
 static size_t start_with_stack(size_t count, size_t stack, void *(*run)(void *), void *data,
                                pthread_t *threads) {
     pthread_attr_t attributes;

@@ -5,8 +5,8 @@
 #include "base/dense.h"
 
 typedef struct span {
-    size_t length, rank;
-    matrix basis; /* orthonormal rows, and then one of scratch */
+    size_t length, rank; /* of a vector, and of the span so far */
+    matrix basis;        /* orthonormal rows, and then one of scratch */
 } span;
 
 /* An empty one, for vectors of this length. Its array stays in the workspace. */

@@ -26,6 +26,7 @@ static const double MOST_SAVED = 2e-2;
 static const double OVERDRAWN = 1e-3;
 static const double ALONE_FOR = 20;
 
+/* Waits for a moment, and after many such waits lets other threads run. */
 static void relax(unsigned spins) {
     if (spins >= SPINS_BEFORE_YIELD) {
         sched_yield();
@@ -48,6 +49,7 @@ static void take_part(thread_pool *threads, size_t member) {
         threads->task(threads->data, piece, member);
 }
 
+/* Spins, and then sleeps, until this round has been announced. */
 static void await_round(thread_pool *threads, size_t round) {
     for (unsigned spins = 0; spins < SPINS_BEFORE_SLEEP; spins++) {
         if (threads->round == round)
@@ -62,6 +64,7 @@ static void await_round(thread_pool *threads, size_t round) {
     pthread_mutex_unlock(&threads->lock);
 }
 
+/* The life of a thread: it does its part of each round, until it is told to leave. */
 static void *member_main(void *data) {
     thread_pool *threads = data;
     size_t member = ++threads->enrolled;

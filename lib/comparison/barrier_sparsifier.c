@@ -25,11 +25,14 @@ typedef struct side {
 
 typedef struct barriers {
     problem *work;
-    matrix tiles; /* the live whitened columns, TILE to a block of n rows */
-    size_t *index, live;
-    matrix x, t, g, image;
-    double *score, *v, *product;
-    side lower, upper;
+    matrix tiles;        /* the live whitened columns, TILE to a block of n rows */
+    size_t *index, live; /* the place of each of those, and their number */
+    matrix x;            /* the sum X so far */
+    matrix t, g;         /* the factor of X less a barrier, and its inverse */
+    matrix image;        /* scratch, for a tile times an inverse */
+    double *score;       /* of each live column */
+    double *v, *product; /* the column at hand, and an inverse times it */
+    side lower, upper;   /* the two barriers */
 } barriers;
 
 static matrix tile_of(const barriers *state, size_t position) {
@@ -125,6 +128,7 @@ static double rate_winner(barriers *state, side *which, double sign) {
     return sign * (which->twice / (which->moved - which->potential) - which->once);
 }
 
+/* Takes out the columns that the rules no longer allow to be picked. */
 static void drop_dead(barriers *state, const selection *set, bool weighted) {
     for (size_t i = state->live; i-- > 0;) {
         size_t index = state->index[i];
@@ -139,6 +143,7 @@ static void drop_dead(barriers *state, const selection *set, bool weighted) {
     }
 }
 
+/* Takes the arrays from the workspace. */
 static ss_status barriers_take(problem *work, barriers *state) {
     context *ctx = work->ctx;
     size_t n = gramian_source(work)->n;

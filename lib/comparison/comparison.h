@@ -5,6 +5,7 @@
 
 #include "gramian/objective_state.h"
 
+/* Runs one of the paper's comparison schedulers, and refuses a result that lacks rank. */
 ss_status comparison_schedule(problem *work, ss_method method);
 
 /* Each fills `set`, and adds each column's squared weight to `squares`. `g` is the full Gramian's

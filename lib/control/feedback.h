@@ -7,11 +7,11 @@
 #include "runtime/gains.h"
 
 typedef struct feedback_law {
-    plant system;
-    size_t period;
+    plant system;     /* a copy of the plant */
+    size_t period;    /* the steps of the cycle */
     gain_table table; /* n gains for each: a row of K in u = -K x, or a column of the filter's L */
     double *c;        /* for sensors, with a row for each */
-    double cost;
+    double cost;      /* the mean for a step */
 } feedback_law;
 
 /* From a loop that is measured and not merged. The arrays go to `home`, whose state tells whether

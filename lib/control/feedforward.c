@@ -19,13 +19,14 @@
 static const double SHARES[] = {1e-10, 1e-7, 1e-4, 1e-1};
 
 typedef struct motion {
-    closed_loop loop;
-    const selection *set;
+    closed_loop loop;        /* the cycle under nearly free inputs */
+    const selection *set;    /* who acts at each step */
     const double *loss_odds; /* as in the model of the true loop */
     bool of_disturbance;     /* otherwise it is of the set point */
     matrix transition;       /* of one period */
-    matrix now, next, v;
-    double *scratch;
+    matrix now, next;        /* g at this step, and at the one before */
+    matrix v;                /* each step's feedforward, with a row for each input */
+    double *scratch;         /* for a linear solve */
 } motion;
 
 /* The user's costs, all scaled by one factor so that none is above `share` of its input's effect.
@@ -118,6 +119,8 @@ static ss_status close_period(motion *own, bool backwards) {
                           "the loop's steady motion is beyond double precision");
 }
 
+/* Finds the periodic feedforward and then the periodic motion, and adds what they need to the
+ * gains. */
 static ss_status follow(motion *own, double *gains) {
     dense_zero(own->now);
     go_back(own);
@@ -130,6 +133,8 @@ static ss_status follow(motion *own, double *gains) {
     return SS_OK;
 }
 
+/* Solves the cycle under nearly free inputs, and from it the gains on the set point and on the
+ * disturbance. */
 static ss_status solve_cheap(context *ctx, const plant *system, const request *cheap, motion own,
                              double *gains, bool *solved) {
     riccati_model model;

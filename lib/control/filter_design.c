@@ -46,6 +46,7 @@ static void write_scaled_row(const filter_job *own, const double *row, double *s
         scaled[i] = row[i] * sqrt(own->dual->price[i]);
 }
 
+/* Writes one state's column of [I - A; C], with the rows scaled to like sizes. */
 static void write_state_column(const filter_job *own, size_t state, double *row, double *column) {
     const loop_model *model = own->model;
     size_t n = model->states;
@@ -118,6 +119,8 @@ static ss_status warn_of_unmeasured(const filter_job *own) {
     return SS_OK;
 }
 
+/* Chooses constant loads that the sensors can tell apart: first at the inputs, and then at the
+ * states. */
 static ss_status add_loads(filter_job *own) {
     const loop_model *model = own->model;
     size_t n = model->states;
@@ -203,6 +206,7 @@ static ss_status tune_loads(filter_job *own, double rate) {
 
 /* ---- The tables ---- */
 
+/* Writes the triangular root of the sensors' noise as a full square. */
 static ss_status take_sensor_root(context *ctx, const riccati_model *dual, double *root) {
     size_t q = dual->system->m;
     matrix noise = dense_take(ctx, q, q);
@@ -234,6 +238,7 @@ static ss_status add_prior(const filter_job *own, const request *asked) {
     return stage_tables_root(own->ctx, prior, filter_size(&own->model->filter), own->first_root);
 }
 
+/* Fills in the filter's tables: its loads, and the roots of its noises and of its first error. */
 static ss_status design(const closed_loop *solved, const request *asked, arena *home,
                         loop_model *model) {
     context *ctx = solved->ctx;

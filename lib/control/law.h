@@ -7,16 +7,17 @@
 
 /* What the cost of a loop is measured by, row after row. */
 typedef struct law_weights {
-    double *joint; /* [Q N; N^T R] */
-    double *v, *sensor_noise;
-    bool has_losses; /* the stated cost allows for lost frames */
-    double constant; /* the part that no gains change */
+    double *joint;            /* [Q N; N^T R] */
+    double *v, *sensor_noise; /* the covariances of the process noise and of the readings */
+    bool has_losses;          /* the stated cost allows for lost frames */
+    double constant;          /* the part that no gains change */
 } law_weights;
 
 /* From a loop of actuators that is measured and not merged. The tables go to `home`. */
 ss_status law_create(closed_loop *loop, const request *asked, const selection *set, arena *home,
                      loop_model *out);
 
+/* Copies the weights and the noises that a loop's cost is measured by. */
 ss_status law_take_weights(context *ctx, const plant *system, const request *asked, arena *home,
                            law_weights *out);
 

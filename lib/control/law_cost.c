@@ -13,14 +13,15 @@ static const double DECAYED = 1e-100;
 
 typedef struct whole_loop {
     context *ctx;
-    const loop_model *exact;
-    const law_weights *weights;
+    const loop_model *exact;    /* the tables that the plant moves by */
+    const law_weights *weights; /* of the cost, with the noise */
     size_t size; /* of the loop's state; the sources are those and then the readings' errors */
     matrix moves, weighed; /* for each source, the next state, and the plant's x and u */
     matrix covariance;     /* of the sources */
-    matrix product, spare;
-    own_loop runner; /* on the tables that are used */
-    double *source, *readings, *u;
+    matrix product, spare; /* scratch */
+    own_loop runner;       /* on the tables that are used */
+    double *source;        /* the unit vector that a step is run on */
+    double *readings, *u;  /* what the loop reads and commands in that step */
 } whole_loop;
 
 /* The command of an actuator that is never served is always 0, though nothing would make it decay.
@@ -30,6 +31,8 @@ static bool is_idle(const loop_model *law, size_t place) {
            !gains_have(&law->commands, law->period, (place - law->states) % law->actuators);
 }
 
+/* Runs one step of the loop and the plant on own->source. It gives the next state, and the x and
+ * u that are weighed. */
 static void run_source(whole_loop *own, size_t step, double *next, double *weighed) {
     const loop_model *law = own->exact;
     size_t n = law->states;

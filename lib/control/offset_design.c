@@ -26,11 +26,12 @@ enum { RESPONSE_STEPS = 2000, UNKNOWN_LAG = 100, LEAST_PATIENCE = 8 };
 
 typedef struct offset_job {
     context *ctx;
-    const loop_model *model;
+    const loop_model *model;      /* the loop that is to lose its offset */
     const riccati_model *weights; /* whose prices and gains give each state and input a like size */
-    size_t p;
-    double *c, *steady;
-    double *sizes; /* of the outputs, to match */
+    size_t p;                     /* the number of outputs to hold */
+    double *c;                    /* their rows */
+    double *steady;               /* the steady state and inputs that they need */
+    double *sizes;                /* of the outputs, to match */
 } offset_job;
 
 static double size_of_variable(const offset_job *own, size_t variable) {
@@ -67,6 +68,8 @@ static ss_status refuse_outputs(const offset_job *own, size_t held) {
         own->model->plan ? "" : ", or make the cycle serve more actuators, as by their least uses");
 }
 
+/* Refuses outputs that the actuators cannot hold independently, by the rank of [I - A, -B; C,
+ * 0]. */
 static ss_status check_rank(const offset_job *own) {
     size_t n = own->model->states;
     span reached = span_take(own->ctx, n + own->p);
@@ -160,6 +163,7 @@ static ss_status make_shifts_whole(const offset_job *own, control_loop *linear, 
     return solved ? SS_OK : refuse_outputs(own, p - 1);
 }
 
+/* Measures how many steps the slowest output takes to follow a shift of its set point. */
 static ss_status find_lag(const offset_job *own, const loop_model *gains, double *lag) {
     own_loop linear = {.model = *gains};
     double *scratch = TAKE(own->ctx, double, 2 * gains->states + gains->actuators);

@@ -6,15 +6,15 @@
 #include "runtime/loop.h"
 
 typedef struct own_loop {
-    loop_model model;
-    control_loop run;
+    loop_model model;  /* its constant tables */
+    control_loop run;  /* its state, as the runtime sees it */
     memory_pools kept; /* all that it remembers, from the start of each pool */
     /* For a system with outputs, n rows that turn set points for those into a reference. Otherwise
      * NULL. */
     const double *steady_states;
     const double *output_rows; /* likewise, its C */
-    size_t outputs;
-    double sampling_period; /* of the system, or 0 if it has none */
+    size_t outputs;            /* the rows of that C */
+    double sampling_period;    /* of the system, or 0 if it has none */
 } own_loop;
 
 /* In each of these, what is kept comes from `home`, whose state tells whether that worked. */

@@ -6,6 +6,7 @@
 
 size_t saved_state_length(const own_loop *own);
 
+/* Writes all that the loop remembers as a list of numbers. */
 void saved_state_write(const own_loop *own, double *values);
 
 /* Refuses, and changes nothing, unless the values are as they were written by a loop of the same

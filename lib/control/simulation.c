@@ -12,15 +12,15 @@
 
 typedef struct simulated_loop {
     context *ctx;
-    simulation_job *job;
-    control_loop *run;
-    const law_weights *weights;
-    loop_model truth;
-    size_t measurements;
-    matrix process_root, sensor_root; /* with no rows where there is no such noise */
-    random_stream process, readings, frames;
-    double *measured;
-    double *arrived;  /* the commands as the actuators have them */
+    simulation_job *job;                     /* the conditions and the results */
+    control_loop *run;                       /* the controller */
+    const law_weights *weights;              /* of the cost */
+    loop_model truth;                        /* the tables of the true plant */
+    size_t measurements;                     /* how many the controller takes at a step */
+    matrix process_root, sensor_root;        /* with no rows where there is no such noise */
+    random_stream process, readings, frames; /* a generator for each kind of chance */
+    double *measured;                        /* what the controller gets at this step */
+    double *arrived;                         /* the commands as the actuators have them */
     double *in_force; /* what those that work made of them, at this step and those before */
     size_t line;      /* the length of that */
     size_t out_of_reach, rules_broken; /* counts of steps */
@@ -48,6 +48,8 @@ static bool has_failed(const simulated_loop *own, size_t step, size_t device) {
     return device < fails_at.columns && (double)step >= fails_at.values[device];
 }
 
+/* Reads the true state or the sensors, with noise. A reading that is lost, or of a dead sensor,
+ * is NaN. */
 static void measure(simulated_loop *own, size_t step, const double *x) {
     const loop_model *truth = &own->truth;
     for (size_t i = 0; i < own->measurements; i++)
@@ -100,6 +102,7 @@ static void deliver(simulated_loop *own, size_t step) {
         own->in_force[j] = has_failed(own, step, j) ? 0 : own->in_force[j];
 }
 
+/* Takes the true plant one step on, with its disturbance, load and noise. */
 static true_step move_plant(simulated_loop *own, size_t step) {
     const loop_model *truth = &own->truth;
     size_t n = truth->states;
@@ -116,6 +119,7 @@ static true_step move_plant(simulated_loop *own, size_t step) {
     return (true_step){x, next, own->in_force, acting};
 }
 
+/* Keeps one step's results, and adds its cost to the mean. */
 static void record(const simulated_loop *own, size_t step, loop_status status, true_step moved) {
     simulation_job *job = own->job;
     const loop_model *model = own->run->model;
@@ -136,6 +140,8 @@ static void record(const simulated_loop *own, size_t step, loop_status status, t
     job->costs[step] = cost;
 }
 
+/* Simulates one sample. `ahead` is scratch for the coming rows of the reference and the
+ * disturbance. */
 static ss_status run_step(simulated_loop *own, size_t step, double *ahead) {
     const simulation_job *job = own->job;
     const loop_model *model = own->run->model;
@@ -179,6 +185,7 @@ static loop_model true_plant(const loop_model *model, const loop_model *given) {
     return truth;
 }
 
+/* Resets the loop to this estimate, but keeps the forecasts that the user gave it. */
 static ss_status start_afresh(context *ctx, own_loop *loop, const double *estimate) {
     memory_pools before = own_loop_take_copy(ctx->pool, loop);
     TRY(context_memory(ctx));
@@ -193,6 +200,7 @@ static ss_status start_afresh(context *ctx, own_loop *loop, const double *estima
     return SS_OK;
 }
 
+/* The status of a finished run, which counts the steps at which a rule or a hard row was broken. */
 static ss_status report(const simulated_loop *own) {
     const plan_model *plan = own->run->model->plan;
     if (own->rules_broken > 0)

@@ -8,7 +8,7 @@
 /* Rows for the steps in turn, of which the last holds. With no rows it is absent. */
 typedef struct series {
     size_t rows, columns;
-    const double *values;
+    const double *values; /* row after row */
 } series;
 
 static inline const double *series_row(series table, size_t step) {
@@ -31,17 +31,17 @@ typedef enum condition {
 } condition;
 
 typedef struct simulation_job {
-    size_t steps;
-    const loop_model *truth; /* the tables of the true plant, or NULL for the model's */
-    series given[GIVEN_KINDS];
-    uint64_t seed;
+    size_t steps;              /* to run for */
+    const loop_model *truth;   /* the tables of the true plant, or NULL for the model's */
+    series given[GIVEN_KINDS]; /* the references, disturbances, noise and failures */
+    uint64_t seed;             /* of the noise and the losses */
 
     /* The results, with a row for each step, and for the states one more. From `commands` on they
      * may be NULL. */
     double *states, *inputs;
     double *commands, *estimates, *statuses, *costs, *breaches;
-    double mean_cost;
-    size_t steps_done;
+    double mean_cost;  /* of a step */
+    size_t steps_done; /* fewer than `steps` if it was stopped */
 } simulation_job;
 
 /* The conditions must have been checked. The loop starts afresh, but for the forecasts that it has,

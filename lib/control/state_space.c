@@ -16,6 +16,7 @@ size_t state_space_order(const loop_model *model) {
            of_offset;
 }
 
+/* Where the loop keeps entry i of the state of its state-space form. */
 static double *place_of(const control_loop *run, size_t i) {
     const loop_model *model = run->model;
     size_t in_z = model->past_steps * model->actuators + uses_prediction(model) * model->states;

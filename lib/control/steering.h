@@ -9,16 +9,19 @@
 #include "system/columns.h"
 
 typedef struct steering_plan {
-    plant system;
+    plant system;          /* a copy of the plant */
     size_t horizon, count; /* of the chosen columns */
     size_t rows;           /* those and the prior's */
-    matrix prior;
-    int exponent;
-    size_t *index; /* of each chosen column */
-    double *gain;  /* from a column's coefficient to its input */
-    pivoted_qr qr;
-    double *coefficients, *correction, *state, *next, *missing;
-    one_step limited; /* its plan is NULL if there are no limits */
+    matrix prior;          /* the factor of what the tolerances allow */
+    int exponent;          /* the power of two that the columns were scaled by */
+    size_t *index;         /* of each chosen column */
+    double *gain;          /* from a column's coefficient to its input */
+    pivoted_qr qr;         /* of the chosen columns */
+    double *coefficients;  /* of those columns */
+    double *correction;    /* the same after a step of refinement */
+    double *state, *next;  /* scratch, for running the plant */
+    double *missing;       /* how far the end is from the target */
+    one_step limited;      /* its plan is NULL if there are no limits */
 } steering_plan;
 
 /* For a selection of rank n. What it keeps, a copy of the plant included, comes from `home`. */

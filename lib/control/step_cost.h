@@ -6,7 +6,7 @@
 
 /* A step of the true plant. */
 typedef struct true_step {
-    const double *x, *next;
+    const double *x, *next; /* the true state before the step, and after it */
     const double *commands; /* those in force at this step and at the ones before, newest first */
     const double *acting;   /* those that reach the plant now */
 } true_step;

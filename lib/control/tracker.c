@@ -291,6 +291,7 @@ static bool keep_limits(tracking *tool, double size, double *u) {
     return true;
 }
 
+/* Chooses the actuators of one step, and their inputs. False if anything overflows. */
 static bool find_input(tracking *tool, const double *x, const double *reference, double *u) {
     const plant *system = &tool->system;
     size_t m = system->m;

@@ -33,6 +33,7 @@ static ss_status create(enumeration *walk) {
     return loop ? cycle_loop(walk->work, false, loop) : SS_ERROR_NO_MEMORY;
 }
 
+/* Solves a cycle, unless another turn of it will be solved, and compares it with the best. */
 static ss_status could_win(enumeration *walk, size_t depth, const selection *columns, bool *yes) {
     closed_loop *loop = walk->state;
     (void)depth;

@@ -23,15 +23,16 @@ enum { MOST_SCREENED = 3 };
 typedef struct loop_pair {
     closed_loop loop, trial; /* of the current schedule, and of the move last scored */
     double *gain, *leverage; /* of each actuator at one step */
-    bool screened;
-    loop_screen screen;
-    double temperature;
+    bool screened;           /* moves are estimated before they are solved */
+    loop_screen screen;      /* makes those estimates */
+    double temperature;      /* of the anneal */
 } loop_pair;
 
 bool cycle_is_screened(const problem *work) {
     return screen_applies(cycle_model(work)) && !work->is_member && rules_are_simple(&work->rules);
 }
 
+/* The multiply-adds of trying a move at every slot. */
 double cycle_sweep_work(const problem *work) {
     double solve = cycle_loop_work(work, false);
     double slot =
@@ -44,6 +45,7 @@ double cycle_sweep_work(const problem *work) {
     return (double)rules_slots(&work->rules) * slot + 1;
 }
 
+/* Takes the two loops of a search, and the screen if moves are estimated first. */
 static ss_status create(local_search *search) {
     context *ctx = search->work->ctx;
     loop_pair *own = search->state = TAKE_RECORD(ctx, loop_pair);
@@ -193,6 +195,7 @@ static double score_swaps(local_search *search, size_t step, size_t leaving, dou
     return INFINITY;
 }
 
+/* Makes the loop of the move that was last scored the current one. */
 static void accept(local_search *search, size_t count, const size_t *entering, double outcome,
                    bool goes_on) {
     loop_pair *own = search->state;

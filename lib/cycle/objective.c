@@ -9,6 +9,7 @@
 /* Where trying every cycle takes no more solves than this, it is quicker than the greedy. */
 static const double GREEDY_SOLVES = 150;
 
+/* Makes the Riccati model, and the columns of one period where it has a Gramian. */
 static ss_status create(problem *work) {
     context *ctx = work->ctx;
     cycle_state *own = work->goal.state = TAKE_RECORD(ctx, cycle_state);

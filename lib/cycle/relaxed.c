@@ -15,7 +15,7 @@
 #include "riccati/margin.h"
 
 typedef struct relaxed_loop {
-    closed_loop loop;
+    closed_loop loop;  /* under the weights that were last evaluated */
     double margin[2];  /* of the actuators, and of the sensors on their bus */
     selection charged; /* the columns, with the weights at which the loop has those costs */
 } relaxed_loop;
@@ -41,6 +41,7 @@ static ss_status find_margin(const problem *work, closed_loop *side, double *mar
     return context_release(ctx, mark, status);
 }
 
+/* Takes a loop for all the allowed columns, and finds the margins that make the bound tighter. */
 static ss_status create(relaxation *r) {
     context *ctx = r->work->ctx;
     relaxed_loop *own = r->state = TAKE_RECORD(ctx, relaxed_loop);

@@ -7,7 +7,7 @@
 #include "system/columns.h"
 
 typedef struct cycle_state {
-    riccati_model model;
+    riccati_model model;  /* the plant, weights and noise */
     column_source source; /* one period's columns, for its rank and energy */
 } cycle_state;
 

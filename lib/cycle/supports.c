@@ -14,10 +14,11 @@ static const double MOST_UNSCREENED = 3e8;
 static const double UNSTABLE = 1e100;
 
 typedef struct support_loop {
-    closed_loop loop;
+    closed_loop loop;       /* under the support that was last solved */
     selection base, period; /* one step, and a period of it */
     bool screened;          /* only the most promising actuators are tried */
-    double *promise, least_promise;
+    double *promise;        /* the estimated gain of adding each actuator */
+    double least_promise;   /* the least such gain that is worth a solve */
 } support_loop;
 
 /* If the plant and the rules are the same at every step, a fixed support's loop is solved with a

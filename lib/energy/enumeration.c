@@ -20,13 +20,15 @@ static const double UNSETTLED_REACH = 1e3;
 static const double JUDGING = 50;
 
 typedef struct factor_stack {
-    matrix *items; /* the rows that each choice adds to the factor */
-    matrix stack, g;
-    metric_scratch scratch;
-    qr_accumulator into;
+    matrix *items;                /* the rows that each choice adds to the factor */
+    matrix stack;                 /* the factor at each level of the search */
+    matrix g;                     /* the inverse of the deepest */
+    metric_scratch scratch;       /* for the metric */
+    qr_accumulator into;          /* adds rows to a factor */
     double *noise, largest_noise; /* the rounding in each state, over all allowed columns */
 } factor_stack;
 
+/* The multiply-adds of testing one schedule, or infinity if the factors would not fit in memory. */
 static double leaf_work(const enumeration *walk) {
     const problem *work = walk->work;
     size_t n = gramian_source(work)->n;

@@ -33,16 +33,17 @@ static const double WORTH_A_STEP = 1e-3;
 /* Lengths grow by a 32nd, so that the longest horizon has fewer than MOST_LENGTHS of them. */
 enum { MOST_LENGTHS = 400, MOST_SEARCHES = 6, MOST_IDLE_LENGTHS = 4 };
 
+/* What the survey found at one length. */
 typedef struct length {
-    size_t steps;
+    size_t steps;        /* counted from the end of the horizon */
     double value, share; /* of the survey's schedule: its value, and its rounding */
 } length;
 
 typedef struct survey {
     problem *work;
     selection room, grown; /* for a tail's best schedule, and for its extension */
-    length *lengths;
-    size_t count;
+    length *lengths;       /* those tried so far */
+    size_t count;          /* their number */
 } survey;
 
 static size_t horizon_of(const problem *work) {
@@ -54,6 +55,7 @@ static size_t shortest_tail(const problem *work) {
            rules_step_with_slots(&work->rules, size_max(1, work->goal.least_slots));
 }
 
+/* The length of the rounding error in the states, over all allowed columns. */
 static ss_status rounding_of(const problem *work, double *size) {
     context *ctx = work->ctx;
     arena_mark mark = context_mark(ctx);
@@ -65,6 +67,7 @@ static ss_status rounding_of(const problem *work, double *size) {
     return context_release_attempt(ctx, mark, status);
 }
 
+/* Whether the rounding of the whole horizon is far above that of its last steps. */
 static ss_status early_steps_drown_late_ones(survey *all, bool *yes) {
     tail_problem tail;
     double late = 0;
@@ -217,6 +220,8 @@ static ss_status search_whole(problem *work, problem_task improve, bool *settled
     return *settled ? context_release_attempt(ctx, mark, improve(work)) : SS_OK;
 }
 
+/* Searches the whole horizon where that is reliable, and otherwise the tails that the survey
+ * picks. */
 static ss_status schedule(survey *all, problem_task improve) {
     problem *work = all->work;
     bool drowned = false;

@@ -28,20 +28,26 @@ enum { MOST_STATES = 256, BATCH = 32, STAGES = 6, LEAST_EVALUATIONS = 24, MOST_L
  * the prior. */
 typedef struct dual {
     problem *work;
-    size_t columns, count;
-    column_cursor path;
-    matrix g, y, slope;
-    matrix images, dots; /* of a block */
-    matrix rows, row_images;
-    size_t batch[BATCH]; /* the columns in `rows` */
-    double *length, *gain, *error, *excess, *width, *floor, *share;
-    double *level; /* of each step */
-    double cap_level;
-    double smoothing; /* the widths' share, if they are to be set afresh */
-    double unit;      /* of t */
-    double rounding;  /* bounds the rounding in Y^T r, over |r| */
-    double noise, best;
-    size_t evaluations;
+    size_t columns, count;   /* the number of columns, and of those with the prior's rows */
+    column_cursor path;      /* makes the columns of each step */
+    matrix g;                /* the inverse factor of the relaxation's Gramian */
+    matrix y, slope;         /* the multiplier Y, and the bound's slope in it */
+    matrix images, dots;     /* of a block */
+    matrix rows, row_images; /* a batch of columns as rows, and their products with Y */
+    size_t batch[BATCH];     /* the columns in `rows` */
+    double *length;          /* of each column */
+    double *gain, *error;    /* what choosing it takes off the bound, and the rounding in that */
+    double *excess;          /* the multiplier of its limit on the leverage */
+    double *width, *floor;   /* how far its gain is smoothed, and the least level that it faces */
+    double *share;           /* how far it counts as chosen */
+    double *level;           /* of each step */
+    double cap_level;        /* the level of a cap on all the slots */
+    double smoothing;        /* the widths' share, if they are to be set afresh */
+    double unit;             /* of t */
+    double rounding;         /* bounds the rounding in Y^T r, over |r| */
+    double noise;            /* the rounding in the columns */
+    double best;             /* the highest bound so far */
+    size_t evaluations;      /* of the bound, so far */
 } dual;
 
 /* How much of a column is chosen, once its gain is this far above the level. */
@@ -160,6 +166,7 @@ static double find_gains(dual *d, const double *x) {
     return trace - d->rounding * sqrt((double)n);
 }
 
+/* Adds the part of the bound's slope that comes of a batch of columns. */
 static void add_batch(dual *d, size_t count) {
     const kernels *kernel = d->work->ctx->kernel;
     matrix images = dense_rows(d->row_images, 0, count);

@@ -9,18 +9,18 @@
 #include "gramian/factor.h"
 
 typedef struct move_state {
-    const metric_definition *metric;
+    const metric_definition *metric; /* what is being minimised */
     const kernels *kernel;
-    matrix chosen; /* the selected columns, as rows, by slot */
-    matrix t, g;
-    metric_scratch scratch;
-    qr_accumulator into;
-    rotation turn;
-    double energy, trace; /* Tr D^T M D and Tr W */
-    double ceiling;       /* on the energy, where the metric does not look at it */
-    double drift;         /* the growth of rounding errors since the factor was built */
-    double doubt;         /* of a leverage near 1, which is counted against a swap */
-    double *shares;       /* of the weights, by slot */
+    matrix chosen;          /* the selected columns, as rows, by slot */
+    matrix t, g;            /* the Gramian's factor, and its inverse */
+    metric_scratch scratch; /* for the metric */
+    qr_accumulator into;    /* adds rows to the factor */
+    rotation turn;          /* the update of G for one column */
+    double energy, trace;   /* Tr D^T M D and Tr W */
+    double ceiling;         /* on the energy, where the metric does not look at it */
+    double drift;           /* the growth of rounding errors since the factor was built */
+    double doubt;           /* of a leverage near 1, which is counted against a swap */
+    double *shares;         /* of the weights, by slot */
     /* The step that is being visited: */
     column_cursor path;
     matrix block, x, u;          /* its columns r, G r and D^T M r */

@@ -50,6 +50,7 @@ double energy_sweep_work(const problem *work) {
     return sweep;
 }
 
+/* Takes the arrays of a local search, and tells it which moves this metric can score. */
 static ss_status create(local_search *search) {
     const problem *work = search->work;
     const metric_definition *metric = gramian_metric(work);

@@ -9,11 +9,12 @@
 #include "gramian/rounding_error.h"
 
 typedef struct relaxed_state {
-    matrix t, g;
-    metric_scratch scratch;
-    double *noise; /* the rounding in each state, over all allowed columns */
+    matrix t, g;            /* the factor of the weighted Gramian, and its inverse */
+    metric_scratch scratch; /* for the metric */
+    double *noise;          /* the rounding in each state, over all allowed columns */
 } relaxed_state;
 
+/* Takes the factors, and measures the rounding that the bound must allow for. */
 static ss_status create(relaxation *r) {
     const problem *work = r->work;
     context *ctx = work->ctx;

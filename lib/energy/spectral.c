@@ -19,16 +19,21 @@
 
 typedef struct limits {
     problem *work;
-    double *each; /* on eigenvalue i */
-    double *tail; /* on the sum of eigenvalues i .. n-1 */
-    qr_accumulator into;
-    column_cursor path;
-    matrix rotated, basis, image;
-    double *squares, *noise, *outside, *sums, *along;
-    matrix terms; /* row q has the largest squared lengths outside the first q eigenvectors */
-    size_t count; /* of terms in a row */
-    double *rest; /* the sum of those that were too small to keep */
-    size_t *order;
+    double *each;          /* on eigenvalue i */
+    double *tail;          /* on the sum of eigenvalues i .. n-1 */
+    qr_accumulator into;   /* builds the factor of P */
+    column_cursor path;    /* makes the columns of each step */
+    matrix rotated, basis; /* that factor with orthogonal rows, and P's eigenvectors */
+    matrix image;          /* a step's columns in that basis */
+    double *squares;       /* P's eigenvalues */
+    double *noise;         /* the rounding in each state */
+    double *outside;       /* each column's squared length outside the first eigenvectors */
+    double *sums;          /* the same, summed over P's own rows */
+    double *along;         /* one row in the basis */
+    matrix terms;  /* row q has the largest squared lengths outside the first q eigenvectors */
+    size_t count;  /* of terms in a row */
+    double *rest;  /* the sum of those that were too small to keep */
+    size_t *order; /* of the eigenvalues, ascending */
 } limits;
 
 /* Sorts each row, and keeps its n largest terms. */

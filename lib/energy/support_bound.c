@@ -29,10 +29,10 @@ static const double NEARLY_BEST = 1e-6;
 
 typedef struct branching {
     problem *work;
-    support_tables tables;
-    support_dual dual;
-    selection columns; /* scratch */
-    size_t width;      /* of the tables */
+    support_tables tables; /* of the node at hand */
+    support_dual dual;     /* its bound */
+    selection columns;     /* scratch */
+    size_t width;          /* of the tables */
     /* The open nodes: what each has fixed, its bound, and the actuator to split it on. */
     size_t count;
     unsigned char *fixed;

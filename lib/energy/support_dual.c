@@ -26,10 +26,10 @@ static const double NEGLIGIBLE = 25;
  * actuators, then those of the sums. */
 typedef struct evaluation {
     support_dual *dual;
-    const double *x;
-    double *slope;
-    size_t m;
-    double p, unit;
+    const double *x;         /* the multipliers */
+    double *slope;           /* gets the gradient */
+    size_t m;                /* the number of actuators */
+    double p, unit;          /* the share that is on, and the scale of the multipliers */
     double soft, hard, size; /* the sums of the parts' soft minima, true minima and magnitudes */
 } evaluation;
 
@@ -146,6 +146,7 @@ static void add_pair(evaluation *at, size_t j, size_t k) {
     at->slope[first + k * m + j] = k_is_on - at->p;
 }
 
+/* Adds the part of the dual in which actuator j alone is on or off, and its slopes. */
 static void add_actuator(evaluation *at, size_t j) {
     support_dual *dual = at->dual;
     size_t m = at->m;
@@ -172,6 +173,7 @@ static void add_actuator(evaluation *at, size_t j) {
     at->slope[sums + m] += scale * mean;
 }
 
+/* Returns the smoothed dual at x, with its gradient, and raises the bound by the exact one. */
 static double evaluate(void *data, const double *x, double *slope) {
     support_dual *dual = data;
     const support_tables *tables = dual->tables;

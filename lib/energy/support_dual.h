@@ -11,9 +11,9 @@
 #include "energy/support_tables.h"
 
 typedef struct support_dual {
-    const support_tables *tables;
-    size_t size;             /* of the set */
-    selection required, may; /* the actuators that must be in it, and those that may */
+    const support_tables *tables; /* whose sum is bounded */
+    size_t size;                  /* of the set */
+    selection required, may;      /* the actuators that must be in it, and those that may */
     double ceiling;          /* no entry counts for more than this, which is a schedule's value */
     double *shares;          /* how often each actuator is on, as the last multipliers see it */
     double bound;            /* the best so far under these conditions */

@@ -12,9 +12,9 @@
 enum { TABLE_MOST_WIDTH = 8, TABLE_MOST_ENTRIES = 1 << TABLE_MOST_WIDTH };
 
 typedef struct support_tables {
-    support_factors *tool;
-    size_t count; /* the directions, each with a table */
-    size_t width; /* the actuators of each table */
+    support_factors *tool; /* each actuator's factor */
+    size_t count;          /* the directions, each with a table */
+    size_t width;          /* the actuators of each table */
     /* `width` for each table. Bit a of an entry's place is set if the actuator number a is on. */
     size_t *members;
     double *entries;   /* TABLE_MOST_ENTRIES places for each table */

@@ -15,29 +15,31 @@ static const double HOPELESS_RISE = 8;
  * failures, 32 to 128 came within 1% of each other. */
 static const double SMOOTHING = 48;
 
+/* The columns that leave a schedule, and those that enter. */
 typedef struct move {
-    size_t left, entered;
+    size_t left, entered; /* their numbers */
     const size_t *leaving, *entering;
 } move;
 
 typedef struct joint_search {
-    const ensemble *all;
-    local_search *members;
-    local_search
-        *afresh;         /* for each member, to measure what its own search cannot value; or NULL */
+    const ensemble *all;   /* the cases */
+    local_search *members; /* a search for each */
+    /* For each member, to measure what its own search cannot value; or NULL. */
+    local_search *afresh;
     bool direct;         /* the members' own scores of a swap are all that it takes */
     double *now, *tried; /* the value of each case, and that after the move which was last valued */
     size_t suspect;      /* the case that last turned a move down */
-    double temperature;
-    size_t leaving[2]; /* in the move that was last scored */
-    size_t *out, *in;  /* a case's own lists of columns */
-    selection changed;
+    double temperature;  /* of the anneal */
+    size_t leaving[2];   /* in the move that was last scored */
+    size_t *out, *in;    /* a case's own lists of columns */
+    selection changed;   /* the schedule as one case sees it after the move */
 } joint_search;
 
 static const move_kind *moves_of(const local_search *member) {
     return member->work->goal.kind->moves;
 }
 
+/* Makes a search for each member, and a second where the first cannot value every change. */
 static ss_status create(local_search *search) {
     context *ctx = search->work->ctx;
     const ensemble *all = ensemble_of(search->work);
@@ -143,6 +145,7 @@ static double value_after(local_search *search, move asked, double limit) {
     return followed_value(all, own->tried);
 }
 
+/* Makes the cases' values after the last move the current ones, and combines them. */
 static void take_values(local_search *search) {
     joint_search *own = search->state;
     search->broken = false;
@@ -158,6 +161,7 @@ static void take_values(local_search *search) {
         search_note_value(search, ensemble_combine(own->all, own->now));
 }
 
+/* Starts each member's search from the current schedule. */
 static void start(local_search *search) {
     joint_search *own = search->state;
     search->broken = false;
@@ -179,6 +183,7 @@ static void visit(local_search *search, size_t step) {
         moves_of(own->members)->visit(&own->members[i], step);
 }
 
+/* Scores every swap at a step for each member, and combines the members' scores. */
 static void combine_swaps(local_search *search, size_t step, size_t leaving) {
     joint_search *own = search->state;
     for (size_t i = 0; i < own->all->count; i++)
@@ -230,6 +235,7 @@ static double outcome_of(local_search *search, move asked) {
            search->value;
 }
 
+/* Scores all the swaps of one column where that is cheap, and otherwise one that is drawn. */
 static double score_swaps(local_search *search, size_t step, size_t leaving, double temperature) {
     joint_search *own = search->state;
     own->leaving[0] = leaving;

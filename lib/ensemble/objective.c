@@ -13,6 +13,8 @@ static double report_of(const problem *member, double value) {
     return member->goal.kind->report(member, value);
 }
 
+/* Each member scales its own columns. This finds the factors that bring their values to one
+ * unit. */
 static ss_status find_scales(context *ctx, ensemble *all) {
     const problem *first = all->members;
     for (size_t i = 0; i < all->count; i++) {
@@ -163,6 +165,7 @@ static double report_energy(const problem *work, double energy) {
     return energy;
 }
 
+/* Judges the best schedule in every case, and keeps each member's objective. */
 static ss_status finish(problem *work, bool tidy) {
     context *ctx = work->ctx;
     arena_mark mark = context_mark(ctx);
@@ -176,6 +179,7 @@ static ss_status finish(problem *work, bool tidy) {
     return context_release(ctx, mark, status);
 }
 
+/* Finds a first schedule that serves every case, and then improves it if asked to. */
 static ss_status schedule(problem *work, problem_task improve) {
     context *ctx = work->ctx;
     progress_span whole = ctx->stage;

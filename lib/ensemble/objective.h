@@ -10,12 +10,13 @@
 #include "optimize/search/local_search.h"
 
 typedef struct ensemble {
-    size_t count, cases;
-    size_t each; /* cases for each member */
-    bool failures, by_worst;
-    problem *members;
-    double
-        *scale; /* turns a member's values into the first one's units, which are the ensemble's */
+    size_t count, cases; /* the numbers of members and of cases */
+    size_t each;         /* cases for each member */
+    bool failures;       /* a case has one dead actuator */
+    bool by_worst;       /* the value is the worst case's, and not the mean */
+    problem *members;    /* a problem for each */
+    /* Turns a member's values into the first one's units, which are the ensemble's. */
+    double *scale;
 } ensemble;
 
 extern const objective_kind ensemble_objective;

@@ -15,7 +15,7 @@ static const double SHARE_RATE = 2;
 static const double LEAST_SHARE = 1e-6;
 
 typedef struct joint_relaxation {
-    relaxation *members;
+    relaxation *members;     /* a relaxation for each */
     double *shares, *values; /* of each case */
 } joint_relaxation;
 
@@ -28,6 +28,8 @@ static void follow(const relaxation *r, relaxation *member) {
     member->weights = r->weights;
 }
 
+/* Makes a relaxation for each member, all on the same weights. The cases start with equal
+ * shares. */
 static ss_status create(relaxation *r) {
     context *ctx = r->work->ctx;
     const ensemble *all = ensemble_of(r->work);
@@ -65,6 +67,7 @@ static void move_shares(joint_relaxation *own, size_t cases, double worst) {
     dense_scale(own->shares, cases, 1 / sum);
 }
 
+/* Adds the cases' planes up by their shares, and takes the least of the sum over all schedules. */
 static ss_status evaluate(relaxation *r, size_t age, double *bound, double *rate) {
     const ensemble *all = ensemble_of(r->work);
     joint_relaxation *own = r->state;

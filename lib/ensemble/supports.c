@@ -3,15 +3,16 @@
 #include "ensemble/objective.h"
 
 typedef struct joint_support {
-    support *members;
-    selection rest;
-    double *values; /* for each actuator, one for each case */
+    support *members; /* a search for each */
+    selection rest;   /* the support without a case's dead actuator */
+    double *values;   /* for each actuator, one for each case */
 } joint_support;
 
 static const support_kind *kind_of(const support *member) {
     return member->work->goal.kind->supports;
 }
 
+/* Makes each member's own tool for fixed supports. */
 static ss_status create(support *tool) {
     context *ctx = tool->work->ctx;
     const ensemble *all = ensemble_of(tool->work);

@@ -12,9 +12,10 @@ enum { VERSION = 20, FIRST_DATE = 0x21 };
 
 static const uint32_t CRC_POLYNOMIAL = 0xEDB88320;
 
+/* One record, while it is put together. */
 typedef struct record {
     char bytes[64 + ARCHIVE_NAME_SIZE];
-    size_t size;
+    size_t size; /* the bytes so far */
 } record;
 
 static void add_number(record *out, size_t bytes, uint64_t value) {

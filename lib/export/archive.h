@@ -9,18 +9,18 @@
 enum { ARCHIVE_FILES = 4, ARCHIVE_NAME_SIZE = PRINTER_LONGEST_NAME + 32 };
 
 typedef struct archive_file {
-    char name[ARCHIVE_NAME_SIZE];
-    uint32_t checksum; /* CRC-32 */
-    size_t size;
-    size_t start; /* in the archive */
+    char name[ARCHIVE_NAME_SIZE]; /* its path in the archive */
+    uint32_t checksum;            /* CRC-32 */
+    size_t size;                  /* in bytes */
+    size_t start;                 /* in the archive */
 } archive_file;
 
 typedef struct archive {
-    ss_write_fn write; /* gets the archive's bytes */
-    void *user;
-    archive_file files[ARCHIVE_FILES];
-    size_t begun;   /* how many files have had their headings written */
-    size_t written; /* bytes so far */
+    ss_write_fn write;                 /* gets the archive's bytes */
+    void *user;                        /* what that is given */
+    archive_file files[ARCHIVE_FILES]; /* what is known of each */
+    size_t begun;                      /* how many files have had their headings written */
+    size_t written;                    /* bytes so far */
 } archive;
 
 /* The printer's write functions for the first time and the second. `user` is the archive. */

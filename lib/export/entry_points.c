@@ -91,6 +91,7 @@ void entry_points_lend_names(printer *out) {
         print_format(out, "#define $_%s runtime_own_%s\n", OWN_NAMES[i], OWN_NAMES[i]);
 }
 
+/* Prints the table of which devices each step of a cycle serves. */
 static void print_slots(printer *out, const loop_model *model) {
     print(out, "\nconst unsigned char $_slots[@_PERIOD][@_ACTUATORS + @_SENSORS] = {\n");
     for (size_t step = 0; step < model->period; step++) {
@@ -104,6 +105,7 @@ static void print_slots(printer *out, const loop_model *model) {
     print(out, "};\n");
 }
 
+/* Prints a memory_pools that points into the exported state. */
 static void print_pools(printer *out, const char *name, memory_pools pools) {
     const char *types[] = {"reals", "counts", "bytes"};
     size_t used[] = {pools.reals_used, pools.counts_used, pools.bytes_used};

@@ -55,6 +55,7 @@ static ss_status cost_in_float(context *ctx, const loop_model *model, const law_
 
 /* ---- The runtime ---- */
 
+/* Whether this file of runtime/ belongs in the export of this loop. */
 static bool needs_module(const loop_model *model, const char *module) {
     if (strcmp(module, "filter") == 0)
         return model->filter.states > 0;
@@ -66,6 +67,7 @@ static bool needs_module(const loop_model *model, const char *module) {
            strncmp(module, "loop", strlen("loop")) == 0;
 }
 
+/* Prints the switches that say which parts the loop uses, and then the files that it needs. */
 static void print_runtime(printer *out, const loop_model *model) {
     const plan_model *plan = model->plan;
     const setting parts[] = {{"FLOAT", out->single},

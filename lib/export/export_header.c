@@ -20,6 +20,7 @@ bool export_serves(const loop_model *model, size_t step, size_t device) {
     return false;
 }
 
+/* Lists, in the header's comment, what the bus carries at each step. */
 static void print_slot_list(printer *out, const loop_model *model) {
     print(out, " *\n * What the bus carries at each step of the cycle:\n");
     for (size_t step = 0; step < model->period; step++) {
@@ -38,6 +39,7 @@ static void print_slot_list(printer *out, const loop_model *model) {
     }
 }
 
+/* Opens the header's comment, with a planner's work or a cycle's cost. */
 static void print_summary(printer *out, const loop_model *model, double exact_cost, double cost) {
     const plan_model *plan = model->plan;
     frame_open_header(out, plan ? "A predictive controller" : "The controller of a cycle");
@@ -65,6 +67,7 @@ static void print_summary(printer *out, const loop_model *model, double exact_co
     print(out, ".\n");
 }
 
+/* Prints an example of the calls into that comment. */
 static void print_usage(printer *out, const loop_model *model) {
     print(out, " *\n * Call $_init() once, and then $_step() at each sample:\n *\n"
                " *   static $_state state;\n"
@@ -99,6 +102,7 @@ static void print_pools(printer *out, const char *name, memory_pools pools) {
         print_format(out, "    unsigned char %s_bytes[%zu];\n", name, pools.bytes_used);
 }
 
+/* Prints the struct in which the exported loop keeps everything. */
 static void print_state(printer *out, const loop_model *model) {
     loop_sizes sizes = export_sizes(model);
     if (model->plan)
@@ -128,6 +132,7 @@ static void print_state(printer *out, const loop_model *model) {
     print(out, "} $_state;\n");
 }
 
+/* Declares the call that gives a planner a forecast, and the kinds that it takes. */
 static void print_forecast_call(printer *out, const stage_model *steps) {
     static const char *const names[FORECAST_KINDS] = {
         "FUEL", "LOWER_LIMITS",     "UPPER_LIMITS",    "INPUT_REFERENCE",
@@ -145,6 +150,7 @@ static void print_forecast_call(printer *out, const stage_model *steps) {
     print(out, "int $_forecast($_state *state, int kind, size_t rows, const $_real *values);\n");
 }
 
+/* Declares the statuses and the entry points. */
 static void print_calls(printer *out, const own_loop *source) {
     const loop_model *model = &source->model;
     print(out,

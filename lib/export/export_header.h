@@ -7,7 +7,7 @@
 
 /* The sizes of the arrays that a loop takes, beside its time and z. */
 typedef struct loop_sizes {
-    memory_pools kept, scratch;
+    memory_pools kept, scratch; /* what it remembers between steps, and needs within one */
 } loop_sizes;
 
 loop_sizes export_sizes(const loop_model *model);

@@ -11,11 +11,11 @@
 
 /* A port for each of a range of the printer's names. */
 typedef struct port_group {
-    const char *code_name; /* in the unit's source */
-    const char *prefix;    /* of each port's name */
-    const char *about;
-    bool is_output, is_real;
-    size_t first, count;
+    const char *code_name;   /* in the unit's source */
+    const char *prefix;      /* of each port's name */
+    const char *about;       /* its description */
+    bool is_output, is_real; /* its direction and its type */
+    size_t first, count;     /* its value references */
 } port_group;
 
 enum { MEASURED, COMMAND, REFERENCE, DISTURBANCE, APPLIED, SERVED, GROUPS };
@@ -24,6 +24,7 @@ enum { MEASURED, COMMAND, REFERENCE, DISTURBANCE, APPLIED, SERVED, GROUPS };
  * number 0 among the values of its type. */
 enum { SINGLE_PORTS = 3, STATUS_PLACE = 3 };
 
+/* Describes each group of ports: its names, its direction and its size. */
 static void list_ports(const printer *out, const own_loop *source, port_group groups[GROUPS]) {
     size_t n = out->states;
     size_t m = out->actuators;
@@ -48,6 +49,7 @@ static void list_ports(const printer *out, const own_loop *source, port_group gr
         "SERVED", "served.", "Whether the last sample chose this actuator", true, false, n, m};
 }
 
+/* Prints text with the characters that XML reserves escaped. */
 static void print_in_xml(printer *out, const char *text) {
     for (; *text; text++) {
         if ((unsigned char)*text < ' ')
@@ -88,6 +90,7 @@ static size_t first_value(const port_group groups[GROUPS], size_t group) {
     return first;
 }
 
+/* Prints the unit's variables: three of its own, and then the plant's. */
 static void print_ports(printer *out, const port_group groups[GROUPS], double period) {
     print(out, "  <ModelVariables>\n"
                "    <ScalarVariable name=\"controller.period\" valueReference=\"0\" "
@@ -140,6 +143,7 @@ static void print_guid(printer *out, const archive *packed) {
                  packed->files[SS_EXPORT_SOURCE].checksum);
 }
 
+/* Prints modelDescription.xml. */
 static ss_status print_description(printer *out, const port_group groups[GROUPS], double period,
                                    const archive *packed) {
     print_format(out,
@@ -164,6 +168,7 @@ static ss_status print_description(printer *out, const port_group groups[GROUPS]
     return printer_end_file(out);
 }
 
+/* Prints the source of the FMI functions, after the sizes that they need. */
 static ss_status print_calls(printer *out, const port_group groups[GROUPS], double period,
                              const archive *packed) {
     print(out, "/* SPDX-License-Identifier: 0BSD */\n#include \"$.h\"\n\n#define UNIT_GUID ");

@@ -15,6 +15,7 @@ static size_t rows_of(const loop_model *model, const gain_table *table) {
     return table->starts ? table->starts[model->period] : 0;
 }
 
+/* Lists the loop's sizes, its plant and its gains. */
 static void list_loop(const loop_model *model, field_list *list) {
     size_t n = model->states;
     size_t m = model->actuators;
@@ -47,6 +48,7 @@ static void list_loop(const loop_model *model, field_list *list) {
     TABLE(REALS, readings.gains, readings, n, "Their columns of the filter's gain.");
 }
 
+/* Lists the tables of the Kalman filter. */
 static void list_filter(const loop_model *model, field_list *list) {
     size_t size = filter_size(&model->filter);
     size_t q = model->filter.sensors;
@@ -72,6 +74,7 @@ static void list_offset(const loop_model *model, field_list *list) {
           "The steady state and input.");
 }
 
+/* Lists a plan's dynamics, costs and rows. */
 static void list_stages(const plan_model *model, field_list *list) {
     const stage_model *steps = &model->stages;
     size_t n = steps->states;
@@ -108,6 +111,7 @@ static void list_stages(const plan_model *model, field_list *list) {
     TABLE(REALS, stages.effects, rows, m, "How far it moves each row.");
 }
 
+/* Lists the rules of who may be on. */
 static void list_rules(const plan_model *model, field_list *list) {
     const rule_set *rules = &model->rules;
     size_t m = rules->actuators;
@@ -137,6 +141,7 @@ static void list_rules(const plan_model *model, field_list *list) {
     TABLE(COUNTS, rules.start_window, 1, m, "The lengths of those windows.");
 }
 
+/* Lists the search's settings, and the values that forecasts replace. */
 static void list_search(const plan_model *model, field_list *list) {
     size_t m = model->stages.actuators;
     size_t constraints = stages_rows_of(&model->stages, ROW_CONSTRAINT);
@@ -183,6 +188,7 @@ static ss_status round_limits_inwards(context *ctx, plan_model *model) {
     return SS_OK;
 }
 
+/* Refuses a plan whose costs would overflow or vanish in float. */
 static ss_status check_range_of_float(context *ctx, const stage_model *steps) {
     for (size_t j = 0; j < steps->actuators; j++) {
         double own = steps->curvatures[j];

@@ -7,7 +7,7 @@
 
 /* Each is the fields of one structure. */
 typedef struct loop_tables {
-    field_list of_loop, of_plan;
+    field_list of_loop, of_plan; /* the fields of loop_model and of plan_model */
 } loop_tables;
 
 /* Refuses tables that the printer's precision cannot hold. */

@@ -176,6 +176,7 @@ ss_status printer_check_tables(const printer *out, const field_list *list) {
     return SS_OK;
 }
 
+/* Prints entry i of a table as a C constant of the export's precision. */
 static void print_entry(printer *out, const printed_table *one, size_t i) {
     if (one->type != TABLE_REALS) {
         size_t count = one->type == TABLE_COUNTS ? ((const size_t *)one->entries)[i]

@@ -10,20 +10,20 @@ enum { PRINTER_LONGEST_NAME = 100, PRINTER_BUFFER = 1024 };
 
 typedef struct printer {
     context *ctx;
-    ss_write_fn write;
-    void *user;
-    bool single;
-    const char *file_name;    /* without its ending */
-    const char *origin;       /* or NULL */
-    const char *const *names; /* of the states, the actuators and the sensors, or NULL */
-    size_t states, actuators, sensors;
-    bool as_unit; /* the files go into an FMI unit */
+    ss_write_fn write;                 /* gets the text */
+    void *user;                        /* what that is given */
+    bool single;                       /* the code computes in float */
+    const char *file_name;             /* without its ending */
+    const char *origin;                /* or NULL */
+    const char *const *names;          /* of the states, the actuators and the sensors, or NULL */
+    size_t states, actuators, sensors; /* their numbers */
+    bool as_unit;                      /* the files go into an FMI unit */
 
-    char prefix[PRINTER_LONGEST_NAME + 8];
-    ss_export_file file;
-    bool refused; /* by the write function, after which nothing more is written */
-    size_t column, used;
-    char buffer[PRINTER_BUFFER];
+    char prefix[PRINTER_LONGEST_NAME + 8]; /* of every exported name */
+    ss_export_file file;                   /* the one that is being written */
+    bool refused;                /* by the write function, after which nothing more is written */
+    size_t column, used;         /* the place in the line, and in the buffer */
+    char buffer[PRINTER_BUFFER]; /* text that has not been passed on yet */
 } printer;
 
 /* Makes the prefix from the file's name, or refuses a name that cannot be included. */
@@ -60,8 +60,8 @@ typedef enum table_type { TABLE_REALS, TABLE_COUNTS, TABLE_SWITCHES } table_type
 /* A constant array, and the field of a structure that points to it. One with no entries is left
  * out. */
 typedef struct printed_table {
-    const char *field, *about;
-    table_type type;
+    const char *field, *about; /* the field that points to it, and its comment */
+    table_type type;           /* of its entries */
     const void *entries;
     size_t rows, columns;
 } printed_table;
@@ -76,7 +76,7 @@ enum { MOST_FIELDS = 48 };
 
 /* The fields of one structure. */
 typedef struct field_list {
-    size_t table_count, setting_count;
+    size_t table_count, setting_count; /* how many of each are in use */
     printed_table tables[MOST_FIELDS];
     setting settings[MOST_FIELDS];
 } field_list;
@@ -87,6 +87,7 @@ void field_list_number(field_list *list, const char *field, uint64_t value);
 /* Refuses tables with an entry that the precision cannot hold. */
 ss_status printer_check_tables(const printer *out, const field_list *list);
 
+/* Prints each table as a constant array, under its comment. */
 void print_tables(printer *out, const field_list *list);
 
 /* The statements that fill in the structure that `owner` points to, which is all zeros. */

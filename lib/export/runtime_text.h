@@ -4,7 +4,7 @@
 
 typedef struct runtime_piece {
     const char *module; /* the name of its file, without the ending */
-    const char *text;
+    const char *text;   /* a part of that file */
 } runtime_piece;
 
 /* In the order in which they compile. It ends with a piece of NULLs. */

@@ -22,8 +22,9 @@ void extended_jitter(random_stream *jitter, matrix m) {
 typedef struct product {
     const kernels *kernel;
     const linear_operator *m;
-    operator_direction direction;
-    matrix power, x, y;
+    operator_direction direction; /* whether it is with m or its transpose */
+    matrix power;                 /* a power of A, where that takes m's place */
+    matrix x, y;                  /* the factor and the result */
 } product;
 
 /* Some rows of y = M x in double-double, where M is a matrix of the plant or a power of A. */
@@ -68,17 +69,18 @@ static void apply_power(context *ctx, matrix power, matrix x, matrix y) {
  * of C.
  */
 typedef struct cursor {
-    const column_source *source;
-    const selection *set;
-    random_stream *jitter;
-    extended_sink sink;
-    void *data;
-    bool by_rows;
-    first_uses uses;
-    size_t first, last;
-    matrix carried, spare, transposed;
-    matrix gathered; /* the selected columns, where they come a strip at a time */
-    size_t count;
+    const column_source *source; /* of the columns */
+    const selection *set;        /* those that are wanted */
+    random_stream *jitter;       /* perturbs the data, or NULL */
+    extended_sink sink;          /* gets each column */
+    void *data;                  /* what that is given */
+    bool by_rows;                /* it carries the rows of C back, and not the columns of B */
+    first_uses uses;             /* the first step of each actuator */
+    size_t first, last;          /* the strip that is carried */
+    matrix carried, spare;       /* that strip, and room for its next product */
+    matrix transposed;           /* scratch */
+    matrix gathered;             /* the selected columns, where they come a strip at a time */
+    size_t count;                /* of the gathered columns */
 } cursor;
 
 /* Starts again at the last step, with the columns of B or the rows of C that are to be carried. */

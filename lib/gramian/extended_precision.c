@@ -13,17 +13,17 @@ enum { LEAST_BATCH = 64 };
 enum { MOST_STACKS = 2, LEAST_STATES = 64, SELECTED_PER_STATE = 5, STORED_PER_STATE = 24 };
 
 typedef struct stack {
-    matrix rows, along;
-    size_t count, n;
-    size_t reduced; /* rows that are the factor so far, and in pivot order; the rest are new */
-    size_t *order;  /* the state in each column */
-    random_stream *jitter;
+    matrix rows, along; /* the factor with the new columns under it, and scratch */
+    size_t count, n;    /* the rows in use, and their length */
+    size_t reduced;     /* rows that are the factor so far, and in pivot order; the rest are new */
+    size_t *order;      /* the state in each column */
+    random_stream *jitter; /* perturbs the data, or NULL */
 } stack;
 
 typedef struct stack_group {
     context *ctx;
     stack stacks[MOST_STACKS];
-    size_t count, filling;
+    size_t count, filling; /* the stacks in use, and the one that gets the next column */
 } stack_group;
 
 /* Moves the largest entry that is left to (first, first); false if there is none. */
@@ -155,6 +155,7 @@ static ss_status invert(context *ctx, const stack *stacked) {
     return SS_OK;
 }
 
+/* Takes an empty stack, with room for the factor and one batch of columns. */
 static stack take_stack(context *ctx, size_t n, bool jittered, uint64_t seed) {
     stack stacked = {.rows = ddouble_take(ctx, n + size_max((n + 1) / 2, LEAST_BATCH), n), .n = n};
     stacked.along = ddouble_take(ctx, 1, n);

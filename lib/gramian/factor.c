@@ -57,12 +57,13 @@ void factor_start(const column_source *source, matrix t) {
         dense_zero(t);
 }
 
+/* A factor that is built in parts, for the threads that share it. */
 typedef struct building {
     context *ctx;
-    const selection *set;
-    column_cursor path;
-    size_t parts;
-    qr_accumulator into[PARTS];
+    const selection *set;       /* the columns */
+    column_cursor path;         /* makes those of each step */
+    size_t parts;               /* their number */
+    qr_accumulator into[PARTS]; /* the factor of each */
 } building;
 
 /* Absorbs one thread's share of the steps into a factor of its own. */
@@ -115,6 +116,7 @@ ss_status factor_build(context *ctx, const column_source *source, const selectio
     return context_release(ctx, mark, SS_OK);
 }
 
+/* c = a b, a band of rows at a time, so that the call can be stopped in between. */
 static ss_status multiply_polling(context *ctx, matrix a, bool upper, matrix b, matrix c) {
     for (size_t first = 0; first < a.rows; first += ROWS_PER_POLL) {
         size_t skipped = upper ? first : 0;
@@ -149,6 +151,7 @@ static ss_status advance(context *ctx, const linear_operator *a, size_t steps, q
     return factor_absorb_polling(ctx, into, spare);
 }
 
+/* Adds the columns of the last step, which are B's own, to the factor. */
 static ss_status absorb_last_step(context *ctx, const column_source *source, qr_accumulator *into) {
     for (size_t j = 0; j < source->m; j++) {
         if (j % ROWS_PER_POLL == 0)

@@ -8,8 +8,8 @@
 
 /* Collects rows and folds them into T a block at a time, by Householder QR. */
 typedef struct qr_accumulator {
-    matrix t, pending;
-    size_t count;
+    matrix t, pending; /* the factor, and the rows that are not yet in it */
+    size_t count;      /* of those rows */
 } qr_accumulator;
 
 qr_accumulator factor_accumulator(context *ctx, matrix t);

@@ -33,12 +33,13 @@ bool formed_is_worth_trying(const column_source *source, const selection *set) {
     return n * horizon * step < n * n * fmin((double)set->total, factor_doubling_cost(source));
 }
 
+/* The arguments, for the threads that share the work. */
 typedef struct forming {
     context *ctx;
-    const column_source *source;
-    const selection *set;
-    size_t parts;
-    matrix scratch, w;
+    const column_source *source; /* of the columns */
+    const selection *set;        /* those that are selected */
+    size_t parts;                /* the number of shares */
+    matrix scratch, w;           /* the second gets the Gramian */
 } forming;
 
 /* A strip of W's columns, as R (R^T E) with E columns of I: one sweep back through the steps, and

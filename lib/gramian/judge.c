@@ -33,12 +33,12 @@ double verdict_unscaled(const column_source *source, double energy) {
 
 typedef struct measurement {
     context *ctx;
-    const column_source *source;
-    const selection *set;
-    verdict_reader reader;
-    double *noise;
-    double share, log_volume; /* of the last factors */
-    bool beaten;              /* by the rival */
+    const column_source *source; /* of the columns */
+    const selection *set;        /* those that are judged */
+    verdict_reader reader;       /* turns their factors into a value */
+    double *noise;               /* the rounding in each state */
+    double share, log_volume;    /* of the last factors */
+    bool beaten;                 /* by the rival */
 } measurement;
 
 static ss_status read_off(const measurement *job, matrix t, matrix g, double share, verdict *out) {

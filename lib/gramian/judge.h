@@ -10,7 +10,7 @@
  * value, and adds to its error what that reading loses. */
 typedef struct verdict_reader {
     ss_status (*read)(context *ctx, const void *data, matrix t, matrix g, verdict *found);
-    const void *data;
+    const void *data; /* what that is given */
     bool double_only; /* a rank that double precision cannot settle is unsound */
     double rival; /* a value that is surely above this need not have all its digits; 0 is none */
 } verdict_reader;

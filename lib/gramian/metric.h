@@ -17,8 +17,8 @@ typedef enum metric_gain {
 } metric_gain;
 
 typedef struct metric_definition {
-    metric_gain gain;
-    int exponent; /* D is 2^-exponent times the user's */
+    metric_gain gain; /* how the gain of a column is scored */
+    int exponent;     /* D is 2^-exponent times the user's */
     bool shifted; /* it is approached through Tr(W - shift I)^-1, as the shift nears W's spectrum */
     bool ignores_rank; /* it can stay low while W turns singular */
     bool vanishes;     /* the user's D is zero, so that every schedule is as good */
@@ -26,8 +26,8 @@ typedef struct metric_definition {
 } metric_definition;
 
 typedef struct metric_scratch {
-    matrix lanczos, pair[2];
-    matrix weights; /* G D, as metric_value() last left it */
+    matrix lanczos, pair[2]; /* for the least eigenvalue */
+    matrix weights;          /* G D, as metric_value() last left it */
 } metric_scratch;
 
 metric_definition metric_of(ss_metric kind);

@@ -6,12 +6,12 @@
 #include "problem/problem.h"
 
 typedef struct gramian_objective {
-    column_source source;
+    column_source source; /* of the columns */
     /* For the bounds: the same columns. If earlier steps were left out of the problem, their
      * Gramian is its prior. */
     column_source bounding;
-    bool steps_left_out;
-    metric_definition metric;
+    bool steps_left_out;      /* whether any were */
+    metric_definition metric; /* what is being minimised */
 } gramian_objective;
 
 static inline const gramian_objective *gramian_state(const problem *work) {

@@ -8,7 +8,7 @@
 /* One pass, which fills the empty `set`. The fixed-support greedy has its own. */
 typedef struct greedy_pass {
     ss_status (*fill)(void *data, double epsilon, selection *set);
-    void *data;
+    void *data; /* what that is given */
 } greedy_pass;
 
 /* Lines 3 to 14, for the steps first .. last-1. */

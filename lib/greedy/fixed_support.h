@@ -9,12 +9,13 @@
 
 typedef struct support_factors {
     problem *work;
-    matrix *factors;   /* F^T F is the actuator's Gramian */
-    double merge_work; /* of one support_value() */
-    double epsilon;    /* that the search after the greedy adds to every Gramian */
-    matrix base, base_inverse, t, g;
-    metric_scratch scratch;
-    qr_accumulator into;
+    matrix *factors;           /* F^T F is the actuator's Gramian */
+    double merge_work;         /* of one support_value() */
+    double epsilon;            /* that the search after the greedy adds to every Gramian */
+    matrix base, base_inverse; /* the factor of the support so far, and its inverse */
+    matrix t, g;               /* the same with one more actuator */
+    metric_scratch scratch;    /* for the metric */
+    qr_accumulator into;       /* adds rows to a factor */
 } support_factors;
 
 extern const support_kind gramian_supports;

@@ -16,11 +16,12 @@ static const double TIE = 1e-13;
 static const double TAIL_SHARE = 1e-4;
 
 typedef struct picker {
-    support_factors *tool;
-    metric_definition goal;
-    selection chosen;
-    double *least, *most; /* bounds on each candidate's value */
-    matrix columns, image, twice, small, small_inverse;
+    support_factors *tool;        /* each actuator's factor */
+    metric_definition goal;       /* the metric */
+    selection chosen;             /* the actuators so far */
+    double *least, *most;         /* bounds on each candidate's value */
+    matrix columns, image, twice; /* F^T, X and U */
+    matrix small, small_inverse;  /* the factor of I + X^T X, and its inverse */
 } picker;
 
 static matrix corner(const context *ctx, matrix m, size_t rows, size_t columns) {

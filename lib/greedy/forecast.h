@@ -8,8 +8,8 @@
 typedef struct current_keys {
     matrix key;          /* a row for each step; negative where there is no candidate */
     const size_t *steps; /* those that are scored, ascending */
-    size_t count;
-    bool in_order; /* a step must be full before the next is picked from */
+    size_t count;        /* of those steps */
+    bool in_order;       /* a step must be full before the next is picked from */
 } current_keys;
 
 typedef struct forecast {

@@ -20,19 +20,20 @@ typedef struct pick_effect {
 
 typedef struct inverse {
     context *ctx;
-    column_products tool;
-    key_form form;
-    bool directed;
-    matrix g;
-    matrix history; /* H, unless that is G */
-    size_t picks;   /* columns of R */
-    pick_effect last;
-    matrix partials;
-    rotation turn;
-    double *column, *image;
-    size_t examined; /* the column whose G r is in `turn` */
+    column_products tool;   /* makes the columns */
+    key_form form;          /* how the two scores make a key */
+    bool directed;          /* the metric weighs given directions */
+    matrix g;               /* the factor G */
+    matrix history;         /* H, unless that is G */
+    size_t picks;           /* columns of R */
+    pick_effect last;       /* what the last pick does to the scores */
+    matrix partials;        /* scratch, for products that threads share */
+    rotation turn;          /* the update of G for the examined column */
+    double *column, *image; /* that column, and scratch */
+    size_t examined;        /* the column whose G r is in `turn` */
 } inverse;
 
+/* Takes the factor and its scratch from the workspace. */
 ss_status inverse_create(context *ctx, const column_source *source, inverse *out);
 
 /* Starts again from the prior. */

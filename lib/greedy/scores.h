@@ -19,28 +19,29 @@
 
 /* A step's largest key, alone in its cache line because threads write these side by side. */
 typedef struct step_top {
-    _Alignas(ARENA_ALIGNMENT) double key;
-    double highest; /* its largest a when it was last scored afresh */
+    _Alignas(ARENA_ALIGNMENT) double key; /* the largest at the step */
+    double highest;                       /* its largest a when it was last scored afresh */
 } step_top;
 
 typedef struct scores {
     context *ctx;
-    const column_source *source;
-    inverse m;
-    shortlist list;
-    forecast likely;
-    matrix first, second, key; /* a row for each step: a, then b or c, and what they make */
-    step_top *top;
-    size_t *live, live_count; /* the steps that have candidates, ascending */
-    size_t skipped;           /* how many of those, from the first, are not being scored */
-    double *reach;            /* for each of them, the longest squared column at it or before */
-    double stretch;           /* no less than the largest eigenvalue of M */
-    bool in_order;            /* only the first live step may be picked from */
-    bool has_lengths; /* `first` holds the plain squared lengths, which are the first scores */
-    double *zeros, *xy;
-    double epsilon, bias, square;
-    size_t rechecks; /* wasted fresh scores since all were last refreshed */
-    bool may_refresh_early;
+    const column_source *source; /* of the columns */
+    inverse m;                   /* the factor of M */
+    shortlist list;              /* the likely next picks, taken through it together */
+    forecast likely;             /* guesses those */
+    matrix first, second, key;   /* a row for each step: a, then b or c, and what they make */
+    step_top *top;               /* for each step */
+    size_t *live, live_count;    /* the steps that have candidates, ascending */
+    size_t skipped;              /* how many of those, from the first, are not being scored */
+    double *reach;               /* for each of them, the longest squared column at it or before */
+    double stretch;              /* no less than the largest eigenvalue of M */
+    bool in_order;               /* only the first live step may be picked from */
+    bool has_lengths;    /* `first` holds the plain squared lengths, which are the first scores */
+    double *zeros, *xy;  /* a row of zeros, and the last pick's two vectors, interleaved */
+    double epsilon;      /* the e in M */
+    double bias, square; /* as in `rescoring` of the kernels */
+    size_t rechecks;     /* wasted fresh scores since all were last refreshed */
+    bool may_refresh_early; /* false once it has done so */
 } scores;
 
 /* With `listed` above 0, fresh scores and picks go through a shortlist of that capacity. */

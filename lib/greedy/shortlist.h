@@ -20,16 +20,16 @@ typedef enum shortlist_image {
 } shortlist_image;
 
 typedef struct shortlist {
-    inverse *m;
-    size_t capacity; /* 0 where the factor is small, and there is no list */
-    size_t count, indices[SHORTLIST_MOST];
-    size_t served; /* questions answered since it was filled */
-    matrix image[IMAGE_COUNT];
+    inverse *m;                            /* the factor */
+    size_t capacity;                       /* 0 where the factor is small, and there is no list */
+    size_t count, indices[SHORTLIST_MOST]; /* the columns on the list */
+    size_t served;                         /* questions answered since it was filled */
+    matrix image[IMAGE_COUNT];             /* their products with the factors */
     matrix squares, peaks; /* of each image's columns: now, and the highest since it was filled */
     matrix along;          /* two rows of products with the pick */
-    size_t waiting;
-    rotation turns[SHORTLIST_MOST];
-    matrix sums;
+    size_t waiting;        /* picks whose rotations have not been applied yet */
+    rotation turns[SHORTLIST_MOST]; /* those rotations */
+    matrix sums;                    /* a row of running sums for each */
 } shortlist;
 
 /* The capacity that pays at this size. */

@@ -53,6 +53,7 @@ ss_status feasibility_works(context *ctx, const plant *system, const request *as
     return status == SS_ERROR_PRECISION ? SS_OK : status;
 }
 
+/* Finds the best rank that the request allows, in exact arithmetic if that is affordable. */
 static ss_status ask_exactly(context *ctx, const plant *system, const request *asked,
                              exact_rank *exact) {
     arena_mark mark = context_mark(ctx);

@@ -22,21 +22,21 @@ static const double SAMPLING_SLACK = 1e-3;
 
 typedef struct search {
     context *ctx;
-    const column_source *source;
-    const budget *rules;
-    selection *basis;
-    column_products tool;
-    rank_test members;
-    size_t *member, *trial; /* the column of each member, now and after a path */
-    double *state_scale, *column_scale;
-    double *strength; /* how well each column would serve, in the pass under way */
-    double *vector, *xy;
+    const column_source *source;        /* of the columns */
+    const budget *rules;                /* how many each step may have */
+    selection *basis;                   /* the independent set so far */
+    column_products tool;               /* makes products with all the columns */
+    rank_test members;                  /* the span of that set */
+    size_t *member, *trial;             /* the column of each member, now and after a path */
+    double *state_scale, *column_scale; /* equilibrate the columns */
+    double *strength;    /* how well each column would serve, in the pass under way */
+    double *vector, *xy; /* a scaled column, and two interleaved directions to test them along */
     size_t *entering,
-        *replaced; /* for a step reached: its column, and the member it makes up for */
-    size_t *queue, queued;
-    size_t *open; /* the steps not reached yet */
-    double threshold;
-    random_stream stream;
+        *replaced;         /* for a step reached: its column, and the member it makes up for */
+    size_t *queue, queued; /* the steps that have been reached, in order */
+    size_t *open;          /* the steps not reached yet */
+    double threshold;      /* a column that is nearer than this to the span adds no rank */
+    random_stream stream;  /* draws those directions */
 } search;
 
 static void examine(search *s, size_t index) {
@@ -178,6 +178,8 @@ static bool follow(search *s, size_t step) {
     return false;
 }
 
+/* Searches breadth first for a path that adds one to the rank, and follows it. False if there is
+ * none. */
 static bool augment(search *s) {
     for (size_t step = 0; step < s->source->horizon; step++)
         s->entering[step] = NONE;
@@ -190,6 +192,7 @@ static bool augment(search *s) {
     return end != NONE && follow(s, end);
 }
 
+/* Takes the arrays, and finds the scales that equilibrate the columns. */
 static ss_status search_take(context *ctx, search *s) {
     size_t n = s->source->n;
     size_t horizon = s->source->horizon;

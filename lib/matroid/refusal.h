@@ -8,7 +8,7 @@
 
 /* The least sparsity or horizon that the cause leaves possible; 0 where it says nothing of that. */
 typedef struct refusal_limits {
-    size_t sparsity, horizon;
+    size_t sparsity, horizon; /* 0 where nothing is known */
 } refusal_limits;
 
 /* Whether the request has fewer slots than the rank that it needs. O(K), or O(K m) with a mask. */

@@ -16,7 +16,7 @@ enum {
 
 typedef struct stage {
     ss_status (*run)(search_round *round);
-    unsigned needs;
+    unsigned needs;  /* what a job must have for the stage to run */
     double progress; /* how far the round is when the stage ends; the last stage has 1 */
 } stage;
 

@@ -9,11 +9,11 @@
 /* One pass through a table of stages. */
 typedef struct search_round {
     problem *work;
-    double effort;
-    uint64_t seed;
-    population starts;
-    relaxation relaxed;
-    support supports;
+    double effort;      /* of this round */
+    uint64_t seed;      /* of its searches */
+    population starts;  /* the schedules that they begin from */
+    relaxation relaxed; /* the convex relaxation */
+    support supports;   /* for a fixed support */
 } search_round;
 
 /* Each table begins with one of these, which take the memory that its stages share. */

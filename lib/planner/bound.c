@@ -23,11 +23,11 @@ static const double BORROWED_CURVATURES[] = {1e-16, 1e-23};
 static const double REACH = 300;
 
 typedef struct proof {
-    plan_state *plan;
-    certificate check;
-    double enough;  /* a bound that proves the plan */
-    double least;   /* of the bounds of the branches that have been closed */
-    bool exhausted; /* those were all the branches */
+    plan_state *plan;  /* whose optimum is being proved */
+    certificate check; /* bounds each branch */
+    double enough;     /* a bound that proves the plan */
+    double least;      /* of the bounds of the branches that have been closed */
+    bool exhausted;    /* those were all the branches */
 } proof;
 
 /* Says whether any input had to. */
@@ -105,6 +105,7 @@ static double solve_open(proof *own) {
     return solver_solve(&own->plan->inputs, own->plan->on, plan_all_steps(own->plan));
 }
 
+/* Bounds the job with every choice open and then, if that is not enough, by branch and bound. */
 static ss_status branch(proof *own, double cost, double work, bool *convex, double *bound) {
     plan_state *plan = own->plan;
     branch_witness witness = {note_closed_branch, own};
@@ -124,6 +125,7 @@ static ss_status branch(proof *own, double cost, double work, bool *convex, doub
     return SS_OK;
 }
 
+/* Tries branch and bound, and then the bound on the slots, until the plan is proved. */
 static ss_status raise_bound(proof *own, double cost, double work, double *bound) {
     bool convex = false;
     bool borrowed = borrow_curvature(own, BORROWED_CURVATURES[0]);

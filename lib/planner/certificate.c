@@ -104,6 +104,8 @@ static void add_fixed_rows(certificate *own, size_t step) {
     }
 }
 
+/* Forms a step's cost plus the cost to go after it, less the curvature that was taken from the
+ * inputs. */
 static void build_form(certificate *own, size_t step) {
     const stage_model *model = problem_of(own)->model;
     size_t n = model->states + 1;

@@ -13,18 +13,22 @@
 
 typedef struct certificate {
     context *ctx;
-    const plan_state *plan;
+    const plan_state *plan; /* the problem */
     /* The caller sets these, for each term: */
     double *taken;  /* d, before factoring */
     double *centre; /* a */
     double *slope;  /* for a row, as the solver has it: in the nearest point of its range */
     double reach;   /* see certificate_bound() */
 
-    matrix pivots; /* for each input, its row of the elimination */
-    matrix dynamics, form, weighted, cost_to_go, vectors;
-    double *gains;
-    size_t *order;
-    unsigned char *chosen;
+    matrix pivots;         /* for each input, its row of the elimination */
+    matrix dynamics;       /* a step's map from (u, z, 1) to (z, 1) */
+    matrix form;           /* its cost with all that follows, as a quadratic form in (u, z, 1) */
+    matrix weighted;       /* the cost to go times the dynamics */
+    matrix cost_to_go;     /* a quadratic form in (z, 1) */
+    matrix vectors;        /* scratch */
+    double *gains;         /* what being on saves, for each choice */
+    size_t *order;         /* of those, from the largest saving */
+    unsigned char *chosen; /* the choices that the bound takes to be on */
 } certificate;
 
 /* For a planner whose problem is posed. The arrays stay in the workspace. */

@@ -28,6 +28,8 @@ ss_status one_step_take(context *ctx, size_t outputs, size_t count, size_t sets,
     return home->refused ? SS_ERROR_NO_MEMORY : SS_OK;
 }
 
+/* Writes the stages. If `dealt_out`, the columns are spread over several steps and scaled to
+ * unit cost. */
 static ss_status take_stages(context *ctx, const double *tolerances, bool dealt_out, arena *home,
                              one_step *tool, stage_model *model) {
     size_t p = tool->outputs;

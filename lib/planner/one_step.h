@@ -6,12 +6,12 @@
 #include "planner/planner.h"
 
 typedef struct one_step {
-    size_t outputs, count;
+    size_t outputs, count;         /* the length of a column, and their number */
     size_t sets;                   /* of columns, which take turns in time */
     double *columns;               /* for each set, a row for each column */
     double *costs, *lower, *upper; /* for each column */
 
-    plan_state *plan;
+    plan_state *plan;          /* the planner that solves it */
     double *units;             /* of the plan's inputs, in those of the columns' */
     double *zeros, *reference; /* a row of outputs for each of the plan's steps */
     double *inputs;            /* of the last solve, for each column */

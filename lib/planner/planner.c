@@ -90,6 +90,7 @@ static bool is_exact(const request *asked, size_t i) {
     return entry_or(asked, OPTION_TOLERANCES, i) == 0;
 }
 
+/* Counts the rows of each kind that the options call for. */
 static void count_rows(const plant *system, const request *asked, size_t rows[ROW_KINDS]) {
     rows[ROW_CONSTRAINT] = request_constraints(asked);
     rows[ROW_SQUARE] = request_has(asked, OPTION_INPUT_WEIGHT) ? system->m : 0;
@@ -203,6 +204,7 @@ static ss_status write_costs(context *ctx, const request *asked, const stage_tab
     return SS_OK;
 }
 
+/* Sizes the stages, and writes their dynamics, rows and costs. */
 static ss_status take_stages(context *ctx, const plant *system, const request *asked, arena *home,
                              stage_model *model) {
     size_t m = system->m;

@@ -16,9 +16,10 @@ enum { ITERATIONS_A_BOUND = 25, MOST_ITERATIONS = 5000, PRICE_HALVINGS = 24 };
  * reference plans are the same to four digits. */
 static const double TIE_SHARE = 0.1;
 
+/* The state of the alternating method that finds the multipliers. */
 typedef struct splitting {
-    plan_state *plan;
-    certificate *check;
+    plan_state *plan;     /* the problem */
+    certificate *check;   /* turns multipliers into a bound */
     double *copy, *dual;  /* for each term: its value within the slots, and its scaled multiplier */
     double *stiffness;    /* at each place of a step, of the tie between a term and its copy */
     double *group_shares; /* 1 over the size of each actuator's group */
@@ -168,6 +169,8 @@ static double update_step(splitting *own, size_t step, double size) {
     return slots;
 }
 
+/* Starts from the solution with every choice open, and sets how stiffly each term is tied to its
+ * copy. */
 static void begin(splitting *own) {
     const stage_model *model = own->plan->problem.model;
     const rule_set *rules = &own->plan->rules;

@@ -105,11 +105,12 @@ ss_status stage_tables_root(context *ctx, matrix symmetric, size_t side, double 
  * the roots of Q and of the terminal weight. */
 typedef struct responses {
     matrix now, before; /* each row's coefficients on (u, z) at a step */
-    matrix dynamics;
+    matrix dynamics;    /* of the step at hand */
     matrix squares,
         firsts; /* for each row and input: the sum of the squared effects, and the first */
 } responses;
 
+/* Takes each row's coefficients back through one step's dynamics. */
 static void step_back(context *ctx, const stage_tables *tables, size_t step, responses *own) {
     const stage_model *model = tables->model;
     /* NOLINTNEXTLINE(clang-analyzer-core.DivideZero): there is at least one plant */
@@ -140,6 +141,8 @@ static bool add_effects(const stage_model *model, responses *own) {
     return waiting;
 }
 
+/* Starts at the last step, with the plan's rows and those of the roots of Q and of the terminal
+ * weight. */
 static void begin_responses(context *ctx, const stage_tables *tables, responses *own) {
     const stage_model *model = tables->model;
     size_t n = model->states;
@@ -186,6 +189,7 @@ static double measure_growth(context *ctx, const stage_tables *tables, responses
     return exp(fmax(logarithm, 0) / (double)(steps - half));
 }
 
+/* Fills in how far a unit of each input moves each row, and what it costs in all. */
 static ss_status measure_effects(context *ctx, const stage_tables *tables) {
     const stage_model *model = tables->model;
     size_t m = model->actuators;

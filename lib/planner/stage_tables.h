@@ -7,7 +7,7 @@
 
 /* The model's arrays, while they are being filled in. They start as zeros. */
 typedef struct stage_tables {
-    stage_model *model;
+    stage_model *model; /* whose fields point to the arrays below, and describe them */
     double *matrix, *on_next, *q_root, *terminal_roots;
     double *costs, *band_lower, *band_upper, *row_weights, *curvatures, *effects;
 } stage_tables;

@@ -18,7 +18,9 @@ typedef ss_status (*problem_task)(problem *work);
 
 /* A schedule's figures, in the user's units. */
 typedef struct figures {
-    double objective, lower_bound, gap, energy;
+    double objective, lower_bound; /* the schedule's value, and what none is below */
+    double gap;                    /* between those two */
+    double energy;                 /* the average energy, whatever the metric */
 } figures;
 
 typedef struct objective_kind {
@@ -73,14 +75,14 @@ typedef struct objective_kind {
 } objective_kind;
 
 typedef struct objective {
-    const objective_kind *kind;
-    void *state;
-    size_t least_slots; /* fewer columns than this are never sound */
-    bool large;         /* one greedy pass takes long enough for a user to wait on it */
-    bool linear;        /* each column counts by itself, so that the relaxation is exact */
-    bool ignores_rank;  /* the value can stay low while the schedule stops being sound */
-    bool indifferent;   /* every sound schedule is as good as any other */
-    bool frugal;        /* its greedy is close and its moves are screened, so it needs less work */
+    const objective_kind *kind; /* its functions */
+    void *state;                /* what those keep */
+    size_t least_slots;         /* fewer columns than this are never sound */
+    bool large;                 /* one greedy pass takes long enough for a user to wait on it */
+    bool linear;                /* each column counts by itself, so that the relaxation is exact */
+    bool ignores_rank;          /* the value can stay low while the schedule stops being sound */
+    bool indifferent;           /* every sound schedule is as good as any other */
+    bool frugal;      /* its greedy is close and its moves are screened, so it needs less work */
     bool logarithmic; /* what is reported is a multiple of the value's logarithm, plus a constant */
     /* Of an ensemble's members, for the best schedule, as finish() leaves them. */
     size_t member_count;

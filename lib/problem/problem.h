@@ -12,10 +12,10 @@
 
 /* The best schedule so far, and what is proved about it. */
 typedef struct incumbent {
-    selection set;
-    verdict score; /* not sound while there is no schedule */
-    bool repaired; /* it came from the objective's repair */
-    bool optimal;
+    selection set;       /* its columns */
+    verdict score;       /* not sound while there is no schedule */
+    bool repaired;       /* it came from the objective's repair */
+    bool optimal;        /* it is proved so */
     double bound;        /* no value is lower */
     bool bound_is_local; /* it holds only for some of the schedules asked for, so is not shown */
     /* The directions that the last search for rank could not reach. */
@@ -27,15 +27,15 @@ typedef struct incumbent {
 
 struct problem {
     context *ctx;
-    const plant *system;
+    const plant *system;    /* the plant */
     const request *asked;   /* with only the simple rules; `rules` has them all */
     const selection *start; /* the user's, which may be NULL and may break the rules */
-    rules rules;
-    objective goal;
-    verdict full; /* of every allowed column at once */
-    incumbent best;
-    bool hidden;    /* its schedules are not the user's, so their values are not shown */
-    bool is_member; /* of an ensemble, which asks it about changes of many columns */
+    rules rules;            /* which schedules are allowed */
+    objective goal;         /* what they are judged by */
+    verdict full;           /* of every allowed column at once */
+    incumbent best;         /* so far */
+    bool hidden;            /* its schedules are not the user's, so their values are not shown */
+    bool is_member;         /* of an ensemble, which asks it about changes of many columns */
 };
 
 /* The problem's arrays stay in the workspace. The system and the request must outlive it. */
@@ -101,6 +101,7 @@ static inline bool problem_is_algorithm1(const problem *work, problem_task impro
     return !improve && request_has(work->asked, OPTION_EPSILON);
 }
 
+/* The best schedule's objective, bound, gap and energy, in the user's units. */
 figures problem_figures(const problem *work);
 
 #endif

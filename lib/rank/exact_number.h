@@ -17,7 +17,7 @@
 enum { EXACT_VALUES = 4 };
 
 typedef struct exact_number {
-    uint64_t residue;
+    uint64_t residue;             /* modulo the prime */
     ddouble values[EXACT_VALUES]; /* the value, two twins, and one from data that is moved much
                                      further */
 } exact_number;

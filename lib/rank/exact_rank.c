@@ -10,20 +10,20 @@ static const double MOST_ENTRIES = 2.5e4;
 
 /* Vector i is -1 at pivot[i], and 0 at the pivots before it. */
 typedef struct echelon {
-    size_t length, size;
-    exact_number *vectors;
-    size_t *pivot;
+    size_t length, size;   /* of a vector, and of the basis */
+    exact_number *vectors; /* the basis, one after another */
+    size_t *pivot;         /* the place of each one's leading entry */
 } echelon;
 
 typedef struct elimination {
     context *ctx;
-    const plant *system;
-    echelon now, next;
-    exact_number *entries; /* those of `converted`, row by row */
-    const linear_operator *converted;
-    exact_number *vector, *inputs;
-    random_stream stream;
-    exact_rank *out;
+    const plant *system;              /* the plant */
+    echelon now, next;                /* the subspace so far, and after this step */
+    exact_number *entries;            /* those of `converted`, row by row */
+    const linear_operator *converted; /* the matrix that was last made exact */
+    exact_number *vector, *inputs;    /* the last product, and random inputs for B */
+    random_stream stream;             /* draws those, and the jitter */
+    exact_rank *out;                  /* the result */
 } elimination;
 
 static echelon echelon_take(context *ctx, size_t n) {

@@ -11,7 +11,7 @@ typedef struct exact_rank {
     bool known;   /* false if it would take more than the work allowed */
     bool certain; /* nothing was put down to rounding, so this is the exact rank */
     bool rounded; /* some entry of the data has too many digits to be taken as exact */
-    size_t rank;
+    size_t rank;  /* if it is known */
 } exact_rank;
 
 /* The dimension of the outputs that a fixed pair reaches. If `unreachable` is not NULL it gets

@@ -6,9 +6,9 @@
 #include "base/dense.h"
 
 typedef struct rank_test {
-    size_t n, size;
-    matrix orthonormal;
-    matrix duals; /* row i has product 1 with member i and 0 with the others */
+    size_t n, size;     /* the length of a vector, and the number of members */
+    matrix orthonormal; /* a basis of their span */
+    matrix duals;       /* row i has product 1 with member i and 0 with the others */
     /* Of the vector last examined: */
     double *rest;   /* its part outside the span */
     double *shares; /* its coefficients on the members */
@@ -16,6 +16,7 @@ typedef struct rank_test {
     double *overlaps, *known;
 } rank_test;
 
+/* An empty set, for vectors of length n. */
 ss_status rank_test_create(context *ctx, size_t n, rank_test *out);
 
 /* O(n size). */

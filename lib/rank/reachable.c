@@ -17,6 +17,7 @@ static const double REFUSAL_WORK = 3e7;
 static const double ACCEPTANCE_WORK = 2e6;
 static const double COLUMNS_WORK = 1e9;
 
+/* The numerical rank of [B, A B, ..., A^(n-1) B]. */
 static ss_status rank_of_columns(context *ctx, const plant *system, size_t *rank) {
     column_source source;
     selection all = selection_take(ctx, system->n, system->m);
@@ -36,6 +37,8 @@ enum { LARGE_PLANT = 100, MOST_BLOCKS = 6 };
 static const double LEAST_PRODUCT = 0.05;
 static const double LEAST_EIGENVALUE = 1e-9;
 
+/* A quick test for a large plant: it is controllable if the Gramian of a few steps is clearly
+ * positive definite. */
 static ss_status test_first_blocks(context *ctx, const plant *system, bool *controllable) {
     size_t n = system->n;
     size_t blocks = size_divide_up(n, system->m) + 1;

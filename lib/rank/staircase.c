@@ -24,11 +24,11 @@ static const double SURE_STAIR = 1e-6;
 static const double AGREEMENT = 0.05;
 
 typedef struct staircase {
-    size_t n, size, pending;
+    size_t n, size, pending;    /* the numbers of states, of basis vectors and of inputs to try */
     matrix basis[2], inputs[2]; /* the run and its twin; vectors are rows */
-    double *overlaps, *known;
-    double rounding; /* the relative size of the twin's jitter */
-    random_stream stream;
+    double *overlaps, *known;   /* a vector's products with the basis, and its part within it */
+    double rounding;            /* the relative size of the twin's jitter */
+    random_stream stream;       /* draws the jitter */
 } staircase;
 
 static double length(const staircase *run, const double *x) {
@@ -45,6 +45,7 @@ static void orthogonalise(context *ctx, const staircase *run, matrix basis, doub
     }
 }
 
+/* The pending input with the most left outside the basis, and that length. */
 static size_t longest_input(const staircase *run, double *longest) {
     size_t best = 0;
     *longest = 0;
@@ -65,6 +66,8 @@ static bool is_stair(const staircase *run, size_t input, double size) {
     return size > SURE_STAIR || sqrt(apart) < AGREEMENT * size;
 }
 
+/* Adds an input to the basis, in the run and in its twin, and takes its direction out of the
+ * others. */
 static void accept(context *ctx, staircase *run, size_t input) {
     for (size_t twin = 0; twin < 2; twin++) {
         double *vector = dense_row(run->basis[twin], run->size);

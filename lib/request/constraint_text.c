@@ -15,27 +15,28 @@ enum { STATE, ACTUATOR, OUTPUT, KINDS };
 /* A row has these after the weights on the states and on the inputs. */
 enum { LOWER, UPPER, WEIGHT };
 
+/* The state of the parser. */
 typedef struct parsing {
     context *ctx;
-    const plant *system;
-    const char *const *labels;
-    size_t counts[KINDS];
-    const char *text, *at; /* all of it, and what is still to be read */
-    double *row, *ends;    /* the result, and its last three values */
-    double *output_row;    /* room for a row of C */
+    const plant *system;       /* the plant */
+    const char *const *labels; /* the names that a term may use */
+    size_t counts[KINDS];      /* how many there are of each kind */
+    const char *text, *at;     /* all of it, and what is still to be read */
+    double *row, *ends;        /* the result, and its last three values */
+    double *output_row;        /* room for a row of C */
 } parsing;
 
 /* One side of a comparison. */
 typedef struct side {
-    const char *text; /* where it begins */
-    double constant;
-    bool has_names, is_absolute;
+    const char *text;            /* where it begins */
+    double constant;             /* the sum of its plain numbers */
+    bool has_names, is_absolute; /* it names a quantity; it is between bars */
 } side;
 
 /* A state, an output or an actuator that the text names. */
 typedef struct quantity {
-    size_t kind, place;
-    size_t length; /* of its name in the text */
+    size_t kind, place; /* whether it is a state, an input or an output, and which */
+    size_t length;      /* of its name in the text */
 } quantity;
 
 static void skip_spaces(parsing *in) {

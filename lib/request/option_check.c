@@ -40,6 +40,7 @@ static ss_status check_axis(char *message, const char *noun, ss_axis axis, size_
                   AXES[axis].unit, AXES[axis].most);
 }
 
+/* Refuses an array that is empty, too large, or not square where it must be. */
 static ss_status check_shape(char *message, option_input given) {
     const option_row *row = option_row_of(given.id);
     TRY(check_axis(message, row->noun, row->info.rows, given.rows));
@@ -73,6 +74,7 @@ static ss_status refuse_entry(char *message, option_input given, size_t i, const
     return isfinite(value) ? SS_ERROR_ARGUMENT : SS_ERROR_NOT_FINITE;
 }
 
+/* Refuses the first entry that is outside the option's range, or is not whole where it must be. */
 static ss_status check_entries(char *message, option_input given) {
     const option_row *row = option_row_of(given.id);
     bool whole = row->info.type == SS_OPTION_COUNT || row->info.type == SS_OPTION_WORD;

@@ -8,10 +8,10 @@
 /* The user's values for one option. */
 /* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): callers list the fields in order */
 typedef struct option_input {
-    option_id id;
-    size_t rows, columns;
-    const void *entries; /* NULL clears the option */
-    bool as_doubles;     /* otherwise they are of the option's own type, with size_t for a count */
+    option_id id;         /* which option */
+    size_t rows, columns; /* a list has one column */
+    const void *entries;  /* NULL clears the option */
+    bool as_doubles;      /* otherwise they are of the option's own type, with size_t for a count */
 } option_input;
 
 /* Entry i, whatever its type. */

@@ -75,16 +75,16 @@ typedef enum option_id {
 
 /* The values that an entry may have. */
 typedef struct option_range {
-    double least, most;
-    const char *text; /* ends "... must be" */
+    double least, most; /* the values that are allowed */
+    const char *text;   /* ends "... must be" */
 } option_range;
 
 typedef struct option_row {
-    ss_option info;
-    const char *noun; /* what messages call it */
-    const option_range *range;
-    bool symmetric;
-    bool of_choices; /* like a rule, it has the sensors on the bus after the actuators */
+    ss_option info;            /* what the public table shows of it */
+    const char *noun;          /* what messages call it */
+    const option_range *range; /* of each entry */
+    bool symmetric;            /* it must be a symmetric matrix */
+    bool of_choices;           /* like a rule, it has the sensors on the bus after the actuators */
     bool labels;     /* only equality matters, and each is kept as the first place that has it */
     bool below_next; /* no entry may be above that of the next option */
     /* Tasks to which it does not apply, but which have always accepted it. The others refuse it. */

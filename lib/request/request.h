@@ -8,17 +8,17 @@
 
 /* All zero if the option is not set. A list has one column. */
 typedef struct option_value {
-    size_t rows, columns;
+    size_t rows, columns; /* 1 by 1 for a single value */
     union {
-        void *entries; /* of an array */
-        uint64_t whole;
-        double real;
+        void *entries;  /* of an array */
+        uint64_t whole; /* of a switch, a count or a word */
+        double real;    /* of a number */
     };
 } option_value;
 
 typedef struct request {
-    size_t horizon, sparsity;
-    option_value option[OPTION_COUNT];
+    size_t horizon, sparsity;          /* K and s */
+    option_value option[OPTION_COUNT]; /* by its place in the table */
 } request;
 
 static inline bool request_has(const request *asked, option_id id) {

@@ -13,6 +13,7 @@ enum { TYPICAL_DOUBLINGS = 5, MOST_REFINEMENTS = 3 };
 
 static const double WORTH_REFINING = 1e-11;
 
+/* Takes the arrays of the regulator, or of the filter. */
 static void create_side(context *ctx, const riccati_model *model, size_t period, size_t columns,
                         bool merged, closed_loop *out) {
     size_t n = model->system->n;

@@ -12,8 +12,8 @@ static const double NO_DIGITS = 1e-2;
 
 /* A state that takes part in a mode that grows, and whether it is the filter that misses it. */
 typedef struct culprit {
-    size_t state;
-    bool unseen;
+    size_t state; /* the one that the mode shows most in */
+    bool unseen;  /* no sensor sees it; otherwise no actuator reaches it */
 } culprit;
 
 verdict cost_of_loop(const closed_loop *loop) {
@@ -34,6 +34,7 @@ ss_status cost_measure(closed_loop *loop, const selection *set, verdict *out) {
     return SS_OK;
 }
 
+/* Solves and judges one cycle. If it is not stable, `worst` says where. */
 static ss_status measure(context *ctx, const riccati_model *model, const selection *set,
                          verdict *out, culprit *worst) {
     arena_mark mark = context_mark(ctx);

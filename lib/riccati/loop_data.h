@@ -6,15 +6,15 @@
 
 typedef struct closed_loop {
     context *ctx;
-    const riccati_model *model;
-    size_t period;
+    const riccati_model *model; /* the plant, weights and noise */
+    size_t period;              /* the steps of the cycle */
     size_t most;   /* rows for a step's inputs; more columns than that are merged into n */
     size_t *count; /* of rows in use, at each step */
     matrix inputs, feedback; /* each step's columns as rows, and the F of u = F x for them */
     matrix p;                /* P_0 to P_K, one under another */
     matrix x;                /* the state's covariance at each step */
     bool probed;             /* the model's probe noise is added to V */
-    double value;
+    double value;            /* the mean cost of a step */
     double error;  /* relative: how far the covariance and the P's disagree on the value */
     double excess; /* the part of the value that comes of what was added to Q */
     size_t worst;  /* if it is not stable, the state that the mode at fault shows most in */
@@ -36,8 +36,8 @@ typedef struct closed_loop {
     bool ignores_loss; /* it is solved as though none were, for a bound */
 
     matrix s, z; /* of the step last factored: Cholesky's of R + B^T P B, and B^T P */
-    matrix low[2], pending, square[5], sides, wide[3], narrow, couplings;
-    double *row;
+    matrix low[2], pending, square[5], sides, wide[3], narrow, couplings; /* scratch */
+    double *row;                                                          /* scratch */
 } closed_loop;
 
 static inline bool loop_loses_frames(const closed_loop *loop) {

@@ -9,19 +9,19 @@
 
 typedef struct riccati_model {
     const plant *system; /* extended, if the user's has hold or delay */
-    const plant *given;
+    const plant *given;  /* the user's plant */
     /* Each input is measured in this unit: 1 / sqrt(cost), or for a coupled one a unit that also
      * allows for its effect on the state. */
     double *gain;
-    matrix q, v;
+    matrix q, v; /* the weight on the state, and the covariance of its noise */
     /* Unless the inputs are "coupled", R is I in those units and there is no cross term. */
     bool coupled;
     matrix r, cross;     /* R, and a row of N^T for each input */
     double *added_input; /* what has been added to the diagonal of a singular R */
-    bool loses_frames;
-    double
-        *loss_odds;  /* each input's q / (1 - q), for its chance q of loss; NULL if none is lost */
-    double constant; /* the part of the cost that no feedback changes */
+    bool loses_frames;   /* some command or reading may be lost */
+    /* Each input's q / (1 - q), for its chance q of loss; NULL if none is lost. */
+    double *loss_odds;
+    double constant;              /* the part of the cost that no feedback changes */
     struct riccati_model *filter; /* of the sensors on the bus, or NULL */
     double *price;                /* of each state: see state_prices.h */
     /* What has been added to the diagonal of a singular Q. Without it the best feedback would leave
@@ -30,8 +30,8 @@ typedef struct riccati_model {
     /* A variance for every state, which shows the modes that a singular V leaves at rest. It is all
      * zeros if V is not singular. */
     double *probe_noise;
-    double
-        background; /* a squared weight at which an actuator does little but keep the cost finite */
+    /* A squared weight at which an actuator does little but keep the cost finite. */
+    double background;
 } riccati_model;
 
 /* Refuses a weight or a noise that is not positive semidefinite. Its arrays stay in the workspace.

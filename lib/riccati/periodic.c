@@ -199,7 +199,7 @@ ss_status periodic_solve(closed_loop *loop, const selection *set, const matrix *
 
 /* The cost of one period, by the covariances and by the P's. They agree if both are right. */
 typedef struct period_cost {
-    double by_covariance, by_riccati;
+    double by_covariance, by_riccati; /* one value, found in two independent ways */
 } period_cost;
 
 /* Adds a step's cost by its covariance X. F X is in low[0]. */

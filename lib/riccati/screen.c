@@ -11,9 +11,9 @@
 enum { MOST = SCREEN_MOST_CHANGED };
 
 typedef struct low_rank {
-    size_t rank;
-    double d[MOST][MOST];
-    bool unstable;
+    size_t rank;          /* the rows of U */
+    double d[MOST][MOST]; /* the matrix D */
+    bool unstable;        /* the change leaves no finite cost */
 } low_rank;
 
 void screen_take(const closed_loop *loop, loop_screen *out) {

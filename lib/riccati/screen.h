@@ -24,6 +24,7 @@ static inline bool screen_applies(const riccati_model *model) {
     return !model->coupled && !model->filter;
 }
 
+/* Takes the arrays that the screen of this loop needs. */
 void screen_take(const closed_loop *loop, loop_screen *out);
 
 /* For a loop whose covariances are known. O(K n^2 columns). */

@@ -12,7 +12,7 @@
 typedef struct influences {
     double *on_cost;     /* what one unit of the state costs, through the states that it feeds */
     double *from_inputs; /* how far an input of unit cost moves it */
-    double *from_noise;
+    double *from_noise;  /* how far the noise moves it */
 } influences;
 
 /* Takes each entry of a time-varying A and B at the step where it is largest. */

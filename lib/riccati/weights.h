@@ -7,8 +7,8 @@
 #include "request/request.h"
 
 typedef struct step_weights {
-    matrix joint; /* [Q N; N^T R]; only Q without the inputs */
-    matrix v;
+    matrix joint;    /* [Q N; N^T R]; only Q without the inputs */
+    matrix v;        /* the covariance of the noise */
     double constant; /* what the noise costs within a sample, under continuous weights */
 } step_weights;
 

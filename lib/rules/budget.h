@@ -9,10 +9,10 @@
 
 typedef struct budget {
     selection allowed; /* empty at a step whose limit is 0 */
-    size_t *limit;
-    size_t slots;  /* the size of every maximal selection */
-    bool capped;   /* fewer slots than the limits add up to */
-    bool weighted; /* the columns have weights, whose squares add up to `slots` */
+    size_t *limit;     /* at each step */
+    size_t slots;      /* the size of every maximal selection */
+    bool capped;       /* fewer slots than the limits add up to */
+    bool weighted;     /* the columns have weights, whose squares add up to `slots` */
 } budget;
 
 /* From the sparsity, the budgets, the mask and the cap. The totals are right in a count too. */

@@ -129,6 +129,7 @@ static double most_load(const rule_set *all, size_t step, size_t quota, double s
     return fixed + more + 1e-12 * (fabs(fixed) + more);
 }
 
+/* Whether the required actuators or the quotas of one step cannot fit its slots and its mask. */
 static bool step_needs_too_much(const rule_set *all, size_t step) {
     size_t room = rule_set_limit(all, step);
     for (size_t leader = 0; leader < all->actuators; leader++)

@@ -6,12 +6,12 @@
 
 /* A walk through the tables that keep the rules. */
 typedef struct table_walk {
-    const rule_set *all;
-    unsigned char *on; /* zeros at the start */
-    double work_left;  /* in multiply-adds; the walk ends early once it is negative */
+    const rule_set *all; /* the rules */
+    unsigned char *on;   /* zeros at the start */
+    double work_left;    /* in multiply-adds; the walk ends early once it is negative */
     /* Gets each table in turn. It may charge work_left, or end the walk by making it negative. */
     void (*visit)(struct table_walk *walk);
-    void *data;
+    void *data; /* for visit() */
 } table_walk;
 
 /* Says whether it went through them all. Tables of many cells are not tried. */

@@ -12,11 +12,11 @@
 
 /* Only this folder reads the fields. */
 typedef struct rules {
-    const plant *system;
-    const request *asked; /* with only the simple rules that contain the stated ones */
-    rule_set stated;
+    const plant *system;           /* the plant */
+    const request *asked;          /* with only the simple rules that contain the stated ones */
+    rule_set stated;               /* all that the user asked for */
     budget on_columns, on_choices; /* the same, unless the support is fixed */
-    bool fixed;
+    bool fixed;                    /* the same actuators act at every step */
 } rules;
 
 /* Refuses rules that have no meaning together. Its arrays stay in the workspace. */

@@ -49,6 +49,7 @@ rule_set stated_rules(const plant *system, const request *asked) {
     return all;
 }
 
+/* The most actuators that share one slot. */
 static size_t largest_group(const size_t *leader, size_t m) {
     size_t largest = 1;
     for (size_t j = 0; leader && j < m; j++) {

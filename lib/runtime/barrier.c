@@ -14,7 +14,7 @@ static const real SHORT_STEP = (real)0.1;
 
 /* The weight and the force that a part, or a whole term, gets from its ends and its price. */
 typedef struct spring {
-    real weight, force;
+    real weight, force; /* the quadratic and the linear part */
 } spring;
 
 void barrier_take(memory_pools *pools, term_weights *scales, barrier *own) {
@@ -101,6 +101,8 @@ static real place_part(barrier *own, size_t part, range ends, real value, real m
     return has_upper ? ends.upper - slack[1] : value;
 }
 
+/* Gives one term a first value strictly inside its range. `data` is the product that each end
+ * starts with. */
 static void place_term(barrier *own, size_t step, size_t place, size_t term, void *data) {
     priced_range at = term_at(own, step, place);
     real product = *(real *)data;
@@ -133,6 +135,7 @@ void barrier_begin(barrier *own, step_range steps, real *anchor) {
 
 /* ---- One step ---- */
 
+/* The weight and the force by which the barriers at a part's two ends act on its Newton step. */
 static spring spring_of_part(const barrier *own, size_t part, real price_force) {
     spring sum = {0, price_force};
     for (size_t end = 2 * part; end < 2 * part + 2; end++) {
@@ -228,6 +231,7 @@ static bool binds(const barrier *own, size_t end) {
     return own->multiplier[end] > 0 && 2 * slack_step(own, end) < -own->slack[end];
 }
 
+/* Writes into `data` whether the term seems to be free, or at an end of its range, or at 0. */
 static void guess_piece(barrier *own, size_t step, size_t place, size_t term, void *data) {
     priced_range at = term_at(own, step, place);
     size_t end = BARRIER_ENDS * term;
@@ -261,6 +265,7 @@ static void set_aims(barrier *own, real length) {
                 aim - (recentres ? 0 : length * slack_step(own, end) * multiplier_step(own, end));
 }
 
+/* Moves the values, slacks and multipliers by this share of the Newton step. */
 static void take_step(barrier *own, real length) {
     own->gap = 0;
     for (size_t end = first_end(own), last = last_end(own); end < last; end++) {

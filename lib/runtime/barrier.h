@@ -12,20 +12,21 @@
 enum { BARRIER_PARTS = 2, BARRIER_ENDS = 2 * BARRIER_PARTS };
 
 typedef struct barrier {
-    term_weights *scales;
-    step_range steps;
-    real *value; /* of each term, strictly inside its range */
-    real *step;  /* for each part, its Newton step */
+    term_weights *scales; /* the recursion, and the natural size of each term */
+    step_range steps;     /* those that are solved */
+    real *value;          /* of each term, strictly inside its range */
+    real *step;           /* for each part, its Newton step */
     /* For each end: the distance to it, its multiplier (0 if it is absent), and what their product
      * is to become. */
     real *slack, *multiplier, *aim;
-    size_t ends; /* that are there */
-    real gap;    /* the sum of those products, which is about how much the cost can still fall */
-    real first_gap;
-    real unsolved;    /* the share of the first point's imbalance of forces that is left */
+    size_t ends;    /* that are there */
+    real gap;       /* the sum of those products, which is about how much the cost can still fall */
+    real first_gap; /* the gap at the start */
+    real unsolved;  /* the share of the first point's imbalance of forces that is left */
     real last_length; /* of the last step, as a share of Newton's */
 } barrier;
 
+/* Takes the method's arrays from the pools. */
 RUNTIME void barrier_take(memory_pools *pools, term_weights *scales, barrier *own);
 
 /* Finds a first point for these steps. `anchor` is the recursion's, which this keeps at the point.

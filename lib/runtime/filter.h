@@ -9,8 +9,8 @@
 #include "scalar.h"
 
 typedef struct filter_model {
-    size_t states; /* of the plant; 0 if there is no such filter */
-    size_t loads, sensors;
+    size_t states;            /* of the plant; 0 if there is no such filter */
+    size_t loads, sensors;    /* the numbers of constant loads that it estimates, and of readings */
     const real *load_effects; /* a row for each load, with what it adds to the state at each step */
     const real *process_root; /* the triangle whose square is the covariance of a step's noise */
     const real *sensor_root;  /* the same for the readings, but with its zeros written out */
@@ -18,8 +18,8 @@ typedef struct filter_model {
 } filter_model;
 
 typedef struct kalman_filter {
-    const filter_model *model;
-    real *root; /* S, which lasts from one step to the next */
+    const filter_model *model; /* its constant tables */
+    real *root;                /* S, which lasts from one step to the next */
     /* The sensors that are to be taken in, which the caller lists: */
     size_t *came;
     size_t count;

@@ -24,6 +24,7 @@ static bool goes_both_ways(const forecasts *own, size_t step, size_t j) {
     return falls && rises;
 }
 
+/* Whether nothing would stop actuator j from growing without end: no cost, limit, rate or row. */
 static bool is_unbounded(const forecasts *own, size_t step, size_t j) {
     const stage_model *model = own->model;
     size_t at = step * model->actuators + j;

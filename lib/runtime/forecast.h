@@ -8,7 +8,7 @@
 #include "stages.h"
 
 typedef struct forecasts {
-    const stage_model *model;
+    const stage_model *model;    /* gives the tables their sizes */
     const real *const *defaults; /* the options' one row of each kind, but for the mask */
     /* These two last from one solve to the next: */
     unsigned char *given; /* for each kind, whether the table is the user's */
@@ -24,9 +24,9 @@ typedef enum forecast_fault_kind {
 } forecast_fault_kind;
 
 typedef struct forecast_fault {
-    forecast_fault_kind what;
-    forecast_kind kind;
-    size_t row, column;
+    forecast_fault_kind what; /* is wrong */
+    forecast_kind kind;       /* of the table */
+    size_t row, column;       /* of the entry, counting from 0 */
 } forecast_fault;
 
 RUNTIME_INLINE size_t forecasts_columns(const stage_model *model, forecast_kind kind) {

@@ -9,10 +9,10 @@
 /* The actuators or the sensors that are served at each step of a cycle, with a row of gains each.
  */
 typedef struct gain_table {
-    const size_t *starts; /* of each step in the next two, and their end */
-    const size_t *devices;
-    const real *gains;
-    size_t width; /* of a row */
+    const size_t *starts;  /* of each step in the next two, and their end */
+    const size_t *devices; /* the actuators or sensors of each step */
+    const real *gains;     /* a row for each of those */
+    size_t width;          /* of a row */
 } gain_table;
 
 /* The product of x with `count` gains of a row, which begin at `first`. */

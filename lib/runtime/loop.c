@@ -160,6 +160,7 @@ loop_status loop_observe(control_loop *own, loop_sample sample) {
 
 /* ---- Deciding ---- */
 
+/* Computes the commands of the actuators that this step serves. The others hold or rest. */
 static void decide_by_gains(control_loop *own) {
     const gain_table *table = &own->model->commands;
     size_t n = own->model->states;
@@ -198,6 +199,7 @@ plan_target loop_target(const control_loop *own) {
     return target;
 }
 
+/* Solves a plan from the estimate, and takes its first step as the commands. */
 static loop_status decide_by_plan(control_loop *own) {
     static const loop_status statuses[] = {LOOP_OK, LOOP_OUT_OF_REACH, LOOP_BAD_SAMPLE,
                                            LOOP_NONE_ALLOWED};
@@ -245,6 +247,8 @@ static const real *plant_matrix(const control_loop *own) {
     return model->a + *own->time % model->plant_count * model->states * model->states;
 }
 
+/* Predicts the next state from the estimate, the inputs that act now, the disturbance and any
+ * load. */
 static void predict(const control_loop *own, const real *acting, real *next) {
     const loop_model *model = own->model;
     size_t n = model->states;

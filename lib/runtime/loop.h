@@ -19,9 +19,9 @@ typedef enum loop_status {
 /* What a sample brings. The last two have `rows` rows, of which the last holds, or are NULL for
  * zeros. */
 typedef struct loop_sample {
-    const real *measured;
-    const real *reference, *disturbance;
-    size_t rows;
+    const real *measured;                /* the state, or the readings */
+    const real *reference, *disturbance; /* NULL where there is none */
+    size_t rows;                         /* of those two */
 } loop_sample;
 
 /* Lays out what the loop remembers, but for its time and z, which the caller sets. It writes to

@@ -62,7 +62,7 @@ typedef struct offset_state {
 
 /* What does not change from one sample to the next. Matrices are stored row after row. */
 typedef struct loop_model {
-    size_t states, actuators;
+    size_t states, actuators; /* their numbers in the plant */
     size_t sensors;           /* 0 if the state itself is measured */
     size_t reference_length;  /* of one row of the reference */
     size_t preview;           /* the rows of the reference and of the disturbance: K, or 1 */
@@ -70,10 +70,10 @@ typedef struct loop_model {
     size_t delay, past_steps; /* the second is L */
     bool expects_losses;      /* a measurement that is NaN is then no fault */
 
-    size_t plant_count; /* of pairs A and B, which repeat */
-    const real *a;
-    const real *b_transposed; /* a row for each actuator */
-    const real *c;
+    size_t plant_count;         /* of pairs A and B, which repeat */
+    const real *a;              /* each A, row after row */
+    const real *b_transposed;   /* a row for each actuator */
+    const real *c;              /* a row for each sensor */
     const unsigned char *holds; /* for each actuator, or NULL */
 
     /* The sensors of each step, with the columns of the filter's gain. With none, all are read. */
@@ -81,13 +81,13 @@ typedef struct loop_model {
     /* Rows of K, R and D side by side, for the command -K z + R reference + D disturbance. */
     gain_table commands;
 #if USES_FILTER
-    filter_model filter;
+    filter_model filter; /* the Kalman filter that keeps its covariance */
     /* If this is not NULL, that filter takes the place of the gains only while a sensor has missed
      * so many of its readings in a row. */
     const size_t *dead_after;
 #endif
 #if USES_OFFSET
-    offset_model offset;
+    offset_model offset; /* what removes an offset */
 #endif
 #if USES_PLANNER
     const plan_model *plan; /* or NULL */
@@ -98,7 +98,7 @@ typedef struct loop_model {
 } loop_model;
 
 typedef struct control_loop {
-    const loop_model *model;
+    const loop_model *model; /* its constant tables */
     /* What it remembers: */
     size_t *time;                  /* one value: the step of the period that comes next */
     real *z;                       /* and then the prediction of the next state */

@@ -9,8 +9,10 @@
 
 #include "loop_state.h"
 
+/* Takes what the removal of offset remembers, and its scratch, from the pools. */
 RUNTIME void offset_take(memory_pools *kept, memory_pools *scratch, control_loop *own);
 
+/* Forgets the loads and the shifts. */
 RUNTIME void offset_reset(control_loop *own);
 
 /* Where the state itself is measured: puts a share of the prediction's error down to the load. */

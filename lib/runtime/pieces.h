@@ -19,7 +19,8 @@ typedef enum term_piece {
 } term_piece;
 
 typedef struct priced_range {
-    real lower, upper, price;
+    real lower, upper; /* the ends of an input */
+    real price;        /* of its size */
 } priced_range;
 
 RUNTIME_INLINE priced_range stages_term(const plan_stages *problem, size_t step, size_t place) {

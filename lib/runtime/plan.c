@@ -31,6 +31,7 @@ static const real TOO_MUCH_WORSE = 30;
  */
 enum { MOST_SINGLE_PINS = 3 };
 
+/* Takes the search's tables of steps by actuators, and its other scratch. */
 static void take_tables(memory_pools *scratch, plan_state *plan) {
     const plan_model *model = plan->model;
     unsigned char **tables[] = {&plan->available, &plan->offered,     &plan->on,
@@ -347,6 +348,8 @@ static void concede(plan_state *plan, plan_result *result) {
     }
 }
 
+/* Solves the best table with its hard rows kept. Failing that it searches again, and at last
+ * settles for the least breach. */
 static void keep_hard_rows(plan_state *plan, plan_result *result) {
     bool convex = plan->exhausted && !(plan->best_cost < REAL_MAX) && !plan->narrowed;
     hard_rows outcome = finish(plan, result);

@@ -9,10 +9,10 @@
 /* The arguments of one solve. The reference and the disturbance have a row of the user's states for
  * each step. */
 typedef struct plan_target {
-    size_t time;
-    const real *state; /* z(0), as in stages.h */
-    const real *reference, *disturbance;
-    const real *input_reference; /* a table in place of the forecast's, or NULL */
+    size_t time;                         /* of the first step */
+    const real *state;                   /* z(0), as in stages.h */
+    const real *reference, *disturbance; /* with a row for each step */
+    const real *input_reference;         /* a table in place of the forecast's, or NULL */
 } plan_target;
 
 typedef enum plan_outcome {
@@ -24,10 +24,10 @@ typedef enum plan_outcome {
 } plan_outcome;
 
 typedef struct plan_result {
-    plan_outcome outcome;
-    real cost;
-    breach first_breach;
-    bool none_exists; /* it is certain that no plan keeps every hard row */
+    plan_outcome outcome; /* how the solve ended */
+    real cost;            /* of the plan */
+    breach first_breach;  /* of a hard row */
+    bool none_exists;     /* it is certain that no plan keeps every hard row */
 } plan_result;
 
 /* Lays the planner's arrays out. Those that last from one solve to the next come from `kept`, and

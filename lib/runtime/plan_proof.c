@@ -12,8 +12,8 @@ static const real LEAST_PROMISE = 10 * PLAN_LEAST_GAIN;
 
 /* One search of the tree. */
 typedef struct tree_search {
-    plan_state *plan;
-    const branch_witness *witness;
+    plan_state *plan;              /* the problem, and the best table so far */
+    const branch_witness *witness; /* hears of each branch that is closed, or NULL */
     bool in_window; /* the window solves the nodes, and plan->window_best is the table that it is at
                      */
 } tree_search;

@@ -9,7 +9,7 @@
  * table plan->on has the branch's choices. */
 typedef struct branch_witness {
     void (*closed)(void *listener);
-    void *listener;
+    void *listener; /* what that is given */
 } branch_witness;
 
 /* Offers each better table to plan_keep(). It says whether it got through them all before the work

@@ -16,19 +16,21 @@ static const real COOLING = (real)0.1;
 
 /* The search of one window. Its steps count from the start of the horizon. */
 typedef struct window_search {
-    plan_state *plan;
-    step_range steps;
+    plan_state *plan;                /* the problem, and the table that it is at */
+    step_range steps;                /* of the window */
     size_t m, first_choice, choices; /* the last two are the window's part of a table */
     bool simple;                     /* the rules are kept by counting */
-    real least_gain;
-    real best_cost; /* of plan->window_best */
-    small_change last_change;
+    real least_gain;                 /* a smaller one is rounding */
+    real best_cost;                  /* of plan->window_best */
+    small_change last_change;        /* the one that was last made */
 } window_search;
 
 /* The best change so far, if each estimate gets a random bonus of up to `noise`. */
 typedef struct best_change {
-    small_change change;
-    real estimate, with_noise, noise;
+    small_change change; /* the best so far */
+    real estimate;       /* of what it adds to the cost */
+    real with_noise;     /* the same, with the anneal's random term */
+    real noise;          /* the size of that term */
 } best_change;
 
 static size_t random_below(window_search *own, size_t count) {
@@ -135,6 +137,7 @@ static bool is_like_the_last(const window_search *own, const small_change *chang
     return shared == change->count && shared == last->count;
 }
 
+/* What a change would add to the cost of the starts. */
 static real change_in_starts(const window_search *own, const small_change *change) {
     plan_state *plan = own->plan;
     real cost = 0;
@@ -150,6 +153,7 @@ static real change_in_starts(const window_search *own, const small_change *chang
     return cost;
 }
 
+/* Estimates a change, and makes it the best so far if it is better and the rules allow it. */
 static void consider(window_search *own, small_change change, best_change *best) {
     plan_state *plan = own->plan;
     real estimate = window_estimate(&plan->trials, plan->on, &change);
@@ -290,6 +294,8 @@ static void anneal(window_search *own, real uphill_share, uint32_t seed) {
     }
 }
 
+/* Improves the table within some steps: a descent, an anneal if one is asked for, and a last
+ * descent. */
 static void search_window(plan_state *plan, step_range steps, sweep_settings settings) {
     size_t m = plan->rules.actuators;
     window_search own = {plan,

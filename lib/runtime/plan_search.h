@@ -8,9 +8,9 @@
 /* How one sweep searches. The anneal in each window lets this share of its trials go uphill at
  * first, and none at its end. With a share of 0, it only descends. */
 typedef struct sweep_settings {
-    real uphill_share;
-    work_count work;
-    uint32_t seed;
+    real uphill_share; /* how far uphill the anneal may go */
+    work_count work;   /* the multiply-adds that it may use */
+    uint32_t seed;     /* of its random choices */
 } sweep_settings;
 
 /* The steps after each window are taken to respond as they did in the solver's last solve of the

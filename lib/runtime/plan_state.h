@@ -14,27 +14,27 @@
 
 /* What does not change from one sample to the next. */
 typedef struct plan_model {
-    stage_model stages;
+    stage_model stages;                   /* the dynamics, costs and rows */
     const real *defaults[FORECAST_KINDS]; /* see forecast.h */
-    rule_set rules;
-    step_table start; /* a schedule that is always a candidate */
-    bool start_repeats;
+    rule_set rules;                       /* who may be on */
+    step_table start;                     /* a schedule that is always a candidate */
+    bool start_repeats;                   /* that schedule is a cycle */
     bool joins_start; /* a plan is to end where that cycle can take over: see plan_ahead.h */
-    size_t
-        steps_ahead; /* for which the rules must be seen to allow a way on; 0 if they always do */
+    /* For which the rules must be seen to allow a way on; 0 if they always do. */
+    size_t steps_ahead;
 
     size_t window_steps; /* the search changes this many at a time; 0 if there is no choice */
     /* The work that a search may do, in multiply-adds: from nothing, from the last plan, on trying
      * every choice, and on finding any table that keeps the rules. */
     work_count cold_work, warm_work, proof_work, mending_work;
-    uint32_t seed;
+    uint32_t seed; /* of the search */
 } plan_model;
 
 /* What the last solve has left for the next. */
 enum { NO_PLAN = 0, SAME_PLAN = 1, ADVANCED_PLAN = 2 };
 
 typedef struct plan_state {
-    const plan_model *model;
+    const plan_model *model; /* its constant tables */
 
     /* These last from one solve to the next, as do the solver's pieces: */
     unsigned char *best_on; /* the best table so far, which between solves is the last plan's */
@@ -52,10 +52,10 @@ typedef struct plan_state {
     unsigned char *available; /* by the user's mask */
     unsigned char *offered, *demanded; /* the mask and the required picks of these rules */
     bool narrowed;                     /* they ask more than the user's do */
-    plan_stages problem;
-    plan_solver inputs;
-    plan_window trials;
-    work_meter work;
+    plan_stages problem;               /* the stages, as this solve has them */
+    plan_solver inputs;                /* finds the best inputs for a table */
+    plan_window trials;                /* values changes within a few steps */
+    work_meter work;                   /* counts the multiply-adds, and asks whether to stop */
 
     real best_cost; /* of best_on, or REAL_MAX */
     bool exhausted; /* no table is better, as far as the solver can tell */
@@ -69,11 +69,11 @@ typedef struct plan_state {
     /* Tables of steps by actuators: the one that the search is at, one that it tries, the best
      * within a window, and scratch. */
     unsigned char *on, *wanted, *window_best, *spare;
-    rule_window nearby;
-    real *owed;        /* for each actuator, while a table is rounded: see plan_start.c */
-    size_t *order;     /* of the actuators */
-    size_t *dead_ends; /* see rule_search.h */
-    size_t *branches;  /* the choices that branch and bound has decided, in order */
+    rule_window nearby; /* the rules, as they bear on the window */
+    real *owed;         /* for each actuator, while a table is rounded: see plan_start.c */
+    size_t *order;      /* of the actuators */
+    size_t *dead_ends;  /* see rule_search.h */
+    size_t *branches;   /* the choices that branch and bound has decided, in order */
 } plan_state;
 
 RUNTIME_INLINE size_t plan_choices(const plan_state *plan) {

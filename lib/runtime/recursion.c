@@ -13,12 +13,14 @@ static const real LOST_ROUNDINGS = 100;
 
 /* Where one step's arrays are, and their sizes. */
 typedef struct step_factor {
-    size_t n, m;
-    size_t inputs, rows;    /* those in lq->columns and lq->rows */
-    size_t columns, height; /* of the block */
-    size_t first_term;
-    const real *matrix;
-    real *triangle, *reflections, *top, *rest, *linear;
+    size_t n, m;                  /* the numbers of states and of actuators */
+    size_t inputs, rows;          /* those in lq->columns and lq->rows */
+    size_t columns, height;       /* of the block */
+    size_t first_term;            /* the place of the step's terms */
+    const real *matrix;           /* the step's dynamics and rows */
+    real *triangle, *reflections; /* the step's parts of those arrays of the recursion */
+    real *top, *rest;             /* the right sides of the triangle's rows, and of the others */
+    real *linear;                 /* what the forces add to the first */
 } step_factor;
 
 static size_t padded(size_t count) {
@@ -156,6 +158,7 @@ RUNTIME_INLINE void reflect_strip(const real *restrict reflection, size_t height
             strip[lane] -= reflection[2 + i] * sum[lane];
 }
 
+/* Stacks the step's dynamics, times the root of the next cost to go, on its weighted rows. */
 static void fill_block(recursion *lq, size_t step, const step_factor *at) {
     size_t stride = padded(at->columns);
     for (size_t i = 0; i < at->height; i++) {
@@ -208,6 +211,8 @@ static void clear_column(recursion *lq, const step_factor *at, size_t c, real sq
     lq->top[c] = -length;
 }
 
+/* Reduces that block to a triangle by Householder reflections. The triangle holds the step's
+ * gains and the root of its cost to go. */
 static void factor_step(recursion *lq, size_t step) {
     step_factor at = factor_at(lq, step);
     real *anchor_weights = lq->anchor_weights + step * at.m;
@@ -359,6 +364,7 @@ static void step_back(recursion *lq, size_t step, pass_kind kind, bool has_tail)
     lq->work->done += 3 * (at.height + 20) * (at.columns + 4);
 }
 
+/* Clamps input j to its range and, in a pass that keeps the moves, to its rate first. */
 static real in_range(const plan_stages *problem, size_t step, size_t j, const real *z, real u,
                      pass_kind kind) {
     const stage_model *model = problem->model;
@@ -436,6 +442,7 @@ static void find_slopes(recursion *lq, size_t step, const step_factor *at, bool 
     lq->work->done += 3 * (at->height + 16) * (at->columns + 4);
 }
 
+/* Solves the factored steps: backwards for the linear terms, and then forwards in closed loop. */
 static void run_passes(recursion *lq, step_range steps, pass_kind kind) {
     size_t n = lq->problem->model->states;
     for (size_t step = steps.last; step-- > steps.first;)

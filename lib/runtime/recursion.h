@@ -22,12 +22,12 @@
 
 /* The steps from `first` to before `last`. */
 typedef struct step_range {
-    size_t first, last;
+    size_t first, last; /* the steps from `first` to before `last` */
 } step_range;
 
 typedef struct recursion {
-    const plan_stages *problem;
-    work_meter *work;
+    const plan_stages *problem; /* the stages */
+    work_meter *work;           /* counts the multiply-adds */
 
     /* The question, for each term. Change a weight only through recursion_weigh(). */
     real *weight, *target, *force;
@@ -55,6 +55,7 @@ typedef struct recursion {
     size_t *columns, *rows; /* the inputs that are not pinned, and the rows that have a weight */
 } recursion;
 
+/* Takes the recursion's arrays from the pools. They grow in proportion to the horizon. */
 RUNTIME void recursion_take(memory_pools *pools, const plan_stages *problem, recursion *lq);
 
 /* Forgets every factor, as a new problem needs. */

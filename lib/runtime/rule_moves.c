@@ -46,6 +46,7 @@ static void set_over(const rule_set *rules, unsigned char *on, interval span, si
         set_group(rules, on, step_in(rules, span, i), j, value);
 }
 
+/* Over some steps, lets the groups of a and b each do what the other did. */
 static void exchange_over(const rule_set *rules, unsigned char *on, interval span, size_t a,
                           size_t b) {
     for (size_t i = 0; i < span.length; i++) {

@@ -87,6 +87,7 @@ static bool counts_within_plans(const rule_set *rules) {
     return rules->least_uses || rules->most_uses || rules->cap > 0;
 }
 
+/* Whether the table keeps the rules up to and including this step. */
 static bool row_is_allowed(const rule_search *own, size_t step) {
     const rule_set *whole = own->at->whole;
     rule_set from_here = own->at->part;

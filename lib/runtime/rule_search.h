@@ -21,6 +21,8 @@ typedef struct rule_search {
 
 typedef enum rule_search_outcome { TABLE_FOUND, TABLE_NONE, TABLE_UNDECIDED } rule_search_outcome;
 
+/* Searches depth first, a step at a time, for any table that keeps the rules. It remembers the
+ * histories that led nowhere. */
 RUNTIME rule_search_outcome rule_search_run(const rule_search *own);
 
 #endif

@@ -7,18 +7,18 @@ static const real LOAD_ROUNDING = 64 * REAL_EPSILON;
 
 /* A check under way. */
 typedef struct tally {
-    const rule_set *rules;
-    const unsigned char *on;
-    size_t steps;
-    bool whole;           /* all the rows are there */
-    rule_findings *found; /* with NULL, the first finding ends the check */
-    size_t total;
+    const rule_set *rules;   /* that it must keep */
+    const unsigned char *on; /* the table */
+    size_t steps;            /* the rows that it has so far */
+    bool whole;              /* all the rows are there */
+    rule_findings *found;    /* with NULL, the first finding ends the check */
+    size_t total;            /* of all that has been found */
 } tally;
 
 /* A run or a rest of one actuator. */
 typedef struct spell {
     bool on, ever_on; /* the second is whether the actuator has been on by then */
-    size_t length;
+    size_t length;    /* in steps */
 } spell;
 
 static void note(tally *so_far, rule_kind kind, size_t amount, size_t step, size_t which) {

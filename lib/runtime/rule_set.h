@@ -39,9 +39,9 @@ typedef enum rule_ends {
 
 /* A table with a row for each step, which repeats. With no rows, it is absent. */
 typedef struct step_table {
-    size_t rows;
-    const unsigned char *entries;
-    size_t first_time; /* the time of its first row */
+    size_t rows;                  /* after which it repeats */
+    const unsigned char *entries; /* a row of actuators for each step, or NULL */
+    size_t first_time;            /* the time of its first row */
 } step_table;
 
 /* What an actuator was doing at the last step. */
@@ -56,11 +56,11 @@ typedef struct rule_history {
 
 /* An array that is NULL, and a count that is 0, is a rule that is absent. */
 typedef struct rule_set {
-    size_t actuators, steps;
-    rule_ends ends;
-    size_t time;   /* of the table's first row, in the rules' own tables */
-    size_t mirror; /* if not 0, those tables run backwards over this many steps */
-    rule_history past;
+    size_t actuators, steps; /* the size of a table */
+    rule_ends ends;          /* what is known beyond its first and last rows */
+    size_t time;             /* of the table's first row, in the rules' own tables */
+    size_t mirror;           /* if not 0, those tables run backwards over this many steps */
+    rule_history past;       /* what came before its first row */
     /* Where the table is part of a longer one: each actuator's uses in the rest of it. */
     const size_t *uses_elsewhere;
     /* Where it stands for many plans in turn: their steps, within which the uses and the cap count.
@@ -76,20 +76,22 @@ typedef struct rule_set {
     size_t budget_rows;
     const size_t *budgets;
 
-    step_table mask, required;
-    const size_t *leader; /* the first actuator of each one's group */
-    bool fixed_support;
-    size_t quotas;
+    step_table mask, required;                  /* who may be on, and who must be */
+    const size_t *leader;                       /* the first actuator of each one's group */
+    bool fixed_support;                         /* the same are on at every step */
+    size_t quotas;                              /* their number */
     const real *loads, *least_load, *most_load; /* a row of loads for each quota */
-    const size_t *least_uses, *most_uses, *least_on, *least_off, *longest_rest;
-    size_t distinct;
-    const size_t *most_starts, *start_window; /* at most so many in any so many steps */
-    size_t start_memory;                      /* the longest of those windows */
+    const size_t *least_uses, *most_uses;       /* for each actuator, the steps on which it is on */
+    const size_t *least_on, *least_off;         /* the shortest run, and the shortest rest */
+    const size_t *longest_rest;                 /* the most steps between two uses */
+    size_t distinct;                            /* the most groups that are ever on */
+    const size_t *most_starts, *start_window;   /* at most so many in any so many steps */
+    size_t start_memory;                        /* the longest of those windows */
 } rule_set;
 
 /* How far each rule is from being kept, and the last place where it is not. */
 typedef struct rule_findings {
-    size_t amount[RULE_KINDS];
+    size_t amount[RULE_KINDS]; /* how far the table is from each rule; 0 if it keeps it */
     size_t step[RULE_KINDS], which[RULE_KINDS]; /* `which` is an actuator, or a quota */
 } rule_findings;
 

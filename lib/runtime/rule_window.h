@@ -7,8 +7,8 @@
 #include "rule_set.h"
 
 typedef struct rule_window {
-    const rule_set *whole;
-    rule_set part; /* for the rows from `first` to before `last`, as a table of their own */
+    const rule_set *whole; /* the rules of the whole table */
+    rule_set part;         /* for the rows from `first` to before `last`, as a table of their own */
     size_t first, last;
     size_t *uses; /* of each actuator, outside those rows */
 } rule_window;

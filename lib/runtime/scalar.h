@@ -195,7 +195,7 @@ typedef struct memory_pools {
     real *reals;
     size_t *counts;
     unsigned char *bytes;
-    size_t reals_used, counts_used, bytes_used;
+    size_t reals_used, counts_used, bytes_used; /* how much of each has been handed out */
 } memory_pools;
 
 RUNTIME_INLINE real *memory_reals(memory_pools *pools, size_t count) {

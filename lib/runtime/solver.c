@@ -206,6 +206,7 @@ static bool solve_by_barrier(plan_solver *own, step_range steps) {
     return measure(own, steps) && handovers > 0;
 }
 
+/* Whether the last solve left every input of these steps within its limits. */
 static bool inputs_are_in_range(const plan_solver *own, step_range steps) {
     const plan_stages *problem = own->problem;
     bool inside = true;

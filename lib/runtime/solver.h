@@ -10,10 +10,10 @@
 #include "barrier.h"
 
 typedef struct plan_solver {
-    plan_stages *problem;
-    recursion lq;
-    term_weights scales;
-    barrier interior;
+    plan_stages *problem;  /* the stages */
+    recursion lq;          /* solves them for one guess of the active limits */
+    term_weights scales;   /* the natural size and weight of each term */
+    barrier interior;      /* the barrier method, for when the guesses go round in circles */
     unsigned char *pieces; /* of each term; they start the next solve, and belong to the caller */
     real *anchor;          /* for the recursion: each input's last value */
     real *shift;           /* of each hard row's range, in place of its multiplier */

@@ -48,8 +48,8 @@ typedef enum forecast_kind {
  * triangle has only the entries from its diagonal on. An end that is absent is -REAL_MAX or
  * REAL_MAX. */
 typedef struct stage_model {
-    size_t states, own_states; /* the length of z, and of the user's part of it */
-    size_t actuators, steps;
+    size_t states, own_states;       /* the length of z, and of the user's part of it */
+    size_t actuators, steps;         /* m and K */
     size_t first_row[ROW_KINDS + 1]; /* of each kind, and then the number of rows */
 
     size_t plant_count;  /* of matrices, which take turns in time */
@@ -64,9 +64,9 @@ typedef struct stage_model {
     const real *start_costs;    /* or NULL */
     const real *rates;          /* the largest move of each actuator, if there are moves */
     const unsigned char *holds; /* 1 for each that keeps its value while it rests, or NULL */
-    const real *band_lower, *band_upper;
-    const real *row_weights; /* REAL_MAX for a hard row */
-    size_t weight_rows;      /* the first squares, which are a full R and follow the reference */
+    const real *band_lower, *band_upper; /* the ends of each band, about the reference */
+    const real *row_weights;             /* REAL_MAX for a hard row */
+    size_t weight_rows; /* the first squares, which are a full R and follow the reference */
 
     /* Sizes that tolerances and weights are measured by, so that units do not matter: */
     const real *curvatures; /* what a unit of each input costs, with its effects */
@@ -79,8 +79,8 @@ typedef struct range {
 
 /* The problem of one solve. */
 typedef struct plan_stages {
-    const stage_model *model;
-    size_t time; /* of the first step */
+    const stage_model *model; /* the constant tables */
+    size_t time;              /* of the first step */
 
     /* These belong to the caller. Tables have a row for each step. */
     const real *first_state;     /* z(0) */

@@ -14,9 +14,9 @@
 typedef enum concession { CONCEDE_NOTHING, CONCEDE_END, CONCEDE_CONSTRAINTS } concession;
 
 typedef struct term_weights {
-    recursion *lq;
-    concession conceded;
-    real *natural; /* for each input and then each row */
+    recursion *lq;       /* the recursion that they are for */
+    concession conceded; /* how far the hard rows have had to give way */
+    real *natural;       /* for each input and then each row */
     real *sizes;   /* likewise: the largest input when last measured, and what those do to a row */
     real *of_rows; /* the weight of each row */
     real *row_sizes;  /* scratch, for each row */
@@ -32,8 +32,8 @@ typedef struct path_cost {
 
 /* The first place where a hard row is outside its range. */
 typedef struct breach {
-    size_t step, row;
-    real amount; /* 0 if there is none; negative if it is below the range */
+    size_t step, row; /* where it is */
+    real amount;      /* 0 if there is none; negative if it is below the range */
 } breach;
 
 RUNTIME_INLINE real path_cost_total(path_cost cost) {
@@ -65,6 +65,8 @@ RUNTIME void weights_fix(const term_weights *own, size_t step, size_t place, rea
 RUNTIME void weights_free(const term_weights *own, size_t step, size_t place, real weight,
                           real centre, real force);
 
+/* The cost of the last solve over these steps, with the penalties of its hard rows. It also
+ * notes the inputs' sizes. */
 RUNTIME path_cost weights_measure(const term_weights *own, step_range steps);
 
 /* Over the whole plan, the largest breach of a row that is kept, as a share of the sizes that its

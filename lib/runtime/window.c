@@ -125,6 +125,8 @@ static void set_piece(plan_window *own, size_t i, term_piece where, real quantit
 
 /* ---- Making the table ---- */
 
+/* Copies the solver's answer for the window's steps: each term's range, its piece, and its value
+ * or slope. */
 static void read_point(plan_window *own) {
     const plan_solver *whole = own->whole;
     real size = own->base_size = path_cost_size(whole->cost) + whole->scales.fuel_needed;
@@ -171,6 +173,8 @@ static void fill_row(plan_window *own, size_t step, size_t place) {
         row[i] -= 1 / own->whole->scales.of_rows[place - model->actuators];
 }
 
+/* Computes how each term of the window responds to each other, with the later steps as the
+ * recursion has them. */
 static void fill_table(plan_window *own) {
     recursion *lq = &own->whole->lq;
     const stage_model *model = lq->problem->model;
@@ -259,6 +263,7 @@ static void apply_pivot(const plan_window *own, size_t pivot, size_t i, real *co
     add_work(own, own->count + 20);
 }
 
+/* Column i of the table, after the pivots of the trial under way. */
 static void read_column(const plan_window *own, size_t i, real *column) {
     const real *entry = own->table + triangle_size(i);
     memcpy(column, entry, i * sizeof(real));
@@ -595,6 +600,8 @@ static size_t switch_of(const plan_window *own, size_t step, size_t j) {
     return term_in_window(own, step, stages_switch(problem_of(own)->model, j));
 }
 
+/* Notes, for each actuator at a step, what window_estimate() needs to value turning it on or
+ * off. */
 static void score_step(plan_window *own, const unsigned char *on, size_t step) {
     const plan_stages *problem = problem_of(own);
     size_t m = problem->model->actuators;

@@ -15,8 +15,8 @@ enum { CHANGE_MOST_CHOICES = 4 };
 
 /* One choice to turn on or off, or one or two that go off and then as many that go on. */
 typedef struct small_change {
-    size_t count;
-    size_t steps[CHANGE_MOST_CHOICES], actuators[CHANGE_MOST_CHOICES];
+    size_t count; /* of choices that it turns on or off */
+    size_t steps[CHANGE_MOST_CHOICES], actuators[CHANGE_MOST_CHOICES]; /* where each of those is */
 } small_change;
 
 /* Where the window's terms stand. Each array has an entry for each term. */
@@ -25,15 +25,15 @@ typedef struct window_point {
     real *least, *most;  /* its span, and a little more for rounding */
     real *lower, *upper; /* the term's range */
     unsigned char *pieces;
-    real cost;
+    real cost; /* at this point */
 } window_point;
 
 typedef struct plan_window {
-    plan_solver *whole;
-    step_range steps;
-    size_t stride, count; /* the terms that can move: of one step, and of all */
-    real *table;          /* the lower triangle, row after row */
-    real *prices;
+    plan_solver *whole;              /* the solver of all the steps */
+    step_range steps;                /* those in the window */
+    size_t stride, count;            /* the terms that can move: of one step, and of all */
+    real *table;                     /* the lower triangle, row after row */
+    real *prices;                    /* of each term's size */
     real *value_slack, *slope_slack; /* for rounding, at each place of a step */
     window_point now, kept;          /* the second is the point that a trial falls back to */
 

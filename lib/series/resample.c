@@ -12,7 +12,7 @@ static const double SAME_TIME = 1e-6;
 /* The rows in order, with one for each time. */
 typedef struct sorted_table {
     size_t rows, columns;
-    double *times, *values;
+    double *times, *values; /* the rows in order of time, which is in steps */
 } sorted_table;
 
 static double *row_of(const sorted_table *table, size_t row) {
@@ -45,6 +45,7 @@ static ss_status merge(context *ctx, timed_table given, const size_t *rows, size
     return SS_OK;
 }
 
+/* Sorts the rows, turns their times into steps from the start, and merges rows of the same time. */
 static ss_status sort_rows(context *ctx, timed_table given, double start, double step, unsigned how,
                            sorted_table *out) {
     size_t *order = TAKE(ctx, size_t, given.rows);
@@ -104,6 +105,7 @@ static double between_rows(const sorted_table *table, size_t row, size_t j, doub
                        (table->times[row + 1] - table->times[row]);
 }
 
+/* Makes a row for each step. Finer rows are averaged, and coarser ones held or interpolated. */
 ss_status series_resample(context *ctx, timed_table given, double start, double step, unsigned how,
                           size_t steps, double *out) {
     sorted_table table;

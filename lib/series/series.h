@@ -12,7 +12,7 @@ ss_status series_read_times(context *ctx, size_t count, const char *const *texts
 
 typedef struct timed_table {
     size_t rows, columns;
-    const double *times, *values;
+    const double *times, *values; /* one time and `columns` values for each row */
 } timed_table;
 
 ss_status series_resample(context *ctx, timed_table given, double start, double step, unsigned how,

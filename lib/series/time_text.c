@@ -29,9 +29,10 @@ static const char IDLE_WORDS[] = " t at um uhr de of à st nd rd th mon tue wed 
                                  "sunday mo di mi do fr sa so montag dienstag mittwoch donnerstag "
                                  "freitag samstag sonntag 年 月 日 년 월 일 秒 ";
 
+/* A unit of time. */
 typedef struct measure {
-    const char *words;
-    double seconds;
+    const char *words; /* its spellings */
+    double seconds;    /* its length */
 } measure;
 
 static const measure UNITS[] = {{" ms ", 1e-3},
@@ -54,20 +55,22 @@ static const measure ZONES[] = {{" z utc gmt wet ", 0},
                                 {" pst ", -8 * HOUR},
                                 {NULL, 0}};
 
+/* A number in the text. */
 typedef struct number {
     double value;
-    int digits;
+    int digits;         /* with which it was written */
     char before, after; /* the characters that touch it */
     double unit;        /* in seconds, if a word gives one; otherwise 0 */
 } number;
 
+/* What a text has been cut into. */
 typedef struct parts {
     number numbers[MOST_NUMBERS];
-    size_t count;
-    int month; /* from a word, or 0 */
-    char half; /* 'a' or 'p' on a clock of twelve hours, or 0 */
-    bool has_clock;
-    double offset;
+    size_t count;   /* of the numbers */
+    int month;      /* from a word, or 0 */
+    char half;      /* 'a' or 'p' on a clock of twelve hours, or 0 */
+    bool has_clock; /* some are beside a colon */
+    double offset;  /* from UTC, in seconds, or NaN */
 } parts;
 
 static bool is_digit(char c) {
@@ -93,6 +96,7 @@ static int month_of(const char *word) {
     return 0;
 }
 
+/* Reads a unit, am or pm, a time zone, a month or a word that says nothing. False for any other. */
 static bool take_word(const char **at, parts *found) {
     char word[LONGEST_WORD + 3] = " ";
     size_t length = 1;
@@ -167,6 +171,7 @@ static bool begins_offset(const char *at, const parts *found) {
     return *at == '+' || (*at == '-' && (last->before == ':' || last->before == 'T'));
 }
 
+/* Cuts the text into its numbers and words. False if it holds anything that no time has. */
 static bool cut(const char *text, parts *found) {
     for (const char *at = text; *at;) {
         if (is_digit(*at)) {
@@ -196,6 +201,7 @@ static size_t spread(number packed, size_t places, double *out) {
     return places;
 }
 
+/* Decides which numbers are the year, the month and the day. False if they make no date. */
 static bool settle_date(const parts *found, const number *date, size_t count, spelled_time *out) {
     bool year_first = date[0].digits > 2;
     if (count + (found->month > 0) != 3 || date[0].digits > 4 || date[1].digits > 4 ||

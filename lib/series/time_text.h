@@ -7,11 +7,11 @@
 #include "sparsched.h"
 
 typedef struct spelled_time {
-    ss_time_kind kind;
-    int year, month, day;
-    bool may_swap;  /* the day and the month could be the other way round */
-    double seconds; /* since midnight, or of the whole length */
-    double offset;  /* from UTC, in seconds; NaN if it has none */
+    ss_time_kind kind;    /* a date, a clock time or a length */
+    int year, month, day; /* of a date */
+    bool may_swap;        /* the day and the month could be the other way round */
+    double seconds;       /* since midnight, or of the whole length */
+    double offset;        /* from UTC, in seconds; NaN if it has none */
 } spelled_time;
 
 /* False if the text is none of those. Where the order is open, the first number is taken as the

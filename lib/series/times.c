@@ -78,6 +78,8 @@ static void unroll_clock(context *ctx, double *seconds, size_t count) {
     }
 }
 
+/* Reads every text, and refuses a mix of dates with other times, or of times with and without a
+ * zone. */
 static ss_status read_each(context *ctx, size_t count, const char *const *texts, spelled_time *all,
                            ss_time_kind *kind) {
     for (size_t i = 0; i < count; i++) {
@@ -95,6 +97,8 @@ static ss_status read_each(context *ctx, size_t count, const char *const *texts,
     return SS_OK;
 }
 
+/* Turns a column of texts into seconds. Dates count from 1970 in UTC, and clock times run on
+ * past midnight. */
 ss_status series_read_times(context *ctx, size_t count, const char *const *texts, unsigned how,
                             double *seconds, ss_time_kind *kind, double *offset) {
     spelled_time *all = TAKE(ctx, spelled_time, count);

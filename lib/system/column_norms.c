@@ -8,17 +8,18 @@
 /* Tiles are summed in a fixed number of parts, which threads can share. */
 enum { TILE = 32, PARTS = 4 };
 
+/* The arguments, for the threads that share the work. */
 typedef struct squaring {
     context *ctx;
-    const column_source *source;
-    const leaps *shortcuts;
-    weighting view;
-    const size_t *steps;
-    size_t count;
-    matrix first, second;
-    matrix image, second_image; /* a share of each for every member */
-    column_cursor *path;
-    matrix right, sums; /* of the sweep */
+    const column_source *source; /* of the columns */
+    const leaps *shortcuts;      /* powers of A, or NULL */
+    weighting view;              /* the factors that they are seen through */
+    const size_t *steps;         /* the steps that are wanted */
+    size_t count;                /* the steps that are wanted */
+    matrix first, second;        /* get the squared lengths under each factor */
+    matrix image, second_image;  /* a share of each for every member */
+    column_cursor *path;         /* makes the columns of each step */
+    matrix right, sums;          /* of the sweep */
 } squaring;
 
 static strided second_transposed(weighting view) {

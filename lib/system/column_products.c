@@ -108,14 +108,15 @@ static void place_anchors(context *ctx, const column_products *tool, const doubl
     }
 }
 
+/* The arguments, for the threads that share the work. */
 typedef struct projection {
     const kernels *kernel;
-    const column_products *tool;
-    const double *xy;
-    const size_t *steps;
-    size_t count;
-    products_sink sink;
-    void *data;
+    const column_products *tool; /* the columns and their scratch */
+    const double *xy;            /* the two vectors, interleaved */
+    const size_t *steps;         /* the steps that are wanted */
+    size_t count;                /* the steps that are wanted */
+    products_sink sink;          /* gets each step's products */
+    void *data;                  /* what that is given */
 } projection;
 
 /* Here and in the sweep, a step always goes to the same member, in whose cache its data then stays.

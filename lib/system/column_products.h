@@ -8,16 +8,16 @@
 #include "system/columns.h"
 
 typedef struct column_products {
-    const column_source *source;
-    column_route route;
-    matrix buffers; /* four rows for each member of the pool */
-    bool backwards; /* the direction of the last pass over stored columns */
-    leaps jump;     /* its segment is the horizon if there are none */
-    matrix anchors; /* two rows for each segment: the two vectors where it starts */
-    matrix partials;
-    matrix near;           /* with two levels, the last segment's blocks */
+    const column_source *source; /* of the columns */
+    column_route route;          /* how the products are made */
+    matrix buffers;              /* four rows for each member of the pool */
+    bool backwards;              /* the direction of the last pass over stored columns */
+    leaps jump;                  /* its segment is the horizon if there are none */
+    matrix anchors;              /* two rows for each segment: the two vectors where it starts */
+    matrix partials;             /* scratch, for products that threads share */
+    matrix near;                 /* with two levels, the last segment's blocks */
     matrix packed, images; /* and for each member, the anchors and their products with a block */
-    unsigned char *live;
+    unsigned char *live;   /* whether each step is wanted in this pass */
 } column_products;
 
 /* The block that is this many steps before the last. */
@@ -29,6 +29,7 @@ static inline matrix products_near_block(const column_products *tool, size_t age
 /* Given each actuator's two products at one step. Different steps may arrive at the same time. */
 typedef void (*products_sink)(void *data, size_t step, const double *p, const double *q);
 
+/* Takes the scratch, and the powers of A, that the source's route needs. */
 ss_status products_create(context *ctx, const column_source *source, column_products *out);
 
 /* Hands the sink r^T x and r^T y for the listed steps, which ascend. `xy` interleaves x and y. */
@@ -46,9 +47,9 @@ void products_get_columns(context *ctx, column_products *tool, const size_t *ind
 
 /* The weighted norms that norms_at_steps() measures. `factor` is lower triangular. */
 typedef struct weighting {
-    matrix factor; /* data NULL: the identity */
-    matrix second; /* data NULL: there is none */
-    bool second_is_factor;
+    matrix factor;         /* data NULL: the identity */
+    matrix second;         /* data NULL: there is none */
+    bool second_is_factor; /* the second is triangular too */
 } weighting;
 
 /* first(k, j) = |factor r|^2 and second(k, j) = |second^T factor r|^2, at the listed steps.

@@ -162,6 +162,7 @@ static void apply_gains(const column_source *source, matrix block) {
             dense_row(block, i)[j] *= source->gain[j];
 }
 
+/* Puts the cursor at the last step, where the columns are B's own. */
 static void restart(column_cursor *path) {
     const column_source *source = path->source;
     path->step = source->horizon - 1;

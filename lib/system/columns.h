@@ -29,30 +29,30 @@ typedef enum column_route {
 } column_route;
 
 typedef struct column_source {
-    const plant *system;
-    size_t n, m, horizon;
-    size_t width; /* m, padded */
-    double *gain;
-    int exponent;
+    const plant *system;  /* the plant */
+    size_t n, m, horizon; /* the length of a column, and the numbers of actuators and steps */
+    size_t width;         /* m, padded */
+    double *gain;         /* multiplies each actuator's columns */
+    int exponent;         /* the power of two in the gains */
     matrix prior; /* an upper triangular factor of the W that no column is needed for; may have no
                      rows */
     const double *tolerances; /* behind the prior, or NULL */
     size_t exact;             /* the rank that the columns must add to the prior's */
     matrix stored;            /* the blocks, one under another; no rows if they are not kept */
-    column_route route;
+    column_route route;       /* the cheapest way to products with them all */
 } column_source;
 
 /* Visits the steps' blocks. Without stored columns, going down a step costs a product with A and
  * going up starts again from the last step. */
 typedef struct column_cursor {
-    const column_source *source;
-    bool jittered; /* jitters the states before each product, to show what rounding can do */
-    random_stream stream;
-    size_t step;
-    size_t first; /* output, of those that are carried */
-    matrix stored, block;
-    matrix carried, spare; /* the block itself, or the transposed transition matrix */
-    matrix transposed;
+    const column_source *source; /* of the columns */
+    bool jittered;        /* jitters the states before each product, to show what rounding can do */
+    random_stream stream; /* draws the jitter */
+    size_t step;          /* the one that it is at */
+    size_t first;         /* output, of those that are carried */
+    matrix stored, block; /* the source's blocks, and this step's */
+    matrix carried, spare;  /* the block itself, or the transposed transition matrix */
+    matrix transposed;      /* scratch */
     const leaps *shortcuts; /* may be given, for going down many steps */
 } column_cursor;
 
@@ -90,8 +90,13 @@ static inline matrix columns_block(const column_source *source, size_t step) {
     return dense_rows(source->stored, step * source->n, source->n);
 }
 
+/* Makes a cursor. It reads the stored columns where it can, and otherwise carries them back
+ * through A. */
 ss_status columns_cursor(context *ctx, const column_source *source, bool jittered,
                          column_cursor *out);
+
+/* The block of one step's columns. Going to an earlier step is cheap, and to a later one starts
+ * again. */
 matrix columns_visit(context *ctx, column_cursor *path, size_t step);
 
 /* Where the caller wants the next column's n values. */

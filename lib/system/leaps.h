@@ -15,6 +15,7 @@ typedef struct leaps {
     matrix power[LEAPS_MOST_LEVELS]; /* A^segment, and its repeated squares */
 } leaps;
 
+/* Makes A to the power `segment`, and its squares, for as long as their entries stay moderate. */
 ss_status leaps_create(context *ctx, const linear_operator *a, size_t segment, size_t levels,
                        leaps *out);
 

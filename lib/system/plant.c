@@ -61,6 +61,7 @@ static void *clone_bytes(arena *pool, const void *from, size_t bytes) {
     return copy ? memcpy(copy, from, bytes) : NULL;
 }
 
+/* Copies a plant's own arrays. The plants that it points to are left to the caller. */
 static void clone_matrices(arena *pool, const plant *from, plant *out) {
     size_t q = plant_bus_sensors(from);
     *out = *from;

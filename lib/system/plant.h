@@ -6,23 +6,23 @@
 #include "base/linear_operator.h"
 
 typedef struct plant {
-    size_t n, m;
-    size_t p;     /* outputs; n where there is no C */
-    size_t steps; /* of a time-varying system; 0 when A and B are fixed */
-    bool sensors;
+    size_t n, m;                 /* the numbers of states and of actuators */
+    size_t p;                    /* outputs; n where there is no C */
+    size_t steps;                /* of a time-varying system; 0 when A and B are fixed */
+    bool sensors;                /* it is the dual of a system of sensors */
     linear_operator *a, *b;      /* one of each, or one for each step */
     linear_operator *c;          /* NULL: the outputs are the states */
     linear_operator *continuous; /* A and then B before they were sampled, or NULL */
-    double period;
-    bool derived;     /* A and B were computed, by sampling or from a mass matrix */
+    double period;               /* of the sampling, or 0 */
+    bool derived;                /* A and B were computed, by sampling or from a mass matrix */
     size_t reachable; /* the most rank that columns can have; the rounding in that adds none */
     double rounding;  /* the relative uncertainty of the entries of A and B */
     double *strength; /* each actuator's largest entry of B */
     linear_operator *targets; /* for sensors, the outputs to estimate; NULL is the whole state */
 
     /* Hardware between the controller and the plant: see hardware.h. */
-    unsigned char *holds; /* for each actuator; NULL if none holds its value */
-    size_t delay;
+    unsigned char *holds;   /* for each actuator; NULL if none holds its value */
+    size_t delay;           /* the steps before a command acts */
     struct plant *extended; /* with the commands on their way as states; NULL if there are none */
     struct plant *filter;   /* the sensors that share the bus, or NULL */
     double *sensor_noise;   /* their covariance */
@@ -31,8 +31,8 @@ typedef struct plant {
      * sizes and for conditions that every member must meet. */
     struct plant *members;
     size_t member_count;
-    bool failures; /* each member counts once for each actuator, with that one dead */
-    ss_aggregate aggregate;
+    bool failures;          /* each member counts once for each actuator, with that one dead */
+    ss_aggregate aggregate; /* whether the mean or the worst case counts */
 } plant;
 
 static inline size_t plant_bus_sensors(const plant *system) {

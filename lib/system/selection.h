@@ -5,11 +5,11 @@
 #include "base/context.h"
 
 typedef struct selection {
-    size_t horizon, m;
-    unsigned char *on;
-    size_t *used; /* at each step */
-    size_t total;
-    double *weight; /* multiplies each column; NULL means 1 */
+    size_t horizon, m; /* the numbers of steps and of actuators */
+    unsigned char *on; /* 1 for each column in the set */
+    size_t *used;      /* at each step */
+    size_t total;      /* the number of those */
+    double *weight;    /* multiplies each column; NULL means 1 */
 } selection;
 
 static inline size_t selection_columns(const selection *set) {
@@ -57,10 +57,11 @@ bool selection_equal(const selection *x, const selection *y);
 
 /* The actuators that a selection uses, in the order in which they first act. */
 typedef struct first_uses {
-    size_t count, *actuators;
-    size_t *step; /* by actuator; the horizon for one that never acts */
+    size_t count, *actuators; /* those that ever act */
+    size_t *step;             /* by actuator; the horizon for one that never acts */
 } first_uses;
 
+/* Lists the actuators in the order in which they first act, with the step of each. */
 first_uses selection_first_uses(context *ctx, const selection *set);
 
 /* The fewest first steps that make up the whole selection by repeating, in the same memory. */

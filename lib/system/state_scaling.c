@@ -10,6 +10,7 @@
  * that made the matrix. */
 static const double DUST = 256 * DBL_EPSILON;
 
+/* Clears the flag of each state that a noticeable entry of this matrix feeds. */
 static void clear_fed(const linear_operator *m, bool skip_diagonal, bool *unfed) {
     for (size_t j = 0; j < m->side[SIDE_TRANSPOSED].rows; j++) {
         operator_row column = operator_get_row(m, SIDE_TRANSPOSED, j);
@@ -62,6 +63,7 @@ static ss_status walk_paths(context *ctx, const linear_operator *a, const bool *
     return SS_OK;
 }
 
+/* Karp's formula, from the longest paths of each number of edges. It is 0 if there is no cycle. */
 static double largest_cycle_mean(matrix paths, size_t n) {
     double largest = -INFINITY;
     for (size_t i = 0; i < n; i++) {

@@ -12,7 +12,8 @@ enum { TAYLOR_TERMS = 16 }; /* 0.5^16 / 17! is below rounding */
 
 typedef struct doubling {
     context *ctx;
-    matrix e, term, spare;
+    matrix e;           /* the exponential F so far */
+    matrix term, spare; /* scratch */
 } doubling;
 
 static void add_scaled(matrix sum, matrix term, double factor) {

@@ -17,6 +17,7 @@ enum { POWERS = 4 };
  * rounding. */
 static const double SURELY_RIGHT = 1e-13;
 
+/* The largest sum of magnitudes along a row. */
 static double row_sum_norm(matrix a) {
     double norm = 0;
     for (size_t i = 0; i < a.rows; i++) {

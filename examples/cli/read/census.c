@@ -5,6 +5,7 @@
 
 #include "matrix.h"
 
+/* The fewest cells that the text so far can have, under any delimiter that is common in it. */
 static size_t least_cells(const census *tally) {
     static const unsigned char delimiters[] = {';', '\t', '|', ' ', ','};
     size_t most = 0;

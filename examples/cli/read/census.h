@@ -6,9 +6,9 @@
 #include "source.h"
 
 typedef struct census {
-    size_t seen[256]; /* how often each byte came, with a run of blanks as one */
-    unsigned char previous;
-    bool exempt; /* it is not text, or is a format that states its sizes */
+    size_t seen[256];       /* how often each byte came, with a run of blanks as one */
+    unsigned char previous; /* the byte before */
+    bool exempt;            /* it is not text, or is a format that states its sizes */
 } census;
 
 /* Takes the next piece, and fails once there are too many cells. */

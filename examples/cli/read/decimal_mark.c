@@ -3,10 +3,11 @@
 
 #include <string.h>
 
+/* The numbers of a table. */
 typedef struct reading {
     const source *file;
-    const grid *table;
-    layout where;
+    const grid *table; /* its cells */
+    layout where;      /* which of those are the numbers */
 } reading;
 
 static size_t line_of(const reading *in, size_t row) {

@@ -10,10 +10,11 @@
 
 enum { SAMPLE_ROWS = 200, SAMPLE_CELLS = 100000 };
 
+/* A place in the text that is being cut. */
 typedef struct cutter {
-    const char *at;
-    size_t line;
-    grid *table;
+    const char *at;   /* the next character, and the number of its line */
+    size_t line;      /* the next character, and the number of its line */
+    grid *table;      /* which gets the cells */
     bool after_blank; /* the last row was empty */
 } cutter;
 
@@ -78,6 +79,7 @@ static void skip_brackets(cutter *in) {
     }
 }
 
+/* Reads up to the next delimiter, trims the cell, and notes whether it is a number. */
 static cell read_cell(cutter *in) {
     const char *start = in->at;
     const char *end = NULL;
@@ -103,6 +105,7 @@ static cell read_cell(cutter *in) {
     return c;
 }
 
+/* Makes room for item `count`. False if there is no memory, or the table is past its limit. */
 static bool grow(void **items, size_t *capacity, size_t count, size_t size) {
     if (count < *capacity)
         return true;
@@ -114,6 +117,7 @@ static bool grow(void **items, size_t *capacity, size_t count, size_t size) {
     return true;
 }
 
+/* Reads one line into the grid, unless it is blank or a comment. */
 static bool read_row(cutter *in, bool sample) {
     grid *table = in->table;
     grid_row row = {in->line, table->cell_count, 0, in->after_blank, 0};
@@ -149,6 +153,7 @@ static bool read_row(cutter *in, bool sample) {
     return true;
 }
 
+/* Cuts the text at this delimiter: all of it, or with `sample` only its first rows. */
 static bool cut(cutter *in, char delimiter, bool sample) {
     grid *table = in->table;
     table->delimiter = delimiter;

@@ -101,6 +101,7 @@ static bool read_variable(const document *doc, const char *name, expectation exp
            (out->rows > 0 || source_fail(&doc->file, 0, "%s is not a numeric matrix", name));
 }
 
+/* Cuts A, B or C out of a file that holds [A B; C D] as one matrix. */
 static bool read_block(const document *doc, char block, matrix *out) {
     matrix whole = {0};
     matrix states = {0};
@@ -113,6 +114,7 @@ static bool read_block(const document *doc, char block, matrix *out) {
     return read;
 }
 
+/* Reads the chosen variable, or with NULL the file's one matrix. */
 static bool parse(const document *doc, const variable *chosen, expectation expect, matrix *out) {
     const source *file = &doc->file;
     if (!chosen)

@@ -16,9 +16,9 @@ typedef enum file_format {
 } file_format;
 
 typedef struct document {
-    source file;
-    char *path;
-    file_format kind;
+    source file;          /* its bytes */
+    char *path;           /* a copy of its name */
+    file_format kind;     /* its format */
     bool on_disk;         /* as it is in memory */
     decimal_mark decimal; /* what the user has said of this file alone */
     bool in_blocks;       /* its A, B and C are parts of one matrix */

@@ -65,6 +65,7 @@ static void read_konect_line(edge_list *in) {
     in->repeated = in->konect && repeated;
 }
 
+/* Finds the source and the target by the headings that programs commonly give them. */
 static bool ends_by_headings(edge_list *in) {
     in->ends[0] =
         column_headed(in, WORDS("source", "from", "src", "node1", "fromnodeid", "from_node",
@@ -130,6 +131,7 @@ static bool is_units(const edge_list *in, size_t row) {
     return bare >= 2;
 }
 
+/* Whether a last row is a total or a remark, and not an edge. */
 static bool is_footer(const edge_list *in, size_t row) {
     size_t filled[2] = {0, 0}; /* in the row above, and in this one */
     bool total = false;
@@ -155,6 +157,7 @@ static bool names_a_node(const edge_list *in, size_t row) {
     return false;
 }
 
+/* Takes this row as the headings, which in R's files leave out the column of row numbers. */
 static void take_header(edge_list *in, size_t row) {
     in->header = row;
     in->first = row + 1;
@@ -188,6 +191,7 @@ static bool find_header(edge_list *in, const char *flag) {
     return false;
 }
 
+/* Whether a column counts up by one from 0 or 1. */
 static bool counts_rows(const edge_list *in, size_t column) {
     uint64_t start = 0;
     uint64_t number = 0;
@@ -201,6 +205,7 @@ static bool counts_rows(const edge_list *in, size_t column) {
 
 typedef enum contents { WHOLE_NUMBERS, FRACTIONS, NAMES } contents;
 
+/* Whether a column holds names, whole numbers or fractions. */
 static contents contents_of(const edge_list *in, size_t column) {
     contents found = WHOLE_NUMBERS;
     uint64_t number = 0;
@@ -235,6 +240,7 @@ static void ends_by_contents(edge_list *in) {
             in->ends[found++] = c;
 }
 
+/* The column that only numbers the edges, or NO_COLUMN. */
 static size_t column_of_index(const edge_list *in) {
     size_t width = width_of(in);
     if (width < 3)
@@ -278,6 +284,7 @@ static bool is_in_use(const edge_list *in, size_t c) {
     return c == in->ends[0] || c == in->ends[1] || c == in->weight || c == in->type;
 }
 
+/* Whether a column has numbers, and is not known to be something else. */
 static bool could_be_weights(const edge_list *in, size_t c) {
     if (is_in_use(in, c) || c == in->index ||
         grid_is_one_of(heading_of(in, c), WORDS("time", "timestamp", "date", "year", "id", "key",
@@ -290,6 +297,7 @@ static bool could_be_weights(const edge_list *in, size_t c) {
     return false;
 }
 
+/* Finds the weights by their heading, or as the one column that could be them. */
 static bool find_weights(edge_list *in, size_t width) {
     size_t first = NO_COLUMN;
     size_t count = 0;

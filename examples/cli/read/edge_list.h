@@ -8,11 +8,11 @@
 
 typedef struct edge_list {
     const source *file;
-    grid table;
-    size_t first, end; /* the rows of edges */
-    size_t header;     /* the row of headings, or NO_COLUMN */
-    size_t shift;      /* 1 if the headings leave out the index, as R's do */
-    size_t ends[2], weight, type, index;
+    grid table;                          /* its cells */
+    size_t first, end;                   /* the rows of edges */
+    size_t header;                       /* the row of headings, or NO_COLUMN */
+    size_t shift;                        /* 1 if the headings leave out the index, as R's do */
+    size_t ends[2], weight, type, index; /* the columns that hold these, or NO_COLUMN */
     bool certain; /* a flag, a heading or the first line says that these are edges */
     bool konect, directed, two_sided, repeated; /* what KONECT's first line says */
 } edge_list;

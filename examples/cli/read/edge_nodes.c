@@ -54,8 +54,8 @@ static cell words_from(const edge_list *in, size_t row, size_t first, size_t end
 
 typedef struct evidence {
     name_table starts, finishes; /* what some row begins with, and ends with */
-    name_table known;
-    size_t trailing; /* 1 if each row ends in its data */
+    name_table known;            /* the names that are certain */
+    size_t trailing;             /* 1 if each row ends in its data */
 } evidence;
 
 static bool is_name(const evidence *seen, cell words) {
@@ -78,6 +78,8 @@ static size_t split_of(const edge_list *in, const evidence *seen, size_t row) {
     return words == 2 ? 1 : counts[best] == 1 ? splits[best] : 0;
 }
 
+/* Where names hold blanks, parts each row into its two names. Each pass learns names that settle
+ * more rows. */
 static bool split_rows(edge_list *in, evidence *seen) {
     for (size_t pass = 0; pass < 4; pass++) {
         for (size_t r = in->first; r < in->end; r++) {
@@ -150,9 +152,10 @@ bool edge_list_join_words(edge_list *in) {
 
 /* ---- The order of the nodes ---- */
 
+/* One end of one edge. */
 typedef struct mention {
-    uint64_t number;
-    size_t place; /* 2 * edge + end */
+    uint64_t number; /* of its node */
+    size_t place;    /* 2 * edge + end */
 } mention;
 
 static cell end_at(const edge_list *in, size_t place) {
@@ -226,6 +229,7 @@ static bool has_two_spellings(const edge_list *in, size_t count, const size_t *n
     return found;
 }
 
+/* The name of the node at one end of an edge, as a label. The caller frees it. */
 static char *label_of(const edge_list *in, size_t place, bool numbered) {
     cell name = end_at(in, place);
     char text[32];

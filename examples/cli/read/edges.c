@@ -25,6 +25,7 @@ static bool is_name(cell c) {
     return !c.numeric && (!grid_starts_as_number(c) || *c.text == '(');
 }
 
+/* Whether every row has both ends, and some row has names for both. */
 static bool ends_are_names(const edge_list *in) {
     for (size_t r = in->first; r < in->end; r++)
         if (edge_list_cell(in, r, in->ends[0]).length == 0 ||
@@ -96,6 +97,7 @@ static void doubt_missing_weights(const edge_list *in) {
                      missing, in->end - in->first);
 }
 
+/* Reads an edge's weight from a number or from NetworkX's dictionary. It is 1 if there is none. */
 static bool read_weight(const edge_list *in, size_t row, decimal_mark decimal, double *weight) {
     cell c = edge_list_cell(in, row, in->weight);
     *weight = 1;
@@ -142,6 +144,7 @@ static bool add_edges(const edge_list *in, expectation expect, bool directed, co
     return true;
 }
 
+/* Checks a column that says which edges are directed, and notes if --directed overrules it. */
 static bool check_types(const edge_list *in, expectation expect) {
     bool overruled = expect.directed && in->konect && !in->directed;
     for (size_t r = in->first; in->type != NO_COLUMN && r < in->end; r++) {
@@ -157,6 +160,8 @@ static bool check_types(const edge_list *in, expectation expect) {
     return true;
 }
 
+/* Numbers the nodes and makes the adjacency matrix, with each undirected edge in both
+ * directions. */
 static bool build(const edge_list *in, expectation expect, size_t *nodes, matrix *out) {
     matrix_entry clash = {0};
     if (!check_types(in, expect) || !edge_list_number_nodes(in, nodes, out) ||
@@ -182,6 +187,7 @@ static bool read_edges(edge_list *in, expectation expect, matrix *out) {
     return read;
 }
 
+/* Decides whether the table is edges or a matrix, and reads it so. Where both fit, it refuses. */
 static bool read_either(edge_list *in, expectation expect, bool dictionaries, matrix *out) {
     enum { MOST_UNHEADED_COLUMNS = 4, SMALL = 64 };
     bool loops = false;

@@ -55,6 +55,7 @@ static bool are_alike(const char *label, const char *other) {
     return strcmp(label, other) == 0 || (has_digit(label) && has_digit(other));
 }
 
+/* Whether every row after the first `body` sums those up, and at least one by a sum or a mean. */
 static bool are_footers(const grid *table, const layout *where, const matrix *m, size_t body) {
     bool any_sum_or_mean = false;
     for (size_t row = body; row < m->rows; row++) {

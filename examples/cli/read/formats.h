@@ -15,20 +15,22 @@ typedef enum variable_kind {
     VARIABLE_OTHER
 } variable_kind;
 
+/* One variable of a file that has several. */
 typedef struct variable {
     char name[CATALOG_NAME_SIZE]; /* a struct's field is "struct.field" */
-    variable_kind kind;
-    size_t rows, columns; /* 0 if they cannot be told without reading it */
+    variable_kind kind;           /* what it holds */
+    size_t rows, columns;         /* 0 if they cannot be told without reading it */
 } variable;
 
+/* The variables of a file, and the one that is to be read. */
 typedef struct catalog {
     const source *file;
-    variable *items;
-    size_t count, capacity;
-    const char *wanted; /* NULL only lists */
-    expectation expect;
-    matrix *out;
-    bool failed;
+    variable *items;        /* those listed so far */
+    size_t count, capacity; /* how many there are, and have room */
+    const char *wanted;     /* NULL only lists */
+    expectation expect;     /* what the wanted one should be like */
+    matrix *out;            /* gets the wanted one */
+    bool failed;            /* the file's failure says why */
 } catalog;
 
 /* Lists a variable, and tells whether to read it now. A matrix of one entry is listed as a scalar.

@@ -10,8 +10,8 @@
 
 /* Arrays of the labels, and of the rows. `index` is empty if the rows have no labels. */
 typedef struct frame {
-    json_t *columns, *index, *rows;
-    bool failed; /* for want of memory */
+    json_t *columns, *index, *rows; /* the headings, the row labels and the data */
+    bool failed;                    /* for want of memory */
 } frame;
 
 static json_t *first_of(json_t *object) {
@@ -42,6 +42,7 @@ static bool is_split(json_t *value) {
            json_is_array(json_array_get(json_object_get(value, "data"), 0));
 }
 
+/* Whether the value is an object of objects that all have the same keys. */
 static bool is_nested(json_t *value) {
     const char *key = NULL;
     json_t *line = NULL;
@@ -67,6 +68,7 @@ static void add_keys(frame *out, json_t *list, json_t *object) {
         add(out, list, json_string(json_object_iter_key(item)));
 }
 
+/* Takes a frame that is a list with an object for each row. */
 static void from_records(json_t *records, frame *out) {
     add_keys(out, out->columns, json_array_get(records, 0));
     for (size_t i = 0; i < json_array_size(records); i++) {
@@ -79,6 +81,7 @@ static void from_records(json_t *records, frame *out) {
     }
 }
 
+/* Takes a frame that is an object of objects. The outer keys are its columns, or its rows. */
 static void from_nested(json_t *value, bool by_columns, frame *out) {
     add_keys(out, by_columns ? out->columns : out->index, value);
     add_keys(out, by_columns ? out->index : out->columns, first_of(value));
@@ -95,6 +98,7 @@ static void from_nested(json_t *value, bool by_columns, frame *out) {
     }
 }
 
+/* Whether it makes no difference which keys are the columns. */
 static bool is_symmetric(json_t *value) {
     const char *outer = NULL;
     const char *inner = NULL;
@@ -144,6 +148,7 @@ static bool only_counts(json_t *labels) {
     return true;
 }
 
+/* Writes a JSON value as one cell of CSV. */
 static void write_cell(FILE *csv, json_t *value, bool first) {
     (void)fputs(first ? "" : ",", csv);
     if (!json_is_string(value)) {
@@ -167,6 +172,7 @@ static void write_row(FILE *csv, json_t *row, bool labelled) {
     (void)fputc('\n', csv);
 }
 
+/* Writes the frame out as CSV, and reads that. */
 static bool read_as_table(const source *file, const frame *in, expectation expect, matrix *out) {
     source table = {.path = file->path, .why = file->why};
     bool labelled = !only_counts(in->index);

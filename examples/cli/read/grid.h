@@ -8,8 +8,8 @@
 
 typedef struct cell {
     const char *text; /* trimmed, and without its quotes */
-    uint32_t length;
-    bool numeric; /* it is spelled like a number of some kind, with either decimal mark */
+    uint32_t length;  /* in bytes */
+    bool numeric;     /* it is spelled like a number of some kind, with either decimal mark */
 } cell;
 
 typedef struct grid_row {
@@ -20,13 +20,14 @@ typedef struct grid_row {
 
 /* Blank rows and comments are left out. */
 typedef struct grid {
-    char delimiter; /* ' ' stands for any run of blanks */
-    bool brackets;  /* a Python tuple or dictionary is one cell */
-    cell *cells;
-    grid_row *rows;
-    size_t surely_header;    /* 1 more than the row that is known to be the header, or 0 */
-    size_t cells_with_units; /* see cell_units.h */
-    size_t cell_count, row_count, cell_capacity, row_capacity;
+    char delimiter;               /* ' ' stands for any run of blanks */
+    bool brackets;                /* a Python tuple or dictionary is one cell */
+    cell *cells;                  /* all of them, row after row */
+    grid_row *rows;               /* where each row's cells are */
+    size_t surely_header;         /* 1 more than the row that is known to be the header, or 0 */
+    size_t cells_with_units;      /* see cell_units.h */
+    size_t cell_count, row_count; /* how many are in use */
+    size_t cell_capacity, row_capacity; /* how many have room */
 } grid;
 
 /* text_number(), which also reads True and False, as spreadsheets write them in several languages.
@@ -77,8 +78,8 @@ bool grid_is_labelled(const grid *table, size_t row, size_t columns);
 typedef struct layout {
     size_t first, rows; /* the rows of numbers */
     size_t columns;     /* the numbers are the last this many cells of each */
-    bool has_header;
-    size_t header; /* its row */
+    bool has_header;    /* a row above them names the columns */
+    size_t header;      /* its row */
 } layout;
 
 /* One of the numbers, by its place among them. */

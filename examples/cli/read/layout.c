@@ -53,6 +53,7 @@ static bool fits(const grid *table, size_t row, size_t typical) {
            numbers_in(table, row) <= columns + (table->delimiter == ' ');
 }
 
+/* Whether a row is a title, a header or a note, and not numbers with a slip among them. */
 static bool is_words(const grid *table, size_t row, size_t typical) {
     size_t columns = width_of(table, typical);
     size_t numbers = numbers_in(table, row);
@@ -88,6 +89,7 @@ static bool check_label(const source *file, const grid *table, size_t row) {
     return true;
 }
 
+/* Says what is wrong with a row that is unlike the typical one. */
 static bool refuse_row(const source *file, const grid *table, size_t row, size_t typical) {
     size_t columns = width_of(table, typical);
     const cell *cells = grid_cells(table, row);

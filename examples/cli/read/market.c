@@ -10,19 +10,22 @@
 
 enum { MOST_WORDS = 6, BANNER_REACH = 4096 };
 
+/* A word within the file's text. */
 typedef struct word {
-    const char *text;
-    size_t length;
+    const char *text; /* it does not end in a NUL */
+    size_t length;    /* it does not end in a NUL */
 } word;
 
+/* The state of the reader. */
 typedef struct market {
     const source *file;
-    const char *at;
-    size_t line;
-    word words[MOST_WORDS];
-    size_t count; /* of the words on the line, of which the first few are kept */
-    bool coordinate, pattern;
-    double mirror; /* 0, or the factor on the entry across the diagonal */
+    const char *at;         /* the next character, and the number of its line */
+    size_t line;            /* the next character, and the number of its line */
+    word words[MOST_WORDS]; /* of the line that was last read */
+    size_t count;           /* of the words on the line, of which the first few are kept */
+    bool coordinate;        /* the entries come with their places */
+    bool pattern;           /* they have no values, and count as 1 */
+    double mirror;          /* 0, or the factor on the entry across the diagonal */
 } market;
 
 /* A banner that is near the top but not first still marks the file, which would otherwise be
@@ -59,6 +62,7 @@ static bool is(word w, const char *name) {
     return w.length == strlen(name) && strncasecmp(w.text, name, w.length) == 0;
 }
 
+/* Reads the first line, which gives the form, the field and the symmetry. */
 static bool read_banner(market *in) {
     const word *w = in->words;
     if (!next_line(in, true) || in->count < 5 || !is(w[1], "matrix") ||
@@ -108,6 +112,7 @@ static bool next_entry(market *in, size_t done, size_t promised) {
                        in->count, wanted);
 }
 
+/* Reads a dense matrix, column by column. A symmetric one lists only its lower triangle. */
 static bool read_array(market *in, matrix *out) {
     size_t n = out->rows;
     size_t promised = in->mirror == 0 ? n * out->columns : n * (in->mirror > 0 ? n + 1 : n - 1) / 2;
@@ -123,6 +128,7 @@ static bool read_array(market *in, matrix *out) {
     return true;
 }
 
+/* Adds the entry on the current line. */
 static bool read_coordinate(const market *in, matrix *out) {
     size_t i = 0;
     size_t j = 0;

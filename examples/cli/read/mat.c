@@ -33,6 +33,7 @@ static bool check(const source *file, catalog *entries) {
 
 #ifndef HAVE_MATIO
 
+/* Checks the file's structure, and then reads it with libmatio, which needs it on the disk. */
 bool mat_scan(const source *file, bool on_disk, catalog *list) {
     (void)on_disk;
     return check(file, list) &&
@@ -56,6 +57,7 @@ static bool is_numeric(const matvar_t *item) {
            item->rank >= 2 && item->dims;
 }
 
+/* One entry of an array of any numeric type, as a double. */
 static double value_at(enum matio_types type, const void *data, size_t index) {
     switch (type) {
     case MAT_T_DOUBLE:
@@ -99,6 +101,8 @@ static bool check_value(const source *file, const char *name, const matvar_t *it
            source_fail(file, 0, "%s holds an entry that is not a finite number", name);
 }
 
+/* Copies a sparse variable as a list, and checks its indices, which a damaged file can have
+ * wrong. */
 static bool copy_sparse(const source *file, const char *name, const matvar_t *item, matrix *out) {
     const mat_sparse_t *sparse = item->data;
     if (!matrix_begin_list(file, 0, item->dims[0], item->dims[1], out))
@@ -120,6 +124,7 @@ static bool copy_sparse(const source *file, const char *name, const matvar_t *it
     return true;
 }
 
+/* Copies a dense variable of two or three dimensions. */
 static bool copy_dense(const source *file, const char *name, const matvar_t *item, matrix *out) {
     if (!matrix_allocate_pages(file, item->rank == 3 ? item->dims[2] : 0, item->dims[0],
                                item->dims[1], out))
@@ -133,6 +138,7 @@ static bool copy_dense(const source *file, const char *name, const matvar_t *ite
     return true;
 }
 
+/* Refuses a variable that is not a real matrix, or is empty or too large. */
 static bool check_kind(const source *file, const char *name, const matvar_t *item) {
     if (!is_numeric(item))
         return source_fail(file, 0, "%s is not a numeric matrix", name);

@@ -22,9 +22,9 @@ enum {
 enum { FLAG_COMPLEX = 0x800 };
 
 typedef struct bytes {
-    const char *at;
-    size_t size;
-    bool big_endian;
+    const char *at;  /* what is still to be read */
+    size_t size;     /* what is still to be read */
+    bool big_endian; /* the file's byte order */
 } bytes;
 
 static size_t word(bytes data, size_t index) {
@@ -64,6 +64,7 @@ static size_t next_count(bytes *data, bytes *body) {
                : SIZE_MAX;
 }
 
+/* Whether an array has as many numbers as its dimensions call for. */
 static bool numbers_are_whole(bytes data, size_t flags, bytes dimensions) {
     bytes body;
     double wanted = 1;

@@ -11,7 +11,7 @@
 #endif
 
 typedef struct matrix_entry {
-    uint32_t row, column;
+    uint32_t row, column; /* counting from 0 */
     double value;
 } matrix_entry;
 
@@ -19,12 +19,12 @@ typedef struct matrix {
     size_t rows, columns;
     double *values;                     /* row-major, all finite; NULL while it is a list */
     char **row_labels, **column_labels; /* printable UTF-8; NULL if the file has none */
-    size_t pages;          /* of a 3-D array, which are stacked one under another; otherwise 0 */
-    matrix_entry *entries; /* repeated ones add up */
-    size_t count, capacity;
-    bool timed;            /* its row labels are times, */
-    char time_heading[48]; /* under this heading */
-    bool of_edges;         /* it was a list of edges, so its direction is known */
+    size_t pages;           /* of a 3-D array, which are stacked one under another; otherwise 0 */
+    matrix_entry *entries;  /* repeated ones add up */
+    size_t count, capacity; /* how many entries there are, and have room */
+    bool timed;             /* its row labels are times, */
+    char time_heading[48];  /* under this heading */
+    bool of_edges;          /* it was a list of edges, so its direction is known */
 } matrix;
 
 /* These are in the order of their names on the command line. */
@@ -45,15 +45,16 @@ typedef struct expectation {
     bool series;        /* a row for each step or time */
     const char *blank;  /* what a blank cell stands for, or NULL if it is a fault */
     char *const *names; /* of the columns, or NULL */
-    bool graph, directed;
+    bool graph;         /* it may be a list of edges */
+    bool directed;      /* those go one way */
     const char *edge_columns; /* "source,target[,weight]", or NULL */
     const char *a_state;      /* the name of one state, or NULL */
-    graph_form form;
-    frame_keys keys;
-    step_axis axis;
-    decimal_mark decimal;
-    numbering counted;
-    char delimiter; /* 0 if unknown */
+    graph_form form;          /* whether a graph is edges or a matrix */
+    frame_keys keys;      /* whether the keys of a data frame in JSON are its columns or its rows */
+    step_axis axis;       /* which index of a 3-D array is the step */
+    decimal_mark decimal; /* the decimal mark */
+    numbering counted;    /* whether a first row or column of 0, 1, 2 is labels or data */
+    char delimiter;       /* 0 if unknown */
 } expectation;
 
 bool matrix_allocate(const source *file, size_t line, size_t rows, size_t columns, matrix *out);

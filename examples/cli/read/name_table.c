@@ -13,6 +13,7 @@ bool name_table_create(const source *file, size_t most, name_table *out) {
     return out->names && out->slots;
 }
 
+/* The slot that has this name, or the free one where it belongs. */
 static uint32_t *slot_of(const name_table *table, cell name) {
     uint64_t hash = 0;
     for (size_t i = 0; i < name.length; i++) {

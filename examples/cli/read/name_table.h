@@ -6,9 +6,9 @@
 
 /* The names point into the caller's text. */
 typedef struct name_table {
-    cell *names;
-    uint32_t *slots; /* a name's number plus 1, or 0 where the slot is free */
-    size_t count, slot_count;
+    cell *names;              /* in the order of their numbers */
+    uint32_t *slots;          /* a name's number plus 1, or 0 where the slot is free */
+    size_t count, slot_count; /* the lengths of those two arrays */
 } name_table;
 
 /* With room for `most` names. It needs freeing even on failure. */

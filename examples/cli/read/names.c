@@ -39,6 +39,7 @@ static const char *plain(const char *name) {
     return name + (name[0] == '\'' && name[1] && strchr("=+-@ ", name[1]));
 }
 
+/* A name, with its place in the unsorted list. */
 typedef struct named {
     const char *name;
     size_t place;
@@ -57,6 +58,7 @@ static named *sort_names(const name_list *list) {
     return sorted;
 }
 
+/* The place of a name, or NONE, or REPEATED. An exact match comes before one in another case. */
 static size_t look_up_whole(const name_list *list, const named *sorted, const char *name) {
     named key = {plain(name), 0};
     const named *at =
@@ -91,6 +93,7 @@ static size_t read_number(const name_list *list, const char *name) {
                : NONE;
 }
 
+/* Refuses a name that is unknown or repeated, and lists the first few that are known. */
 static bool refuse(const source *file, const name_list *list, const char *name, size_t place) {
     char known[200] = "";
     char spare[NAMES_NUMBERED_SIZE];

@@ -6,7 +6,7 @@
 
 /* What the states, the outputs or the actuators are called. */
 typedef struct name_list {
-    size_t count;
+    size_t count;     /* of the things that are named */
     char **names;     /* NULL if no file names them; an empty one is no name */
     char letter;      /* before the number, in the name of one that has none */
     const char *noun; /* for messages */

@@ -10,10 +10,12 @@
 
 enum { MAGIC_BYTES = 6, LONGEST_HEADER = 1 << 16 };
 
+/* What the file's header says of its array. */
 typedef struct description {
-    char kind;
-    size_t item, pages, rows, columns;
-    bool big_endian, column_major;
+    char kind;                     /* NumPy's letter for the type */
+    size_t item;                   /* the bytes of one entry */
+    size_t pages, rows, columns;   /* its sizes */
+    bool big_endian, column_major; /* the order of the bytes, and of the entries */
 } description;
 
 bool npy_matches(const source *file) {
@@ -33,6 +35,7 @@ static const char *value_of(const char *header, const char *key) {
     return at ? at + strlen(key) + strspn(at + strlen(key), "'\": ") : "";
 }
 
+/* Reads the header's tuple of sizes. */
 static bool read_shape(const source *file, const char *at, description *out) {
     size_t sizes[3] = {1, 1, 1};
     size_t dimensions = 0;
@@ -53,6 +56,7 @@ static bool read_shape(const source *file, const char *at, description *out) {
            source_fail(file, 0, "the array has %zu dimensions, and a matrix has two", dimensions);
 }
 
+/* Reads the header's type, order and shape. */
 static bool read_description(const source *file, const char *header, description *out) {
     const char *type = value_of(header, "descr");
     const char *order = value_of(header, "fortran_order");
@@ -80,6 +84,7 @@ static double half_value(uint64_t bits) {
     return bits & 0x8000 ? -size : size;
 }
 
+/* One entry, of any of the types that are read, as a double. */
 static double value_at(const char *bytes, const description *type) {
     uint64_t bits = read_bits(bytes, type->item, type->big_endian);
     if (type->kind == 'f' && type->item == 8) {
@@ -101,6 +106,7 @@ static double value_at(const char *bytes, const description *type) {
     return type->kind == 'i' && bits & sign ? -(double)((~bits & (sign - 1)) + 1) : (double)bits;
 }
 
+/* Reads the file's one array. */
 bool npy_parse(const source *file, matrix *out) {
     if (!npy_matches(file) || file->size < 12 || file->bytes[MAGIC_BYTES] < 1 ||
         file->bytes[MAGIC_BYTES] > 3)

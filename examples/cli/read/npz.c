@@ -13,6 +13,7 @@ static bool read_array(const source *file, zip_t *archive, const char *name, mat
     return read;
 }
 
+/* Whether a member of the archive is an array with no entries. */
 static bool is_empty(const source *file, zip_t *archive, const char *name) {
     enum { HEADER_START = 10, SMALL_BYTES = 400 };
     zip_stat_t status;
@@ -36,6 +37,8 @@ static size_t index_at(const matrix *m, size_t i) {
 
 enum { SHAPE, DATA, LINES, INDICES, PARTS };
 
+/* Makes a list of entries from SciPy's arrays. `form` is 'o' for COO, 'c' for CSC, and otherwise
+ * CSR. */
 static bool assemble(const source *file, const matrix parts[PARTS], char form, matrix *out) {
     bool vector = parts[SHAPE].rows == 1; /* which is read as a column */
     if (parts[SHAPE].rows > 2)
@@ -106,6 +109,7 @@ static variable_kind kind_of(const source *file, zip_t *archive, const char *nam
     return kind;
 }
 
+/* Lists the archive's arrays, and reads the one that is wanted. */
 bool npz_scan(const source *file, catalog *list) {
     zip_t *archive = packed_open_zip(file);
     if (!archive)

@@ -9,9 +9,9 @@
 enum { LONGEST = 400, MOST_SHOWN = 40 };
 
 typedef struct spelling {
-    const char *at, *end;
-    char plain[LONGEST + 2];
-    size_t length;
+    const char *at, *end;    /* the text that is still to be read */
+    char plain[LONGEST + 2]; /* the number as C spells it */
+    size_t length;           /* of that, so far */
 } spelling;
 
 static bool next_is(const spelling *s, const char *choices) {

@@ -11,17 +11,21 @@
 
 enum { TYPE_SIZE = 48, MOST_NESTING = 64 };
 
+/* A place in the file. */
 typedef struct reader {
     const source *file;
-    const char *at;
-    size_t line;
+    const char *at; /* the next character, and the number of its line */
+    size_t line;    /* the next character, and the number of its line */
 } reader;
 
+/* The "# key: value" lines before one variable. */
 typedef struct header {
-    char name[CATALOG_NAME_SIZE], type[TYPE_SIZE];
+    char name[CATALOG_NAME_SIZE], type[TYPE_SIZE]; /* as they are written */
     size_t sizes[3], dimensions; /* `dimensions` is 0 unless there is an ndims line */
-    size_t entries, length, strings;
-    bool by_row; /* of a permutation */
+    size_t entries;              /* of a sparse matrix */
+    size_t length;               /* the fields of a struct, or the characters of a string */
+    size_t strings;              /* the rows of a text */
+    bool by_row;                 /* of a permutation */
 } header;
 
 static void next_line(reader *in) {
@@ -64,6 +68,7 @@ bool octave_matches(const source *file) {
     return false;
 }
 
+/* Reads the next number, on this line or a later one. */
 static bool read_number(reader *in, double *value) {
     for (; *in->at && strchr(" \t\n", *in->at); in->at++)
         in->line += *in->at == '\n';
@@ -97,6 +102,7 @@ static bool read_dimensions(reader *in, header *out) {
     return true;
 }
 
+/* Reads the lines that give a variable's name, type and sizes. */
 static bool read_header(reader *in, header *out) {
     *out = (header){.sizes = {1, 1, 1}};
     const char *text = value_of(in->at, "name");
@@ -130,6 +136,7 @@ static bool read_header(reader *in, header *out) {
     return true;
 }
 
+/* Reads a sparse, diagonal or permutation matrix as a list of entries. */
 static bool read_listed(reader *in, const header *head, matrix *out) {
     bool sparse = strstr(head->type, "sparse") != NULL;
     bool permutation = strstr(head->type, "permutation") != NULL;
@@ -162,6 +169,7 @@ static double range_count(double base, double limit, double step) {
     return (reaches && steps >= 0 ? round(steps) : floor(steps)) + 1;
 }
 
+/* Reads a range such as 1:5 as a row. */
 static bool read_range(reader *in, matrix *out) {
     double ends[3] = {0}; /* the base, the limit and the step */
     for (size_t i = 0; i < 3; i++)
@@ -197,6 +205,7 @@ static bool read_matrix(reader *in, const header *head, matrix *out) {
     return read;
 }
 
+/* Refuses a logical variable that holds other numbers, or numbers beyond a variable's size. */
 static bool check_rest(reader *in, const header *head, const matrix *m) {
     const char *next = in->at + strspn(in->at, " \t\n");
     for (size_t i = 0;

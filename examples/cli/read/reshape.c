@@ -58,6 +58,7 @@ bool reshape_labels_first(const source *file, grid *table) {
     return made;
 }
 
+/* Whether a row's last cell is the sum of the others, to three digits. */
 static bool ends_in_its_sum(const grid *table, size_t row) {
     size_t count = table->rows[row].count;
     double sum = 0;

@@ -45,6 +45,7 @@ static bool read_rows(const source *file, const json_t *rows, const char *key,
     return true;
 }
 
+/* Reads a list of so many names, if the file has it. */
 static bool read_labels(const source *file, const json_t *root, const char *key, size_t count,
                         char ***out) {
     const json_t *names = json_object_get(root, key);
@@ -117,6 +118,7 @@ static bool read_option(const source *file, const json_t *root, const ss_option 
            (!columns || read_labels(file, root, columns, out->columns, &out->column_labels));
 }
 
+/* Reads what the schedule was judged by: its sparsity, outputs and options. */
 static bool read_objective(const source *file, const json_t *root, saved *out) {
     const json_t *rows = json_object_get(root, "output_rows");
     size_t sparsity = count_of(json_object_get(root, "sparsity"));
@@ -193,6 +195,7 @@ bool saved_read_hardware(const document *doc, saved_hardware *out) {
     return read;
 }
 
+/* Checks the format and its version, and reads the steps and the options. */
 static bool take_json(const source *file, const json_t *root, size_t m, saved *out) {
     const char *kind = json_string_value(json_object_get(root, "format"));
     double version = json_number_value(json_object_get(root, "version"));

@@ -10,16 +10,17 @@ enum { SAVED_VERSION = 1 };
 
 /* What the file does not have has no rows. Labels are the names that it gives. */
 typedef struct saved {
-    matrix weights; /* a list of steps by actuators, which may be empty */
-    matrix outputs;
+    matrix weights;              /* a list of steps by actuators, which may be empty */
+    matrix outputs;              /* its C, if it has one */
     matrix option[MOST_OPTIONS]; /* a single value is 1 by 1, and an infinite one is +-DBL_MAX */
-    size_t sparsity;
+    size_t sparsity;             /* 0 if it states none */
 } saved;
 
 /* Hold, delay and the sensors on the bus. What is absent has no rows. */
 typedef struct saved_hardware {
-    matrix holds, sensors, noise;
-    size_t delay;
+    matrix holds;          /* which actuators keep their value at rest */
+    matrix sensors, noise; /* the C of the sensors, and their covariance */
+    size_t delay;          /* in steps */
 } saved_hardware;
 
 /* Those of a saved schedule, which must be known before its steps are read. */
@@ -37,7 +38,7 @@ saved_devices saved_devices_of(const document *doc);
 
 /* How a saved study was judged. Each is an ss_aggregate, or -1 if it had none. */
 typedef struct saved_study {
-    int members, failures;
+    int members, failures; /* the number of plants, and whether an actuator may fail */
 } saved_study;
 
 saved_study saved_study_of(const document *doc);

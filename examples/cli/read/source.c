@@ -70,6 +70,7 @@ bool source_starts_with(const source *file, const char *bytes, size_t count) {
     return file->size >= count && memcmp(file->bytes, bytes, count) == 0;
 }
 
+/* Reads a stream to its end, or to the limit on a file's size. */
 static bool read_all(FILE *stream, source *file) {
     for (size_t capacity = 1 << 16;; capacity *= 2) {
         char *grown = realloc(file->bytes, capacity + 1);

@@ -14,7 +14,7 @@
 
 /* Why something failed, and what a reader had to assume, in printable UTF-8. */
 typedef struct failure {
-    char text[1024];
+    char text[1024];  /* the cause */
     char doubt[1200]; /* a line for each thing that it could have read otherwise */
     char notes[2000]; /* a line for each thing that was passed over */
     bool no_memory;   /* that is the cause, and not the input */
@@ -22,10 +22,10 @@ typedef struct failure {
 
 /* A NUL follows the last byte. */
 typedef struct source {
-    const char *path;
-    char *bytes;
-    size_t size;
-    failure *why;
+    const char *path; /* its name, for messages */
+    char *bytes;      /* its contents */
+    size_t size;      /* its contents */
+    failure *why;     /* where a reader reports */
 } source;
 
 bool failure_set(failure *why, const char *format, ...) __attribute__((format(printf, 2, 3)));

@@ -16,10 +16,11 @@
 #include "time_columns.h"
 #include "word_columns.h"
 
+/* The numbers of a table. */
 typedef struct reading {
     const source *file;
-    const grid *table;
-    layout where;
+    const grid *table; /* its cells */
+    layout where;      /* which of those are the numbers */
 } reading;
 
 static size_t line_of(const reading *in, size_t row) {
@@ -38,6 +39,7 @@ static bool labels_end_in_units(const reading *in) {
     return true;
 }
 
+/* Copies the words before each row, and the header above the columns. */
 static bool read_labels(const reading *in, matrix *out) {
     const grid *table = in->table;
     bool labelled = table->rows[in->where.first].count > out->columns;
@@ -70,6 +72,7 @@ static bool is_no_limit(cell c) {
         c, (const char *const[]){"inf", "+inf", "-inf", "infinity", "-infinity", NULL});
 }
 
+/* Settles the decimal mark, and reads the numbers and then the labels. */
 static bool read_numbers(const reading *in, expectation expect, matrix *out) {
     decimal_mark decimal = expect.decimal;
     char mark = decimal == DECIMAL_COMMA ? ',' : '.';
@@ -126,6 +129,8 @@ static bool tidy(const source *file, expectation expect, grid *table, char **dig
     return true;
 }
 
+/* Cuts the text, tidies the table, finds its numbers and reads them. It notes what it passes
+ * over. */
 static bool parse(const source *file, expectation expect, bool fill_blanks, matrix *out) {
     grid table;
     reading in = {.file = file, .table = &table};

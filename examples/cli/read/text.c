@@ -6,12 +6,14 @@
 
 enum { INVALID = 0xFFFD, BYTE_ORDER_MARK = 0xFEFF, END_OF_FILE = 0x1A };
 
+/* A place in the file's bytes. */
 typedef struct decoder {
-    const unsigned char *at, *end;
-    size_t unit; /* bytes in a code unit */
-    bool big_endian;
+    const unsigned char *at, *end; /* what is still to be read */
+    size_t unit;                   /* bytes in a code unit */
+    bool big_endian;               /* the order of a unit's bytes */
 } decoder;
 
+/* Reads one code unit of UTF-16 or UTF-32. */
 static uint32_t read_unit(decoder *in) {
     uint32_t unit = 0;
     if ((size_t)(in->end - in->at) < in->unit) {
@@ -24,6 +26,7 @@ static uint32_t read_unit(decoder *in) {
     return unit;
 }
 
+/* Decodes the next character. What is not valid becomes the replacement character. */
 static uint32_t next_code(decoder *in) {
     uint32_t code = 0;
     if (in->unit == 1) {

@@ -20,7 +20,8 @@ static const double EPOCH_NUMBERS = 1e9;
 
 /* The times' columns, and the row of the headings, which is SIZE_MAX if there is none. */
 typedef struct time_place {
-    size_t first, count, header;
+    size_t first, count; /* the columns that hold the time */
+    size_t header;       /* the row of headings */
 } time_place;
 
 static bool is_time_heading(cell heading) {
@@ -93,6 +94,7 @@ static bool holds_numbered_times(const grid *table, size_t typical, size_t colum
             text_stem(heading.text, heading.length, " _([/") > 2);
 }
 
+/* Finds the first column of dates or clock times, and any next to it that complete it. */
 static bool find_spelled_times(const grid *table, size_t typical, expectation expect,
                                time_place *at) {
     ss_time_kind kind = SS_TIME_DATE;
@@ -118,6 +120,7 @@ static bool find_spelled_times(const grid *table, size_t typical, expectation ex
     return true;
 }
 
+/* Finds the times: spelled ones, or failing that numbers under a heading such as "time". */
 static bool find_times(const grid *table, size_t typical, expectation expect, time_place *at) {
     if (find_spelled_times(table, typical, expect, at))
         return true;

@@ -8,10 +8,11 @@
 
 enum { LIST_SIZE = 300 };
 
+/* The variables that fit a request. */
 typedef struct matches {
     size_t count;
-    const variable *last;
-    char list[LIST_SIZE];
+    const variable *last; /* the latest of them */
+    char list[LIST_SIZE]; /* their names, for a message */
 } matches;
 
 static void note(matches *found, const variable *item) {
@@ -68,6 +69,7 @@ static const variable *refuse_object(const document *doc, const variable *object
     return NULL;
 }
 
+/* Says that no variable fits or that several do, and lists the choices. It returns NULL. */
 static const variable *refuse(const document *doc, const char *name, matches found) {
     matches all = of_kind(doc, VARIABLE_MATRIX, VARIABLE_OTHER);
     if (found.count > 1)

@@ -11,9 +11,10 @@
 enum { NUMBER_SIZE = 24 };
 
 typedef struct column_place {
-    size_t header, column;
+    size_t header, column; /* the row of headings, and the column */
 } column_place;
 
+/* Finds the first heading that is one of these words. */
 static bool find_heading(const grid *table, const char *const *words, column_place *at) {
     for (at->header = 0; at->header + 1 < table->row_count; at->header++) {
         size_t headings = table->rows[at->header].count;
@@ -54,6 +55,7 @@ static size_t first_row_of_group(const grid *table, column_place at, size_t row)
     return row;
 }
 
+/* Replaces the names in a column of groups by numbers, whose text is kept in *digits. */
 static bool number_groups(grid *table, char **digits) {
     column_place at;
     bool named = false;

@@ -13,30 +13,34 @@
 
 enum { MOST_COLUMNS = 16384, MOST_ROWS = 1048576, PATH_SIZE = 200 };
 
+/* Text that grows. */
 typedef struct buffer {
     char *bytes;
-    size_t size, capacity;
+    size_t size, capacity; /* the bytes in use, and those that have room */
 } buffer;
 
+/* The state of the reader. */
 typedef struct workbook {
     const source *file;
-    zip_t *archive;
-    XML_Parser parser;
-    bool failed;
+    zip_t *archive;       /* the file, which is a ZIP archive of XML parts */
+    XML_Parser parser;    /* of the part that is being read */
+    bool failed;          /* the file's failure says why */
     buffer sheets, links; /* pairs of strings: name and link; link and path */
     buffer strings;       /* the shared ones, one after another */
-    size_t *offsets, string_count, string_capacity;
-    buffer text, csv;
-    bool collecting, phonetic;
-    char type;                  /* of the cell at hand */
-    size_t row, column, margin; /* from 1; the margin is the least column in use */
-    size_t written_row, written_column;
+    size_t *offsets, string_count, string_capacity; /* where each of those begins */
+    buffer text;                                    /* of the cell or string at hand */
+    buffer csv;                                     /* the sheet so far */
+    bool collecting;                                /* the characters that come belong to `text` */
+    bool phonetic;                      /* they are a guide to pronunciation, which is left out */
+    char type;                          /* of the cell at hand */
+    size_t row, column, margin;         /* from 1; the margin is the least column in use */
+    size_t written_row, written_column; /* how far `csv` has got */
     buffer date_formats, date_styles; /* the numbers of the first; a flag for each of the second */
     bool in_styles, uncomputed;       /* `uncomputed` asks a spreadsheet to compute it on opening */
     bool formula, date, comma;        /* `comma` is the decimal mark of the cells of text */
     bool from_1904,
         spells_dates; /* where its days count from; and whether dates are times of a series */
-    size_t zero_formulas, other_formulas;
+    size_t zero_formulas, other_formulas; /* counts of formulas, by their stored value */
 } workbook;
 
 static void stop(workbook *book) {
@@ -44,6 +48,7 @@ static void stop(workbook *book) {
     XML_StopParser(book->parser, XML_FALSE);
 }
 
+/* Adds bytes to a buffer. If they do not fit, the parser is stopped. */
 static void append(workbook *book, buffer *to, const char *bytes, size_t count) {
     bool fits = to->size + count <= SOURCE_MOST_BYTES || source_too_large(book->file);
     if (book->failed || !fits ||
@@ -74,6 +79,7 @@ static void append_pair(workbook *book, buffer *to, const char *first, const cha
     append(book, to, second, strlen(second) + 1);
 }
 
+/* Notes a cell's column and type, and whether its style makes it a date. */
 static void start_cell(workbook *book, const char **pairs) {
     const char *type = attribute(pairs, "t");
     size_t column = 0;
@@ -110,6 +116,7 @@ static bool is_built_in_date(unsigned long format) {
            (format >= 71 && format <= 81);
 }
 
+/* Notes which number formats, and then which styles, show dates. */
 static void start_style(workbook *book, const char *name, const char **pairs) {
     unsigned long format = strtoul(attribute(pairs, "numFmtId"), NULL, 10);
     book->in_styles |= is(name, "cellXfs");
@@ -123,6 +130,7 @@ static void start_style(workbook *book, const char *name, const char **pairs) {
     append(book, &book->date_styles, date ? "\1" : "", 1);
 }
 
+/* Is called by the XML parser at each opening tag, in any part of the workbook. */
 static void start(void *data, const char *name, const char **pairs) {
     workbook *book = data;
     if (is(name, "sheet"))
@@ -167,6 +175,7 @@ static const char *spell_date(double days, bool from_1904, char text[CALENDAR_TE
     return calendar_date((days + from_1904 * DAYS_TO_1904 - DAYS_TO_1970) * CALENDAR_DAY, text);
 }
 
+/* Adds the cell at hand to the CSV, after the commas and line ends that lead to its place. */
 static void write_cell(workbook *book) {
     const char *text = book->text.bytes;
     size_t index = book->type == 's' ? strtoul(text, NULL, 10) : 0;
@@ -207,6 +216,7 @@ static void write_cell(workbook *book) {
 
 static const char COMPUTE[] = "open the workbook in a spreadsheet and save it, which computes them";
 
+/* Refuses a cell that holds an error, or a formula that has no value. */
 static void check_cell(workbook *book) {
     bool empty = book->text.size == 0;
     if (book->formula && !empty)
@@ -222,6 +232,7 @@ static void check_cell(workbook *book) {
     stop(book);
 }
 
+/* Is called by the XML parser at each closing tag. It finishes a shared string or a cell. */
 static void end(void *data, const char *name) {
     workbook *book = data;
     book->collecting = false;
@@ -255,6 +266,7 @@ static void refuse_doctype(void *data, const char *name, const char *system, con
     stop(book);
 }
 
+/* Unpacks one XML part of the workbook, and runs it through the parser. */
 static bool parse_part(workbook *book, const char *path) {
     source part;
     book->failed = !packed_read_member(book->file, book->archive, path, &part);
@@ -316,6 +328,7 @@ static bool parse_if_there(workbook *book, const char *type, const char *usual_p
     return zip_name_locate(book->archive, part, ZIP_FL_NOCASE) < 0 || parse_part(book, part);
 }
 
+/* Writes one sheet out as CSV, and reads that as a table. */
 static bool read_sheet(workbook *book, const char *name, const char *path, catalog *list) {
     char label[PATH_SIZE];
     (void)snprintf(label, sizeof label, "%s:%s", book->file->path, name);
@@ -346,6 +359,7 @@ bool xlsx_matches(const source *file) {
     return found;
 }
 
+/* Lists the sheets, and reads the one that is wanted. */
 bool xlsx_scan(const source *file, catalog *list) {
     workbook book = {.file = file, .archive = packed_open_zip(file)};
     bool read = book.archive && parse_part(&book, "xl/workbook.xml") &&

@@ -5,6 +5,7 @@
 
 enum { STEPS_ACROSS = 60, STEPS_SPACED = 30, TICK = 5, MOST_LISTED = 24 };
 
+/* Draws the steps from `first` to before `last`, with a mark wherever an actuator acts. */
 static void write_band(const session *run, FILE *out, size_t first, size_t last, size_t margin) {
     int cell = ss_schedule_horizon(run->schedule) <= STEPS_SPACED ? 2 : 1;
     emit(out, "\n%-*s  ", (int)margin, "step");
@@ -29,6 +30,7 @@ static void write_cost_beside(FILE *out, const char *name, double cost, double o
         emit(out, "%-15s not stable\n", name);
 }
 
+/* Writes a cycle's cost beside that of full actuation and of round robin. */
 static void write_costs(const session *run, FILE *out) {
     double cost = ss_schedule_objective(run->schedule);
     emit(out, "\n%-15s %.6g (the mean per step%s)\n", run->asked.sensors ? "squared error" : "cost",
@@ -43,6 +45,8 @@ static void write_costs(const session *run, FILE *out) {
     write_cost_beside(out, "round robin", run->round_robin_cost, cost);
 }
 
+/* Writes a schedule's energy beside that of full actuation, and its objective if that is
+ * another. */
 static void write_energies(const session *run, FILE *out) {
     const ss_schedule *schedule = run->schedule;
     emit(out, "\nenergy          %.6g%s\n", ss_schedule_energy(schedule),
@@ -59,6 +63,7 @@ static void write_energies(const session *run, FILE *out) {
         emit(out, "%-15s %.6g\n", write_objective_name(run), ss_schedule_objective(schedule));
 }
 
+/* Writes the value, the bound, and whatever else the user should know of the result. */
 static void write_figures(const session *run, FILE *out) {
     const ss_schedule *schedule = run->schedule;
     double gap = ss_schedule_gap(schedule);
@@ -94,6 +99,7 @@ static void write_values(const session *run, FILE *out, size_t start) {
     }
 }
 
+/* Writes the energy of steering, by actuator, and how near it ends to the target. */
 static void write_arrival(const session *run, FILE *out, size_t margin) {
     const double *reached = run->path + ss_schedule_horizon(run->schedule) * run->p;
     emit(out, "their energy    %.6g\n", run->input_energy);
@@ -131,6 +137,7 @@ void write_hardware(const session *run, FILE *out) {
              own->delay > 1 ? "s" : "");
 }
 
+/* Writes each state's rms error of estimation, over the cycle. */
 static void write_filter_error(const session *run, FILE *out) {
     size_t period = ss_schedule_horizon(run->schedule);
     emit(out, "\nthe filter's error after each step's readings (rms)\n");
@@ -142,6 +149,7 @@ static void write_filter_error(const session *run, FILE *out) {
     }
 }
 
+/* A schedule for a terminal. */
 void write_chart(const session *run, FILE *out) {
     size_t horizon = ss_schedule_horizon(run->schedule);
     size_t start = write_first_shown(run->schedule, STEPS_ACROSS);

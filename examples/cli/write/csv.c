@@ -24,6 +24,7 @@ void csv_begin_row(const session *run, FILE *out, size_t step) {
         emit(out, ",%s", step == SIZE_MAX ? "time" : timeline_text(run, step, text));
 }
 
+/* A schedule as CSV. */
 void write_csv(const session *run, FILE *out) {
     csv_begin_row(run, out, SIZE_MAX);
     for (size_t j = 0; j < run->m; j++)

@@ -14,6 +14,7 @@ static int take_text(void *user, ss_export_file file, const char *text, size_t l
     return fwrite(text, 1, length, ((text_page *)user)[file].stream) != length;
 }
 
+/* Says what rounding the gains to float does to the cost, and warns if that is notable. */
 static void report_rounding(session *run, double cost) {
     double exact = ss_controller_cost(run->controller);
     if (cost > exact * (1 + NOTABLE_RISE))
@@ -45,6 +46,7 @@ static void warn_of_what_is_left_out(session *run) {
                           "given are not in it");
 }
 
+/* Calls the export that fits: of a controller or a planner, as C or as a unit. */
 static ss_status call_export(session *run, const char *name, const char **labels, text_page *pages,
                              double *cost) {
     bool is_unit = run->asked.format == FORMAT_FMU;

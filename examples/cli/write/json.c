@@ -86,6 +86,7 @@ void json_times(const session *run, FILE *out, size_t count) {
     emit(out, "],\n");
 }
 
+/* Writes C, with each row as its states and their values. */
 static void write_output_rows(const matrix *c, FILE *out) {
     emit(out, "  \"output_rows\": [");
     for (size_t row = 0, first = 0, end = 0; row < c->rows; row++, first = end) {
@@ -137,6 +138,7 @@ static void write_broken_rules(const char *clauses, FILE *out) {
     emit(out, "],\n");
 }
 
+/* Writes one step: its actuators, their weights, and any inputs or gains. */
 static void write_step(const session *run, FILE *out, size_t step) {
     size_t count = 0;
     const size_t *actuators = ss_schedule_step(run->schedule, step, &count);
@@ -156,6 +158,7 @@ static void write_step(const session *run, FILE *out, size_t step) {
     emit(out, "}");
 }
 
+/* A schedule as JSON. */
 void write_json(const session *run, FILE *out) {
     const ss_schedule *schedule = run->schedule;
     json_begin(out, SAVED_FORMAT, run);

@@ -33,6 +33,7 @@ static void write_plant(const session *run, FILE *out, const char *name, size_t 
     emit(out, "%s,\n", varies ? "]" : "");
 }
 
+/* Writes [A B; C D] as an object of four matrices. */
 static void write_blocks(FILE *out, const double *blocks, size_t order, size_t outputs,
                          size_t inputs) {
     const size_t rows[] = {0, order, order + outputs};
@@ -49,6 +50,7 @@ static void write_blocks(FILE *out, const double *blocks, size_t order, size_t o
     emit(out, "}");
 }
 
+/* Writes the controller as a periodic system, and lifted to one period. */
 static void write_state_space(const session *run, FILE *out) {
     size_t period = ss_schedule_horizon(run->schedule);
     size_t order = ss_controller_order(run->controller);

@@ -15,10 +15,11 @@ enum { HEADER_TEXT_SIZE = 124, FIELD_NAME_SIZE = 32 };
 /* The file so far. */
 typedef struct mat_file {
     char *bytes;
-    size_t size, capacity;
-    bool failed; /* for lack of memory */
+    size_t size, capacity; /* the bytes in use, and those that have room */
+    bool failed;           /* for lack of memory */
 } mat_file;
 
+/* Adds bytes to the file. */
 static void put(mat_file *file, const void *bytes, size_t count) {
     if (!file->failed && file->size + count > file->capacity) {
         file->capacity = 2 * (file->size + count);
@@ -126,6 +127,7 @@ static void put_numbers(mat_file *file, const char *name, const json_t *value, i
     end_element(file, array);
 }
 
+/* Adds the names of a struct's fields, each padded to the same length. */
 static void put_field_names(mat_file *file, json_t *object) {
     put(file, (uint32_t[]){MI_INT32 | sizeof(int32_t) << 16, FIELD_NAME_SIZE},
         2 * sizeof(uint32_t));

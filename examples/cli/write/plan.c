@@ -44,6 +44,7 @@ static void write_marks(const session *run, FILE *out, size_t first) {
     emit(out, "\n");
 }
 
+/* Writes where each output ends, its reference, any offset, and its worst step outside its band. */
 static void write_outputs(const session *run, FILE *out) {
     const trajectory *made = &run->plan_made;
     const name_list *names = session_targets(run);
@@ -75,6 +76,7 @@ static void write_outputs(const session *run, FILE *out) {
     }
 }
 
+/* Says of each constraint that it was kept, or how often and how far it was broken. */
 static void write_breaches(const session *run, FILE *out) {
     const trajectory *made = &run->plan_made;
     size_t margin = widest(&run->constraints) + 2;
@@ -94,6 +96,7 @@ static void write_breaches(const session *run, FILE *out) {
     }
 }
 
+/* Writes the sizes, the kind of run, and its times if it has any. */
 static void write_heading(const session *run, FILE *out) {
     const trajectory *made = &run->plan_made;
     char text[2][CALENDAR_TEXT_SIZE];
@@ -111,6 +114,7 @@ static void write_heading(const session *run, FILE *out) {
              timeline_text(run, made->steps, text[1]));
 }
 
+/* A plan or a loop for a terminal. */
 void write_plan_chart(const session *run, FILE *out) {
     const trajectory *made = &run->plan_made;
     write_heading(run, out);
@@ -168,6 +172,7 @@ static void json_constraints(const session *run, FILE *out) {
     json_number_list(out, "breaches", made->breaches, made->steps, run->constraints.count);
 }
 
+/* Writes the fields that only a simulated loop has. */
 static void json_simulation(const session *run, FILE *out) {
     const trajectory *made = &run->plan_made;
     json_number_list(out, "offset", ss_simulation_result(made->loop, "offset", NULL, NULL), 0,
@@ -189,6 +194,7 @@ static void json_simulation(const session *run, FILE *out) {
     emit(out, "],\n");
 }
 
+/* A plan or a loop as JSON. */
 void write_plan_json(const session *run, FILE *out) {
     const trajectory *made = &run->plan_made;
     json_begin(out, "sparsched-plan", run);

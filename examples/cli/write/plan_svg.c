@@ -23,10 +23,12 @@ enum {
 /* The value of a curve of panel i, at a step. */
 typedef double (*curve)(const session *run, size_t i, size_t step);
 
+/* One small plot. */
 typedef struct panel {
     const session *run;
-    FILE *out;
-    size_t i, steps;
+    FILE *out;        /* the picture */
+    size_t i;         /* the output or constraint that it shows */
+    size_t steps;     /* along its width */
     size_t late;      /* 1 if the curves begin at step 1 */
     double left, top; /* in pixels */
     double low, high; /* the values at its bottom and top */
@@ -134,6 +136,7 @@ static void draw_band(const panel *area, curve bottom, curve top) {
     emit(area->out, "\"/>\n");
 }
 
+/* Draws a panel's border, its name, and the values at its top and bottom. */
 static void draw_frame(const panel *area, const char *name) {
     emit(area->out,
          "<rect x=\"%g\" y=\"%g\" width=\"%d\" height=\"%d\" fill=\"none\" stroke=\"#ccc\"/>\n",
@@ -148,6 +151,7 @@ static void draw_frame(const panel *area, const char *name) {
 
 /* ---- The kinds of panel ---- */
 
+/* Draws one output, with its reference and its band. */
 static void draw_output(panel area) {
     const session *run = area.run;
     bool has_reference = run->tables[SERIES_REFERENCE].path || run->constraints.count == 0;
@@ -165,6 +169,7 @@ static void draw_output(panel area) {
     draw_frame(&area, NAME_OF(session_targets(run), area.i));
 }
 
+/* Draws one constraint within its range, with a dot at each breach. */
 static void draw_constraint(panel area) {
     const session *run = area.run;
     include(&area, constraint_at, area.steps);
@@ -186,6 +191,7 @@ static double zero_at(const session *run, size_t j, size_t step) {
     return 0;
 }
 
+/* Draws one input as stairs, between its limits. */
 static void draw_input(panel area) {
     curve limits[] = {lower_limit_at, upper_limit_at};
     bool has[] = {include(&area, limits[0], area.steps), include(&area, limits[1], area.steps)};
@@ -244,6 +250,7 @@ static void draw_group(panel *area, const char *heading, size_t count, void (*dr
     area->top += AXIS + 14;
 }
 
+/* A plan or a loop as a picture. */
 void write_plan_svg(const session *run, FILE *out) {
     size_t heights[] = {height_of(run->p) + height_of(run->constraints.count),
                         height_of(run->drives.count) + height_of(count_prices(run))};

@@ -12,6 +12,7 @@ static size_t points_of(const sweep *all) {
     return all->sparsity_count * all->horizon_count;
 }
 
+/* Writes a line for each point: its value and bound, or why it has no schedule. */
 static void write_sweep_chart(const session *run, FILE *out) {
     const sweep *all = &run->swept;
     emit(out, "%zu states, %zu %ss\n", run->n, run->m, session_device(run));
@@ -32,6 +33,7 @@ static void write_sweep_chart(const session *run, FILE *out) {
     }
 }
 
+/* Writes a schedule as a list of the actuators of each step. */
 static void write_steps(const ss_schedule *schedule, FILE *out) {
     emit(out, "[");
     for (size_t step = 0, count = 0; step < ss_schedule_horizon(schedule); step++) {
@@ -44,6 +46,7 @@ static void write_steps(const ss_schedule *schedule, FILE *out) {
     emit(out, "]");
 }
 
+/* Writes every point, with its schedule or its reason, as JSON. */
 static void write_sweep_json(const session *run, FILE *out) {
     const sweep *all = &run->swept;
     json_begin(out, "sparsched-sweep", run);
@@ -69,6 +72,7 @@ static void write_sweep_json(const session *run, FILE *out) {
     emit(out, "]\n}\n");
 }
 
+/* Writes a row of CSV for each point. */
 static void write_sweep_csv(const session *run, FILE *out) {
     const sweep *all = &run->swept;
     emit(out, "sparsity,horizon,objective,lower_bound,reason\n");

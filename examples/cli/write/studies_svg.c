@@ -7,7 +7,7 @@ enum { WIDTH = 420, HEIGHT = 260, TOP = 46, LEFT = 76, LEGEND = 150, ROW = 16, M
 
 /* An axis of values, which is logarithmic if they span more than a factor of ten. */
 typedef struct scale {
-    double low, high;
+    double low, high; /* the values at its ends */
     bool logarithmic;
 } scale;
 
@@ -66,11 +66,11 @@ static void write_grid(FILE *out, scale axis, bool upwards, double left, double 
 
 /* The sweep as curves. They go along the sparsity, unless there are more horizons. */
 typedef struct curves {
-    const sweep *all;
-    bool by_horizon;
-    size_t count, points;
-    const size_t *along, *labels;
-    scale x, y;
+    const sweep *all;             /* the sweep's points */
+    bool by_horizon;              /* the horizon runs along the axis, and not the sparsity */
+    size_t count, points;         /* the number of curves, and of points on each */
+    const size_t *along, *labels; /* the values on the axis, and of each curve */
+    scale x, y;                   /* the axes */
 } curves;
 
 static const ss_schedule *point_of(const curves *own, size_t curve, size_t i) {

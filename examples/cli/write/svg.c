@@ -41,7 +41,9 @@ double svg_tick(double span, size_t most) {
 
 /* The table of cells, in pixels. Of many rows or steps, each is smaller. */
 typedef struct layout {
-    size_t first, steps, rows, left;
+    size_t first, steps;  /* the steps that are drawn */
+    size_t rows;          /* of cells */
+    size_t left;          /* the pixels before the first step */
     double width, height; /* of a cell */
     double largest;       /* of the inputs; 0 if there are none */
 } layout;
@@ -51,6 +53,7 @@ static bool has_row(const session *run, size_t actuator) {
     return run->m <= MOST_IDLE_ROWS || write_is_used(run, actuator);
 }
 
+/* Plots the outputs on their way to the targets, under the schedule. */
 static void write_path(const session *run, FILE *out, layout table, double top) {
     const double *path = run->path + table.first * run->p;
     double left = (double)table.left;
@@ -111,6 +114,7 @@ static void write_colour_scale(FILE *out, layout table) {
              TOP + 8 + 4 * (SHADES - 1) * label, (1 - label) * table.largest);
 }
 
+/* Draws each actuator's name, and a cell at each step at which it acts. */
 static void write_rows(const session *run, FILE *out, layout table) {
     size_t labelled = (size_t)ceil(LINE / table.height); /* one row in so many */
     double across = table.width > 5 ? 1 : 0;             /* the gaps between cells */
@@ -136,6 +140,7 @@ static void write_rows(const session *run, FILE *out, layout table) {
     }
 }
 
+/* Sizes the cells so that the names and all the steps fit the picture. */
 static layout lay_out(const session *run) {
     size_t horizon = ss_schedule_horizon(run->schedule);
     size_t letters = write_width(run->path ? "-1.00e+00" : "step");
@@ -155,6 +160,7 @@ static layout lay_out(const session *run) {
     return table;
 }
 
+/* A schedule as a picture. */
 void write_svg(const session *run, FILE *out) {
     const char *objective = write_objective_name(run);
     double value = ss_schedule_objective(run->schedule);

@@ -8,9 +8,9 @@
 enum { STEP_ROOM = 30, NUMBER_ROOM = 44, CLOCK_ROOM = 44 };
 
 typedef struct axis {
-    FILE *out;
-    double left, y, step_width;
-    size_t first, last;
+    FILE *out;                  /* the picture */
+    double left, y, step_width; /* in pixels */
+    size_t first, last;         /* the steps at its ends */
 } axis;
 
 static void write_tick(axis line, double step, const char *text, int length) {
@@ -18,6 +18,7 @@ static void write_tick(axis line, double step, const char *text, int length) {
          line.left + line.step_width * (step - (double)line.first), line.y, length, text);
 }
 
+/* Labels the axis with steps, or with times in the unit of the period. */
 static void write_numbers(const session *run, axis line, double period) {
     size_t tick =
         (size_t)fmax(1, svg_tick((period > 0 ? NUMBER_ROOM : STEP_ROOM) / line.step_width, 1));

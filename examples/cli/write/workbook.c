@@ -137,6 +137,7 @@ static bool put_table(const session *run, FILE *out, char *csv) {
     return fits;
 }
 
+/* Adds a row with a name and its value, if that is a single one. */
 static void put_figure(FILE *out, size_t *row, const char *name, const json_t *value) {
     if (json_is_array(value) || json_is_object(value) || json_is_null(value))
         return;
@@ -197,6 +198,7 @@ static exit_code pack_and_save(session *run, const text_page sheets[2]) {
     return code;
 }
 
+/* Writes the two sheets, and packs them into the file. */
 static exit_code fill_and_save(session *run, json_t *fields, char *csv, text_page sheets[2]) {
     if (!fields || !page_open(&sheets[0]) || !page_open(&sheets[1]))
         return session_no_memory(run);

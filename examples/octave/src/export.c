@@ -20,6 +20,7 @@ static int take_bytes(void *user, ss_export_file file, const char *bytes, size_t
     return 0;
 }
 
+/* Calls the export that fits: of a controller or a planner, as C or as a unit. */
 static ss_status export_once(job *run, const mxArray *given, files *all, double *cost) {
     const char **labels = texts_of(field_of(given, "labels"), run->n + run->m + run->p);
     const char *name = text_of(field_of(given, "name"));

@@ -15,6 +15,7 @@ extern volatile sig_atomic_t octave_interrupt_state __attribute__((weak));
 #define INTERRUPTED false
 #endif
 
+/* Destroys every handle that the call has made, but for a controller that is kept. */
 static void destroy(job *run) {
     for (size_t i = 0; i < run->member_count; i++)
         ss_system_destroy(run->members[i]);
@@ -78,6 +79,7 @@ int job_report(void *data, double fraction, double objective, double bound) {
     return stop;
 }
 
+/* The one entry point: it makes the system and the options, and runs the task that is named. */
 void mexFunction(int nlhs, mxArray *plhs[], int nrhs, const mxArray *prhs[]) {
     job run = {0};
     char task[40];

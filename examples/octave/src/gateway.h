@@ -18,9 +18,9 @@
 typedef struct job {
     ss_workspace *ws;
     ss_system *whole, *part; /* the system so far, and the one that is being made from it */
-    ss_system **members;
-    size_t member_count;
-    ss_system *truth; /* a simulation's plant */
+    ss_system **members;     /* the plants of an ensemble */
+    size_t member_count;     /* the plants of an ensemble */
+    ss_system *truth;        /* a simulation's plant */
     ss_simulation *simulation;
     ss_controller *controller;
     bool keeps_controller; /* it belongs to running.c, which keeps it for the next call */
@@ -30,7 +30,7 @@ typedef struct job {
     ss_feedback *feedback;
     ss_tracker *tracker;
     ss_planner *planner;
-    const ss_system *system;
+    const ss_system *system; /* the one that the task works on */
     size_t n, m, p;          /* m counts the sensors on the bus too */
     bool sensors;            /* it is a system of sensors alone */
     const mxArray *progress; /* the user's function, or NULL */

@@ -38,10 +38,12 @@ const char **texts_of(const mxArray *cell, size_t count) {
 
 /* A sparse matrix, in the form that the library takes. */
 typedef struct rows {
-    size_t count, *starts, *columns;
-    const double *values;
+    size_t count;             /* of rows */
+    size_t *starts, *columns; /* where each row begins, and the column of each entry */
+    const double *values;     /* of the entries */
 } rows;
 
+/* Views a sparse matrix that came transposed as compressed rows. */
 static rows read_rows(job *run, const mxArray *m, size_t count) {
     if (!m || !mxIsSparse(m) || !mxIsDouble(m) || mxIsComplex(m) || (count && mxGetN(m) != count))
         job_fail(run, SS_ERROR_ARGUMENT, "a matrix is not sparse, real and of its size");
@@ -54,6 +56,7 @@ static rows read_rows(job *run, const mxArray *m, size_t count) {
     return (rows){count, all, all + count + 1, mxGetPr(m)};
 }
 
+/* Calls the constructor that fits the struct's fields. */
 static ss_status create(job *run, const mxArray *given) {
     const ss_layout layout = SS_COL_MAJOR;
     size_t n = run->n;
@@ -94,6 +97,7 @@ static void go_on(job *run, ss_status status) {
     run->part = NULL;
 }
 
+/* Makes one plant, and adds its outputs, hold and sensors. */
 static void read_plant(job *run, const mxArray *given) {
     const mxArray *bus = field_of(given, "bus");
     size_t q = bus ? mxGetM(bus) : 0;

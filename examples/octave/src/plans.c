@@ -63,6 +63,8 @@ void put_plan(job *run, const ss_planner *planner, size_t actuators) {
     put(run, "stopped_early", mxCreateLogicalScalar(ss_planner_stop_reason(planner) != SS_OK));
 }
 
+/* Solves one plan. It adds the bound if that is asked for, or the horizon that would reach an
+ * end that it misses. */
 void make_plan(job *run, const mxArray *given) {
     size_t sparsity = field_count(given, "sparsity");
     ss_options_set_progress(run->options, job_report, run);

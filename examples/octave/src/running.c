@@ -8,10 +8,11 @@
 
 enum { MOST_KEPT = 8, KEY_SIZE = 64 };
 
+/* A controller that is kept from one call to the next. */
 typedef struct kept_controller {
     char key[KEY_SIZE]; /* the name that sparsched_controller gave its loop */
     ss_controller *controller;
-    size_t states, actuators, readings;
+    size_t states, actuators, readings; /* its sizes */
 } kept_controller;
 
 /* The one that was used last comes first. */
@@ -42,6 +43,7 @@ bool find_kept_controller(job *run, const mxArray *given) {
     return false;
 }
 
+/* Makes a loop's controller, and keeps it in place of the one that was used longest ago. */
 static void create_and_keep(job *run, const mxArray *given) {
     const char *key = text_of(field_of(given, "key"));
     size_t sensors = ss_system_sensors(run->system);

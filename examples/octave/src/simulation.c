@@ -3,6 +3,7 @@
 
 #include <string.h>
 
+/* Copies each of the simulation's tables into the result. */
 static void put_results(job *run) {
     static const char *const names[] = {"states", "outputs", "commands", "inputs", "estimates",
                                         "costs",  "cost",    "breaches", "offset"};

@@ -67,6 +67,7 @@ static void check_rules(job *run, const mxArray *given) {
     put(run, "broken_rules", mxCreateString(ss_workspace_message(run->ws)));
 }
 
+/* Finds the inputs from x0 to xf or, given readings, the initial state. */
 static void steer(job *run, const mxArray *given) {
     size_t horizon = ss_schedule_horizon(run->schedule);
     job_check(run, ss_steering_create(run->system, run->schedule, run->ws, &run->steering));

@@ -33,6 +33,7 @@ static PyObject *remedies_of(const ss_workspace *ws) {
     return remedies;
 }
 
+/* Whether the call went well. If not, it raises the package's exception for the status. */
 static bool succeeded(const call *frame, ss_status status, const char *message) {
     if (status == SS_OK || PyErr_Occurred())
         return !PyErr_Occurred();
@@ -52,6 +53,8 @@ bool call_check(call *frame, ss_status status) {
     return !*warning || PyErr_WarnEx(PyExc_UserWarning, warning, 3) == 0;
 }
 
+/* Borrows an array's memory until the call ends. NULL, with an exception, unless it has `count`
+ * entries. */
 static void *hold(call *frame, PyObject *array, size_t count, size_t size, int flags) {
     Py_buffer *buffer = &frame->buffers[frame->buffer_count];
     if (PyErr_Occurred() || PyObject_GetBuffer(array, buffer, flags) < 0)

@@ -16,12 +16,12 @@ enum { MOST_BUFFERS = 16 };
 typedef struct call {
     ss_workspace *ws;
     ss_options *options;
-    Py_buffer buffers[MOST_BUFFERS];
-    size_t buffer_count;
-    const char **texts; /* from call_texts() */
-    PyObject *progress;
-    PyThreadState *thread; /* while the GIL is released */
-    double next_report;
+    Py_buffer buffers[MOST_BUFFERS]; /* the arrays that are borrowed from Python */
+    size_t buffer_count;             /* the arrays that are borrowed from Python */
+    const char **texts;              /* from call_texts() */
+    PyObject *progress;              /* the user's function, if there is one */
+    PyThreadState *thread;           /* while the GIL is released */
+    double next_report;              /* the time from which that is called again */
 } call;
 
 /* `options` is a dict, or NULL. These raise where they return false or NULL. library_call_end()

@@ -4,6 +4,7 @@
 static const char *const KINDS[] = {"system",  "schedule", "steering",  "feedback",
                                     "tracker", "planner",  "controller"};
 
+/* Destroys a handle, by the name of its capsule. */
 static void destroy(const char *kind, void *handle) {
     if (kind == KINDS[SYSTEM])
         ss_system_destroy(handle);

@@ -11,6 +11,7 @@ static void put(PyObject **list, size_t place, PyObject *item) {
     Py_CLEAR(*list);
 }
 
+/* A list for each step, of its actuators or of their weights. */
 static PyObject *list_steps(const ss_schedule *schedule, bool weights) {
     PyObject *steps = PyList_New((Py_ssize_t)ss_schedule_horizon(schedule));
     for (size_t step = 0; steps && step < ss_schedule_horizon(schedule); step++) {

@@ -21,6 +21,7 @@ static bool give_conditions(call *frame, ss_simulation *simulation, PyObject *co
     return true;
 }
 
+/* Puts each of the simulation's tables into a dictionary, as its number of rows and its bytes. */
 static void take_results(const ss_simulation *simulation, PyObject *results) {
     for (size_t i = 0; i < sizeof RESULTS / sizeof *RESULTS && !PyErr_Occurred(); i++) {
         size_t rows = 0;

@@ -4,12 +4,13 @@
 #include <string.h>
 
 typedef struct matrices {
-    size_t n, m, steps;
-    const double *a, *b, *e;
-    double period;
-    int sensors;
+    size_t n, m, steps;      /* the numbers of states, actuators and steps */
+    const double *a, *b, *e; /* the last is the mass matrix, or NULL */
+    double period;           /* the sampling period of a continuous plant */
+    int sensors;             /* whether `b` is the C of sensors */
 } matrices;
 
+/* Calls the constructor that fits these matrices. */
 static ss_status create(matrices in, ss_workspace *ws, ss_system **out) {
     const ss_layout layout = SS_ROW_MAJOR;
     if (in.steps)
@@ -49,8 +50,8 @@ FUNCTION(dense_system) {
 }
 
 typedef struct rows {
-    const size_t *starts, *columns;
-    const double *values;
+    const size_t *starts, *columns; /* where each row begins, and the column of each entry */
+    const double *values;           /* of the entries */
 } rows;
 
 static rows read_rows(call *frame, size_t count, PyObject *const arrays[3]) {
@@ -166,6 +167,7 @@ FUNCTION(unreachable_basis) {
 
 #define IS(word) (strcmp(question, word) == 0)
 
+/* Asks the library the question of this name. The answer is one or two counts, or a value. */
 static ss_status answer(const char *question, const ss_system *system, ss_method method,
                         size_t sparsity, const call *frame, size_t counts[2], double *value) {
     const ss_options *options = frame->options;

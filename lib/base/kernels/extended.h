@@ -23,6 +23,7 @@ INLINE vec add_product(vec *high, vec x, vec y) {
     return (before - (*high - part)) + product_error(x, y, part);
 }
 
+/* y += (high + low) x, in double-double. */
 static void ddouble_axpy(size_t first, size_t width, double high, double low, const double *x,
                          double *y) {
     for (size_t j = first; j < width; j += LANES) {

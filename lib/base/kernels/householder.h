@@ -6,6 +6,7 @@
 
 #include "base/kernels/multiply.h"
 
+/* Applies one reflector to a few vectors of columns, in the triangle's row and in the block. */
 INLINE void reflect_strip(double *top, matrix block, size_t column, const reflector *by,
                           size_t vectors) {
     const double *v = by->v;
@@ -48,6 +49,7 @@ static void set_overlaps(reflector *by, size_t earlier, size_t count) {
     }
 }
 
+/* Clears the block column by column, with one reflector for each row of the triangle. */
 static void absorb(matrix t, matrix block, reflector *made) {
     reflector own = {0};
     for (size_t i = 0; i < t.rows; i++) {

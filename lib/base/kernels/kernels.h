@@ -15,21 +15,22 @@ typedef enum shape { SHAPE_FULL, SHAPE_LOWER, SHAPE_UPPER } shape;
 
 /* `rows` rows of `width` values, `ld` apart. */
 typedef struct matrix {
-    double *data;
-    size_t rows, width, ld;
+    double *data;       /* the first row */
+    size_t rows, width; /* its size */
+    size_t ld;          /* the distance from one row to the next */
 } matrix;
 
 /* The left side of a product: entry (i, k) is data[i * row_stride + k * column_stride]. */
 typedef struct strided {
-    const double *data;
-    size_t row_stride, column_stride;
-    shape shape;
+    const double *data;               /* entry (0, 0) */
+    size_t row_stride, column_stride; /* the distances to the next row and column */
+    shape shape;                      /* which entries may differ from 0 */
 } strided;
 
 typedef struct compressed {
-    size_t *starts;
-    uint32_t *columns;
-    double *values;
+    size_t *starts;    /* where each row begins in the next two, and their end */
+    uint32_t *columns; /* of each entry */
+    double *values;    /* of each entry */
 } compressed;
 
 /* How a greedy candidate's two numbers make its key; the largest key wins. */
@@ -41,12 +42,12 @@ typedef enum key_form {
 
 /* The effect of one pick on one step's candidates. */
 typedef struct rescoring {
-    key_form form;
+    key_form form; /* how the two scores make a key */
     double bias;   /* each change is rounded, by this share of its terms, towards a larger key */
     double square; /* first -= p^2, and second -= 2 p q + square p^2 */
-    const double *p, *q;
-    double *first, *second;
-    double *key; /* a negative key marks a column that is no candidate, and stays */
+    const double *p, *q;    /* each column's products with the pick's two vectors */
+    double *first, *second; /* each column's two scores */
+    double *key;            /* a negative key marks a column that is no candidate, and stays */
 } rescoring;
 
 /* Row i becomes keep[i] row_i - mix[i] sum, and then sum += along[i] (the old row_i). */
@@ -56,14 +57,14 @@ typedef struct rotation {
 
 /* I - scale (head, v)(head, v)^T, on one row of a triangle stacked on a block. */
 typedef struct reflector {
-    double head, scale;
-    double v[KERNELS_ABSORB_ROWS];               /* zero past the block's rows */
+    double head, scale;            /* its entry in the triangle's row, and its factor */
+    double v[KERNELS_ABSORB_ROWS]; /* zero past the block's rows */
     double overlap[KERNELS_REFLECTOR_GROUP - 1]; /* v . v of the earlier ones in its group */
 } reflector;
 
 typedef struct kernels {
-    const char *name;
-    size_t lanes;
+    const char *name; /* of the instruction set */
+    size_t lanes;     /* the doubles in one of its vectors */
     /* c = a b. */
     void (*multiply)(strided a, matrix b, matrix c);
     /* c += a b. */

@@ -17,8 +17,8 @@ enum { NEAR_VALUES = 1 << 14, ROWS_WORTH_A_COPY = 32 };
 
 /* What a tile fetches for a later one: a line for each k. */
 typedef struct lookahead {
-    const double *base;
-    size_t offset, stride;
+    const double *base;    /* the matrix */
+    size_t offset, stride; /* the first entry to fetch, and the distance to each next */
 } lookahead;
 
 /* `rows` rows by `vectors` vectors of c, summed over k in from .. to-1. Rows past the end repeat
@@ -77,6 +77,8 @@ INLINE void multiply_strip(strided a, matrix b, matrix c, size_t depth, bool add
     }
 }
 
+/* Goes through b in strips of at most `most` rows and three vectors, which fit the nearest
+ * cache. */
 INLINE void multiply_strips(strided a, matrix b, matrix c, bool add, size_t most, double *copy) {
     for (size_t depth = 0; depth < b.rows || depth == 0; depth += most) {
         strided left = a;

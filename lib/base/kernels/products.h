@@ -21,6 +21,7 @@ static void dots(matrix m, bool lower, const double *x, double *y) {
         dots_rows(m, row, row_end(lower, row + 1, m.width), x, y, 1);
 }
 
+/* Adds up to four rows, each times its entry of x, to y. */
 INLINE void combine_rows(const double *row, size_t ld, size_t first, size_t end, const double *x,
                          size_t stride, double *y, size_t rows) {
     vec weight[4];
@@ -82,6 +83,7 @@ INLINE void pair_rows(matrix m, size_t row, const double *xy, double *p, double 
     }
 }
 
+/* Multiplies two vectors by the matrix, four rows at a time. */
 static void pair(matrix m, const double *xy, double *p, double *q) {
     size_t row = m.rows >= 4 ? 4 : 1;
     if (m.rows >= 4)
@@ -128,6 +130,7 @@ static void subtract_outer(matrix m, const double *x, const double *y) {
     }
 }
 
+/* Computes a few vectors of columns of a sparse product. Rows of a large b are fetched ahead. */
 INLINE void sparse_strip(const compressed *a, matrix b, matrix c, size_t column, size_t vectors) {
     enum { AHEAD = 24, CACHED_VALUES = 1 << 19 };
     bool far = b.rows * b.ld > CACHED_VALUES;
@@ -146,6 +149,7 @@ INLINE void sparse_strip(const compressed *a, matrix b, matrix c, size_t column,
     }
 }
 
+/* c = a b, in the widest strips that fit. */
 static void sparse_multiply(const compressed *a, matrix b, matrix c) {
     size_t column = 0;
     for (; column + (size_t)8 * LANES <= c.width; column += (size_t)8 * LANES)
@@ -158,6 +162,7 @@ static void sparse_multiply(const compressed *a, matrix b, matrix c) {
         sparse_strip(a, b, c, column, 1);
 }
 
+/* Multiplies each sparse row by two interleaved vectors at once. */
 static void sparse_pair(const compressed *a, size_t rows, const double *xy, double *p, double *q) {
     typedef double two __attribute__((vector_size(16), aligned(8), may_alias));
     const two *x = (const two *)xy;

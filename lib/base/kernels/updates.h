@@ -7,6 +7,8 @@
 
 #include "base/kernels/vector.h"
 
+/* Updates the scores and the keys of one step's columns after a pick, and returns the largest
+ * key. */
 INLINE double rescore_as(rescoring change, size_t width, key_form form) {
     vec zero = splat(0);
     vec first_rate = splat(form == KEY_GAIN ? -1 - change.bias : -1 + change.bias);
@@ -64,6 +66,7 @@ static double plan_rotation(const rotation *turn, size_t count, double sign) {
     return sum;
 }
 
+/* Applies the rotation to up to four rows, and adds them to the running sum. */
 INLINE void rotate_rows(matrix m, size_t row, size_t first, size_t end, const rotation *turn,
                         double *sum, size_t rows) {
     vec keep[4];

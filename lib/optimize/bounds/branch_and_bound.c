@@ -25,13 +25,13 @@ static const double TRIAL_SHARE = 0.2;
 #define NONE SIZE_MAX
 
 typedef struct open_nodes {
-    relaxation *r;
-    size_t count, room, solved;
-    double *bound;
-    size_t *choice; /* to split on */
-    float *weights; /* of each node, and then of the one being split */
-    selection rounded;
-    double closed; /* the least bound of the closed nodes */
+    relaxation *r;              /* bounds each node */
+    size_t count, room, solved; /* nodes that are open, that fit, and that have been bounded */
+    double *bound;              /* of each open node */
+    size_t *choice;             /* to split on */
+    float *weights;             /* of each node, and then of the one being split */
+    selection rounded;          /* a schedule near a node's weights */
+    double closed;              /* the least bound of the closed nodes */
 } open_nodes;
 
 static float *weights_of(const open_nodes *nodes, size_t node) {

@@ -7,19 +7,20 @@
 
 typedef struct relaxation {
     problem *work;
-    const budget *whole;   /* the matroid that contains the allowed sets of choices */
-    budget open;           /* what is left of it for the choices that are not fixed */
-    unsigned char *forced; /* the choices that are fixed in */
-    size_t count;          /* of choices */
-    double *weights;
+    const budget *whole;      /* the matroid that contains the allowed sets of choices */
+    budget open;              /* what is left of it for the choices that are not fixed */
+    unsigned char *forced;    /* the choices that are fixed in */
+    size_t count;             /* of choices */
+    double *weights;          /* of each choice */
     double *slope, *leverage; /* of each choice, as last evaluated */
     double value, bound;      /* the last value, and the best bound since the choices were fixed */
     /* From the last evaluation: no schedule's value is below intercept + steepness (best_total -
      * the sum of its choices' slopes). The bound is that for the best sum. */
     double intercept, steepness, best_total;
-    double round_work, spent;
+    double round_work, spent; /* the multiply-adds of a round, and of all so far */
     double first_round_work; /* of a round while no choice is fixed, if that is less; otherwise 0 */
     selection weighted;      /* every allowed column, with the root of its choice's weight */
+    /* Each weight's last logarithm, for the momentum, and its upper limit. */
     double *previous, *ceiling;
     void *state; /* the objective's create() sets this and `round_work` */
 } relaxation;

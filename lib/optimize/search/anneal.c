@@ -24,14 +24,15 @@ static const double WIDEST_GAP = 4;
 
 enum { MOST_SIDE_BY_SIDE = 4 };
 
+/* The searches of one round. */
 typedef struct batch {
     problem *work;
-    population *runs;
+    population *runs;                         /* their starts, and then their results */
     local_search searches[MOST_SIDE_BY_SIDE]; /* one for each member that gets work */
-    size_t search_count;
-    size_t sweeps, descent;
-    double unit; /* of temperature */
-    uint64_t seeds[POPULATION_MOST];
+    size_t search_count;                      /* how many of those there are */
+    size_t sweeps, descent; /* the sweeps of each anneal, and the most of its final descent */
+    double unit;            /* of temperature */
+    uint64_t seeds[POPULATION_MOST]; /* of each run */
 } batch;
 
 static bool goes_on(const batch *all, const local_search *state, double fraction) {

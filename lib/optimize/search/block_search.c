@@ -77,12 +77,13 @@ ss_status block_search_adopt(problem *work, const selection *wanted, uint64_t se
 
 typedef struct block_anneal {
     problem *work;
-    proposal propose;
+    proposal propose;       /* draws a change */
     local_search now, next; /* at the current schedule, and spare */
-    selection trial, best;
-    double best_value;
+    selection trial, best;  /* the schedule with that change, and the best so far */
+    double best_value;      /* of the second */
+    /* The columns that the change moves. */
     size_t leaving[SEARCH_MOST_CHANGED], entering[SEARCH_MOST_CHANGED];
-    double spent;
+    double spent; /* multiply-adds */
 } block_anneal;
 
 /* The objective's quick outcome of going to the trial; 0 if that must be measured in full. */
@@ -151,6 +152,8 @@ static ss_status cool(block_anneal *own, uint64_t seed, double heat, double allo
     return SS_OK;
 }
 
+/* Anneals from a schedule by the changes that `propose` draws, and offers the best to the
+ * problem. */
 static ss_status anneal_from(problem *work, const selection *start, proposal propose, uint64_t seed,
                              double heat, double allowance) {
     context *ctx = work->ctx;
@@ -203,9 +206,9 @@ ss_status block_search_runs(problem *work, uint64_t seed, double heat, double al
 
 typedef struct listing {
     problem *work;
-    selection set;
-    ss_status status;
-    bool in_doubt; /* some schedule had full rank, and a value that could not be trusted */
+    selection set;    /* the schedule at hand */
+    ss_status status; /* of the last offer */
+    bool in_doubt;    /* some schedule had full rank, and a value that could not be trusted */
 } listing;
 
 /* Another column never hurts any objective, so a schedule to which one can be added is passed over.

@@ -7,14 +7,15 @@ enum { MOST_LEVELS = 256, LEAVES_PER_POLL = 64 };
 /* A leaf of more multiply-adds than this is followed by a poll. */
 static const double SLOW_LEAF = 1e5;
 
+/* The state of the search. */
 typedef struct tree {
-    enumeration walk;
-    const enumeration_kind *kind;
-    const rules *rules;
-    size_t *later; /* how many choices could still be made from each one on, at most */
-    selection chosen, columns;
-    double leaf_work, spent, allowance;
-    size_t leaves;
+    enumeration walk;             /* what the objective keeps of it */
+    const enumeration_kind *kind; /* the objective's functions */
+    const rules *rules;           /* which sets are allowed */
+    size_t *later;             /* how many choices could still be made from each one on, at most */
+    selection chosen, columns; /* the choices so far, and the columns that they make */
+    double leaf_work, spent, allowance; /* multiply-adds: for a set, so far, and at most */
+    size_t leaves;                      /* the sets that have been tested */
 } tree;
 
 /* The number of maximal selections: a product of binomials, or under a cap their convolution. */
@@ -80,6 +81,7 @@ static ss_status descend(tree *search, size_t from) {
     return SS_OK;
 }
 
+/* Fills in `later`, by which a branch that cannot fill its slots is cut off. */
 static void count_later_choices(tree *search) {
     const selection *choices = rules_choices(search->rules);
     for (size_t step = choices->horizon; step-- > 0;) {

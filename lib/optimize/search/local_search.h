@@ -17,9 +17,9 @@ enum { SEARCH_MOST_CHANGED = 24 };
 
 typedef struct local_search {
     const problem *work;
-    selection current, best;
-    double value, best_value;
-    bool broken;       /* the current schedule is not sound, so the search must end */
+    selection current, best;  /* where it is, and the best that it has passed */
+    double value, best_value; /* of those two */
+    bool broken;              /* the current schedule is not sound, so the search must end */
     bool thorough;     /* a descent must look at every swap, where it would otherwise try a few */
     double cooled;     /* how far the anneal is, from 0 to 1 */
     double extra_work; /* that the objective has spent beyond its sweep_work() */
@@ -27,7 +27,7 @@ typedef struct local_search {
     size_t *index;     /* the chosen columns, in an order that moves keep */
     size_t *leaving;   /* those that a visit to one step offers */
     double *outcome;   /* of each of a step's columns, as last scored */
-    random_stream stream;
+    random_stream stream; /* draws its moves */
     /* The objective's create() sets these: */
     void *state;
     bool slow;           /* a move takes long enough to poll after each */
@@ -87,6 +87,7 @@ static inline bool search_fits(const problem *work) {
     return context_counting(work->ctx) || rules_slots(&work->rules) <= search_most_slots(work);
 }
 
+/* Takes a search's arrays, and the objective's own, from the workspace. */
 ss_status search_create(const problem *work, local_search *out);
 
 /* Moves to a schedule that the rules allow, and forgets the best so far. */

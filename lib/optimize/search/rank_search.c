@@ -7,10 +7,10 @@
 
 typedef struct paths {
     problem *work;
-    selection set, required;
-    size_t rank;
-    size_t *came_from; /* for each column that has been reached; itself at a path's start */
-    size_t *queue, queued;
+    selection set, required; /* the columns so far, and those that may not leave */
+    size_t rank;             /* of the set */
+    size_t *came_from;       /* for each column that has been reached; itself at a path's start */
+    size_t *queue, queued;   /* the columns that have been reached, in order */
 } paths;
 
 /* Turns each of two columns on if it is off, and off if it is on. The second may be NONE. */

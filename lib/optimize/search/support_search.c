@@ -10,10 +10,12 @@ enum { MOST_KICKED = 3, MOST_FRUITLESS_KICKS = 200 };
 static const double TIE = 1e-13;
 
 typedef struct support_descent {
-    support *tool;
-    selection chosen, kept, schedule;
-    double value, spent, allowance;
-    random_stream stream;
+    support *tool;           /* values a support */
+    selection chosen, kept;  /* the present support, and the one before the last kick */
+    selection schedule;      /* the columns of a support */
+    double value;            /* of the present one */
+    double spent, allowance; /* multiply-adds: so far, and at most */
+    random_stream stream;    /* draws the kicks */
 } support_descent;
 
 /* Under an objective that ignores the rank, a swap counts only if its result is sound. */
@@ -58,6 +60,7 @@ static ss_status replace(support_descent *w, size_t leaving, bool *improved) {
     return SS_OK;
 }
 
+/* Swaps each chosen actuator for the best other, until none helps or the work is spent. */
 static ss_status descend(support_descent *w) {
     w->value = INFINITY;
     for (bool improved = true; improved && w->spent < w->allowance;) {
