@@ -82,8 +82,7 @@ def test_what_is_wrong_is_named():
     assert "--plan" in refusal(*ROOMS, "--state-weight", 1, "--rates", 1, code=2)
 
 
-if __name__ == "__main__":
-    def test_the_pump_station_keeps_its_tank_and_pumps_least_when_that_is_dear():
+def test_the_pump_station_keeps_its_tank_and_pumps_least_when_that_is_dear():
     path = f"{os.path.dirname(COMMAND)}{os.pathsep}{os.environ['PATH']}"
     done = subprocess.run([ROOT / "examples/pump_station/run", "-f", "json"], check=True,
                           capture_output=True, env={**os.environ, "PATH": path})
@@ -94,4 +93,5 @@ if __name__ == "__main__":
     assert sum(map(sum, day["inputs"][32:40])) < sum(map(sum, day["inputs"][6:14]))
 
 
-main(globals())
+if __name__ == "__main__":
+    main(globals())
