@@ -53,10 +53,8 @@ void advise(session *run, exit_code code) {
     (void)snprintf(number, sizeof number, "%.15g", value);
     if (name && strcmp(name, "method") == 0)
         offer(run, "-m", METHOD_NAMES[(size_t)value]);
+    else if (name && strcmp(name, "sparsity") == 0)
+        offer(run, "-s", number);
     else if (name)
-        offer(run,
-              strcmp(name, "sparsity") == 0  ? "-s"
-              : strcmp(name, "horizon") == 0 ? "-k"
-                                             : settings_flag(name, flag),
-              number);
+        offer(run, strcmp(name, "horizon") == 0 ? "-k" : settings_flag(name, flag), number);
 }

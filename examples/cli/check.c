@@ -62,9 +62,9 @@ static void analyse(session *run, findings *found) {
         note(run, found,
              ss_fully_actuated_energy(run->system, run->options, run->ws, &found->full_energy));
     found->controllable = found->analysed ? found->directions == 0 : found->least_for_horizon != 0;
-    found->sparsity = run->asked.sparsity ? run->asked.sparsity
-                      : found->least      ? found->least
-                                          : found->least_for_horizon;
+    found->sparsity = found->least ? found->least : found->least_for_horizon;
+    if (run->asked.sparsity)
+        found->sparsity = run->asked.sparsity;
     if (found->sparsity == 0 || (!found->controllable && found->least_for_horizon == 0))
         return;
     if (found->controllable && found->analysed)

@@ -42,7 +42,9 @@ bool load_words(session *run, const char *argument, matrix *out) {
         const char *mark = strpbrk(file.bytes, ",;\t");
         const char *end = file.bytes + strcspn(file.bytes, "\n");
         bool one_line = is_file && !end[strspn(end, "\n")];
-        expectation expect = {.delimiter = (char)(mark ? *mark : one_line ? ' ' : ',')};
+        expectation expect = {.delimiter = one_line ? ' ' : ','};
+        if (mark)
+            expect.delimiter = *mark;
         read = delimited_cut(&file, expect, &table) && take_words(&file, &table, out);
     }
     grid_free(&table);
@@ -114,9 +116,9 @@ static bool fit_outputs(session *run, const char *path) {
 
 exit_code load_outputs(session *run) {
     const settings *asked = &run->asked;
-    const char *path = asked->outputs   ? asked->outputs
-                       : asked->targets ? asked->targets
-                                        : session_saved_from(run);
+    const char *path = asked->outputs ? asked->outputs : asked->targets;
+    if (!path)
+        path = session_saved_from(run);
     if (asked->outputs) {
         expectation expect = {.name = "C", .columns = run->n, .keep_sparse = true};
         STEP(session_input(session_read(run, path, expect, &run->c, NULL)));

@@ -65,7 +65,9 @@ static bool read_end(const char *text, size_t length, double *value) {
 static char *take_ends(char *text, double *least, double *most) {
     char *first = strstr(text, "<=");
     char *second = first ? strstr(first + 2, "<=") : NULL;
-    char *sign = second ? second : first ? first : strstr(text, ">=");
+    char *sign = second ? second : first;
+    if (!sign)
+        sign = strstr(text, ">=");
     *least = -INFINITY;
     *most = INFINITY;
     if (!sign || !read_end(sign + 2, strlen(sign + 2), *sign == '<' ? most : least) ||

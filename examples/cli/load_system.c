@@ -112,8 +112,8 @@ static bool read_a(session *run, parts *own) {
     if (rows && columns && !shared && !asked->time_varying &&
         !names_adopt(&file, rows, &own->equations))
         return false;
-    if (!(asked->names ? read_names(run)
-                       : names_adopt(&file, shared || !columns ? rows : columns, &run->states)))
+    char **labels = shared || !columns ? rows : columns;
+    if (!(asked->names ? read_names(run) : names_adopt(&file, labels, &run->states)))
         return false;
     if (a->of_edges && !asked->names)
         return true; /* its nodes are the states, each once and in order */

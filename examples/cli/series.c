@@ -211,8 +211,8 @@ static exit_code hand_over_rule(session *run, series_kind kind) {
         failure_set(&run->why, "%s has times, so give the horizon with -k", own->path);
         return EXIT_USAGE;
     } else {
-        size_t steps = horizon > 0 ? horizon + (settings_plans(asked) ? asked->simulate : 0)
-                                   : timeline_steps_covered(run, kind);
+        size_t simulated = settings_plans(asked) ? asked->simulate : 0;
+        size_t steps = horizon > 0 ? horizon + simulated : timeline_steps_covered(run, kind);
         STEP(series_for_steps(run, kind, 0, steps > 0 ? steps : 1, option));
     }
     series_free(own);

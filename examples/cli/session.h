@@ -114,7 +114,9 @@ static inline exit_code session_no_memory(session *run) {
 }
 
 static inline const char *session_device(const session *run) {
-    return run->asked.sensors ? "sensor" : run->m > run->drives.count ? "device" : "actuator";
+    if (run->asked.sensors)
+        return "sensor";
+    return run->m > run->drives.count ? "device" : "actuator";
 }
 
 static inline size_t session_most_per_step(const session *run) {

@@ -73,17 +73,18 @@ static int by_greater_loss(const void *x, const void *y) {
 }
 
 exit_code study_importance(session *run) {
-    size_t sparsity = run->asked.sparsity                  ? run->asked.sparsity
-                      : run->plan.sparsity > run->sparsity ? run->plan.sparsity
-                                                           : run->sparsity;
+    size_t sparsity = run->plan.sparsity > run->sparsity ? run->plan.sparsity : run->sparsity;
+    if (run->asked.sparsity)
+        sparsity = run->asked.sparsity;
+    if (sparsity == 0)
+        sparsity = 1;
     double *both = calloc(2 * run->m, sizeof *both);
     run->losses = calloc(run->m, sizeof *run->losses);
     progress_begin(run, LATER_NOTHING);
     exit_code code =
         both && run->losses
-            ? session_check(run, ss_schedule_importance(run->schedule, run->system,
-                                                        sparsity ? sparsity : 1, run->options,
-                                                        run->ws, both, both + run->m))
+            ? session_check(run, ss_schedule_importance(run->schedule, run->system, sparsity,
+                                                        run->options, run->ws, both, both + run->m))
             : session_no_memory(run);
     progress_end(run);
     if (code == EXIT_DONE && both && run->losses) {

@@ -120,9 +120,11 @@ static void measure_constraint(session *run, size_t i) {
     for (size_t step = 0; step < made->steps; step++) {
         double *value = &made->constraint_values[step * run->constraints.count + i];
         for (size_t l = 0; l < n + m; l++) {
-            double term =
-                l < n ? (on_state ? on_state[i * n + l] * made->states[(step + late) * n + l] : 0)
-                      : (on_inputs ? on_inputs[i * m + l - n] * made->inputs[step * m + l - n] : 0);
+            double term = 0;
+            if (l < n && on_state)
+                term = on_state[i * n + l] * made->states[(step + late) * n + l];
+            else if (l >= n && on_inputs)
+                term = on_inputs[i * m + l - n] * made->inputs[step * m + l - n];
             *value += term;
             size = fmax(size, fabs(term));
         }

@@ -68,12 +68,15 @@ static ss_status check_members(context *ctx, const plant *model, const request *
             return status;
         }
     }
-    if (model->members &&
-        (limited || request_has(asked, OPTION_WEIGHTED) || request_has(asked, OPTION_EPSILON)))
-        return FAIL(ctx, SS_ERROR_UNSUPPORTED, "%s no meaning for an ensemble's schedule",
-                    limited                               ? "input limits have"
-                    : request_has(asked, OPTION_WEIGHTED) ? "weights have"
-                                                          : "an epsilon has");
+    const char *refused = NULL;
+    if (limited)
+        refused = "input limits have";
+    else if (request_has(asked, OPTION_WEIGHTED))
+        refused = "weights have";
+    else if (request_has(asked, OPTION_EPSILON))
+        refused = "an epsilon has";
+    if (model->members && refused)
+        return FAIL(ctx, SS_ERROR_UNSUPPORTED, "%s no meaning for an ensemble's schedule", refused);
     return SS_OK;
 }
 

@@ -26,10 +26,9 @@ static ss_status build(context *ctx, const ss_system *system, operator_source c,
     bare.c = bare.targets = NULL;
     plant_clone(&home, &bare, &model);
     plant_set_outputs(&home, &model, c);
-    ss_status status =
-        home.refused
-            ? SS_ERROR_NO_MEMORY
-            : numerical_first_dependent_row(ctx, model.sensors ? model.targets : model.c, &row);
+    ss_status status = SS_ERROR_NO_MEMORY;
+    if (!home.refused)
+        status = numerical_first_dependent_row(ctx, model.sensors ? model.targets : model.c, &row);
     if (status == SS_OK && row < c.rows)
         status = FAIL(
             ctx, SS_ERROR_ARGUMENT,

@@ -144,11 +144,10 @@ static ss_status run_sweep(context *ctx, const sweep *all) {
             return status;
         if (all->statuses)
             all->statuses[point] = status;
+        const char *reason = context_stopped(status) ? ss_status_string(status) : ctx->message;
         if (all->reasons)
             (void)snprintf(all->reasons + point * SS_REASON_SIZE, SS_REASON_SIZE, "%s",
-                           status == SS_OK           ? ""
-                           : context_stopped(status) ? ss_status_string(status)
-                                                     : ctx->message);
+                           status == SS_OK ? "" : reason);
         *ctx->message = '\0';
     }
     return SS_OK;

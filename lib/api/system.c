@@ -191,8 +191,10 @@ static ss_status from_arrays(context *ctx, recipe how, size_t n, size_t m, const
                              const double *b, ss_layout layout, ss_system **out) {
     bool sensors = how.kind == SENSORS;
     TRY(begin(ctx, &how, out));
-    if (!a || !b)
-        return FAIL(ctx, SS_ERROR_ARGUMENT, "%s is NULL", !a ? "A" : sensors ? "C" : "B");
+    if (!a)
+        return FAIL(ctx, SS_ERROR_ARGUMENT, "A is NULL");
+    if (!b)
+        return FAIL(ctx, SS_ERROR_ARGUMENT, "%s is NULL", sensors ? "C" : "B");
     if (how.has_mass && !how.mass.entries.data)
         return FAIL(ctx, SS_ERROR_ARGUMENT, "E is NULL");
     TRY(input_check_sizes(ctx, n, m, false));

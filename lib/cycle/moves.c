@@ -108,7 +108,9 @@ static double screened_outcome(local_search *search, size_t count, const size_t 
         return 0;
     double change =
         screen_change(&own->loop, &own->screen, count, leaving, count, entering, &later);
-    return isinf(later) ? 0 : 1 + (change - (search->thorough ? DOUBT * later : 0)) / search->value;
+    if (isinf(later))
+        return 0;
+    return 1 + (change - (search->thorough ? DOUBT * later : 0)) / search->value;
 }
 
 /* An anneal lets a move through the screen about as often as it would take it. */

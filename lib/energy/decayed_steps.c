@@ -97,7 +97,9 @@ static void open_last(problem *work, size_t steps, selection *room, matrix earli
 static ss_status run(problem *work, bool greedy, problem_task task) {
     context *ctx = work->ctx;
     progress_span whole = ctx->stage;
-    double greedy_share = !greedy ? 0 : task ? effort_greedy_share(work) : 1;
+    double greedy_share = 0;
+    if (greedy)
+        greedy_share = task ? effort_greedy_share(work) : 1;
     if (task)
         NEEDS(ctx, task(work));
     ctx->stage = progress_part(whole, 0, greedy_share);

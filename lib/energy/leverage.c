@@ -53,7 +53,9 @@ typedef struct dual {
 /* How much of a column is chosen, once its gain is this far above the level. */
 static double chosen_share(double above, double width) {
     double share = above / width + 0.5;
-    return share < 0 ? 0 : share > 1 ? 1 : share;
+    if (share < 0)
+        return 0;
+    return share > 1 ? 1 : share;
 }
 
 static double higher(double x, double y) {

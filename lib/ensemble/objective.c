@@ -20,9 +20,10 @@ static ss_status find_scales(context *ctx, ensemble *all) {
     for (size_t i = 0; i < all->count; i++) {
         double own = report_of(&all->members[i], 1);
         double unit = report_of(first, 1);
-        all->scale[i] = first->goal.logarithmic ? exp2((own - unit) / (report_of(first, 2) - unit))
-                        : own == unit || own == 0 || unit == 0 ? 1
-                                                               : own / unit;
+        if (first->goal.logarithmic)
+            all->scale[i] = exp2((own - unit) / (report_of(first, 2) - unit));
+        else
+            all->scale[i] = own == unit || own == 0 || unit == 0 ? 1 : own / unit;
         if (!isnormal(all->scale[i]))
             return FAIL(ctx, SS_ERROR_PRECISION,
                         "the objectives of members 0 and %zu are too far apart for double "

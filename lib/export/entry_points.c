@@ -97,7 +97,8 @@ static void print_slots(printer *out, const loop_model *model) {
     for (size_t step = 0; step < model->period; step++) {
         for (size_t j = 0; j < model->actuators + model->sensors; j++) {
             print(out, j == 0 ? "    {" : ",");
-            print(out, j > 0 && j % 30 == 0 ? "\n     " : (j > 0 ? " " : ""));
+            if (j > 0)
+                print(out, j % 30 == 0 ? "\n     " : " ");
             print(out, export_serves(model, step, j) ? "1" : "0");
         }
         print(out, "},\n");

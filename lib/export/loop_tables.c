@@ -178,10 +178,12 @@ static ss_status round_limits_inwards(context *ctx, plan_model *model) {
         float high = (float)upper[j];
         float in_from_low = (double)low < lower[j] ? nextafterf(low, INFINITY) : low;
         float in_from_high = (double)high > upper[j] ? nextafterf(high, -INFINITY) : high;
-        rounded[j] =
-            isinf(low) ? lower[j] : (double)(in_from_low <= in_from_high ? in_from_low : low);
-        rounded[m + j] =
-            isinf(high) ? upper[j] : (double)(in_from_low <= in_from_high ? in_from_high : high);
+        if (!(in_from_low <= in_from_high)) { /* no float lies between the two */
+            in_from_low = low;
+            in_from_high = high;
+        }
+        rounded[j] = isinf(low) ? lower[j] : (double)in_from_low;
+        rounded[m + j] = isinf(high) ? upper[j] : (double)in_from_high;
     }
     model->defaults[FORECAST_LOWER_LIMITS] = rounded;
     model->defaults[FORECAST_UPPER_LIMITS] = rounded + m;

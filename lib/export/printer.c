@@ -46,10 +46,8 @@ ss_status printer_begin(printer *out) {
                     PRINTER_LONGEST_NAME);
 
     printer_identifier(name, false, sizeof identifier, identifier);
-    (void)snprintf(out->prefix, sizeof out->prefix, "%s%s",
-                   is_letter(*identifier) ? ""
-                   : *identifier          ? "loop_"
-                                          : "loop",
+    const char *lead = *identifier ? "loop_" : "loop";
+    (void)snprintf(out->prefix, sizeof out->prefix, "%s%s", is_letter(*identifier) ? "" : lead,
                    identifier);
     out->file = SS_EXPORT_HEADER;
     return SS_OK;
@@ -112,7 +110,8 @@ void print_in_comment(printer *out, const char *text) {
             print_format(out, "<%02X>", (unsigned char)*text);
         else
             put(out, *text);
-        if (strchr("*/?", *text) && text[1] == (*text == '*' ? '/' : *text == '/' ? '*' : '?'))
+        if (strncmp(text, "*/", 2) == 0 || strncmp(text, "/*", 2) == 0 ||
+            strncmp(text, "??", 2) == 0)
             put(out, ' ');
     }
 }
@@ -189,10 +188,10 @@ static void print_entry(printer *out, const printed_table *one, size_t i) {
         print(out, value > 0 ? "REAL_MAX" : "-REAL_MAX");
     else if (!out->single)
         print(out, put_number(out, value + 0, DBL_DECIMAL_DIG) || fabs(value) < 1e6 ? "" : ".0");
-    else
-        print(out, put_number(out, printer_to_float(value), FLT_DECIMAL_DIG) ? "F"
-                   : fabs(value) < 1e6                                       ? ""
-                                                                             : ".0F");
+    else if (put_number(out, printer_to_float(value), FLT_DECIMAL_DIG))
+        print(out, "F");
+    else if (!(fabs(value) < 1e6))
+        print(out, ".0F");
 }
 
 static void print_table_name(printer *out, const printed_table *one) {
@@ -209,9 +208,10 @@ void print_tables(printer *out, const field_list *list) {
         print_format(out, one->rows > 1 ? "[%zu * %zu] = {" : "[%.0zu%zu] = {",
                      one->rows > 1 ? one->rows : 0, one->columns);
         for (size_t i = 0; i < one->rows * one->columns; i++) {
-            print(out, i % one->columns == 0                     ? "\n    "
-                       : out->column + WIDEST_ENTRY > LINE_WIDTH ? "\n        "
-                                                                 : " ");
+            if (i % one->columns == 0)
+                print(out, "\n    ");
+            else
+                print(out, out->column + WIDEST_ENTRY > LINE_WIDTH ? "\n        " : " ");
             print_entry(out, one, i);
             print(out, ",");
         }

@@ -133,17 +133,21 @@ double metric_value(context *ctx, const metric_definition *goal, matrix t, matri
 }
 
 double metric_floor(const metric_definition *goal, double energy, size_t n) {
-    return metric_is_energy(goal) ? energy : goal->shifted ? energy / (double)n : 0;
+    if (metric_is_energy(goal))
+        return energy;
+    return goal->shifted ? energy / (double)n : 0;
 }
 
 double metric_of_spectrum(const metric_definition *goal, const double *spectrum, size_t n) {
     double sum = 0;
     if (goal->shifted)
         return 1 / spectrum[n - 1];
-    for (size_t i = 0; i < n; i++)
-        sum += goal->gain == GAIN_VOLUME   ? log(spectrum[i])
-               : goal->gain == GAIN_LENGTH ? spectrum[i]
-                                           : 1 / spectrum[i];
+    for (size_t i = 0; i < n; i++) {
+        if (goal->gain == GAIN_VOLUME)
+            sum += log(spectrum[i]);
+        else
+            sum += goal->gain == GAIN_LENGTH ? spectrum[i] : 1 / spectrum[i];
+    }
     if (goal->gain == GAIN_VOLUME)
         return exp(-sum / (double)n);
     return goal->gain == GAIN_LENGTH ? 1 / sum : sum;

@@ -129,7 +129,10 @@ static void equilibrate_matrix(matrix m, size_t width, double *row_log, double *
                     count++;
                 }
             }
-            row_log[i] = count == 0 ? 0 : round < ROUNDS ? sum / (double)count : largest;
+            if (count == 0)
+                row_log[i] = 0;
+            else
+                row_log[i] = round < ROUNDS ? sum / (double)count : largest;
             for (size_t j = 0; j < width; j++) {
                 if (row[j] != 0) {
                     double size = logb(row[j]) - row_log[i];

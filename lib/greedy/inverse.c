@@ -50,9 +50,10 @@ ss_status inverse_reset(inverse *m, double epsilon, const metric_definition *goa
     if (m->directed)
         dense_multiply(m->ctx, dense_plain(m->g, SHAPE_LOWER), goal->directions, m->history);
     m->picks = 0;
-    m->form = goal->gain == GAIN_VOLUME  ? KEY_VOLUME
-              : m->directed || has_prior ? KEY_GAIN
-                                         : KEY_RANK_GROWS;
+    if (goal->gain == GAIN_VOLUME)
+        m->form = KEY_VOLUME;
+    else
+        m->form = m->directed || has_prior ? KEY_GAIN : KEY_RANK_GROWS;
     m->examined = SIZE_MAX;
     return SS_OK;
 }

@@ -241,9 +241,9 @@ static double recheck(scores *table, size_t index) {
         shortlist_measure(&table->list, place_of(table, index), &first, &second);
     else
         inverse_measure(&table->m, index, &first, &second);
-    double key = table->m.form == KEY_VOLUME ? first
-                 : table->m.form == KEY_GAIN ? second / (1 + first)
-                                             : (1 + first) / (1 + second);
+    double key = first;
+    if (table->m.form != KEY_VOLUME)
+        key = table->m.form == KEY_GAIN ? second / (1 + first) : (1 + first) / (1 + second);
     if (!isfinite(key))
         first = second = key = 0;
     size_t cell = index / table->source->m * table->key.ld + index % table->source->m;

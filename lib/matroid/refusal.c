@@ -24,9 +24,10 @@ enum {
 };
 
 const char *refusal_ask_less(const plant *system) {
-    return system->sensors ? "give a prior covariance"
-           : system->c     ? "ask for fewer outputs or give them tolerances"
-                           : "ask only for the outputs that matter or give tolerances";
+    if (system->sensors)
+        return "give a prior covariance";
+    return system->c ? "ask for fewer outputs or give them tolerances"
+                     : "ask only for the outputs that matter or give tolerances";
 }
 
 bool refusal_is_certain(context *ctx, const plant *system, const request *asked) {

@@ -149,10 +149,9 @@ figures problem_figures(const problem *work) {
     bool comparable = !best->set.weight || rules_have_weights(&work->rules);
     double bound = comparable ? fmin(best->bound, value) : best->bound;
     bool unbeatable = best->score.sound && (work->goal.indifferent || value == 0);
+    double gap = bound > 0 ? value / bound - 1 : INFINITY;
     return (figures){.objective = best->score.sound ? kind->report(work, value) : INFINITY,
                      .lower_bound = kind->report(work, bound),
-                     .gap = unbeatable  ? 0
-                            : bound > 0 ? value / bound - 1
-                                        : INFINITY,
+                     .gap = unbeatable ? 0 : gap,
                      .energy = kind->report_energy(work, best->score.energy)};
 }

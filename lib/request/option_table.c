@@ -331,5 +331,7 @@ bool option_is_plural(option_id id) {
 
 size_t option_entry_size(option_id id) {
     ss_option_type type = ROWS[id].info.type;
-    return type == SS_OPTION_SWITCH ? 1 : type == SS_OPTION_REAL ? sizeof(double) : sizeof(size_t);
+    if (type == SS_OPTION_SWITCH)
+        return 1;
+    return type == SS_OPTION_REAL ? sizeof(double) : sizeof(size_t);
 }

@@ -18,10 +18,8 @@ unsigned request_task(const request *asked) {
 double request_effort(const request *asked) {
     bool until_met = request_real(asked, OPTION_GAP, 0) > 0 &&
                      isfinite(request_real(asked, OPTION_TIME_LIMIT, INFINITY));
-    return request_real(asked, OPTION_EFFORT,
-                        until_met                          ? OPTION_MOST_EFFORT
-                        : request_has(asked, OPTION_START) ? EFFORT_WITH_A_START
-                                                           : 1);
+    double usual = request_has(asked, OPTION_START) ? EFFORT_WITH_A_START : 1;
+    return request_real(asked, OPTION_EFFORT, until_met ? OPTION_MOST_EFFORT : usual);
 }
 
 request request_without_rules(const request *asked) {
@@ -54,10 +52,11 @@ size_t request_steps_given(const request *asked) {
 }
 
 static const char *task_name(unsigned task) {
-    return task == SS_FOR_FEEDBACK  ? "a schedule that repeats for ever"
-           : task == SS_FOR_TRACKER ? "the tracker, which looks one step ahead"
-           : task == SS_FOR_PLANNER ? "the planner"
-                                    : "a schedule under this metric";
+    if (task == SS_FOR_FEEDBACK)
+        return "a schedule that repeats for ever";
+    if (task == SS_FOR_TRACKER)
+        return "the tracker, which looks one step ahead";
+    return task == SS_FOR_PLANNER ? "the planner" : "a schedule under this metric";
 }
 
 ss_status request_check_option(context *ctx, const plant *system, const request *asked,
@@ -72,11 +71,9 @@ ss_status request_check_option(context *ctx, const plant *system, const request 
     if (!request_has(asked, id) || is_neutral || (fits_task && fits_system) ||
         row->tolerated & task)
         return SS_OK;
+    const char *devices = system->sensors ? "sensors" : "actuators";
     return FAIL(ctx, SS_ERROR_UNSUPPORTED, "%s %s no meaning for %s%s%s", row->noun,
-                option_is_plural(id) ? "have" : "has",
-                !fits_task        ? task_name(task)
-                : system->sensors ? "sensors"
-                                  : "actuators",
+                option_is_plural(id) ? "have" : "has", fits_task ? devices : task_name(task),
                 advice ? "; " : "", advice ? advice : "");
 }
 

@@ -156,6 +156,7 @@ ss_status cost_explain(context *ctx, const plant *system, const request *asked) 
                     "the loop is not stable even with every %s on that the mask and the budgets "
                     "allow, though it is with all of them; allow more",
                     plant_device(system));
+    const char *longer = capped || system->steps ? "" : ", or lengthen the period";
     return FAIL(
         ctx, SS_ERROR_NONE_FOUND,
         "no %s was found that makes the loop stable%s, as far as double precision can tell, "
@@ -165,7 +166,5 @@ ss_status cost_explain(context *ctx, const plant *system, const request *asked) 
         request_has(asked, OPTION_LOSS) ? " at these chances of loss" : "", asked->sparsity,
         plant_device(system), asked->horizon,
         capped || request_has(asked, OPTION_BUDGETS) ? " and the budgets or the cap" : "",
-        fixed_support             ? ", or let the schedule vary in time"
-        : capped || system->steps ? ""
-                                  : ", or lengthen the period");
+        fixed_support ? ", or let the schedule vary in time" : longer);
 }

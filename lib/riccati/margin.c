@@ -50,7 +50,9 @@ ss_status margin_find(closed_loop *loop, const selection *all, matrix spare, dou
     double bad = INFINITY;
     for (size_t leaps = 0, halvings = 0; leaps < MOST_LEAPS && halvings < HALVINGS;) {
         bool bracketed = good > 0 && isfinite(bad);
-        double next = bracketed ? sqrt(good * bad) : good > 0 ? good * LEAP : fmin(bad, 1) / LEAP;
+        double next = good > 0 ? good * LEAP : fmin(bad, 1) / LEAP;
+        if (bracketed)
+            next = sqrt(good * bad);
         bool yes = false;
         TRY(passes(loop, all, spare, next, &yes));
         *(yes ? &good : &bad) = next;

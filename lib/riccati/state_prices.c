@@ -66,7 +66,9 @@ static double root_of_cost(influences found, size_t n) {
         if (found.from_noise[i] > 0 && found.from_inputs[i] > 0)
             in_inputs = fmin(in_inputs, found.from_noise[i] / found.from_inputs[i]);
     }
-    return isnormal(in_states) ? in_states : isnormal(in_inputs) ? in_inputs : 1;
+    if (isnormal(in_states))
+        return in_states;
+    return isnormal(in_inputs) ? in_inputs : 1;
 }
 
 ss_status state_prices_find(context *ctx, const plant *system, const double *gain, matrix q,

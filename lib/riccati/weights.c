@@ -30,7 +30,9 @@ double weights_of_inputs(const request *asked, size_t i, size_t j) {
     size_t m = asked->option[OPTION_INPUT_WEIGHT].rows;
     if (r)
         return r[i * m + j] / 2 + r[j * m + i] / 2;
-    return i != j ? 0 : costs ? costs[j] : 1;
+    if (i != j)
+        return 0;
+    return costs ? costs[j] : 1;
 }
 
 /* The input is constant over a sample, so (x, u) moves under M = [A B; 0 0]. The noise of a reading

@@ -68,7 +68,9 @@ static size_t least_uses_of(const rule_set *all, size_t j, size_t required) {
         uses = size_max(uses, size_divide_up(steps, size_min(rest, steps) + 1));
     else if (rest < steps)
         uses = size_max(uses, steps / (rest + 1));
-    return uses > 0 ? size_max(uses, all->ends == ENDS_WRAP ? size_min(run, steps) : run) : 0;
+    if (uses == 0)
+        return 0;
+    return size_max(uses, all->ends == ENDS_WRAP ? size_min(run, steps) : run);
 }
 
 /* Counts the least uses that the rules demand of each group, against its most, the slots, the cap

@@ -72,9 +72,10 @@ RUNTIME_LEAF bool screen(const real *given, size_t count, bool may_be_lost, real
 static bool screen_rows(const loop_model *model, const real *given, size_t rows, size_t width,
                         real *kept) {
     bool sound = true;
-    for (size_t row = 0; row < loop_preview(model); row++)
-        sound &= screen(given ? given + (row < rows ? row : rows - 1) * width : NULL, width, false,
-                        kept + row * width);
+    for (size_t row = 0; row < loop_preview(model); row++) {
+        size_t from = row < rows ? row : rows - 1;
+        sound &= screen(given ? given + from * width : NULL, width, false, kept + row * width);
+    }
     return sound;
 }
 

@@ -35,7 +35,10 @@ static interval around(const rule_set *rules, size_t step, size_t before, size_t
     if (length >= steps || rules->fixed_support)
         return span;
     bool wraps = rules->ends == ENDS_WRAP;
-    span.first = wraps ? (step + steps - before) % steps : step > before ? step - before : 0;
+    if (wraps)
+        span.first = (step + steps - before) % steps;
+    else
+        span.first = step > before ? step - before : 0;
     span.length = wraps || span.first + length < steps ? length : steps - span.first;
     return span;
 }

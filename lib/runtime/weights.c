@@ -138,7 +138,9 @@ static void weigh_costless_inputs(term_weights *own) {
             squares += square;
         }
         if (!(own->natural[j] > 0))
-            own->natural[j] = through_others > 0 ? through_others : (squares > 0 ? squares : 1);
+            own->natural[j] = through_others;
+        if (!(own->natural[j] > 0))
+            own->natural[j] = squares > 0 ? squares : 1;
     }
 }
 

@@ -28,9 +28,9 @@ static column_route cheapest_route(const plant *system, size_t horizon) {
     double n = (double)system->n;
     double entries = n * (double)system->m * (double)horizon;
     double bytes = block_bytes(system) * (double)horizon;
-    double stored = bytes > MOST_STORED_BYTES ? INFINITY
-                    : bytes > CACHED_BYTES    ? 2 * entries
-                                              : entries;
+    double stored = bytes > CACHED_BYTES ? 2 * entries : entries;
+    if (bytes > MOST_STORED_BYTES)
+        stored = INFINITY;
     double two_levels =
         system->steps || bytes <= CACHED_BYTES ? INFINITY : entries / 2 + 4 * n * sqrt(entries);
     if (system->c)
@@ -39,9 +39,9 @@ static column_route cheapest_route(const plant *system, size_t horizon) {
     for (size_t step = 0; step < horizon; step++)
         swept += operator_pair_cost(plant_a(system, step)) +
                  operator_pair_cost(plant_b(system, step)) / 2;
-    return swept < fmin(stored, two_levels) ? ROUTE_SWEEP
-           : two_levels < stored            ? ROUTE_TWO_LEVELS
-                                            : ROUTE_STORED;
+    if (swept < fmin(stored, two_levels))
+        return ROUTE_SWEEP;
+    return two_levels < stored ? ROUTE_TWO_LEVELS : ROUTE_STORED;
 }
 
 /* Each actuator's gain is 1 / sqrt(cost), times one power of two that brings the strongest column

@@ -68,7 +68,9 @@ static inline size_t plant_order(bool sensors, size_t horizon, size_t step) {
 
 /* The words that messages use. */
 static inline const char *plant_device(const plant *system) {
-    return system->sensors ? "sensor" : system->filter ? "device" : "actuator";
+    if (system->sensors)
+        return "sensor";
+    return system->filter ? "device" : "actuator";
 }
 
 static inline const char *plant_property(const plant *system) {

@@ -95,7 +95,9 @@ static bool find_mark(const reading *in, char *mark) {
             witness[1]);
     if (*mark == '.' && open[0] && !witness[0] && !check_thousands(in))
         return false;
-    size_t doubt = *mark == ',' ? open[0] : in->table->delimiter == ',' && witness[0] ? 0 : open[1];
+    size_t doubt = *mark == ',' ? open[0] : open[1];
+    if (*mark != ',' && in->table->delimiter == ',' && witness[0])
+        doubt = 0;
     return doubt == 0 ||
            source_fail(in->file, doubt,
                        "a %s here is ambiguous: it may be a decimal mark or group thousands; say "

@@ -33,14 +33,34 @@ void catalog_join(const char *parent, const char *field, char name[CATALOG_NAME_
     (void)snprintf(name, CATALOG_NAME_SIZE, "%.90s%s%.64s", parent, *parent ? "." : "", field);
 }
 
+/* Hands a file of variables to the reader of its format. */
+static bool scan_by_format(const document *doc, catalog *list) {
+    switch (doc->kind) {
+    case FILE_OCTAVE:
+        return octave_scan(&doc->file, list);
+    case FILE_JSON:
+        return json_scan(&doc->file, list);
+    case FILE_NPZ:
+        return npz_scan(&doc->file, list);
+    case FILE_XLSX:
+        return xlsx_scan(&doc->file, list);
+    default:
+        return mat_scan(&doc->file, doc->on_disk, list);
+    }
+}
+
 static bool scan(const document *doc, catalog *list) {
     list->file = &doc->file;
-    bool scanned = doc->kind == FILE_OCTAVE ? octave_scan(&doc->file, list)
-                   : doc->kind == FILE_JSON ? json_scan(&doc->file, list)
-                   : doc->kind == FILE_NPZ  ? npz_scan(&doc->file, list)
-                   : doc->kind == FILE_XLSX ? xlsx_scan(&doc->file, list)
-                                            : mat_scan(&doc->file, doc->on_disk, list);
+    bool scanned = scan_by_format(doc, list);
     return scanned && !list->failed;
+}
+
+static file_format format_of_text(const source *file) {
+    if (market_matches(file))
+        return FILE_MARKET;
+    if (octave_matches(file))
+        return FILE_OCTAVE;
+    return json_matches(file) ? FILE_JSON : FILE_TABLE;
 }
 
 bool document_inspect(document *doc) {
@@ -59,10 +79,7 @@ bool document_inspect(document *doc) {
     else if ((file->size < MATRIX_MOST_ENTRIES ||
               census_add(file, file->bytes, file->size, &(census){.exempt = false})) &&
              text_decode(file))
-        doc->kind = market_matches(file)   ? FILE_MARKET
-                    : octave_matches(file) ? FILE_OCTAVE
-                    : json_matches(file)   ? FILE_JSON
-                                           : FILE_TABLE;
+        doc->kind = format_of_text(file);
     else
         return false;
     if (document_has_variables(doc) && !scan(doc, &doc->variables))
@@ -117,10 +134,12 @@ static bool read_block(const document *doc, char block, matrix *out) {
 /* Reads the chosen variable, or with NULL the file's one matrix. */
 static bool parse(const document *doc, const variable *chosen, expectation expect, matrix *out) {
     const source *file = &doc->file;
+    if (!chosen && doc->kind == FILE_NPY)
+        return npy_parse(file, out);
+    if (!chosen && doc->kind == FILE_MARKET)
+        return market_parse(file, out);
     if (!chosen)
-        return doc->kind == FILE_NPY      ? npy_parse(file, out)
-               : doc->kind == FILE_MARKET ? market_parse(file, out)
-                                          : edges_or_table_parse(file, expect, out);
+        return edges_or_table_parse(file, expect, out);
     if (doc->in_blocks && strlen(chosen->name) == 1 && strchr("ABC", *chosen->name))
         return read_block(doc, *chosen->name, out);
     return read_variable(doc, chosen->name, expect, out);
@@ -148,8 +167,9 @@ bool document_take(const document *doc, const char *argument, expectation expect
                    const variable **chosen) {
     const char *rest = argument + document_path_length(argument);
     bool choice = *rest || document_has_variables(doc);
-    const variable *found =
-        choice ? document_choose(doc, *rest ? rest + 1 : NULL, expect.name) : NULL;
+    const variable *found = NULL;
+    if (choice)
+        found = document_choose(doc, *rest ? rest + 1 : NULL, expect.name);
     *out = (matrix){0};
     if (chosen)
         *chosen = found;

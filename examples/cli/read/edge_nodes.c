@@ -75,7 +75,9 @@ static size_t split_of(const edge_list *in, const evidence *seen, size_t row) {
         counts[names]++;
     }
     size_t best = counts[2] > 0 ? 2 : 1;
-    return words == 2 ? 1 : counts[best] == 1 ? splits[best] : 0;
+    if (words == 2)
+        return 1;
+    return counts[best] == 1 ? splits[best] : 0;
 }
 
 /* Where names hold blanks, parts each row into its two names. Each pass learns names that settle
@@ -237,11 +239,8 @@ static char *label_of(const edge_list *in, size_t place, bool numbered) {
     if (!numbered || (is_digits(name) && !in->two_sided))
         return grid_label(name.text, name.length);
     edge_list_node_number(name, &number);
-    (void)snprintf(text, sizeof text, "%s%" PRIu64,
-                   !in->two_sided ? ""
-                   : place % 2    ? "right "
-                                  : "left ",
-                   number);
+    const char *side = place % 2 ? "right " : "left ";
+    (void)snprintf(text, sizeof text, "%s%" PRIu64, in->two_sided ? side : "", number);
     return strdup(text);
 }
 

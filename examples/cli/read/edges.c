@@ -58,7 +58,10 @@ static cell weight_in_dictionary(const edge_list *in, cell data) {
     for (size_t i = 1; i + 1 < data.length; i++) {
         char own = data.text[i];
         if (quote || own == '\'' || own == '"') {
-            quote = (char)(!quote ? own : own == quote ? 0 : quote);
+            if (!quote)
+                quote = (char)own;
+            else if (own == quote)
+                quote = 0;
             continue;
         }
         depth += own == '{';

@@ -78,7 +78,9 @@ static bool read_banner(market *in) {
         !is(w[3], "unsigned-integer") && !(in->pattern && in->coordinate))
         return source_fail(in->file, in->line,
                            "the field must be real, integer or, with coordinates, pattern");
-    in->mirror = is(w[4], "symmetric") || is(w[4], "hermitian") ? 1 : is(w[4], "general") ? 0 : -1;
+    in->mirror = is(w[4], "general") ? 0 : -1;
+    if (is(w[4], "symmetric") || is(w[4], "hermitian"))
+        in->mirror = 1;
     if (in->mirror < 0 && !is(w[4], "skew-symmetric"))
         return source_fail(in->file, in->line,
                            "the symmetry must be general, symmetric or skew-symmetric");
@@ -103,7 +105,9 @@ static bool read_count(const market *in, size_t index, size_t *count) {
 }
 
 static bool next_entry(market *in, size_t done, size_t promised) {
-    size_t wanted = !in->coordinate ? 1 : in->pattern ? 2 : 3;
+    size_t wanted = 1;
+    if (in->coordinate)
+        wanted = in->pattern ? 2 : 3;
     if (!next_line(in, false))
         return source_fail(in->file, in->line, "the file ends after %zu of its %zu entries", done,
                            promised);
@@ -115,9 +119,11 @@ static bool next_entry(market *in, size_t done, size_t promised) {
 /* Reads a dense matrix, column by column. A symmetric one lists only its lower triangle. */
 static bool read_array(market *in, matrix *out) {
     size_t n = out->rows;
-    size_t promised = in->mirror == 0 ? n * out->columns : n * (in->mirror > 0 ? n + 1 : n - 1) / 2;
+    size_t triangle = n * (in->mirror > 0 ? n + 1 : n - 1) / 2;
+    size_t promised = in->mirror == 0 ? n * out->columns : triangle;
     for (size_t j = 0, done = 0; j < out->columns; j++) {
-        for (size_t i = in->mirror == 0 ? 0 : in->mirror > 0 ? j : j + 1; i < n; i++) {
+        size_t first_listed = in->mirror > 0 ? j : j + 1;
+        for (size_t i = in->mirror == 0 ? 0 : first_listed; i < n; i++) {
             double *entry = &out->values[i * out->columns + j];
             if (!next_entry(in, done++, promised) || !read_real(in, 0, entry))
                 return false;

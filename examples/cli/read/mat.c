@@ -163,10 +163,13 @@ static const matvar_t *offer(matvar_t *item, const char *name, size_t depth, cat
     bool numeric = item->dims && is_numeric(item);
     bool object = item->class_type == MAT_C_OBJECT || item->class_type == MAT_C_OPAQUE ||
                   (item->class_type == MAT_C_EMPTY && depth == 0);
-    variable_kind kind = numeric  ? VARIABLE_MATRIX
-                         : single ? VARIABLE_STRUCT
-                         : object ? VARIABLE_OBJECT
-                                  : VARIABLE_OTHER;
+    variable_kind kind = VARIABLE_OTHER;
+    if (numeric)
+        kind = VARIABLE_MATRIX;
+    else if (single)
+        kind = VARIABLE_STRUCT;
+    else if (object)
+        kind = VARIABLE_OBJECT;
     bool empty = numeric && item->class_type != MAT_C_SPARSE && item->dims[0] * item->dims[1] == 0;
     if (catalog_offer(list, name, empty ? VARIABLE_OTHER : kind, numeric ? item->dims[0] : 0,
                       numeric ? item->dims[1] : 0))
@@ -194,11 +197,12 @@ static bool read_wanted(const source *file, mat_t *mat, const char *top, const m
     matvar_t *whole = Mat_VarRead(mat, top);
     const matvar_t *item = whole ? offer(whole, top, 0, list) : NULL;
     /* A field that libmatio cannot read says nothing of the others, which have been checked. */
-    bool read = item && item->data && !(complained && item == whole)
-                    ? check_kind(file, list->wanted, item) &&
-                          (item->class_type == MAT_C_SPARSE ? copy_sparse : copy_dense)(
-                              file, list->wanted, item, list->out)
-                    : damaged(file, list->wanted);
+    bool read = false;
+    if (!item || !item->data || (complained && item == whole))
+        read = damaged(file, list->wanted);
+    else if (check_kind(file, list->wanted, item))
+        read = (item->class_type == MAT_C_SPARSE ? copy_sparse : copy_dense)(file, list->wanted,
+                                                                             item, list->out);
     Mat_VarFree(whole);
     return read;
 }
@@ -266,7 +270,8 @@ bool mat_scan(const source *file, bool on_disk, catalog *list) {
                 (on_disk || write_copy(mended.bytes ? &mended : file, copy, sizeof copy));
     free(mended.bytes);
     Mat_LogInitFunc("sparsched", note_complaint);
-    mat_t *mat = read ? Mat_Open(on_disk ? file->path : copy, MAT_ACC_RDONLY) : NULL;
+    const char *path = on_disk ? file->path : copy;
+    mat_t *mat = read ? Mat_Open(path, MAT_ACC_RDONLY) : NULL;
     read = read && (mat ? scan(file, mat, &entries, list)
                         : source_fail(file, 0, "is a MAT file that is damaged or cut short"));
     if (mat)

@@ -51,7 +51,8 @@ static size_t next_element(bytes *data, bytes *body) {
     if (size > (small ? 4 : data->size - TAG_BYTES))
         return 0;
     *body = (bytes){data->at + (small ? 4 : TAG_BYTES), size, data->big_endian};
-    skip(data, TAG_BYTES + (small ? 0 : tag == TYPE_COMPRESSED ? size : (size + 7) / 8 * 8));
+    size_t padded = tag == TYPE_COMPRESSED ? size : (size + 7) / 8 * 8;
+    skip(data, TAG_BYTES + (small ? 0 : padded));
     return tag & 0xFFFF;
 }
 
@@ -100,10 +101,13 @@ static bool check_matrix(bytes data, size_t depth, variable *found, bool *malfor
         return false;
     (void)snprintf(found->name, sizeof found->name, "%.*s", (int)body.size, body.at);
     bool numeric = class >= CLASS_SPARSE && class <= CLASS_UINT64;
-    found->kind = numeric                 ? VARIABLE_MATRIX
-                  : class == CLASS_STRUCT ? VARIABLE_STRUCT
-                  : class == CLASS_OBJECT ? VARIABLE_OBJECT
-                                          : VARIABLE_OTHER;
+    found->kind = VARIABLE_OTHER;
+    if (numeric)
+        found->kind = VARIABLE_MATRIX;
+    else if (class == CLASS_STRUCT)
+        found->kind = VARIABLE_STRUCT;
+    else if (class == CLASS_OBJECT)
+        found->kind = VARIABLE_OBJECT;
     if (class == CLASS_OPAQUE && next_element(&data, &body) && next_element(&data, &body) &&
         !(body.size == 6 && memcmp(body.at, "string", 6) == 0))
         found->kind = VARIABLE_OBJECT;

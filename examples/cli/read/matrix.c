@@ -26,9 +26,9 @@ bool matrix_allocate(const source *file, size_t line, size_t rows, size_t column
 
 bool matrix_allocate_pages(const source *file, size_t pages, size_t rows, size_t columns,
                            matrix *out) {
-    size_t stacked = pages == 0                            ? rows
-                     : rows <= MATRIX_MOST_ENTRIES / pages ? rows * pages
-                                                           : SIZE_MAX;
+    size_t stacked = rows;
+    if (pages > 0)
+        stacked = rows <= MATRIX_MOST_ENTRIES / pages ? rows * pages : SIZE_MAX;
     bool made = matrix_allocate(file, 0, stacked, columns, out);
     out->pages = pages;
     return made;

@@ -53,10 +53,8 @@ static bool assemble(const source *file, const matrix parts[PARTS], char form, m
         size_t first = form == 'o' ? index_at(&parts[LINES], e) : line;
         size_t second = index_at(&parts[INDICES], e);
         bool turned = form == 'c' || vector;
-        if (!matrix_add(file, 0, 0, turned ? second : first,
-                        vector   ? 0
-                        : turned ? first
-                                 : second,
+        size_t column = turned ? first : second;
+        if (!matrix_add(file, 0, 0, turned ? second : first, vector ? 0 : column,
                         parts[DATA].values[e], out))
             return false;
     }
@@ -102,9 +100,9 @@ static variable_kind kind_of(const source *file, zip_t *archive, const char *nam
     if (zip_stat(archive, name, 0, &status) != 0 || status.size > SMALL_BYTES)
         return VARIABLE_MATRIX;
     bool read = read_array(&(source){file->path, .why = &ignored}, archive, name, &m);
-    variable_kind kind = !read                     ? VARIABLE_OTHER
-                         : m.rows * m.columns == 1 ? VARIABLE_SCALAR
-                                                   : VARIABLE_MATRIX;
+    variable_kind kind = VARIABLE_OTHER;
+    if (read)
+        kind = m.rows * m.columns == 1 ? VARIABLE_SCALAR : VARIABLE_MATRIX;
     matrix_free(&m);
     return kind;
 }

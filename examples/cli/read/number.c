@@ -106,9 +106,9 @@ bool text_refuse_number(const source *file, size_t line, const char *text, size_
                         number_kind kind) {
     if (length == 0)
         return source_fail(file, line, "a cell is empty; write 0 if that is what it means");
+    const char *fault = kind == NUMBER_NOT_FINITE ? "not a finite number" : "not a number";
+    if (kind == NUMBER_COMPLEX)
+        fault = "complex, and the matrix must be real";
     return source_fail(file, line, "\"%.*s\" is %s",
-                       (int)(length < MOST_SHOWN ? length : MOST_SHOWN), text,
-                       kind == NUMBER_COMPLEX      ? "complex, and the matrix must be real"
-                       : kind == NUMBER_NOT_FINITE ? "not a finite number"
-                                                   : "not a number");
+                       (int)(length < MOST_SHOWN ? length : MOST_SHOWN), text, fault);
 }

@@ -49,7 +49,9 @@ static finding by_spelling(const grid *table, const layout *where, bool across, 
     if ((switches && counted > 2) || (all_apart && (sure || (across && counted > 2))))
         return LABELS;
 
-    return counted > 2 ? UNTOLD : across ? DOUBTFUL : DATA;
+    if (counted > 2)
+        return UNTOLD;
+    return across ? DOUBTFUL : DATA;
 }
 
 /* Whether the second row has nothing that the first could be followed by: no small whole number. */
@@ -137,11 +139,13 @@ bool numbering_peel(const source *file, const grid *table, expectation expect, l
     cell heading =
         headings == cells ? grid_cells(table, out->header)[cells - out->columns] : (cell){0};
     bool counted = numbering_counts_up(table, out, false);
-    size_t wanted = expect.square    ? out->rows
-                    : !expect.vector ? expect.columns
-                    : out->rows > 1  ? 1
-                    : expect.rows    ? expect.rows
-                                     : cells;
+    size_t wanted = expect.columns;
+    if (expect.square)
+        wanted = out->rows;
+    else if (expect.vector && out->rows > 1)
+        wanted = 1;
+    else if (expect.vector)
+        wanted = expect.rows ? expect.rows : cells;
     labels = headings == cells && numbering_is_heading(heading) && (counted || heading.length == 0);
     labels |= counted && !expect.square && headings > 1 && headings + 1 == cells;
     if (!labels && !decide(file, table, expect, out, false, wanted, &labels))

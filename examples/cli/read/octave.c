@@ -146,9 +146,11 @@ static bool read_listed(reader *in, const header *head, matrix *out) {
         size_t row = e + 1;
         size_t column = e + 1;
         double value = 1;
-        read = permutation ? read_count(in, head->by_row ? &column : &row)
-                           : (!sparse || (read_count(in, &row) && read_count(in, &column))) &&
-                                 read_number(in, &value);
+        if (permutation)
+            read = read_count(in, head->by_row ? &column : &row);
+        else
+            read = (!sparse || (read_count(in, &row) && read_count(in, &column))) &&
+                   read_number(in, &value);
         read = read && matrix_add(in->file, in->line, 1, row, column, value, out);
     }
     return read;
@@ -179,10 +181,10 @@ static bool read_range(reader *in, matrix *out) {
     if (!matrix_allocate(in->file, in->line, 1, count >= 1 && count < 1e15 ? (size_t)count : 0,
                          out))
         return false;
-    for (size_t i = 0; i < out->columns; i++)
-        out->values[i] = ends[2] == 0
-                             ? ends[0]
-                             : (ends[2] > 0 ? fmin : fmax)(ends[0] + (double)i * ends[2], ends[1]);
+    for (size_t i = 0; i < out->columns; i++) {
+        double within = (ends[2] > 0 ? fmin : fmax)(ends[0] + (double)i * ends[2], ends[1]);
+        out->values[i] = ends[2] == 0 ? ends[0] : within;
+    }
     return true;
 }
 
@@ -264,16 +266,15 @@ static bool scan(reader *in, const char *parent, const char *own_name, bool wrap
                    (strstr(head.type, "matrix") || strstr(head.type, "scalar") ||
                     strstr(head.type, "range") || strcmp(head.type, "bool") == 0);
     size_t columns = strstr(head.type, "range") ? 0 : head.sizes[1];
+    variable_kind kind = numeric ? VARIABLE_MATRIX : VARIABLE_OTHER;
     if (parent &&
-        catalog_offer(list, name,
-                      fields    ? VARIABLE_STRUCT
-                      : numeric ? VARIABLE_MATRIX
-                                : VARIABLE_OTHER,
-                      head.sizes[0], columns) &&
+        catalog_offer(list, name, fields ? VARIABLE_STRUCT : kind, head.sizes[0], columns) &&
         numeric)
         return read_matrix(in, &head, list->out) && check_rest(in, &head, list->out);
     skip_strings(in, &head);
-    size_t inside = fields ? head.length : cell ? elements : captured_by(in, &head);
+    size_t inside = head.length;
+    if (!fields)
+        inside = cell ? elements : captured_by(in, &head);
     for (size_t i = 0; i < inside; i++)
         if (!scan(in, fields && parent ? name : NULL, NULL, array, depth + 1, list))
             return false;

@@ -34,11 +34,8 @@ static bool read_rows(const source *file, const json_t *rows, const char *key,
             if (place >= columns)
                 return source_fail(file, 0, "item %zu lists %s that the system does not have", row,
                                    *key == 'a' ? "an actuator" : "a state");
-            if (!matrix_add(file, 0, 0, row, place,
-                            !values                 ? 1
-                            : json_is_number(value) ? json_number_value(value)
-                                                    : NAN,
-                            out))
+            double number = json_is_number(value) ? json_number_value(value) : NAN;
+            if (!matrix_add(file, 0, 0, row, place, values ? number : 1, out))
                 return false;
         }
     }
@@ -76,9 +73,9 @@ static const char *names_along(const json_t *root, const ss_option *option, ss_a
         return "actuator_names";
     if (axis == SS_AXIS_OUTPUTS && json_object_get(root, "output_rows"))
         return "output_names";
-    return axis == SS_AXIS_ACTUATORS                           ? "names"
-           : axis == SS_AXIS_STATES || axis == SS_AXIS_OUTPUTS ? "state_names"
-                                                               : NULL;
+    if (axis == SS_AXIS_ACTUATORS)
+        return "names";
+    return axis == SS_AXIS_STATES || axis == SS_AXIS_OUTPUTS ? "state_names" : NULL;
 }
 
 /* JSON has no infinity, so null stands for an entry that sets no limit. */
@@ -150,10 +147,13 @@ saved_devices saved_devices_of(const document *doc) {
     json_t *root = json_loadb(doc->file.bytes, doc->file.size, JSON_DECODE_INT_AS_REAL, NULL);
     const json_t *stated = json_object_get(root, "sensors");
     const char *first = json_string_value(json_array_get(json_object_get(root, "names"), 0));
-    saved_devices found = json_is_false(stated)                                    ? SAVED_ACTUATORS
-                          : json_is_true(stated) || json_object_get(root, "prior") ? SAVED_SENSORS
-                          : first && strcmp(first, "y0") == 0 ? SAVED_LIKE_SENSORS
-                                                              : SAVED_UNSTATED;
+    saved_devices found = SAVED_UNSTATED;
+    if (json_is_false(stated))
+        found = SAVED_ACTUATORS;
+    else if (json_is_true(stated) || json_object_get(root, "prior"))
+        found = SAVED_SENSORS;
+    else if (first && strcmp(first, "y0") == 0)
+        found = SAVED_LIKE_SENSORS;
     json_decref(root);
     return found;
 }

@@ -6,7 +6,9 @@
 
 size_t utf8_read(const unsigned char *at, size_t left, uint32_t *code) {
     static const uint32_t least[] = {0, 0, 0x80, 0x800, 0x10000};
-    size_t length = *at < 0x80 ? 1 : *at < 0xC0 ? 0 : *at < 0xE0 ? 2 : *at < 0xF0 ? 3 : 4;
+    /* By the high half of the first byte. */
+    static const unsigned char lengths[] = {1, 1, 1, 1, 1, 1, 1, 1, 0, 0, 0, 0, 2, 2, 3, 4};
+    size_t length = lengths[*at >> 4];
     if (length == 0 || length > left || *at >= 0xF8)
         return 0;
     *code = length == 1 ? *at : *at & (0x7FU >> length);
@@ -21,7 +23,7 @@ size_t utf8_read(const unsigned char *at, size_t left, uint32_t *code) {
 
 size_t utf8_write(uint32_t code, char *to) {
     static const unsigned lead[] = {0, 0, 0xC0, 0xE0, 0xF0};
-    size_t length = code < 0x80 ? 1 : code < 0x800 ? 2 : code < 0x10000 ? 3 : 4;
+    size_t length = 1U + (code >= 0x80) + (code >= 0x800) + (code >= 0x10000);
     for (size_t i = length - 1; i > 0; i--, code >>= 6)
         to[i] = (char)(0x80 | (code & 0x3F));
     to[0] = (char)(lead[length] | code);

@@ -97,8 +97,10 @@ const variable *document_choose(const document *doc, const char *named, const ch
     }
     if (found.count == 0)
         found = find(doc, named ? named : role, true);
+    if (found.count == 1)
+        return found.last;
     if (found.count > 0 || named)
-        return found.count == 1 ? found.last : refuse(doc, named ? named : role, found);
+        return refuse(doc, named ? named : role, found);
     matches objects = of_kind(doc, VARIABLE_OBJECT, VARIABLE_OBJECT);
     found = of_kind(doc, VARIABLE_MATRIX, VARIABLE_MATRIX);
     if (found.count == 0 && objects.count > 0)

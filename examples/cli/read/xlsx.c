@@ -87,7 +87,9 @@ static void start_cell(workbook *book, const char **pairs) {
          at++)
         column = 26 * column + (size_t)(*at - 'A') + 1;
     book->column = column ? column : book->column + 1;
-    book->type = (char)(!type[0] ? 'n' : type[1] ? 't' : type[0]);
+    book->type = 'n';
+    if (type[0])
+        book->type = (char)(type[1] ? 't' : type[0]);
     size_t style = strtoul(attribute(pairs, "s"), NULL, 10);
     book->date = book->type == 'd' || (book->type == 'n' && style < book->date_styles.size &&
                                        book->date_styles.bytes[style]);
@@ -187,9 +189,10 @@ static void write_cell(workbook *book) {
         stop(book);
         return;
     }
-    text = book->type == 's'   ? book->strings.bytes + book->offsets[index]
-           : book->type == 'b' ? (*text == '0' ? "FALSE" : "TRUE")
-                               : text;
+    if (book->type == 's')
+        text = book->strings.bytes + book->offsets[index];
+    else if (book->type == 'b')
+        text = *text == '0' ? "FALSE" : "TRUE";
     char spelled[CALENDAR_TEXT_SIZE];
     if (book->date && book->spells_dates) {
         text = book->type == 'n' ? spell_date(strtod(text, NULL), book->from_1904, spelled) : text;
@@ -203,13 +206,14 @@ static void write_cell(workbook *book) {
     book->written_column = book->column;
     append(book, &book->csv, "\"", 1);
     append(book, &book->csv, "(the date ", book->date ? 10 : 0);
-    for (; *text; text++)
-        append(book, &book->csv,
-               *text == '"'                                       ? "\"\""
-               : *text == '.' && book->type == 'n' && book->comma ? ","
-               : *text == '\n'                                    ? " "
-                                                                  : text,
-               *text == '"' ? 2 : 1);
+    for (; *text; text++) {
+        if (*text == '"')
+            append(book, &book->csv, "\"\"", 2);
+        else if (*text == '.' && book->type == 'n' && book->comma)
+            append(book, &book->csv, ",", 1);
+        else
+            append(book, &book->csv, *text == '\n' ? " " : text, 1);
+    }
     append(book, &book->csv, ")", book->date);
     append(book, &book->csv, "\"", 1);
 }

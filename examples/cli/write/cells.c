@@ -31,10 +31,11 @@ const char *write_origin(const session *run) {
 }
 
 const char *write_objective_name(const session *run) {
-    return session_is_periodic(run)                  ? "cost"
-           : session_values(run, "transition_end")   ? "transition"
-           : run->metric == SS_METRIC_AVERAGE_ENERGY ? "energy"
-                                                     : METRIC_NAMES[run->metric];
+    if (session_is_periodic(run))
+        return "cost";
+    if (session_values(run, "transition_end"))
+        return "transition";
+    return run->metric == SS_METRIC_AVERAGE_ENERGY ? "energy" : METRIC_NAMES[run->metric];
 }
 
 size_t write_first_shown(const ss_schedule *schedule, size_t long_rest) {

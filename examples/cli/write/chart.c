@@ -37,11 +37,8 @@ static void write_costs(const session *run, FILE *out) {
          cost,
          isfinite(cost) && !settings_has_ensemble(&run->asked) ? "; the gains are in the JSON"
                                                                : "");
-    write_cost_beside(out,
-                      run->asked.sensors           ? "all sensors"
-                      : run->hardware.sensors.rows ? "all served"
-                                                   : "fully actuated",
-                      run->full_cost, cost);
+    const char *all = run->hardware.sensors.rows ? "all served" : "fully actuated";
+    write_cost_beside(out, run->asked.sensors ? "all sensors" : all, run->full_cost, cost);
     write_cost_beside(out, "round robin", run->round_robin_cost, cost);
 }
 
@@ -49,10 +46,10 @@ static void write_costs(const session *run, FILE *out) {
  * another. */
 static void write_energies(const session *run, FILE *out) {
     const ss_schedule *schedule = run->schedule;
-    emit(out, "\nenergy          %.6g%s\n", ss_schedule_energy(schedule),
-         session_values(run, "prior")        ? " (the total posterior variance)"
-         : session_values(run, "tolerances") ? " (with the misses)"
-                                             : "");
+    const char *remark = session_values(run, "tolerances") ? " (with the misses)" : "";
+    if (session_values(run, "prior"))
+        remark = " (the total posterior variance)";
+    emit(out, "\nenergy          %.6g%s\n", ss_schedule_energy(schedule), remark);
     if (isfinite(write_period(run) * ss_schedule_energy(schedule)) &&
         !session_values(run, "tolerances"))
         emit(out, "as an integral  %.6g\n", write_period(run) * ss_schedule_energy(schedule));

@@ -113,8 +113,9 @@ static int depth_of_numbers(const json_t *value) {
 /* The format goes column by column. */
 static void put_numbers(mat_file *file, const char *name, const json_t *value, int depth) {
     size_t rows = depth == 2 ? json_array_size(value) : 1;
-    size_t columns =
-        depth == 0 ? 1 : json_array_size(depth == 2 ? json_array_get(value, 0) : value);
+    size_t columns = 1;
+    if (depth > 0)
+        columns = json_array_size(depth == 2 ? json_array_get(value, 0) : value);
     size_t array = begin_array(file, name, MX_DOUBLE, rows, columns);
     size_t data = begin_element(file, MI_DOUBLE);
     for (size_t e = 0; e < rows * columns; e++) {

@@ -36,7 +36,11 @@ const char *svg_colour(size_t place) {
 double svg_tick(double span, size_t most) {
     double least = span / (double)most;
     double power = pow(10, floor(log10(least)));
-    return power * (least <= power ? 1 : least <= 2 * power ? 2 : least <= 5 * power ? 5 : 10);
+    if (least <= power)
+        return power;
+    if (least <= 2 * power)
+        return 2 * power;
+    return power * (least <= 5 * power ? 5 : 10);
 }
 
 /* The table of cells, in pixels. Of many rows or steps, each is smaller. */
@@ -164,9 +168,8 @@ static layout lay_out(const session *run) {
 void write_svg(const session *run, FILE *out) {
     const char *objective = write_objective_name(run);
     double value = ss_schedule_objective(run->schedule);
-    double ratio = value / (session_is_periodic(run)           ? run->full_cost
-                            : strcmp(objective, "energy") == 0 ? run->full_energy
-                                                               : NAN);
+    double full_energy = strcmp(objective, "energy") == 0 ? run->full_energy : NAN;
+    double ratio = value / (session_is_periodic(run) ? run->full_cost : full_energy);
     layout table = lay_out(run);
     double bottom = TOP + (double)table.rows * table.height;
     double path_top = fmax(bottom, TOP + 8 * SHADES - AXIS) + AXIS + PLOT_GAP;

@@ -88,12 +88,13 @@ FUNCTION(feedback_step) {
     const double *x = call_doubles(&frame, arrays[0], n);
     const double *other = arrays[1] == Py_None ? NULL : call_doubles(&frame, arrays[1], m);
     double *out = call_write(&frame, arrays[2], task == 'i' ? m : n);
-    bool done =
-        out &&
-        call_check(&frame, task == 'i' ? ss_feedback_input(feedback, step, x, frame.ws, out)
-                           : task == 'e'
-                               ? ss_feedback_estimate(feedback, step, x, other, frame.ws, out)
-                               : ss_feedback_predict(feedback, step, x, other, frame.ws, out));
+    bool done = false;
+    if (out && task == 'i')
+        done = call_check(&frame, ss_feedback_input(feedback, step, x, frame.ws, out));
+    else if (out && task == 'e')
+        done = call_check(&frame, ss_feedback_estimate(feedback, step, x, other, frame.ws, out));
+    else if (out)
+        done = call_check(&frame, ss_feedback_predict(feedback, step, x, other, frame.ws, out));
     return library_call_end(&frame, none_if(done));
 }
 

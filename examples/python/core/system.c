@@ -172,16 +172,23 @@ static ss_status answer(const char *question, const ss_system *system, ss_method
                         size_t sparsity, const call *frame, size_t counts[2], double *value) {
     const ss_options *options = frame->options;
     ss_workspace *ws = frame->ws;
-    return IS("reachable_dimension") ? ss_reachable_dimension(system, ws, counts)
-           : IS("least_sparsity")    ? ss_least_sparsity(system, ws, counts)
-           : IS("horizon_bounds")    ? ss_horizon_bounds(system, sparsity, ws, counts, counts + 1)
-           : IS("shortest_horizon")  ? ss_shortest_horizon(system, sparsity, options, ws, counts)
-           : IS("least_sparsity_for_horizon")
-               ? ss_least_sparsity_for_horizon(system, options, ws, counts)
-           : IS("memory_needed") ? ss_memory_needed(system, method, sparsity, options, ws, counts)
-           : IS("fully_actuated_energy") ? ss_fully_actuated_energy(system, options, ws, value)
-           : IS("lower_bound")           ? ss_lower_bound(system, sparsity, options, ws, value)
-                                         : ss_system_spectral_radius(system, ws, value);
+    if (IS("reachable_dimension"))
+        return ss_reachable_dimension(system, ws, counts);
+    if (IS("least_sparsity"))
+        return ss_least_sparsity(system, ws, counts);
+    if (IS("horizon_bounds"))
+        return ss_horizon_bounds(system, sparsity, ws, counts, counts + 1);
+    if (IS("shortest_horizon"))
+        return ss_shortest_horizon(system, sparsity, options, ws, counts);
+    if (IS("least_sparsity_for_horizon"))
+        return ss_least_sparsity_for_horizon(system, options, ws, counts);
+    if (IS("memory_needed"))
+        return ss_memory_needed(system, method, sparsity, options, ws, counts);
+    if (IS("fully_actuated_energy"))
+        return ss_fully_actuated_energy(system, options, ws, value);
+    if (IS("lower_bound"))
+        return ss_lower_bound(system, sparsity, options, ws, value);
+    return ss_system_spectral_radius(system, ws, value);
 }
 
 FUNCTION(ask) {

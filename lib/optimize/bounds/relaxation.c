@@ -157,10 +157,12 @@ ss_status relaxation_solve_part(relaxation *r, size_t rounds, double enough, dou
 }
 
 void relaxation_save(const relaxation *r, float *saved) {
-    for (size_t i = 0; i < r->count; i++)
-        saved[i] = r->forced[i]            ? RELAXATION_IN
-                   : r->open.allowed.on[i] ? (float)r->weights[i]
-                                           : RELAXATION_OUT;
+    for (size_t i = 0; i < r->count; i++) {
+        if (r->forced[i])
+            saved[i] = RELAXATION_IN;
+        else
+            saved[i] = r->open.allowed.on[i] ? (float)r->weights[i] : RELAXATION_OUT;
+    }
 }
 
 /* With no saved weights, all that is allowed is open and even. */
