@@ -39,7 +39,7 @@ static bool is_alike(session *run, const session *member, const char *flag, cons
 exit_code load_other_plant(session *run, const char *flag, const char *text, ss_system **out) {
     struct {
         session run;
-        shelf files;
+        open_files files;
     } *own = calloc(1, sizeof *own);
     char *a = strdup(text);
     char *comma = a && !path_exists(a) ? strchr(a, ',') : NULL;

@@ -134,7 +134,7 @@ static exit_code perform(session *run, int argc, char **argv) {
 
 /* Runs the command, prints the cause of any failure, and frees everything. */
 int main(int argc, char **argv) {
-    static shelf files;
+    static open_files files;
     session run = {.files = &files};
     platform_begin();
     exit_code code = perform(&run, argc, argv);

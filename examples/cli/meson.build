@@ -34,7 +34,7 @@ reader_sources = files(
   'read/blocks.c',
   'read/calendar.c',
   'read/cell_units.c',
-  'read/census.c',
+  'read/cell_counter.c',
   'read/decimal_mark.c',
   'read/document.c',
   'read/edge_columns.c',

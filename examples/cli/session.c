@@ -24,7 +24,7 @@ void session_warn(session *run, const char *format, ...) {
 }
 
 document *session_open(session *run, const char *argument) {
-    shelf *files = run->files;
+    open_files *files = run->files;
     size_t length = document_path_length(argument);
     for (size_t i = 0; i < files->count; i++) {
         document *doc = &files->items[i];

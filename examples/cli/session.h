@@ -15,10 +15,10 @@
 enum { MOST_DOCUMENTS = 40, MOST_WARNINGS = 16 };
 
 /* The files that have been read, each once, since standard input cannot be read again. */
-typedef struct shelf {
+typedef struct open_files {
     document items[MOST_DOCUMENTS];
     size_t count; /* how many are in use */
-} shelf;
+} open_files;
 
 /* What --sparsities and --horizons make. Its points go by sparsity, and then by horizon. */
 typedef struct sweep {
@@ -35,11 +35,11 @@ typedef struct loss {
 } loss;
 
 typedef struct session {
-    settings asked; /* the command line */
-    shelf *files;   /* those that have been read */
-    bool trial;     /* of a remedy, which says nothing */
-    bool is_member; /* of an ensemble, after the first, so that its notes would only repeat */
-    failure why;    /* the cause of a failure */
+    settings asked;    /* the command line */
+    open_files *files; /* those that have been read */
+    bool trial;        /* of a remedy, which says nothing */
+    bool is_member;    /* of an ensemble, after the first, so that its notes would only repeat */
+    failure why;       /* the cause of a failure */
     char *warnings[MOST_WARNINGS]; /* those said so far, for the JSON */
     size_t warning_count;          /* those said so far, for the JSON */
     ss_workspace *ws;              /* the library's workspace, */

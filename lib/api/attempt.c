@@ -121,14 +121,14 @@ ss_status attempt_run(context *ctx, const solver *how, problem *work, bool *solv
 ss_status attempt_succeeds(context *ctx, const solver *how, bool *yes) {
     arena_mark mark = context_mark(ctx);
     progress_span stage = ctx->stage;
-    double shown[] = {ctx->objective, ctx->lower_bound};
+    double reported[] = {ctx->objective, ctx->lower_bound};
     problem work;
     ctx->stage.share = 0;
     ss_status status = attempt_run(ctx, how, &work, yes);
     *yes &= status == SS_OK;
     ctx->stage = stage;
-    ctx->objective = shown[0];
-    ctx->lower_bound = shown[1];
+    ctx->objective = reported[0];
+    ctx->lower_bound = reported[1];
     return context_release_attempt(ctx, mark, status);
 }
 

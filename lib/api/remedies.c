@@ -21,12 +21,12 @@ static const double SIZES_OF_A_MISS[] = {0.01, 1, 1e4};
 enum { MOST_STEPS = 20000, MOST_SPARE_STATES = 160 };
 
 /* The search for changes that make a refused job work. */
-typedef struct advisor {
+typedef struct remedy_search {
     context *ctx;
     const solver *job; /* the one that was refused */
     size_t room;       /* in bytes */
     double deadline;   /* on the monotonic clock */
-} advisor;
+} remedy_search;
 
 /* A small plant with few actuators is the kind that may need hundreds of steps. Its columns are
  * mostly padding, so wider vectors need more room for the same steps. */
@@ -40,7 +40,7 @@ static int caller_is_stopped(void *ctx, double fraction, double value, double bo
     return context_poll(ctx) != SS_OK;
 }
 
-static bool may_go_on(const advisor *help, double bytes) {
+static bool may_go_on(const remedy_search *help, double bytes) {
     return context_memory(help->ctx) == SS_OK && platform_now() < help->deadline &&
            context_poll(help->ctx) == SS_OK &&
            bytes + (double)context_mark(help->ctx).used <= (double)help->room;
@@ -56,7 +56,7 @@ static void end_trial(context *ctx, arena_mark mark) {
 
 /* The trial has a context of its own, with its own clock and message. `period` is 0 for the job's
  * own. */
-static bool works(const advisor *help, solver changed, double period) {
+static bool works(const remedy_search *help, solver changed, double period) {
     context *ctx = help->ctx;
     char message[CONTEXT_MESSAGE_SIZE];
     context trial = {.pool = ctx->pool, .kernel = ctx->kernel, .message = message};
@@ -79,14 +79,14 @@ static bool works(const advisor *help, solver changed, double period) {
     return yes;
 }
 
-static void note(const advisor *help, const char *name, double value) {
+static void note(const remedy_search *help, const char *name, double value) {
     remedy_list *list = help->ctx->remedies;
     list->name[list->count] = name;
     list->value[list->count++] = value;
 }
 
 /* After one of the simpler schedulers has failed, tries the optimizing one. */
-static void try_optimizer(const advisor *help) {
+static void try_optimizer(const remedy_search *help) {
     solver changed = *help->job;
     if (changed.fixed_by_method)
         changed.asked.option[OPTION_FIXED_SUPPORT] = (option_value){0};
@@ -98,7 +98,7 @@ static void try_optimizer(const advisor *help) {
 }
 
 /* An array with a row for each step fixes the horizon, and so does a periodic plant. */
-static bool works_over(const advisor *help, size_t horizon) {
+static bool works_over(const remedy_search *help, size_t horizon) {
     solver changed = *help->job;
     const plant *system = changed.system;
     bool periodic = system->steps && request_task(&changed.asked) == SS_FOR_FEEDBACK;
@@ -108,14 +108,14 @@ static bool works_over(const advisor *help, size_t horizon) {
            works(help, changed, 0);
 }
 
-static bool works_at(const advisor *help, size_t sparsity) {
+static bool works_at(const remedy_search *help, size_t sparsity) {
     solver changed = *help->job;
     changed.asked.sparsity = sparsity;
     return works(help, changed, 0);
 }
 
 /* Ends the cause with the least horizon or sparsity that it leaves possible. */
-static void try_the_least(const advisor *help, refusal_limits least) {
+static void try_the_least(const remedy_search *help, refusal_limits least) {
     char *message = help->ctx->message;
     if (least.horizon > 0 && works_over(help, least.horizon)) {
         note(help, "horizon", (double)least.horizon);
@@ -131,7 +131,7 @@ static void try_the_least(const advisor *help, refusal_limits least) {
 }
 
 /* The next few one by one, since the answer is usually near, and then by half as many again. */
-static void try_sparsities(const advisor *help, size_t from) {
+static void try_sparsities(const remedy_search *help, size_t from) {
     size_t m = plant_choices(help->job->system);
     if (from >= m || !works_at(help, m))
         return;
@@ -143,7 +143,7 @@ static void try_sparsities(const advisor *help, size_t from) {
 }
 
 /* 10, 30, 100, 300 and so on. */
-static void try_horizons(const advisor *help, size_t from) {
+static void try_horizons(const remedy_search *help, size_t from) {
     for (size_t steps = 10; steps <= MOST_STEPS; steps = steps % 3 ? 3 * steps : steps / 3 * 10) {
         if (steps > from && works_over(help, steps)) {
             note(help, "horizon", (double)steps);
@@ -154,7 +154,7 @@ static void try_horizons(const advisor *help, size_t from) {
 }
 
 /* Each period is rounded as the message will show it before it is tried. */
-static void try_periods(const advisor *help) {
+static void try_periods(const remedy_search *help) {
     const plant *system = help->job->system;
     bool can_resample = system->continuous && !plant_has_hardware(system) && !system->members;
     for (size_t i = 0; can_resample && i < sizeof PERIOD_FACTORS / sizeof(double); i++) {
@@ -176,7 +176,7 @@ static void try_periods(const advisor *help) {
 }
 
 /* The same tolerance on every output, or for sensors the same variance of every state. */
-static void try_asking_less(const advisor *help) {
+static void try_asking_less(const remedy_search *help) {
     context *ctx = help->ctx;
     solver changed = *help->job;
     size_t p = changed.system->p;
@@ -209,8 +209,8 @@ ss_status remedies_append(context *ctx, const solver *how, size_t bytes, ss_stat
     bool by_energy = request_task(&how->asked) == SS_FOR_ENERGY;
     request simple = stated_relaxed(&how->asked);
     bool certain = by_energy && refusal_is_certain(ctx, how->system, &simple);
-    advisor help = {ctx, how, bytes,
-                    platform_now() + (certain ? SECONDS_IF_CERTAIN : SECONDS_IN_ALL)};
+    remedy_search help = {ctx, how, bytes,
+                          platform_now() + (certain ? SECONDS_IF_CERTAIN : SECONDS_IN_ALL)};
     try_the_least(&help, least);
     if (status != SS_ERROR_NOT_CONTROLLABLE && ctx->remedies->count == 0) {
         try_optimizer(&help);

@@ -12,23 +12,23 @@
 /* The tests of rank cannot work with entries that are more uncertain than this. */
 static const double MOST_ROUNDING = 1e-8;
 
-typedef enum flavour { ACTUATORS, SENSORS, VARYING } flavour;
+typedef enum system_kind { ACTUATORS, SENSORS, VARYING } system_kind;
 
-typedef struct recipe {
-    flavour kind;           /* of the system */
+typedef struct system_arguments {
+    system_kind kind;       /* of the system */
     bool continuous;        /* it is to be sampled */
     bool has_mass;          /* it is E dx = A x + B u */
     double period;          /* of the sampling */
     operator_source mass;   /* E */
     size_t steps;           /* of a time-varying plant, or 0 */
     operator_source *a, *b; /* one pair, or `steps` of them; `b` is C for sensors */
-} recipe;
+} system_arguments;
 
-static size_t pairs_of(const recipe *how) {
+static size_t pairs_of(const system_arguments *how) {
     return how->kind == VARYING ? how->steps : 1;
 }
 
-static void name_matrix(const recipe *how, char letter, size_t pair, char name[32]) {
+static void name_matrix(const system_arguments *how, char letter, size_t pair, char name[32]) {
     if (how->kind == VARYING)
         (void)snprintf(name, 32, "%c[%zu]", letter, pair);
     else
@@ -36,7 +36,8 @@ static void name_matrix(const recipe *how, char letter, size_t pair, char name[3
 }
 
 /* Checks the shapes and the entries of one step's two matrices. */
-static ss_status check_pair(context *ctx, const recipe *how, size_t pair, size_t n, size_t m) {
+static ss_status check_pair(context *ctx, const system_arguments *how, size_t pair, size_t n,
+                            size_t m) {
     char a_name[32];
     char b_name[32];
     operator_source a = how->a[pair];
@@ -55,7 +56,7 @@ static ss_status check_pair(context *ctx, const recipe *how, size_t pair, size_t
 }
 
 /* Replaces A and B by E^-1 A and E^-1 B. */
-static ss_status divide_by_mass(context *ctx, const recipe *how, plant *model) {
+static ss_status divide_by_mass(context *ctx, const system_arguments *how, plant *model) {
     size_t n = how->a->rows;
     size_t m = how->b->columns;
     if (how->mass.rows != n || how->mass.columns != n)
@@ -93,7 +94,7 @@ static ss_status divide_by_mass(context *ctx, const recipe *how, plant *model) {
 
 /* Samples a continuous plant. A sensor's reading is taken at an instant, so for sensors only A
  * changes. */
-static ss_status sample(context *ctx, const recipe *how) {
+static ss_status sample(context *ctx, const system_arguments *how) {
     if (!(how->period > 0 && isfinite(how->period)))
         return FAIL(ctx, SS_ERROR_ARGUMENT, "the period is %g, and must be positive and finite",
                     how->period);
@@ -121,7 +122,7 @@ ss_status system_finish(context *ctx, arena *home, plant *model, ss_status statu
 
 /* What every constructor ends in: checks the matrices, divides by the mass matrix, samples, and
  * copies the result into a new handle. */
-static ss_status build(context *ctx, const recipe *how, ss_system **out) {
+static ss_status build(context *ctx, const system_arguments *how, ss_system **out) {
     plant model = {.n = how->a->rows, .sensors = how->kind == SENSORS};
     model.m = model.sensors ? how->b->rows : how->b->columns;
     model.p = model.reachable = model.n;
@@ -156,7 +157,7 @@ static ss_status build(context *ctx, const recipe *how, ss_system **out) {
 }
 
 /* Checks the number of steps, and takes room for a view of each A and B. */
-static ss_status begin(context *ctx, recipe *how, ss_system **out) {
+static ss_status begin(context *ctx, system_arguments *how, ss_system **out) {
     REQUIRE(ctx, out);
     *out = NULL;
     if (pairs_of(how) == 0)
@@ -171,7 +172,7 @@ static ss_status begin(context *ctx, recipe *how, ss_system **out) {
 }
 
 /* Builds a system from GSL's matrices. */
-static ss_status from_gsl(context *ctx, recipe how, const gsl_matrix *const *a,
+static ss_status from_gsl(context *ctx, system_arguments how, const gsl_matrix *const *a,
                           const gsl_matrix *const *b, ss_system **out) {
     TRY(begin(ctx, &how, out));
     REQUIRE(ctx, a);
@@ -187,8 +188,8 @@ static ss_status from_gsl(context *ctx, recipe how, const gsl_matrix *const *a,
 }
 
 /* Builds a system from plain arrays, with those of each step one after another. */
-static ss_status from_arrays(context *ctx, recipe how, size_t n, size_t m, const double *a,
-                             const double *b, ss_layout layout, ss_system **out) {
+static ss_status from_arrays(context *ctx, system_arguments how, size_t n, size_t m,
+                             const double *a, const double *b, ss_layout layout, ss_system **out) {
     bool sensors = how.kind == SENSORS;
     TRY(begin(ctx, &how, out));
     if (!a)
@@ -208,21 +209,22 @@ static ss_status from_arrays(context *ctx, recipe how, size_t n, size_t m, const
 
 static ss_status from_sparse(context *ctx, const gsl_spmatrix *a, const gsl_spmatrix *b,
                              ss_system **out) {
-    recipe how = {.kind = ACTUATORS};
+    system_arguments how = {.kind = ACTUATORS};
     TRY(begin(ctx, &how, out));
     TRY(input_of_gsl_sparse(ctx, "A", a, how.a));
     TRY(input_of_gsl_sparse(ctx, "B", b, how.b));
     return build(ctx, &how, out);
 }
 
-static ss_status create_gsl(recipe how, const gsl_matrix *const *a, const gsl_matrix *const *b,
-                            ss_workspace *ws, ss_system **out) {
+static ss_status create_gsl(system_arguments how, const gsl_matrix *const *a,
+                            const gsl_matrix *const *b, ss_workspace *ws, ss_system **out) {
     call frame;
     return call_end(&frame, from_gsl(call_begin(&frame, ws, NULL), how, a, b, out));
 }
 
-static ss_status create_arrays(recipe how, size_t n, size_t m, const double *a, const double *b,
-                               ss_layout layout, ss_workspace *ws, ss_system **out) {
+static ss_status create_arrays(system_arguments how, size_t n, size_t m, const double *a,
+                               const double *b, ss_layout layout, ss_workspace *ws,
+                               ss_system **out) {
     call frame;
     return call_end(&frame,
                     from_arrays(call_begin(&frame, ws, NULL), how, n, m, a, b, layout, out));
@@ -230,12 +232,12 @@ static ss_status create_arrays(recipe how, size_t n, size_t m, const double *a, 
 
 ss_status ss_system_create(const gsl_matrix *a, const gsl_matrix *b, ss_workspace *ws,
                            ss_system **out) {
-    return create_gsl((recipe){.kind = ACTUATORS}, &a, &b, ws, out);
+    return create_gsl((system_arguments){.kind = ACTUATORS}, &a, &b, ws, out);
 }
 
 ss_status ss_system_create_from_arrays(size_t n, size_t m, const double *a, const double *b,
                                        ss_layout layout, ss_workspace *ws, ss_system **out) {
-    return create_arrays((recipe){.kind = ACTUATORS}, n, m, a, b, layout, ws, out);
+    return create_arrays((system_arguments){.kind = ACTUATORS}, n, m, a, b, layout, ws, out);
 }
 
 ss_status ss_system_create_sparse(const gsl_spmatrix *a, const gsl_spmatrix *b, ss_workspace *ws,
@@ -250,7 +252,7 @@ ss_status ss_system_create_from_csr(size_t n, size_t m, const size_t *a_starts,
                                     const double *b_values, ss_workspace *ws, ss_system **out) {
     call frame;
     context *ctx = call_begin(&frame, ws, NULL);
-    recipe how = {.kind = ACTUATORS};
+    system_arguments how = {.kind = ACTUATORS};
     ss_status status = begin(ctx, &how, out);
     if (status == SS_OK)
         status = input_check_sizes(ctx, n, m, true);
@@ -263,59 +265,60 @@ ss_status ss_system_create_from_csr(size_t n, size_t m, const size_t *a_starts,
 
 ss_status ss_system_create_continuous(const gsl_matrix *a, const gsl_matrix *b, double period,
                                       ss_workspace *ws, ss_system **out) {
-    return create_gsl((recipe){.continuous = true, .period = period}, &a, &b, ws, out);
+    return create_gsl((system_arguments){.continuous = true, .period = period}, &a, &b, ws, out);
 }
 
 ss_status ss_system_create_continuous_from_arrays(size_t n, size_t m, const double *a,
                                                   const double *b, ss_layout layout, double period,
                                                   ss_workspace *ws, ss_system **out) {
-    return create_arrays((recipe){.continuous = true, .period = period}, n, m, a, b, layout, ws,
-                         out);
+    return create_arrays((system_arguments){.continuous = true, .period = period}, n, m, a, b,
+                         layout, ws, out);
 }
 
 ss_status ss_system_create_time_varying(size_t steps, const gsl_matrix *const *a,
                                         const gsl_matrix *const *b, ss_workspace *ws,
                                         ss_system **out) {
-    return create_gsl((recipe){.kind = VARYING, .steps = steps}, a, b, ws, out);
+    return create_gsl((system_arguments){.kind = VARYING, .steps = steps}, a, b, ws, out);
 }
 
 ss_status ss_system_create_time_varying_from_arrays(size_t steps, size_t n, size_t m,
                                                     const double *a, const double *b,
                                                     ss_layout layout, ss_workspace *ws,
                                                     ss_system **out) {
-    return create_arrays((recipe){.kind = VARYING, .steps = steps}, n, m, a, b, layout, ws, out);
+    return create_arrays((system_arguments){.kind = VARYING, .steps = steps}, n, m, a, b, layout,
+                         ws, out);
 }
 
 ss_status ss_system_create_sensors(const gsl_matrix *a, const gsl_matrix *c, ss_workspace *ws,
                                    ss_system **out) {
-    return create_gsl((recipe){.kind = SENSORS}, &a, &c, ws, out);
+    return create_gsl((system_arguments){.kind = SENSORS}, &a, &c, ws, out);
 }
 
 ss_status ss_system_create_sensors_from_arrays(size_t n, size_t m, const double *a, const double *c,
                                                ss_layout layout, ss_workspace *ws,
                                                ss_system **out) {
-    return create_arrays((recipe){.kind = SENSORS}, n, m, a, c, layout, ws, out);
+    return create_arrays((system_arguments){.kind = SENSORS}, n, m, a, c, layout, ws, out);
 }
 
 ss_status ss_system_create_continuous_sensors(const gsl_matrix *a, const gsl_matrix *c,
                                               double period, ss_workspace *ws, ss_system **out) {
-    return create_gsl((recipe){.kind = SENSORS, .continuous = true, .period = period}, &a, &c, ws,
-                      out);
+    return create_gsl((system_arguments){.kind = SENSORS, .continuous = true, .period = period}, &a,
+                      &c, ws, out);
 }
 
 ss_status ss_system_create_continuous_sensors_from_arrays(size_t n, size_t m, const double *a,
                                                           const double *c, ss_layout layout,
                                                           double period, ss_workspace *ws,
                                                           ss_system **out) {
-    return create_arrays((recipe){.kind = SENSORS, .continuous = true, .period = period}, n, m, a,
-                         c, layout, ws, out);
+    return create_arrays((system_arguments){.kind = SENSORS, .continuous = true, .period = period},
+                         n, m, a, c, layout, ws, out);
 }
 
 ss_status ss_system_create_with_mass(const gsl_matrix *e, const gsl_matrix *a, const gsl_matrix *b,
                                      double period, ss_workspace *ws, ss_system **out) {
     call frame;
     context *ctx = call_begin(&frame, ws, NULL);
-    recipe how = {.continuous = period != 0, .has_mass = true, .period = period};
+    system_arguments how = {.continuous = period != 0, .has_mass = true, .period = period};
     if (out)
         *out = NULL;
     ss_status status = input_of_gsl(ctx, "E", e, &how.mass);
@@ -325,10 +328,10 @@ ss_status ss_system_create_with_mass(const gsl_matrix *e, const gsl_matrix *a, c
 ss_status ss_system_create_with_mass_from_arrays(size_t n, size_t m, const double *e,
                                                  const double *a, const double *b, ss_layout layout,
                                                  double period, ss_workspace *ws, ss_system **out) {
-    recipe how = {.continuous = fpclassify(period) != FP_ZERO,
-                  .has_mass = true,
-                  .period = period,
-                  .mass = input_of_array(e, n, n, layout)};
+    system_arguments how = {.continuous = fpclassify(period) != FP_ZERO,
+                            .has_mass = true,
+                            .period = period,
+                            .mass = input_of_array(e, n, n, layout)};
     return create_arrays(how, n, m, a, b, layout, ws, out);
 }
 

@@ -17,7 +17,7 @@ static ss_status create(problem *work) {
         return SS_ERROR_NO_MEMORY;
     TRY_TAKING(ctx, riccati_model_create(ctx, work->system, work->asked, &own->model));
     work->goal.large = work->asked->horizon > 1 && cycle_loop_work(work, true) > LARGE_LOOP;
-    work->goal.frugal = cycle_is_screened(work) && rules_choices_are_columns(&work->rules);
+    work->goal.screened = cycle_is_screened(work) && rules_choices_are_columns(&work->rules);
     if (!cycle_has_columns(work))
         return context_memory(ctx);
     return columns_create(ctx, work->system, work->asked->horizon,

@@ -14,11 +14,11 @@ static const double MOST_UNSCREENED = 3e8;
 static const double UNSTABLE = 1e100;
 
 typedef struct support_loop {
-    closed_loop loop;       /* under the support that was last solved */
-    selection base, period; /* one step, and a period of it */
-    bool screened;          /* only the most promising actuators are tried */
-    double *promise;        /* the estimated gain of adding each actuator */
-    double least_promise;   /* the least such gain that is worth a solve */
+    closed_loop loop;            /* under the support that was last solved */
+    selection base, period;      /* one step, and a period of it */
+    bool screened;               /* only the most promising actuators are tried */
+    double *estimated_gain;      /* the estimated gain of adding each actuator */
+    double least_estimated_gain; /* the least such gain that is worth a solve */
 } support_loop;
 
 /* If the plant and the rules are the same at every step, a fixed support's loop is solved with a
@@ -34,7 +34,7 @@ static ss_status create(support *tool) {
     if (!own)
         return SS_ERROR_NO_MEMORY;
     own->base = selection_take(ctx, 1, m);
-    own->promise = TAKE(ctx, double, 3 * m);
+    own->estimated_gain = TAKE(ctx, double, 3 * m);
     own->period = selection_take_weighted(ctx, &(selection){.horizon = period, .m = m});
     tool->value_work = 3 * loop_work(cycle_model(work), period, rules_choice_slots(&work->rules));
     own->screened = m > MOST_TRIED && (double)m * tool->value_work > MOST_UNSCREENED;
@@ -64,27 +64,27 @@ static bool measure(support *tool, size_t actuator, bool background) {
 static void set_base(support *tool, const selection *chosen) {
     support_loop *own = tool->state;
     size_t m = chosen->m;
-    double *slope = own->promise + m;
+    double *slope = own->estimated_gain + m;
     double *leverage = slope + m;
     double best[MOST_TRIED];
     selection_copy(chosen, &own->base);
     if (!own->screened || !measure(tool, m, true))
         return;
     for (size_t j = 0; j < m; j++)
-        own->promise[j] = 0;
+        own->estimated_gain[j] = 0;
     for (size_t step = 0; step < own->period.horizon; step++) {
         loop_scores(&own->loop, &own->period, step, slope, leverage);
         for (size_t j = 0; j < m; j++)
             if (own->period.on[step * m + j] && !chosen->on[j])
-                own->promise[j] += slope[j] / (1 + leverage[j]);
+                own->estimated_gain[j] += slope[j] / (1 + leverage[j]);
     }
-    gsl_sort_largest(best, MOST_TRIED, own->promise, 1, m);
-    own->least_promise = best[MOST_TRIED - 1];
+    gsl_sort_largest(best, MOST_TRIED, own->estimated_gain, 1, m);
+    own->least_estimated_gain = best[MOST_TRIED - 1];
 }
 
 static double value(support *tool, size_t actuator) {
     support_loop *own = tool->state;
-    if (own->promise[actuator] < own->least_promise && !tool->thorough)
+    if (own->estimated_gain[actuator] < own->least_estimated_gain && !tool->thorough)
         return INFINITY;
     if (measure(tool, actuator, false) && cost_of_loop(&own->loop).sound)
         return own->loop.value;

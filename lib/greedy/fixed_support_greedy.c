@@ -15,14 +15,14 @@ static const double TIE = 1e-13;
 /* The share of the trace by which screening may leave a gain in doubt. */
 static const double TAIL_SHARE = 1e-4;
 
-typedef struct picker {
+typedef struct greedy_state {
     support_factors *tool;        /* each actuator's factor */
     metric_definition goal;       /* the metric */
     selection chosen;             /* the actuators so far */
     double *least, *most;         /* bounds on each candidate's value */
     matrix columns, image, twice; /* F^T, X and U */
     matrix small, small_inverse;  /* the factor of I + X^T X, and its inverse */
-} picker;
+} greedy_state;
 
 static matrix corner(const context *ctx, matrix m, size_t rows, size_t columns) {
     size_t width = context_pad(ctx, columns);
@@ -30,7 +30,7 @@ static matrix corner(const context *ctx, matrix m, size_t rows, size_t columns) 
 }
 
 /* Bounds the trace that adding this actuator would leave, from both sides. */
-static void screen(picker *pick, size_t actuator, double trace) {
+static void screen(greedy_state *pick, size_t actuator, double trace) {
     context *ctx = pick->tool->work->ctx;
     matrix g = pick->tool->base_inverse;
     matrix factor = pick->tool->factors[actuator];
@@ -77,7 +77,7 @@ static void screen(picker *pick, size_t actuator, double trace) {
 }
 
 /* The best actuator to add. Only those that the screening cannot rule out are evaluated. */
-static ss_status choose(picker *pick, size_t *winner) {
+static ss_status choose(greedy_state *pick, size_t *winner) {
     support_factors *tool = pick->tool;
     context *ctx = tool->work->ctx;
     size_t m = pick->chosen.m;
@@ -111,7 +111,7 @@ static ss_status choose(picker *pick, size_t *winner) {
 
 /* One greedy pass at this epsilon, in which each pick is an actuator for the whole horizon. */
 static ss_status pass(void *data, double epsilon, selection *set) {
-    picker *pick = data;
+    greedy_state *pick = data;
     support_factors *tool = pick->tool;
     TRY(context_memory(tool->work->ctx));
     qr_accumulator into = {.t = tool->base, .pending = tool->into.pending};
@@ -139,7 +139,7 @@ ss_status support_greedy(support_factors *tool) {
     context *ctx = work->ctx;
     size_t n = gramian_source(work)->n;
     arena_mark mark = context_mark(ctx);
-    picker pick = {.tool = tool, .goal = *gramian_metric(work)};
+    greedy_state pick = {.tool = tool, .goal = *gramian_metric(work)};
     pick.chosen = selection_take_like(ctx, rules_choices(&work->rules));
     pick.least = TAKE(ctx, double, gramian_source(work)->m);
     pick.most = TAKE(ctx, double, gramian_source(work)->m);

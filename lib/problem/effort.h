@@ -16,14 +16,15 @@
 #define LEAST_WORK 8e9 /* but within these limits: about one second, and about ten */
 #define MOST_WORK 1e11
 
-/* The same for a frugal objective. Fitted on the benchmark's section `feedback`. */
-#define FRUGAL_SWEEPS 30.0
-#define FRUGAL_LEAST_WORK 4e8
-#define FRUGAL_MOST_WORK 2e10
+/* The same for an objective whose moves are screened. Fitted on the benchmark's section `feedback`.
+ */
+#define SCREENED_SWEEPS 30.0
+#define SCREENED_LEAST_WORK 4e8
+#define SCREENED_MOST_WORK 2e10
 
 /* Such a search first anneals for a quarter of its sweeps. If that gains this share, or the gap is
  * wide, it goes on for this many times its sweeps. */
-#define FRUGAL_EXTENSION 4
+#define SCREENED_EXTENSION 4
 #define WORTH_GOING_ON 1e-4
 
 /* Trying every schedule proves the optimum, so it may always take this much, times the effort. */
@@ -103,9 +104,9 @@
 
 static inline double effort_allowance(const problem *work, double effort) {
     double sweep = work->goal.kind->sweep_work(work);
-    return effort * (work->goal.frugal
-                         ? fmin(fmax(FRUGAL_SWEEPS * sweep, FRUGAL_LEAST_WORK), FRUGAL_MOST_WORK)
-                         : fmin(fmax(SWEEPS * sweep, LEAST_WORK), MOST_WORK));
+    return effort * (work->goal.screened ? fmin(fmax(SCREENED_SWEEPS * sweep, SCREENED_LEAST_WORK),
+                                                SCREENED_MOST_WORK)
+                                         : fmin(fmax(SWEEPS * sweep, LEAST_WORK), MOST_WORK));
 }
 
 /* About how much of the optimizer's time the greedy takes, for the progress that is shown. */

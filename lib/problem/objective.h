@@ -82,7 +82,7 @@ typedef struct objective {
     bool linear;                /* each column counts by itself, so that the relaxation is exact */
     bool ignores_rank;          /* the value can stay low while the schedule stops being sound */
     bool indifferent;           /* every sound schedule is as good as any other */
-    bool frugal;      /* its greedy is close and its moves are screened, so it needs less work */
+    bool screened;    /* its greedy is close and its moves are screened, so it needs less work */
     bool logarithmic; /* what is reported is a multiple of the value's logarithm, plus a constant */
     /* Of an ensemble's members, for the best schedule, as finish() leaves them. */
     size_t member_count;

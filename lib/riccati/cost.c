@@ -11,10 +11,10 @@
 static const double NO_DIGITS = 1e-2;
 
 /* A state that takes part in a mode that grows, and whether it is the filter that misses it. */
-typedef struct culprit {
+typedef struct unstable_mode {
     size_t state; /* the one that the mode shows most in */
     bool unseen;  /* no sensor sees it; otherwise no actuator reaches it */
-} culprit;
+} unstable_mode;
 
 verdict cost_of_loop(const closed_loop *loop) {
     verdict found = verdict_unsound(0);
@@ -36,14 +36,14 @@ ss_status cost_measure(closed_loop *loop, const selection *set, verdict *out) {
 
 /* Solves and judges one cycle. If it is not stable, `worst` says where. */
 static ss_status measure(context *ctx, const riccati_model *model, const selection *set,
-                         verdict *out, culprit *worst) {
+                         verdict *out, unstable_mode *worst) {
     arena_mark mark = context_mark(ctx);
     closed_loop loop;
     size_t columns = context_counting(ctx) ? set->m : selection_busiest(set);
     selection period = loop_steps_needed(ctx, model, set);
     TRY(loop_create(ctx, model, period.horizon, columns, true, &loop));
     TRY(cost_measure(&loop, &period, out));
-    *worst = (culprit){loop.worst, loop.blind};
+    *worst = (unstable_mode){loop.worst, loop.blind};
     return context_release(ctx, mark, SS_OK);
 }
 
@@ -65,7 +65,7 @@ ss_status cost_check_weights(context *ctx, const riccati_model *model, const sel
 
 ss_status cost_verdict(context *ctx, const riccati_model *model, const selection *set,
                        verdict *out) {
-    culprit worst = {0};
+    unstable_mode worst = {0};
     TRY_TAKING(ctx, cost_check_weights(ctx, model, set));
     return measure(ctx, model, set, out, &worst);
 }
@@ -79,7 +79,7 @@ ss_status cost_check_unstable(context *ctx, verdict found) {
 }
 
 static ss_status measure_all(context *ctx, const plant *system, const riccati_model *model,
-                             const request *asked, verdict *found, culprit *worst) {
+                             const request *asked, verdict *found, unstable_mode *worst) {
     arena_mark mark = context_mark(ctx);
     budget rules;
     TRY_TAKING(ctx, budget_create(ctx, system, asked, &rules));
@@ -115,7 +115,7 @@ static ss_status blame_losses(context *ctx, const plant *system, const request *
     request reliable = *asked;
     riccati_model model;
     verdict found = verdict_unsound(0);
-    culprit worst = {0};
+    unstable_mode worst = {0};
     arena_mark mark = context_mark(ctx);
     reliable.option[OPTION_LOSS] = (option_value){0};
     TRY_TAKING(ctx, riccati_model_create(ctx, system, &reliable, &model));
@@ -135,7 +135,7 @@ ss_status cost_explain(context *ctx, const plant *system, const request *asked) 
     request everything = {.horizon = plant_pairs(system), .sparsity = plant_choices(system)};
     riccati_model model;
     verdict found = verdict_unsound(0);
-    culprit worst = {0};
+    unstable_mode worst = {0};
     TRY_TAKING(ctx, riccati_model_create(ctx, system, asked, &model));
     NEEDS(ctx, measure_all(ctx, system, &model, asked, &found, &worst));
     NEEDS(ctx, explain_plant(ctx, system, 0));

@@ -13,9 +13,9 @@ static const real TO_THE_END = BY_PRECISION(0.995, 0.99);
 static const real SHORT_STEP = (real)0.1;
 
 /* The weight and the force that a part, or a whole term, gets from its ends and its price. */
-typedef struct spring {
+typedef struct barrier_pull {
     real weight, force; /* the quadratic and the linear part */
-} spring;
+} barrier_pull;
 
 void barrier_take(memory_pools *pools, term_weights *scales, barrier *own) {
     const stage_model *model = scales->lq->problem->model;
@@ -136,8 +136,8 @@ void barrier_begin(barrier *own, step_range steps, real *anchor) {
 /* ---- One step ---- */
 
 /* The weight and the force by which the barriers at a part's two ends act on its Newton step. */
-static spring spring_of_part(const barrier *own, size_t part, real price_force) {
-    spring sum = {0, price_force};
+static barrier_pull pull_on_part(const barrier *own, size_t part, real price_force) {
+    barrier_pull sum = {0, price_force};
     for (size_t end = 2 * part; end < 2 * part + 2; end++) {
         if (!(own->multiplier[end] > 0))
             continue;
@@ -148,13 +148,13 @@ static spring spring_of_part(const barrier *own, size_t part, real price_force) 
     return sum;
 }
 
-static spring first_part(const barrier *own, priced_range at, size_t term) {
-    return spring_of_part(own, BARRIER_PARTS * term,
-                          piece_force(at, at.upper > 0 ? FREE_POSITIVE : FREE_NEGATIVE));
+static barrier_pull first_part(const barrier *own, priced_range at, size_t term) {
+    return pull_on_part(own, BARRIER_PARTS * term,
+                        piece_force(at, at.upper > 0 ? FREE_POSITIVE : FREE_NEGATIVE));
 }
 
-static spring second_part(const barrier *own, priced_range at, size_t term) {
-    return spring_of_part(own, BARRIER_PARTS * term + 1, piece_force(at, FREE_NEGATIVE));
+static barrier_pull second_part(const barrier *own, priced_range at, size_t term) {
+    return pull_on_part(own, BARRIER_PARTS * term + 1, piece_force(at, FREE_NEGATIVE));
 }
 
 /* Two parts act in series. */
@@ -164,9 +164,9 @@ static void pose_term(barrier *own, size_t step, size_t place, size_t term, void
         weights_fix(own->scales, step, place, at.lower);
         return;
     }
-    spring all = first_part(own, at, term);
+    barrier_pull all = first_part(own, at, term);
     if (term_has_kink(at)) {
-        spring other = second_part(own, at, term);
+        barrier_pull other = second_part(own, at, term);
         real sum = all.weight + other.weight;
         all.force = other.weight / sum * all.force + all.weight / sum * other.force;
         all.weight *= other.weight / sum;
@@ -185,12 +185,12 @@ static void find_steps(barrier *own, size_t step, size_t place, size_t term, voi
     steps[0] = at.lower < at.upper ? change : 0;
     steps[1] = 0;
     if (at.lower < at.upper && place >= m) {
-        spring ends = first_part(own, at, term);
+        barrier_pull ends = first_part(own, at, term);
         real weight = own->scales->of_rows[place - m];
         steps[0] = (weight * change - ends.force) / (weight + ends.weight);
     } else if (term_has_kink(at)) {
-        spring up = first_part(own, at, term);
-        spring down = second_part(own, at, term);
+        barrier_pull up = first_part(own, at, term);
+        barrier_pull down = second_part(own, at, term);
         steps[0] = (down.weight * change + down.force - up.force) / (up.weight + down.weight);
         steps[1] = (up.weight * change + up.force - down.force) / (up.weight + down.weight);
     }

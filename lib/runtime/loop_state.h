@@ -51,9 +51,9 @@ typedef struct offset_state {
     real *largest;   /* of its errors since then */
     size_t *waited;  /* the steps since it last came nearer */
     /* And: */
-    unsigned char *ignored; /* for each actuator, its commands in a row that were not followed */
-    unsigned char *fate;    /* and what became of the last step's */
-    unsigned char *flags;   /* see offset.c */
+    unsigned char *ignored;  /* for each actuator, its commands in a row that were not followed */
+    unsigned char *delivery; /* and what became of the last step's */
+    unsigned char *flags;    /* see offset.c */
 
     /* What the gains or the planner are given, with a row for each step that they see. */
     real *reference, *disturbance, *inputs;

@@ -43,7 +43,7 @@ void offset_take(memory_pools *kept, memory_pools *scratch, control_loop *own) {
     at->approach = memory_reals(kept, p);
     at->largest = memory_reals(kept, p);
     at->waited = memory_counts(kept, p);
-    at->fate = memory_bytes(kept, model->actuators);
+    at->delivery = memory_bytes(kept, model->actuators);
     at->ignored = memory_bytes(kept, model->actuators);
     at->flags = memory_bytes(kept, OFFSET_FLAGS);
     at->reference = memory_reals(scratch, model->preview * n);
@@ -61,7 +61,7 @@ void offset_reset(control_loop *own) {
         at->shift[i] = at->set_point[i] = at->approach[i] = at->largest[i] = 0;
         at->waited[i] = 0;
     }
-    memset(at->fate, COMMAND_NONE, own->model->actuators);
+    memset(at->delivery, COMMAND_NONE, own->model->actuators);
     memset(at->ignored, 0, own->model->actuators);
     memset(at->flags, 0, OFFSET_FLAGS);
 }
@@ -200,9 +200,10 @@ static bool count_blocked(control_loop *own) {
     offset_state *at = &own->offset;
     size_t following = 0;
     for (size_t j = 0; j < model->actuators; j++) {
-        if (at->fate[j] != COMMAND_NONE)
-            count_in_a_row(at->ignored + j, at->fate[j] == COMMAND_IGNORED);
-        at->fate[j] = own->sent[j] != loop_idle_command(own, j) ? COMMAND_FOLLOWED : COMMAND_NONE;
+        if (at->delivery[j] != COMMAND_NONE)
+            count_in_a_row(at->ignored + j, at->delivery[j] == COMMAND_IGNORED);
+        at->delivery[j] =
+            own->sent[j] != loop_idle_command(own, j) ? COMMAND_FOLLOWED : COMMAND_NONE;
         following += at->ignored[j] < BLOCKED_FOR_GOOD;
     }
     count_in_a_row(at->flags + OFFSET_STEPS_OUT, at->flags[OFFSET_OUT_OF_REACH]);
@@ -235,5 +236,5 @@ void offset_integrate(control_loop *own) {
 
 void offset_note_applied(control_loop *own, size_t j, real sent, real applied) {
     if (real_abs(applied - sent) > FOLLOWED * real_max(real_abs(sent), real_abs(applied)))
-        own->offset.fate[j] = COMMAND_IGNORED;
+        own->offset.delivery[j] = COMMAND_IGNORED;
 }

@@ -63,7 +63,8 @@ static void exchange_over(const rule_set *rules, unsigned char *on, interval spa
 }
 
 /* The run or the rest of actuator j that this step is in. */
-static interval spell_at(const rule_set *rules, const unsigned char *on, size_t step, size_t j) {
+static interval run_or_rest_at(const rule_set *rules, const unsigned char *on, size_t step,
+                               size_t j) {
     size_t steps = rules->steps;
     size_t m = rules->actuators;
     bool wraps = rules->ends == ENDS_WRAP;
@@ -91,7 +92,7 @@ static interval draw_interval(const rule_set *rules, uint32_t *random, const uns
     switch (xorshift_below(random, 10)) {
     case 0:
     case 1:
-        return spell_at(rules, on, step, j);
+        return run_or_rest_at(rules, on, step, j);
     case 2:
         length = rules->steps;
         break;
@@ -134,8 +135,9 @@ static void toggle(const rule_set *rules, uint32_t *random, unsigned char *on, s
             continue;
         size_t other = draw_actuator(rules, random, on, k, true);
         bool whole_run = least_run(rules, other) > 1 && xorshift_below(random, 2) == 0;
-        set_over(rules, on, whole_run ? spell_at(rules, on, k, other) : around(rules, k, 0, 1),
-                 other, false);
+        set_over(rules, on,
+                 whole_run ? run_or_rest_at(rules, on, k, other) : around(rules, k, 0, 1), other,
+                 false);
     }
     set_over(rules, on, span, j, value);
 }
@@ -153,7 +155,8 @@ static void exchange(const rule_set *rules, uint32_t *random, unsigned char *on,
     interval span = draw_interval(rules, random, on, step, a);
     if (trades && 2 * span.length <= rules->steps)
         exchange_over(rules, on,
-                      span.length == 1 ? around(rules, other, 0, 1) : spell_at(rules, on, other, b),
+                      span.length == 1 ? around(rules, other, 0, 1)
+                                       : run_or_rest_at(rules, on, other, b),
                       a, b);
     exchange_over(rules, on, span, a, b);
 }
@@ -197,9 +200,9 @@ static void reverse_steps(const rule_set *rules, unsigned char *on, size_t first
  * the rest of the run or the rest that the step is in. */
 static size_t draw_length(const rule_set *rules, uint32_t *random, const unsigned char *on,
                           size_t step, size_t j, bool forwards) {
-    interval spell = spell_at(rules, on, step, j);
+    interval stretch = run_or_rest_at(rules, on, step, j);
     size_t room = forwards ? rules->steps - step : step + 1;
-    size_t length = forwards ? spell.first + spell.length - step : step + 1 - spell.first;
+    size_t length = forwards ? stretch.first + stretch.length - step : step + 1 - stretch.first;
     size_t kind = xorshift_below(random, 8);
     if (kind < 2)
         length = 1;
@@ -216,11 +219,11 @@ static void push_in(const rule_set *rules, uint32_t *random, unsigned char *on, 
                     size_t j) {
     if (rule_set_room(rules, on, step) == 0) {
         size_t other = draw_actuator(rules, random, on, step, true);
-        interval run = spell_at(rules, on, step, other);
+        interval run = run_or_rest_at(rules, on, step, other);
         for (size_t tries = 0; tries < 4 && step != run.first && step + 1 != run.first + run.length;
              tries++) {
             other = draw_actuator(rules, random, on, step, true);
-            run = spell_at(rules, on, step, other);
+            run = run_or_rest_at(rules, on, step, other);
         }
         set_over(rules, on, run.length > least_run(rules, other) ? around(rules, step, 0, 1) : run,
                  other, false);
@@ -231,8 +234,8 @@ static void push_in(const rule_set *rules, uint32_t *random, unsigned char *on, 
 void rule_moves_propose_in_time(const rule_set *rules, uint32_t *random, unsigned char *on) {
     size_t m = rules->actuators;
     size_t j = xorshift_below(random, m);
-    interval spell = spell_at(rules, on, xorshift_below(random, rules->steps), j);
-    size_t edge = xorshift_below(random, 2) ? spell.first : spell.first + spell.length;
+    interval stretch = run_or_rest_at(rules, on, xorshift_below(random, rules->steps), j);
+    size_t edge = xorshift_below(random, 2) ? stretch.first : stretch.first + stretch.length;
     if (edge == 0 || edge == rules->steps || xorshift_below(random, 3) == 0) {
         size_t step =
             edge == rules->steps || (edge > 0 && xorshift_below(random, 2)) ? edge - 1 : edge;

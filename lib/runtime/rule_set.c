@@ -6,22 +6,22 @@
 static const real LOAD_ROUNDING = 64 * REAL_EPSILON;
 
 /* A check under way. */
-typedef struct tally {
+typedef struct table_check {
     const rule_set *rules;   /* that it must keep */
     const unsigned char *on; /* the table */
     size_t steps;            /* the rows that it has so far */
     bool whole;              /* all the rows are there */
     rule_findings *found;    /* with NULL, the first finding ends the check */
     size_t total;            /* of all that has been found */
-} tally;
+} table_check;
 
 /* A run or a rest of one actuator. */
-typedef struct spell {
+typedef struct run_or_rest {
     bool on, ever_on; /* the second is whether the actuator has been on by then */
     size_t length;    /* in steps */
-} spell;
+} run_or_rest;
 
-static void note(tally *so_far, rule_kind kind, size_t amount, size_t step, size_t which) {
+static void note(table_check *so_far, rule_kind kind, size_t amount, size_t step, size_t which) {
     so_far->total += amount;
     if (amount == 0 || !so_far->found)
         return;
@@ -30,7 +30,7 @@ static void note(tally *so_far, rule_kind kind, size_t amount, size_t step, size
     so_far->found->which[kind] = which;
 }
 
-static bool is_settled(const tally *so_far) {
+static bool is_settled(const table_check *so_far) {
     return !so_far->found && so_far->total > 0;
 }
 
@@ -91,7 +91,7 @@ size_t rule_set_room_in_all(const rule_set *rules, const unsigned char *on) {
 }
 
 /* A quota is missed by 1, and by 1 more for each quarter of its largest load. */
-static void check_quota(tally *so_far, size_t step, size_t quota) {
+static void check_quota(table_check *so_far, size_t step, size_t quota) {
     const rule_set *rules = so_far->rules;
     const unsigned char *row = so_far->on + step * rules->actuators;
     const real *loads = rules->loads + quota * rules->actuators;
@@ -120,7 +120,7 @@ static const unsigned char *row_at(const rule_set *rules, step_table table, size
 }
 
 /* Returns the groups that are on. */
-static size_t check_row(tally *so_far, size_t step) {
+static size_t check_row(table_check *so_far, size_t step) {
     const rule_set *rules = so_far->rules;
     const unsigned char *row = so_far->on + step * rules->actuators;
     const unsigned char *mask = row_at(rules, rules->mask, step);
@@ -141,7 +141,7 @@ static size_t check_row(tally *so_far, size_t step) {
 
 /* ---- One actuator ---- */
 
-static bool is_on(const tally *so_far, size_t step, size_t j) {
+static bool is_on(const table_check *so_far, size_t step, size_t j) {
     const rule_set *rules = so_far->rules;
     if (step >= so_far->steps)
         return step_table_at(rules->then, rules->actuators, rules->time + step, j);
@@ -149,13 +149,13 @@ static bool is_on(const tally *so_far, size_t step, size_t j) {
 }
 
 /* The table's steps, and those of the cycle that follows it. */
-static size_t steps_followed(const tally *so_far) {
+static size_t steps_followed(const table_check *so_far) {
     return so_far->steps + (so_far->whole ? so_far->rules->then_steps : 0);
 }
 
 /* A run or a rest that ends before this step. One that may yet go on is not held to a least length,
  * and a rest is held to one only between two runs. */
-static void check_spell(tally *so_far, size_t j, spell now, bool closed, size_t step) {
+static void check_length(table_check *so_far, size_t j, run_or_rest now, bool closed, size_t step) {
     const rule_set *rules = so_far->rules;
     if (now.on && closed && rules->least_on)
         note(so_far, RULE_LEAST_ON, beyond(rules->least_on[j], now.length) > 0, step, j);
@@ -165,19 +165,19 @@ static void check_spell(tally *so_far, size_t j, spell now, bool closed, size_t 
         note(so_far, RULE_LONGEST_REST, beyond(now.length, rules->longest_rest[j]), step, j);
 }
 
-static spell new_spell(bool on) {
-    spell begun = {on, true, 0};
+static run_or_rest new_run_or_rest(bool on) {
+    run_or_rest begun = {on, true, 0};
     return begun;
 }
 
-/* A whole cycle is read from a step where the actuator changes, so that no spell wraps round. In a
- * part of one, the first spell may have begun earlier. */
-static void check_spells(tally *so_far, size_t j) {
+/* A whole cycle is read from a step where the actuator changes, so that no run or rest wraps round.
+ * In a part of one, the first of those may have begun earlier. */
+static void check_runs_and_rests(table_check *so_far, size_t j) {
     const rule_set *rules = so_far->rules;
     size_t steps = steps_followed(so_far);
     bool wraps = rules->ends == ENDS_WRAP;
     size_t first = 0;
-    spell now = {false, false, 0};
+    run_or_rest now = {false, false, 0};
     while (wraps && so_far->whole && first < steps &&
            is_on(so_far, first, j) == is_on(so_far, (first + steps - 1) % steps, j))
         first++;
@@ -188,7 +188,7 @@ static void check_spells(tally *so_far, size_t j) {
         return;
     }
     if (wraps) {
-        now = new_spell(is_on(so_far, first, j));
+        now = new_run_or_rest(is_on(so_far, first, j));
     } else if (rules->past.doing) {
         now.on = rules->past.doing[j] == RUNNING;
         now.ever_on = rules->past.doing[j] != NEVER_ON;
@@ -197,18 +197,18 @@ static void check_spells(tally *so_far, size_t j) {
     bool begun_here = !wraps || so_far->whole;
     for (size_t i = 0, step = first; i < steps; i++, step = step + 1 < steps ? step + 1 : 0) {
         if (is_on(so_far, step, j) != now.on) {
-            check_spell(so_far, j, now, begun_here, step);
-            now = new_spell(!now.on);
+            check_length(so_far, j, now, begun_here, step);
+            now = new_run_or_rest(!now.on);
             begun_here = true;
         }
         now.length++;
     }
     bool closed = so_far->whole && (wraps || (rules->ends == ENDS_REST && now.on));
-    check_spell(so_far, j, now, closed, (first + steps - 1) % steps);
+    check_length(so_far, j, now, closed, (first + steps - 1) % steps);
 }
 
 /* Whether the actuator starts at this step, counted from the oldest step of the history. */
-static bool starts_at(const tally *so_far, size_t step_from_oldest, size_t j) {
+static bool starts_at(const table_check *so_far, size_t step_from_oldest, size_t j) {
     const rule_set *rules = so_far->rules;
     if (step_from_oldest < rules->start_memory)
         return rules->past.doing && rules->past.starts[step_from_oldest * rules->actuators + j];
@@ -219,7 +219,7 @@ static bool starts_at(const tally *so_far, size_t step_from_oldest, size_t j) {
 }
 
 /* Slides the actuator's window along the table, and counts each start that is one too many. */
-static void check_starts(tally *so_far, size_t j) {
+static void check_starts(table_check *so_far, size_t j) {
     const rule_set *rules = so_far->rules;
     size_t now = rules->start_memory;
     size_t window = rules->start_window[j];
@@ -234,7 +234,7 @@ static void check_starts(tally *so_far, size_t j) {
 }
 
 /* A fixed support is on wherever its whole group is offered, or nowhere. */
-static size_t count_idle_offers(const tally *so_far, size_t j) {
+static size_t count_idle_offers(const table_check *so_far, size_t j) {
     const rule_set *rules = so_far->rules;
     size_t idle = 0;
     for (size_t step = 0; step < so_far->steps; step++) {
@@ -248,7 +248,7 @@ static size_t count_idle_offers(const tally *so_far, size_t j) {
 
 /* The rules on whole-horizon counts: least and most uses, a fixed support, and distinct actuators.
  */
-static void check_uses(tally *so_far) {
+static void check_uses(table_check *so_far) {
     const rule_set *rules = so_far->rules;
     size_t distinct = 0;
     size_t supporting = 0;
@@ -276,7 +276,7 @@ static void check_uses(tally *so_far) {
 }
 
 /* The uses and the cap within each plan of a longer table, by sums that slide along it. */
-static void check_each_plan(tally *so_far) {
+static void check_each_plan(table_check *so_far) {
     const rule_set *rules = so_far->rules;
     size_t m = rules->actuators;
     size_t length = rules->plan_steps;
@@ -299,7 +299,7 @@ static void check_each_plan(tally *so_far) {
 
 /* ---- The whole table ---- */
 
-static bool has_spells(const rule_set *rules) {
+static bool has_lengths(const rule_set *rules) {
     return rules->least_on || rules->least_off || rules->longest_rest;
 }
 
@@ -308,13 +308,13 @@ static bool has_uses(const rule_set *rules) {
 }
 
 bool rule_set_is_simple(const rule_set *rules) {
-    return !has_spells(rules) && !has_uses(rules) && !rules->leader && rules->quotas == 0 &&
+    return !has_lengths(rules) && !has_uses(rules) && !rules->leader && rules->quotas == 0 &&
            rules->required.rows == 0 && !rules->most_starts;
 }
 
 size_t rule_set_check(const rule_set *rules, const unsigned char *on, size_t steps,
                       rule_findings *found) {
-    tally so_far = {rules, on, steps, steps == rules->steps, found, 0};
+    table_check so_far = {rules, on, steps, steps == rules->steps, found, 0};
     size_t total = groups_elsewhere(rules);
     if (found)
         memset(found, 0, sizeof *found);
@@ -328,8 +328,8 @@ size_t rule_set_check(const rule_set *rules, const unsigned char *on, size_t ste
         check_each_plan(&so_far);
     if (has_uses(rules) && !is_settled(&so_far))
         check_uses(&so_far);
-    for (size_t j = 0; j < rules->actuators && has_spells(rules) && !is_settled(&so_far); j++)
-        check_spells(&so_far, j);
+    for (size_t j = 0; j < rules->actuators && has_lengths(rules) && !is_settled(&so_far); j++)
+        check_runs_and_rests(&so_far, j);
     for (size_t j = 0; j < rules->actuators && rules->most_starts && !is_settled(&so_far); j++)
         check_starts(&so_far, j);
     return so_far.total;
@@ -350,7 +350,7 @@ size_t rule_set_excess(const rule_set *rules, const unsigned char *on) {
 
 size_t rule_set_work(const rule_set *rules) {
     size_t passes = 1 + rules->quotas + (rules->leader ? 3 : 0) + (has_uses(rules) ? 2 : 0) +
-                    (has_spells(rules) ? 4 : 0);
+                    (has_lengths(rules) ? 4 : 0);
     size_t starts = rules->most_starts ? 4 * rules->steps + rules->start_memory : 0;
     return (rules->steps * passes + 4 * rules->then_steps + starts) * (rules->actuators + 8);
 }

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "census.h"
+#include "cell_counter.h"
 #include "text.h"
 
 enum { MOST_VARIABLES = 100000 };
@@ -77,7 +77,7 @@ bool document_inspect(document *doc) {
     else if (mat_matches(file))
         doc->kind = FILE_MAT;
     else if ((file->size < MATRIX_MOST_ENTRIES ||
-              census_add(file, file->bytes, file->size, &(census){.exempt = false})) &&
+              cell_counter_add(file, file->bytes, file->size, &(cell_counter){.exempt = false})) &&
              text_decode(file))
         doc->kind = format_of_text(file);
     else

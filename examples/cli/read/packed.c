@@ -6,7 +6,7 @@
 #define ZLIB_CONST
 #include <zlib.h>
 
-#include "census.h"
+#include "cell_counter.h"
 #include "formats.h"
 
 enum { EITHER_HEADER = 32, CHUNK = 1 << 16 };
@@ -17,7 +17,7 @@ static bool inflate_into(const source *file, const char *bytes, size_t size, cha
     unsigned char chunk[CHUNK];
     z_stream stream = {.next_in = (const Bytef *)bytes, .avail_in = (uInt)size};
     size_t room = *total;
-    census tally = {0};
+    cell_counter counter = {0};
     int status = inflateInit2(&stream, MAX_WBITS + EITHER_HEADER);
     for (*total = 0; status == Z_OK && *total <= SOURCE_MOST_BYTES;) {
         uInt offered = to ? (uInt)(room + 1 - *total) : CHUNK;
@@ -25,7 +25,8 @@ static bool inflate_into(const source *file, const char *bytes, size_t size, cha
         stream.avail_out = offered;
         status = inflate(&stream, Z_NO_FLUSH);
         *total += offered - stream.avail_out;
-        if (!to && !census_add(file, (const char *)chunk, offered - stream.avail_out, &tally)) {
+        if (!to &&
+            !cell_counter_add(file, (const char *)chunk, offered - stream.avail_out, &counter)) {
             inflateEnd(&stream);
             return false;
         }

@@ -128,9 +128,9 @@ ss_status anneal_improve(problem *work, population *starts, uint64_t seed, doubl
     random_stream stream = {seed};
     all.sweeps = (size_t)(sweeps / (double)(width * rounds));
     starts->count = width;
-    bool on_trial = work->goal.frugal && rounds == 1 && request_effort(work->asked) <= 1;
+    bool on_trial = work->goal.screened && rounds == 1 && request_effort(work->asked) <= 1;
     size_t trial_sweeps = size_divide_up(all.sweeps, 4);
-    size_t later_sweeps = FRUGAL_EXTENSION * all.sweeps;
+    size_t later_sweeps = SCREENED_EXTENSION * all.sweeps;
     rounds += on_trial;
     all.sweeps = on_trial ? trial_sweeps : all.sweeps;
     for (size_t round = 0; round < rounds && all.sweeps > 0 && !problem_is_done(work); round++) {
