@@ -1,6 +1,7 @@
 /* Each kernel form, against plain loops and against the others. */
 #include "api/call.h"
 #include "base/double_double.h"
+#include "base/platform.h"
 #include "matrices.h"
 
 #include "check.h"
@@ -157,10 +158,26 @@ TEST(every_kernel_form_gives_the_same_schedules) {
     }
 }
 
+/* Windows computes it in this way, and the other systems by fma(). */
+TEST(the_error_of_a_product_by_halves_is_exact) {
+    random_stream stream = {42};
+    for (size_t trial = 0; trial < 20000; trial++) {
+        double x = ldexp(random_signed(&stream), (int)(trial % 400) - 200);
+        double y = ldexp(random_signed(&stream), (int)(trial % 57) - 28);
+        double error = platform_product_error_by_halves(x, y, x * y);
+        assert_true(error == platform_product_error(x, y, x * y));
+        assert_true(fabs(error) <= DBL_EPSILON / 2 * fabs(x * y));
+    }
+    /* (1 + 2^-30)^2 = 1 + 2^-29 + 2^-60, of which a double drops the last term. */
+    double x = 1 + ldexp(1, -30);
+    assert_true(platform_product_error_by_halves(x, x, x * x) == ldexp(1, -60));
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_kernel_form_matches_plain_loops),
         cmocka_unit_test(every_kernel_form_gives_the_same_schedules),
+        cmocka_unit_test(the_error_of_a_product_by_halves_is_exact),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
