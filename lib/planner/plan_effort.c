@@ -1,6 +1,7 @@
 /* Every allowance is in proportion to the horizon, once that is longer than a window. The constants
  * were fitted on the benchmarks' plans, days and tank. Halving or doubling any of them moves the
- * mean cost by under 0.3% for the smooth plans, and by about 1% for the rough ones. */
+ * mean cost by under 0.3% for the smooth plans, and by about 1% for the rough ones. On plants that
+ * they were not fitted on, the counts of trials move it by under 0.2%: see bench/effort.py. */
 #include "planner/plan_effort.h"
 
 #include <math.h>

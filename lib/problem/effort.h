@@ -2,22 +2,24 @@
  * core does about 1e10 a second, so that results do not depend on the clock.
  *
  * None of these can make a result wrong: they trade time against the energy and the bound. "The
- * reference cases" are the 26 of the benchmark's section `quality`. The constants were set together
- * by trial, and only the whole set is measured, by that section. */
+ * reference cases" are the 26 of the benchmark's section `quality`, on which most were set by
+ * trial. "On fresh plants" is what halving or doubling one does on three families that none was
+ * fitted on: see bench/effort.py. */
 #ifndef SS_PROBLEM_EFFORT_H
 #define SS_PROBLEM_EFFORT_H
 
 #include "problem/problem.h"
 
 /* ---- The whole allowance, at effort 1. Fitted so that the reference cases come within about 0.1%
- * of the best known energies, as a geometric mean, in a few seconds each. ---- */
+ * of the best known energies, as a geometric mean, in a few seconds each. On fresh plants the
+ * energy moves by up to 1.5%, of which chance is a good part. ---- */
 
 #define SWEEPS 220.0   /* of swaps over every slot, */
 #define LEAST_WORK 8e9 /* but within these limits: about one second, and about ten */
 #define MOST_WORK 1e11
 
 /* The same for an objective whose moves are screened. Fitted on the benchmark's section `feedback`.
- */
+ * On fresh plants the cost moves by 0.05%. */
 #define SCREENED_SWEEPS 30.0
 #define SCREENED_LEAST_WORK 4e8
 #define SCREENED_MOST_WORK 2e10
@@ -43,7 +45,7 @@
 #define LARGE_LOOP 3e9
 
 /* ---- The bounds' work, on top, as shares of the allowance. Fitted on the reference cases, for the
- * most of them proved within 5%. ---- */
+ * most of them proved within 5%. On fresh plants the first three leave the bound as it is. ---- */
 
 #define RELAXATION_SHARE 0.3
 #define SPECTRAL_SHARE 0.25
@@ -52,18 +54,20 @@
 #define MOST_BRANCHING_SHARE 1.2 /* which is reached at effort 30 */
 
 /* For a placement: its bound, and trying every set. These keep the reference placements within ten
- * times the search's own time; they were not fitted. */
+ * times the search's own time; they were not fitted. On fresh plants twice the first raises the
+ * bound by 1%. */
 #define SUPPORT_BOUND_SHARE 0.6
 #define SUPPORT_ENUMERATION_SHARE 2.0
 
 /* And its search. On the connectome a share of 1 leaves the energy 9% higher, and 10 gains 2% more.
- */
+ * On fresh plants, which are smaller, it makes no difference. */
 #define SUPPORT_SEARCH_SHARE 3.0
 
 /* Within this gap, over the effort, the further bounds have too little to win. */
 #define LOOSE_GAP 0.02
 
-/* ---- The local search. Fitted on the reference cases' energies. ---- */
+/* ---- The local search. Fitted on the reference cases' energies. On fresh plants the search's
+ * share matters as much as the whole allowance, and the descent's not at all. ---- */
 
 #define SEARCH_SHARE 0.85 /* of the allowance, at the next gap or wider, */
 #define WIDE_GAP 0.05     /* and less as there is less to gain */
@@ -91,10 +95,16 @@
 #define BLOCK_ADOPT_SHARE 0.05   /* for a first schedule that keeps the rules */
 #define BLOCK_DESCENT_SHARE 0.01 /* which the greedy then improves */
 #define BLOCK_ENUMERATE_SHARE 0.3
+
+/* The anneal and its first temperature. On fresh plants either moves the energy by up to 0.2%. */
 #define BLOCK_ANNEAL_SHARE 1.5
-#define RUNS_SHARE 0.75 /* for a schedule of whole runs */
+#define BLOCK_HEAT 0.15
+
+/* The same for a schedule of whole runs, fitted on the reference cases with long runs. On fresh
+ * plants either moves the energy by 1% to 3%, and in the same direction whether it is halved or
+ * doubled, so that is chance. */
+#define RUNS_SHARE 0.75
 #define RUNS_HEAT 0.3
-#define BLOCK_HEAT 0.15 /* the first temperature; 0.5 costs 0.6% more */
 
 /* ---- A high effort runs in rounds, so that a stop finds both the schedule and the bound well
  * along. These were not fitted: the earlier rounds add a seventh to the work. ---- */

@@ -19,7 +19,7 @@ static const real FIRST_SWEEP = (real)0.3;
 
 /* The share of its trials that the first sweep lets go uphill, from nothing and from the last plan,
  * and the factor by which each later one is cooler. The benchmarks' days cost the same to 0.5% for
- * half or twice any of these, or of the sweeps. */
+ * half or twice any of these, or of the sweeps, and plants that they were not fitted on to 0.3%. */
 static const real COLD_UPHILL = (real)0.4;
 static const real WARM_UPHILL = (real)0.1;
 static const real COOLER = (real)0.6;
