@@ -203,7 +203,9 @@ def prepared(system: System, keywords: Mapping[str, Any]) -> dict[str, Any]:
             options.update(prepared(system, dict(zip(TUPLES[name], value))))
         elif name == "transitions":
             options.update(_transitions(value, system))
-        elif name in OPTIONS and (name != "divisor" or keywords.get("epsilon") is not None):
+        elif name == "divisor" and keywords.get("epsilon") is None:
+            raise TypeError("'divisor' needs 'epsilon'")
+        elif name in OPTIONS:
             options[name] = _value(OPTIONS[name], value, system)
         elif name in ("constraints", "forecasts"):
             raise UnsupportedError(f"{name} are for the planner; use plan() or a Planner")
