@@ -256,6 +256,7 @@ double *shared_numbers(const char *name, const char *file, size_t count) {
 size_t shared_cases(const char *name, shared_case cases[MOST_SHARED_CASES]) {
     char line[4096];
     size_t count = 0;
+    bool has_rules = strcmp(name, "rules") == 0 || strcmp(name, "runs") == 0;
     (void)snprintf(line, sizeof line, "%s/models/%s.tsv", shared_folder(), name);
     FILE *file = fopen(line, "r");
     for (bool heading = true; file && count < MOST_SHARED_CASES && fgets(line, sizeof line, file);
@@ -269,8 +270,7 @@ size_t shared_cases(const char *name, shared_case cases[MOST_SHARED_CASES]) {
             row->hold = strtoul(at, &at, 10);
             row->sensors = strtoul(at, &at, 10);
         }
-        if (strcmp(name, "targets") == 0 || strcmp(name, "rules") == 0 ||
-            strcmp(name, "ensembles") == 0) {
+        if (strcmp(name, "targets") == 0 || has_rules || strcmp(name, "ensembles") == 0) {
             size_t length = strcspn(++at, "\t");
             (void)snprintf(row->question, sizeof row->question, "%.*s", (int)length, at);
             at += length;
@@ -281,7 +281,7 @@ size_t shared_cases(const char *name, shared_case cases[MOST_SHARED_CASES]) {
             row->full = strtod(at, &at);
             row->greedy = strtod(at, &at);
         }
-        if (strcmp(name, "rules") == 0) {
+        if (has_rules) {
             row->rule_value = strtod(at, &at);
             row->tolerance = strtod(at, &at);
         }
