@@ -67,12 +67,14 @@ def option_table() -> Iterator[str]:
         tasks = ", ".join(task for bit, task in TASKS.items() if option.applies & bit)
         summary = option.summary.replace("|", "\\|")
         rows.append(f"| `{option.name}` | {shape} | {tasks} | {summary[0].upper()}{summary[1:]} |")
-    yield "## Options\n\nThese have the same names in every language, and as flags of the command.\n"
+    yield "## Options\n\nThese have the same names in every language, " \
+        "and as flags of the command.\n"
     yield "\n".join(rows) + "\n"
 
 
 def octave_page() -> Iterator[str]:
-    yield f"# Octave reference\n\n{NOTE} [Languages](languages.md#octave-and-matlab) is the guide.\n"
+    yield f"# Octave reference\n\n{NOTE} " \
+        "[Languages](languages.md#octave-and-matlab) is the guide.\n"
     yield "Where a function takes names and values, it also takes each option of\n" \
           "[the table](reference-python.md#options) that applies to it.\n"
     for path in sorted((DOCS.parent / "examples/octave/inst").glob("*.m")):

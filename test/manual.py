@@ -3,8 +3,8 @@
 A `c` block with a main is a program. Any other is a fragment, and goes into FRAME, which the manual
 describes in docs/api.md. `sh` blocks run in a copy of examples/models, and blocks in the other
 languages are programs on the bindings. `console` blocks are set-up commands that CI runs elsewhere.
-An `output` block is just what the block before it prints. A `text` block is the same, but its numbers
-may differ a little, as those of a search do between processors.
+An `output` block is just what the block before it prints. A `text` block is the same, but its
+numbers may differ a little, as those of a search do between processors.
 
 Usage: manual.py [PAGE...]
 """
@@ -95,7 +95,8 @@ def check_links(page, text):
         target = page.parent / link if link else page
         assert target.exists(), f"{page.name} links to {link}"
         headings = re.findall(r"^#+ (.*)", target.read_text(), re.M) if section else []
-        anchors = [re.sub(r"[^\w -]", "", heading).replace(" ", "-").lower() for heading in headings]
+        anchors = [re.sub(r"[^\w -]", "", heading).replace(" ", "-").lower()
+                   for heading in headings]
         assert not section or section in anchors, f"{page.name} links to {link}#{section}"
 
 

@@ -99,9 +99,9 @@ static bool take_columns(session *run, const char *text, ss_axis axis, matrix *t
         bool is_load = axis == SS_AXIS_ACTUATORS && table->column_labels &&
                        strcasecmp(table->column_labels[column], "load") == 0;
         matrix *value = is_load ? &run->loads : &run->option[place];
-        if (!option_at(place) && !is_load && (!table->column_labels || !has_both_ends(table)))
-            return refuse_column(&file, table, axis, column);
         if (!option_at(place) && !is_load) {
+            if (!table->column_labels || !has_both_ends(table))
+                return refuse_column(&file, table, axis, column);
             session_warn(run, "%s: the column \"%s\" is no option's name, and is passed over", text,
                          table->column_labels[column]);
             continue;

@@ -9,13 +9,14 @@ switch try while""".split()
 # Each of these is in MATLAB, or for a model in its Control System Toolbox.
 FUNCTIONS = """Inf NaN abs all any arrayfun bitand cd ceil cell cell2struct cellfun cellstr clf
 datenum datestr deal diag diff dir double dssdata error eye false fclose fieldnames fileparts find
-flintmax fliplr floor fopen fprintf full fullfile fwrite gca get getfield hold ind2sub intersect isa
-iscell iscellstr ischar isempty isequal isfield isfinite isinf islogical ismatrix ismember isnan
-isnumeric isreal isrow isscalar issparse isstruct isvector legend log lower max mex mfilename min mod
-nargin nargout ndims nnz nonzeros now num2cell num2str numel onCleanup ones patch permute plot prod
-realmin regexp regexprep repmat reshape rethrow rmfield set setdiff size sort sortrows sparse spdiags
-speye sprintf ss stairs strcmp strcmpi strfind strjoin strncmp strrep strsplit strtrim struct
-structfun subplot sum tempname title transpose true unique warning xlabel xlim ylabel zeros""".split()
+flintmax fliplr floor fopen fprintf full fullfile fwrite gca get getfield hold ind2sub intersect
+isa iscell iscellstr ischar isempty isequal isfield isfinite isinf islogical ismatrix ismember
+isnan isnumeric isreal isrow isscalar issparse isstruct isvector legend log lower max mex mfilename
+min mod nargin nargout ndims nnz nonzeros now num2cell num2str numel onCleanup ones patch permute
+plot prod realmin regexp regexprep repmat reshape rethrow rmfield set setdiff size sort sortrows
+sparse spdiags speye sprintf ss stairs strcmp strcmpi strfind strjoin strncmp strrep strsplit
+strtrim struct structfun subplot sum tempname title transpose true unique warning xlabel xlim
+ylabel zeros""".split()
 ONLY_IN_OCTAVE = {
     r'[#!"]': "a mark that MATLAB lacks, or reads otherwise",
     r"\+\+|--|[-+*/^|&]=|\*\*": "an operator of Octave's",

@@ -31,7 +31,8 @@ def typed_names():
                    for name in ("options.rs", "plan_options.rs"))
     rust = re.findall(r"pub fn (\w+)\((?:mut )?self", rust) + re.findall(
         r"^        (\w+): ", rust[rust.index("setters! {"):].split("}")[0], re.M)
-    go = re.findall(r"type Options struct \{(.*?)\n\}", (EXAMPLES / "go/options.go").read_text(), re.S)
+    go = re.findall(r"type Options struct \{(.*?)\n\}",
+                    (EXAMPLES / "go/options.go").read_text(), re.S)
     go = ", ".join(re.findall(r"^\t(\w+(?:, \w+)*)", go[0], re.M)).split(", ")
     return {"C++": cpp, "Rust": rust,
             "Go": [re.sub(r"\B([A-Z])", r"_\1", name).lower() for name in go]}
