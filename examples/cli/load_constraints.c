@@ -1,4 +1,5 @@
 /* --constraint and --constraints, which fill in the library's matrices of constraints. */
+#include <float.h>
 #include <math.h>
 #include <stdlib.h>
 #include <strings.h>
@@ -88,6 +89,11 @@ static bool take_table_row(session *run, const source *file, reader *in, const m
         bool is_weight = strcasecmp(heading, "weight") == 0;
         if (side != 0 || is_weight)
             ends[is_weight ? 2 : side > 0] = value;
+        else if (!(fabs(value) < DBL_MAX))
+            return source_fail(file, 0,
+                               "row %zu gives \"%s\" an infinite factor; only the ends and the "
+                               "weight may be infinite",
+                               r + 1, heading);
         else if (!add_sum(run, file, in, heading, value, i))
             return false;
         has_terms |= side == 0 && !is_weight;

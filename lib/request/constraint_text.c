@@ -89,24 +89,36 @@ static const char *name_of(const parsing *in, size_t kind, size_t place, char sp
     return spare;
 }
 
+/* tolower() would go by the host's locale. */
+static int lower_case(char letter) {
+    return letter >= 'A' && letter <= 'Z' ? letter - 'A' + 'a' : letter;
+}
+
+static bool begins_with(const char *text, const char *name, bool any_case) {
+    while (*name && (any_case ? lower_case(*text) == lower_case(*name) : *text == *name))
+        text++, name++;
+    return !*name;
+}
+
 /* The length of this name if it is the next term, and otherwise 0. A name that is itself a number
  * must be in single quotes. */
-static size_t match_name(const char *at, const char *name) {
+static size_t match_name(const char *at, const char *name, bool any_case) {
     size_t quotes = *at == '\'';
     size_t length = strlen(name) + 2 * quotes;
-    bool matches = strncmp(at + quotes, name, strlen(name)) == 0 &&
+    bool matches = begins_with(at + quotes, name, any_case) &&
                    (!quotes || at[length - 1] == '\'') && ends_term(at + length);
     return matches ? length : 0;
 }
 
-/* An output may have the name of a state, which then goes first. */
-static ss_status find_name(parsing *in, quantity *found) {
-    char spare[2][NUMBER_SIZE];
+/* Finds the longest name that is the next term, and returns whether two things have it. An output
+ * may have the name of a state, which then goes first. */
+static bool find_longest(const parsing *in, bool any_case, quantity *found) {
+    char spare[NUMBER_SIZE];
     bool is_twice = false;
     *found = (quantity){0};
     for (size_t kind = 0; kind < KINDS; kind++) {
         for (size_t i = 0; i < in->counts[kind]; i++) {
-            size_t length = match_name(in->at, name_of(in, kind, i, spare[0]));
+            size_t length = match_name(in->at, name_of(in, kind, i, spare), any_case);
             if (length > found->length) {
                 *found = (quantity){kind, i, length};
                 is_twice = false;
@@ -115,6 +127,15 @@ static ss_status find_name(parsing *in, quantity *found) {
             }
         }
     }
+    return is_twice;
+}
+
+/* A name as it is written comes before one in another letter case. */
+static ss_status find_name(parsing *in, quantity *found) {
+    char spare[2][NUMBER_SIZE];
+    bool is_twice = find_longest(in, false, found);
+    if (found->length == 0)
+        is_twice = find_longest(in, true, found);
     if (is_twice)
         return FAIL(in->ctx, SS_ERROR_ARGUMENT,
                     "\"%.*s\" names more than one state, output or actuator; give them names of "

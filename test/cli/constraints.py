@@ -24,7 +24,8 @@ def test_a_speed_limit_is_kept_however_it_is_spelled():
     table = write("rows.csv", "name,speed,upper\nslow,2,0.2\n")
     bare = write("bare.csv", "what;Min;Max\nspeed;;0,1\n")
     ways = [["--constraint", text] for text in
-            ("speed<=0.1", "0.1 >= speed", "|speed|<=0.1", "slow: -9 <= 10*speed <= 1")]
+            ("speed<=0.1", "0.1 >= speed", "|speed|<=0.1", "slow: -9 <= 10*speed <= 1",
+             "SPEED<=0.1")]
     ways += [["--constraints", table], ["--constraints", bare]]
     made = [result(*job, *way) for way in ways]
     for plan in made:
@@ -78,6 +79,8 @@ def test_what_is_wrong_is_named():
     assert "wide.txt" in refusal(*job, "--forecast", f"fuel={wide}")
     assert "fuel, lower-limits" in refusal(*job, "--forecast", "price=1", code=2)
     assert "nan.txt:2" in refusal(*job, "--forecast", "fuel=" + write("nan.txt", "1\nnan\n1\n"))
+    endless = write("endless.csv", "speed,upper\ninf,1\n")
+    assert "infinite factor" in refusal(*cart(), "--plan", "--constraints", endless)
     assert "--plan" in refusal(*ROOMS, "--constraint", "hall<=1", code=2)
     assert "--plan" in refusal(*ROOMS, "--state-weight", 1, "--rates", 1, code=2)
 
