@@ -10,6 +10,9 @@
 static const double EPOCH_SECONDS = 1e9;
 static const double EPOCH_FINER = 1e11;
 
+/* A spreadsheet's numbers for the first days of 2000 and 2050. */
+static const double SERIAL_DAYS[] = {36526, 54789};
+
 static const char ORDER_ADVICE[] =
     "say which with --date-order day-first or --date-order month-first";
 
@@ -59,6 +62,11 @@ static void scale_numbers(session *run, series *own) {
             factor /= 1000;
     } else if (unit > 0) {
         factor = unit / run->times.step_seconds;
+    } else if (!are_steps && *own->times >= SERIAL_DAYS[0] && *own->times < SERIAL_DAYS[1]) {
+        session_warn(run,
+                     "the times of %s are taken as %s; if they are a spreadsheet's numbers for "
+                     "dates, format them as dates and save it again",
+                     own->path, run->asked.period > 0 ? "in the units of --period" : "steps");
     }
     for (size_t row = 0; row < own->table.rows; row++)
         own->times[row] *= factor;

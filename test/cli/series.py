@@ -32,13 +32,21 @@ def test_every_spelling_of_a_time_gives_the_same_steps():
         ("Zeit", ["31.01.2027 23:00", "01.02.2027 00:00", "01.02.2027 01:00"], ";"),
         ("time", ["1/31/2027 11:00 PM", "2/1/2027 12:00 AM", "2/1/2027 1:00 AM"], ","),
         ("date,time", ["2027/1/31,23:00", "2027/2/1,0:00", "2027/2/1,1:00"], ","),
+        ("time", ["13 Jan 2027 06:00", "13 Jan 2027 07:00", "13 Jan 2027 08:00"], ","),
         ("time", ["23:00", "00:00", "01:00"], "\t"),
         ("time (min)", ["0", "60", "120"], ","),
         ("timestamp", ["1800000000", "1800003600", "1800007200"], ","),
     ]:
         assert reference(with_times(heading, times, mark), "--step-length", "30min") == HELD, times
+    blanks = "".join(f"13.01.2027 0{6 + i}:00 {x},0 {y},0\n" for i, (x, y) in enumerate(HOURLY))
+    assert reference(blanks, "--step-length", "30min") == HELD
     shuffled = with_times("t", ["2", "0", "1"], rows=[HOURLY[2], HOURLY[0], HOURLY[1]])
     assert reference(shuffled, "--period", 0.5) == HELD
+
+
+def test_numbers_that_may_be_a_spreadsheets_dates_get_a_warning():
+    days = with_times("time", ["46035.25", "46035.5", "46035.75"])
+    assert "format them as dates" in run(*job(days, "--step-length", "6h"), warns=True).stderr
 
 
 def test_a_frame_in_json_has_its_times():

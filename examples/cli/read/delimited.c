@@ -165,9 +165,22 @@ static bool cut(cutter *in, char delimiter, bool sample) {
     return true;
 }
 
-/* Twice the digits in numbers, less a little for gaps between them, which tabs used to line columns
- * up would leave. "1,5" alone on its line is two cells unless the comma is known to be decimal. */
-static double merit(const grid *table, decimal_mark decimal, bool reads_units) {
+/* Whether a cell is a date or a clock time, such as "13 Jan 2026 06:00", which blanks would cut
+ * into numbers. One that another delimiter would cut does not count. */
+static bool is_date_or_clock(cell c) {
+    ss_time_kind kind = SS_TIME_CLOCK;
+    for (size_t i = 0; i < c.length; i++)
+        if (strchr(";\t|", c.text[i]))
+            return false;
+    return grid_time(c, &kind) && kind != SS_TIME_ELAPSED;
+}
+
+/* Twice the digits in numbers and in a series' dates, less a little for gaps between them, which
+ * tabs used to line columns up would leave. "1,5" alone on its line is two cells unless the comma
+ * is known to be decimal. */
+static double merit(const grid *table, expectation expect) {
+    decimal_mark decimal = expect.decimal;
+    bool reads_units = expect.series || expect.row_each;
     double digits = 0;
     bool gaps = false;
     for (size_t r = 0; r < table->row_count; r++) {
@@ -177,9 +190,11 @@ static double merit(const grid *table, decimal_mark decimal, bool reads_units) {
         for (size_t c = 0; c < table->rows[r].count; c++) {
             gaps |= c > 0 && cells[c].length == 0 && cells[c - 1].numeric;
             cell number = cells[c].numeric || !reads_units ? cells[c] : cell_units_number(cells[c]);
-            if (!number.numeric ||
-                (alone && cells[c].numeric && memchr(number.text, ',', number.length)) ||
-                (table->rows[r].count == 1 && memchr(number.text, ' ', number.length)))
+            if (expect.series && !number.numeric && is_date_or_clock(cells[c]))
+                number = cells[c];
+            else if (!number.numeric ||
+                     (alone && cells[c].numeric && memchr(number.text, ',', number.length)) ||
+                     (table->rows[r].count == 1 && memchr(number.text, ' ', number.length)))
                 continue;
             for (size_t i = 0; i < number.length; i++)
                 digits += text_is_digit(number.text[i]);
@@ -222,9 +237,7 @@ bool delimited_cut(const source *file, expectation expect, grid *out) {
             cutter trial = start;
             if (*delimiter != ' ' && !strchr(start.at, *delimiter))
                 continue;
-            double score = cut(&trial, *delimiter, true)
-                               ? merit(out, decimal, expect.series || expect.row_each)
-                               : -1;
+            double score = cut(&trial, *delimiter, true) ? merit(out, expect) : -1;
             score -= *delimiter == ',' && decimal == DECIMAL_COMMA;
             /* Among names, digits say little, so a delimiter that parts the rows evenly comes
              * before blanks. */

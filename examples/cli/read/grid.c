@@ -1,11 +1,12 @@
 /* Questions about the cells of a grid, and changes to its columns. */
 #include "grid.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
-enum { LONGEST_LABEL = 200 };
+enum { LONGEST_LABEL = 200, LONGEST_TIME = 100 };
 
 bool grid_is_one_of(cell c, const char *const *words) {
     for (; *words; words++)
@@ -27,6 +28,14 @@ number_kind grid_number(cell c, char mark, double *value) {
     bool is_false = grid_is_one_of(
         c, WORDS("false", "falsch", "faux", "falso", "onwaar", "falskt", "FAŁSZ", "ЛОЖЬ"));
     return *value != 0 || is_false ? NUMBER_REAL : NUMBER_NONE;
+}
+
+bool grid_time(cell text, ss_time_kind *kind) {
+    char copy[LONGEST_TIME];
+    double seconds = 0;
+    (void)snprintf(copy, sizeof copy, "%.*s", (int)text.length, text.text);
+    return text.length < sizeof copy &&
+           ss_series_times(1, &(const char *){copy}, 0, NULL, &seconds, kind, NULL) == SS_OK;
 }
 
 char *grid_label(const char *text, size_t length) {

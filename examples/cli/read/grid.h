@@ -2,6 +2,8 @@
 #ifndef CLI_READ_GRID_H
 #define CLI_READ_GRID_H
 
+#include <sparsched.h>
+
 #include "text.h"
 
 #define WORDS(...) ((const char *const[]){__VA_ARGS__, NULL})
@@ -33,6 +35,9 @@ typedef struct grid {
 /* text_number(), which also reads True and False, as spreadsheets write them in several languages.
  */
 number_kind grid_number(cell c, char mark, double *value);
+
+/* Whether the cell is a date, a clock time or a length of time, and which. */
+bool grid_time(cell c, ss_time_kind *kind);
 
 /* Whether the cell is one of the words, which end with NULL, in any letter case. */
 bool grid_is_one_of(cell c, const char *const *words);

@@ -10,8 +10,6 @@
 #include "annotations.h"
 #include "numbering.h"
 
-enum { LONGEST_TIME = 100 };
-
 /* The label of a row whose time is blank, as a footer's may be. */
 static const char NO_TIME[] = "(no time)";
 
@@ -32,14 +30,6 @@ static bool is_time_heading(cell heading) {
                                 "second", "seconds", "sec", "day", "days", "zeit", "zeitstempel",
                                 "uhrzeit", "stunde", "temps", "heure", "tiempo", "hora", "tempo",
                                 "ora", "tijd", "tid", "czas", "时间", "時間", "時刻"));
-}
-
-static bool read_time(cell text, ss_time_kind *kind) {
-    char copy[LONGEST_TIME];
-    double seconds = 0;
-    (void)snprintf(copy, sizeof copy, "%.*s", (int)text.length, text.text);
-    return text.length < sizeof copy &&
-           ss_series_times(1, &(const char *){copy}, 0, NULL, &seconds, kind, NULL) == SS_OK;
 }
 
 /* The cells from `first` on as one, with what parts them. */
@@ -102,19 +92,19 @@ static bool find_spelled_times(const grid *table, size_t typical, expectation ex
     for (at->first = 0; at->first + 1 < width; at->first++) {
         cell own = grid_cell(table, typical, at->first);
         cell heading = grid_cell(table, header_of(table, typical, at->first), at->first);
-        if (!own.numeric && read_time(own, &kind) && !is_a_name(heading, expect) &&
+        if (!own.numeric && grid_time(own, &kind) && !is_a_name(heading, expect) &&
             (kind != SS_TIME_ELAPSED || at->first == 0 || is_time_heading(heading)))
             break;
     }
     cell last = grid_cell(table, typical, at->first);
     if (at->first + 1 == width &&
-        (last.numeric || width == 1 || !read_time(last, &kind) || kind == SS_TIME_ELAPSED))
+        (last.numeric || width == 1 || !grid_time(last, &kind) || kind == SS_TIME_ELAPSED))
         return false;
     for (at->count = 1; at->first + at->count < width; at->count++) {
         size_t next = at->first + at->count;
         if ((grid_cell(table, typical, next).numeric &&
              !holds_numbered_times(table, typical, next, expect)) ||
-            !read_time(joined(table, typical, at->first, at->count + 1), &kind))
+            !grid_time(joined(table, typical, at->first, at->count + 1), &kind))
             break;
     }
     return true;
@@ -147,7 +137,7 @@ static bool is_idle_column(const grid *table, size_t typical, size_t column, exp
         return false;
     if (own.numeric)
         return column == 0 && header != SIZE_MAX && numbering_is_heading(heading);
-    return own.length > 0 && (!grid_starts_as_number(own) || read_time(own, NULL)) &&
+    return own.length > 0 && (!grid_starts_as_number(own) || grid_time(own, NULL)) &&
            !grid_is_one_of(own, WORDS("inf", "-inf", "infinity"));
 }
 
