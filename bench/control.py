@@ -6,7 +6,12 @@ Usage: control.py LIBSPARSCHED [SECTION...], with that release's library in $SPA
 import ctypes
 import math
 import os
+import subprocess
 import sys
+import tempfile
+import timeit
+from functools import partial
+from pathlib import Path
 from statistics import geometric_mean
 
 import numpy as np
@@ -182,9 +187,54 @@ def placements(new: Library, old: Library) -> None:
     print(f"geometric mean of placements.tsv over the bounds {geometric_mean(gaps[:-1]):.2f} (2.5)")
 
 
+STEPPER = """#include "loop.h"
+void run(long steps) {
+    static loop_state state;
+    loop_real measured[64] = {1}, u[16];
+    loop_init(&state);
+    while (steps-- > 0)
+        loop_step(&state, measured, measured, 0, u);
+}
+"""
+
+
+def compile_cycle(library: Library, with_filter: bool, folder: Path) -> ctypes.CDLL:
+    """Exports a cycle for masses6 in float, and builds it with a function that steps it."""
+    a, b = matrices("masses6")
+    system = library.system(a, b, hold=with_filter, sensors=np.eye(12)[:6] if with_filter else None)
+    cycle = library.schedule(system, 2, horizon=6, metric=4)[0]
+    texts = [b"", b""]
+
+    def keep(_: int, file: int, text: int, length: int) -> int:
+        texts[file] += ctypes.string_at(text, length)
+        return 0
+
+    writer = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p, ctypes.c_int, ctypes.c_void_p,
+                              ctypes.c_size_t)(keep)
+    library.call("ss_controller_export", library.create("ss_controller_create", system, cycle)[0],
+                 "loop", 1, None, None, writer, None, library.ws, None)
+    folder.mkdir()
+    for name, text in zip(("loop.h", "loop.c", "run.c"), (*texts, STEPPER.encode())):
+        (folder / name).write_bytes(text)
+    subprocess.run("cc -O2 -fPIC -shared loop.c run.c -o run.so".split(), cwd=folder, check=True)
+    return ctypes.CDLL(str(folder / "run.so"))
+
+
+def exported(new: Library, old: Library) -> None:
+    steps = 100000
+    for with_filter in False, True:
+        with tempfile.TemporaryDirectory() as folder:
+            loops = [compile_cycle(library, with_filter, Path(folder, name))
+                     for name, library in (("new", new), ("old", old))]
+        seconds = np.array([[timeit.timeit(partial(loop.run, ctypes.c_long(steps)), number=1)
+                             for loop in loops] for _ in range(40)]).min(axis=0)
+        print(f"a cycle{' with filter and hold' * with_filter}: {1e9 * seconds[0] / steps:.0f} ns",
+              f"a step, which is {seconds[0] / seconds[1]:.2f} times 0.3.0's (1.1)")
+
+
 def main() -> None:
     sections = {run.__name__: run for run in (building, plans, tank, constrained, days, offset,
-                                              losses, placements)}
+                                              losses, placements, exported)}
     released = os.environ.get("SPARSCHED_0_3", "")
     if not MODELS.exists() or not os.path.exists(released):
         print("skipped: it needs the reference models, and a build of 0.3.0")
