@@ -7,9 +7,9 @@
 enum { POPULATION_MOST = 8 };
 
 struct population {
-    size_t count; /* of the members in use */
-    selection members[POPULATION_MOST];
-    bool repaired[POPULATION_MOST]; /* whether each came from the objective's repair */
+    size_t count;                       /* of the members in use */
+    selection members[POPULATION_MOST]; /* the schedules */
+    bool repaired[POPULATION_MOST];     /* whether each came from the objective's repair */
 };
 
 /* Takes room for all members, with weights if the rules allow those. The first is the best

@@ -9,8 +9,8 @@
 typedef struct rule_window {
     const rule_set *whole; /* the rules of the whole table */
     rule_set part;         /* for the rows from `first` to before `last`, as a table of their own */
-    size_t first, last;
-    size_t *uses; /* of each actuator, outside those rows */
+    size_t first, last;    /* the rows that may change */
+    size_t *uses;          /* of each actuator, outside those rows */
 } rule_window;
 
 RUNTIME void rule_window_take(memory_pools *pools, const rule_set *whole, rule_window *own);

@@ -21,11 +21,11 @@ typedef struct small_change {
 
 /* Where the window's terms stand. Each array has an entry for each term. */
 typedef struct window_point {
-    real *quantity;
-    real *least, *most;  /* its span, and a little more for rounding */
-    real *lower, *upper; /* the term's range */
-    unsigned char *pieces;
-    real cost; /* at this point */
+    real *quantity;        /* a free term's value, or a fixed term's slope */
+    real *least, *most;    /* its span, and a little more for rounding */
+    real *lower, *upper;   /* the term's range */
+    unsigned char *pieces; /* whether the term is free, or where it is fixed */
+    real cost;             /* at this point */
 } window_point;
 
 typedef struct plan_window {
