@@ -3,20 +3,9 @@
 
 #include <string.h>
 
-/* The numbers of a table. */
-typedef struct reading {
-    const source *file;
-    const grid *table; /* its cells */
-    layout where;      /* which of those are the numbers */
-} reading;
-
-static size_t line_of(const reading *in, size_t row) {
-    return in->table->rows[in->where.first + row].line;
-}
-
 /* A column of decimal commas reads as two columns of whole numbers. That is taken to be what it is,
  * unless a "fraction" starts with a zero or the header has a single name. */
-static bool check_split_column(const reading *in) {
+static bool check_split_column(const number_table *in) {
     size_t suspect = in->where.rows;
     if (in->table->delimiter != ',' || in->where.columns != 2)
         return true;
@@ -31,14 +20,14 @@ static bool check_split_column(const reading *in) {
             suspect = row;
     }
     return suspect == in->where.rows ||
-           source_fail(in->file, line_of(in, suspect),
+           source_fail(in->file, layout_line(in, suspect),
                        "this is either two whole numbers or one with a decimal comma; say which "
                        "with --decimal point or --decimal comma");
 }
 
 /* Every point could group thousands. Beside whole numbers, "1.500" is then more likely 1500, since
  * a program that writes 1.5 with its zeros would give them theirs too. */
-static bool check_thousands(const reading *in) {
+static bool check_thousands(const number_table *in) {
     size_t padded = 0; /* a line with such zeros */
     size_t pointed = 0;
     size_t most_digits = 0; /* of a whole number */
@@ -47,7 +36,7 @@ static bool check_thousands(const reading *in) {
             cell c = layout_cell(in->table, &in->where, row, column);
             size_t digits = c.length - (*c.text == '-');
             if (memchr(c.text, '.', c.length)) {
-                pointed = line_of(in, row);
+                pointed = layout_line(in, row);
                 padded = c.text[c.length - 1] == '0' ? pointed : padded;
             } else if (text_is_digit(c.text[c.length - 1]) && c.text[c.length - digits] != '0' &&
                        digits > most_digits) {
@@ -71,7 +60,7 @@ static bool check_thousands(const reading *in) {
 
 /* A cell that reads with only one mark shows which it is. Where none does, a point is decimal, and
  * so is a comma between semicolons; "1,234" anywhere else could be either. */
-static bool find_mark(const reading *in, char *mark) {
+static bool find_mark(const number_table *in, char *mark) {
     size_t witness[2] = {0, 0}; /* a line that needs the point, and one that needs the comma */
     size_t open[2] = {0, 0};    /* a line with a point, or a comma, that could go either way */
     for (size_t row = 0; row < in->where.rows; row++) {
@@ -84,7 +73,7 @@ static bool find_mark(const reading *in, char *mark) {
             bool as_point = text_number(c.text, c.length, '.', &value) != NUMBER_NONE;
             bool as_comma = text_number(c.text, c.length, ',', &value) != NUMBER_NONE;
             size_t *note = as_point != as_comma ? &witness[as_comma] : &open[comma];
-            *note = *note ? *note : line_of(in, row);
+            *note = *note ? *note : layout_line(in, row);
         }
     }
     *mark = witness[1] || (open[1] && !witness[0] && in->table->delimiter == ';') ? ',' : '.';
@@ -105,7 +94,6 @@ static bool find_mark(const reading *in, char *mark) {
                        *mark == ',' ? "point" : "comma");
 }
 
-bool decimal_mark_find(const source *file, const grid *table, const layout *where, char *mark) {
-    reading in = {file, table, *where};
-    return check_split_column(&in) && find_mark(&in, mark);
+bool decimal_mark_find(const number_table *in, char *mark) {
+    return check_split_column(in) && find_mark(in, mark);
 }

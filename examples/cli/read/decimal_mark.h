@@ -5,6 +5,6 @@
 #include "layout.h"
 
 /* Refuses, or leaves a doubt, where the numbers could be read both ways. */
-bool decimal_mark_find(const source *file, const grid *table, const layout *where, char *mark);
+bool decimal_mark_find(const number_table *in, char *mark);
 
 #endif

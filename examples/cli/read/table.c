@@ -16,19 +16,8 @@
 #include "time_columns.h"
 #include "word_columns.h"
 
-/* The numbers of a table. */
-typedef struct reading {
-    const source *file;
-    const grid *table; /* its cells */
-    layout where;      /* which of those are the numbers */
-} reading;
-
-static size_t line_of(const reading *in, size_t row) {
-    return in->table->rows[in->where.first + row].line;
-}
-
 /* Whether a column of units stands between the names and the numbers. */
-static bool labels_end_in_units(const reading *in) {
+static bool labels_end_in_units(const number_table *in) {
     for (size_t r = in->where.first; r < in->where.first + in->where.rows; r++) {
         size_t count = in->table->rows[r].count - in->where.columns;
         const cell *cells = grid_cells(in->table, r);
@@ -40,7 +29,7 @@ static bool labels_end_in_units(const reading *in) {
 }
 
 /* Copies the words before each row, and the header above the columns. */
-static bool read_labels(const reading *in, matrix *out) {
+static bool read_labels(const number_table *in, matrix *out) {
     const grid *table = in->table;
     bool labelled = table->rows[in->where.first].count > out->columns;
     out->row_labels = labelled ? calloc(out->rows + 1, sizeof(char *)) : NULL;
@@ -73,12 +62,12 @@ static bool is_no_limit(cell c) {
 }
 
 /* Settles the decimal mark, and reads the numbers and then the labels. */
-static bool read_numbers(const reading *in, expectation expect, matrix *out) {
+static bool read_numbers(const number_table *in, expectation expect, matrix *out) {
     decimal_mark decimal = expect.decimal;
     char mark = decimal == DECIMAL_COMMA ? ',' : '.';
-    if (decimal == DECIMAL_GUESS && !decimal_mark_find(in->file, in->table, &in->where, &mark))
+    if (decimal == DECIMAL_GUESS && !decimal_mark_find(in, &mark))
         return false;
-    if (!matrix_allocate(in->file, line_of(in, 0), in->where.rows, in->where.columns, out))
+    if (!matrix_allocate(in->file, layout_line(in, 0), in->where.rows, in->where.columns, out))
         return false;
     for (size_t row = 0; row < out->rows; row++) {
         for (size_t column = 0; column < out->columns; column++) {
@@ -87,19 +76,19 @@ static bool read_numbers(const reading *in, expectation expect, matrix *out) {
             if (expect.unlimited && is_no_limit(c))
                 out->values[row * out->columns + column] = *c.text == '-' ? -DBL_MAX : DBL_MAX;
             else if (kind != NUMBER_REAL)
-                return text_refuse_number(in->file, line_of(in, row), c.text, c.length, kind);
+                return text_refuse_number(in->file, layout_line(in, row), c.text, c.length, kind);
         }
     }
     return read_labels(in, out);
 }
 
 /* A row with nothing in it would shift all later steps, unless every row has one before it. */
-static void doubt_empty_rows(const reading *in) {
+static void doubt_empty_rows(const number_table *in) {
     size_t count = 0;
     size_t line = 0;
     for (size_t row = in->where.rows; row-- > 1;) {
         count += in->table->rows[in->where.first + row].after_blank;
-        line = in->table->rows[in->where.first + row].after_blank ? line_of(in, row) - 1 : line;
+        line = in->table->rows[in->where.first + row].after_blank ? layout_line(in, row) - 1 : line;
     }
     if (count > 0 && (count + 1 < in->where.rows || count == 1))
         source_doubt(
@@ -133,7 +122,7 @@ static bool tidy(const source *file, expectation expect, grid *table, char **dig
  * over. */
 static bool parse(const source *file, expectation expect, bool fill_blanks, matrix *out) {
     grid table;
-    reading in = {.file = file, .table = &table};
+    number_table in = {.file = file, .table = &table};
     matrix times = {0};
     char *digits = NULL;
     bool read = delimited_cut(file, expect, &table) &&
