@@ -41,7 +41,7 @@ typedef struct session {
     bool is_member;    /* of an ensemble, after the first, so that its notes would only repeat */
     failure why;       /* the cause of a failure */
     char *warnings[MOST_WARNINGS]; /* those said so far, for the JSON */
-    size_t warning_count;          /* those said so far, for the JSON */
+    size_t warning_count;          /* how many there are */
     ss_workspace *ws;              /* the library's workspace, */
     ss_options *options;           /* options */
     ss_system *system;             /* and system */

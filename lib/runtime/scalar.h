@@ -192,9 +192,10 @@ RUNTIME_INLINE size_t triangle_row(size_t side, size_t i) {
 /* Hands out arrays in turn from three pools, one for each type. Where a pool is NULL, it only adds
  * up the sizes. */
 typedef struct memory_pools {
-    real *reals;          /* one array of each type, which the caller supplies */
-    size_t *counts;       /* one array of each type, which the caller supplies */
-    unsigned char *bytes; /* one array of each type, which the caller supplies */
+    /* One array of each type, which the caller supplies: */
+    real *reals;
+    size_t *counts;
+    unsigned char *bytes;
     size_t reals_used, counts_used, bytes_used; /* how much of each has been handed out */
 } memory_pools;
 

@@ -12,8 +12,8 @@ enum { SAMPLE_ROWS = 200, SAMPLE_CELLS = 100000 };
 
 /* A place in the text that is being cut. */
 typedef struct cutter {
-    const char *at;   /* the next character, and the number of its line */
-    size_t line;      /* the next character, and the number of its line */
+    const char *at;   /* the next character */
+    size_t line;      /* the number of its line */
     grid *table;      /* which gets the cells */
     bool after_blank; /* the last row was empty */
 } cutter;

@@ -19,8 +19,8 @@ typedef struct word {
 /* The state of the reader. */
 typedef struct market {
     const source *file;
-    const char *at;         /* the next character, and the number of its line */
-    size_t line;            /* the next character, and the number of its line */
+    const char *at;         /* the next character */
+    size_t line;            /* the number of its line */
     word words[MOST_WORDS]; /* of the line that was last read */
     size_t count;           /* of the words on the line, of which the first few are kept */
     bool coordinate;        /* the entries come with their places */

@@ -14,8 +14,8 @@ enum { TYPE_SIZE = 48, MOST_NESTING = 64 };
 /* A place in the file. */
 typedef struct reader {
     const source *file;
-    const char *at; /* the next character, and the number of its line */
-    size_t line;    /* the next character, and the number of its line */
+    const char *at; /* the next character */
+    size_t line;    /* the number of its line */
 } reader;
 
 /* The "# key: value" lines before one variable. */
